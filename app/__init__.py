@@ -1,0 +1,1 @@
+"""Station schedules that need the fewest operators."""

@@ -1,0 +1,1 @@
+"""The outside world: sources to records with findings, and results to files."""

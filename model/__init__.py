@@ -1,0 +1,1 @@
+"""Frozen records, the working calendar and the verifier. No solver, no files."""

@@ -1,0 +1,1 @@
+"""Compiled scheduling kernels, shared by the problems."""

@@ -1,0 +1,1 @@
+"""Station levelling: the fewest operators that finish the work within the cycle."""

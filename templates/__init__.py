@@ -1,0 +1,1 @@
+"""How things look: result workbooks, the blank input and the demo input."""
