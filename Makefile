@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+
+# An environment that holds a file named .keep is used as it is: nothing is installed into it.
+ifeq ($(wildcard $(VENV)/.keep),)
+RUNTIME := $(VENV)/.runtime
+DEV := $(VENV)/.dev
+endif
+
+.PHONY: demo test lint typecheck
+
+demo: $(RUNTIME)
+	$(BIN)/taktline demo
+
+test: $(DEV)
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+typecheck: $(DEV)
+	$(BIN)/python .ci/typecheck.py
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+	$(PIP) -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+	$(PIP) -e ".[dev]"
+	touch $@ $(VENV)/.runtime
