@@ -1,1 +1,88 @@
-"""Station schedules that need the fewest operators."""
+"""Station schedules that need the fewest operators.
+
+The names in `__all__` are the public API; everything else is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "Area",
+    "BrokenPlanError",
+    "Constraint",
+    "Finding",
+    "Holiday",
+    "InputError",
+    "InputWarning",
+    "Mode",
+    "Operator",
+    "OutputError",
+    "Plan",
+    "PlanResult",
+    "PlannedOrder",
+    "Plant",
+    "Position",
+    "Profile",
+    "Progress",
+    "Resource",
+    "Shift",
+    "Station",
+    "StationPlan",
+    "Violation",
+    "WorkOrder",
+    "check",
+    "export",
+    "plan",
+    "read_plan",
+    "read_plant",
+    "verify",
+]
+
+if TYPE_CHECKING:
+    from taktline.connector.publish import OutputError
+    from taktline.connector.results import read_plan
+    from taktline.inputs import InputWarning, check, read_plant
+    from taktline.levelling import Plan, plan
+    from taktline.model.calendar import Holiday, Shift
+    from taktline.model.findings import Finding, InputError
+    from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
+    from taktline.model.plant import Plant
+    from taktline.model.tables import (
+        Area,
+        Constraint,
+        Mode,
+        Operator,
+        Profile,
+        Resource,
+        Station,
+        WorkOrder,
+    )
+    from taktline.model.verify import Violation
+    from taktline.outputs import BrokenPlanError, export, verify
+    from taktline.solver.control import Progress
+else:
+    _HOMES = (
+        "model.calendar",
+        "model.findings",
+        "model.plan",
+        "model.plant",
+        "model.tables",
+        "model.verify",
+        "connector.publish",
+        "connector.results",
+        "solver.control",
+        "inputs",
+        "levelling",
+        "outputs",
+    )
+
+    def __getattr__(name: str) -> object:
+        # Imported on first use, lightest first, so that `taktline --help` answers at once.
+        if name in __all__:
+            for home in _HOMES:
+                if found := getattr(import_module(f"taktline.{home}"), name, None):
+                    return found
+        raise AttributeError(f"module 'taktline' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

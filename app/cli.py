@@ -1,0 +1,43 @@
+"""The command line. Commands import what they need when they run, so that help is quick."""
+
+from typing import Annotated
+
+import typer
+
+from taktline.commands import check, plan, samples, verify
+from taktline.commands.console import prepare_streams, say
+from taktline.commands.failures import guarded
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (samples.demo, samples.template, check.check, plan.plan, verify.verify):
+    app.command()(guarded(command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"taktline {version('taktline')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Station schedules that need the fewest operators. Start with: taktline demo"""
+
+
+def main() -> None:
+    """Run the command that the process was started with, and exit."""
+    prepare_streams()
+    app(prog_name="taktline")

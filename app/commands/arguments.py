@@ -1,0 +1,18 @@
+"""Arguments that several commands take. An option left at None comes from the settings."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="The plant workbook.")]
+Config = Annotated[Path | None, Option(metavar="FILE", help="A TOML settings file.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Where to write. Default: out.")]
+TimeLimit = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Search time per station; a proof ends it early. Default: 60."),
+]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
+Seed = Annotated[int | None, Option(metavar="N", help="Seed of the search. Default: 0.")]
+Method = Annotated[str | None, Option(metavar="NAME", help="How to search. Default: auto.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]

@@ -1,0 +1,68 @@
+"""Printing that is safe for users' text, on any console."""
+
+import codecs
+import io
+import re
+import sys
+import unicodedata
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from taktline.model.findings import Finding
+
+# Control characters, and those that reorder the text around them.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_PLAIN = {"→": "->", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "—": "-", "×": "x", "…": "..."}
+
+
+def prepare_streams() -> None:
+    """Make characters that the console's code page lacks readable instead of fatal."""
+    codecs.register_error("taktline", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="taktline")
+
+
+def printable(text: str) -> str:
+    """The text on one line, with anything that a terminal would obey shown as an escape."""
+    return _UNSAFE.sub(lambda match: _escaped(match[0]), text)
+
+
+def say(line: str = "") -> None:
+    """Print a line of the result."""
+    print(printable(line), flush=True)
+
+
+def tell(line: str) -> None:
+    """Print a line of progress, or a complaint, to standard error."""
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def count(number: int, noun: str) -> str:
+    """`1 station`, `2 stations`."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def finding_lines(findings: Iterable["Finding"]) -> list[str]:
+    """A line for each finding, with the errors last, where they stay in sight."""
+    ranked = sorted(findings, key=lambda each: ("note", "warning", "error").index(each.severity))
+    return [f"{each.severity}: {each}{_unsaid_value(each)}" for each in ranked]
+
+
+def _unsaid_value(finding: "Finding") -> str:
+    if not finding.value or finding.value in finding.message:
+        return ""
+    return f' (Found: "{finding.value}")'
+
+
+def _escaped(character: str) -> str:
+    return character.encode("unicode_escape").decode("ascii")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _PLAIN.get(character) or unaccented or _escaped(character), error.start + 1

@@ -1,0 +1,53 @@
+"""Exit statuses, and plain messages in place of tracebacks."""
+
+import os
+from collections.abc import Callable
+from enum import IntEnum
+from functools import wraps
+from typing import ParamSpec
+
+import typer
+
+from taktline.commands.console import finding_lines, tell
+
+Arguments = ParamSpec("Arguments")
+
+
+class Status(IntEnum):
+    """What a command exits with."""
+
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    NO_VALID_RESULT = 3
+
+
+def guarded(command: Callable[Arguments, Status]) -> Callable[Arguments, None]:
+    """Make a command exit with its status, or with that of the failure which ended it."""
+
+    @wraps(command)
+    def run(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        try:
+            status = command(*args, **kwargs)
+        except KeyboardInterrupt:
+            tell("Aborted.")
+            os._exit(Status.FAILED)  # An ordinary exit would wait for the solver's threads.
+        except (ValueError, OSError) as error:
+            status = _report(error)
+        raise typer.Exit(int(status))
+
+    return run
+
+
+def _report(error: Exception) -> Status:
+    from taktline import BrokenPlanError, InputError, OutputError
+
+    if isinstance(error, InputError):
+        for line in finding_lines(error.findings):
+            tell(line)
+        return Status.BAD_INPUT
+    if isinstance(error, OutputError | BrokenPlanError):
+        for line in f"error: {error}".split("\n"):
+            tell(line)
+        return Status.FAILED
+    raise error

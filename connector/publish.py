@@ -1,0 +1,94 @@
+"""Writing files so that a reader never meets half of one, and a failure changes nothing."""
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+_NOT_ALLOWED = "Close it if it is open in Excel; otherwise choose a folder that you may write to."
+_DISK_FULL = "Free some space, or choose another folder."
+_REMEDIES = {
+    errno.EACCES: _NOT_ALLOWED,
+    errno.EPERM: _NOT_ALLOWED,
+    errno.EBUSY: _NOT_ALLOWED,
+    errno.ENOSPC: _DISK_FULL,
+    errno.EDQUOT: _DISK_FULL,
+}
+
+
+class OutputError(OSError):
+    """A file could not be written. The message names it, the cause and the remedy."""
+
+
+def check_writable(folder: Path, names: Iterable[str]) -> None:
+    """Raise OutputError if these files could not be published now. Leaves no trace."""
+    with _explained(folder), ExitStack() as cleanup:
+        nearest = next((each for each in (folder, *folder.parents) if each.exists()), folder)
+        if not nearest.is_dir():
+            raise NotADirectoryError(errno.ENOTDIR, f"{nearest} is a file, not a folder")
+        _temporary(nearest, cleanup).touch()
+    for name in names:
+        with _explained(folder / name), suppress(FileNotFoundError):
+            (folder / name).open("r+b").close()  # Windows refuses this while Excel has the file.
+
+
+def publish(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Put all the files in the folder and return their paths, or raise OutputError.
+
+    Each file is swapped in whole. If one cannot be, those already swapped are put back.
+    """
+    check_writable(folder, files)
+    with _explained(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as cleanup, ExitStack() as undo:
+        fresh: dict[Path, Path] = {}
+        backups: dict[Path, Path] = {}
+        for name, content in files.items():
+            target = folder / name
+            with _explained(target):
+                fresh[target] = _temporary(folder, cleanup)
+                _write(fresh[target], content)
+                if target.exists():
+                    backups[target] = _temporary(folder, cleanup)
+                    shutil.copy2(target, backups[target])
+                    shutil.copymode(target, fresh[target])
+        for target, temporary in fresh.items():
+            with _explained(target):
+                temporary.replace(target)
+            if target in backups:
+                undo.callback(backups[target].replace, target)
+            else:
+                undo.callback(target.unlink)
+        undo.pop_all()
+    return list(fresh)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _temporary(folder: Path, cleanup: ExitStack) -> Path:
+    # Not tempfile: its files are private to their owner, and ours are for the whole plant.
+    path = folder / f".taktline-{uuid.uuid4().hex}.tmp"
+    cleanup.callback(_discard, path)
+    return path
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "Choose another folder.")
+        raise OutputError(f"Cannot write {path}: {error.strerror or error}. {remedy}") from error

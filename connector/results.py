@@ -1,0 +1,57 @@
+"""Result files as JSON: ours, or those of any tool that keeps to the format."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from taktline.model.findings import Finding, InputError
+from taktline.model.plan import PlanResult
+from taktline.model.record import ResultRecord
+
+_REMEDY = "Give a plan.json as `taktline plan` writes it."
+
+
+def result_json(result: ResultRecord) -> bytes:
+    """The content of a result's JSON file."""
+    return result.model_dump_json(indent=2).encode() + b"\n"
+
+
+def read_plan(path: str | os.PathLike[str]) -> PlanResult:
+    """Read a `plan.json`, without judging it. Raises InputError if it is not one."""
+    file = Path(path)
+    content = _read_object(file)
+    for key in ("format", "version"):
+        expected = PlanResult.model_fields[key].default
+        if content.get(key, expected) != expected:
+            raise _refusal(file, f"Its {key} is {content[key]!r}, not {expected!r}.")
+    try:
+        return PlanResult.model_validate(content)
+    except ValidationError as error:
+        faults = [f"{_key_path(each['loc'])}: {each['msg']}." for each in error.errors()]
+        raise _refusal(file, *faults) from error
+
+
+def _read_object(file: Path) -> dict[str, Any]:
+    try:
+        content = json.loads(file.read_bytes())
+    except OSError as error:
+        raise _refusal(file, f"The file cannot be read: {error.strerror}.") from error
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise _refusal(file, f"This is not valid JSON ({place}).") from error
+    except (ValueError, RecursionError) as error:
+        raise _refusal(file, "This is not a JSON file.") from error
+    if not isinstance(content, dict):
+        raise _refusal(file, "This JSON holds no result.")
+    return content
+
+
+def _key_path(keys: tuple[int | str, ...]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
+
+
+def _refusal(file: Path, *messages: str) -> InputError:
+    return InputError(Finding(source=str(file), message=each, remedy=_REMEDY) for each in messages)
