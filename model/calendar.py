@@ -5,16 +5,21 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self, TypeVar
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
 from taktline.model.record import Record
 
+_When = TypeVar("_When", bound=date)
+
 _MINUTE = timedelta(minutes=1)
 _DAY = timedelta(days=1)
 _DAY_MINUTES = 24 * 60
+
+# Dates further from a start count as this far: an ERP writes 31.12.9999 for "no limit".
+HORIZON_YEARS = 20
 
 
 def _minutes_between(first: time, second: time) -> int:
@@ -184,7 +189,7 @@ class Timeline:
 
     def minute_at(self, moment: datetime) -> int:
         """Whole working minutes from the start to a moment; 0 for any earlier moment."""
-        instant = self._utc(moment)
+        instant = self._utc(self._within_horizon(moment))
         while self._reached < instant:
             self._add_day()
         index = bisect_right(self._spans, instant, key=lambda span: span.begins_at) - 1
@@ -197,6 +202,7 @@ class Timeline:
         """The first minute that keeps a Not before. A date means its first shift."""
         if isinstance(limit, int):
             return limit
+        limit = self._within_horizon(limit)
         if isinstance(limit, datetime):
             return self.minute_at(self._utc(limit) + _MINUTE - timedelta.resolution)
         return self._minutes_before(limit)
@@ -205,9 +211,15 @@ class Timeline:
         """The last minute that keeps a Due, or -1 if none does. A date means its last shift."""
         if isinstance(limit, int):
             return limit
+        limit = self._within_horizon(limit)
         if isinstance(limit, datetime):
             return self.minute_at(limit) if self._utc(limit) >= self._spans[0].begins_at else -1
         return self._minutes_before(limit + _DAY) or -1
+
+    def _within_horizon(self, when: _When) -> _When:
+        origin = self._spans[0].on.year
+        year = min(max(when.year, origin - HORIZON_YEARS), origin + HORIZON_YEARS)
+        return when if year == when.year else when.replace(year=year, month=12, day=31)
 
     def _minutes_before(self, day: date) -> int:
         while self._spans[-1].on < day:

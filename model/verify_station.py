@@ -1,0 +1,158 @@
+"""The verifier's rules on one station's times, capacities and declared figures.
+
+Each yields a message for every breach.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from taktline.model.verify_schedule import Job, Schedule, listed, peaks
+
+
+def cycle_time(schedule: Schedule) -> Iterator[str]:
+    """All work lies within the station's cycle."""
+    cycle = schedule.station.cycle_time
+    if schedule.plan.cycle_time != cycle:
+        yield f"The plan gives a cycle time of {schedule.plan.cycle_time} min, but it is {cycle}."
+    for job in schedule.jobs:
+        if job.start < 0:
+            yield f"{job.name} starts at minute {job.start}, before the cycle does."
+        if job.end > cycle:
+            yield f"{job.name} ends at minute {job.end}, after the cycle time of {cycle} min."
+
+
+def modes(schedule: Schedule) -> Iterator[str]:
+    """Each work order has a profile, crew size, time and resources that go together."""
+    for job in schedule.jobs:
+        if job.mode is None:
+            entry = job.entry
+            given = _way(entry.operators, entry.profile, job.end - job.start, entry.resources)
+            ways = listed(
+                _way(mode.operators, mode.profile, mode.duration, mode.resources)
+                for mode in schedule.plant.modes(job.order)
+            )
+            yield f"{job.name} cannot be done by {given}. It can by: {ways}."
+
+
+def _way(size: int, profile: str | None, minutes: int, resources: Mapping[str, int] | None) -> str:
+    needs = " and ".join(f"{amount} {name}" for name, amount in (resources or {}).items())
+    return f"{size} {profile or 'operators'} in {minutes} min" + (f" with {needs}" if needs else "")
+
+
+def not_before(schedule: Schedule) -> Iterator[str]:
+    """No work order starts before its Not before."""
+    for job in schedule.jobs:
+        if schedule.timeline and job.order.not_before is not None:
+            limit = schedule.timeline.earliest(job.order.not_before)
+            if job.start < limit:
+                yield f"{job.name} starts at minute {job.start}; its Not before is minute {limit}."
+
+
+def due(schedule: Schedule) -> Iterator[str]:
+    """No work order ends after it is Due."""
+    for job in schedule.jobs:
+        if schedule.timeline and job.order.due is not None:
+            limit = schedule.timeline.latest(job.order.due)
+            if job.end > limit:
+                when = f"at minute {limit}" if limit >= 0 else "before the cycle starts"
+                yield f"{job.name} ends at minute {job.end}, but is due {when}."
+
+
+def area_capacity(schedule: Schedule) -> Iterator[str]:
+    """No area holds more operators, or work orders, than it has room for."""
+    areas = schedule.plant.areas_at(schedule.station.name)
+
+    def demand(job: Job) -> Iterator[tuple[str, int]]:
+        for name in dict.fromkeys(job.order.areas):
+            if name in areas:
+                yield name, job.operators if areas[name].counts == "operators" else 1
+
+    for name, peak in peaks(schedule.jobs, demand).items():
+        area = areas[name]
+        if area.capacity is not None and peak.amount > area.capacity:
+            yield f"Area {name} has room for {area.capacity} {area.counts}, but holds {peak}."
+
+
+def closed_areas(schedule: Schedule) -> Iterator[str]:
+    """While a work order closes an area, no other uses it."""
+    # Of the jobs begun so far, the one that ends last clashes with a new job if any does.
+    last_user: dict[str, Job] = {}
+    last_closer: dict[str, Job] = {}
+    for job in sorted(schedule.jobs, key=lambda job: job.start):
+        if not job.takes_time:
+            continue
+        clashes = [(area, last_closer.get(area), job) for area in job.order.areas]
+        for area, closer, user in (
+            *clashes,
+            *((area, job, last_user.get(area)) for area in job.order.closes),
+        ):
+            if closer and user and min(closer.end, user.end) > job.start:
+                yield (
+                    f"{user.name} uses area {area} at minute {job.start}, "
+                    f"while {closer.name} closes it."
+                )
+        for latest, areas in ((last_user, job.order.areas), (last_closer, job.order.closes)):
+            for area in areas:
+                if area not in latest or latest[area].end < job.end:
+                    latest[area] = job
+
+
+def resource_capacity(schedule: Schedule) -> Iterator[str]:
+    """No resource is needed beyond its capacity: at once if renewable, in all if consumable."""
+    highest = peaks(schedule.jobs, lambda job: job.resources.items())
+    users = defaultdict(list)
+    for job in schedule.jobs:
+        for name in job.resources:
+            users[name].append(job.name)
+    for name, amount in schedule.resources.items():
+        resource = schedule.plant.resource[name]
+        if resource.capacity is not None and amount > resource.capacity:
+            in_all = f"{amount} in all ({listed(users[name])})"
+            need = highest[name] if resource.type == "renewable" else in_all
+            yield f"{name} has a capacity of {resource.capacity}, but the plan needs {need}."
+
+
+def max_operators(schedule: Schedule) -> Iterator[str]:
+    """Each profile's peak, and the sum of the peaks, keep to Max operators."""
+    for name, peak in schedule.profile_peaks.items():
+        limit = schedule.plant.profile[name].max_operators
+        if limit is not None and peak.amount > limit:
+            yield f"Max operators of {name} is {limit}, but the plan needs {peak}."
+    limit, team = schedule.station.max_operators, sum(schedule.team.values())
+    if limit is not None and team > limit:
+        yield f"Max operators of the station is {limit}, but the plan needs a team of {team}."
+
+
+def declared_operators(schedule: Schedule) -> Iterator[str]:
+    """The team that the plan gives is the peak of each profile."""
+    yield from _differences(schedule.plan.operators, schedule.team)
+
+
+def declared_resources(schedule: Schedule) -> Iterator[str]:
+    """The resources that the plan gives, if any, are those it needs."""
+    if schedule.plan.resources is not None:
+        yield from _differences(schedule.plan.resources, schedule.resources)
+
+
+def _differences(declared: Mapping[str, int], needed: Mapping[str, int]) -> Iterator[str]:
+    for name in {**needed, **declared}:
+        if (given := declared.get(name, 0)) != (true := needed.get(name, 0)):
+            yield f"The plan gives {given} for {name}, but its work orders need {true}."
+
+
+def cost(schedule: Schedule) -> Iterator[str]:
+    """The cost that the plan gives is that of its team and resources."""
+    given = schedule.plan.cost
+    if any(job.mode is None for job in schedule.jobs):
+        return  # Work done in no valid way has no price.
+    true = schedule.plant.cost(schedule.team, schedule.resources)
+    if given is None:
+        yield f"The plan gives no cost; it is {true:.12g}."
+    elif not same_cost(given, true):
+        yield f"The plan gives a cost of {given:.12g}, but it is {true:.12g}."
+
+
+def same_cost(first: float, second: float) -> bool:
+    """Equal but for the noise of adding fractions."""
+    return math.isclose(first, second, rel_tol=1e-12, abs_tol=1e-6)

@@ -1,0 +1,40 @@
+import os
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from taktline.model.plant import Plant
+from taktline.model.tables import Area, Constraint, Profile, Station, WorkOrder
+
+# Numba reads both when it is imported. Its cache ignores the bounds flag, so tests keep their own.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / "build" / "numba-tests"))
+
+
+@pytest.fixture
+def tiny_station():
+    """Four work orders in a cycle of 4 h, from Monday 08:00. The optimum is 3 operators.
+
+    The mechanics have 2 + 2 + 1 = 5 h of work, so one is too few. Two are enough: Drill and Seal
+    side by side until 10:00, then Rivet. One inspector then does Inspect from 11:00 to 12:00.
+    """
+
+    def order(name, minutes, profile, **more):
+        return WorkOrder(name=name, stations=["S1"], workload=minutes, profiles=[profile], **more)
+
+    return Plant(
+        stations=[Station(name="S1", cycle_time=240, start=date(2027, 1, 4))],
+        profiles=[Profile(name="Mechanic"), Profile(name="Inspector")],
+        areas=[Area(name="Cabin", capacity=2)],
+        work_orders=[
+            order("Drill", 120, "Mechanic", max_operators=2, areas=["Cabin"]),
+            order("Seal", 120, "Mechanic", areas=["Cabin"]),
+            order("Rivet", 60, "Mechanic"),
+            order("Inspect", 60, "Inspector"),
+        ],
+        constraints=[
+            Constraint(type="precedence", first="Drill", second="Rivet"),
+            Constraint(type="precedence", first="Rivet", second="Inspect"),
+        ],
+    )
