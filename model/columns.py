@@ -1,0 +1,382 @@
+"""The input tables and their columns, declared once for the reader, the template and the docs."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
+
+from taktline.model.tables import ConstraintType
+
+Kind = Literal[
+    "text",
+    "name",  # An id, always kept as text.
+    "names",  # A list of ids.
+    "amounts",  # Ids with whole numbers: `Rig: 1; Sealant: 2`.
+    "choice",
+    "whole",
+    "number",
+    "duration",  # A length of working time.
+    "date",
+    "moment",  # A date, with or without a time of day.
+    "limit",  # A moment, or a working time from the station's start.
+    "clock",  # A time of day.
+    "weekdays",
+    "clock ranges",
+]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. `required` means that every row needs a value.
+
+    `unit` holds for a bare number when nothing else gives one. `default` is what a blank means,
+    written as a user would type it. `refers_to` is the table whose ids the cells name.
+    """
+
+    name: str
+    kind: Kind
+    help: str
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    unit: str | None = None
+    default: str | None = None
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None
+
+    @property
+    def key(self) -> str:
+        """The name in SQL and in settings."""
+        return _snake_case(self.name)
+
+    @property
+    def heading(self) -> str:
+        """The name with its unit, as a blank workbook shows it."""
+        return f"{self.name} ({self.unit})" if self.unit and self.kind == "duration" else self.name
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table: a sheet, a CSV file or a DataFrame. Other tables refer to its first column."""
+
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+
+    @property
+    def key(self) -> str:
+        """The name in SQL and in settings."""
+        return _snake_case(self.name)
+
+    def column(self, name: str) -> Column:
+        """The column of that name."""
+        return {each.name: each for each in self.columns}[name]
+
+
+def _snake_case(name: str) -> str:
+    return name.lower().replace(" ", "_")
+
+
+def _duration(name: str, help: str, *aliases: str, required: bool = False) -> Column:
+    return Column(name, "duration", help, aliases=aliases, unit="h", required=required)
+
+
+def _station(help: str, kind: Kind = "name") -> Column:
+    aliases = ("Stations", "Workstation", "Work center", "Work centre")
+    return Column("Station", kind, help, aliases=aliases, refers_to="Stations")
+
+
+def _order(name: str, help: str, *aliases: str) -> Column:
+    return Column(name, "name", help, aliases=aliases, required=True, refers_to="Work orders")
+
+
+def _resources(help: str) -> Column:
+    return Column("Resources", "amounts", help, aliases=("Resource",), refers_to="Resources")
+
+
+_UNIT = Column(
+    "Unit",
+    "choice",
+    "The unit of this row's times, where a cell gives none. It wins over the heading's.",
+    aliases=("Time unit",),
+    choices=("s", "min", "h", "days"),
+)
+_MAX_OPERATORS = ("Maximum operators", "Max crew")
+
+STATIONS = Table(
+    "Stations",
+    "The stations, in line order.",
+    (
+        Column("Station", "name", "The station's name.", aliases=("Name", "ID"), required=True),
+        _duration(
+            "Cycle time",
+            "The working time in which all the station's work must end.",
+            "Takt time",
+            "Takt",
+            required=True,
+        ),
+        Column(
+            "Start",
+            "moment",
+            "When the cycle starts; blank means the next working day.",
+            aliases=("Start date",),
+        ),
+        Column(
+            "Max operators",
+            "whole",
+            "A limit on the sum of the profiles' peaks; blank means none.",
+            aliases=_MAX_OPERATORS,
+        ),
+        Column("Calendar", "name", "The calendar, from Shifts or Holidays, that it works by."),
+        _UNIT,
+    ),
+    aliases=("Station",),
+    required=True,
+)
+
+WORK_ORDERS = Table(
+    "Work orders",
+    "The work to plan. Each row needs a Workload, a Duration or rows in Modes.",
+    (
+        Column(
+            "Work order",
+            "name",
+            "The id, unique in the plant; with an Operation, the pair is.",
+            aliases=("Order", "WO", "ID"),
+            required=True,
+        ),
+        Column("Operation", "name", "A step of the order; the id is then order/operation."),
+        _station("Where it is done: one, a list or 'any'; blank in a one-station plant.", "names"),
+        Column("Designation", "text", "What the work is.", aliases=("Description", "Name")),
+        _duration("Workload", "The time that one operator needs alone.", "Work"),
+        _duration("Duration", "The elapsed time whatever the crew, in place of a Workload."),
+        Column(
+            "Setup",
+            "duration",
+            "The part of the Workload that more hands do not shorten.",
+            aliases=("Setup time",),
+            unit="h",
+            default="0",
+        ),
+        _UNIT,
+        Column(
+            "Profiles",
+            "names",
+            "The profiles that may do it; blank means any.",
+            aliases=("Profile",),
+            refers_to="Profiles",
+        ),
+        Column(
+            "Operators",
+            "whole",
+            "A fixed crew size; 0 for curing or waiting.",
+            aliases=("Crew", "Crew size"),
+            default="1",
+        ),
+        Column(
+            "Min operators",
+            "whole",
+            "The smallest crew, where the plan may choose.",
+            aliases=("Minimum operators", "Min crew"),
+            default="1",
+        ),
+        Column(
+            "Max operators",
+            "whole",
+            "The largest crew; blank means the same as the smallest.",
+            aliases=_MAX_OPERATORS,
+        ),
+        Column(
+            "Areas",
+            "names",
+            "The areas that it takes room in.",
+            aliases=("Area", "Zone", "Zones"),
+            refers_to="Areas",
+        ),
+        Column(
+            "Closes",
+            "names",
+            "Areas that no other work order may use while it runs.",
+            aliases=("Closed areas",),
+            refers_to="Areas",
+        ),
+        _resources("What it needs, as in 'Rig: 1; Sealant: 2'."),
+        Column(
+            "Predecessors",
+            "names",
+            "The work orders that must end before it starts.",
+            aliases=("Predecessor",),
+            refers_to="Work orders",
+        ),
+        Column(
+            "Not before",
+            "limit",
+            "The earliest start: a date, a date and time, or working time from the Start.",
+            aliases=("Earliest start",),
+            unit="h",
+        ),
+        Column(
+            "Due",
+            "limit",
+            "The latest end: a date, a date and time, or working time from the Start.",
+            aliases=("Due date", "Deadline"),
+            unit="h",
+        ),
+    ),
+    aliases=("Work order", "Orders"),
+    required=True,
+)
+
+PROFILES = Table(
+    "Profiles",
+    "The operators' trades. Without it, the profiles are those that other tables name.",
+    (
+        Column("Profile", "name", "The profile's name.", aliases=("Name", "ID"), required=True),
+        Column("Covers", "names", "Other profiles whose work it may do.", refers_to="Profiles"),
+        Column("Cost", "number", "The cost of one operator for a cycle.", default="1"),
+        Column(
+            "Max operators",
+            "whole",
+            "The most of this profile at each station; blank means no limit.",
+            aliases=_MAX_OPERATORS,
+        ),
+    ),
+    aliases=("Profile",),
+)
+
+AREAS = Table(
+    "Areas",
+    "Places with limited room. A machine is an area of capacity 1, counted in work orders.",
+    (
+        Column("Area", "name", "The area's name.", aliases=("Zone", "Name", "ID"), required=True),
+        Column("Capacity", "whole", "How many it holds at once.", required=True),
+        _station("Where it is; blank means that every station has its own."),
+        Column(
+            "Counts",
+            "choice",
+            "What the Capacity counts.",
+            choices=("operators", "work orders"),
+            default="operators",
+        ),
+    ),
+    aliases=("Area", "Zones"),
+)
+
+MODES = Table(
+    "Modes",
+    "Ways to do a work order. Where it has rows here, they are its only modes.",
+    (
+        _order("Work order", "The work order that this is a way to do.", "Order", "WO"),
+        Column("Operation", "name", "Its operation, where work orders have them."),
+        Column(
+            "Profile",
+            "name",
+            "The crew's profile; blank means any that the work order allows.",
+            refers_to="Profiles",
+        ),
+        Column("Operators", "whole", "The crew size.", aliases=("Crew",), required=True),
+        _duration("Duration", "The elapsed time with this crew.", required=True),
+        _UNIT,
+        _resources("Amounts that replace the work order's, resource by resource."),
+    ),
+    aliases=("Mode",),
+)
+
+CONSTRAINTS = Table(
+    "Constraints",
+    "Rules between two work orders.",
+    (
+        Column("Type", "choice", "The rule.", choices=get_args(ConstraintType), required=True),
+        _order("From", "The work order that comes first.", "Predecessor"),
+        _order("To", "The work order that follows.", "Successor"),
+        Column(
+            "Lag",
+            "duration",
+            "The least wait from the end of From to the start of To; for max lag, the longest.",
+            unit="h",
+            default="0",
+        ),
+        _UNIT,
+    ),
+    aliases=("Constraint",),
+)
+
+OPERATORS = Table(
+    "Operators",
+    "The people who fill the plan's positions.",
+    (
+        Column("Operator", "name", "A name or badge number.", aliases=("Name",), required=True),
+        Column("Profile", "name", "The person's profile.", required=True, refers_to="Profiles"),
+        _station("Where the person works; blank means anywhere."),
+        Column("Shift", "name", "The person's shift; blank means any.", refers_to="Shifts"),
+    ),
+    aliases=("Operator",),
+)
+
+SHIFTS = Table(
+    "Shifts",
+    "Working hours. Without it, they are Mon-Fri 08:00-16:00.",
+    (
+        Column(
+            "Shift",
+            "name",
+            "The shift's name; rows may share one, as for a short Friday.",
+            aliases=("Name",),
+            required=True,
+        ),
+        Column("Start", "clock", "When it starts.", aliases=("Start time", "From"), required=True),
+        Column(
+            "End",
+            "clock",
+            "When it ends; at or before the Start means the next day.",
+            aliases=("End time", "To"),
+            required=True,
+        ),
+        Column("Days", "weekdays", "The days on which it starts.", default="Mon-Fri"),
+        Column("Breaks", "clock ranges", "Pauses, as in '12:00-12:30'.", aliases=("Break",)),
+        Column("Calendar", "name", "Its calendar; blank serves stations with no shifts of theirs."),
+    ),
+    aliases=("Shift",),
+)
+
+HOLIDAYS = Table(
+    "Holidays",
+    "Dates on which no shift starts.",
+    (
+        Column("Date", "date", "The day off.", aliases=("Day",), required=True),
+        Column("Calendar", "name", "The calendar that it applies to; blank means all."),
+    ),
+    aliases=("Holiday",),
+)
+
+RESOURCES = Table(
+    "Resources",
+    "Jigs, test rigs and materials.",
+    (
+        Column("Resource", "name", "The resource's name.", aliases=("Name", "ID"), required=True),
+        Column("Capacity", "whole", "How much each station has; blank means no limit."),
+        Column("Cost", "number", "The cost of one unit.", default="0"),
+        Column(
+            "Type",
+            "choice",
+            "A renewable is paid for by its peak, a consumable by its total.",
+            choices=("renewable", "consumable"),
+            default="renewable",
+        ),
+    ),
+    aliases=("Resource",),
+)
+
+PLANT_TABLES = (
+    STATIONS,
+    WORK_ORDERS,
+    PROFILES,
+    AREAS,
+    MODES,
+    CONSTRAINTS,
+    OPERATORS,
+    SHIFTS,
+    HOLIDAYS,
+    RESOURCES,
+)
