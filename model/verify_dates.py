@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import MAXYEAR, MINYEAR, datetime, timedelta
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from taktline.model.calendar import HORIZON_YEARS, Calendar, Timeline
 from taktline.model.verify_schedule import Schedule
@@ -32,18 +32,36 @@ def dates(schedule: Schedule) -> Iterator[str]:
 def with_timeline(schedule: Schedule, zone: str | None) -> Schedule:
     """The schedule with its timeline, in the zone that the plan names or else the plant's.
 
-    A plan that names none may come from a machine in another zone. It is then read by its clock
-    times, if those fit the calendar better than its instants do.
+    A plan that names none may come from a machine in another zone. If its offsets are all those of
+    one zone, and its dates fit the calendar better there, it is judged on that zone's clock.
     """
-    calendar = schedule.plant.calendar(schedule.station.name)
-    if zone:
-        calendar = calendar.model_copy(update={"timezone": zone})
-    as_written = replace(schedule, timeline=_timeline(schedule, calendar))
-    if zone or not any(dates(as_written)):
-        return as_written
-    local = _on_local_clock(schedule, ZoneInfo(calendar.timezone))
-    by_clock = replace(local, timeline=_timeline(local, calendar))
-    return min(as_written, by_clock, key=lambda reading: sum(1 for _ in dates(reading)))
+    at_home = _in_zone(schedule, zone or schedule.plant.timezone)
+    if zone or not any(dates(at_home)) or not (foreign := _zone_of_offsets(schedule)):
+        return at_home
+    return min(at_home, _in_zone(schedule, foreign), key=lambda each: len(list(dates(each))))
+
+
+def _in_zone(schedule: Schedule, zone: str) -> Schedule:
+    calendar = schedule.plant.calendar(schedule.station.name).model_copy(update={"timezone": zone})
+    return replace(schedule, timeline=_timeline(schedule, calendar))
+
+
+def _zone_of_offsets(schedule: Schedule) -> str | None:
+    moments = [each for job in schedule.jobs for each in (job.entry.starts_at, job.entry.ends_at)]
+    # Offsets change only a few times a year, so one moment for each hour and offset will do.
+    samples = {(each.date(), each.hour, each.utcoffset()): each for each in moments}.values()
+    if not all(map(_is_plausible, samples)):
+        return None
+    for name in (schedule.plant.timezone, *sorted(available_timezones())):
+        zone = ZoneInfo(name)
+        if all(each.astimezone(zone).utcoffset() == each.utcoffset() for each in samples):
+            return name
+    return None
+
+
+def _is_plausible(moment: datetime) -> bool:
+    """Whether a calendar can be laid round it without running out of dates."""
+    return MINYEAR + 2 * HORIZON_YEARS < moment.year < MAXYEAR - 2 * HORIZON_YEARS
 
 
 def _same(first: datetime, second: datetime) -> bool:
@@ -56,17 +74,6 @@ def _compare(what: str, given: datetime, true: datetime) -> Iterator[str]:
         yield f"{what} at {given.isoformat(' ')}, but the calendar gives {true.isoformat(' ')}."
 
 
-def _on_local_clock(schedule: Schedule, zone: ZoneInfo) -> Schedule:
-    def moved(record: object) -> dict[str, datetime]:
-        moments = {key: getattr(record, key) for key in ("starts_at", "ends_at")}
-        return {key: moment.replace(tzinfo=zone) for key, moment in moments.items() if moment}
-
-    jobs = [
-        job._replace(entry=job.entry.model_copy(update=moved(job.entry))) for job in schedule.jobs
-    ]
-    return replace(schedule, jobs=jobs, plan=schedule.plan.model_copy(update=moved(schedule.plan)))
-
-
 def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:
     if schedule.station.start is not None:
         return Timeline(calendar, schedule.station.start)
@@ -77,9 +84,7 @@ def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:
     if not anchors:
         return None
     minute, moment = min(anchors)
-    if not MINYEAR + 2 * HORIZON_YEARS < moment.year < MAXYEAR - 2 * HORIZON_YEARS:
-        return None
-    start = _counted_back(calendar, moment, minute)
+    start = _counted_back(calendar, moment, minute) if _is_plausible(moment) else None
     if start is None:
         return None
     # A cycle that starts with a day's first shift owes no minutes to the night before.

@@ -28,7 +28,7 @@ class Job(NamedTuple):
     def of(cls, plant: Plant, entry: PlannedOrder) -> "Job":
         """Of modes that the entry does not tell apart, the one with the cheapest resources."""
         order = plant.work_order[entry.work_order]
-        modes = [mode for mode in plant.modes(order) if _describes(entry, mode)]
+        modes = [mode for mode in plant.modes(_narrowed(order, entry)) if _describes(entry, mode)]
         if len(modes) > 1:
             modes.sort(key=lambda mode: (plant.cost({}, mode.resources), len(mode.resources)))
         return cls(order.name, entry.start, entry.end, entry, order, modes[0] if modes else None)
@@ -47,6 +47,14 @@ class Job(NamedTuple):
     def resources(self) -> Mapping[str, int]:
         """What it needs; with no valid mode, what every mode would."""
         return (self.mode or self.order).resources
+
+
+def _narrowed(order: WorkOrder, entry: PlannedOrder) -> WorkOrder:
+    """The work order with only the entry's crew size, as spelling out every mode is slow."""
+    size = entry.operators
+    if entry.end > entry.start and order.min_operators <= size <= order.max_operators:
+        return order.model_copy(update={"min_operators": size, "max_operators": size})
+    return order
 
 
 def _describes(entry: PlannedOrder, mode: Mode) -> bool:
@@ -127,7 +135,8 @@ class Schedule:
         """The peak of each renewable resource in use, and the total of each consumable one."""
         totals: Counter[str] = Counter()
         for job in self.jobs:
-            totals.update(job.resources)
+            for name, amount in job.resources.items():
+                totals[name] += amount
         highest = peaks(self.jobs, lambda job: job.resources.items())
         for name in totals:
             if self.plant.resource[name].type == "renewable":
