@@ -15,8 +15,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (samples.demo, samples.template, check.check, plan.plan, verify.verify):
-    app.command()(guarded(command))
+app.command()(guarded(samples.demo))
+app.command()(guarded(samples.template))
+app.command()(guarded(check.check))
+app.command()(guarded(plan.plan))
+app.command()(guarded(verify.verify))
 
 
 def _show_version(asked: bool) -> None:

@@ -38,7 +38,8 @@ def plan(
 
     settings = load_settings(config)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    solver = dict(settings.solver) | {key: flag for key, flag in flags.items() if flag is not None}
+    solver = dict(settings.solver)
+    solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
     _check_folder(folder, source)
     plant, findings = read_with_findings(source, settings.timezone)

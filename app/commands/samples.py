@@ -47,7 +47,7 @@ def demo(
 def template(
     file: Annotated[Path, Argument(metavar="FILE", help="The workbook to create (.xlsx).")],
 ) -> Status:
-    """Write a blank plant workbook, with help notes and drop-down lists."""
+    """Write a blank plant workbook to fill in."""
     from taktline.connector.publish import publish
     from taktline.templates.blank import blank_plant
 
