@@ -1,6 +1,7 @@
 """The one way to draw a sheet: safe text and names, shared looks, tables and print set-up."""
 
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -12,6 +13,8 @@ from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -33,6 +36,7 @@ TEXT = "@"
 
 MAX_TEXT = 32_767
 MAX_SHEET_NAME = 31
+MAX_PAGE_BREAKS = 1_026
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_SHEET_NAME = re.compile(r"[\\/?*\[\]:\t\r\n]")
 
@@ -85,6 +89,11 @@ def safe_text(text: str, limit: int = MAX_TEXT) -> str:
     return units[: 2 * limit - 2].decode("utf-16-le", "ignore") + "…"
 
 
+def wrapped_height(text: str, width: float) -> float:
+    """The points that text needs when wrapped at so many characters."""
+    return 4 + 13.5 * sum(math.ceil(len(line) / width) or 1 for line in text.split("\n"))
+
+
 def sheet_name(wanted: str, taken: Iterable[str]) -> str:
     """A name that Excel accepts and that differs, whatever the case, from those taken."""
     used = {name.upper().casefold() for name in (*taken, "History")}
@@ -124,6 +133,46 @@ class Sheet:
         if isinstance(value, str) and value.startswith(("=", "+", "-", "@")):
             cell.quotePrefix = True  # It then stays text when somebody edits the cell, too.
         return cell
+
+    def across(self, row: int, first: int, last: int, value: Value, style: Style) -> None:
+        """Write one value over several columns.
+
+        Excel draws the top and bottom lines of a merged range cell by cell, so leave those to
+        `style_row`.
+        """
+        self.put(row, first, value, style)
+        if last > first:
+            if style.right:
+                self.put(row, last, None, style)
+            # `merge_cells` would make every covered cell, and search all earlier ranges.
+            merged = CellRange(min_col=first, min_row=row, max_col=last, max_row=row)
+            self.raw.merged_cells.ranges.add(merged)
+
+    def paragraph(self, row: int, last: int, text: str, width: float, style: Style = PLAIN) -> None:
+        """Wrap text over the columns up to `last`, which are `width` characters wide together."""
+        self.across(row, 1, last, text, style.but(wrap=True))
+        self.height(row, wrapped_height(text, width))
+
+    def style_row(self, row: int, style: Style) -> None:
+        """Set the look of a row's unwritten cells. It wins over that of their columns."""
+        self._dress(self.raw.row_dimensions[row], style)
+
+    def style_column(self, column: int, style: Style) -> None:
+        """Set the look of a column's unwritten cells."""
+        self._dress(self.raw.column_dimensions[get_column_letter(column)], style)
+
+    def break_pages(self, rows: Sequence[int] = (), columns: Sequence[int] = ()) -> None:
+        """End a page after each of these rows and columns, as far as Excel has breaks to give."""
+        self.raw.row_breaks.brk = [Break(id=row) for row in rows[:MAX_PAGE_BREAKS]]
+        self.raw.col_breaks.brk = [Break(id=c, max=1_048_575) for c in columns[:MAX_PAGE_BREAKS]]
+
+    def print_only(self, areas: Iterable[tuple[int, int, int, int]]) -> None:
+        """Print these areas (top row, left column, bottom row, right column), each on new pages."""
+        ranges = (
+            f"{get_column_letter(left)}{top}:{get_column_letter(right)}{bottom}"
+            for top, left, bottom, right in areas
+        )
+        self.raw.print_area = ",".join(ranges)
 
     def widths(self, widths: Iterable[float], first: int = 1) -> None:
         """Set the widths, in characters, of the columns from `first` on."""

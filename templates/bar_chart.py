@@ -1,0 +1,197 @@
+"""The bar chart: a summary, then for each station a STD and a REAL row per work order."""
+
+from bisect import bisect_right
+from itertools import accumulate, groupby
+
+from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
+from taktline.model.plant import Plant
+from taktline.templates import bar_pages, canvas, sheets, wording
+from taktline.templates.bar_pages import Page
+from taktline.templates.canvas import Bar, Canvas, bar_style, fitting_pixels, text_pixels
+from taktline.templates.sheets import FAINT, Book, Sheet, Style, Value
+from taktline.templates.summary import draw_summary
+from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid, steps
+
+_GRID_PIXELS = 700
+_MOST_CELLS = 1_000  # Also keeps the list of print areas within the length of a formula.
+_MOST_FROZEN_PROFILES = 6
+_STD_HEIGHT, _REAL_HEIGHT = 14, 10
+_KEY = "◆ milestone   Grey: unattended   ► runs on past the page   REAL: draw in what happened"
+
+_TEXT = Style()
+_CENTRED = Style(align="center")
+_MOMENT = Style(align="right", shrink=True, number_format=wording.SHORT_DATE_TIME)
+_COLUMNS = {
+    "Work order": Style(bold=True, shrink=True, number_format=sheets.TEXT),
+    "Designation": _TEXT,
+    "Workload": Style(align="right", shrink=True, number_format='0.00" h"'),
+    "Operators": _CENTRED,
+    "Profile": Style(shrink=True),
+    "Area": _TEXT,
+    "Start": _MOMENT,
+    "End": _MOMENT,
+    "": Style(size=8, align="center", colour=sheets.MUTED),
+}
+_REAL = Style(bottom=FAINT)
+_REAL_LABEL = _COLUMNS[""].but(size=7, bottom=FAINT)
+_AFTER_BAR = Style(size=9, colour=sheets.MUTED, align="left")
+_BEFORE_BAR = _AFTER_BAR.but(align="right")
+_IN_USE = Style(size=9, align="center", shrink=True, left=FAINT)
+
+
+def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
+    """The workbook `bar-chart.xlsx`. The plant's stations must have their starts."""
+    book = Book("Bar chart")
+    draw_summary(book.sheet("Summary"), plant, plan)
+    for station in plan.stations:
+        sheet = book.sheet(station.station)
+        if station.has_schedule:
+            _StationChart(sheet, plant, station).draw()
+        else:
+            wording.explain_no_schedule(sheet, station)
+    return book.to_bytes()
+
+
+def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
+    """The finest grid that puts the whole cycle, or else three days, on a page."""
+    timeline, length = plant.timeline(station.station), canvas.drawn_length(station)
+    on_page = min(length, 3 * timeline.calendar.day_minutes)
+    least = max(on_page / PAGE_CELLS, length / _MOST_CELLS)
+    return TimeGrid(timeline, length, next(step for step in steps() if step >= least))
+
+
+class _StationChart:
+    def __init__(self, sheet: Sheet, plant: Plant, station: StationPlan) -> None:
+        self.sheet, self.plant, self.station = sheet, plant, station
+        self.grid = grid = _grid(plant, station)
+        self.orders = sorted(
+            wording.by_start(station), key=lambda order: grid.cells(order.start, order.end).first
+        )
+        self.profiles = [name for name, peak in station.operators.items() if peak]
+        self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
+        self.canvas = Canvas(sheet, grid, self._widths(), _GRID_PIXELS)
+
+    def draw(self) -> None:
+        self._headings()
+        for row, profile in enumerate(self.profiles, canvas.SHIFT_ROW + 1):
+            self._in_use(row, profile)
+        titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
+        most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + _REAL_HEIGHT))
+        bars = [self.grid.cells(order.start, order.end) for order in self.orders]
+        pages = bar_pages.pages(self.grid, bars, most)
+        for page in pages:
+            days = [
+                day for day in self.grid.days if 0 <= day.first - page.window.first < PAGE_CELLS
+            ]
+            for index in page.bars:
+                self._order(self._row(index), self.orders[index], page.window, days)
+        self._print(pages, bar_pages.continuations(self.grid, bars, pages, most))
+        few = len(self.profiles) <= _MOST_FROZEN_PROFILES
+        self.sheet.freeze(self.header_row if few else canvas.SHIFT_ROW, 2)
+
+    def _row(self, index: int) -> int:
+        return self.header_row + 1 + 2 * index
+
+    def _widths(self) -> list[int]:
+        given = [self.plant.work_order[order.work_order] for order in self.orders]
+        return [
+            fitting_pixels((each.name for each in given), 76, 140),
+            fitting_pixels((each.designation for each in given), 100, 210),
+            *(64, 66),
+            fitting_pixels(self.profiles, 56, 100),
+            fitting_pixels((", ".join(each.areas) for each in given), 44, 110),
+            *(84, 84, 34),
+        ]
+
+    def _headings(self) -> None:
+        sheet, station = self.sheet, self.station
+        self.canvas.headings(f"{station.station} · bar chart", self.header_row, station.cycle_time)
+        sheet.put(canvas.DAY_ROW, 1, wording.headline(station))
+        sheet.put(canvas.DATE_ROW, 1, f"One cell is {self.grid.step} min of work.", sheets.REMARK)
+        if remarks := len(station.reasons + station.notes):
+            pointer = f"See {wording.counted(remarks, 'remark')} on the Summary sheet."
+            sheet.put(canvas.SHIFT_ROW, 1, pointer, sheets.REMARK.but(colour=sheets.RED))
+        for column, (heading, style) in enumerate(_COLUMNS.items(), 1):
+            look = sheets.HEADER.but(align=style.align or "left", wrap=False, shrink=True)
+            sheet.put(self.header_row, column, heading, look)
+
+    def _in_use(self, row: int, profile: str) -> None:
+        """A line of the legend and, beside it, the most operators at work under each time."""
+        peak, colour = self.station.operators[profile], canvas.profile_colour(self.plant, profile)
+        self.sheet.height(row, canvas.HEADING_HEIGHT)
+        at_peak = bar_style(colour).but(size=9, bold=True, shrink=True, left=FAINT, right=None)
+        self.sheet.put(row, 1, profile, at_peak)
+        self.sheet.put(row, 2, f" peak {peak}", Style(bold=True))
+        self.sheet.across(row, 3, len(_COLUMNS), "in use (shaded at the peak) ", _BEFORE_BAR)
+        changes = {0: 0}
+        for order in self.orders:
+            if order.profile == profile:
+                changes[order.start] = changes.get(order.start, 0) + order.operators
+                changes[order.end] = changes.get(order.end, 0) - order.operators
+        times = sorted(changes)
+        levels = list(accumulate(changes[time] for time in times))
+        for tick in self.grid.ticks:
+            first = bisect_right(times, self.grid.edges[tick.first]) - 1
+            used = max(levels[first : bisect_right(times, self.grid.edges[tick.stop] - 1)])
+            self.canvas.put(row, tick, used, at_peak if used >= peak else _IN_USE)
+
+    def _order(self, row: int, order: PlannedOrder, window: Band, days: list[Band]) -> None:
+        given = self.plant.work_order[order.work_order]
+        workload = order.operators * (order.end - order.start)
+        if given.workload is not None and given.duration is None and not given.modes:
+            workload = round(given.workload)
+        values: tuple[Value, ...] = (
+            order.work_order,
+            given.designation or None,
+            workload / 60,
+            order.operators,
+            order.profile,
+            wording.areas_text(self.plant, order) or None,
+            order.starts_at,
+            order.ends_at,
+            "STD",
+        )
+        for column, (value, style) in enumerate(zip(values, _COLUMNS.values(), strict=True), 1):
+            if value is not None:
+                self.sheet.put(row, column, value, style)
+        self.sheet.height(row, _STD_HEIGHT)
+        self._bar(row, canvas.planned_bar(self.plant, order), wording.doer(order), window)
+        self.sheet.height(row + 1, _REAL_HEIGHT)
+        self.sheet.put(row + 1, len(_COLUMNS), "REAL", _REAL_LABEL)
+        self.canvas.rule_row(row + 1, _REAL, days)
+
+    def _bar(self, row: int, bar: Bar, label: str, window: Band) -> None:
+        """Draw a bar of a STD or REAL row, and its label wherever the page has room for it."""
+        cells, style = self.grid.cells(bar.start, bar.end), bar_style(bar.colour)
+        needed = text_pixels(label, _AFTER_BAR.size) / self.canvas.cell_pixels + 1
+        if bar.start == bar.end:
+            fits = window.stop - cells.stop >= needed + 1
+            text = f"{canvas.MILESTONE} {label}" if fits else canvas.MILESTONE
+            self.canvas.put(row, cells, text, _TEXT if fits else _CENTRED)
+        elif cells.first < window.stop < cells.stop:
+            shown, rest = Band(cells.first, window.stop), Band(window.stop, cells.stop)
+            text = f"{label} ►" if shown.size >= needed + 2 else "►"
+            self.canvas.put(row, shown, text, style.but(size=9, align="right", right=None))
+            self.canvas.put(row, rest, None, style.but(left=None))
+        elif cells.size >= needed:
+            self.canvas.put(row, cells, label, style.but(size=9))
+        else:
+            self.canvas.put(row, cells, None, style)
+            if window.stop - cells.stop >= needed:
+                self.sheet.put(row, self.canvas.column(cells.stop), f" {label}", _AFTER_BAR)
+            elif cells.first - window.first >= needed:
+                self.sheet.put(row, self.canvas.column(cells.first - 1), label, _BEFORE_BAR)
+
+    def _print(self, pages: list[Page], further: list[Page]) -> None:
+        self.canvas.print_setup(f"Bar chart · {self.station.station}", self.header_row, _KEY)
+        areas = []
+        for window, group in groupby([*pages, *further], key=lambda page: page.window):
+            same_days = list(group)
+            top, stop = self._row(same_days[0].bars.start), self._row(same_days[-1].bars.stop)
+            # An area that opens the grid takes in the titles beside and above it.
+            left = self.canvas.column(window.first) if window.first else 1
+            right = self.canvas.column(window.stop - 1)
+            areas.append((1 if top == self._row(0) else top, left, stop - 1, right))
+        whole_titles = (1, 1, self.header_row, self.canvas.column(self.grid.window(0).stop - 1))
+        self.sheet.print_only(areas or [whole_titles])
+        self.sheet.break_pages(rows=[self._row(page.bars.start) - 1 for page in pages[1:]])

@@ -1,0 +1,162 @@
+"""What the bar chart and the tracker share: a time grid on a sheet, its headings and colours."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from taktline.model.plan import PlannedOrder, StationPlan
+from taktline.model.plant import Plant
+from taktline.templates import sheets
+from taktline.templates.sheets import FAINT, INK, NAVY, THIN, WHITE, Line, Sheet, Style, Value
+from taktline.templates.time_grid import Band, TimeGrid
+
+PIXELS_PER_CHARACTER = 7
+MILESTONE = "◆"
+DAY_ROW, DATE_ROW, SHIFT_ROW = 2, 3, 4
+HEADING_HEIGHT = 15
+TITLE_HEIGHT = 24
+
+# An A4 page inside its margins. The width leaves room for programs that draw columns wider.
+_PAGE_PIXELS, _PAGE_POINTS = 985, 495
+_WIDEST_CELL = 40
+
+# Light and dark alternate, so that profiles next to each other differ in grey too.
+_PROFILE_COLOURS = (
+    *("8FBCE6", "A8480F", "F7DF8A", "1F5C45", "D993B8"),
+    *("44337A", "BFE5D0", "6B6B2A", "F2A65A", "245A8D"),
+)
+_UNATTENDED_COLOUR = "D9D9D9"
+_DAY_LINE: Line = ("thin", NAVY)
+_SHIFT_LINE: Line = ("dotted", NAVY)
+_TICK_LINE: Line = ("thin", "DDE1E7")
+_HEADING = Style(align="center", shrink=True, fill=sheets.PALE, left=_DAY_LINE)
+
+
+class Bar(NamedTuple):
+    """A stretch of work in a STD or REAL row, in working minutes."""
+
+    work_order: str
+    start: int
+    end: int
+    colour: str
+
+
+def profile_colour(plant: Plant, profile: str | None) -> str:
+    """A profile has the same colour at every station."""
+    if profile is None:
+        return _UNATTENDED_COLOUR
+    return _PROFILE_COLOURS[list(plant.profile).index(profile) % len(_PROFILE_COLOURS)]
+
+
+def planned_bar(plant: Plant, order: PlannedOrder) -> Bar:
+    """The bar of a STD row."""
+    return Bar(order.work_order, order.start, order.end, profile_colour(plant, order.profile))
+
+
+@cache
+def bar_style(colour: str) -> Style:
+    """A bar with dark ends, and text that stands out from its colour."""
+    red, green, blue = bytes.fromhex(colour)
+    is_light = 0.299 * red + 0.587 * green + 0.114 * blue > 135
+    return Style(
+        fill=colour, colour=INK if is_light else WHITE, align="center", left=THIN, right=THIN
+    )
+
+
+def drawn_length(station: StationPlan) -> int:
+    """The minutes to show: the cycle, and any overrun."""
+    return max([station.cycle_time, *(order.end for order in station.work_orders)])
+
+
+def text_pixels(text: str, size: float = 10) -> int:
+    """About how wide text is drawn, margins included; rather too wide than too narrow."""
+    ems = sum(
+        1 if char in "MW@…" or char > "\u24ff" else 0.62 if char.isupper() else 0.51
+        for char in text
+    )
+    return round(ems * size * 4 / 3) + 4
+
+
+def fitting_pixels(texts: Iterable[str], least: int, most: int) -> int:
+    """A column width, within limits, for these texts."""
+    return min(most, max([least, *(text_pixels(text) + 4 for text in set(texts))]))
+
+
+class Canvas:
+    """A sheet with columns of text, `left` pixels wide each, and then a time grid.
+
+    A page's worth of cells takes `grid_pixels`. Grid lines are column styles, which cost no cells.
+    """
+
+    def __init__(self, sheet: Sheet, grid: TimeGrid, left: Sequence[int], grid_pixels: int) -> None:
+        self.sheet, self.grid, self.left_columns = sheet, grid, len(left)
+        widest = max(grid.window(block.first).size for block in grid.blocks)
+        self.cell_pixels = min(_WIDEST_CELL, grid_pixels // widest)
+        self.scale = min(100, 100 * _PAGE_PIXELS // (sum(left) + widest * self.cell_pixels))
+        pixels = [*left, *[self.cell_pixels] * grid.size]
+        sheet.widths(each / PIXELS_PER_CHARACTER for each in pixels)
+        self._lines = {tick.first: _TICK_LINE for tick in grid.ticks}
+        self._lines |= {shift.first: _SHIFT_LINE for shift in grid.shifts}
+        self._lines |= {day.first: _DAY_LINE for day in grid.days}
+        for cell, line in self._lines.items():
+            sheet.style_column(self.column(cell), Style(left=line))
+
+    @property
+    def page_points(self) -> float:
+        """How high the rows of one page may be together."""
+        return _PAGE_POINTS * 100 / self.scale
+
+    def column(self, cell: int) -> int:
+        """The sheet's column for a cell of the grid."""
+        return self.left_columns + 1 + cell
+
+    def put(self, row: int, band: Band, value: Value, style: Style) -> None:
+        """Write one value over some cells of the grid."""
+        self.sheet.across(row, self.column(band.first), self.column(band.stop - 1), value, style)
+
+    def rule_row(self, row: int, style: Style, days: Iterable[Band]) -> None:
+        """Give a row lines of its own. That hides the columns' lines, so days get theirs back."""
+        self.sheet.style_row(row, style)
+        for day in days:
+            self.sheet.put(row, self.column(day.first), None, _with_day_line(style))
+
+    def headings(self, title: str, time_row: int, cycle_time: int) -> None:
+        """The title, and the rows of days, dates, shifts and times. Days of overrun are red."""
+        sheet, grid = self.sheet, self.grid
+        sheet.across(1, 1, self.left_columns, title, sheets.TITLE.but(shrink=True))
+        sheet.height(1, TITLE_HEIGHT)
+        for row in (DAY_ROW, DATE_ROW, SHIFT_ROW, time_row):
+            sheet.height(row, HEADING_HEIGHT)
+        for block in grid.blocks:
+            day = next(day for day in grid.days if day.stop >= block.stop)
+            is_late = grid.edges[block.stop] > cycle_time
+            fill = sheets.RED if is_late else NAVY
+            top = _HEADING.but(bold=True, colour=WHITE, fill=fill, left=("thin", WHITE))
+            self.put(DAY_ROW, block, day.label + (" (overrun)" if is_late else ""), top)
+            is_wide = block.size * self.cell_pixels >= 110
+            dated = _HEADING.but(bold=True, number_format=sheets.DATE if is_wide else "d mmm")
+            self.put(DATE_ROW, block, day.on, dated)
+        for shift in grid.shifts:
+            self.put(SHIFT_ROW, shift, shift.label and f"Shift: {shift.label}", _HEADING)
+        clock = _HEADING.but(size=9, align="left")
+        for tick in grid.ticks:
+            label = tick.label
+            if text_pixels(label, clock.size) > tick.size * self.cell_pixels:
+                label = label.removesuffix(":00").removeprefix("0")
+            line = self._lines[tick.first]
+            self.put(time_row, tick, label, clock.but(left=FAINT if line == _TICK_LINE else line))
+
+    def print_setup(self, title: str, title_rows: int, key: str) -> None:
+        """Repeat the headings and the text columns on every page, with the key at its foot."""
+        self.sheet.print_setup(
+            title,
+            title_rows=title_rows,
+            title_columns=self.left_columns,
+            scale=self.scale,
+            footer=key,
+        )
+
+
+@cache
+def _with_day_line(style: Style) -> Style:
+    return style.but(left=_DAY_LINE)

@@ -1,0 +1,81 @@
+"""How both workbooks put a plan into words."""
+
+from collections.abc import Iterable, Sequence
+
+from taktline.model.plan import PlannedOrder, Position, StationPlan
+from taktline.model.plant import Plant
+from taktline.templates.sheets import RED, TITLE, Sheet, Style
+
+UNSTAFFED = "to be staffed"
+SHORT_DATE_TIME = "d mmm hh:mm"
+STATUS_MEANINGS = {
+    "optimal": "proven: no plan needs less",
+    "feasible": "keeps every rule; one that needs less may exist",
+    "late": "ends after the cycle",
+    "infeasible": "proven: no plan can keep every rule",
+    "unknown": "no plan was found in the time allowed",
+}
+_TEXT_WIDTH = 120
+
+
+def by_start(station: StationPlan) -> list[PlannedOrder]:
+    """A station's work in the order in which the floor meets it."""
+    return sorted(station.work_orders, key=lambda order: (order.start, order.end, order.work_order))
+
+
+def counted(number: int, thing: str) -> str:
+    """`1 operator`, `2 operators`."""
+    return f"{number} {thing}{'' if number == 1 else 's'}"
+
+
+def headline(station: StationPlan) -> str:
+    """The station's size and status in a line."""
+    work = counted(len(station.work_orders), "work order")
+    return f"{work} · {counted(station.headcount, 'operator')} · {station.status}"
+
+
+def crew_text(crew: Iterable[str]) -> str:
+    """`Mechanic 1, 2` for the positions `Mechanic 1` and `Mechanic 2`."""
+    parts, previous = [], None
+    for position in crew:
+        profile, _, number = position.rpartition(" ")
+        parts.append(number if profile == previous else position)
+        previous = profile
+    return ", ".join(parts)
+
+
+def doer(order: PlannedOrder) -> str:
+    """The crew or, where there is none, why not."""
+    return crew_text(order.crew) or ("milestone" if order.start == order.end else "unattended")
+
+
+def team(station: StationPlan) -> list[Position]:
+    """Every position, also those that only the crews name."""
+    named = {each.position: each for each in station.positions or ()}
+    used = {(order.profile or "", name) for order in station.work_orders for name in order.crew}
+    for profile, name in sorted(used, key=lambda pair: (pair[0], len(pair[1]), pair[1])):
+        named.setdefault(name, Position(position=name, profile=profile))
+    return list(named.values())
+
+
+def holders(position: Position, shifts: Sequence[str]) -> list[str]:
+    """Who fills a position, shift by shift."""
+    if len(shifts) == 1 or not position.names:
+        return [position.names.get(shifts[0], UNSTAFFED)]
+    return [f"{shift}: {position.names.get(shift, UNSTAFFED)}" for shift in shifts]
+
+
+def areas_text(plant: Plant, order: PlannedOrder) -> str:
+    """Where a work order is done."""
+    return ", ".join(plant.work_order[order.work_order].areas)
+
+
+def explain_no_schedule(sheet: Sheet, station: StationPlan) -> None:
+    """Fill the sheet of a station that has nothing to draw with the reasons."""
+    sheet.widths([_TEXT_WIDTH])
+    sheet.put(1, 1, f"{station.station}: no schedule", TITLE)
+    verdict = f"Status: {station.status} ({STATUS_MEANINGS[station.status]})"
+    sheet.put(2, 1, verdict, Style(bold=True, colour=RED))
+    for row, text in enumerate((*station.reasons, *station.notes), 4):
+        sheet.paragraph(row, 1, text, _TEXT_WIDTH)
+    sheet.print_setup(station.station)
