@@ -1,0 +1,62 @@
+"""Compiling kernels with numba, cached on disk."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, to run beside other threads. Define a kernel after those it calls.
+
+    Kernels check no bounds and hear no signals, so run them in short slices.
+    """
+    # numba's cache sees edits to a kernel's own file only; the name covers its callees' files.
+    function.__qualname__ += f"_{_fingerprint(cast(FunctionType, function))}"
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Nowhere to write a cache: compile in every process instead.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def step(function: Function) -> Function:
+    """A part of a kernel, never called from Python. It allocates nothing.
+
+    Without reference counts on its arrays, a call costs nanoseconds instead of a microsecond.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def ints(values: Any) -> Ints:
+    """The array type that kernels take, so that each is compiled once."""
+    return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def _fingerprint(function: FunctionType) -> str:
+    files, waiting, seen = set(), [function], set()
+    while waiting:
+        each = waiting.pop()
+        if each not in seen:
+            seen.add(each)
+            files.add(inspect.getfile(each))
+            used = (each.__globals__.get(name) for name in each.__code__.co_names)
+            waiting += [callee.py_func for callee in used if hasattr(callee, "py_func")]  # type: ignore[union-attr]
+    return hashlib.sha256(b"".join(sorted(map(_digest, files)))).hexdigest()[:10]
+
+
+@cache
+def _digest(file: str) -> bytes:
+    return hashlib.sha256(Path(file).read_bytes()).digest()

@@ -1,0 +1,105 @@
+"""The one place that runs CP-SAT."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, Protocol, TypeVar
+
+from ortools.sat.python import cp_model
+
+from taktline.solver.budget import Budget
+
+Found = TypeVar("Found")
+Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+_POLL_SECONDS = 0.02
+_VERDICTS: dict[Any, Verdict] = {
+    cp_model.OPTIMAL: "optimal",
+    cp_model.FEASIBLE: "feasible",
+    cp_model.INFEASIBLE: "infeasible",
+    cp_model.UNKNOWN: "unknown",
+}
+
+
+class Values(Protocol):
+    """A solution of a model."""
+
+    def value(self, expression: cp_model.LinearExprT) -> int:
+        """What a variable or a sum of them comes to."""
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Found]):
+    """`found` is what `read` made of the best solution; `core` lists assumptions that conflict."""
+
+    verdict: Verdict
+    found: Found | None = None
+    bound: float | None = None
+    core: tuple[int, ...] = ()
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, hear: Callable[[Values], object]) -> None:
+        super().__init__()
+        self._hear = hear
+
+    def on_solution_callback(self) -> None:
+        self._hear(self)
+
+
+def solve(
+    model: cp_model.CpModel,
+    budget: Budget,
+    read: Callable[[Values], Found],
+    *,
+    workers: int = 1,
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    on_solution: Callable[[Found], object] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    on_log: Callable[[str], None] | None = None,
+) -> Answer[Found]:
+    """Solve within the budget. Raises RuntimeError for an invalid model, which is our own bug.
+
+    Never pass `repair_hint` or `interleave_search`: with a hint they can abort the process.
+    """
+    if budget.exhausted:
+        return Answer("unknown")
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = workers
+    settings.random_seed = seed % 2**31
+    settings.catch_sigint_signal = False  # Its own handler would leave Python's broken.
+    if budget.counts_steps:
+        settings.max_deterministic_time = budget.seconds_left
+    else:
+        settings.max_time_in_seconds = budget.seconds_left
+    for name, value in (parameters or {}).items():
+        if isinstance(value, list):
+            getattr(settings, name).extend(value)
+        else:
+            setattr(settings, name, value)
+    if on_log:
+        settings.log_search_progress, settings.log_to_stdout = True, False
+        solver.log_callback = on_log
+    solver.best_bound_callback = on_bound
+    listener = _Listener(lambda values: on_solution(read(values))) if on_solution else None
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model, listener)
+        try:
+            while not wait([running], _POLL_SECONDS).done:
+                if budget.exhausted:
+                    solver.stop_search()
+        finally:
+            solver.stop_search()
+    if running.result() not in _VERDICTS:
+        raise RuntimeError(f"invalid CP-SAT model: {model.validate() or solver.solution_info()}")
+    budget.spend(max(1.0, solver.deterministic_time / Budget.STEP_SECONDS))
+
+    verdict = _VERDICTS[running.result()]
+    if verdict == "infeasible":
+        return Answer(verdict, core=tuple(solver.sufficient_assumptions_for_infeasibility()))
+    if verdict == "unknown":  # Values would be garbage here.
+        return Answer(verdict)
+    return Answer(verdict, read(solver), solver.best_objective_bound)

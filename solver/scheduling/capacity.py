@@ -1,0 +1,133 @@
+"""Free capacity over time, as a step function whose cost does not depend on the time unit.
+
+All pools are packed side by side into a few 64-bit words, each in a lane with a guard bit on top.
+Subtracting a job's packed demand clears a guard exactly where a pool runs short, so one
+subtraction tests many pools.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from taktline.solver.compiled import Ints, step
+
+NEVER = 1 << 40
+
+
+class Claims(NamedTuple):
+    """What each way does to each word; way `w` has the rows from `first[w]` to `first[w + 1]`.
+
+    It fits where `free - need` keeps all `guards` set, and then subtracts `take`.
+    """
+
+    first: Ints
+    word: Ints
+    need: Ints
+    take: Ints
+    guards: Ints
+
+
+class Capacity(NamedTuple):
+    """Step `i` has `free[i]` from `time[i]` on. There are `steps[0]` of them, the last endless."""
+
+    time: Ints
+    free: Ints
+    steps: Ints
+
+
+def new_capacity(jobs: int, words: int) -> Capacity:
+    """Room for a step at every start and end."""
+    steps = 2 * jobs + 4
+    return Capacity(
+        np.zeros(steps, np.int64), np.zeros((steps, words), np.int64), np.zeros(1, np.int64)
+    )
+
+
+@step
+def reset(capacity: Capacity, full: Ints) -> None:
+    """Make everything free, always."""
+    capacity.steps[0] = 1
+    capacity.time[0], capacity.time[1] = -NEVER, 2 * NEVER
+    for word in range(len(full)):
+        capacity.free[0, word] = full[word]
+
+
+@step
+def step_at(capacity: Capacity, moment: int) -> int:
+    """The step that holds a moment."""
+    low, size = 0, capacity.steps[0]
+    while size > 1:
+        half = size >> 1
+        low += half if capacity.time[low + half] <= moment else 0
+        size -= half
+    return low
+
+
+@step
+def earliest_fit(
+    capacity: Capacity, claims: Claims, way: int, duration: int, start: int, give_up: int
+) -> int:
+    """The first start from `start` on at which a way fits; NEVER if that is after `give_up`."""
+    first, last = claims.first[way], claims.first[way + 1]
+    if first == last:
+        return start
+    word, need, guards = claims.word[first], claims.need[first], claims.guards[first]
+    time, free = capacity.time, capacity.free
+    at = step_at(capacity, start)
+    while True:
+        fits = (free[at, word] - need) & guards == guards
+        row = first + 1
+        while row < last and fits:
+            left = free[at, claims.word[row]] - claims.need[row]
+            fits = left & claims.guards[row] == claims.guards[row]
+            row += 1
+        at += 1
+        start = start if fits else time[at]
+        if start > give_up:
+            return NEVER
+        if time[at] >= start + duration:
+            return start
+
+
+@step
+def _split(capacity: Capacity, moment: int) -> int:
+    """Make a step begin at this moment."""
+    at = step_at(capacity, moment)
+    time, free = capacity.time, capacity.free
+    if time[at] == moment:
+        return at
+    for later in range(capacity.steps[0], at, -1):
+        time[later + 1] = time[later]
+        for word in range(free.shape[1]):
+            free[later, word] = free[later - 1, word]
+    time[at + 1] = moment
+    capacity.steps[0] += 1
+    return at + 1
+
+
+@step
+def _merge(capacity: Capacity, at: int) -> None:
+    """Remove a step that equals the one before it."""
+    time, free = capacity.time, capacity.free
+    for word in range(free.shape[1]):
+        if free[at, word] != free[at - 1, word]:
+            return
+    capacity.steps[0] -= 1
+    for later in range(at, capacity.steps[0] + 1):
+        time[later] = time[later + 1]
+        for word in range(free.shape[1]):
+            free[later, word] = free[later + 1, word]
+
+
+@step
+def book(capacity: Capacity, claims: Claims, way: int, start: int, end: int, sign: int) -> None:
+    """Take a way's share (`sign` 1), or give it back (-1)."""
+    if claims.first[way] == claims.first[way + 1]:
+        return
+    begins, ends = _split(capacity, start), _split(capacity, end)
+    for row in range(claims.first[way], claims.first[way + 1]):
+        word, take = claims.word[row], sign * claims.take[row]
+        for at in range(begins, ends):
+            capacity.free[at, word] -= take
+    _merge(capacity, ends)
+    _merge(capacity, begins)

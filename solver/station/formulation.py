@@ -1,0 +1,209 @@
+"""From a plant's records to a scheduling problem.
+
+Stations that share movable work lie end to end on one time axis, each with pools of its own, and
+a work order has ways at every station that it may go to. The pause between two stations is longer
+than any lag, so a precedence across it is always met and a max lag never is.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from graphlib import TopologicalSorter
+
+from taktline.model.plant import Plant
+from taktline.model.tables import Constraint, Mode, WorkOrder
+from taktline.solver.scheduling.problem import Job, JointLimit, Link, Pool, PoolKind, Problem, Way
+
+_PRICE_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """A problem with the keys back to the plant.
+
+    Station `i` starts at `offsets[i]`; job `j` has `modes[j]`; a price of 1 is a cost of `unit`.
+    """
+
+    plant: Plant
+    stations: tuple[str, ...]
+    offsets: tuple[int, ...]
+    modes: tuple[tuple[Mode, ...], ...]
+    unit: Fraction
+    problem: Problem
+
+    def money(self, cost: int) -> float:
+        """A cost of the problem in the plant's terms."""
+        return float(cost * self.unit)
+
+
+def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
+    """The problem of these stations, in line order, and of the work that can be done there."""
+    here = {o.name: o for o in plant.work_orders if not set(o.stations).isdisjoint(stations)}
+    rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
+    orders = [here[name] for name in _in_sequence(list(here), rules)]
+    number = {order.name: index for index, order in enumerate(orders)}
+    modes = tuple(plant.modes(order) for order in orders)
+
+    unit = _price_unit(plant)
+    pause = 1 + max((rule.lag for rule in rules), default=0)
+    pools: list[Pool] = []
+    gates: list[str] = []
+    ways: list[list[Way]] = [[] for _ in orders]
+    offsets, day_ends, joint_limits = [0], [], []
+    for index, name in enumerate(stations):
+        station, offset = plant.station[name], offsets[-1]
+        place = _Place(plant, name, index, offset, unit, pools, gates)
+        present = [job for job, order in enumerate(orders) if name in order.stations]
+        place.declare([(orders[job], modes[job]) for job in present])
+        for job in present:
+            ways[job] += place.ways(orders[job], modes[job])
+        if station.max_operators is not None:
+            joint_limits.append(JointLimit(place.profile_pools, station.max_operators))
+        days = place.timeline.day_ends(station.cycle_time)
+        day_ends += [offset + min(end, station.cycle_time) for end in days]
+        offsets.append(offset + station.cycle_time + pause)
+
+    apart = {
+        (min(pair), max(pair))
+        for rule in rules
+        if not rule.is_ordered
+        for pair in [(number[rule.first], number[rule.second])]
+    }
+    problem = Problem(
+        horizon=offsets[-1] - pause,
+        jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, ways, strict=True)),
+        pools=tuple(pools),
+        links=_links(rules, number),
+        apart=tuple(sorted(apart)),
+        gates=tuple(gates),
+        joint_limits=tuple(joint_limits),
+        day_ends=tuple(day_ends),
+    )
+    return Formulation(plant, tuple(stations), tuple(offsets[:-1]), modes, unit, problem)
+
+
+class _Place:
+    """One station's pools and gates, which it adds to the lists that it is given."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        name: str,
+        index: int,
+        offset: int,
+        unit: Fraction,
+        pools: list[Pool],
+        gates: list[str],
+    ) -> None:
+        self.timeline = plant.timeline(name)
+        self._plant, self._index, self._offset, self._unit = plant, index, offset, unit
+        self._station, self._areas = plant.station[name], plant.areas_at(name)
+        self._pools, self._gates = pools, gates
+        self._pool_number: dict[tuple[PoolKind, str], int] = {}
+        self._gate_number: dict[str, int] = {}
+
+    @property
+    def profile_pools(self) -> tuple[int, ...]:
+        return tuple(pool for (kind, _), pool in self._pool_number.items() if kind == "profile")
+
+    def declare(self, work: list[tuple[WorkOrder, tuple[Mode, ...]]]) -> None:
+        """Make the pools that cost something or can run short, and the gates that can clash."""
+        appetite: dict[tuple[PoolKind, str], int] = {}
+        for order, modes in work:
+            most: dict[tuple[PoolKind, str], int] = {}
+            for mode in modes:
+                for key, amount in self._needs(order, mode).items():
+                    most[key] = max(amount, most.get(key, 0))
+            for key, amount in most.items():
+                appetite[key] = appetite.get(key, 0) + amount
+        for (kind, name), total in sorted(appetite.items()):
+            limits, cost = self._terms(kind, name)
+            limit = min(each for each in (total, *limits) if each is not None)
+            if kind == "profile" or cost or limit < total:
+                price = int(_exact(cost) / self._unit)
+                self._pool_number[kind, name] = len(self._pools)
+                self._pools.append(Pool(name, kind, limit, price, self._index))
+        entered = {area for order, _ in work for area in order.areas}
+        for area in sorted({area for order, _ in work for area in order.closes} & entered):
+            self._gate_number[area] = len(self._gates)
+            self._gates.append(area)
+
+    def ways(self, order: WorkOrder, modes: tuple[Mode, ...]) -> list[Way]:
+        earliest, latest = 0, self._station.cycle_time
+        if order.not_before is not None:
+            earliest = self.timeline.earliest(order.not_before)
+        if order.due is not None:
+            latest = min(latest, self.timeline.latest(order.due))
+        enters, closes = (
+            tuple(sorted({self._gate_number[a] for a in areas if a in self._gate_number}))
+            for areas in (order.areas, order.closes)
+        )
+        return [
+            Way(
+                duration=mode.duration,
+                earliest=self._offset + earliest,
+                latest=self._offset + latest,
+                demands=tuple(
+                    (self._pool_number[key], amount)
+                    for key, amount in self._needs(order, mode).items()
+                    if key in self._pool_number
+                ),
+                enters=enters if mode.duration else (),
+                closes=closes if mode.duration else (),
+                mode=number,
+                station=self._index,
+            )
+            for number, mode in enumerate(modes)
+        ]
+
+    def _needs(self, order: WorkOrder, mode: Mode) -> dict[tuple[PoolKind, str], int]:
+        needs: dict[tuple[PoolKind, str], int] = {}
+        if mode.profile:
+            needs["profile", mode.profile] = mode.operators
+        for area in order.areas:
+            needs["area", area] = mode.operators if self._areas[area].counts == "operators" else 1
+        for name, amount in mode.resources.items():
+            needs[self._plant.resource[name].type, name] = amount
+        return {k: n for k, n in needs.items() if n and (mode.duration or k[0] == "consumable")}
+
+    def _terms(self, kind: PoolKind, name: str) -> tuple[list[int | None], float]:
+        if kind == "profile":
+            profile = self._plant.profile[name]
+            return [profile.max_operators, self._station.max_operators], profile.cost
+        if kind == "area":
+            return [self._areas[name].capacity], 0
+        return [self._plant.resource[name].capacity], self._plant.resource[name].cost
+
+
+def _exact(cost: float) -> Fraction:
+    return Fraction(f"{cost:.{_PRICE_DIGITS}f}")
+
+
+def _price_unit(plant: Plant) -> Fraction:
+    costs = [each.cost for each in plant.profiles] + [each.cost for each in plant.resources]
+    scale = 10**_PRICE_DIGITS
+    return Fraction(math.gcd(*(int(_exact(cost) * scale) for cost in costs)) or scale, scale)
+
+
+def _in_sequence(names: list[str], rules: list[Constraint]) -> list[str]:
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(names, ()))
+    for rule in rules:
+        if rule.is_ordered:
+            sorter.add(rule.second, rule.first)
+    return list(sorter.static_order())
+
+
+def _links(rules: list[Constraint], number: dict[str, int]) -> tuple[Link, ...]:
+    """One link for each ordered pair, however many rules it has."""
+    links: dict[tuple[int, int], Link] = {}
+    for rule in rules:
+        if rule.is_ordered:
+            pair = number[rule.first], number[rule.second]
+            link = links.get(pair) or Link(*pair)
+            most = link.most
+            if rule.type == "max lag":
+                most = rule.lag if most is None else min(most, rule.lag)
+            same_day = link.same_day or rule.type == "same day"
+            links[pair] = Link(*pair, max(link.least, rule.least_gap), most, same_day)
+    return tuple(links.values())

@@ -1,0 +1,99 @@
+"""Tiny random stations with every rule: each part of the solver alone, and all together."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from taktline.model.verify import verify_plan
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
+from taktline.solver.control import Options
+from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.windows import tighten
+from taktline.solver.station.bounds import lower_bound
+from taktline.solver.station.formulation import formulate
+from taktline.solver.station.incumbent import Incumbent
+from taktline.solver.station.results import plant_plan, station_plans
+from taktline.solver.station.teams import TeamSearch
+from tests.brute_force import least_cost
+from tests.random_stations import random_station
+from tests.solver.stations import solved
+
+SEEDS = range(150)
+
+
+@cache
+def case(seed):
+    plant = random_station(seed)
+    return plant, least_cost(plant)
+
+
+def tightened(plant):
+    formulation = formulate(plant, list(plant.station))
+    problem = tighten(formulation.problem)
+    return problem and replace(formulation, problem=problem)
+
+
+def steps(count):
+    return Budget.of(Options(effort=count))
+
+
+def checked_cost(formulation, schedule):
+    plan = plant_plan(formulation.plant, station_plans(formulation, schedule))
+    assert verify_plan(formulation.plant, plan) == []
+    return plan.cost
+
+
+def test_the_cases_are_mostly_feasible_but_not_all():
+    assert 0.5 < sum(case(seed)[1] is not None for seed in SEEDS) / len(SEEDS) < 0.95
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_default_method_proves_what_brute_force_finds(seed):
+    plant, expected = case(seed)
+    plan = solved(plant)
+    assert plan.status == ("infeasible" if expected is None else "optimal")
+    assert plan.cost == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_cp_model_alone_finds_the_optimum(seed):
+    plant, expected = case(seed)
+    if not (formulation := tightened(plant)):
+        assert expected is None
+        return
+    built = ScheduleModel(formulation.problem)
+    built.model.minimize(built.cost)
+    schedule = cpsat.solve(built.model, steps(100), built.read).found
+    assert (schedule and checked_cost(formulation, schedule)) == pytest.approx(expected)
+
+
+def test_the_list_search_alone_is_always_valid_and_nearly_always_optimal():
+    feasible = [case(seed) for seed in SEEDS if case(seed)[1] is not None]
+    optimal = 0
+    for plant, expected in feasible:
+        formulation = tightened(plant)
+        problem = formulation.problem
+        bound, incumbent = lower_bound(problem, steps(10)), Incumbent(problem)
+        assert formulation.money(bound.cost) <= expected + 1e-9
+        incumbent.prove_at_least(bound.cost)
+        TeamSearch(Arrays(problem), bound, incumbent, 0).run(steps(4).until(incumbent.settled))
+        if incumbent.best:
+            optimal += checked_cost(formulation, incumbent.best.schedule) == pytest.approx(expected)
+    assert optimal >= 0.9 * len(feasible)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:40])
+def test_a_hint_is_complete_and_accepted(seed):
+    plant, expected = case(seed)
+    if expected is None:
+        assert solved(plant).status == "infeasible"
+        return
+    built = ScheduleModel(tightened(plant).problem)
+    built.model.minimize(built.cost)
+    built.hint(cpsat.solve(built.model, steps(100), built.read).found)
+    log = []
+    cpsat.solve(built.model, steps(100), built.read, on_log=log.append)
+    assert "hint is complete and is feasible" in "\n".join(log)
