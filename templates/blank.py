@@ -6,7 +6,7 @@ from openpyxl.comments import Comment
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from taktline.model.columns import PLANT_TABLES, Column, Kind, Table
+from taktline.model.columns import PLANT_TABLES, Column, Table
 from taktline.templates import sheets
 from taktline.templates.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sheet, Value
 
@@ -18,12 +18,12 @@ _OPTIONAL = _REQUIRED.but(fill=sheets.PALE, colour=sheets.NAVY, bold=False, bott
 
 # As text, 0010 keeps its zeros and 1-2 does not turn into a date.
 _TEXT_KINDS = ("text", "name", "names", "amounts", "choice", "weekdays", "clock ranges")
-_FORMATS: dict[Kind, str] = {
+_FORMATS = {
     **dict.fromkeys(_TEXT_KINDS, TEXT),
     "clock": "hh:mm",
     "date": sheets.DATE,
 }
-_WIDTHS: dict[Kind, int] = {"text": 36, "names": 16, "amounts": 18, "clock ranges": 24}
+_WIDTHS = {"text": 36, "names": 16, "amounts": 18, "clock ranges": 24}
 _DATE_WIDTH, _MAX_WIDTH = 18, 60
 
 _STEPS = (

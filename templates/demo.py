@@ -52,6 +52,8 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
     areas = dict.fromkeys(
         area for each in CHAINS.values() for chain in each for area in chain.areas
     )
+    places: list[Row] = [{"Area": area, "Capacity": ROOM.get(area, 2)} for area in areas]
+    places += [{"Area": machine, "Capacity": 1, "Counts": "work orders"} for machine in MACHINES]
     people = [
         {"Profile": profile, "Station": station, "Shift": shift}
         for (station, shift), team in _STAFF.items()
@@ -71,10 +73,7 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
             {"Profile": AVIONICS, "Covers": ELECTRICIAN, "Cost": 1.25, "Max operators": 3},
             {"Profile": INSPECTOR, "Cost": 1, "Max operators": 2},
         ],
-        columns.AREAS: [
-            *({"Area": area, "Capacity": ROOM.get(area, 2)} for area in areas),
-            *({"Area": machine, "Capacity": 1, "Counts": "work orders"} for machine in MACHINES),
-        ],
+        columns.AREAS: places,
         columns.OPERATORS: [
             {"Operator": f"Operator {number:03}", **row} for number, row in enumerate(people, 1)
         ],

@@ -39,9 +39,10 @@ class Chain(NamedTuple):
 
 
 _ONE_OR_TWO, _TWO, _TWO_OR_THREE = (1, 2), (2, 2), (2, 3)
-_DRILL_JIG = {"Resources": "Drill jig: 1", "Setup": 1}
+_DRILL_JIG: dict[str, str | float] = {"Resources": "Drill jig: 1", "Setup": 1}
 _SEALANT = {"Resources": "Sealant kit: 1"}
 _TRACKER = {"Resources": "Laser tracker: 1"}
+_CRANE = {"Areas": "Crane"}
 _TEST_RIG = {"Resources": "Test rig: 1"}
 
 _FORWARD_JOINT = ("Forward crown", "Forward left skin", "Forward right skin")
@@ -101,7 +102,7 @@ _FUSELAGE = (
 
 _WING = (
     Chain("offer", _ROOTS, (
-        Step("Lift wing and offer up, {}", 9, MECHANIC, _TWO_OR_THREE, cells={"Areas": "Crane"}),
+        Step("Lift wing and offer up, {}", 9, MECHANIC, _TWO_OR_THREE, cells=_CRANE),
         Step("Set dihedral and sweep, {}", 6, MECHANIC, _TWO, cells=_TRACKER),
         Step("Check wing position, {}", 3, INSPECTOR, cells=_TRACKER),
     )),
@@ -130,7 +131,7 @@ _WING = (
         Step("Hang and rig doors, {}", 10, MECHANIC, _ONE_OR_TWO),
     )),
     Chain("pylon", _WINGS, (
-        Step("Install engine pylon, {}", 20, MECHANIC, _TWO, cells={"Areas": "Crane"}, delivery_days=3),
+        Step("Install engine pylon, {}", 20, MECHANIC, _TWO, cells=_CRANE, delivery_days=3),
         Step("Connect pylon harness, {}", 12, ELECTRICIAN),
         Step("Inspect pylon attachments, {}", 6, INSPECTOR),
     ), after=("offer",)),
@@ -141,7 +142,7 @@ _WING = (
         Step("Fit belly fairing panels", 22, MECHANIC, (1, 3)),
     )),
     Chain("release", ("Dock",), (
-        Step("Lower aircraft onto wheels", 4, MECHANIC, _TWO, cells={"Closes": "; ".join(_GEAR_BAYS)}),
+        Step("Lower onto wheels", 4, MECHANIC, _TWO, cells={"Closes": "; ".join(_GEAR_BAYS)}),
         Step("Weight on wheels"),
     ), after=("root", "tank", "gear", "pylon", "fairing")),
 )  # fmt: skip
@@ -179,7 +180,7 @@ _SYSTEMS = (
     )),
     Chain("cargo", _HOLDS, (
         Step("Wire smoke detectors, {}", 11, ELECTRICIAN),
-        Step("Wire cargo loading system, {}", 13, ELECTRICIAN, _ONE_OR_TWO, cells={"Not before": 8}),
+        Step("Wire cargo loader, {}", 13, ELECTRICIAN, _ONE_OR_TWO, cells={"Not before": 8}),
         Step("Test fire protection, {}", 4, AVIONICS),
         Step("Inspect and close, {}", 4, INSPECTOR),
     )),
