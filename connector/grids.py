@@ -1,0 +1,79 @@
+"""What a source yields: grids of raw cells, with nothing interpreted yet."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A number whose format changes how it reads as an id: 10 shown as `0010`."""
+
+    number: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds something, but no value."""
+
+    text: str
+    message: str
+    remedy: str
+
+
+Cell = str | float | date | time | timedelta | Shown | Unreadable | None
+
+
+class Line(NamedTuple):
+    """A row of a grid. `number` counts from 1, as a spreadsheet does."""
+
+    number: int
+    cells: list[Cell]
+
+    def at(self, index: int) -> Cell:
+        """The cell in a column, which is blank beyond the row's end."""
+        return self.cells[index] if index < len(self.cells) else None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A sheet, file or frame, without its empty rows. Blank cells are None.
+
+    `is_delimited` says that only separators keep the cells in their columns. `is_broken` says
+    that it could not be read, and that this has been reported.
+    """
+
+    source: str | None
+    name: str
+    lines: list[Line]
+    is_delimited: bool = False
+    is_broken: bool = False
+
+
+def tidy(cell: Cell) -> Cell:
+    """Text without the space around it, and None for no text."""
+    return (cell.strip() or None) if isinstance(cell, str) else cell
+
+
+def filled(rows: list[tuple[int, list[Cell]]]) -> list[Line]:
+    """The numbered rows that hold anything."""
+    return [Line(*row) for row in rows if any(cell is not None for cell in row[1])]
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as its author sees it."""
+    if isinstance(cell, Shown | Unreadable):
+        return cell.text
+    if isinstance(cell, float):
+        return f"{cell:.15g}"  # All the digits that a spreadsheet keeps, and no binary noise.
+    return "" if cell is None else str(cell)
+
+
+def address(index: int, number: int) -> str:
+    """`C7` for the column of index 2 in row 7."""
+    letters = ""
+    while index >= 0:
+        index, letter = divmod(index, 26)
+        letters, index = chr(ord("A") + letter) + letters, index - 1
+    return f"{letters}{number}"

@@ -1,0 +1,176 @@
+"""Stage 5: faults that show only when rows are read together.
+
+What can never be right is an error. A limit that is merely too tight is a warning, so that the
+other stations still get their plans.
+"""
+
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+from taktline.connector.names import listed
+from taktline.connector.plant_links import Link
+from taktline.connector.plant_orders import Order
+from taktline.connector.plant_site import Site
+from taktline.connector.rows import Row
+from taktline.model.calendar import Timeline
+from taktline.model.plant import crew_minutes
+from taktline.model.tables import Mode, WorkOrder
+
+_NO_PLAN = "The station can have no plan like this."
+
+
+def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None:
+    """Report loops, and constraints that the line's order defeats."""
+    _check_loops([link for link in links if link.rule.is_ordered])
+    position = {name: index for index, name in enumerate(site.calendars)}
+    for rule, row, column in links:
+        firsts, seconds = orders[rule.first].stations, orders[rule.second].stations
+        if not (firsts and seconds) or set(firsts) & set(seconds):
+            continue
+        pair = f'"{rule.first}" is at {listed(firsts)} and "{rule.second}" at {listed(seconds)}'
+        if rule.needs_one_station:
+            message = f"A {rule.type} rule needs both at one station, but {pair}."
+            row.error(column, message, "Move one of them, or use a precedence.")
+        elif not rule.is_ordered:
+            message = f"The rule has no effect, as stations are planned apart: {pair}."
+            row.report("warning", column, message, "Check their stations, or delete the row.")
+        elif position[firsts[0]] > position[seconds[-1]]:
+            message = f"The predecessor can only be at a later station: {pair}."
+            row.error(column, message, "Move one of them, or check the order of the Stations rows.")
+        elif rule.lag:
+            message = f"The Lag has no effect, as time is not counted across stations: {pair}."
+            row.report("warning", "Lag", message, f'Give "{rule.second}" a Not before instead.')
+
+
+def _check_loops(links: list[Link]) -> None:
+    by_pair = {(link.rule.first, link.rule.second): link for link in links}
+    order: TopologicalSorter[str] = TopologicalSorter()
+    for first, second in by_pair:
+        order.add(second, first)
+    try:
+        order.prepare()
+    except CycleError:
+        _report_loops(by_pair)
+
+
+def _report_loops(links: dict[tuple[str, str], Link]) -> None:
+    """One loop for each knot of work orders that wait for one another."""
+    import networkx as nx  # Slow to import, and a sound plant does not need it.
+
+    graph = nx.DiGraph(list(links))
+    knots = nx.strongly_connected_components(graph)
+    knot_of = {name: index for index, knot in enumerate(knots) for name in knot}
+    reported = set()
+    for (first, second), link in links.items():
+        if knot_of[first] == knot_of[second] and knot_of[first] not in reported:
+            reported.add(knot_of[first])
+            loop = [*nx.shortest_path(graph, second, first), second]
+            rows = [links[pair].row for pair in pairwise(loop)]
+            places = dict.fromkeys(f"{r.layout.table.name} row {r.line.number}" for r in rows)
+            message = f"These work orders wait for each other in a loop: {' → '.join(loop)}."
+            link.row.error(link.column, message, f"Remove one of the links, in {listed(places)}.")
+
+
+def check_orders(orders: dict[str, Order], site: Site) -> None:
+    """Report work orders that do not fit, even with a station to themselves."""
+    timelines = {
+        name: Timeline(site.calendars[name], station.start)
+        for name, station in site.stations.items()
+        if station.start
+    }
+    for row, stations, order in orders.values():
+        if order is None:
+            continue
+        modes = _extreme_modes(order)
+        _check_room(row, order, modes, site)
+        _check_resources(row, order, modes, site)
+        if len(stations) == 1 and stations[0] in site.stations:
+            station = site.stations[stations[0]]
+            crew = min(mode.operators if mode.duration else 0 for mode in modes)
+            if station.max_operators is not None and crew > station.max_operators:
+                message = f"It needs {crew} operators; {station.name} has {station.max_operators}."
+                remedy = "Use a smaller crew, or raise the station's Max operators."
+                row.report("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
+            shortest = min(mode.duration for mode in modes)
+            _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
+
+
+def _extreme_modes(order: WorkOrder) -> tuple[Mode, ...]:
+    """The order's own modes, or else those of its smallest and its largest crew."""
+    return order.modes or tuple(
+        Mode(
+            operators=size,
+            duration=crew_minutes(order.workload or 0, order.setup, size)
+            if order.duration is None
+            else order.duration,
+        )
+        for size in {order.min_operators, order.max_operators}
+    )
+
+
+def _crew_column(row: Row) -> str:
+    return next(filter(row.has, ("Operators", "Min operators")), "Work order")
+
+
+def _check_room(row: Row, order: WorkOrder, modes: tuple[Mode, ...], site: Site) -> None:
+    if not all(mode.duration for mode in modes):
+        return  # A milestone takes no room.
+    crew = min(mode.operators for mode in modes)
+    too_small = {
+        station: f'"{area.name}" at {station} holds {area.capacity} (counted in {area.counts})'
+        for station in order.stations
+        for name in order.areas
+        if (area := site.area(name, station))
+        and area.capacity is not None
+        and area.capacity < (crew if area.counts == "operators" else 1)
+    }
+    if len(too_small) == len(order.stations):
+        message = (
+            f'"{order.name}" needs a crew of at least {crew}, but the area '
+            f"{listed(too_small.values())}."
+        )
+        column = _crew_column(row) if crew > 1 and not order.modes else "Areas"
+        row.error(column, message, "Allow a smaller crew, or raise the Capacity in Areas.")
+
+
+def _check_resources(row: Row, order: WorkOrder, modes: tuple[Mode, ...], site: Site) -> None:
+    shortages = [
+        [
+            f'{amount} of "{name}", whose Capacity is {resource.capacity}'
+            for name, amount in (order.resources | mode.resources).items()
+            if (resource := site.resources[name]).capacity is not None
+            and amount > resource.capacity
+            and (mode.duration or resource.type == "consumable")
+        ]
+        for mode in modes
+    ]
+    if all(shortages):
+        message = f"It needs {shortages[0][0]}. {_NO_PLAN}"
+        row.report("warning", "Resources", message, "Lower the amount, or raise the Capacity.")
+
+
+def _check_window(
+    row: Row, order: WorkOrder, minutes: int, cycle_time: int, timeline: Timeline | None
+) -> None:
+    opens = order.not_before if isinstance(order.not_before, int) else 0
+    closes = order.due if isinstance(order.due, int) else cycle_time
+    if timeline and order.not_before is not None:
+        opens = timeline.earliest(order.not_before)
+    if timeline and order.due is not None:
+        closes = timeline.latest(order.due)
+    if minutes > cycle_time:
+        column = next(filter(row.has, ("Duration", "Workload")), "Work order")
+        message = f"It takes at least {minutes} min, and the cycle time is {cycle_time} min."
+        remedy = "Check the units, or allow a larger crew or a longer cycle."
+    elif opens + minutes > cycle_time:
+        column, remedy = "Not before", "Check it against the station's Start and Cycle time."
+        message = f"This leaves less of the cycle than the {minutes} min that the work takes."
+    elif closes < 0:
+        column, remedy = "Due", "Check it against the station's Start."
+        message = "It is due before the station starts."
+    elif opens + minutes > closes:
+        column, remedy = "Due", "Check it against the Not before and the station's Start."
+        message = f"It is due before the {minutes} min that it takes can have passed."
+    else:
+        return
+    row.report("warning", column, f"{message} {_NO_PLAN}", remedy)

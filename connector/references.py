@@ -1,0 +1,74 @@
+"""Turning the names in cells into the ids of the table that they refer to."""
+
+from collections.abc import Callable, Iterator
+
+from taktline.connector.names import Names
+from taktline.connector.rows import Row
+from taktline.model.columns import Column, Table
+
+Tables = dict[str, list[Row]]
+
+
+def ids_of(rows: list[Row], table: Table) -> Names | None:
+    """A table's ids, or None if a reported fault hides them, and references cannot be judged."""
+    key = table.columns[0].name
+    if not rows or key in rows[0].layout.unusable:
+        return None
+    return Names(row.get(key) for row in rows if key in row.values)
+
+
+def split_commas(pieces: tuple[str, ...], is_known: Callable[[str], object]) -> Iterator[str]:
+    """The names in a list. A comma divides, unless it is part of a known name."""
+    for piece in pieces:
+        if "," not in piece or is_known(piece):
+            yield piece
+        else:
+            yield from filter(None, map(str.strip, piece.split(",")))
+
+
+def named_in(row: Row, column: Column, is_known: Callable[[str], object]) -> list[tuple[str, int]]:
+    """Each name in a cell, with its amount (1 where the column has no amounts)."""
+    value = row.get(column.name)
+    if value is None:
+        return []
+    if column.kind == "name":
+        return [(value, 1)]
+    pairs = value if column.kind == "amounts" else [(piece, 1) for piece in value]
+    named = []
+    for piece, amount in pairs:
+        names = list(split_commas((piece,), is_known))
+        named += [(name, 1) for name in names[:-1]] + [(name, amount) for name in names[-1:]]
+    return named
+
+
+def referring(tables: Tables, target: Table) -> Iterator[tuple[Row, Column]]:
+    """Every filled cell that refers to a table."""
+    for rows in filter(None, tables.values()):
+        columns = [each for each in rows[0].layout.table.columns if each.refers_to == target.name]
+        yield from ((row, each) for row in rows for each in columns if each.name in row.values)
+
+
+def resolve(tables: Tables, target: Table, names: Names | None) -> None:
+    """Put the exact id in each cell that refers to `target`, and report those that name none."""
+    noun = target.columns[0].name.lower()
+    for row, column in referring(tables, target):
+        if names is None:
+            del row.values[column.name]
+            row.faulty.add(column.name)
+            continue
+        found: dict[str, int] = {}
+        for text, amount in named_in(row, column, names.find):
+            name = names.find(text)
+            if name is None:
+                remedy = f"{names.hint(text)}Correct it, or add it to {target.name}."
+                row.error(column.name, f'There is no {noun} "{text}".', remedy)
+            elif name in found and column.kind == "amounts":
+                row.error(column.name, f'"{name}" is listed twice.', "Give it one amount.")
+            else:
+                found[name] = amount
+        if not found:
+            del row.values[column.name]
+        elif column.kind == "amounts":
+            row.values[column.name] = found
+        else:
+            row.values[column.name] = tuple(found) if column.kind == "names" else next(iter(found))
