@@ -1,5 +1,6 @@
 """The bar chart: a summary, then for each station a STD and a REAL row per work order."""
 
+import math
 from bisect import bisect_right
 from itertools import accumulate, groupby
 
@@ -13,10 +14,11 @@ from taktline.templates.summary import draw_summary
 from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid, steps
 
 _GRID_PIXELS = 700
-_MOST_CELLS = 1_000  # Also keeps the list of print areas within the length of a formula.
+_MOST_CELLS = 2_000
+_USUAL_PAGE_ORDERS = 25
 _MOST_FROZEN_PROFILES = 6
 _STD_HEIGHT, _REAL_HEIGHT = 14, 10
-_KEY = "◆ milestone   Grey: unattended   ► runs on past the page   REAL: draw in what happened"
+_KEY = "◆ milestone  |  grey bar: unattended  |  ► runs on past the page"
 
 _TEXT = Style()
 _CENTRED = Style(align="center")
@@ -27,7 +29,7 @@ _COLUMNS = {
     "Workload": Style(align="right", shrink=True, number_format='0.00" h"'),
     "Operators": _CENTRED,
     "Profile": Style(shrink=True),
-    "Area": _TEXT,
+    "Area": Style(size=9),
     "Start": _MOMENT,
     "End": _MOMENT,
     "": Style(size=8, align="center", colour=sheets.MUTED),
@@ -53,9 +55,11 @@ def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
 
 
 def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
-    """The finest grid that puts the whole cycle, or else three days, on a page."""
+    """A grid that puts one to three days on a page: fewer where the work is short and dense."""
     timeline, length = plant.timeline(station.station), canvas.drawn_length(station)
-    on_page = min(length, 3 * timeline.calendar.day_minutes)
+    day, times = timeline.calendar.day_minutes, [o.end - o.start for o in station.work_orders]
+    page_of_work = (length * _USUAL_PAGE_ORDERS + 2 * sum(times)) / max(1, len(times))
+    on_page = min(length, day * min(3, math.ceil(2 * page_of_work / day)))
     least = max(on_page / PAGE_CELLS, length / _MOST_CELLS)
     return TimeGrid(timeline, length, next(step for step in steps() if step >= least))
 
@@ -63,13 +67,11 @@ def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
 class _StationChart:
     def __init__(self, sheet: Sheet, plant: Plant, station: StationPlan) -> None:
         self.sheet, self.plant, self.station = sheet, plant, station
-        self.grid = grid = _grid(plant, station)
-        self.orders = sorted(
-            wording.by_start(station), key=lambda order: grid.cells(order.start, order.end).first
-        )
+        self.grid = _grid(plant, station)
+        self.orders = wording.by_start(station)
         self.profiles = [name for name, peak in station.operators.items() if peak]
         self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
-        self.canvas = Canvas(sheet, grid, self._widths(), _GRID_PIXELS)
+        self.canvas = Canvas(sheet, self.grid, self._widths(), _GRID_PIXELS)
 
     def draw(self) -> None:
         self._headings()
@@ -94,12 +96,13 @@ class _StationChart:
 
     def _widths(self) -> list[int]:
         given = [self.plant.work_order[order.work_order] for order in self.orders]
+        designation = fitting_pixels((each.designation for each in given), 76, 230)
         return [
             fitting_pixels((each.name for each in given), 76, 140),
-            fitting_pixels((each.designation for each in given), 100, 210),
+            designation,
             *(64, 66),
             fitting_pixels(self.profiles, 56, 100),
-            fitting_pixels((", ".join(each.areas) for each in given), 44, 110),
+            fitting_pixels((", ".join(each.areas) for each in given), 44, 330 - designation),
             *(84, 84, 34),
         ]
 
@@ -137,13 +140,13 @@ class _StationChart:
 
     def _order(self, row: int, order: PlannedOrder, window: Band, days: list[Band]) -> None:
         given = self.plant.work_order[order.work_order]
-        workload = order.operators * (order.end - order.start)
+        workload: float = order.operators * (order.end - order.start)
         if given.workload is not None and given.duration is None and not given.modes:
-            workload = round(given.workload)
+            workload = given.workload
         values: tuple[Value, ...] = (
             order.work_order,
             given.designation or None,
-            workload / 60,
+            round(workload / 60, 4),
             order.operators,
             order.profile,
             wording.areas_text(self.plant, order) or None,

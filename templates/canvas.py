@@ -17,7 +17,7 @@ HEADING_HEIGHT = 15
 TITLE_HEIGHT = 24
 
 # An A4 page inside its margins. The width leaves room for programs that draw columns wider.
-_PAGE_PIXELS, _PAGE_POINTS = 985, 495
+_PAGE_PIXELS, _PAGE_POINTS = 985, 502
 _WIDEST_CELL = 40
 
 # Light and dark alternate, so that profiles next to each other differ in grey too.
@@ -125,6 +125,7 @@ class Canvas:
         sheet, grid = self.sheet, self.grid
         sheet.across(1, 1, self.left_columns, title, sheets.TITLE.but(shrink=True))
         sheet.height(1, TITLE_HEIGHT)
+        sheet.style_row(1, sheets.PLAIN)
         for row in (DAY_ROW, DATE_ROW, SHIFT_ROW, time_row):
             sheet.height(row, HEADING_HEIGHT)
         for block in grid.blocks:

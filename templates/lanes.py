@@ -9,7 +9,7 @@ from taktline.templates.canvas import MILESTONE, Bar, Canvas, bar_style, text_pi
 from taktline.templates.sheets import THIN, Style
 from taktline.templates.time_grid import Band, TimeGrid
 
-LEAST_HEIGHT, _MOST_HEIGHT = 30, 66
+_LEAST_HEIGHT, _MOST_HEIGHT = 30, 66
 _POINTS_PER_PIXEL = 0.75
 _SMALL = 9
 
@@ -64,7 +64,7 @@ def stacked(bars: Iterable[Bar]) -> list[list[Bar]]:
 
 def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -> float:
     """Draw the bars of a STD or REAL row. Returns the height that their labels need."""
-    height: float = LEAST_HEIGHT
+    height: float = _LEAST_HEIGHT
     for slot in placed:
         bar, room = slot.bars[0], (slot.stop - slot.first) * canvas.cell_pixels
         prefix = MILESTONE if bar.start == bar.end else ""
@@ -84,7 +84,7 @@ def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -
                 label = f"{prefix}…{name}{suffix}"
             style = _label_style(bar.colour, _SMALL, 90 if upright > room else 0)
             if style.rotation:
-                height = max(height, text_pixels(label, _SMALL) * _POINTS_PER_PIXEL + 2)
+                height = max(height, text_pixels(label, _SMALL) * _POINTS_PER_PIXEL)
         canvas.put(row, Band(slot.first, slot.stop), label, style)
     return height
 

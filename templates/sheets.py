@@ -37,6 +37,7 @@ TEXT = "@"
 MAX_TEXT = 32_767
 MAX_SHEET_NAME = 31
 MAX_PAGE_BREAKS = 1_026
+MAX_FORMULA = 8_192
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_SHEET_NAME = re.compile(r"[\\/?*\[\]:\t\r\n]")
 
@@ -166,13 +167,18 @@ class Sheet:
         self.raw.row_breaks.brk = [Break(id=row) for row in rows[:MAX_PAGE_BREAKS]]
         self.raw.col_breaks.brk = [Break(id=c, max=1_048_575) for c in columns[:MAX_PAGE_BREAKS]]
 
-    def print_only(self, areas: Iterable[tuple[int, int, int, int]]) -> None:
-        """Print these areas (top row, left column, bottom row, right column), each on new pages."""
-        ranges = (
+    def print_only(self, areas: Sequence[tuple[int, int, int, int]]) -> None:
+        """Print these areas (top row, left column, bottom row, right column), each on new pages.
+
+        Where they are more than Excel can list, one area that holds them all is printed.
+        """
+        self.raw.print_area = ",".join(
             f"{get_column_letter(left)}{top}:{get_column_letter(right)}{bottom}"
             for top, left, bottom, right in areas
         )
-        self.raw.print_area = ",".join(ranges)
+        if len(self.raw.print_area) > MAX_FORMULA:
+            tops, lefts, bottoms, rights = zip(*areas, strict=True)
+            self.print_only([(min(tops), min(lefts), max(bottoms), max(rights))])
 
     def widths(self, widths: Iterable[float], first: int = 1) -> None:
         """Set the widths, in characters, of the columns from `first` on."""

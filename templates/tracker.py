@@ -1,6 +1,7 @@
 """The performance tracker: for each station a STD and a REAL row per operator, shift by shift."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 from taktline.model.plan import PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
@@ -14,14 +15,22 @@ from taktline.templates.work_lists import draw_work_lists
 _GRID_PIXELS = 1_300
 _MOST_CELLS = 4_000
 _TIME_ROW = canvas.SHIFT_ROW + 1
-_REAL_HEIGHT, _NAME_HEIGHT, _RECORD_HEIGHT = 18, 13, 17
-_KEY = "W wait   ◆ milestone   +2: two more in this cell   …: shortened. The work lists have all."
+_NAME_HEIGHT = 13
+_LEAST_BLANK, _USUAL_BLANK, _MOST_BLANK = 14, 20, 32
+_KEY = "W wait  |  ◆ milestone  |  +2 two more in this cell: see the work lists"
 
 _RULED = Style(top=THIN, bottom=THIN)
 _RECORD = Style(top=sheets.FAINT, bottom=sheets.FAINT)
 _KIND = Style(size=8, align="center", colour=sheets.MUTED, top=THIN, bottom=THIN, right=THIN)
 _SECTION = Style(bold=True, shrink=True, fill=sheets.PALE, top=THIN, bottom=THIN)
 _WAIT = _RULED.but(size=9, italic=True, align="center", colour=sheets.MUTED, left=THIN)
+
+
+class _Row(NamedTuple):
+    """A row's least height. One that is left `blank` to write in grows where the page has room."""
+
+    least: float = _LEAST_BLANK
+    blank: bool = True
 
 
 def tracker(plant: Plant, plan: PlanResult) -> bytes:
@@ -65,9 +74,7 @@ class _StationTracker:
         widths = [canvas.fitting_pixels(names, 125, 190), 34]
         self.canvas = Canvas(sheet, self.grid, widths, _GRID_PIXELS)
         self.row = _TIME_ROW + 1
-        self.breaks: list[int] = []
-        titles = canvas.TITLE_HEIGHT + (_TIME_ROW - 1) * canvas.HEADING_HEIGHT
-        self.page_points = self.points_left = self.canvas.page_points - titles
+        self.groups: list[list[_Row]] = []
 
     def draw(self) -> None:
         sheet, station = self.sheet, self.station
@@ -109,29 +116,29 @@ class _StationTracker:
         sheet.put(row + 1, 1, "\n".join(names), look.but(shrink=not look.wrap, bottom=THIN))
         sheet.put(row, 2, "STD", _KIND)
         sheet.put(row + 1, 2, "REAL", _KIND)
-        self._keep_together([height, max(_REAL_HEIGHT, _NAME_HEIGHT * len(names))])
+        self._keep_together([_Row(height, blank=False), _Row(_NAME_HEIGHT * len(names))])
 
-    def _lane(self, row: int, heading: str, kind: str, bars: list[Bar]) -> float:
+    def _lane(self, row: int, heading: str, kind: str, bars: list[Bar]) -> _Row:
         self.canvas.rule_row(row, _RULED, self.grid.days)
         self.sheet.put(row, 1, heading, _SECTION)
         self.sheet.put(row, 2, kind, _KIND)
         height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
-        return height if bars else _RECORD_HEIGHT
+        return _Row(height, blank=False) if bars else _Row()
 
     def _records(self, milestones: list[Bar]) -> None:
         """The rows on which the floor writes what went wrong, and the milestones."""
-        heights = [
+        rows = [
             self._lane(self.row, "Non-conformities", "", []),
             self._lane(self.row + 1, "Alerts", "", []),
         ]
-        for row, kind in enumerate(INCIDENTS, self.row + len(heights)):
+        for row, kind in enumerate(INCIDENTS, self.row + len(rows)):
             self.canvas.rule_row(row, _RECORD, self.grid.days)
             self.sheet.put(row, 1, f"Incidents {kind}", _SECTION)
             self.sheet.put(row, 2, None, _KIND)
-            heights.append(_RECORD_HEIGHT)
+            rows.append(_Row())
         for kind, bars in (("STD", milestones), ("REAL", [])):
-            heights.append(self._lane(self.row + len(heights), "Test milestones", kind, bars))
-        self._keep_together(heights)
+            rows.append(self._lane(self.row + len(rows), "Test milestones", kind, bars))
+        self._keep_together(rows)
 
     def _notes(self) -> None:
         cells = self.grid.window(0).size
@@ -139,20 +146,38 @@ class _StationTracker:
         for text in (*self.station.reasons, *self.station.notes):
             self.sheet.style_row(self.row, sheets.PLAIN)
             self.canvas.put(self.row, self.grid.window(0), text, Style(wrap=True))
-            self._keep_together([sheets.wrapped_height(text, width)])
+            self._keep_together([_Row(sheets.wrapped_height(text, width), blank=False)])
 
-    def _keep_together(self, heights: list[float]) -> None:
-        """Close the next rows with these heights, on a new page if this one has no room."""
-        if sum(heights) > self.points_left and self.row > _TIME_ROW + 1:
-            self.breaks.append(self.row - 1)
-            self.points_left = self.page_points
-        self.points_left -= sum(heights)
-        for height in heights:
-            self.sheet.height(self.row, height)
-            self.row += 1
+    def _keep_together(self, rows: list[_Row]) -> None:
+        """Close the next rows as a group that no page break may cut."""
+        self.groups.append(rows)
+        self.row += len(rows)
+
+    def _fit_rows(self) -> list[int]:
+        """Set the heights, for one page if that can be. Returns the rows that end a page."""
+        page = self.canvas.page_points - canvas.TITLE_HEIGHT
+        page -= (_TIME_ROW - 1) * canvas.HEADING_HEIGHT
+
+        def heights(rows: list[_Row], blank: int) -> list[float]:
+            return [max(row.least, blank) if row.blank else row.least for row in rows]
+
+        every_row = [row for group in self.groups for row in group]
+        choices = range(_MOST_BLANK, _LEAST_BLANK - 1, -1)
+        blank = next((b for b in choices if sum(heights(every_row, b)) <= page), _USUAL_BLANK)
+        breaks, row, used = [], _TIME_ROW, 0.0
+        for group in self.groups:
+            points = heights(group, blank)
+            if used and used + sum(points) > page:
+                breaks.append(row)
+                used = 0
+            used += sum(points)
+            for height in points:
+                row += 1
+                self.sheet.height(row, height)
+        return breaks
 
     def _print(self) -> None:
         self.canvas.print_setup(f"Performance tracker · {self.station.station}", _TIME_ROW, _KEY)
         ends = [self.canvas.column(window.stop - 1) for window in self.grid.windows()]
         self.sheet.print_only([(1, 1, self.row - 1, ends[-1])])
-        self.sheet.break_pages(self.breaks, ends[:-1])
+        self.sheet.break_pages(self._fit_rows(), ends[:-1])
