@@ -1,7 +1,7 @@
 """Planning a plant, and the plan that comes back."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import datetime
 from typing import TYPE_CHECKING, TypeVar
@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 
 from taktline.machine import usable_cores
+from taktline.model.findings import Finding, InputError
 from taktline.model.plan import PlannedOrder, PlanResult
 from taktline.model.plant import Plant
 from taktline.settings import SolverSettings, explained
@@ -75,12 +76,24 @@ def plan(
         on_progress=on_progress or Options.on_progress,
     )
     dated = plant.starting_after(datetime.now(ZoneInfo(plant.timezone)).date())
-    names = [stations] if isinstance(stations, str) else stations
+    names = [stations] if isinstance(stations, str) else stations or None
 
-    from taktline.solver.station.planning import plan_plant  # Slow, and only needed here.
+    from taktline.solver.station.planning import METHODS, plan_plant  # Slow, and only needed here.
 
+    unknown = _unknown("station", names or (), plant.station)
+    unknown += _unknown("method", [method], METHODS)
+    if unknown:
+        raise InputError(unknown)
     result = _interruptible(lambda: plan_plant(dated, options, names), options.stop)
     return Plan(**dict(result), plant=dated)
+
+
+def _unknown(kind: str, asked: Sequence[str], known: Collection[str]) -> list[Finding]:
+    return [
+        Finding(message=f'There is no {kind} "{name}".', remedy=f"Choose from: {', '.join(known)}.")
+        for name in asked
+        if name not in known
+    ]
 
 
 def _interruptible(solve: Callable[[], Result], stop: threading.Event) -> Result:

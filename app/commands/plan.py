@@ -16,6 +16,15 @@ Stations = Annotated[
 ]
 
 
+class _AnnouncedStop(threading.Event):
+    """Answers Ctrl-C at once, since compiling cannot be cut short."""
+
+    def set(self) -> None:
+        if not self.is_set():
+            super().set()
+            tell("Stopping. Press Ctrl-C again to abort without writing.")
+
+
 def plan(
     source: Source,
     out: Out = None,
@@ -46,7 +55,7 @@ def plan(
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
         tell(line)
 
-    stop = threading.Event()
+    stop = _AnnouncedStop()
     with showing_progress(solver["time_limit"], quiet) as show:
         result = taktline.plan(plant, stations=station, on_progress=show, stop=stop, **solver)
     if stop.is_set():
