@@ -3,7 +3,7 @@
 import os
 import warnings
 
-from taktline.connector import reading
+from taktline.connector.reading import read_plant as read_source
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
@@ -38,7 +38,7 @@ def check(source: Source, *, timezone: str | None = None) -> list[Finding]:
 
 def read_with_findings(source: Source, timezone: str | None) -> tuple[Plant, tuple[Finding, ...]]:
     """The plant with its warnings and notes. Raises InputError if there is any error."""
-    read = reading.read_plant(source, timezone=timezone or local_timezone())
+    read = read_source(source, timezone=timezone or local_timezone())
     if read.plant is None:
         raise InputError(read.findings)
     return read.plant, tuple(read.findings)
