@@ -24,7 +24,7 @@ _FORMATS = {
     "date": sheets.DATE,
 }
 _WIDTHS = {"text": 36, "names": 16, "amounts": 18, "clock ranges": 24}
-_DATE_WIDTH, _MAX_WIDTH = 18, 60
+_DATE_WIDTH, _MAX_WIDTH = 18, 44
 
 _STEPS = (
     "Fill in Stations and Work orders. Leave the other sheets empty if you do not need them.",

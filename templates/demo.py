@@ -35,7 +35,7 @@ _STAFF = {
 
 
 def demo_plant(start: date) -> bytes:
-    """An xlsx file whose cycles of eight days begin on `start`, or on the next working day."""
+    """An xlsx file whose cycles of about eight days begin on `start`, or the next working day."""
     tables = _master_data(start)
     for number, station in enumerate(CHAINS, 4):
         for table, row in _work(station, number * 10_000, start):

@@ -55,7 +55,7 @@ _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
 
 # Areas that hold other than two operators.
-ROOM = {"Dock": 6, "Keel": 3, **dict.fromkeys(_CABINS + _ROOTS, 3), **dict.fromkeys(_TANKS, 1)}
+ROOM = {"Dock": 6, "Keel": 3, **dict.fromkeys(_CABINS + _ROOTS, 4), **dict.fromkeys(_TANKS, 1)}
 
 _FUSELAGE = (
     Chain("align", ("Dock",), (
@@ -68,7 +68,7 @@ _FUSELAGE = (
         Step("Drill butt strap, {}", 11, MECHANIC, _ONE_OR_TWO, cells=_DRILL_JIG),
         Step("Deburr and clean holes, {}", 4, MECHANIC, _ONE_OR_TWO),
         Step("Apply interfay sealant, {}", 2, MECHANIC, cells=_SEALANT),
-        Step("Rivet butt strap, {}", 13, MECHANIC, _TWO, link=("max lag", 2)),
+        Step("Rivet butt strap, {}", 13, MECHANIC, _TWO, link=("max lag", 4)),
         Step("Inspect rivets, {}", 2.5, INSPECTOR),
     ), after=("align",)),
     Chain("x-ray", ("Dock",), (
@@ -79,7 +79,7 @@ _FUSELAGE = (
         Step("Fit floor beams, {}", 14, MECHANIC, (1, 3), cells={"Setup": 0.5}),
         Step("Fit seat rails, {}", 12, MECHANIC, _ONE_OR_TWO),
         Step("Inspect floor grid, {}", 3, INSPECTOR),
-        Step("Lay floor panels, {}", 10, MECHANIC, _ONE_OR_TWO),
+        Step("Lay floor panels, {}", 12, MECHANIC, _ONE_OR_TWO),
     )),
     Chain("keel", ("Keel",), (
         Step("Splice keel beam", profile=MECHANIC, modes=((2, 9, ""), (3, 5, "Drill jig: 1"))),
@@ -90,7 +90,7 @@ _FUSELAGE = (
     Chain("harness", (*_HOLDS, "Forward cabin", "Aft cabin"), (
         Step("Fit harness brackets, {}", 6, ELECTRICIAN),
         Step("Route main harness, {}", 13, ELECTRICIAN, _ONE_OR_TWO),
-        Step("Mate section connectors, {}", 7, ELECTRICIAN),
+        Step("Mate section connectors, {}", 6, ELECTRICIAN, _ONE_OR_TWO),
         Step("Measure bonding, {}", 1.5, ELECTRICIAN),
         Step("Sign off bonding, {}", 1.5, INSPECTOR, link=("same day", 0)),
     )),
@@ -149,23 +149,23 @@ _WING = (
 
 _SYSTEMS = (
     Chain("power", ("Avionics bay",), (
-        Step("Install computers in racks", 8, AVIONICS, _ONE_OR_TWO),
-        Step("Test continuity of feeders", 8, ELECTRICIAN, _ONE_OR_TWO),
-        Step("Inspect before power-on", 3, INSPECTOR),
+        Step("Install computers in racks", 6, AVIONICS, _ONE_OR_TWO),
+        Step("Test continuity of feeders", 6, ELECTRICIAN, _ONE_OR_TWO),
+        Step("Inspect before power-on", 2, INSPECTOR),
         Step("Apply ground power", 2, AVIONICS, cells={"Closes": "Cockpit"}),
         Step("Power on", cells={"Due": 24}),
     )),
     Chain("avionics", ("Cockpit",), (
-        Step("Load avionics software", 6, AVIONICS),
-        Step("Test displays and warnings", 8, AVIONICS),
+        Step("Load avionics software", 8, AVIONICS),
+        Step("Test displays and warnings", 10, AVIONICS),
         Step("Test radios and transponder", 7, AVIONICS, cells=_TEST_RIG),
         Step("Test air data system", 8, AVIONICS, _ONE_OR_TWO, cells=_TEST_RIG),
         Step("Sign off avionics tests", 2, INSPECTOR, link=("same day", 0)),
     ), after=("power",)),
     Chain("rigging", (*_WINGS, "Tail"), (
-        Step("Connect actuators, {}", 9, MECHANIC, _ONE_OR_TWO),
+        Step("Connect actuators, {}", 7, MECHANIC, _ONE_OR_TWO),
         Step("Bleed hydraulic circuit, {}", 6, MECHANIC),
-        Step("Rig control surfaces, {}", 10, MECHANIC, _TWO),
+        Step("Rig control surfaces, {}", 9, MECHANIC, _ONE_OR_TWO),
         Step("Inspect control runs, {}", 4, INSPECTOR),
     )),
     Chain("controls", (*_WINGS, "Tail"), (
@@ -173,15 +173,15 @@ _SYSTEMS = (
     ), after=("power", "rigging")),
     Chain("cabin", _CABINS, (
         Step("Fit air ducts, {}", 7, MECHANIC),
-        Step("Wire lights and service units, {}", 15, ELECTRICIAN, _ONE_OR_TWO),
-        Step("Test cabin systems, {}", 7, ELECTRICIAN),
+        Step("Wire lights and service units, {}", 18, ELECTRICIAN, _ONE_OR_TWO),
+        Step("Test cabin systems, {}", 6, AVIONICS),
         Step("Inspect before lining, {}", 4, INSPECTOR),
         Step("Fit linings and bins, {}", 6, MECHANIC, _ONE_OR_TWO),
     )),
     Chain("cargo", _HOLDS, (
         Step("Wire smoke detectors, {}", 11, ELECTRICIAN),
         Step("Wire cargo loader, {}", 13, ELECTRICIAN, _ONE_OR_TWO, cells={"Not before": 8}),
-        Step("Test fire protection, {}", 4, AVIONICS),
+        Step("Test fire protection, {}", 6, AVIONICS),
         Step("Inspect and close, {}", 4, INSPECTOR),
     )),
     Chain("release", ("Dock",), (

@@ -1,0 +1,61 @@
+from datetime import date, timedelta
+from typing import get_args
+
+import pytest
+
+from taktline.connector.reading import read_plant
+from taktline.model.tables import ConstraintType
+from taktline.solver.control import Options
+from taktline.solver.station.planning import plan_plant
+from taktline.templates.demo import demo_plant
+
+MONDAY = date(2027, 1, 4)
+
+
+def read(folder, start):
+    path = folder / "demo.xlsx"
+    path.write_bytes(demo_plant(start))
+    return read_plant(path, timezone="Europe/Paris")
+
+
+@pytest.mark.parametrize("start", [MONDAY, MONDAY + timedelta(days=5), date(2028, 2, 29)])
+def test_it_reads_with_no_warning(tmp_path, start):
+    result = read(tmp_path, start)
+    assert [each for each in result.findings if each.severity != "note"] == []
+    assert {station.start for station in result.plant.stations} == {start}
+
+
+def test_it_uses_every_table_and_rule(tmp_path):
+    plant = read(tmp_path, MONDAY).plant
+    orders = plant.work_orders
+    assert all(value for _, value in plant)
+    for station in plant.station:
+        assert 40 <= sum(station in order.stations for order in orders) <= 90
+    for field in ("setup", "modes", "closes", "resources", "not_before", "due"):
+        assert any(getattr(order, field) for order in orders), field
+    assert {rule.type for rule in plant.constraints} == set(get_args(ConstraintType))
+    assert {area.counts for area in plant.areas} == {"operators", "work orders"}
+    assert {each.type for each in plant.resources} == {"renewable", "consumable"}
+    assert any(profile.covers for profile in plant.profiles)
+    unmanned = [mode for order in orders for mode in plant.modes(order) if not mode.operators]
+    assert {mode.duration > 0 for mode in unmanned} == {True, False}
+    assert {len(plant.calendar(station).shift_names) for station in plant.station} == {1, 2}
+
+
+def test_a_start_gives_one_plant(tmp_path):
+    assert read(tmp_path, MONDAY).plant == read(tmp_path, MONDAY).plant
+
+
+@pytest.mark.parametrize("weekday", [0, 4])
+def test_it_plans_with_one_position_left_to_staff(tmp_path, weekday):
+    plant = read(tmp_path, MONDAY + timedelta(days=weekday)).plant
+    plan = plan_plant(plant, Options(workers=2))
+    assert [(s.status, s.headcount) for s in plan.stations] == [("optimal", n) for n in (9, 6, 7)]
+    vacant = [
+        (station.station, each.profile, shift)
+        for station in plan.stations
+        for each in station.positions
+        for shift in plant.calendar(station.station).shift_names
+        if shift not in each.names
+    ]
+    assert vacant == [("S50 Wing join", "Inspector", "Late")]
