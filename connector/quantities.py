@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -97,7 +97,7 @@ def working_time(cell: Cell, unit: str) -> WorkingTime:
 def _length(cell: Cell, unit: str) -> WorkingTime:
     remedy = "Write it as 1.5, 90 min, 1:30 or 2 days."
     if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+        cell = datetime.combine(date.min, cell, tzinfo=None) - datetime.min
     if isinstance(cell, timedelta):
         seconds = round(cell.total_seconds())
         _refuse_negative(f"{seconds} s")

@@ -1,12 +1,15 @@
 """Turning the names in cells into the ids of the table that they refer to."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from taktline.connector.names import Names
-from taktline.connector.rows import Row
+from taktline.connector.rows import Row, report_once
 from taktline.model.columns import Column, Table
 
 Tables = dict[str, list[Row]]
+
+_MOST_REPEATS = 5  # Beyond this, the one mistake is likely in the table referred to.
 
 
 def ids_of(rows: list[Row], table: Table) -> Names | None:
@@ -50,18 +53,19 @@ def referring(tables: Tables, target: Table) -> Iterator[tuple[Row, Column]]:
 
 def resolve(tables: Tables, target: Table, names: Names | None) -> None:
     """Put the exact id in each cell that refers to `target`, and report those that name none."""
-    noun = target.columns[0].name.lower()
-    for row, column in referring(tables, target):
-        if names is None:
+    if names is None:
+        for row, column in referring(tables, target):
             del row.values[column.name]
             row.faulty.add(column.name)
-            continue
+        return
+    unknown: dict[tuple[str, Column], list[Row]] = defaultdict(list)
+    for row, column in referring(tables, target):
         found: dict[str, int] = {}
         for text, amount in named_in(row, column, names.find):
             name = names.find(text)
             if name is None:
-                remedy = f"{names.hint(text)}Correct it, or add it to {target.name}."
-                row.error(column.name, f'There is no {noun} "{text}".', remedy)
+                unknown[text, column].append(row)
+                row.faulty.add(column.name)
             elif name in found and column.kind == "amounts":
                 row.error(column.name, f'"{name}" is listed twice.', "Give it one amount.")
             else:
@@ -72,3 +76,8 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.values[column.name] = found
         else:
             row.values[column.name] = tuple(found) if column.kind == "names" else next(iter(found))
+    for (text, column), rows in unknown.items():
+        message = f'There is no {target.columns[0].name.lower()} "{text}".'
+        remedy = f"{names.hint(text)}Correct it, or add it to {target.name}."
+        for group in [rows] if len(rows) > _MOST_REPEATS else [[row] for row in rows]:
+            report_once(group, "error", column.name, message, remedy)

@@ -95,5 +95,6 @@ def _cell(cell: Any, epoch: datetime) -> Cell:
     if isinstance(value, datetime) and value.year <= epoch.year + 1:
         codes = _NOT_A_CODE.sub("", cell.number_format).lower()
         if "y" not in codes and "d" not in codes:  # 24 h or more, in a clock format.
-            return timedelta(seconds=round(to_excel(value, epoch) * 86400))
+            days = to_excel(value, epoch)  # type: ignore[no-untyped-call]
+            return timedelta(seconds=round(days * 86400))
     return tidy(value)
