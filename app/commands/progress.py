@@ -13,7 +13,6 @@ from taktline.commands.console import printable, tell
 from taktline.solver.control import Progress
 
 _COMPILING = "Preparing the solver (compiled on the first run, outside the time limit)"
-_SECONDS_BETWEEN_LINES = 1
 
 
 @contextmanager
@@ -31,24 +30,21 @@ def showing_progress(time_limit: float, quiet: bool) -> Iterator[Callable[[Progr
 
 
 class LogLines:
-    """A line when a search has news, at most one a second for each station, and when it ends."""
+    """A line whenever a station's best plan or its bound improves, and when its search ends."""
 
     def __init__(self) -> None:
-        self._shown: dict[str, Progress] = {}
+        self._shown: dict[str, str] = {}
         self._lock = threading.Lock()
 
     def show(self, news: Progress) -> None:
         with self._lock:
-            last = self._shown.get(news.subject)
-            if last and last.stage == news.stage:
-                too_soon = news.seconds < last.seconds + _SECONDS_BETWEEN_LINES
-                if _figures(last) == _figures(news) or (too_soon and last.best is not None):
-                    return
-            self._shown[news.subject] = news
             if news.stage == "compiling":
                 tell(_COMPILING)
-            else:
-                tell(f"{news.subject}: {news.stage}, {_figures(news)}, {news.seconds:.1f} s")
+            elif news.stage == "done" or (
+                news.best is not None and _figures(news) != self._shown.get(news.subject)
+            ):
+                self._shown[news.subject] = _figures(news)
+                tell(_line(news))
 
 
 class LiveBars:
@@ -82,8 +78,7 @@ class LiveBars:
             self.display.update(self._tasks[news.subject], figures=_figures(news))
             if news.stage == "done":
                 self.display.remove_task(self._tasks.pop(news.subject))
-                line = f"{printable(news.subject)}: done, {_figures(news)}, {news.seconds:.1f} s"
-                self.display.console.out(line, highlight=False)
+                self.display.console.out(printable(_line(news)), highlight=False)
 
 
 class _TimeBar(bars.ProgressColumn):
@@ -91,6 +86,10 @@ class _TimeBar(bars.ProgressColumn):
 
     def render(self, task: bars.Task) -> ProgressBar:
         return ProgressBar(total=task.total, completed=task.elapsed or 0, width=24)
+
+
+def _line(news: Progress) -> str:
+    return f"{news.subject}: {news.stage}, {_figures(news)}, {news.seconds:.1f} s"
 
 
 def _figures(news: Progress) -> str:

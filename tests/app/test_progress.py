@@ -6,15 +6,14 @@ from taktline import Progress
 from taktline.commands.progress import LiveBars, LogLines
 
 
-def test_log_lines_skip_repeats_but_never_the_first_plan_or_the_end(capsys):
+def test_log_lines_show_each_improvement_once_and_the_end(capsys):
     log = LogLines()
     for seconds, best in [(0, None), (0.1, 9), (0.2, 8), (2, 8), (4, 8)]:
         log.show(Progress("S1", "searching", seconds, best, 7))
     log.show(Progress("S1", "done", 4.1, 8, 7))
     assert capsys.readouterr().err.splitlines() == [
-        "S1: searching, no plan, bound 7, 0.0 s",
         "S1: searching, best 9, bound 7, 0.1 s",
-        "S1: searching, best 8, bound 7, 2.0 s",
+        "S1: searching, best 8, bound 7, 0.2 s",
         "S1: done, best 8, bound 7, 4.1 s",
     ]
 
