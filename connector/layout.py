@@ -14,6 +14,7 @@ from taktline.model.findings import Finding, Severity
 
 _HEADER_DEPTH = 20
 _NEAR_MISS = 0.8
+_HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _BRACKETED = re.compile(r"(.+?)[(\[](?:in )?([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _LAST_WORD = re.compile(r"(.+?)(?:[ _]in)?[\s_/]([^\W\d_]+)", re.DOTALL)
 
@@ -61,7 +62,7 @@ def find_tables(
             layout.report("error", message, "Put the rows together, or rename one of the two.")
             first.unusable.add(table.columns[0].name)  # Its ids are not all there.
     absent = [table for table in tables if table.name not in layouts]
-    others = [grid for grid in grids if fold(grid.name) not in known]
+    others = [grid for grid in grids if fold(grid.name) not in (*known, _HELP_SHEET)]
     findings += [_passed_over(grid, absent) for grid in others if grid.lines]
     for table in absent:
         if table.required:

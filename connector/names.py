@@ -48,12 +48,12 @@ class Names:
 
     def guess(self, text: str) -> str | None:
         """The name nearest to a misspelt one, if any is near."""
-        key = loose(text)
+        key = text.casefold()
         if key not in self._guesses:
             near = _around(self._by_start, key)
             near += [each[::-1] for each in _around(self._by_end, key[::-1])]
             best = get_close_matches(key, set(near), n=1)
-            self._guesses[key] = self._alike[best[0]][0] if best else None
+            self._guesses[key] = self._by_lower_case[best[0]] if best else None
         return self._guesses[key]
 
     def hint(self, text: str) -> str:
@@ -62,12 +62,16 @@ class Names:
         return f'Did you mean "{guess}"? ' if guess else ""
 
     @cached_property
+    def _by_lower_case(self) -> dict[str, str]:
+        return {name.casefold(): name for name in self._exact}
+
+    @cached_property
     def _by_start(self) -> list[str]:
-        return sorted(self._alike)
+        return sorted(self._by_lower_case)
 
     @cached_property
     def _by_end(self) -> list[str]:
-        return sorted(key[::-1] for key in self._alike)
+        return sorted(key[::-1] for key in self._by_lower_case)
 
 
 def _around(ordered: list[str], key: str) -> list[str]:

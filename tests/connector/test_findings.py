@@ -153,6 +153,7 @@ def test_guesses_among_many_names():
     names = Names(f"WO-{number:05}-rivet" for number in range(5000))
     assert names.guess("WO-03217-rivt") == names.guess("W0-03217-rivet") == "WO-03217-rivet"
     assert names.guess("Paint") is None
+    assert Names(["00370", "00480"]).guess("0037O") == "00370"
 
 
 def test_a_loose_reference_must_be_unambiguous():

@@ -78,7 +78,7 @@ def test_whatever_is_not_read_is_named(tmp_path):
         [None, "A", "S1", 1, 2, 3],
     ]
     content = tables(Work_orders=rows, Notes=[["Ask stores"]], Areas=[["Area", "Capacity"]])
-    reading = read(as_workbook(content, tmp_path))
+    reading = read(as_workbook(content | {"Read me": [["Help"]]}, tmp_path))
     assert list(reading.plant.work_order) == ["A"]
     found = [(each.severity, each.cell) for each in reading.findings]
     assert found == [("note", None), ("note", None), ("note", "E3"), ("warning", "F4")]
