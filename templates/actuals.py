@@ -16,9 +16,9 @@ _MOMENT = "yyyy-mm-dd hh:mm"
 _PLANNED = BODY.but(colour=sheets.MUTED, shrink=True)
 _ENTRY = BODY.but(fill=sheets.INPUT, left=FAINT)
 _CONTEXT = (
-    Column("Work order", 14, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
-    Column("Planned work", 28, _PLANNED.but(shrink=False)),
-    Column("Planned station", 11, _PLANNED),
+    Column("Work order", 13, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
+    Column("Planned work", 38, _PLANNED.but(shrink=False)),
+    Column("Planned station", 16, _PLANNED),
     Column("Planned crew", 16, _PLANNED),
     Column("Planned start", 16, _PLANNED.but(align="left", number_format=_MOMENT)),
     Column("Planned end", 16, _PLANNED.but(align="left", number_format=_MOMENT)),
@@ -28,7 +28,7 @@ _ENTRIES = (
     Column("Actual end", 16, _ENTRY.but(number_format=_MOMENT)),
     Column("Remaining (h)", 12, _ENTRY),
     Column("Incident", 10, _ENTRY),
-    Column("Note", 26, _ENTRY.but(number_format=sheets.TEXT)),
+    Column("Note", 22, _ENTRY.but(number_format=sheets.TEXT)),
 )
 
 

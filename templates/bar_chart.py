@@ -79,15 +79,18 @@ class _StationChart:
             self._in_use(row, profile)
         titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
         most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + _REAL_HEIGHT))
-        bars = [self.grid.cells(order.start, order.end) for order in self.orders]
-        pages = bar_pages.pages(self.grid, bars, most)
+        bars = [canvas.planned_bar(self.plant, self.grid.timeline, each) for each in self.orders]
+        cells = [self.grid.cells(bar.start, bar.end) for bar in bars]
+        pages = bar_pages.pages(self.grid, cells, most)
         for page in pages:
             days = [
                 day for day in self.grid.days if 0 <= day.first - page.window.first < PAGE_CELLS
             ]
             for index in page.bars:
-                self._order(self._row(index), self.orders[index], page.window, days)
-        self._print(pages, bar_pages.continuations(self.grid, bars, pages, most))
+                row, order = self._row(index), self.orders[index]
+                self._order(row, order, days)
+                self._bar(row, bars[index], wording.doer(order), page.window)
+        self._print(pages, bar_pages.continuations(self.grid, cells, pages, most))
         few = len(self.profiles) <= _MOST_FROZEN_PROFILES
         self.sheet.freeze(self.header_row if few else canvas.SHIFT_ROW, 2)
 
@@ -97,12 +100,13 @@ class _StationChart:
     def _widths(self) -> list[int]:
         given = [self.plant.work_order[order.work_order] for order in self.orders]
         designation = fitting_pixels((each.designation for each in given), 76, 230)
+        area = min(160, 360 - designation)
         return [
             fitting_pixels((each.name for each in given), 76, 140),
             designation,
             *(64, 66),
             fitting_pixels(self.profiles, 56, 100),
-            fitting_pixels((", ".join(each.areas) for each in given), 44, 330 - designation),
+            fitting_pixels((", ".join(each.areas) for each in given), 44, area),
             *(84, 84, 34),
         ]
 
@@ -138,7 +142,7 @@ class _StationChart:
             used = max(levels[first : bisect_right(times, self.grid.edges[tick.stop] - 1)])
             self.canvas.put(row, tick, used, at_peak if used >= peak else _IN_USE)
 
-    def _order(self, row: int, order: PlannedOrder, window: Band, days: list[Band]) -> None:
+    def _order(self, row: int, order: PlannedOrder, days: list[Band]) -> None:
         given = self.plant.work_order[order.work_order]
         workload: float = order.operators * (order.end - order.start)
         if given.workload is not None and given.duration is None and not given.modes:
@@ -158,7 +162,6 @@ class _StationChart:
             if value is not None:
                 self.sheet.put(row, column, value, style)
         self.sheet.height(row, _STD_HEIGHT)
-        self._bar(row, canvas.planned_bar(self.plant, order), wording.doer(order), window)
         self.sheet.height(row + 1, _REAL_HEIGHT)
         self.sheet.put(row + 1, len(_COLUMNS), "REAL", _REAL_LABEL)
         self.canvas.rule_row(row + 1, _REAL, days)

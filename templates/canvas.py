@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from taktline.model.calendar import Timeline
 from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
 from taktline.templates import sheets
@@ -22,18 +23,18 @@ _WIDEST_CELL = 40
 
 # Light and dark alternate, so that profiles next to each other differ in grey too.
 _PROFILE_COLOURS = (
-    *("8FBCE6", "A8480F", "F7DF8A", "1F5C45", "D993B8"),
+    *("A6CBEE", "D97A2B", "FBEBB0", "1F5C45", "D993B8"),
     *("44337A", "BFE5D0", "6B6B2A", "F2A65A", "245A8D"),
 )
 _UNATTENDED_COLOUR = "D9D9D9"
 _DAY_LINE: Line = ("thin", NAVY)
-_SHIFT_LINE: Line = ("dotted", NAVY)
+_SHIFT_LINE: Line = ("thin", "9AA5B5")
 _TICK_LINE: Line = ("thin", "DDE1E7")
 _HEADING = Style(align="center", shrink=True, fill=sheets.PALE, left=_DAY_LINE)
 
 
 class Bar(NamedTuple):
-    """A stretch of work in a STD or REAL row, in working minutes."""
+    """A stretch of work in a STD or REAL row, in working minutes. A milestone has no length."""
 
     work_order: str
     start: int
@@ -48,9 +49,14 @@ def profile_colour(plant: Plant, profile: str | None) -> str:
     return _PROFILE_COLOURS[list(plant.profile).index(profile) % len(_PROFILE_COLOURS)]
 
 
-def planned_bar(plant: Plant, order: PlannedOrder) -> Bar:
+def planned_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
     """The bar of a STD row."""
-    return Bar(order.work_order, order.start, order.end, profile_colour(plant, order.profile))
+    colour = profile_colour(plant, order.profile)
+    if order.end > order.start:
+        return Bar(order.work_order, order.start, order.end, colour)
+    # The minute that ends a shift also opens the next; the date says which of them is meant.
+    minute = order.start - 1 if order.starts_at < timeline.start_at(order.start) else order.start
+    return Bar(order.work_order, max(minute, 0), max(minute, 0), WHITE)
 
 
 @cache
@@ -114,11 +120,12 @@ class Canvas:
         """Write one value over some cells of the grid."""
         self.sheet.across(row, self.column(band.first), self.column(band.stop - 1), value, style)
 
-    def rule_row(self, row: int, style: Style, days: Iterable[Band]) -> None:
-        """Give a row lines of its own. That hides the columns' lines, so days get theirs back."""
+    def rule_row(self, row: int, style: Style, bands: Iterable[Band]) -> None:
+        """Give a row lines of its own. That hides the columns' lines, so bands get theirs back."""
         self.sheet.style_row(row, style)
-        for day in days:
-            self.sheet.put(row, self.column(day.first), None, _with_day_line(style))
+        for band in bands:
+            lined = _with_line(style, self._lines[band.first])
+            self.sheet.put(row, self.column(band.first), None, lined)
 
     def headings(self, title: str, time_row: int, cycle_time: int) -> None:
         """The title, and the rows of days, dates, shifts and times. Days of overrun are red."""
@@ -143,7 +150,7 @@ class Canvas:
         for tick in grid.ticks:
             label = tick.label
             if text_pixels(label, clock.size) > tick.size * self.cell_pixels:
-                label = label.removesuffix(":00").removeprefix("0")
+                label = label.removesuffix(":00").replace(":30", "½").removeprefix("0")
             line = self._lines[tick.first]
             self.put(time_row, tick, label, clock.but(left=FAINT if line == _TICK_LINE else line))
 
@@ -159,5 +166,5 @@ class Canvas:
 
 
 @cache
-def _with_day_line(style: Style) -> Style:
-    return style.but(left=_DAY_LINE)
+def _with_line(style: Style, line: Line) -> Style:
+    return style.but(left=line)

@@ -8,29 +8,28 @@ from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 from taktline.templates.wording import STATUS_MEANINGS
 
 _NUMBER = BODY.but(align="center")
-_MOMENT = _NUMBER.but(number_format=sheets.DATE_TIME)
+_MOMENT = _NUMBER.but(number_format="d mmm yyyy hh:mm")
 _HEADER_ROW = 3
 _STATION_WIDTH = 20
 
 
 def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
-    """One row per station, a total, and below them the reasons, notes and a key."""
+    """One row per station, a total, and below them the reasons, notes, resources and a key."""
     stations = plan.stations
     profiles = [name for name in plant.profile if any(name in s.operators for s in stations)]
-    resources = list(dict.fromkeys(name for s in stations for name in s.resources or {}))
     columns = [
         Column("Station", _STATION_WIDTH, BODY.but(bold=True, wrap=True)),
         Column("Status", 10),
         Column("Operators", 10, _NUMBER.but(bold=True)),
-        *(Column(name, 11, _NUMBER) for name in (*profiles, *resources)),
+        *(Column(name, 10, _NUMBER) for name in profiles),
         *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
         Column("Utilisation", 10, _NUMBER.but(number_format="0%")),
         *(Column(name, 9, _NUMBER) for name in ("Work orders", "Cycle time (h)")),
-        *(Column(name, 20, _MOMENT) for name in ("Start", "Work ends", "Cycle ends")),
+        *(Column(name, 17, _MOMENT) for name in ("Start", "Work ends", "Cycle ends")),
     ]
     sheet.put(1, 1, "Plan summary", sheets.TITLE)
     sheet.put(2, 1, f"Times are in {plan.timezone or plant.timezone}.", sheets.REMARK)
-    row = sheet.table(_HEADER_ROW, columns, (_row(each, profiles, resources) for each in stations))
+    row = sheet.table(_HEADER_ROW, columns, (_row(each, profiles) for each in stations))
     for index, station in enumerate(stations, _HEADER_ROW + 1):
         sheet.height(index, sheets.wrapped_height(station.station, _STATION_WIDTH) + 2)
         if station.status not in ("optimal", "feasible"):
@@ -41,7 +40,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         total: list[Value] = ["All stations" if complete else "Those with a plan", plan.status]
         total.append(sum(each.headcount for each in stations))
         total += [sum(each.operators.get(name, 0) for each in stations) for name in profiles]
-        total += [*[None] * len(resources), plan.cost, plan.lower_bound]
+        total += [plan.cost, plan.lower_bound]
         total += [None] * (len(columns) - len(total))
         for index, (column, value) in enumerate(zip(columns, total, strict=True), 1):
             sheet.put(row, index, value, column.style.but(bold=True, fill=sheets.PALE))
@@ -52,7 +51,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.print_setup("Plan summary", title_rows=_HEADER_ROW)
 
 
-def _row(station: StationPlan, profiles: list[str], resources: list[str]) -> list[Value]:
+def _row(station: StationPlan, profiles: list[str]) -> list[Value]:
     orders, planned = station.work_orders, station.has_schedule
     work = sum(order.operators * (order.end - order.start) for order in orders)
     paid = station.headcount * drawn_length(station)
@@ -61,7 +60,6 @@ def _row(station: StationPlan, profiles: list[str], resources: list[str]) -> lis
         station.status,
         station.headcount if planned else None,
         *(station.operators.get(name) for name in profiles),
-        *((station.resources or {}).get(name) for name in resources),
         station.cost,
         station.lower_bound,
         work / paid if paid else None,
@@ -78,6 +76,8 @@ def _remarks(plan: PlanResult) -> list[tuple[str, Style]]:
     for station in plan.stations:
         remarks += [(f"{station.station}: {t}", Style(colour=sheets.RED)) for t in station.reasons]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]
+        if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):
+            remarks.append((f"{station.station} uses {used}.", sheets.PLAIN))
     statuses = dict.fromkeys(station.status for station in plan.stations)
     key = [
         *(f"{status.capitalize()} – {STATUS_MEANINGS[status]}." for status in statuses),

@@ -70,9 +70,7 @@ class TimeGrid:
 
     def cells(self, start: int, end: int) -> Band:
         """The cells nearest to a stretch of time: at least one, in the shift where it starts."""
-        # A milestone belongs with the work that it ends, not with the next shift.
-        own = self.cell(start - 1 if start == end else start)
-        shift_stop = self._stops[bisect_right(self._stops, own)]
+        shift_stop = self._stops[bisect_right(self._stops, self.cell(start))]
         first = min(self._nearest_edge(start), shift_stop - 1)
         return Band(first, max(first + 1, self._nearest_edge(end)))
 

@@ -8,7 +8,7 @@ from taktline.model.plant import Plant
 from taktline.templates import canvas, lanes, sheets, wording
 from taktline.templates.actuals import INCIDENTS, draw_actuals
 from taktline.templates.canvas import Bar, Canvas
-from taktline.templates.sheets import THIN, WHITE, Book, Sheet, Style
+from taktline.templates.sheets import THIN, Book, Sheet, Style
 from taktline.templates.time_grid import PAGE_CELLS, TimeGrid, steps
 from taktline.templates.work_lists import draw_work_lists
 
@@ -16,7 +16,7 @@ _GRID_PIXELS = 1_300
 _MOST_CELLS = 4_000
 _TIME_ROW = canvas.SHIFT_ROW + 1
 _NAME_HEIGHT = 13
-_LEAST_BLANK, _USUAL_BLANK, _MOST_BLANK = 14, 20, 32
+_LEAST_BLANK, _MOST_BLANK = 14, 32
 _KEY = "W wait  |  ◆ milestone  |  +2 two more in this cell: see the work lists"
 
 _RULED = Style(top=THIN, bottom=THIN)
@@ -87,11 +87,11 @@ class _StationTracker:
         work = defaultdict(list)
         unattended, milestones = [], []
         for order in station.work_orders:
-            bar = canvas.planned_bar(self.plant, order)
+            bar = canvas.planned_bar(self.plant, self.grid.timeline, order)
             for position in order.crew:
                 work[position].append(bar)
             if order.start == order.end:
-                milestones.append(bar._replace(colour=WHITE))
+                milestones.append(bar)
             elif not order.crew:
                 unattended.append(bar)
         for each in self.team:
@@ -119,7 +119,7 @@ class _StationTracker:
         self._keep_together([_Row(height, blank=False), _Row(_NAME_HEIGHT * len(names))])
 
     def _lane(self, row: int, heading: str, kind: str, bars: list[Bar]) -> _Row:
-        self.canvas.rule_row(row, _RULED, self.grid.days)
+        self.canvas.rule_row(row, _RULED, self.grid.shifts)
         self.sheet.put(row, 1, heading, _SECTION)
         self.sheet.put(row, 2, kind, _KIND)
         height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
@@ -132,7 +132,7 @@ class _StationTracker:
             self._lane(self.row + 1, "Alerts", "", []),
         ]
         for row, kind in enumerate(INCIDENTS, self.row + len(rows)):
-            self.canvas.rule_row(row, _RECORD, self.grid.days)
+            self.canvas.rule_row(row, _RECORD, self.grid.shifts)
             self.sheet.put(row, 1, f"Incidents {kind}", _SECTION)
             self.sheet.put(row, 2, None, _KIND)
             rows.append(_Row())
@@ -154,27 +154,26 @@ class _StationTracker:
         self.row += len(rows)
 
     def _fit_rows(self) -> list[int]:
-        """Set the heights, for one page if that can be. Returns the rows that end a page."""
-        page = self.canvas.page_points - canvas.TITLE_HEIGHT
-        page -= (_TIME_ROW - 1) * canvas.HEADING_HEIGHT
-
-        def heights(rows: list[_Row], blank: int) -> list[float]:
-            return [max(row.least, blank) if row.blank else row.least for row in rows]
-
-        every_row = [row for group in self.groups for row in group]
-        choices = range(_MOST_BLANK, _LEAST_BLANK - 1, -1)
-        blank = next((b for b in choices if sum(heights(every_row, b)) <= page), _USUAL_BLANK)
-        breaks, row, used = [], _TIME_ROW, 0.0
-        for group in self.groups:
-            points = heights(group, blank)
-            if used and used + sum(points) > page:
-                breaks.append(row)
-                used = 0
-            used += sum(points)
-            for height in points:
+        """Set the tallest rows that need the fewest pages. Returns the rows that end a page."""
+        choices = (self._paged(blank) for blank in range(_MOST_BLANK, _LEAST_BLANK - 1, -1))
+        row, ends = _TIME_ROW, []
+        for page in min(choices, key=len):
+            for height in page:
                 row += 1
                 self.sheet.height(row, height)
-        return breaks
+            ends.append(row)
+        return ends[:-1]
+
+    def _paged(self, blank: int) -> list[list[float]]:
+        """The heights of the rows, page by page, if those to write in are `blank` high."""
+        titles = canvas.TITLE_HEIGHT + (_TIME_ROW - 1) * canvas.HEADING_HEIGHT
+        pages: list[list[float]] = []
+        for group in self.groups:
+            heights = [max(row.least, blank) if row.blank else row.least for row in group]
+            if not pages or titles + sum(pages[-1]) + sum(heights) > self.canvas.page_points:
+                pages.append([])
+            pages[-1] += heights
+        return pages
 
     def _print(self) -> None:
         self.canvas.print_setup(f"Performance tracker · {self.station.station}", _TIME_ROW, _KEY)

@@ -1,6 +1,7 @@
 """How both workbooks put a plan into words."""
 
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 
 from taktline.model.plan import PlannedOrder, Position, StationPlan
 from taktline.model.plant import Plant
@@ -20,7 +21,7 @@ _TEXT_WIDTH = 120
 
 def by_start(station: StationPlan) -> list[PlannedOrder]:
     """A station's work in the order in which the floor meets it."""
-    return sorted(station.work_orders, key=lambda order: (order.start, order.end, order.work_order))
+    return sorted(station.work_orders, key=attrgetter("start", "end", "starts_at", "work_order"))
 
 
 def counted(number: int, thing: str) -> str:

@@ -56,7 +56,7 @@ def test_a_day_too_wide_for_a_page_breaks_between_shifts():
 
 
 def test_short_work_at_the_end_of_a_day_stays_in_that_day():
-    assert grid_of().cells(477, 480) == grid_of().cells(480, 480) == Band(31, 32)
+    assert grid_of().cells(477, 480) == Band(31, 32)
 
 
 @pytest.mark.parametrize("seed", range(60))

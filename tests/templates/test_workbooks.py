@@ -190,3 +190,13 @@ def test_any_cycle_fits_the_columns_of_a_sheet(draw, cycle):
 @both
 def test_a_station_with_no_work_still_has_its_days(draw):
     assert "Day 5" in texts(opened(draw(*planned([])))["S1"])
+
+
+@pytest.mark.parametrize(("moment", "column"), [("end_at", 41), ("start_at", 42)])
+def test_a_milestone_between_two_days_is_drawn_on_the_day_of_its_date(moment, column):
+    plant, plan = planned([("M", 480, 480, ())])
+    (station,), at = plan.stations, getattr(plant.timeline("S1"), moment)(480)
+    order = station.work_orders[0].model_copy(update={"starts_at": at, "ends_at": at})
+    stations = [station.model_copy(update={"work_orders": [order]})]
+    sheet = opened(bar_chart(plant, plan.model_copy(update={"stations": stations})))["S1"]
+    assert sheet.cell(row_of(sheet, "M"), column).value.startswith("◆")
