@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from taktline.solver.control import Options
@@ -12,14 +12,14 @@ from taktline.solver.control import Options
 
 @dataclass
 class Budget:
-    """Runs out at a deadline, after `steps` calls of `spend`, or when any of `stops` is set.
+    """Runs out at a deadline, after `steps` calls of `spend`, or when any of `stops` says so.
 
     A step is about 20 ms of work. Counting them instead of seconds makes a run repeat exactly.
     """
 
     deadline: float
     steps: float = math.inf
-    stops: tuple[threading.Event, ...] = ()
+    stops: tuple[Callable[[], bool], ...] = ()
     parent: Budget | None = None
 
     STEP_SECONDS = 0.02
@@ -28,8 +28,8 @@ class Budget:
     def of(cls, options: Options) -> Budget:
         """The whole allowance of one solve, from now."""
         if options.effort is not None:
-            return cls(math.inf, options.effort, (options.stop,))
-        return cls(time.monotonic() + options.time_limit, stops=(options.stop,))
+            return cls(math.inf, options.effort, (options.stop.is_set,))
+        return cls(time.monotonic() + options.time_limit, stops=(options.stop.is_set,))
 
     @property
     def counts_steps(self) -> bool:
@@ -44,7 +44,7 @@ class Budget:
     @property
     def exhausted(self) -> bool:
         """Whether the search must end now."""
-        return self.seconds_left <= 0 or any(stop.is_set() for stop in self.stops)
+        return self.seconds_left <= 0 or any(stop() for stop in self.stops)
 
     def spend(self, steps: float = 1) -> None:
         """Count work done, here and in the budget that this one is a part of."""
@@ -59,6 +59,6 @@ class Budget:
             return Budget(math.inf, math.ceil(seconds / self.STEP_SECONDS), self.stops, self)
         return Budget(time.monotonic() + seconds, math.inf, self.stops, self)
 
-    def until(self, stop: threading.Event) -> Budget:
-        """All that remains, but ending also when `stop` is set."""
+    def until(self, stop: Callable[[], bool]) -> Budget:
+        """All that remains, but ending also when `stop` says so."""
         return Budget(self.deadline, self.steps, (*self.stops, stop), self)

@@ -5,32 +5,56 @@ import math
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.bounds import Bound, require
 from taktline.solver.station.incumbent import Incumbent
+
+_RECHECK_SECONDS = 1.0
 
 
 def search_exactly(
     incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int
 ) -> None:
-    """Minimise the cost from the best schedule so far, sharing solutions as they come."""
+    """Look for a schedule cheaper than the best, or for proof that there is none.
+
+    Demanding a lower cost propagates far better than a hint does, so the solver starts again
+    whenever another search overtakes it.
+    """
     built = ScheduleModel(incumbent.problem)
     built.bound_work_by_levels()
     require(built.model, built.levels, bound.requirements)
     built.model.minimize(built.cost)
-    if incumbent.best:
-        built.hint(incumbent.best.schedule)
-    # Presolve has been reported to call feasible models infeasible, so that verdict is checked.
-    for presolve in (True, False):
-        answer = cpsat.solve(
+    to_beat = math.inf
+
+    def found(schedule: Schedule) -> None:
+        nonlocal to_beat
+        to_beat = incumbent.problem.cost(incumbent.problem.levels(schedule))
+        incumbent.offer(schedule)
+
+    def solve(within: Budget, presolve: bool) -> cpsat.Answer[Schedule]:
+        return cpsat.solve(
             built.model,
-            budget,
+            within.until(lambda: incumbent.cost < to_beat),
             built.read,
             workers=workers,
             seed=seed,
             parameters={"cp_model_presolve": presolve},
-            on_solution=incumbent.offer,
+            on_solution=found,
         )
+
+    while not budget.exhausted:
+        to_beat = cutoff = incumbent.cost
+        if cutoff < math.inf:
+            built.model.add(built.cost <= int(cutoff) - 1)
+        answer = solve(budget, presolve=True)
         if answer.verdict != "infeasible":
             incumbent.prove_at_least(math.ceil((answer.bound or 0) - 1e-6))
+        # Presolve has been reported to call feasible models infeasible, so it is given a check.
+        elif solve(budget.part(0.2, _RECHECK_SECONDS), presolve=False).found:
             return
-    incumbent.prove_infeasible()
+        elif cutoff < math.inf:
+            incumbent.prove_at_least(int(cutoff))
+        else:
+            incumbent.prove_infeasible()
+        if incumbent.cost >= to_beat:
+            return

@@ -1,5 +1,6 @@
 """The best schedule and the best bound so far, shared by the searches of one problem."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,26 +17,34 @@ class Best(NamedTuple):
 
 
 class Incumbent:
-    """`settled` is set once the best is proven, or there is proof that no schedule exists."""
+    """Safe to use from several threads."""
 
     def __init__(self, problem: Problem, on_change: Callable[[], None] = lambda: None) -> None:
         self.problem = problem
         self.best: Best | None = None
         self.bound = 0
         self.infeasible = False
-        self.settled = threading.Event()
         self._on_change = on_change
         self._lock = threading.Lock()
+
+    @property
+    def cost(self) -> float:
+        """That of the best schedule; infinite while there is none."""
+        return self.best.cost if self.best else math.inf
+
+    def settled(self) -> bool:
+        """Whether the best is proven, or there is proof that no schedule exists."""
+        return self.cost <= self.bound if self.best else self.infeasible
 
     def offer(self, schedule: Schedule) -> bool:
         """Keep a valid schedule if it is cheaper than the best, and say whether it was."""
         levels = self.problem.levels(schedule)
         offered = Best(schedule, levels, self.problem.cost(levels))
         with self._lock:
-            if self.best and self.best.cost <= offered.cost:
+            if self.cost <= offered.cost:
                 return False
             self.best = offered
-            self._changed()
+            self._on_change()
             return True
 
     def prove_at_least(self, cost: int) -> None:
@@ -43,14 +52,8 @@ class Incumbent:
         with self._lock:
             if cost > self.bound:
                 self.bound = cost
-                self._changed()
+                self._on_change()
 
     def prove_infeasible(self) -> None:
         """Record that no schedule exists."""
         self.infeasible = True
-        self.settled.set()
-
-    def _changed(self) -> None:
-        if self.best and self.best.cost <= self.bound:
-            self.settled.set()
-        self._on_change()
