@@ -59,6 +59,10 @@ class Budget:
             return Budget(math.inf, math.ceil(seconds / self.STEP_SECONDS), self.stops, self)
         return Budget(time.monotonic() + seconds, math.inf, self.stops, self)
 
+    def leaving(self, share: float, at_most: float) -> Budget:
+        """All that remains but a share of it, of at most so many seconds."""
+        return self.part(at_most=self.seconds_left - min(self.seconds_left * share, at_most))
+
     def until(self, stop: Callable[[], bool]) -> Budget:
         """All that remains, but ending also when `stop` says so."""
         return Budget(self.deadline, self.steps, (*self.stops, stop), self)

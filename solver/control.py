@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 
+class MethodRefusedError(Exception):
+    """A method cannot take a rule or a size. The message says which, in the planner's words."""
+
+
 @dataclass(frozen=True)
 class Progress:
     """News from a search. `subject` is the station; it is empty while kernels are compiled.

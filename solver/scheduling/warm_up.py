@@ -1,14 +1,27 @@
 """Compiling the kernels, or loading them from the cache, ahead of a timed search."""
 
+import threading
+from collections.abc import Callable
 from functools import cache
 
 from taktline.solver.scheduling.annealing import ListSearch
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
 
+_LOADING_SECONDS = 2.0  # Kernels load from the cache sooner than this.
+
+
+def compile_kernels(announce: Callable[[], None] = lambda: None) -> None:
+    """Call before any clock starts. If it turns out to be slow, `announce` is called."""
+    notice = threading.Timer(_LOADING_SECONDS, announce)
+    notice.start()
+    try:
+        _run_every_kernel()
+    finally:
+        notice.cancel()
+
 
 @cache
-def compile_kernels() -> None:
-    """Run every kernel once on a problem of one job."""
+def _run_every_kernel() -> None:
     arrays = Arrays(Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),)))
     ListSearch(arrays, (), Schedule([0], [0]), seed=0).advance()

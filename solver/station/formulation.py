@@ -11,9 +11,19 @@ from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
+from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import Constraint, Mode, WorkOrder
-from taktline.solver.scheduling.problem import Job, JointLimit, Link, Pool, PoolKind, Problem, Way
+from taktline.solver.scheduling.problem import (
+    Job,
+    JointLimit,
+    Link,
+    Pool,
+    PoolKind,
+    Problem,
+    Schedule,
+    Way,
+)
 
 _PRICE_DIGITS = 6
 
@@ -32,9 +42,50 @@ class Formulation:
     unit: Fraction
     problem: Problem
 
+    @property
+    def title(self) -> str:
+        """How progress names these stations."""
+        return title(self.stations)
+
+    def schedule_of(self, plans: Sequence[StationPlan]) -> Schedule | None:
+        """These stations' plans as a schedule, if each entry has its way here."""
+        entries = {
+            order.work_order: (self.stations.index(plan.station), order)
+            for plan in plans
+            for order in plan.work_orders
+        }
+        starts, ways = [], []
+        for job, modes in zip(self.problem.jobs, self.modes, strict=True):
+            if job.name not in entries:
+                return None
+            station, order = entries[job.name]
+            start = self.offsets[station] + order.start
+            fitting = [
+                number
+                for number, way in enumerate(job.ways)
+                if way.station == station
+                and way.earliest <= start <= way.latest - way.duration
+                and _is_mode_of(order, modes[way.mode])
+            ]
+            if not fitting:
+                return None
+            starts.append(start)
+            ways.append(fitting[0])
+        return Schedule(starts, ways)
+
     def money(self, cost: int) -> float:
         """A cost of the problem in the plant's terms."""
         return float(cost * self.unit)
+
+
+def title(stations: Sequence[str]) -> str:
+    """A station's name or, for several, the first and the last."""
+    return stations[0] if len(stations) == 1 else f"{stations[0]} to {stations[-1]}"
+
+
+def _is_mode_of(order: PlannedOrder, mode: Mode) -> bool:
+    planned = order.profile, order.operators, order.end - order.start, order.resources
+    return planned == (mode.profile, mode.operators, mode.duration, mode.resources)
 
 
 def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:

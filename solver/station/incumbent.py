@@ -1,6 +1,7 @@
 """The best schedule and the best bound so far, shared by the searches of one problem."""
 
 import math
+import operator
 import threading
 from collections.abc import Callable
 from typing import NamedTuple
@@ -24,6 +25,7 @@ class Incumbent:
         self.best: Best | None = None
         self.bound = 0
         self.infeasible = False
+        self.refuted: list[Levels] = []
         self._on_change = on_change
         self._lock = threading.Lock()
 
@@ -53,6 +55,14 @@ class Incumbent:
             if cost > self.bound:
                 self.bound = cost
                 self._on_change()
+
+    def refute(self, levels: Levels) -> None:
+        """Record that no schedule fits these levels, and so none fits lower ones."""
+        self.refuted.append(levels)
+
+    def is_refuted(self, levels: Levels) -> bool:
+        """Whether these levels are known to be too low."""
+        return any(all(map(operator.le, levels, known)) for known in self.refuted)
 
     def prove_infeasible(self) -> None:
         """Record that no schedule exists."""

@@ -1,63 +1,61 @@
-"""Levelling one station: bound, search, and an honest status."""
+"""Levelling a station, or stations that share movable work, with an honest status."""
 
-import time
-from dataclasses import replace
+from collections.abc import Sequence
 
-from taktline.model.plan import StationPlan
+from taktline.model.plan import PlanResult, StationPlan, Status
 from taktline.model.plant import Plant
 from taktline.solver.budget import Budget
-from taktline.solver.control import Options, Progress
-from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station import portfolio
-from taktline.solver.station.bounds import lower_bound
-from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.incumbent import Incumbent
-from taktline.solver.station.results import empty_plan, station_plans
+from taktline.solver.control import MethodRefusedError, Options
+from taktline.solver.station import reasons
+from taktline.solver.station.floor import finished_plans
+from taktline.solver.station.formulation import formulate
+from taktline.solver.station.results import empty_plan, plant_plan
+from taktline.solver.station.search import Search
 
-METHODS = {"auto": portfolio.search}
-
-_IMPOSSIBLE = "No schedule keeps every rule within the cycle time."
-_NOTHING_FOUND = "No schedule was found in the time given. Allow more with a longer time limit."
+# Kept back from the search, for the crews and the explanations.
+_FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
 
 
-def level(plant: Plant, station: str, options: Options) -> StationPlan:
-    """The best plan found for one station within the options' limits."""
+def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
+    """The best plan found for these stations together, within the options' limits."""
     budget = Budget.of(options)
-    formulation = formulate(plant, [station])
-    problem = tighten(formulation.problem)
-    if problem is None:
-        return empty_plan(plant, station, "infeasible", [_IMPOSSIBLE])
-    formulation = replace(formulation, problem=problem)
-    incumbent = _search(formulation, budget, options)
+    formulation = formulate(plant, stations)
+    search = Search(formulation, options)
+    incumbent = search.incumbent
+    if not incumbent.settled() and reasons.plain_conflict(formulation):
+        incumbent.prove_infeasible()
+    try:
+        search.run(budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS))
+    except MethodRefusedError as refusal:
+        return without_schedule(plant, stations, "unknown", [str(refusal)])
     bound = formulation.money(incumbent.bound)
     if incumbent.best:
-        (plan,) = station_plans(formulation, incumbent.best.schedule)
-        if incumbent.best.cost == incumbent.bound:
-            return plan.model_copy(update={"status": "optimal", "lower_bound": plan.cost})
-        return plan.model_copy(update={"lower_bound": bound})
+        plans = finished_plans(search.formulation, incumbent.best.schedule, budget, options.seed)
+        notes = tuple(reasons.what_holds(search))
+        plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
+        return _with_bound(plant, plans, bound)
     if incumbent.infeasible:
-        return empty_plan(plant, station, "infeasible", [_IMPOSSIBLE])
-    plan = empty_plan(plant, station, "unknown", [_NOTHING_FOUND])
-    return plan.model_copy(update={"lower_bound": bound})
+        why = reasons.why_impossible(formulation, options, budget)
+        return without_schedule(plant, stations, "infeasible", why)
+    why = reasons.why_none_found(formulation, options, budget)
+    return _with_bound(plant, without_schedule(plant, stations, "unknown", why).stations, bound)
 
 
-def _search(formulation: Formulation, budget: Budget, options: Options) -> Incumbent:
-    began, problem = time.monotonic(), formulation.problem
+def without_schedule(
+    plant: Plant, stations: Sequence[str], status: Status, why: Sequence[str]
+) -> PlanResult:
+    """The first station carries the reasons; those that share its work point to them."""
+    shared = [f"It shares movable work with {stations[0]}: see the reasons there."]
+    plans = [empty_plan(plant, s, status, why if s == stations[0] else shared) for s in stations]
+    return plant_plan(plant, plans)
 
-    def report() -> None:
-        best = formulation.money(incumbent.best.cost) if incumbent.best else None
-        seconds, bound = time.monotonic() - began, formulation.money(incumbent.bound)
-        options.on_progress(Progress(formulation.stations[0], "searching", seconds, best, bound))
 
-    incumbent = Incumbent(problem, report)
-    report()
-    if not problem.jobs:
-        incumbent.offer(Schedule([], []))
-    elif bound := lower_bound(problem, budget.part(0.5)):
-        incumbent.prove_at_least(bound.cost)
-        search = METHODS[options.method]
-        search(incumbent, bound, budget.until(incumbent.settled), options.workers, options.seed)
-    else:
-        incumbent.prove_infeasible()
-    return incumbent
+def _with_bound(plant: Plant, plans: Sequence[StationPlan], bound: float) -> PlanResult:
+    """A lone station has the bound and the proof as its own; several have them only together."""
+    result = plant_plan(plant, plans)
+    proof: dict[str, object] = {"lower_bound": bound}
+    if result.cost is not None and result.cost <= bound + 1e-9:
+        proof = {"status": "optimal", "lower_bound": result.cost}
+    if len(plans) == 1:
+        proof = proof | {"stations": (plans[0].model_copy(update=proof),)}
+    return result.model_copy(update=proof)

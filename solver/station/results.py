@@ -55,6 +55,16 @@ def plant_plan(plant: Plant, stations: Sequence[StationPlan]) -> PlanResult:
     )
 
 
+def joined_plan(plant: Plant, parts: Sequence[PlanResult]) -> PlanResult:
+    """Plans of separate groups of stations as one, in line order."""
+    found = {plan.station: plan for part in parts for plan in part.stations}
+    stations = [found[name] for name in plant.station if name in found]
+    if all(part.status == "optimal" for part in parts):
+        stations = [plan.model_copy(update={"status": "optimal"}) for plan in stations]
+    bound = _total([part.lower_bound for part in parts])
+    return plant_plan(plant, stations).model_copy(update={"lower_bound": bound})
+
+
 def _total(costs: list[float | None]) -> float | None:
     return None if None in costs else float(sum(Decimal(str(cost)) for cost in costs))
 

@@ -65,9 +65,10 @@ def test_an_impossible_station_does_not_cost_the_other_its_plan():
 def test_a_schedule_that_breaks_a_rule_is_withheld_and_the_other_station_stands(monkeypatch):
     level = levelling.level
 
-    def spoil_station_a(plant, name, options):
-        plan = level(plant, name, options)
-        return plan.model_copy(update={"work_orders": ()}) if name == "A" else plan
+    def spoil_station_a(plant, names, options):
+        plan = level(plant, names, options)
+        emptied = plan.stations[0].model_copy(update={"work_orders": ()})
+        return plan.model_copy(update={"stations": (emptied,)}) if "A" in names else plan
 
     monkeypatch.setattr(levelling, "level", spoil_station_a)
     spoiled, sound = solved(two_stations()).stations

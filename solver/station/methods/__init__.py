@@ -1,0 +1,13 @@
+"""The methods that `--method` selects."""
+
+from collections.abc import Callable
+
+from taktline.solver.budget import Budget
+from taktline.solver.station import portfolio
+from taktline.solver.station.bounds import Bound
+from taktline.solver.station.incumbent import Incumbent
+
+# Improves the incumbent within the budget, given so many workers and a seed.
+Method = Callable[[Incumbent, Bound, Budget, int, int], None]
+
+METHODS: dict[str, Method] = {"auto": portfolio.search}
