@@ -42,6 +42,7 @@ class StationPlan(ResultRecord):
 
     `operators` and `resources` are peaks (totals for consumables); `starts_at` and `ends_at` are
     those of the cycle. `notes` are remarks for the planner on a station that has a schedule.
+    For one that has none, `shortest_cycle_time` is the shortest that was found to work.
     """
 
     station: str
@@ -54,6 +55,7 @@ class StationPlan(ResultRecord):
     cost: Cost | None = None
     lower_bound: Cost | None = None
     reasons: tuple[str, ...] = ()
+    shortest_cycle_time: int | None = None
     notes: tuple[str, ...] = ()
     positions: tuple[Position, ...] | None = None
     work_orders: tuple[PlannedOrder, ...] = ()

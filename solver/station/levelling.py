@@ -8,12 +8,17 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.station import reasons
 from taktline.solver.station.floor import finished_plans
-from taktline.solver.station.formulation import formulate
+from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.results import empty_plan, plant_plan
 from taktline.solver.station.search import Search
 
 # Kept back from the search, for the crews and the explanations.
 _FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
+# While there is no schedule: when to look for an impossible part, and for how long.
+_DOUBT_SHARE, _DOUBT_SECONDS = 0.25, 2.5
+_PART_SHARE, _PART_SECONDS = 0.15, 2.0
+# Kept back only if no schedule has appeared by then, to find a longer cycle that works.
+_FALLBACK_SHARE, _FALLBACK_SECONDS = 0.15, 6.0
 
 
 def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
@@ -25,7 +30,8 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
     if not incumbent.settled() and reasons.plain_conflict(formulation):
         incumbent.prove_infeasible()
     try:
-        search.run(budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS))
+        searching = budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS)
+        part = _run(search, formulation, options, searching)
     except MethodRefusedError as refusal:
         return without_schedule(plant, stations, "unknown", [str(refusal)])
     bound = formulation.money(incumbent.bound)
@@ -35,18 +41,51 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
         plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
         return _with_bound(plant, plans, bound)
     if incumbent.infeasible:
-        why = reasons.why_impossible(formulation, options, budget)
-        return without_schedule(plant, stations, "infeasible", why)
+        why = reasons.why_impossible(formulation, options, budget, part)
+        return without_schedule(plant, stations, "infeasible", *why)
     why = reasons.why_none_found(formulation, options, budget)
-    return _with_bound(plant, without_schedule(plant, stations, "unknown", why).stations, bound)
+    return _with_bound(plant, without_schedule(plant, stations, "unknown", *why).stations, bound)
+
+
+def _run(
+    search: Search, formulation: Formulation, options: Options, budget: Budget
+) -> list[reasons.Rule] | None:
+    """Search, and return a part of the station if that is what proved it impossible."""
+    incumbent, whole = search.incumbent, budget.seconds_left
+    if options.method != "auto":  # The paper's methods are compared on their own merits.
+        search.run(budget)
+        return None
+
+    def run_unless_empty_at(left: float) -> None:
+        search.run(budget, lambda: not incumbent.best and budget.seconds_left <= left)
+
+    run_unless_empty_at(whole - min(whole * _DOUBT_SHARE, _DOUBT_SECONDS))
+    if incumbent.settled() or budget.exhausted:
+        return None
+    if not incumbent.best and (
+        part := reasons.impossible_part(formulation, budget.part(_PART_SHARE, _PART_SECONDS))
+    ):
+        incumbent.prove_infeasible()
+        return part
+    run_unless_empty_at(min(whole * _FALLBACK_SHARE, _FALLBACK_SECONDS))
+    return None
 
 
 def without_schedule(
-    plant: Plant, stations: Sequence[str], status: Status, why: Sequence[str]
+    plant: Plant,
+    stations: Sequence[str],
+    status: Status,
+    why: Sequence[str],
+    working_cycle: int | None = None,
 ) -> PlanResult:
     """The first station carries the reasons; those that share its work point to them."""
     shared = [f"It shares movable work with {stations[0]}: see the reasons there."]
     plans = [empty_plan(plant, s, status, why if s == stations[0] else shared) for s in stations]
+    if working_cycle:
+        plans = [
+            plan.model_copy(update={"shortest_cycle_time": max(working_cycle, plan.cycle_time)})
+            for plan in plans
+        ]
     return plant_plan(plant, plans)
 
 

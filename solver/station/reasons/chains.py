@@ -1,0 +1,180 @@
+"""Conflicts of time alone: chains that are too long, and loops of lags."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from taktline.solver.scheduling.problem import Link, Way
+from taktline.solver.station.reasons.words import Conflict, Words, as_given, chained, hours, listed
+from taktline.solver.station.reasons.workload import Workload
+
+# Each round carries a max lag one step back. Stopping early only misses a loop.
+_ROUNDS = 12
+
+
+def long_chain(load: Workload) -> Conflict | None:
+    """The chain that overruns its cycle or its Due by most."""
+    problem = load.words.problem
+    ends: list[int] = []
+    causes: list[Link | None] = []
+    worst, last = 0, 0
+    for job, ways in enumerate(load.ways):
+        ready, cause = min(way.earliest for way in ways), None
+        for link in problem.links_into[job]:
+            if ends[link.first] + link.least > ready:
+                ready, cause = ends[link.first] + link.least, link
+        tries = [(max(ready, way.earliest) + way.duration, way.latest) for way in ways]
+        overrun, end = min((max(0, end - latest), end) for end, latest in tries)
+        ends.append(end)
+        causes.append(cause)
+        if overrun > worst:
+            worst, last = overrun, job
+    if not worst:
+        return None
+    jobs, lags = [last], 0
+    while cause := causes[jobs[-1]]:
+        jobs.append(cause.first)
+        lags += cause.least
+    return _chain_conflict(load, jobs[::-1], lags, worst)
+
+
+def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) -> Conflict:
+    words, names = load.words, load.words.names(jobs)
+    head, tail = (words.plant.work_order[name] for name in (names[0], names[-1]))
+    several = len(jobs) > 1
+    fault = f"{chained(names)} need{'' if several else 's'} "
+    fault += hours(sum(load.shortest[jobs]) + lags)
+    if any(len({way.duration for way in load.ways[job]}) > 1 for job in jobs):
+        fault += " even with their largest crews" if several else " even with its largest crew"
+    if lags:
+        fault += f", of which {hours(lags)} is lag"
+    remedies = ["remove a link from this chain"] if several else []
+    if limits := [limit for job in jobs for limit in _slowing(words, job, load.ways[job])]:
+        fault += f" (faster crews are ruled out by {listed(limits)})"
+        remedies.append(f"raise {listed(limits, 'or')}")
+    offsets, first, final = words.formulation.offsets, load.ways[jobs[0]][0], load.ways[jobs[-1]][0]
+    if head.not_before is not None and first.earliest > offsets[first.station]:
+        fault += f"; {head.name} may not start before {as_given(head.not_before)}"
+        remedies.append(f"bring the Not before of {head.name} forward")
+    cycle = words.cycles[final.station]
+    if tail.due is not None and final.latest < offsets[final.station] + cycle:
+        fault += f"; {tail.name} is due by {as_given(tail.due)}"
+        remedies.append(f"put the Due of {tail.name} later")
+    elif words.alone:
+        fault += f"; the cycle is {hours(cycle)}"
+    if not words.alone:
+        places = words.at({way.station for job in jobs for way in load.ways[job]})
+        remedy = listed(["Allow more stations", "shorten this work", *remedies], "or")
+        return Conflict(f"{fault}; that does not fit{places}.", f"{remedy}.")
+    remedy = listed(["shorten this work", *remedies], "or")
+    return Conflict(f"{fault}.", f"To gain the missing {hours(overrun)}, {remedy}.")
+
+
+def _slowing(words: Words, job: int, usable: Sequence[Way]) -> list[str]:
+    """The limits that rule out a job's faster ways."""
+    fastest, pools = min(way.duration for way in usable), words.problem.pools
+    return [
+        words.limit(pool)
+        for way in words.problem.jobs[job].ways
+        if way.duration < fastest
+        for pool, amount in way.demands
+        if amount > pools[pool].limit
+    ]
+
+
+class _Step(NamedTuple):
+    """`target` is at least `length` after `source`. Job j starts at 2j and ends at 2j + 1."""
+
+    source: int
+    target: int
+    length: int
+    rule: str = ""
+
+
+def lag_loop(load: Workload) -> Conflict | None:
+    """Work that must lie further apart than max lags and same-day rules let it (Bellman-Ford)."""
+    if not any(link.holds_back for link in load.words.problem.links):
+        return None
+    steps = _steps(load)
+    moments = [0] * (2 * len(load.ways))
+    causes: dict[int, _Step] = {}
+    for _ in range(_ROUNDS):
+        moved = []
+        for step in steps:
+            source, target, length, _rule = step
+            if moments[source] + length > moments[target]:
+                moments[target], causes[target] = moments[source] + length, step
+                moved.append(target)
+        if not moved:
+            return None
+        if loop := _loop_among(causes, moved):
+            return _loop_conflict(load.words, loop)
+    return None
+
+
+def _steps(load: Workload) -> list[_Step]:
+    problem = load.words.problem
+    day = max(end - start for start, end in pairwise((0, *problem.day_ends)))
+    if not load.words.alone:  # The pause between two stations is no part of a day.
+        plant, names = load.words.plant, load.words.formulation.stations
+        days = (plant.timeline(n).day_ends(plant.station[n].cycle_time) for n in names)
+        day = max(end - start for ends in days for start, end in pairwise((0, *ends)))
+    onward, back = [], []
+    for job, shortest in enumerate(load.shortest.tolist()):
+        start, end = 2 * job, 2 * job + 1
+        for link in problem.links_into[job]:
+            before = 2 * link.first + 1
+            onward.append(_Step(before, start, link.least))
+            if link.most is not None:
+                back.append(_Step(start, before, -link.most, "max lag"))
+            if link.same_day:
+                back.append(_Step(end, before, -day, "same day"))
+        onward.append(_Step(start, end, shortest))
+        back.append(_Step(end, start, -max(way.duration for way in load.ways[job])))
+    return onward + back[::-1]
+
+
+def _loop_among(causes: dict[int, _Step], moved: list[int]) -> list[_Step]:
+    reached_from: dict[int, int] = {}
+    for origin in moved:
+        point = origin
+        if point in reached_from:
+            continue
+        while point in causes and point not in reached_from:
+            reached_from[point] = origin
+            point = causes[point].source
+        if reached_from.get(point) == origin:
+            loop = [causes[point]]
+            while loop[-1].source != point:
+                loop.append(causes[loop[-1].source])
+            return loop
+    return []
+
+
+def _loop_conflict(words: Words, loop: list[_Step]) -> Conflict:
+    names = words.names(sorted({step.source // 2 for step in loop}))
+    needed = sum(step.length for step in loop if step.length > 0)
+    allowed = -sum(step.length for step in loop if step.length < 0)
+    back = sorted(step for step in loop if step.source > step.target)
+    terms = []
+    for step in back:
+        first, second = words.names([step.target // 2, step.source // 2])
+        if step.rule == "max lag":
+            terms.append(f"the max lag from {first} to {second}")
+        elif step.rule:
+            terms.append(f"the same-day rule from {first} to {second}")
+        else:
+            terms.append(f"{first} at its slowest")
+    if len(back) == 1:
+        event = "starts" if back[0].rule == "max lag" else "ends"
+        fault = f"{names[-1]} {event} at least {hours(needed)} after {names[0]} ends"
+        fault = f"{chained(names)}: {fault}, but {terms[0]} allows {hours(allowed)}."
+    else:
+        fault = f"{listed(names)} need {hours(needed)} of work and lag, where {listed(terms)}"
+        fault += f" together allow {hours(allowed)}."
+    remedy = "relax such a rule" if len(back) > 1 else "relax that rule"
+    return Conflict(
+        fault,
+        f"To gain the missing {hours(needed - allowed)}, {remedy} or shorten the work and lags"
+        " in between.",
+    )

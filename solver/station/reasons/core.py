@@ -1,0 +1,151 @@
+"""A small set of the planner's rules that no schedule keeps.
+
+Rules are deleted, many at a time and then singly, for as long as the rest is proven impossible.
+Dropping a rule or a work order never makes a station harder, so one pass singly leaves no spare.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
+from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.windows import tighten
+from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.reasons.direct import plain_conflict, usable_ways
+from taktline.solver.station.reasons.rules import Rule, in_words, keeping, rules_of
+from taktline.solver.station.reasons.words import Words, hours, listed
+from taktline.solver.station.reasons.workload import Workload
+
+_SMALL = 30  # Work orders.
+_TRIAL_SECONDS = 0.4
+_MOST_RULES_NAMED = 14
+
+
+class Core(NamedTuple):
+    """Rules proven to conflict. If `minimal`, the rest is proven possible without any one."""
+
+    rules: list[Rule]
+    minimal: bool
+
+
+def impossible(formulation: Formulation, budget: Budget) -> bool | None:
+    """True with a proof, False with a schedule, and None if time ran out first."""
+    budget.spend(len(formulation.problem.jobs) / 200)
+    problem = tighten(formulation.problem)
+    if problem is None or plain_conflict(formulation):
+        return True
+    if budget.exhausted:
+        return None
+    built = ScheduleModel(problem)
+    built.bound_work_by_levels()
+    # Presolve has been reported to call feasible models infeasible.
+    answer = cpsat.solve(built.model, budget, built.read, parameters={"cp_model_presolve": False})
+    return None if answer.verdict == "unknown" else answer.verdict == "infeasible"
+
+
+def impossible_part(formulation: Formulation, budget: Budget) -> list[Rule] | None:
+    """The rules of a part of a large station that is impossible by itself, if one is found."""
+    for jobs in _suspects(formulation):
+        if budget.exhausted:
+            break
+        rules = _rules(formulation, jobs)
+        if _trial(formulation, rules, budget):
+            return rules
+    return None
+
+
+def smallest_core(formulation: Formulation, budget: Budget, part: list[Rule] | None = None) -> Core:
+    """For a problem proven impossible, or of which `part` is."""
+    rules = part or impossible_part(formulation, budget.part(0.4))
+    rules = rules or _rules(formulation, range(len(formulation.problem.jobs)))
+    orders = [rule for rule in rules if rule.kind == "order"]
+    rules, orders_settled = _shrunk(formulation, rules, orders, budget)
+    rows = [rule.row for rule in rules if rule.kind == "order"]
+    rules = rules_of(formulation.plant, formulation.stations, rows)
+    rules, settled = _shrunk(formulation, rules, rules[len(rows) :], budget)
+    if settled and len(rules) < _MOST_RULES_NAMED * 2:
+        # Work that was needed beside all the rules still is beside fewer, unless a trial ran out.
+        spare = [] if orders_settled else rules[: len(rows)]
+        rules, orders_settled = _shrunk(formulation, rules, spare, budget)
+    return Core(rules, settled and orders_settled)
+
+
+def core_in_words(formulation: Formulation, core: Core, cycle_matters: bool) -> list[str]:
+    """The conflict and its remedy."""
+    plant, words = formulation.plant, Words(formulation)
+    orders = listed(in_words(plant, rule) for rule in core.rules if rule.kind == "order")
+    terms = [in_words(plant, rule) for rule in reversed(core.rules) if rule.kind != "order"]
+    if (more := len(terms) - _MOST_RULES_NAMED) > 1:
+        terms[_MOST_RULES_NAMED:] = [f"and {more:,} more rules"]
+    time = f" in the cycle of {hours(words.cycles[0])}" if words.alone else " at their stations"
+    fault = f"No schedule fits {orders}{time if cycle_matters else ''}"
+    fault += f" under these rules: {'; '.join(terms)}." if terms else "."
+    if core.minimal:
+        return [fault, "Dropping any one of these work orders or rules ends this conflict."]
+    return [fault, "Relax some of these. A longer time limit may narrow the conflict down."]
+
+
+def _rules(formulation: Formulation, jobs: Sequence[int]) -> list[Rule]:
+    names = set(Words(formulation).names(jobs))
+    rows = [row for row, o in enumerate(formulation.plant.work_orders) if o.name in names]
+    return rules_of(formulation.plant, formulation.stations, rows)
+
+
+def _trial(formulation: Formulation, rules: list[Rule], budget: Budget) -> bool | None:
+    if not any(rule.kind == "order" for rule in rules):
+        return False
+    part = formulate(keeping(formulation.plant, rules), formulation.stations)
+    return impossible(part, budget.part(0.25, _TRIAL_SECONDS))
+
+
+def _shrunk(
+    formulation: Formulation, rules: list[Rule], spare: list[Rule], budget: Budget
+) -> tuple[list[Rule], bool]:
+    """What is left without as many of `spare` as can go, and whether all left are needed."""
+    size, settled = len(spare), True
+    while spare:
+        size = max(1, min(size, len(spare)) // 2)
+        needed = []
+        for first in range(0, len(spare), size):
+            if budget.exhausted:
+                return rules, False
+            chunk = spare[first : first + size]
+            dropped = set(chunk)
+            rest = [rule for rule in rules if rule not in dropped]
+            verdict = _trial(formulation, rest, budget)
+            if verdict:
+                rules = rest
+            elif size > 1:
+                needed += chunk
+            elif verdict is None:
+                settled = False
+        spare = needed
+    return rules, settled
+
+
+def _suspects(formulation: Formulation) -> Iterator[list[int]]:
+    """Parts in which a conflict is likely, the smallest first."""
+    problem, usable = formulation.problem, usable_ways(formulation)
+    if len(usable) <= _SMALL or not all(usable):
+        return
+    load = Workload(Words(formulation), usable)
+    dated = load.slack + load.shortest < min(load.words.cycles)
+    load.narrow_by_links()
+    tied = {job for link in problem.links if link.holds_back for job in link[:2]}
+    strict = tied | {job for pair in problem.apart for job in pair}
+    strict |= {job for job, ways in enumerate(usable) if dated[job] or ways[0].closes}
+    linked = {job for link in problem.links if strict.intersection(link[:2]) for job in link[:2]}
+    users: dict[int, set[int]] = defaultdict(set)
+    for job, ways in enumerate(usable):
+        for pool, _ in ways[0].demands:
+            users[pool].add(job)
+        for gate in (*ways[0].enters, *ways[0].closes):
+            users[-1 - gate].add(job)
+    by_slack = load.slack.argsort(kind="stable").tolist()
+    tight = [set(by_slack[: _SMALL << doubling]) for doubling in range(4)]
+    general = [tied, set(dated.nonzero()[0].tolist()), strict, strict | linked, *tight]
+    for jobs in (*sorted(general, key=len), *sorted(users.values(), key=len)):
+        if 1 < len(jobs) < 0.6 * len(usable):
+            yield sorted(jobs)

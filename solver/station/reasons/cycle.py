@@ -1,0 +1,109 @@
+"""The shortest cycle time at which a station was found to work."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from taktline.model.plant import Plant
+from taktline.model.verify import verify_plan
+from taktline.solver.budget import Budget
+from taktline.solver.control import Options
+from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.reasons.direct import plain_conflict
+from taktline.solver.station.results import plant_plan, station_plans
+from taktline.solver.station.search import Search
+
+_TRIAL_SECONDS = 0.8
+_GROWTH = (1.1, 1.3, 2)
+_DAYS_IN_WEEK = 7
+
+
+class Cycles(NamedTuple):
+    """A verified schedule exists at `works`, if that is known, and none up to `fails`."""
+
+    fails: int
+    works: int | None = None
+
+
+def stretched(plant: Plant, stations: Sequence[str], cycle: int) -> Plant:
+    """The plant in which these stations have at least this cycle time."""
+    return plant.replace(
+        stations=[
+            each.model_copy(update={"cycle_time": max(cycle, each.cycle_time)})
+            if each.name in stations
+            else each
+            for each in plant.stations
+        ]
+    )
+
+
+def ample_cycle(formulation: Formulation) -> int:
+    """Time for all work and lags end to end after the last Not before.
+
+    A longer cycle allows nothing more, except that a same-day rule may wait for a long day: each
+    is given a week for that.
+    """
+    problem, offsets, plant = formulation.problem, formulation.offsets, formulation.plant
+    ways = [way for job in problem.jobs for way in job.ways]
+    day = max(plant.calendar(name).day_minutes for name in formulation.stations)
+    return (
+        max((way.earliest - offsets[way.station] for way in ways), default=0)
+        + sum(max((way.duration for way in job.ways), default=0) for job in problem.jobs)
+        + sum(link.least + link.same_day * _DAYS_IN_WEEK * day for link in problem.links)
+    )
+
+
+def shortest_cycle(
+    formulation: Formulation, options: Options, budget: Budget, fails: int
+) -> Cycles:
+    """Lengthen the cycle from one that `fails` until a schedule appears, then halve the gap."""
+    stations, ample = formulation.stations, ample_cycle(formulation)
+    # With nothing to pay for, a search takes all the operators that it may have at once.
+    plant = formulation.plant.replace(
+        profiles=[each.model_copy(update={"cost": 0}) for each in formulation.plant.profiles],
+        resources=[each.model_copy(update={"cost": 0}) for each in formulation.plant.resources],
+    )
+    quiet = replace(options, method="auto", on_progress=lambda progress: None)
+    missed, works = fails, None
+
+    def attempt(cycle: int) -> None:
+        nonlocal fails, missed, works
+        trial = formulate(stretched(plant, stations, cycle), stations)
+        budget.spend(1 + len(trial.problem.jobs) / 200)
+        if plain_conflict(trial):
+            fails, missed = max(fails, cycle), max(missed, cycle)
+            return
+        search = Search(trial, quiet)
+        within = budget.part(0.2 if works else 0.35, _TRIAL_SECONDS)
+        search.run(within, enough=lambda: search.incumbent.best is not None)
+        if search.incumbent.infeasible:
+            fails = max(fails, cycle)
+        if used := _verified_cycle(plant, search):
+            works = used
+        else:
+            missed = max(missed, cycle)
+
+    for growth in (*_GROWTH, None):
+        while not works and not budget.exhausted and missed < ample:
+            before = fails
+            attempt(min(ample, int((missed + 1) * growth) + 1) if growth else ample)
+            if fails == before or growth == _GROWTH[0]:
+                break
+    while works and works - missed > 1 and not budget.exhausted:
+        attempt((missed + works) // 2)
+    return Cycles(fails, works)
+
+
+def _verified_cycle(plant: Plant, search: Search) -> int | None:
+    """The cycle time that a search's schedule really takes."""
+    if not search.incumbent.best:
+        return None
+    found, schedule = search.formulation, search.incumbent.best.schedule
+    cycle = min(plant.station[name].cycle_time for name in found.stations)
+    for start, way in zip(schedule.starts, found.problem.chosen(schedule), strict=True):
+        end = start + way.duration - found.offsets[way.station]
+        if end > plant.station[found.stations[way.station]].cycle_time:
+            cycle = max(cycle, int(end))
+    exact = stretched(plant, found.stations, cycle)
+    plan = plant_plan(exact, station_plans(replace(found, plant=exact), schedule))
+    return None if verify_plan(exact, plan) else cycle

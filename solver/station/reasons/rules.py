@@ -1,0 +1,114 @@
+"""A station's rules one by one, as the planner wrote them, and the plant that keeps only some."""
+
+from collections.abc import Collection, Sequence
+from typing import Literal, NamedTuple, TypeVar
+
+from taktline.model.plant import Plant
+from taktline.model.record import Record
+from taktline.model.tables import Constraint
+from taktline.solver.station.reasons.words import as_given, hours
+
+Kind = Literal[
+    "order", "constraint", "not_before", "due", "closes", "area", "resource", "profile", "station"
+]
+_Row = TypeVar("_Row", bound=Record)
+
+
+class Rule(NamedTuple):
+    """A row of the table that `kind` names or, for a date or Closes, that cell of a work order."""
+
+    kind: Kind
+    row: int
+
+
+def rules_of(plant: Plant, stations: Sequence[str], orders: Collection[int]) -> list[Rule]:
+    """These work orders, by their rows, and every rule that bears on them."""
+    work = {row: plant.work_orders[row] for row in sorted(orders)}
+    names = {order.name for order in work.values()}
+    entered = {area for order in work.values() for area in order.areas}
+    used = {name for o in work.values() for part in (o, *o.modes) for name in part.resources}
+    areas = {area for s in stations for area in plant.areas_at(s).values() if area.name in entered}
+    rows: dict[Kind, list[int]] = {
+        "order": list(work),
+        "constraint": [i for i, c in enumerate(plant.constraints) if {c.first, c.second} <= names],
+        "not_before": [row for row, order in work.items() if order.not_before is not None],
+        "due": [row for row, order in work.items() if order.due is not None],
+        "closes": [row for row, order in work.items() if order.closes],
+        "area": [i for i, a in enumerate(plant.areas) if a in areas and a.capacity is not None],
+        "resource": [
+            i for i, r in enumerate(plant.resources) if r.name in used and r.capacity is not None
+        ],
+        "profile": [i for i, p in enumerate(plant.profiles) if p.max_operators is not None],
+        "station": [
+            i
+            for i, station in enumerate(plant.stations)
+            if station.name in stations and station.max_operators is not None
+        ],
+    }
+    return [Rule(kind, row) for kind, each in rows.items() for row in each]
+
+
+def keeping(plant: Plant, rules: Collection[Rule]) -> Plant:
+    """The plant with these rules only. A constraint goes with either of its work orders."""
+    kept = set(rules)
+
+    def lifted(rows: Sequence[_Row], kind: Kind, field: str) -> list[_Row]:
+        return [
+            each if (kind, row) in kept else each.model_copy(update={field: None})
+            for row, each in enumerate(rows)
+        ]
+
+    blank: dict[str, object] = {"not_before": None, "due": None, "closes": ()}
+    orders = [
+        order.model_copy(update={cell: v for cell, v in blank.items() if (cell, row) not in kept})
+        for row, order in enumerate(plant.work_orders)
+        if ("order", row) in kept
+    ]
+    names = {order.name for order in orders}
+    return plant.replace(
+        work_orders=orders,
+        constraints=[
+            each
+            for row, each in enumerate(plant.constraints)
+            if ("constraint", row) in kept and {each.first, each.second} <= names
+        ],
+        areas=lifted(plant.areas, "area", "capacity"),
+        resources=lifted(plant.resources, "resource", "capacity"),
+        profiles=lifted(plant.profiles, "profile", "max_operators"),
+        stations=lifted(plant.stations, "station", "max_operators"),
+    )
+
+
+def in_words(plant: Plant, rule: Rule) -> str:
+    """What a rule asks."""
+    kind, row = rule
+    if kind == "constraint":
+        return _constraint_in_words(plant.constraints[row])
+    if kind == "area":
+        area = plant.areas[row]
+        return f"the Capacity of area {area.name} is {area.capacity}"
+    if kind == "resource":
+        resource = plant.resources[row]
+        return f"the Capacity of resource {resource.name} is {resource.capacity}"
+    if kind in ("profile", "station"):
+        limited = plant.profiles[row] if kind == "profile" else plant.stations[row]
+        return f"the Max operators of {kind} {limited.name} is {limited.max_operators}"
+    order = plant.work_orders[row]
+    if kind == "not_before":
+        return f"{order.name} may not start before {as_given(order.not_before or 0)}"
+    if kind == "due":
+        return f"{order.name} is due by {as_given(order.due or 0)}"
+    if kind == "closes":
+        return f"{order.name} closes {', '.join(order.closes)}"
+    durations = {mode.duration for mode in plant.modes(order)}
+    return f"{order.name} ({'at least ' if len(durations) > 1 else ''}{hours(min(durations))})"
+
+
+def _constraint_in_words(rule: Constraint) -> str:
+    if rule.type == "non-parallel":
+        return f"{rule.first} and {rule.second} are non-parallel"
+    if rule.type == "max lag":
+        return f"{rule.second} follows {rule.first} within {hours(rule.lag)}"
+    lag = f" after at least {hours(rule.lag)}" if rule.lag else ""
+    day = " and ends on the same day" if rule.type == "same day" else ""
+    return f"{rule.second} follows {rule.first}{lag}{day}"

@@ -1,0 +1,104 @@
+"""A problem's numbers in the planner's words."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from taktline.model.tables import TimeLimit
+from taktline.solver.station.formulation import Formulation
+
+_MOST_NAMED = 8
+
+
+class Conflict(NamedTuple):
+    """What cannot be, and what would mend it."""
+
+    fault: str
+    remedy: str
+
+
+def hours(minutes: int) -> str:
+    """`1,024 h`, `2 h 5 min` or `45 min`: exact, so that two lengths never look the same."""
+    whole, rest = divmod(int(minutes), 60)
+    if not rest:
+        return f"{whole:,} h"
+    return f"{whole:,} h {rest} min" if whole else f"{rest} min"
+
+
+def counted(number: int, thing: str) -> str:
+    """`1 operator`, `2 operators`."""
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str], last: str = "and") -> str:
+    """`A, B and C`, or the first few of a long list and how many more."""
+    names = list(dict.fromkeys(items))
+    if len(names) > _MOST_NAMED:
+        shown = _MOST_NAMED - 2
+        names = [*names[:shown], f"{len(names) - shown:,} more"]
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def chained(names: Sequence[str]) -> str:
+    """`A → B → C`, without the middle of a long chain."""
+    if len(names) > _MOST_NAMED + 1:
+        ends = _MOST_NAMED // 2
+        names = [*names[:ends], f"({len(names) - 2 * ends:,} more)", *names[-ends:]]
+    return " → ".join(names)
+
+
+def as_given(limit: TimeLimit) -> str:
+    """A Not before or a Due: a date if it was given as one."""
+    if isinstance(limit, int):
+        return f"{hours(limit)} into the cycle"
+    return f"{limit:%a %d %b %Y %H:%M}" if isinstance(limit, datetime) else f"{limit:%a %d %b %Y}"
+
+
+class Words:
+    """Names for the jobs, pools and moments of one formulation."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation, self.plant = formulation, formulation.plant
+        self.problem = formulation.problem
+        self.cycles = [self.plant.station[name].cycle_time for name in formulation.stations]
+        self.alone = len(self.cycles) == 1
+
+    def names(self, jobs: Iterable[int]) -> list[str]:
+        """The work orders' ids."""
+        return [self.problem.jobs[job].name for job in jobs]
+
+    def at(self, stations: Iterable[int]) -> str:
+        """` at S10`, where there are several stations to tell apart."""
+        names = [self.formulation.stations[station] for station in sorted(stations)]
+        return "" if self.alone else f" at {listed(names)}"
+
+    def unit(self, pool: int) -> str:
+        """What a pool's level counts."""
+        name, kind, _, _, station = self.problem.pools[pool][:5]
+        if kind == "area":
+            return self.plant.areas_at(self.formulation.stations[station])[name].counts[:-1]
+        return "operator" if kind == "profile" else "unit"
+
+    def station_limit(self, station: int) -> str:
+        """A station's Max operators."""
+        name = self.formulation.stations[station]
+        return f"the Max operators of station {name} ({self.plant.station[name].max_operators})"
+
+    def limit(self, pool: int) -> str:
+        """The cell that sets a pool's limit, with its value."""
+        name, kind, limit, _, station = self.problem.pools[pool][:5]
+        if kind != "profile":
+            thing = "area" if kind == "area" else "resource"
+            return f"the Capacity of {thing} {name}{self.at([station])} ({limit})"
+        if self.plant.profile[name].max_operators == limit:
+            return f"the Max operators of {name} ({limit})"
+        return self.station_limit(station)
+
+    def period(self, opens: int, closes: int) -> str:
+        """A stretch of the time axis, by its dates."""
+        offsets = self.formulation.offsets
+        first = max(i for i, offset in enumerate(offsets) if offset <= opens)
+        last = max(i for i, offset in enumerate(offsets) if offset <= closes)
+        begins, ends = (self.plant.timeline(self.formulation.stations[i]) for i in (first, last))
+        since, until = begins.start_at(opens - offsets[first]), ends.end_at(closes - offsets[last])
+        return f"between {as_given(since)}{self.at([first])} and {as_given(until)}{self.at([last])}"

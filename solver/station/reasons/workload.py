@@ -1,0 +1,123 @@
+"""What the jobs need whichever way they are done, and the window in which that is densest."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taktline.solver.scheduling.problem import Way
+from taktline.solver.station.reasons.words import Words
+
+Numbers = NDArray[np.int64]
+
+_MOST_OPENINGS = 24
+
+
+class Squeeze(NamedTuple):
+    """`jobs`, the largest first, put `work` into a window that has `room` for so much."""
+
+    jobs: list[int]
+    work: int
+    room: int
+    opens: int
+    closes: int
+    whole_cycle: bool
+
+
+class Workload:
+    """Holds for any schedule that keeps to these ways, of which each job has at least one."""
+
+    def __init__(self, words: Words, ways: Sequence[Sequence[Way]]) -> None:
+        self.words, self.ways = words, ways
+        flat = [way for each in ways for way in each]
+        self._firsts = np.cumsum([0, *map(len, ways)])[:-1]
+        self._durations = np.array([way.duration for way in flat], np.int64)
+        uses: dict[int, list[int]] = defaultdict(list)
+        for number, way in enumerate(flat):
+            for pool, amount in way.demands:
+                uses[pool] += number, amount
+        self._uses = {pool: np.array(each).reshape(-1, 2).T for pool, each in uses.items()}
+        self.shortest = self._least(self._durations)
+        self._opens = self._least(np.array([way.earliest for way in flat], np.int64))
+        self._closes = -self._least(np.array([-way.latest for way in flat], np.int64))
+
+    def narrow_by_links(self) -> None:
+        """Leave each job time for the work before it and after it."""
+        opens, closes = self._opens.tolist(), self._closes.tolist()
+        shortest, links = self.shortest.tolist(), self.words.problem.links
+        in_order = sorted((link.first, link.second, link.least) for link in links)
+        for first, second, lag in in_order:
+            opens[second] = max(opens[second], opens[first] + shortest[first] + lag)
+        for first, second, lag in reversed(in_order):
+            closes[first] = min(closes[first], closes[second] - shortest[second] - lag)
+        self._opens, self._closes = np.array(opens), np.array(closes)
+
+    @property
+    def slack(self) -> Numbers:
+        """How far each job can move."""
+        return self._closes - self._opens - self.shortest
+
+    def needs(self, pools: Iterable[int]) -> tuple[Numbers, Numbers]:
+        """Each job's least amount of these pools together, and its least amount times duration."""
+        amounts = np.zeros_like(self._durations)
+        for pool in pools:
+            if pool in self._uses:
+                ways, each = self._uses[pool]
+                amounts[ways] += each
+        return self._least(amounts), self._least(amounts * self._durations)
+
+    def whole(self, work: Numbers, places: Mapping[int, int]) -> Squeeze:
+        """All this work against whole cycles, with so many `places` at each station."""
+        room = sum(self.words.cycles[station] * count for station, count in places.items())
+        jobs = largest_first(work, np.flatnonzero(work))
+        return Squeeze(jobs, int(work.sum()), room, 0, self.words.problem.horizon, True)
+
+    def densest(self, work: Numbers, places: Mapping[int, int]) -> Squeeze:
+        """The window found with the most work for its room. Some job must have work."""
+        jobs = np.flatnonzero(work)
+        jobs = jobs[np.argsort(self._closes[jobs], kind="stable")]
+        opens, closes = self._opens[jobs], self._closes[jobs]
+        openings, which = np.unique(opens, return_inverse=True)
+        if len(openings) > _MOST_OPENINGS:
+            # The first, those at which most work is released, and an even spread of the rest.
+            busiest = np.argsort(np.bincount(which, work[jobs]))[-_MOST_OPENINGS // 2 :]
+            spread = np.linspace(0, len(openings) - 1, _MOST_OPENINGS // 2).astype(int)
+            openings = openings[np.union1d(busiest, spread)]
+        inside = opens >= openings[:, None]
+        load = np.cumsum(inside * work[jobs], axis=1)
+        room = self._room_until(closes, places) - self._room_until(openings, places)[:, None]
+        row, last = divmod(int(np.argmax(load / np.maximum(room, 0.5))), len(jobs))
+        return Squeeze(
+            largest_first(work, jobs[: last + 1][inside[row, : last + 1]]),
+            int(load[row, last]),
+            max(0, int(room[row, last])),
+            int(openings[row]),
+            int(closes[last]),
+            False,
+        )
+
+    def overfull(self, work: Numbers, places: Mapping[int, int]) -> Squeeze | None:
+        """The whole cycle, or else a window, that cannot hold its work."""
+        if not work.any():
+            return None
+        squeeze = self.whole(work, places)
+        if squeeze.work <= squeeze.room:
+            squeeze = self.densest(work, places)
+        return squeeze if squeeze.work > squeeze.room else None
+
+    def _room_until(self, moments: Numbers, places: Mapping[int, int]) -> Numbers:
+        room, offsets = np.zeros_like(moments), self.words.formulation.offsets
+        for station, count in places.items():
+            room += count * np.clip(moments - offsets[station], 0, self.words.cycles[station])
+        return room
+
+    def _least(self, by_way: Numbers) -> Numbers:
+        return np.minimum.reduceat(by_way, self._firsts)
+
+
+def largest_first(sizes: Numbers, jobs: Numbers) -> list[int]:
+    """These jobs by falling size."""
+    ordered: list[int] = jobs[np.argsort(-sizes[jobs], kind="stable")].tolist()
+    return ordered
