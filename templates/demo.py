@@ -61,6 +61,10 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
         for _ in range(count)
     ]
     wednesday_of_next_week = start + timedelta(days=9 - start.weekday())
+    new_year = date(start.year + 1, 1, 1)
+    holidays = {wednesday_of_next_week, date(start.year, 12, 25), new_year}
+    if (start.month, start.day) == (1, 1):
+        holidays.add(start)
     tables: dict[Table, list[Row]] = {
         columns.STATIONS: [
             {"Station": FUSELAGE, "Cycle time": 64, "Start": start, "Max operators": 12},
@@ -83,7 +87,7 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
             _shift("Early", time(6), time(14), "Mon-Fri", "10:00-10:30", _TWO_SHIFTS),
             _shift("Late", time(14), time(22), "Mon-Fri", "18:00-18:30", _TWO_SHIFTS),
         ],
-        columns.HOLIDAYS: [{"Date": wednesday_of_next_week}],
+        columns.HOLIDAYS: [{"Date": day} for day in sorted(holidays)],
         columns.RESOURCES: [
             {"Resource": "Drill jig", "Capacity": 3},
             {"Resource": "Laser tracker", "Capacity": 1},

@@ -25,6 +25,14 @@ def test_it_reads_with_no_warning(tmp_path, start):
     assert {station.start for station in result.plant.stations} == {start}
 
 
+def test_nobody_works_at_christmas_or_new_year(tmp_path):
+    plant = read(tmp_path, date(2028, 12, 18)).plant
+    for calendar in map(plant.calendar, plant.station):
+        assert not calendar.works_on(date(2028, 12, 25))
+        assert not calendar.works_on(date(2029, 1, 1))
+        assert calendar.works_on(date(2029, 1, 2))
+
+
 def test_it_uses_every_table_and_rule(tmp_path):
     plant = read(tmp_path, MONDAY).plant
     orders = plant.work_orders
