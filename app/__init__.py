@@ -10,6 +10,8 @@ __all__ = [
     "Area",
     "BrokenPlanError",
     "Constraint",
+    "Curve",
+    "CurvePoint",
     "Finding",
     "Holiday",
     "InputError",
@@ -28,6 +30,8 @@ __all__ = [
     "Shift",
     "Station",
     "StationPlan",
+    "Tradeoff",
+    "TradeoffResult",
     "Violation",
     "WorkOrder",
     "check",
@@ -35,6 +39,8 @@ __all__ = [
     "plan",
     "read_plan",
     "read_plant",
+    "read_result",
+    "tradeoff",
     "verify",
 ]
 
@@ -42,7 +48,7 @@ if TYPE_CHECKING:
     from taktline.connector.publish import OutputError
     from taktline.connector.results import read_plan
     from taktline.inputs import InputWarning, check, read_plant
-    from taktline.levelling import Plan, plan
+    from taktline.levelling import Plan, Tradeoff, plan, tradeoff
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
     from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
@@ -57,8 +63,9 @@ if TYPE_CHECKING:
         Station,
         WorkOrder,
     )
+    from taktline.model.tradeoff import Curve, CurvePoint, TradeoffResult
     from taktline.model.verify import Violation
-    from taktline.outputs import BrokenPlanError, export, verify
+    from taktline.outputs import BrokenPlanError, export, read_result, verify
     from taktline.solver.control import Progress
 else:
     _HOMES = (
@@ -67,6 +74,7 @@ else:
         "model.plan",
         "model.plant",
         "model.tables",
+        "model.tradeoff",
         "model.verify",
         "connector.publish",
         "connector.results",

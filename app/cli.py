@@ -19,6 +19,7 @@ app.command()(guarded(samples.demo))
 app.command()(guarded(samples.template))
 app.command()(guarded(check.check))
 app.command()(guarded(plan.plan))
+app.command()(guarded(plan.tradeoff))
 app.command()(guarded(verify.verify))
 
 

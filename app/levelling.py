@@ -1,25 +1,22 @@
-"""Planning a plant, and the plan that comes back."""
+"""Planning a plant at its own cycle times or at others, and the results that come back."""
 
 import threading
-from collections.abc import Callable, Collection, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
-from taktline.machine import usable_cores
 from taktline.model.findings import Finding, InputError
 from taktline.model.plan import PlannedOrder, PlanResult
 from taktline.model.plant import Plant
-from taktline.settings import SolverSettings, explained
-from taktline.solver.control import Options, Progress
+from taktline.model.tradeoff import LONGEST_CYCLE, TradeoffResult
+from taktline.solver.control import Progress
+from taktline.solving import interruptible, search_options, unknown_names
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Result = TypeVar("Result")
 
 
 class Plan(PlanResult):
@@ -48,6 +45,24 @@ class Plan(PlanResult):
         return frame
 
 
+class Tradeoff(TradeoffResult):
+    """Curves together with the plant that they were made for."""
+
+    plant: Plant = Field(exclude=True, repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per point, in which `operators` is the headcount."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"station": curve.title}
+            | point.model_dump(exclude={"plan"})
+            | {"operators": point.headcount if point.has_schedule else None}
+            for curve in self.curves
+            for point in curve.points
+        )
+
+
 def plan(
     plant: Plant,
     time_limit: float = 60,
@@ -65,53 +80,57 @@ def plan(
     its `reasons`. Ctrl-C, or setting `stop`, ends the search with the best plan so far; a second
     Ctrl-C raises KeyboardInterrupt. Raises InputError for an unusable argument.
     """
-    with explained(SolverSettings):
-        solver = SolverSettings(time_limit=time_limit, workers=workers, seed=seed, method=method)
-    options = Options(
-        time_limit=solver.time_limit,
-        workers=solver.workers or usable_cores(),
-        seed=solver.seed,
-        method=solver.method,
-        stop=stop or threading.Event(),
-        on_progress=on_progress or Options.on_progress,
-    )
-    dated = plant.starting_after(datetime.now(ZoneInfo(plant.timezone)).date())
-    names = [stations] if isinstance(stations, str) else stations or None
+    options = search_options(time_limit, workers, seed, method, on_progress, stop)
+    dated, names = _prepared(plant, stations, method)
 
-    from taktline.solver.station.planning import METHODS, plan_plant  # Slow, and only needed here.
+    from taktline.solver.station.planning import plan_plant
 
-    unknown = _unknown("station", names or (), plant.station)
-    unknown += _unknown("method", [method], METHODS)
-    if unknown:
-        raise InputError(unknown)
-    result = _interruptible(lambda: plan_plant(dated, options, names), options.stop)
+    result = interruptible(lambda: plan_plant(dated, options, names), options.stop)
     return Plan(**dict(result), plant=dated)
 
 
-def _unknown(kind: str, asked: Sequence[str], known: Collection[str]) -> list[Finding]:
-    return [
-        Finding(message=f'There is no {kind} "{name}".', remedy=f"Choose from: {', '.join(known)}.")
-        for name in asked
-        if name not in known
-    ]
+def tradeoff(
+    plant: Plant,
+    time_limit: float = 60,
+    *,
+    cycle_times: Sequence[int] | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    stations: Sequence[str] | None = None,
+    method: str = "auto",
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Tradeoff:
+    """Level every station, or those named, at each of `cycle_times`, in working minutes.
+
+    The default is a range round each station's own. `time_limit` is for a station's whole curve;
+    the rest is as for `plan`.
+    """
+    options = search_options(time_limit, workers, seed, method, on_progress, stop)
+    cycles = [] if cycle_times is None else list(cycle_times)
+    if unusable := [each for each in cycles if not 1 <= each <= LONGEST_CYCLE or each % 1]:
+        remedy = f"Give whole minutes, from 1 to {LONGEST_CYCLE}."
+        raise InputError(
+            Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
+        )
+    dated, names = _prepared(plant, stations, method)
+
+    from taktline.solver.station.tradeoff import trade_off
+
+    minutes = [int(each) for each in cycles]
+    result = interruptible(lambda: trade_off(dated, options, names, minutes), options.stop)
+    return Tradeoff(**dict(result), plant=dated)
 
 
-def _interruptible(solve: Callable[[], Result], stop: threading.Event) -> Result:
-    """Solve in a thread, since compiled code hears no signals, and turn Ctrl-C into `stop`."""
-    pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="taktline")
-    future = pool.submit(solve)
-    pool.shutdown(wait=False)
-    try:
-        return _result(future)
-    except KeyboardInterrupt:
-        stop.set()
-        return _result(future)
-    finally:
-        if not future.done():
-            stop.set()
+def _prepared(
+    plant: Plant, stations: Sequence[str] | None, method: str
+) -> tuple[Plant, Sequence[str] | None]:
+    """The plant with every start, and the stations asked for. Refuses an unknown name."""
+    from taktline.solver.station.planning import METHODS  # Slow, and only needed to solve.
 
-
-def _result(future: Future[Result]) -> Result:
-    while not future.done():
-        wait([future], timeout=0.1)  # On Windows, Ctrl-C does not break an endless wait.
-    return future.result()
+    names = [stations] if isinstance(stations, str) else stations or None
+    unknown = unknown_names("station", names or (), plant.station)
+    unknown += unknown_names("method", [method], METHODS)
+    if unknown:
+        raise InputError(unknown)
+    return plant.starting_after(datetime.now(ZoneInfo(plant.timezone)).date()), names

@@ -1,26 +1,15 @@
-"""Judging a plan, and writing one that passes."""
+"""Reading and judging a result, and writing one that passes."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from taktline.connector.publish import publish
-from taktline.connector.results import result_json
-from taktline.model.plan import PlanResult
+from taktline.connector.results import read_one_of
+from taktline.kinds import KINDS, kind_of
 from taktline.model.plant import Plant
-from taktline.model.verify import Violation, verify_plan
-from taktline.templates.bar_chart import bar_chart
-from taktline.templates.tracker import tracker
-
-if TYPE_CHECKING:
-    from taktline.levelling import Plan
-
-PLAN_FILES: dict[str, Callable[[Plant, PlanResult], bytes]] = {
-    "bar-chart.xlsx": bar_chart,
-    "tracker.xlsx": tracker,
-    "plan.json": lambda plant, plan: result_json(plan),
-}
+from taktline.model.record import ResultRecord
+from taktline.model.verify import Violation
 
 
 class BrokenPlanError(ValueError):
@@ -35,17 +24,24 @@ class BrokenPlanError(ValueError):
         return "\n".join([heading, *map(str, self.violations)])
 
 
-def verify(plant: Plant, plan: PlanResult) -> list[Violation]:
-    """Every rule that the plan breaks, judged without a solver. None means that it is valid."""
-    return verify_plan(plant, plan)
+def read_result(path: str | os.PathLike[str]) -> ResultRecord:
+    """Read a result's JSON file as the kind that its `format` names. Raises InputError."""
+    records: list[type[ResultRecord]] = [kind.record for kind in KINDS]
+    return read_one_of(path, records)
 
 
-def export(plan: "Plan", folder: str | os.PathLike[str] = "out") -> list[Path]:
-    """Write the bar chart, the tracker and `plan.json`, and return their paths.
+def verify(plant: Plant, result: ResultRecord) -> list[Violation]:
+    """Every rule that the result breaks, judged without a solver. None means that it is valid."""
+    return kind_of(result).verify(plant, result)
+
+
+def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list[Path]:
+    """Write the files of what `plan` or `tradeoff` returned, and return their paths.
 
     Raises BrokenPlanError or OutputError, and then leaves the folder's files as they were.
     """
-    if violations := verify(plan.plant, plan):
+    kind = kind_of(result)
+    given = kind.input_of(result)
+    if violations := kind.verify(given, result):
         raise BrokenPlanError(violations)
-    files = {name: render(plan.plant, plan) for name, render in PLAN_FILES.items()}
-    return publish(Path(folder), files)
+    return publish(Path(folder), {name: draw(given, result) for name, draw in kind.files.items()})

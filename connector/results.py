@@ -2,8 +2,9 @@
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -11,7 +12,9 @@ from taktline.model.findings import Finding, InputError
 from taktline.model.plan import PlanResult
 from taktline.model.record import ResultRecord
 
-_REMEDY = "Give a plan.json as `taktline plan` writes it."
+Result = TypeVar("Result", bound=ResultRecord)
+
+_REMEDY = "Give a result as Taktline writes it, such as plan.json."
 
 
 def result_json(result: ResultRecord) -> bytes:
@@ -21,14 +24,22 @@ def result_json(result: ResultRecord) -> bytes:
 
 def read_plan(path: str | os.PathLike[str]) -> PlanResult:
     """Read a `plan.json`, without judging it. Raises InputError if it is not one."""
+    return read_one_of(path, [PlanResult])
+
+
+def read_one_of(path: str | os.PathLike[str], records: Sequence[type[Result]]) -> Result:
+    """Read a file as the record whose `format` it names or, if it names none, as the first."""
     file = Path(path)
     content = _read_object(file)
-    for key in ("format", "version"):
-        expected = PlanResult.model_fields[key].default
-        if content.get(key, expected) != expected:
-            raise _refusal(file, f"Its {key} is {content[key]!r}, not {expected!r}.")
+    formats = [each.model_fields["format"].default for each in records]
+    if (named := content.get("format", formats[0])) not in formats:
+        raise _refusal(file, f"Its format is {named!r}, not {' or '.join(map(repr, formats))}.")
+    record = records[formats.index(named)]
+    version = record.model_fields["version"].default
+    if content.get("version", version) != version:
+        raise _refusal(file, f"Its version is {content['version']!r}, not {version!r}.")
     try:
-        return PlanResult.model_validate(content)
+        return record.model_validate(content)
     except ValidationError as error:
         faults = [f"{_key_path(each['loc'])}: {each['msg']}." for each in error.errors()]
         raise _refusal(file, *faults) from error

@@ -65,7 +65,8 @@ def _rows(plant: Plant, plan: PlanResult) -> Iterator[list[Value]]:
         for given in plant.work_orders:
             if station.station in given.stations and given.name not in listed:
                 listed.add(given.name)
-                yield [given.name, given.designation, station.station, None, None, None]
+                where = wording.allowed_stations(plant, given)
+                yield [given.name, given.designation, where, None, None, None]
 
 
 def _rules() -> Iterator[tuple[str, DataValidation]]:

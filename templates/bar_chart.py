@@ -9,6 +9,7 @@ from taktline.model.plant import Plant
 from taktline.templates import bar_pages, canvas, sheets, wording
 from taktline.templates.bar_pages import Page
 from taktline.templates.canvas import Bar, Canvas, bar_style, fitting_pixels, text_pixels
+from taktline.templates.movable import draw_movable_work, movable_work
 from taktline.templates.sheets import FAINT, Book, Sheet, Style, Value
 from taktline.templates.summary import draw_summary
 from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid, steps
@@ -45,6 +46,8 @@ def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `bar-chart.xlsx`. The plant's stations must have their starts."""
     book = Book("Bar chart")
     draw_summary(book.sheet("Summary"), plant, plan)
+    if movable_work(plant, plan):
+        draw_movable_work(book.sheet("Movable work"), plant, plan)
     for station in plan.stations:
         sheet = book.sheet(station.station)
         if station.has_schedule:
@@ -99,7 +102,7 @@ class _StationChart:
 
     def _widths(self) -> list[int]:
         given = [self.plant.work_order[order.work_order] for order in self.orders]
-        designation = fitting_pixels((each.designation for each in given), 76, 230)
+        designation = fitting_pixels(map(wording.designation, given), 76, 230)
         area = min(160, 360 - designation)
         return [
             fitting_pixels((each.name for each in given), 76, 140),
@@ -114,7 +117,10 @@ class _StationChart:
         sheet, station = self.sheet, self.station
         self.canvas.headings(f"{station.station} · bar chart", self.header_row, station.cycle_time)
         sheet.put(canvas.DAY_ROW, 1, wording.headline(station))
-        sheet.put(canvas.DATE_ROW, 1, f"One cell is {self.grid.step} min of work.", sheets.REMARK)
+        key = f"One cell is {self.grid.step} min of work."
+        if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
+            key += f" {wording.MOVABLE} marks movable work."
+        sheet.put(canvas.DATE_ROW, 1, key, sheets.REMARK)
         if remarks := len(station.reasons + station.notes):
             pointer = f"See {wording.counted(remarks, 'remark')} on the Summary sheet."
             sheet.put(canvas.SHIFT_ROW, 1, pointer, sheets.REMARK.but(colour=sheets.RED))
@@ -149,7 +155,7 @@ class _StationChart:
             workload = given.workload
         values: tuple[Value, ...] = (
             order.work_order,
-            given.designation or None,
+            wording.designation(given) or None,
             round(workload / 60, 4),
             order.operators,
             order.profile,

@@ -8,6 +8,7 @@ from taktline.model.plant import Plant
 from taktline.templates.canvas import MILESTONE, Bar, Canvas, bar_style, text_pixels
 from taktline.templates.sheets import THIN, Style
 from taktline.templates.time_grid import Band, TimeGrid
+from taktline.templates.wording import designation
 
 _LEAST_HEIGHT, _MOST_HEIGHT = 30, 66
 _POINTS_PER_PIXEL = 0.75
@@ -71,7 +72,7 @@ def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -
         suffix = f" +{len(slot.bars) - 1}" if len(slot.bars) > 1 else ""
         label = prefix + bar.work_order + suffix
         if text_pixels(label, 10) + 2 <= room:
-            words = _shortened(plant.work_order[bar.work_order].designation, room - 8)
+            words = _shortened(designation(plant.work_order[bar.work_order]), room - 8)
             label, style = f"{label}\n{words}".strip(), _label_style(bar.colour, 10, 0)
         elif text_pixels(label, _SMALL) <= room:
             style = _label_style(bar.colour, _SMALL, 0)

@@ -71,8 +71,20 @@ def _row(station: StationPlan, profiles: list[str]) -> list[Value]:
     ]
 
 
+def _joint_proof(plan: PlanResult) -> list[str]:
+    """Stations that share work have a bound only together."""
+    sharing = [s.station for s in plan.stations if s.has_schedule and s.lower_bound is None]
+    if not sharing or plan.cost is None or plan.lower_bound is None:
+        return []
+    proof = f"no plan can cost less than {plan.lower_bound:.10g}"
+    return [
+        f"{', '.join(sharing)} share work, so have no lower bound of their own. All stations cost "
+        f"{plan.cost:.10g}; {'that is proven optimal' if plan.status == 'optimal' else proof}."
+    ]
+
+
 def _remarks(plan: PlanResult) -> list[tuple[str, Style]]:
-    remarks = []
+    remarks = [(text, sheets.PLAIN) for text in _joint_proof(plan)]
     for station in plan.stations:
         remarks += [(f"{station.station}: {t}", Style(colour=sheets.RED)) for t in station.reasons]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]

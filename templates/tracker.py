@@ -17,7 +17,7 @@ _MOST_CELLS = 4_000
 _TIME_ROW = canvas.SHIFT_ROW + 1
 _NAME_HEIGHT = 13
 _LEAST_BLANK, _MOST_BLANK = 14, 32
-_KEY = "W wait  |  ◆ milestone  |  +2 two more in this cell: see the work lists"
+_KEY = "W wait  |  ◆ milestone  |  ↔ movable  |  +2 two more in this cell: see the work lists"
 
 _RULED = Style(top=THIN, bottom=THIN)
 _RECORD = Style(top=sheets.FAINT, bottom=sheets.FAINT)

@@ -5,9 +5,11 @@ from operator import attrgetter
 
 from taktline.model.plan import PlannedOrder, Position, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.tables import WorkOrder
 from taktline.templates.sheets import RED, TITLE, Sheet, Style
 
 UNSTAFFED = "to be staffed"
+MOVABLE = "↔"
 SHORT_DATE_TIME = "d mmm hh:mm"
 STATUS_MEANINGS = {
     "optimal": "proven: no plan needs less",
@@ -64,6 +66,18 @@ def holders(position: Position, shifts: Sequence[str]) -> list[str]:
     if len(shifts) == 1 or not position.names:
         return [position.names.get(shifts[0], UNSTAFFED)]
     return [f"{shift}: {position.names.get(shift, UNSTAFFED)}" for shift in shifts]
+
+
+def designation(order: WorkOrder) -> str:
+    """What the work is, marked if the plan chose its station."""
+    return (
+        f"{MOVABLE} {order.designation}".strip() if len(order.stations) > 1 else order.designation
+    )
+
+
+def allowed_stations(plant: Plant, order: WorkOrder) -> str:
+    """Where a work order may be done."""
+    return "any" if 1 < len(order.stations) == len(plant.stations) else ", ".join(order.stations)
 
 
 def areas_text(plant: Plant, order: PlannedOrder) -> str:

@@ -46,7 +46,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                 order.starts_at,
                 order.ends_at,
                 order.work_order,
-                plant.work_order[order.work_order].designation,
+                wording.designation(plant.work_order[order.work_order]),
                 wording.areas_text(plant, order),
                 wording.crew_text(name for name in order.crew if name != position),
             )

@@ -1,28 +1,28 @@
-"""`taktline plan`."""
+"""`taktline plan` and `taktline tradeoff`: the commands that level stations."""
 
-import threading
-from pathlib import Path
-from typing import Annotated
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import BadParameter, Option
 
 from taktline.commands.arguments import Config, Method, Out, Quiet, Seed, Source, TimeLimit, Workers
-from taktline.commands.console import finding_lines, say, tell
 from taktline.commands.failures import Status
-from taktline.commands.summary import exit_status, summary_lines
+
+if TYPE_CHECKING:
+    from taktline.model.plant import Plant
 
 Stations = Annotated[
-    list[str] | None, Option(metavar="ID", help="Plan only this station. May be repeated.")
+    list[str] | None,
+    Option(metavar="ID", help="Only this station, and any that share its work. May be repeated."),
 ]
-
-
-class _AnnouncedStop(threading.Event):
-    """Answers Ctrl-C at once, since compiling cannot be cut short."""
-
-    def set(self) -> None:
-        if not self.is_set():
-            super().set()
-            tell("Stopping. Press Ctrl-C again to abort without writing.")
+CycleTimes = Annotated[
+    list[float] | None,
+    Option(
+        metavar="HOURS",
+        help="A cycle time to try. May be repeated. Default: a range round today's.",
+    ),
+]
 
 
 def plan(
@@ -41,46 +41,55 @@ def plan(
     Ctrl-C ends the search and still writes the best plan found.
     """
     import taktline
-    from taktline.commands.progress import showing_progress
-    from taktline.inputs import read_with_findings
-    from taktline.settings import load_settings
+    from taktline.commands.flow import solve_and_write
+    from taktline.kinds import PLAN
 
-    settings = load_settings(config)
+    solve, preface = partial(taktline.plan, stations=station), partial(_pulled_in, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    solver = dict(settings.solver)
-    solver.update({key: flag for key, flag in flags.items() if flag is not None})
-    folder = out or settings.output.folder
-    _check_folder(folder, source)
-    plant, findings = read_with_findings(source, settings.timezone)
-    for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
-        tell(line)
-
-    stop = _AnnouncedStop()
-    with showing_progress(solver["time_limit"], quiet) as show:
-        result = taktline.plan(plant, stations=station, on_progress=show, stop=stop, **solver)
-    if stop.is_set():
-        if not any(each.has_schedule for each in result.stations):
-            tell("Stopped before any plan was found. Nothing was written.")
-            return Status.NO_VALID_RESULT
-        tell("Stopped early. Writing the best plan found.")
-    paths = taktline.export(result, folder)
-    for line in summary_lines(result):
-        say(line)
-    for path in paths:
-        say(f"Wrote {path}")
-    return exit_status(result)
+    return solve_and_write(PLAN, solve, source, out, config, quiet, flags, preface)
 
 
-def _check_folder(folder: Path, source: str) -> None:
-    """Refuse an unusable folder now, rather than after the search."""
-    from taktline.connector.publish import OutputError, check_writable
-    from taktline.model.findings import Finding, InputError
-    from taktline.outputs import PLAN_FILES
+def tradeoff(
+    source: Source,
+    cycle_time: CycleTimes = None,
+    station: Stations = None,
+    out: Out = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    seed: Seed = None,
+    method: Method = None,
+    config: Config = None,
+    quiet: Quiet = False,
+) -> Status:
+    """Chart each station's operators against its cycle time.
 
-    try:
-        check_writable(folder, PLAN_FILES)
-    except OutputError as error:
-        raise InputError([Finding(message=str(error))]) from error
-    if Path(source).resolve() in [(folder / name).resolve() for name in PLAN_FILES]:
-        message = f"The results would overwrite the input, {source}. Choose another --out."
-        raise InputError([Finding(message=message)])
+    The time limit is for a station's whole curve.
+    """
+    import taktline
+    from taktline.commands.flow import solve_and_write
+    from taktline.kinds import TRADEOFF
+
+    minutes = [_minutes(hours) for hours in cycle_time or ()]
+    solve = partial(taktline.tradeoff, cycle_times=minutes, stations=station)
+    flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
+    preface = partial(_pulled_in, station)
+    return solve_and_write(TRADEOFF, solve, source, out, config, quiet, flags, preface)
+
+
+def _minutes(hours: float) -> int:
+    from taktline.model.tradeoff import LONGEST_CYCLE
+
+    if not 0.5 < hours * 60 <= LONGEST_CYCLE:
+        message = f"{hours:g} h is not between a minute and {LONGEST_CYCLE // 60} h."
+        raise BadParameter(message, param_hint="--cycle-time")
+    return round(hours * 60)
+
+
+def _pulled_in(asked: list[str] | None, plant: "Plant") -> Iterator[str]:
+    """Say which stations are planned although `--station` did not name them."""
+    from taktline.solver.station.groups import station_groups
+
+    for group in station_groups(plant) if asked else ():
+        named = [name for name in group if name in (asked or ())]
+        if named and (others := [name for name in group if name not in named]):
+            yield f"Also planning {', '.join(others)}: work is shared with {', '.join(named)}."

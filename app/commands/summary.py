@@ -1,47 +1,69 @@
 """A plan in a few lines."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from taktline.commands.console import count
-from taktline.commands.failures import Status
+from taktline.model.plan import PlanResult, StationPlan
+from taktline.model.plant import Plant
+from taktline.model.tradeoff import CurvePoint
 
-if TYPE_CHECKING:
-    from taktline.model.plan import PlanResult, StationPlan
-
-IN_TIME = ("optimal", "feasible")
-
-
-def exit_status(plan: "PlanResult") -> Status:
-    """Done only if there are stations, and each has a schedule within its cycle."""
-    done = plan.stations and all(each.status in IN_TIME for each in plan.stations)
-    return Status.DONE if done else Status.NO_VALID_RESULT
+_IN_TIME = ("optimal", "feasible")
 
 
-def summary_lines(plan: "PlanResult") -> Iterator[str]:
+def is_complete(plan: PlanResult) -> bool:
+    """Whether there are stations, and each has a schedule within its cycle."""
+    return bool(plan.stations) and all(each.status in _IN_TIME for each in plan.stations)
+
+
+def summary_lines(plan: PlanResult) -> Iterator[str]:
     """Each station's team and status, or why it has none, and the total."""
     for station in plan.stations:
         yield from _station_lines(station)
         yield from (f"  {remark}" for remark in (*station.reasons, *station.notes))
     scheduled = [each for each in plan.stations if each.has_schedule]
     if len(scheduled) > 1:
-        operators = count(sum(each.headcount for each in scheduled), "operator")
-        yield f"Total: {operators} at {len(scheduled)} stations."
+        headcount = sum(each.headcount for each in scheduled)
+        parts = [f"{count(headcount, 'operator')} at {len(scheduled)} stations"]
+        if is_complete(plan) and any(each.lower_bound is None for each in scheduled):
+            parts += _proof(plan, headcount)
+        yield f"Total: {', '.join(parts)}."
 
 
-def _station_lines(station: "StationPlan") -> Iterator[str]:
+def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
+    """What a valid plan holds, and what it lacks."""
+    scheduled = [each for each in plan.stations if each.has_schedule]
+    orders = count(sum(len(each.work_orders) for each in scheduled), "work order")
+    if scheduled:
+        yield f"Valid: {orders} at {count(len(scheduled), 'station')}, no rule broken."
+    status = {each.station: each.status for each in plan.stations}
+    for name in plant.station:
+        if name not in status:
+            yield f"{name} is not in this plan."
+        elif status[name] not in _IN_TIME:
+            yield f"{name} has no schedule within its cycle: its status is {status[name]}."
+
+
+def team_text(result: StationPlan | CurvePoint) -> str:
+    """The team, its cost, and how far it is proven."""
+    team = ", ".join(f"{name} {size}" for name, size in result.operators.items() if size)
+    size = count(result.headcount, "operator") + (f" ({team})" if team else "")
+    return ", ".join([size, *_proof(result, result.headcount)])
+
+
+def _proof(result: PlanResult | StationPlan | CurvePoint, headcount: int) -> Iterator[str]:
+    if result.cost is not None and result.cost != headcount:
+        yield f"cost {result.cost:.10g}"
+    yield "proven optimal" if result.status == "optimal" else str(result.status)
+    if result.status != "optimal" and result.lower_bound is not None:
+        yield f"lower bound {result.lower_bound:.10g}"
+
+
+def _station_lines(station: StationPlan) -> Iterator[str]:
     if not station.has_schedule:
         verdict = "no plan is possible" if station.status == "infeasible" else "no plan was found"
         yield f"{station.station}: {verdict} ({station.status})"
         return
-    team = ", ".join(f"{name} {size}" for name, size in station.operators.items() if size)
-    parts = [count(station.headcount, "operator") + (f" ({team})" if team else "")]
-    if station.cost is not None and station.cost != station.headcount:
-        parts.append(f"cost {station.cost:.10g}")
-    parts.append("proven optimal" if station.status == "optimal" else station.status)
-    if station.status != "optimal" and station.lower_bound is not None:
-        parts.append(f"lower bound {station.lower_bound:.10g}")
-    yield f"{station.station}: {', '.join(parts)}"
+    yield f"{station.station}: {team_text(station)}"
     if orders := station.work_orders:
         first, last = min(each.starts_at for each in orders), max(each.ends_at for each in orders)
         span = f"{first:%a %d %b %Y %H:%M} to {last:%a %d %b %Y %H:%M}"

@@ -8,38 +8,30 @@ from typer import Argument
 from taktline.commands.arguments import Config, Source
 from taktline.commands.console import count, finding_lines, say, tell
 from taktline.commands.failures import Status
-from taktline.commands.summary import IN_TIME, exit_status
 
 
 def verify(
     source: Source,
-    result: Annotated[Path, Argument(metavar="RESULT.json", help="The plan to judge.")],
+    file: Annotated[Path, Argument(metavar="RESULT.json", help="The result to judge.")],
     config: Config = None,
 ) -> Status:
-    """Judge a plan against every rule of its input, without a solver."""
-    import taktline
-    from taktline.inputs import read_with_findings
+    """Judge a result against every rule of its input, without a solver."""
+    from taktline.kinds import kind_of
+    from taktline.outputs import read_result
     from taktline.settings import load_settings
 
     settings = load_settings(config)
-    plan = taktline.read_plan(result)
-    # The plan's own zone comes before the machine's, so that it can be judged anywhere.
-    plant, findings = read_with_findings(source, settings.timezone or plan.timezone)
+    result = read_result(file)
+    kind = kind_of(result)
+    # The result's own zone comes before the machine's, so that it can be judged anywhere.
+    given, findings = kind.read(source, settings.timezone or getattr(result, "timezone", None))
     for line in finding_lines(each for each in findings if each.severity == "warning"):
         tell(line)
-    if violations := taktline.verify(plant, plan):
+    if violations := kind.verify(given, result):
         for violation in violations:
             say(str(violation))
         say(f"Not valid: {count(len(violations), 'violation')}.")
         return Status.NO_VALID_RESULT
-    scheduled = [each for each in plan.stations if each.has_schedule]
-    orders = count(sum(len(each.work_orders) for each in scheduled), "work order")
-    if scheduled:
-        say(f"Valid: {orders} at {count(len(scheduled), 'station')}, no rule broken.")
-    status = {each.station: each.status for each in plan.stations}
-    for name in plant.station:
-        if name not in status:
-            say(f"{name} is not in this plan.")
-        elif status[name] not in IN_TIME:
-            say(f"{name} has no schedule within its cycle: its status is {status[name]}.")
-    return exit_status(plan)
+    for line in kind.verdict(given, result):
+        say(line)
+    return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT

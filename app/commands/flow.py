@@ -1,0 +1,75 @@
+"""The course of every solving command: settings, input, search, files, summary."""
+
+import threading
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+
+from taktline.commands.console import finding_lines, say, tell
+from taktline.commands.failures import Status
+from taktline.commands.progress import showing_progress
+from taktline.connector.publish import OutputError, check_writable
+from taktline.kinds import Given, Kind, Result
+from taktline.model.findings import Finding, InputError
+from taktline.outputs import export
+from taktline.settings import load_settings
+
+
+class _AnnouncedStop(threading.Event):
+    """Answers Ctrl-C at once, since compiling cannot be cut short."""
+
+    def set(self) -> None:
+        if not self.is_set():
+            super().set()
+            tell("Stopping. Press Ctrl-C again to abort without writing.")
+
+
+def solve_and_write(
+    kind: Kind[Given, Result],
+    solve: Callable[..., Result],
+    source: str,
+    out: Path | None,
+    config: Path | None,
+    quiet: bool,
+    flags: Mapping[str, object],
+    preface: Callable[[Given], Iterable[str]] = lambda given: (),
+) -> Status:
+    """Run a command. `flags` that are not None override the solver's settings of the same name.
+
+    `solve` takes the input and, by keyword, those settings, `on_progress` and `stop`.
+    """
+    settings = load_settings(config)
+    solver = dict(settings.solver)
+    solver.update({key: flag for key, flag in flags.items() if flag is not None})
+    folder = out or settings.output.folder
+    _check_folder(folder, kind.files, source)
+    given, findings = kind.read(source, settings.timezone)
+    for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
+        tell(line)
+    for line in preface(given):
+        say(line)
+
+    stop = _AnnouncedStop()
+    with showing_progress(solver["time_limit"], quiet) as show:
+        result = solve(given, on_progress=show, stop=stop, **solver)
+    if stop.is_set():
+        if not kind.found_any(result):
+            tell("Stopped before any plan was found. Nothing was written.")
+            return Status.NO_VALID_RESULT
+        tell("Stopped early. Writing the best plan found.")
+    paths = export(result, folder)
+    for line in kind.summary(result):
+        say(line)
+    for path in paths:
+        say(f"Wrote {path}")
+    return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT
+
+
+def _check_folder(folder: Path, files: Collection[str], source: str) -> None:
+    """Refuse an unusable folder now, rather than after the search."""
+    try:
+        check_writable(folder, files)
+    except OutputError as error:
+        raise InputError([Finding(message=str(error))]) from error
+    if Path(source).resolve() in [(folder / name).resolve() for name in files]:
+        message = f"The results would overwrite the input, {source}. Choose another --out."
+        raise InputError([Finding(message=message)])

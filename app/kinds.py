@@ -1,0 +1,76 @@
+"""The kinds of result, and how each is read, judged, written and summed up."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Generic, TypeVar
+
+from taktline.commands import summary, tradeoff_summary
+from taktline.connector.results import result_json
+from taktline.inputs import Source, read_with_findings
+from taktline.model.findings import Finding
+from taktline.model.plan import PlanResult
+from taktline.model.record import ResultRecord
+from taktline.model.tradeoff import TradeoffResult
+from taktline.model.verify import Violation, verify_plan
+from taktline.model.verify_tradeoff import verify_tradeoff
+from taktline.templates.bar_chart import bar_chart
+from taktline.templates.tracker import tracker
+from taktline.templates.tradeoff import tradeoff_workbook
+
+Given = TypeVar("Given")
+Result = TypeVar("Result", bound=ResultRecord)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Given, Result]):
+    """A kind of result, which its record's `format` names, and the input that it is made from."""
+
+    record: type[Result]
+    read: Callable[[Source, str | None], tuple[Given, Sequence[Finding]]]  # With a time zone.
+    input_of: Callable[[Any], Given]  # Of a result fresh from the solver.
+    verify: Callable[[Given, Result], list[Violation]]
+    files: Mapping[str, Callable[[Given, Result], bytes]]
+    summary: Callable[[Result], Iterable[str]]
+    verdict: Callable[[Given, Result], Iterable[str]]  # On a result that breaks no rule.
+    found_any: Callable[[Result], bool]
+    is_complete: Callable[[Result], bool]
+
+
+def _as_json(given: object, result: ResultRecord) -> bytes:
+    return result_json(result)
+
+
+PLAN = Kind(
+    record=PlanResult,
+    read=read_with_findings,
+    input_of=attrgetter("plant"),
+    verify=verify_plan,
+    files={"bar-chart.xlsx": bar_chart, "tracker.xlsx": tracker, "plan.json": _as_json},
+    summary=summary.summary_lines,
+    verdict=summary.verdict_lines,
+    found_any=lambda plan: any(each.has_schedule for each in plan.stations),
+    is_complete=summary.is_complete,
+)
+TRADEOFF = Kind(
+    record=TradeoffResult,
+    read=read_with_findings,
+    input_of=attrgetter("plant"),
+    verify=verify_tradeoff,
+    files={"tradeoff.xlsx": tradeoff_workbook, "tradeoff.json": _as_json},
+    summary=tradeoff_summary.summary_lines,
+    verdict=tradeoff_summary.verdict_lines,
+    found_any=lambda result: any(each.has_schedule for each in result.curves),
+    is_complete=lambda result: all(each.has_schedule for each in result.curves),
+)
+
+# A file that names no format is taken for the first.
+KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF)
+
+
+def kind_of(result: ResultRecord) -> Kind[Any, Any]:
+    """Raises TypeError for anything but a whole result."""
+    for kind in KINDS:
+        if isinstance(result, kind.record):
+            return kind
+    raise TypeError(f"a {type(result).__name__} is not a result")
