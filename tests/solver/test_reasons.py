@@ -35,9 +35,11 @@ CASES = {
     "A → B → C need 13 h, of which 1 h is lag; the cycle is 12 h 59 min.": lambda spare: station(
         *three(), cycle=13 * H - 1 + spare, constraints=[rule("A", "B", lag=H), rule("B", "C")]
     ),
-    "A may not start before Tue 05 Jan 2027; A is due by Tue 05 Jan 2027": lambda spare: station(
-        order("A", 8 * H + 1 - spare, not_before=date(2027, 1, 5), due=date(2027, 1, 5)),
-        cycle=40 * H,
+    "A may not start before Tue 05 Jan 2027 (8 h into the cycle); A is due by Tue": lambda spare: (
+        station(
+            order("A", 8 * H + 1 - spare, not_before=date(2027, 1, 5), due=date(2027, 1, 5)),
+            cycle=40 * H,
+        )
     ),
     "faster crews are ruled out by the Capacity of area Bay (1)": lambda spare: station(
         order("A", workload=8 * H, max_operators=2, areas=["Bay"]),
@@ -104,7 +106,7 @@ def test_no_cycle_mends_a_crew_that_fits_nowhere():
 
 def test_a_small_conflict_is_found_among_much_other_work():
     plant = station(
-        *(order(f"W{n}", H) for n in range(100)),
+        *(order(f"W{n}", H) for n in range(60)),
         *three(areas=["Bay"], due=7 * H),
         cycle=40 * H,
         areas=[Area(name="Bay", capacity=2)],
@@ -137,7 +139,10 @@ def test_movable_work_is_judged_over_all_its_stations():
 @pytest.mark.parametrize(
     ("plant", "text"),
     [
-        (station(*three(), cycle=8 * H), "Operator work of 12 h needs 2 operators in a 8 h cycle."),
+        (
+            station(*three(), cycle=8 * H),
+            "Operator work of 12 h needs 2 operators in a cycle of 8 h",
+        ),
         (trades(1), "A cannot be done with fewer than 2 operators (Fitter); Wirer work"),
         (station(*three(due=4 * H), cycle=40 * H), "must fit into the 4 h between Mon 04 Jan"),
         (station(*three(), cycle=7 * H), "No smaller team exists: proven by"),

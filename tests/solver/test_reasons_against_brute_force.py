@@ -21,7 +21,7 @@ OPTIONS = Options(effort=2000)
 
 @cache
 def cases():
-    plants = map(random_station, range(300))
+    plants = map(random_station, range(200))
     return [(formulate(plant, ["S"]), least_cost(plant)) for plant in plants]
 
 

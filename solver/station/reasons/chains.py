@@ -55,6 +55,8 @@ def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) ->
     offsets, first, final = words.formulation.offsets, load.ways[jobs[0]][0], load.ways[jobs[-1]][0]
     if head.not_before is not None and first.earliest > offsets[first.station]:
         fault += f"; {head.name} may not start before {as_given(head.not_before)}"
+        if not isinstance(head.not_before, int):
+            fault += f" ({as_given(first.earliest - offsets[first.station])})"
         remedies.append(f"bring the Not before of {head.name} forward")
     cycle = words.cycles[final.station]
     if tail.due is not None and final.latest < offsets[final.station] + cycle:

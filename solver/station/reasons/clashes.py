@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.station.reasons.words import Conflict, hours, listed
+from taktline.solver.station.reasons.words import Conflict, hours, listed, titled
 from taktline.solver.station.reasons.workload import Squeeze, Workload, largest_first
 
 _MOST_SETS = 60
@@ -78,15 +78,17 @@ def _clashes(load: Workload) -> Iterator[_Clash]:
                     yield _Clash(words.limit(index), these, others)
     if problem.gates:
         inside, closing = defaultdict(list), defaultdict(list)
-        for job, (way, *others) in enumerate(load.ways):
+        for job, (way, *rest) in enumerate(load.ways):
             for gate in way.enters:
-                if all(gate in other.enters for other in others):
+                if all(gate in other.enters for other in rest):
                     inside[gate].append(job)
             for gate in way.closes:
-                if all(gate in other.closes for other in others):
+                if all(gate in other.closes for other in rest):
                     closing[gate].append(job)
         for gate, jobs in closing.items():
-            yield _Clash(f"the closing of area {problem.gates[gate]}", jobs, inside[gate])
+            yield _Clash(
+                f"the closing of {titled('area', problem.gates[gate])}", jobs, inside[gate]
+            )
     yield from (_Clash("non-parallel rules", [one], [other]) for one, other in problem.apart)
 
 

@@ -14,7 +14,7 @@ from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.reasons.direct import plain_conflict, usable_ways
-from taktline.solver.station.reasons.rules import Rule, in_words, keeping, rules_of
+from taktline.solver.station.reasons.rules import Rule, in_words, keeping, rules_of, terms_in_words
 from taktline.solver.station.reasons.words import Words, hours, listed
 from taktline.solver.station.reasons.workload import Workload
 
@@ -76,15 +76,16 @@ def core_in_words(formulation: Formulation, core: Core, cycle_matters: bool) -> 
     """The conflict and its remedy."""
     plant, words = formulation.plant, Words(formulation)
     orders = listed(in_words(plant, rule) for rule in core.rules if rule.kind == "order")
-    terms = [in_words(plant, rule) for rule in reversed(core.rules) if rule.kind != "order"]
-    if (more := len(terms) - _MOST_RULES_NAMED) > 1:
-        terms[_MOST_RULES_NAMED:] = [f"and {more:,} more rules"]
+    terms = terms_in_words(plant, core.rules)
+    if len(terms) > _MOST_RULES_NAMED:
+        more = len(terms) - _MOST_RULES_NAMED // 2
+        terms[-more:] = [f"and {more:,} more rules"]
     time = f" in the cycle of {hours(words.cycles[0])}" if words.alone else " at their stations"
     fault = f"No schedule fits {orders}{time if cycle_matters else ''}"
     fault += f" under these rules: {'; '.join(terms)}." if terms else "."
     if core.minimal:
         return [fault, "Dropping any one of these work orders or rules ends this conflict."]
-    return [fault, "Relax some of these. A longer time limit may narrow the conflict down."]
+    return [fault, "Relax some of these. There was no time to narrow the conflict down further."]
 
 
 def _rules(formulation: Formulation, jobs: Sequence[int]) -> list[Rule]:
@@ -146,6 +147,9 @@ def _suspects(formulation: Formulation) -> Iterator[list[int]]:
     by_slack = load.slack.argsort(kind="stable").tolist()
     tight = [set(by_slack[: _SMALL << doubling]) for doubling in range(4)]
     general = [tied, set(dated.nonzero()[0].tolist()), strict, strict | linked, *tight]
+    if problem.joint_limits:  # Each profile's largest crew takes its share of such a limit.
+        crews = {int(load.needs([p])[0].argmax()) for j in problem.joint_limits for p in j.pools}
+        general = [jobs | crews for jobs in general]
     for jobs in (*sorted(general, key=len), *sorted(users.values(), key=len)):
         if 1 < len(jobs) < 0.6 * len(usable):
             yield sorted(jobs)

@@ -13,8 +13,9 @@ from taktline.solver.station.reasons.direct import plain_conflict
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 
-_TRIAL_SECONDS = 0.8
-_GROWTH = (1.1, 1.3, 2)
+_FIRST_SECONDS, _TRIAL_SECONDS = 1.5, 0.8
+_GROWTH = 0.15  # Doubled after each search that ends with no verdict.
+_NEAR_ENOUGH = 0.01  # Where no proof is in reach.
 _DAYS_IN_WEEK = 7
 
 
@@ -59,37 +60,40 @@ def shortest_cycle(
     """Lengthen the cycle from one that `fails` until a schedule appears, then halve the gap."""
     stations, ample = formulation.stations, ample_cycle(formulation)
     # With nothing to pay for, a search takes all the operators that it may have at once.
+    # Under a station's limit it needs a cost, to share them out by what each profile needs.
+    wage = 1 if formulation.problem.joint_limits else 0
     plant = formulation.plant.replace(
-        profiles=[each.model_copy(update={"cost": 0}) for each in formulation.plant.profiles],
+        profiles=[each.model_copy(update={"cost": wage}) for each in formulation.plant.profiles],
         resources=[each.model_copy(update={"cost": 0}) for each in formulation.plant.resources],
     )
     quiet = replace(options, method="auto", on_progress=lambda progress: None)
-    missed, works = fails, None
+    missed, works, refuted = fails, None, 0
 
     def attempt(cycle: int) -> None:
-        nonlocal fails, missed, works
+        nonlocal fails, missed, works, refuted
         trial = formulate(stretched(plant, stations, cycle), stations)
         budget.spend(1 + len(trial.problem.jobs) / 200)
         if plain_conflict(trial):
             fails, missed = max(fails, cycle), max(missed, cycle)
             return
         search = Search(trial, quiet)
-        within = budget.part(0.2 if works else 0.35, _TRIAL_SECONDS)
+        within = budget.part(0.3, _TRIAL_SECONDS if works else _FIRST_SECONDS)
         search.run(within, enough=lambda: search.incumbent.best is not None)
         if search.incumbent.infeasible:
-            fails = max(fails, cycle)
+            fails, refuted = max(fails, cycle), refuted + 1
         if used := _verified_cycle(plant, search):
             works = used
         else:
             missed = max(missed, cycle)
 
-    for growth in (*_GROWTH, None):
-        while not works and not budget.exhausted and missed < ample:
-            before = fails
-            attempt(min(ample, int((missed + 1) * growth) + 1) if growth else ample)
-            if fails == before or growth == _GROWTH[0]:
-                break
+    growth = _GROWTH
+    while not works and missed < ample and not budget.exhausted:
+        # Repeated proofs by search hint at a conflict that has nothing to do with the cycle.
+        attempt(ample if refuted > 1 else min(ample, int(missed * (1 + growth)) + 1))
+        growth *= 2 if missed > fails else 1.2
     while works and works - missed > 1 and not budget.exhausted:
+        if missed > fails and works - missed < works * _NEAR_ENOUGH:
+            break
         attempt((missed + works) // 2)
     return Cycles(fails, works)
 

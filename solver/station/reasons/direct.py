@@ -19,7 +19,7 @@ def plain_conflict(formulation: Formulation) -> list[str]:
         return list(conflict)
     load.narrow_by_links()
     conflict = (
-        limits.overfull(load) or limits.team_too_large(load) or clashes.non_parallel_set(load)
+        limits.team_too_large(load) or limits.overfull(load) or clashes.non_parallel_set(load)
     )
     return list(conflict or ())
 

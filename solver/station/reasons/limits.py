@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from taktline.solver.scheduling.problem import Way
-from taktline.solver.station.reasons.words import Conflict, Words, counted, hours, listed
+from taktline.solver.station.reasons.words import Conflict, Words, counted, hours, listed, titled
 from taktline.solver.station.reasons.workload import Squeeze, Workload, largest_first
 
 
@@ -31,23 +31,26 @@ def unusable(words: Words, usable: Sequence[Sequence[Way]]) -> Conflict | None:
 
 
 def overfull(load: Workload) -> Conflict | None:
-    """An area, resource, profile or station with more work than its limit can take."""
+    """An area, resource, profile or station with more work than its limit can take; the worst."""
     pools = load.words.problem.pools
+    worst, conflict = 0.0, None
     for members in pool_sets(load.words):
         places, limits = _places(load.words, members)
         if not limits:
             continue
         amounts, work = load.needs(members)
         if pools[members[0]].kind != "consumable":
-            if squeeze := load.overfull(work, places):
-                return _too_much_work(load.words, members, squeeze, limits, places)
+            squeeze = load.overfull(work, places)
+            if squeeze and (excess := squeeze.work / max(1, squeeze.room)) > worst:
+                worst = excess
+                conflict = _too_much_work(load.words, members, squeeze, limits, places)
         elif (total := int(amounts.sum())) > sum(places.values()):
             users = listed(load.words.names(largest_first(amounts, np.flatnonzero(amounts))))
             return Conflict(
                 f"{users} use up at least {counted(total, 'unit')}, above {listed(limits)}.",
                 f"Provide {total - sum(places.values())} more of {pools[members[0]].name}.",
             )
-    return None
+    return conflict
 
 
 def pool_sets(words: Words) -> Iterator[tuple[int, ...]]:
@@ -100,7 +103,7 @@ def work_of(words: Words, members: Sequence[int]) -> str:
     names = listed(pool.name for pool in pools)
     if pools[0].kind == "profile":
         return f"{names} work"
-    return f"Work in area {names}" if pools[0].kind == "area" else f"Work with {names}"
+    return f"Work in {titled('area', names)}" if pools[0].kind == "area" else f"Work with {names}"
 
 
 def _too_much_work(
@@ -127,9 +130,10 @@ def _too_much_work(
 def team_too_large(load: Workload) -> Conflict | None:
     """Profiles that each fit their station's Max operators, but not side by side."""
     words, pools = load.words, load.words.problem.pools
-    for joint in words.problem.joint_limits:
+    for joint in (each for each in words.problem.joint_limits if len(each.pools) > 1):
         needs = [least_level(load, (pool,)) for pool in joint.pools]
-        if (total := sum(level for level, _ in needs)) > joint.limit:
+        total = sum(level for level, _ in needs)
+        if total > joint.limit and total >= least_level(load, joint.pools)[0]:
             limit = words.station_limit(pools[joint.pools[0]].station)
             parts = " ".join(f"{why}." for level, why in needs if level)
             return Conflict(
@@ -154,7 +158,7 @@ def least_level(load: Workload, members: Sequence[int]) -> tuple[int, str]:
     subject, total = f"{work_of(words, members)}{at}", int(work.sum())
     cycle = max(words.cycles[station] for station in stations)
     level = -(-total // cycle)
-    why = f"{subject} of {hours(total)} needs {counted(level, unit)} in a {hours(cycle)} cycle"
+    why = f"{subject} of {hours(total)} needs {counted(level, unit)} in a cycle of {hours(cycle)}"
     if amounts.max() > level:
         level, (name,) = int(amounts.max()), words.names([int(amounts.argmax())])
         why = f"{name} cannot be done with fewer than {counted(level, unit)} ({names}){at}"

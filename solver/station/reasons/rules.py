@@ -1,12 +1,13 @@
 """A station's rules one by one, as the planner wrote them, and the plant that keeps only some."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
 from taktline.model.plant import Plant
 from taktline.model.record import Record
 from taktline.model.tables import Constraint
-from taktline.solver.station.reasons.words import as_given, hours
+from taktline.solver.station.reasons.words import as_given, hours, listed, titled
 
 Kind = Literal[
     "order", "constraint", "not_before", "due", "closes", "area", "resource", "profile", "station"
@@ -26,7 +27,8 @@ def rules_of(plant: Plant, stations: Sequence[str], orders: Collection[int]) -> 
     work = {row: plant.work_orders[row] for row in sorted(orders)}
     names = {order.name for order in work.values()}
     entered = {area for order in work.values() for area in order.areas}
-    used = {name for o in work.values() for part in (o, *o.modes) for name in part.resources}
+    used = {name for order in work.values() for name in order.resources}
+    used |= {name for order in work.values() for mode in order.modes for name in mode.resources}
     areas = {area for s in stations for area in plant.areas_at(s).values() if area.name in entered}
     rows: dict[Kind, list[int]] = {
         "order": list(work),
@@ -79,14 +81,28 @@ def keeping(plant: Plant, rules: Collection[Rule]) -> Plant:
     )
 
 
+def terms_in_words(plant: Plant, rules: Sequence[Rule]) -> list[str]:
+    """All but the work orders themselves. Those that share a date are named together."""
+    terms, dated = [], defaultdict(list)
+    for rule in rules:
+        if rule.kind in ("not_before", "due"):
+            order = plant.work_orders[rule.row]
+            verb = "end by" if rule.kind == "due" else "not start before"
+            dated[verb, as_given(getattr(order, rule.kind))].append(order.name)
+        elif rule.kind != "order":
+            terms.append(in_words(plant, rule))
+    dates = [f"{listed(names)} must {verb} {when}" for (verb, when), names in dated.items()]
+    return dates + terms[::-1]  # Links come last, since a long list is cut short.
+
+
 def in_words(plant: Plant, rule: Rule) -> str:
-    """What a rule asks."""
+    """A work order, or what a rule other than a date asks."""
     kind, row = rule
     if kind == "constraint":
         return _constraint_in_words(plant.constraints[row])
     if kind == "area":
         area = plant.areas[row]
-        return f"the Capacity of area {area.name} is {area.capacity}"
+        return f"the Capacity of {titled('area', area.name)} is {area.capacity}"
     if kind == "resource":
         resource = plant.resources[row]
         return f"the Capacity of resource {resource.name} is {resource.capacity}"
@@ -94,10 +110,6 @@ def in_words(plant: Plant, rule: Rule) -> str:
         limited = plant.profiles[row] if kind == "profile" else plant.stations[row]
         return f"the Max operators of {kind} {limited.name} is {limited.max_operators}"
     order = plant.work_orders[row]
-    if kind == "not_before":
-        return f"{order.name} may not start before {as_given(order.not_before or 0)}"
-    if kind == "due":
-        return f"{order.name} is due by {as_given(order.due or 0)}"
     if kind == "closes":
         return f"{order.name} closes {', '.join(order.closes)}"
     durations = {mode.duration for mode in plant.modes(order)}

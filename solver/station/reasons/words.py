@@ -47,6 +47,11 @@ def chained(names: Sequence[str]) -> str:
     return " → ".join(names)
 
 
+def titled(kind: str, name: str) -> str:
+    """`area Cockpit`, but not `area Area A`."""
+    return name if name.lower().startswith(f"{kind} ") else f"{kind} {name}"
+
+
 def as_given(limit: TimeLimit) -> str:
     """A Not before or a Due: a date if it was given as one."""
     if isinstance(limit, int):
@@ -82,14 +87,15 @@ class Words:
     def station_limit(self, station: int) -> str:
         """A station's Max operators."""
         name = self.formulation.stations[station]
-        return f"the Max operators of station {name} ({self.plant.station[name].max_operators})"
+        most = self.plant.station[name].max_operators
+        return f"the Max operators of {titled('station', name)} ({most})"
 
     def limit(self, pool: int) -> str:
         """The cell that sets a pool's limit, with its value."""
         name, kind, limit, _, station = self.problem.pools[pool][:5]
         if kind != "profile":
             thing = "area" if kind == "area" else "resource"
-            return f"the Capacity of {thing} {name}{self.at([station])} ({limit})"
+            return f"the Capacity of {titled(thing, name)}{self.at([station])} ({limit})"
         if self.plant.profile[name].max_operators == limit:
             return f"the Max operators of {name} ({limit})"
         return self.station_limit(station)
