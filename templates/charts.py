@@ -99,7 +99,7 @@ class Charts:
             series.marker.symbol, series.marker.size = "circle", 7
             hidden = ("showSerName", "showCatName", "showLegendKey", "showPercent")
             others: Any = dict.fromkeys(hidden, False)
-            series.dLbls = DataLabelList(dLblPos="t", showVal=True, **others)
+            series.dLbls = DataLabelList(dLblPos="b", showVal=True, **others)
         return series
 
     def _column(self, values: Sequence[float]) -> Reference:

@@ -41,7 +41,7 @@ def _chart(drawings: Charts, sheet: Sheet, curve: Curve, day: int) -> None:
     planned = [(_hours(each.cycle_time), each) for each in curve.points if each.has_schedule]
     team = [(hours, each.headcount) for hours, each in planned]
     costs = [(hours, each.cost or 0) for hours, each in planned]
-    bounds = [(hours, each.lower_bound or 0) for hours, each in planned]
+    bounds = [(hours, each.lower_bound or 0) for hours, each in planned if each.status != "optimal"]
     priced, today = costs != team, _hours(curve.cycle_time)
     cycles = [today, *(hours for hours, _ in team)]
     unit = day / 60 if max(cycles) >= 4 * day / 60 else 1 if max(cycles) >= 4 else 0.1
@@ -54,7 +54,7 @@ def _chart(drawings: Charts, sheet: Sheet, curve: Curve, day: int) -> None:
     ]
     if priced:
         traces.append(Trace("Cost", charts.stepped(costs), _TEAL))
-    if bounds != costs:
+    if bounds:
         traces.append(Trace("Lower bound" + (" of the cost" * priced), bounds, _AMBER, "dashes"))
     traces.append(Trace("Operators", team, sheets.NAVY, "labelled dots"))
     drawings.scatter(sheet, _CHART_ROW, x, y, traces)

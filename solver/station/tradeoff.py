@@ -32,6 +32,7 @@ from taktline.solver.station.search import Search
 _REACH = 1.5  # The default points end at so many times today's cycle.
 _MOST_POINTS = 12
 _RANGE_SHARE = 0.15
+_TODAYS_TURNS = 2  # Today's point gets the time of so many others.
 # Of the time that is left: a quick pass, the main one, and one for what early proofs left over.
 _PASSES = (0.25, 1.0, 1.0)
 _FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
@@ -70,7 +71,7 @@ class _Point:
         self.plans: Sequence[StationPlan] = ()
         self.cost = math.inf
         self.bound, self.money_bound = 0, 0.0
-        self.impossible = self.refused = False
+        self.impossible = self.refused = self._bounded = False
         self.why: Sequence[str] = ()
 
     @property
@@ -85,6 +86,16 @@ class _Point:
             search.incumbent.prove_infeasible()
             self.why = conflict
         return search
+
+    def plainly_impossible(self) -> bool:
+        """Whether the checks that need no search rule this cycle out."""
+        return self._search.incumbent.infeasible
+
+    def set_up(self, budget: Budget) -> None:
+        """Work out the first bound, once. It is kept, so a short turn must not cut it off."""
+        if not self._bounded:
+            self._bounded = True
+            self.advance(budget, enough=lambda: True)
 
     def advance(self, budget: Budget, enough: Callable[[], bool] = lambda: False) -> None:
         """Search on from what is known."""
@@ -185,8 +196,11 @@ def _plans(
     for share in _PASSES:
         allowance = budget.part(share)
         for index, point in enumerate(in_turn):
-            if point.is_open and not budget.exhausted:
-                point.advance(allowance.part(1 / sum(each.is_open for each in in_turn[index:])))
+            if point.is_open and not allowance.exhausted:
+                point.set_up(budget)
+                turns = 1 if index else _TODAYS_TURNS
+                waiting = sum(each.is_open for each in in_turn[index + 1 :])
+                point.advance(allowance.part(turns / (turns + waiting)))
                 for other in in_turn:
                     other.learn_from(point)
     return {cycle: point.result() for cycle, point in points.items()}
@@ -201,9 +215,7 @@ def _default_cycle_times(
     def may_work(cycle_time: int) -> bool:
         if budget.exhausted:
             return cycle_time > today / 2
-        point = _Point(plant, stations, cycle_time, options)
-        point.advance(budget, enough=lambda: True)
-        return not point.impossible
+        return not _Point(plant, stations, cycle_time, options).plainly_impossible()
 
     tried = [min(LONGEST_CYCLE, math.ceil(today * n / 16)) for n in range(1, 64)]
     if may_work(today):
