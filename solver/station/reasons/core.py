@@ -148,8 +148,18 @@ def _suspects(formulation: Formulation) -> Iterator[list[int]]:
     tight = [set(by_slack[: _SMALL << doubling]) for doubling in range(4)]
     general = [tied, set(dated.nonzero()[0].tolist()), strict, strict | linked, *tight]
     if problem.joint_limits:  # Each profile's largest crew takes its share of such a limit.
-        crews = {int(load.needs([p])[0].argmax()) for j in problem.joint_limits for p in j.pools}
-        general = [jobs | crews for jobs in general]
+        crews = _largest_crews(formulation)
+        general = [crews, *(jobs | crews for jobs in general)]
     for jobs in (*sorted(general, key=len), *sorted(users.values(), key=len)):
         if 1 < len(jobs) < 0.6 * len(usable):
             yield sorted(jobs)
+
+
+def _largest_crews(formulation: Formulation) -> set[int]:
+    """For each choice of profiles, the job whose smallest crew is largest."""
+    crews = [min(mode.operators for mode in modes) for modes in formulation.modes]
+    largest = {
+        frozenset(mode.profile for mode in formulation.modes[job]): job
+        for job in sorted(range(len(crews)), key=crews.__getitem__)
+    }
+    return set(largest.values())

@@ -112,8 +112,12 @@ def in_words(plant: Plant, rule: Rule) -> str:
     order = plant.work_orders[row]
     if kind == "closes":
         return f"{order.name} closes {', '.join(order.closes)}"
-    durations = {mode.duration for mode in plant.modes(order)}
-    return f"{order.name} ({'at least ' if len(durations) > 1 else ''}{hours(min(durations))})"
+    modes = plant.modes(order)
+    needs, crew = hours(min(m.duration for m in modes)), min(m.operators for m in modes)
+    if crew > 1:
+        needs += f" and a crew of {crew}, {listed((mode.profile or '' for mode in modes), 'or')}"
+    varies = len({(mode.duration, mode.operators) for mode in modes}) > 1
+    return f"{order.name} ({'at least ' if varies else ''}{needs})"
 
 
 def _constraint_in_words(rule: Constraint) -> str:
