@@ -10,16 +10,22 @@ from ortools.sat.python import cp_model
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Levels, Problem
+from taktline.solver.station.energy import WayTable, busiest_window
 
+_LARGEST_GROUP = 3
 _MOST_POOLS_FOR_ALL_SUBSETS = 6
 
 
 class Requirement(NamedTuple):
-    """The levels of `pools`, times `weights`, add up to at least `least`."""
+    """The levels of `pools`, times `weights`, add up to at least `least`.
+
+    `window` is the stretch of time whose work shows it, if it rests on one.
+    """
 
     pools: tuple[int, ...]
     weights: tuple[int, ...]
     least: int
+    window: tuple[int, int] | None = None
 
     def is_met(self, levels: Sequence[int]) -> bool:
         """Whether these levels pass."""
@@ -38,7 +44,10 @@ class Bound(NamedTuple):
 
 def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
     """The bound of a tightened problem, or None if no levels within the limits can be enough."""
-    requirements = tuple(r for pools in _pool_sets(problem) for r in _requirements(problem, pools))
+    table = WayTable.of(problem)
+    requirements = tuple(
+        each for pools in _pool_sets(problem) for each in _requirements(problem, table, pools)
+    )
     model = cp_model.CpModel()
     levels = [model.new_int_var(0, pool.limit, "") for pool in problem.pools]
     require(model, levels, requirements)
@@ -55,7 +64,7 @@ def require(
     model: cp_model.CpModel, levels: Sequence[cp_model.IntVar], requirements: Sequence[Requirement]
 ) -> None:
     """Add requirements to a model."""
-    for pools, weights, least in requirements:
+    for pools, weights, least, _ in requirements:
         model.add(cp_model.LinearExpr.weighted_sum([levels[p] for p in pools], weights) >= least)
 
 
@@ -77,22 +86,31 @@ def _pool_sets(problem: Problem) -> set[tuple[int, ...]]:
     return sets - {()}
 
 
-def _requirements(problem: Problem, pools: tuple[int, ...]) -> Iterator[Requirement]:
-    """The largest crew that cannot be avoided, and the least work over the time there is."""
-    members = set(pools)
-    crew = work = consumed = 0
-    opens, closes = dict.fromkeys(pools, problem.horizon), dict.fromkeys(pools, 0)
-    for job in problem.jobs:
-        amounts = [sum(n for pool, n in way.demands if pool in members) for way in job.ways]
-        if min(amounts):
-            crew, consumed = max(crew, min(amounts)), consumed + min(amounts)
-            work += min(n * way.duration for n, way in zip(amounts, job.ways, strict=True))
-            for way in job.ways:
-                for pool in members.intersection(pool for pool, _ in way.demands):
-                    opens[pool] = min(opens[pool], way.earliest)
-                    closes[pool] = max(closes[pool], way.latest)
+def _requirements(
+    problem: Problem, every_way: WayTable, pools: tuple[int, ...]
+) -> Iterator[Requirement]:
+    """The largest unavoidable crew, the work over the time there is, and the busiest window."""
+    table, ones = every_way.bound_to(pools), (1,) * len(pools)
+    if not len(table.job):
+        return
+    amounts = table.amounts.sum(axis=0)
     if problem.pools[pools[0]].kind == "consumable":
-        yield Requirement(pools, (1,) * len(pools), consumed)
-    elif crew:
-        yield Requirement(pools, (1,) * len(pools), crew)
-        yield Requirement(pools, tuple(max(0, closes[p] - opens[p]) for p in pools), work)
+        yield Requirement(pools, ones, int(table.least(amounts).sum()))
+        return
+    crew = int(table.least(amounts).max())
+    yield Requirement(pools, ones, crew)
+    spans = tuple(
+        int(table.latest[uses].max() - table.earliest[uses].min()) if uses.any() else 0
+        for uses in table.amounts > 0
+    )
+    yield Requirement(pools, spans, int(table.least(amounts * table.duration).sum()))
+    if len({problem.pools[pool].station for pool in pools}) > 1:
+        return
+    strongest = Requirement(pools, ones, crew)
+    # Counted in whole pairs or threes, a team of 5 holds two crews of 2, and one crew of 3.
+    for size in range(1, min(crew, _LARGEST_GROUP) + 1) if len(pools) == 1 else (1,):
+        groups, window = busiest_window(table, amounts // size)
+        if groups * size > strongest.least:
+            strongest = Requirement(pools, ones, groups * size, window)
+    if strongest.window:
+        yield strongest
