@@ -48,16 +48,25 @@ def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
     requirements = tuple(
         each for pools in _pool_sets(problem) for each in _requirements(problem, table, pools)
     )
+    model, levels, _ = levels_model(problem, requirements)
+    answer = cpsat.solve(model, budget, lambda values: tuple(map(values.value, levels)))
+    if answer.verdict == "infeasible":
+        return None
+    return Bound(round(answer.bound or 0), answer.found or (0,) * len(levels), requirements)
+
+
+def levels_model(
+    problem: Problem, requirements: Sequence[Requirement]
+) -> tuple[cp_model.CpModel, list[cp_model.IntVar], cp_model.LinearExpr]:
+    """A model of the cheapest levels that pass, with its levels and their cost."""
     model = cp_model.CpModel()
     levels = [model.new_int_var(0, pool.limit, "") for pool in problem.pools]
     require(model, levels, requirements)
     for joint in problem.joint_limits:
         model.add(sum(levels[pool] for pool in joint.pools) <= joint.limit)
-    model.minimize(cp_model.LinearExpr.weighted_sum(levels, [p.price for p in problem.pools]))
-    answer = cpsat.solve(model, budget, lambda values: tuple(map(values.value, levels)))
-    if answer.verdict == "infeasible":
-        return None
-    return Bound(round(answer.bound or 0), answer.found or (0,) * len(levels), requirements)
+    cost = cp_model.LinearExpr.weighted_sum(levels, [pool.price for pool in problem.pools])
+    model.minimize(cost)
+    return model, levels, cost
 
 
 def require(
