@@ -12,8 +12,8 @@ from taktline.solver.station.bounds import Bound, levels_model, require
 from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.relaxations import heaviest_on, limited_to
 
-_JOB_COUNTS = (40, 80, 120, 160, 200)
-_FIRST_SECONDS, _GROWTH = 1.0, 4
+_JOB_COUNTS = (30, 45, 70, 100, 150, 200)
+_GLANCE_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3
 _JOBS_TIGHTENED_PER_STEP = 500
 # Presolve is off because it has been reported to call feasible models infeasible.
 _LIGHT_SEARCH = {
@@ -112,7 +112,9 @@ def _has_no_schedule(limited: Problem, pools: tuple[int, ...], budget: Budget) -
 
     A part that only just fits or fails is the hardest, so a larger one may be refuted sooner.
     """
-    jobs, seconds = len(limited.jobs), _FIRST_SECONDS
+    jobs = len(limited.jobs)
+    large = jobs > _JOB_COUNTS[-1]  # Long looks have not paid off on these.
+    seconds = _GLANCE_SECONDS if large else _FIRST_SECONDS
     counts = sorted({min(count, jobs) for count in _JOB_COUNTS})
     while counts:
         undecided: list[int] = []
@@ -127,7 +129,7 @@ def _has_no_schedule(limited: Problem, pools: tuple[int, ...], budget: Budget) -
             if verdict == "infeasible":
                 return True
             undecided = [*undecided, count] if verdict == "unknown" else []
-        if jobs > _JOB_COUNTS[-1]:  # A second look has not paid off on large stations.
+        if large:
             return False
         counts, seconds = sorted({*undecided[:1], *undecided[-1:]}), seconds * _GROWTH
     return False
