@@ -37,7 +37,10 @@ def step(function: Function) -> Function:
     Without reference counts on its arrays, a call costs nanoseconds instead of a microsecond.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(
+        Function,
+        numba.njit(error_model="numpy", fastmath=True, forceinline=True, **options)(function),
+    )
 
 
 def ints(values: Any) -> Ints:

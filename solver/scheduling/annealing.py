@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Floats, kernel, step
+from taktline.solver.compiled import Floats, Ints, kernel, step
 from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.capacity import NEVER
 from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform
 from taktline.solver.scheduling.problem import Levels, Schedule
 from taktline.solver.scheduling.serial import ANY_WAY, Desk, Draft, decode, new_desk
 
-_PLACEMENTS_PER_SLICE = 40_000
+_PLACEMENTS_PER_SLICE = 24_000
 _HEAT = 0.02  # Of the present overrun.
 _CURRENT, _BEST = 0, 1
 
@@ -26,6 +26,7 @@ class _Walk(NamedTuple):
     candidate: Draft
     best: Draft
     overrun: Floats
+    moves: Ints
 
 
 @step
@@ -36,14 +37,13 @@ def _copy(source: Draft, target: Draft) -> None:
 
 @step
 def _shake(instance: Instance, desk: Desk, walk: _Walk, dice: Dice) -> None:
-    """Priorities from the current starts, disturbed within one window."""
+    """Disturb priorities and ways within one window, and a job or two anywhere."""
     ways, current, candidate = instance.ways, walk.current, walk.candidate
     jobs = len(current.start)
     width = instance.horizon * min(1.0, (3 + 40 * uniform(dice) ** 2) / jobs)
     centre = current.start[below(dice, jobs)]
     noise, rethink = width * 2 * uniform(dice), uniform(dice)
     for job in range(jobs):
-        desk.priority[job], candidate.way[job] = current.start[job], current.way[job]
         if abs(current.start[job] - centre) <= width / 2:
             desk.priority[job] += int(noise * (uniform(dice) - 0.5))
             if uniform(dice) < rethink:
@@ -85,10 +85,14 @@ def _anneal(
     moves: int,
 ) -> None:
     for _ in range(moves):
-        _shake(forward, desk, walk, dice)
-        if walk.overrun[_BEST] >= NEVER and uniform(dice) < 0.7:
-            for job in range(len(desk.priority)):
+        _copy(walk.current, walk.candidate)
+        for job in range(len(desk.priority)):
+            desk.priority[job] = walk.current.start[job]
+            if walk.moves[0] == 1:  # The first move tries the guide as it is, the second afresh.
                 walk.candidate.way[job] = ANY_WAY
+        if walk.moves[0] > 1:
+            _shake(forward, desk, walk, dice)
+        walk.moves[0] += 1
         thrift = 100 * uniform(dice) ** 2
         overrun = _justified(forward, backward, supply, desk, walk.candidate, thrift)
         if overrun >= NEVER:
@@ -110,7 +114,9 @@ class ListSearch:
         self._arrays, self._supply, self._dice = arrays, arrays.supply(levels), new_dice(seed)
         self._desk = new_desk(arrays.forward, arrays.words)
         current, candidate, best = (Draft(*arrays.numbered(guide)) for _ in range(3))
-        self._walk = _Walk(current, candidate, best, np.full(2, float(NEVER)))
+        self._walk = _Walk(
+            current, candidate, best, np.full(2, float(NEVER)), np.zeros(1, np.int64)
+        )
 
     @property
     def overrun(self) -> float:
@@ -126,6 +132,7 @@ class ListSearch:
         """Search for one step of a budget, or a share of one."""
         arrays = self._arrays
         moves = math.ceil(share * _PLACEMENTS_PER_SLICE / (len(arrays.problem.jobs) + 20))
+        moves = max(moves, 2 - int(self._walk.moves[0]))
         _anneal(
             arrays.forward, arrays.backward, self._supply, self._desk, self._walk, self._dice, moves
         )

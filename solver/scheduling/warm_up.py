@@ -6,7 +6,9 @@ from functools import cache
 
 from taktline.solver.scheduling.annealing import ListSearch
 from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
+from taktline.solver.scheduling.repair import Repair, Style
 
 _LOADING_SECONDS = 2.0  # Kernels load from the cache sooner than this.
 
@@ -24,4 +26,7 @@ def compile_kernels(announce: Callable[[], None] = lambda: None) -> None:
 @cache
 def _run_every_kernel() -> None:
     arrays = Arrays(Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),)))
-    ListSearch(arrays, (), Schedule([0], [0]), seed=0).advance()
+    schedule = Schedule([0], [0])
+    ListSearch(arrays, (), schedule, seed=0).advance()
+    if net := network(arrays):
+        Repair(arrays, net, (), schedule, Style(), seed=0).advance()

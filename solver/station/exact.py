@@ -4,6 +4,7 @@ import math
 
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.bounds import Bound, require
@@ -20,14 +21,18 @@ def search_exactly(
     Demanding a lower cost propagates far better than a hint does, so the solver starts again
     whenever another search overtakes it.
     """
-    built = ScheduleModel(incumbent.problem)
+    if budget.exhausted:
+        return
+    coarse = coarsen(incumbent.problem)
+    built = ScheduleModel(coarse.problem)
     built.bound_work_by_levels()
     require(built.model, built.levels, bound.requirements)
     built.model.minimize(built.cost)
     to_beat = math.inf
 
-    def found(schedule: Schedule) -> None:
+    def found(in_ticks: Schedule) -> None:
         nonlocal to_beat
+        schedule = coarse.to_original(in_ticks)
         to_beat = incumbent.problem.cost(incumbent.problem.levels(schedule))
         incumbent.offer(schedule)
 

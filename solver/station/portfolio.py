@@ -1,39 +1,50 @@
-"""The default method: compiled list search for good teams at once, CP-SAT beside it for proofs."""
+"""The default method: compiled searches for cheaper teams, and proofs beside them."""
 
 from concurrent.futures import ThreadPoolExecutor
 
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.fitting import Fitter
 from taktline.solver.station.bounds import Bound
 from taktline.solver.station.exact import search_exactly
 from taktline.solver.station.incumbent import Incumbent
+from taktline.solver.station.proofs import raise_bound
 from taktline.solver.station.teams import TeamSearch
 
-_MOST_WAYS_FOR_CP = 900
+# CP-SAT searches well up to the first size. Up to the second, its presolve may still find a proof.
+_SMALL_JOBS, _MIDDLING_JOBS = 120, 1000
+_TINY_JOBS = 15
 
 
 def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int) -> None:
     """Improve the incumbent until it is settled or the budget ends."""
-    problem = incumbent.problem
-    arrays = Arrays(problem)
-    teams = TeamSearch(arrays, bound, incumbent, seed)
-    teams.run(budget.part(0.1, at_most=0.3))
     if budget.exhausted:
         return
-    small = sum(len(job.ways) for job in problem.jobs) <= _MOST_WAYS_FOR_CP
-    wants_proof = small or incumbent.best is None
+    fitter, jobs = Fitter(incumbent.problem), len(incumbent.problem.jobs)
+    teams = TeamSearch(fitter, bound, incumbent, seed)
+    teams.descend(budget.part(0.5))
 
-    def prove_then_search(number: int, share: float) -> None:
-        if wants_proof:
-            search_exactly(incumbent, bound, budget.part(share), 1, seed + number)
-        TeamSearch(arrays, bound, incumbent, seed + number).run(budget)
+    def prove(within: Budget) -> None:
+        if jobs > _TINY_JOBS and incumbent.best:
+            raise_bound(incumbent, bound, within.part(0.15 if jobs <= _SMALL_JOBS else 0.4))
+        if jobs <= _SMALL_JOBS or not incumbent.best:
+            search_exactly(incumbent, bound, within, 1, seed)
+        elif jobs <= _MIDDLING_JOBS:
+            search_exactly(incumbent, bound, within.part(0.1, at_most=3), 1, seed)
+
+    def help_out(number: int) -> None:
+        if number == 1:
+            prove(budget)
+        TeamSearch(fitter, bound, incumbent, seed + number).run(budget)
 
     if workers == 1:
-        teams.run(budget.part(0.1))
-        prove_then_search(1, 0.5)
-        return
-    with ThreadPoolExecutor(workers - 1) as pool:
-        others = [pool.submit(prove_then_search, number, 1.0) for number in range(1, workers)]
+        if jobs > _TINY_JOBS:
+            teams.run(budget.part(0.25))
+        prove(budget.part(0.5))
         teams.run(budget)
-        for other in others:
-            other.result()
+    else:
+        with ThreadPoolExecutor(workers - 1) as pool:
+            helpers = [pool.submit(help_out, number) for number in range(1, workers)]
+            teams.run(budget)
+            for helper in helpers:
+                helper.result()
+    search_exactly(incumbent, bound, budget, workers, seed)  # If no team was left to try.

@@ -3,93 +3,90 @@
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.annealing import ListSearch
-from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.problem import Levels, Schedule
 from taktline.solver.station.bounds import Bound
 from taktline.solver.station.incumbent import Best, Incumbent
 
-_PROBE = 0.2  # The share of a step for a first look at a team.
-_MOST_TRIALS = 40
-
-
-@dataclass
-class _Trial:
-    levels: Levels
-    search: ListSearch
-    steps: float = 0
-
-    @property
-    def rank(self) -> float:
-        """Lower is served first. Time spent counts against a trial, so that none is starved."""
-        return self.search.overrun * math.sqrt(self.steps)
+_MOST_ATTEMPTS = 30
+_NEW_TEAM_EVERY = 4  # Turns.
 
 
 class TeamSearch:
     """Improves an incumbent. It can be run in several goes, and beside other searches."""
 
-    def __init__(self, arrays: Arrays, bound: Bound, incumbent: Incumbent, seed: int) -> None:
-        self._arrays, self._problem = arrays, arrays.problem
+    def __init__(self, fitter: Fitter, bound: Bound, incumbent: Incumbent, seed: int) -> None:
+        self._fitter, self._problem = fitter, incumbent.problem
         self._bound, self._incumbent = bound, incumbent
         self._random = random.Random(seed)
         self._known: Best | None = None
-        self._trials: dict[Levels, _Trial] = {}
+        self._attempts: dict[Levels, Attempt] = {}
+        self._given_up: set[Levels] = set()
         self._untried = list(self._growing_teams())
-        self._turn = 0
+        self._turn = self._refuted = 0
         jobs = self._problem.jobs
         self._by_urgency = Schedule(
             [max(way.latest - way.duration for way in job.ways) for job in jobs], [0] * len(jobs)
         )
 
+    def descend(self, budget: Budget) -> None:
+        """Take the quick gains: search until no cheaper team fits at first sight."""
+        self._catch_up()
+        self.run(budget.until(lambda: not self._untried))
+
     def run(self, budget: Budget) -> None:
         """Search until the budget ends or no team is left to try."""
-        while not budget.exhausted:
+        self._catch_up()
+        while not budget.exhausted and (attempt := self._next_attempt()):
+            budget.spend(attempt.advance())
+            if attempt.distance == 0:
+                del self._attempts[attempt.levels]
+                self._incumbent.offer(attempt.schedule)
             self._catch_up()
-            trial = self._next_trial()
-            if trial is None:
-                return
-            share = 1.0 if trial.steps else _PROBE
-            trial.search.advance(share)
-            trial.steps += share
-            budget.spend(share)
-            if trial.search.overrun == 0:
-                del self._trials[trial.levels]
-                self._incumbent.offer(trial.search.schedule)
 
     def _catch_up(self) -> None:
-        best = self._incumbent.best
-        if best is not None and best is not self._known:
-            self._known = best
-            self._trials = {k: trial for k, trial in self._trials.items() if self._could_win(k)}
+        best, refuted = self._incumbent.best, len(self._incumbent.refuted)
+        if best is self._known and refuted == self._refuted:
+            return
+        if best and best is not self._known:
             self._untried = list(self._cheaper_teams(best.levels))
+        self._known, self._refuted = best, refuted
+        self._attempts = {k: each for k, each in self._attempts.items() if self._could_win(k)}
 
-    def _next_trial(self) -> _Trial | None:
+    def _next_attempt(self) -> Attempt | None:
+        guide = self._known.schedule if self._known else self._by_urgency
         while self._untried:
             levels = self._untried.pop(0)
-            if levels not in self._trials and self._could_win(levels):
-                return self._open(levels, self._known.schedule if self._known else self._by_urgency)
+            if levels not in self._attempts and self._could_win(levels):
+                return self._open(levels, guide)
         self._turn += 1
-        nearest = min(self._trials.values(), key=lambda t: t.search.overrun, default=None)
-        if nearest is None:
-            levels = self._problem_levels(self._known.levels if self._known else self._bound.levels)
-            guide = self._known.schedule if self._known else self._by_urgency
-        else:
-            levels, guide = nearest.levels, nearest.search.schedule
-        if nearest is None or self._turn % 3 == 0:
-            fresh = [t for t in self._traded_teams(levels) if t not in self._trials]
-            if fresh := [team for team in fresh if self._could_win(team)]:
-                return self._open(self._random.choice(fresh), guide)
-        return min(self._trials.values(), key=lambda trial: trial.rank, default=None)
+        attempts = sorted(self._attempts.values(), key=lambda each: each.distance)
+        if not attempts or self._turn % _NEW_TEAM_EVERY == 0:
+            # Mostly next to the team that comes nearest, sometimes next to any other.
+            rank = int(self._random.random() ** 3 * (len(attempts) + 1))
+            if rank < len(attempts):
+                origin, guide = attempts[rank].levels, attempts[rank].schedule
+            else:
+                origin = self._opened_up(self._known.levels if self._known else self._bound.levels)
+            if levels_near := self._fresh_team_near(origin):
+                return self._open(levels_near, guide)
+        # Time spent counts against an attempt, so that none is starved.
+        return min(attempts, key=lambda each: each.distance * each.steps**0.5, default=None)
 
-    def _open(self, levels: Levels, guide: Schedule) -> _Trial:
-        if len(self._trials) >= _MOST_TRIALS:
-            del self._trials[max(self._trials.values(), key=lambda t: t.search.overrun).levels]
-        search = ListSearch(self._arrays, levels, guide, self._random.getrandbits(63))
-        self._trials[levels] = _Trial(levels, search)
-        return self._trials[levels]
+    def _fresh_team_near(self, origin: Levels) -> Levels | None:
+        near = list(self._traded_teams(origin))
+        self._random.shuffle(near)
+        near.sort(key=lambda team: team in self._given_up)
+        return next((t for t in near if t not in self._attempts and self._could_win(t)), None)
+
+    def _open(self, levels: Levels, guide: Schedule) -> Attempt:
+        if len(self._attempts) >= min(_MOST_ATTEMPTS, self._fitter.room_for_attempts):
+            farthest = max(self._attempts.values(), key=lambda each: each.distance)
+            self._given_up.add(self._attempts.pop(farthest.levels).levels)
+        self._attempts[levels] = Attempt(self._fitter, levels, guide, self._random.getrandbits(63))
+        return self._attempts[levels]
 
     def _could_win(self, levels: Levels) -> bool:
         cost = self._problem.cost(levels)
@@ -97,40 +94,36 @@ class TeamSearch:
             self._incumbent.bound <= cost < (self._known.cost if self._known else math.inf)
             and self._problem.allows(levels)
             and all(each.is_met(levels) for each in self._bound.requirements)
+            and not self._incumbent.is_refuted(levels)
         )
 
-    def _problem_levels(self, levels: Levels) -> Levels:
-        """These levels, with every pool that costs nothing opened up to its limit."""
-        sized = self._problem.sized_pools
-        pools = self._problem.pools
+    def _opened_up(self, levels: Levels) -> Levels:
+        """These levels, with every pool that costs nothing raised to its limit."""
+        sized, pools = self._problem.sized_pools, self._problem.pools
         return tuple(levels[i] if i in sized else pool.limit for i, pool in enumerate(pools))
 
     def _growing_teams(self) -> Iterator[Levels]:
         """From a little above the bound up to the limits, for a first schedule."""
-        pools = self._problem.pools
+        least = self._bound.levels
         for growth in (1.1, 1.5, 3, math.inf):
-            wanted = [
-                min(p.limit, growth * (n + 1))
-                for p, n in zip(pools, self._bound.levels, strict=True)
+            levels = [
+                int(min(pool.limit, growth * (level + 1)))
+                for pool, level in zip(self._problem.pools, least, strict=True)
             ]
-            levels = [int(level) for level in wanted]
             for joint in self._problem.joint_limits:
                 while sum(levels[pool] for pool in joint.pools) > joint.limit:
-                    spare = {p: levels[p] / (self._bound.levels[p] + 1e-9) for p in joint.pools}
-                    levels[max(spare, key=spare.__getitem__)] -= 1
-            yield self._problem_levels(tuple(levels))
+                    levels[max(joint.pools, key=lambda p: levels[p] / (least[p] + 1e-9))] -= 1
+            yield self._opened_up(tuple(levels))
 
     def _cheaper_teams(self, levels: Levels) -> Iterator[Levels]:
         """Long strides towards the bound first, then one fewer of each pool."""
-        levels = self._problem_levels(levels)
+        levels, least = self._opened_up(levels), self._bound.levels
         priced = [index for index, pool in enumerate(self._problem.pools) if pool.price]
-        strides = {pool: max(0, levels[pool] - self._bound.levels[pool]) // 2 for pool in priced}
-        yield _changed(levels, {pool: -stride for pool, stride in strides.items()})
         self._random.shuffle(priced)
-        priced.sort(key=lambda pool: self._bound.levels[pool] - levels[pool])
-        yield from (
-            _changed(levels, {pool: -strides[pool]}) for pool in priced if strides[pool] > 1
-        )
+        priced.sort(key=lambda pool: least[pool] - levels[pool])
+        strides = {pool: max(0, levels[pool] - least[pool]) // 2 for pool in priced}
+        yield _changed(levels, {pool: -stride for pool, stride in strides.items()})
+        yield from (_changed(levels, {p: -strides[p]}) for p in priced if strides[p] > 1)
         yield from (_changed(levels, {pool: -1}) for pool in priced)
 
     def _traded_teams(self, levels: Levels) -> Iterator[Levels]:
@@ -139,13 +132,17 @@ class TeamSearch:
         spare = self._known.cost - 1 - self._problem.cost(levels) if self._known else math.inf
         for more in sized:
             yield _changed(levels, {more: 1})
-            owed = pools[more].price - spare
+            owed = max(1, pools[more].price - spare)
             for less in sized:
                 if less != more:
-                    count = math.ceil(max(owed, 1) / pools[less].price) if pools[less].price else 1
+                    count = math.ceil(owed / pools[less].price) if pools[less].price else 1
                     yield _changed(levels, {more: 1, less: -count})
-                    third = self._random.choice(sized)
-                    yield _changed(_changed(levels, {more: 1, less: -1}), {third: -1})
+                    if 0 < 2 * pools[more].price <= spare + pools[less].price < math.inf:
+                        count = int(spare + pools[less].price) // pools[more].price
+                        yield _changed(levels, {more: count, less: -1})
+                    if owed > pools[less].price:
+                        third = self._random.choice(sized)
+                        yield _changed(_changed(levels, {more: 1, less: -1}), {third: -1})
 
 
 def _changed(levels: Levels, changes: dict[int, int]) -> Levels:

@@ -11,6 +11,10 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.scheduling.network import network
+from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.scheduling.repair import Repair, Style
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.bounds import lower_bound
 from taktline.solver.station.formulation import formulate
@@ -70,7 +74,7 @@ def test_the_cp_model_alone_finds_the_optimum(seed):
     assert (schedule and checked_cost(formulation, schedule)) == pytest.approx(expected)
 
 
-def test_the_list_search_alone_is_always_valid_and_nearly_always_optimal():
+def test_the_compiled_searches_alone_are_always_valid_and_nearly_always_optimal():
     feasible = [case(seed) for seed in SEEDS if case(seed)[1] is not None]
     optimal = 0
     for plant, expected in feasible:
@@ -79,10 +83,26 @@ def test_the_list_search_alone_is_always_valid_and_nearly_always_optimal():
         bound, incumbent = lower_bound(problem, steps(10)), Incumbent(problem)
         assert formulation.money(bound.cost) <= expected + 1e-9
         incumbent.prove_at_least(bound.cost)
-        TeamSearch(Arrays(problem), bound, incumbent, 0).run(steps(4).until(incumbent.settled))
+        TeamSearch(Fitter(problem), bound, incumbent, 0).run(steps(4).until(incumbent.settled))
         if incumbent.best:
             optimal += checked_cost(formulation, incumbent.best.schedule) == pytest.approx(expected)
     assert optimal >= 0.9 * len(feasible)
+
+
+def test_repair_alone_fits_the_optimal_team_from_nothing_and_never_claims_a_false_fit():
+    feasible = [case(seed) for seed in SEEDS if case(seed)[1] is not None]
+    fitted = 0
+    for plant, expected in feasible:
+        formulation = tightened(plant)
+        problem, built = formulation.problem, ScheduleModel(formulation.problem)
+        built.model.minimize(built.cost)
+        levels = problem.levels(cpsat.solve(built.model, steps(100), built.read).found)
+        arrays, nothing = Arrays(problem), Schedule(*[[0] * len(problem.jobs)] * 2)
+        repair = Repair(arrays, network(arrays), levels, nothing, Style(), seed=0)
+        if repair.advance() == 0:
+            assert checked_cost(formulation, repair.schedule) == pytest.approx(expected)
+            fitted += 1
+    assert fitted >= 0.95 * len(feasible)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:40])

@@ -1,0 +1,49 @@
+"""Counting time in the largest unit that loses nothing, such as hours where all times are whole."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
+
+
+class Coarse(NamedTuple):
+    """An equal problem in which one moment stands for `tick` of the original."""
+
+    problem: Problem
+    tick: int
+
+    def from_original(self, schedule: Schedule) -> Schedule:
+        """Rounding every start down keeps a valid schedule valid."""
+        return Schedule([start // self.tick for start in schedule.starts], schedule.ways)
+
+    def to_original(self, schedule: Schedule) -> Schedule:
+        """The same schedule in the original's unit."""
+        return Schedule([start * self.tick for start in schedule.starts], schedule.ways)
+
+
+def coarsen(problem: Problem) -> Coarse:
+    """Upper limits round down: with all else a multiple of the tick, the rest is of no use."""
+    times = {t for job in problem.jobs for way in job.ways for t in (way.duration, way.earliest)}
+    times |= {t for link in problem.links for t in (link.least, link.most or 0)}
+    tick = math.gcd(*times)
+    # Work may have to end just one moment into a day, to share that day with its successor.
+    if tick <= 1 or any(link.same_day for link in problem.links):
+        return Coarse(problem, 1)
+    jobs = (
+        Job(
+            job.name,
+            tuple(
+                Way(way.duration // tick, way.earliest // tick, way.latest // tick, *way[3:])
+                for way in job.ways
+            ),
+        )
+        for job in problem.jobs
+    )
+    links = (
+        link._replace(least=link.least // tick, most=link.most and link.most // tick)
+        for link in problem.links
+    )
+    horizon = max(1, problem.horizon // tick)
+    coarse = replace(problem, horizon=horizon, jobs=tuple(jobs), links=tuple(links), day_ends=())
+    return Coarse(coarse, tick)

@@ -1,0 +1,112 @@
+"""Fitting all work within given levels, by list search and repair in turn.
+
+The list search packs the whole cycle well but stalls a per cent or two over its end. The repair
+search removes that last overrun but is slow to shift work from one week to another. So each starts
+from where the other stopped.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from functools import cached_property
+
+from taktline.solver.scheduling.annealing import ListSearch
+from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.coarse import coarsen
+from taktline.solver.scheduling.network import Network, network
+from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.repair import Repair, Style
+
+_CELLS_PER_THREAD = 40_000_000
+_FIRST_LOOK = 0.25  # Of a step.
+_OVERRUN_WEIGHT = 2  # A minute of overrun is about as far from fitting as two of breach.
+_LIST_STEPS = 4
+_PATIENCE = 10  # Steps of repair that may pass without a gain.
+_GO_BACK = 0.3  # The share of rounds that start from the nearest schedule, not the last.
+
+
+class Fitter:
+    """What all attempts at one problem share."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.coarse = coarsen(problem)
+        self.arrays = Arrays(self.coarse.problem)
+
+    @cached_property
+    def network(self) -> Network | None:
+        """Built only once a list search has failed."""
+        return network(self.arrays)
+
+    @property
+    def room_for_attempts(self) -> int:
+        """How many attempts one thread may keep at once, within its share of memory."""
+        cells = len(self.coarse.problem.pools) * self.coarse.problem.horizon
+        return max(3, _CELLS_PER_THREAD // max(1, cells))
+
+
+class Attempt:
+    """The search for a schedule within one set of levels, from a guide that need not fit them.
+
+    `distance` is the least overrun or breach so far, and 0 once `schedule` keeps every rule.
+    """
+
+    def __init__(self, fitter: Fitter, levels: Levels, guide: Schedule, seed: int) -> None:
+        self.levels, self.distance, self.steps = levels, math.inf, 0.0
+        self._fitter, self._random = fitter, random.Random(seed)
+        self._nearest = fitter.coarse.from_original(guide)
+        self._work = self._alternate()
+
+    @property
+    def schedule(self) -> Schedule:
+        """The one that came nearest."""
+        return self._fitter.coarse.to_original(self._nearest)
+
+    def advance(self) -> float:
+        """Search for up to one step of a budget, and say how much of one it was."""
+        share = next(self._work)
+        self.steps += share
+        return share
+
+    def _alternate(self) -> Iterator[float]:
+        arrays, guide = self._fitter.arrays, self._nearest
+        while True:
+            packing = ListSearch(arrays, self.levels, guide, self._random.getrandbits(63))
+            for share in (_FIRST_LOOK, *[1.0] * _LIST_STEPS):
+                packing.advance(share)
+                self._note(packing, packing.overrun * _OVERRUN_WEIGHT)
+                yield share
+            while not self._fitter.network:
+                packing.advance()
+                self._note(packing, packing.overrun)
+                yield 1.0
+            style, seed = _style(self._random), self._random.getrandbits(63)
+            repair = Repair(
+                arrays, self._fitter.network, self.levels, packing.schedule, style, seed
+            )
+            least, idle = math.inf, 0
+            while idle < _PATIENCE:
+                breach = repair.advance()
+                least, idle = min(least, breach), 0 if breach < 0.97 * least else idle + 1
+                self._note(repair, breach)
+                yield 1.0
+            guide = self._nearest if self._random.random() < _GO_BACK else repair.schedule
+
+    def _note(self, search: ListSearch | Repair, distance: float) -> None:
+        if distance < self.distance:
+            self.distance, self._nearest = distance, search.schedule
+
+
+def _style(dice: random.Random) -> Style:
+    """No one style suits every station, so each round draws its own."""
+    rise = dice.choice((6, 12, 24, 48))
+    return Style(
+        rise=rise,
+        link_rise=rise * dice.choice((1, 2, 4)) // 2,
+        fade_every=dice.choice((10, 25, 60)),
+        rent=dice.choice((1.0, 3.0, 8.0)),
+        scarcity=dice.choice((0.0, 0.3, 0.8)),
+        margin=dice.choice((2.0, 6.0)),
+        reach=dice.choice((4.0, 12.0)),
+        far=dice.choice((0.05, 0.3)),
+        restless=dice.choice((0.01, 0.05, 0.2)),
+    )

@@ -1,0 +1,210 @@
+"""Repair search: keep all work inside the cycle, and move jobs until no rule is broken.
+
+Every rule has a weight, and each pool has one for every moment. A sweep moves each job that takes
+part in a breach to its cheapest place. Whatever is still broken then weighs more, while the rest
+fades, so a shortage is pushed along until it meets idle time. This is the breakout method of
+Morris (1993) on a time axis; unlike a list search, it changes nothing far from a breach.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from taktline.solver.compiled import Ints, ints, kernel, step
+from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.capacity import NEVER
+from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.network import MOST_LEVEL, Network
+from taktline.solver.scheduling.problem import Levels, Schedule
+from taktline.solver.scheduling.relocation import (
+    Board,
+    Scratch,
+    Weights,
+    link_breach,
+    occupy,
+    overlap,
+    relocate,
+)
+
+_BASE, _HEAVIEST = 16, 20_000
+_FADE_SHIFT = 4  # A fade takes a sixteenth off what a weight has above the base.
+_WORK_PER_STEP = 5_000  # In relocations.
+_TOLL_SPREAD = 15  # A toll follows the weights within so many typical durations.
+
+
+class Style(NamedTuple):
+    """How the search behaves. Distances are in typical durations."""
+
+    rise: int = 8  # What a broken cell gains in a sweep.
+    link_rise: int = 8
+    fade_every: int = 30  # Sweeps.
+    rent: float = 3.0  # The price of using a pool, in base weights.
+    scarcity: float = 0.0  # Rent on top, as a share of the extra weight nearby.
+    margin: float = 4.0
+    reach: float = 8.0
+    far: float = 0.1  # The share of moves with no limit on their reach.
+    restless: float = 0.03  # The share of jobs that move in a sweep although they break nothing.
+
+
+class _State(NamedTuple):
+    board: Board
+    weights: Weights
+    scratch: Scratch
+    dice: Dice
+    queue: Ints
+    sweeps: Ints
+    priced: Ints
+
+
+@step
+def _breaks_a_rule(net: Network, board: Board, job: int) -> bool:
+    way, uses, links, pairs = board.way[job], net.uses, net.links, net.pairs
+    for use in range(uses.first[way], uses.first[way + 1]):
+        if board.overload[uses.pool[use]]:
+            origin, lowest = net.origin[uses.pool[use]], np.int16(0)
+            free = board.free[origin + board.start[job] : origin + board.end[job]]
+            for at in range(len(free)):
+                lowest = min(lowest, free[at])
+            if lowest < 0:
+                return True
+    for row in range(links.of_job.first[job], links.of_job.first[job + 1]):
+        if link_breach(net, board, links.of_job.item[row]) > 0:
+            return True
+    for row in range(pairs.of_job.first[job], pairs.of_job.first[job + 1]):
+        pair = pairs.of_job.item[row]
+        if overlap(board, pairs.one[pair], pairs.other[pair]) > 0:
+            return True
+    for each in range(len(board.spare)):
+        if board.spare[each] < 0 and net.ways.extra[way, each]:
+            return True
+    return False
+
+
+@step
+def _weigh_breaches(net: Network, board: Board, weights: Weights, style: Style) -> int:
+    """Make every broken rule weigh more. Returns the size of all breaches together."""
+    total, rise = 0, np.int16(style.rise)
+    for pool in range(len(board.overload)):
+        if board.overload[pool]:
+            total += board.overload[pool]
+            free = board.free[net.cells[pool] : net.cells[pool + 1]]
+            weight = weights.cell[net.cells[pool] :]
+            for at in range(len(free)):
+                raised = np.int16(weight[at] + (rise if free[at] < 0 else np.int16(0)))
+                weight[at] = min(raised, np.int16(_HEAVIEST))
+    for link in range(len(weights.link)):
+        breach = link_breach(net, board, link)
+        if breach > 0:
+            total += breach
+            weights.link[link] += style.link_rise
+    for pair in range(len(weights.pair)):
+        breach = overlap(board, net.pairs.one[pair], net.pairs.other[pair])
+        if breach > 0:
+            total += breach
+            weights.pair[pair] += style.link_rise
+    for each in range(len(board.spare)):
+        if board.spare[each] < 0:
+            total -= board.spare[each] * net.typical_duration
+            weights.consumable[each] += style.rise
+    return total
+
+
+@step
+def _fade(weights: Weights) -> None:
+    rounding, cells = (1 << _FADE_SHIFT) - 1 - _BASE, weights.cell
+    for at in range(len(cells)):
+        cells[at] -= np.int16(np.int16(cells[at] + rounding) >> _FADE_SHIFT)
+    for rules in (weights.link, weights.pair, weights.consumable):
+        for rule in range(len(rules)):
+            rules[rule] -= (rules[rule] + rounding) >> _FADE_SHIFT
+
+
+@step
+def _set_tolls(net: Network, state: _State, style: Style) -> None:
+    """Charge for using a pool at all, and more where it is short, to draw work to quiet days."""
+    stride = 1 + net.typical_duration // 4
+    half = _TOLL_SPREAD * net.typical_duration // stride * stride
+    for pool in range(len(state.priced)):
+        weight = state.weights.cell[net.cells[pool] : net.cells[pool + 1]]
+        toll = state.weights.toll[net.cells[pool] : net.cells[pool + 1]]
+        rent = state.priced[pool] * style.rent * _BASE
+        total = count = 0
+        for at in range(-half, len(weight), stride):
+            for cell, sign in ((at + half, 1), (at - half - stride, -1)):
+                if 0 <= cell < len(weight):
+                    total += sign * (weight[cell] - _BASE)
+                    count += sign
+            if at >= 0:
+                stretch, charge = (
+                    toll[at : at + stride],
+                    np.int16(rent + style.scarcity * total / count),
+                )
+                for cell in range(len(stretch)):
+                    stretch[cell] = charge
+
+
+@kernel
+def _repair(net: Network, state: _State, style: Style, work: int) -> int:
+    """Sweep until so much work is done. Returns the least breach after any sweep."""
+    board, dice, queue = state.board, state.dice, state.queue
+    jobs, least = len(queue), NEVER
+    margin = int(style.margin * net.typical_duration)
+    near = int(style.reach * net.typical_duration)
+    if state.sweeps[0] == 0:
+        for job in range(jobs):
+            occupy(net, board, job, 1)
+    while work > 0 and least > 0:
+        if state.sweeps[0] % style.fade_every == 0:
+            _fade(state.weights)
+            _set_tolls(net, state, style)
+        for position in range(jobs):
+            drawn = position + below(dice, jobs - position)
+            job = queue[drawn]
+            queue[drawn], queue[position] = queue[position], job
+            if uniform(dice) < style.restless or _breaks_a_rule(net, board, job):
+                reach = NEVER if uniform(dice) < style.far else near
+                relocate(net, board, state.weights, state.scratch, dice, job, reach, margin)
+                work -= 1
+        work -= 1 + (jobs + len(state.weights.pair) // 4) // 80
+        state.sweeps[0] += 1
+        least = min(least, _weigh_breaches(net, board, state.weights, style))
+    return least
+
+
+class Repair:
+    """An attempt to fit one set of levels, from a schedule that may break any rule."""
+
+    def __init__(
+        self, arrays: Arrays, net: Network, levels: Levels, guide: Schedule, style: Style, seed: int
+    ) -> None:
+        self._arrays, self._net, self._style = arrays, net, style
+        problem, ways = arrays.problem, net.ways
+        start, way = arrays.numbered(guide)
+        start = start * problem.horizon // max(problem.horizon, (start + ways.duration[way]).max())
+        start = np.clip(start, ways.earliest[way], ways.latest[way] - ways.duration[way])
+        capacities = np.minimum(ints(levels), MOST_LEVEL).astype(np.int16)
+        free, spare = np.repeat(capacities, np.diff(net.cells)), arrays.supply(levels).spare
+        overload = np.zeros(len(levels), np.int64)
+        link, pair, consumable = (
+            np.full(len(rules), _BASE, np.int64)
+            for rules in (net.links.first, net.pairs.one, spare)
+        )
+        self._state = _State(
+            Board(start, start + ways.duration[way], way, free, overload, spare),
+            Weights(np.full_like(free, _BASE), link, pair, consumable, np.zeros_like(free)),
+            Scratch(*np.zeros((2, problem.horizon + 2), np.int32)),
+            new_dice(seed),
+            queue=np.arange(len(start), dtype=np.int64),
+            sweeps=np.zeros(1, np.int64),
+            priced=ints([pool in problem.sized_pools for pool in range(len(levels))]),
+        )
+
+    @property
+    def schedule(self) -> Schedule:
+        """The present schedule. It keeps every rule once it fits."""
+        return self._arrays.schedule(self._state.board.start, self._state.board.way)
+
+    def advance(self, share: float = 1.0) -> int:
+        """Search for a step of a budget, or a share. Returns the least breach; 0 once it fits."""
+        return _repair(self._net, self._state, self._style, math.ceil(share * _WORK_PER_STEP))
