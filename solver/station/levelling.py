@@ -15,7 +15,8 @@ from taktline.solver.station.search import Search
 # Kept back from the search, for the crews and the explanations.
 _FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
 # While there is no schedule: when to look for an impossible part, and for how long.
-_DOUBT_SHARE, _DOUBT_SECONDS = 0.25, 2.5
+_DOUBT_SHARE, _DOUBT_SECONDS = 0.25, 2.0
+_JOBS_SET_UP_PER_SECOND = 1500
 _PART_SHARE, _PART_SECONDS = 0.15, 2.0
 # Kept back only if no schedule has appeared by then, to find a longer cycle that works.
 _FALLBACK_SHARE, _FALLBACK_SECONDS = 0.15, 6.0
@@ -59,7 +60,8 @@ def _run(
     def run_unless_empty_at(left: float) -> None:
         search.run(budget, lambda: not incumbent.best and budget.seconds_left <= left)
 
-    run_unless_empty_at(whole - min(whole * _DOUBT_SHARE, _DOUBT_SECONDS))
+    patience = _DOUBT_SECONDS + len(formulation.problem.jobs) / _JOBS_SET_UP_PER_SECOND
+    run_unless_empty_at(whole - min(whole * _DOUBT_SHARE, patience))
     if incumbent.settled() or budget.exhausted:
         return None
     if not incumbent.best and (

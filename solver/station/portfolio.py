@@ -25,7 +25,7 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
 
     def prove(within: Budget) -> None:
         if jobs > _TINY_JOBS and incumbent.best:
-            raise_bound(incumbent, bound, within.part(0.15 if jobs <= _SMALL_JOBS else 0.4))
+            raise_bound(incumbent, bound, within.part(0.4 if jobs <= _SMALL_JOBS else 1.0))
         if jobs <= _SMALL_JOBS or not incumbent.best:
             search_exactly(incumbent, bound, within, 1, seed)
         elif jobs <= _MIDDLING_JOBS:

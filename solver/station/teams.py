@@ -24,7 +24,8 @@ class TeamSearch:
         self._known: Best | None = None
         self._attempts: dict[Levels, Attempt] = {}
         self._given_up: set[Levels] = set()
-        self._untried = list(self._growing_teams())
+        self._untried: Iterator[Levels] | None = self._growing_teams()
+        self._strides: dict[tuple[int, ...], float] = {}
         self._turn = self._refuted = 0
         jobs = self._problem.jobs
         self._by_urgency = Schedule(
@@ -34,7 +35,7 @@ class TeamSearch:
     def descend(self, budget: Budget) -> None:
         """Take the quick gains: search until no cheaper team fits at first sight."""
         self._catch_up()
-        self.run(budget.until(lambda: not self._untried))
+        self.run(budget.until(lambda: self._untried is None))
 
     def run(self, budget: Budget) -> None:
         """Search until the budget ends or no team is left to try."""
@@ -51,16 +52,16 @@ class TeamSearch:
         if best is self._known and refuted == self._refuted:
             return
         if best and best is not self._known:
-            self._untried = list(self._cheaper_teams(best.levels))
+            self._untried = self._cheaper_teams(best.levels)
         self._known, self._refuted = best, refuted
         self._attempts = {k: each for k, each in self._attempts.items() if self._could_win(k)}
 
     def _next_attempt(self) -> Attempt | None:
         guide = self._known.schedule if self._known else self._by_urgency
-        while self._untried:
-            levels = self._untried.pop(0)
+        for levels in self._untried or ():
             if levels not in self._attempts and self._could_win(levels):
                 return self._open(levels, guide)
+        self._untried = None
         self._turn += 1
         attempts = sorted(self._attempts.values(), key=lambda each: each.distance)
         if not attempts or self._turn % _NEW_TEAM_EVERY == 0:
@@ -116,14 +117,21 @@ class TeamSearch:
             yield self._opened_up(tuple(levels))
 
     def _cheaper_teams(self, levels: Levels) -> Iterator[Levels]:
-        """Long strides towards the bound first, then one fewer of each pool."""
+        """Strides towards the bound: of all pools at once, then of each, down to one fewer.
+
+        The next team is asked for only if the last did not fit at once, which halves the stride.
+        """
         levels, least = self._opened_up(levels), self._bound.levels
         priced = [index for index, pool in enumerate(self._problem.pools) if pool.price]
         self._random.shuffle(priced)
-        priced.sort(key=lambda pool: least[pool] - levels[pool])
-        strides = {pool: max(0, levels[pool] - least[pool]) // 2 for pool in priced}
-        yield _changed(levels, {pool: -stride for pool, stride in strides.items()})
-        yield from (_changed(levels, {p: -strides[p]}) for p in priced if strides[p] > 1)
+        for pools in (tuple(priced), *((pool,) for pool in priced)):
+            while True:
+                share = self._strides.setdefault(pools, 0.5)
+                cuts = {pool: -int(max(0, levels[pool] - least[pool]) * share) for pool in pools}
+                if sum(cuts.values()) > -2:
+                    break
+                yield _changed(levels, cuts)
+                self._strides[pools] = share / 2
         yield from (_changed(levels, {pool: -1}) for pool in priced)
 
     def _traded_teams(self, levels: Levels) -> Iterator[Levels]:
