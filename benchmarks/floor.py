@@ -1,12 +1,12 @@
 """What finishing does for the floor: one schedule's measures, plain and then finished."""
 
-import argparse
 import time
 from collections.abc import Iterator
 from datetime import date
-from pathlib import Path
+from itertools import zip_longest
 
-from taktline.connector.reading import read_plant
+import taktline
+from benchmarks import harness
 from taktline.model.plant import Plant
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
@@ -48,22 +48,15 @@ def compared(plant: Plant, options: Options) -> Iterator[list[str]]:
 
 
 def main() -> None:
-    """Print a Markdown table for the workbooks named on the command line."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--time-limit", type=float, default=1.5, help="seconds of each search")
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    options = Options(time_limit=arguments.time_limit, seed=arguments.seed)
-    compile_kernels(lambda: None)
-    print("|", " | ".join(HEADINGS), "|")
-    print("|" + " --- |" * len(HEADINGS))
-    for file in arguments.files:
-        reading = read_plant(file, timezone="UTC")
-        if reading.plant is None:
-            raise SystemExit("\n".join(map(str, reading.findings)))
-        for row in compared(reading.plant.starting_after(date(2027, 1, 1)), options):
-            print("|", " | ".join([file.stem, *row]), "|", flush=True)
+    """Print a table for the workbooks named on the command line."""
+    given = harness.parser(__doc__, time_limit=2).parse_args()
+    compile_kernels()
+    harness.print_set_up(given)
+    table = harness.Table()
+    for file in harness.files(given.paths):
+        plant = taktline.read_plant(file, timezone="UTC").starting_after(date(2027, 1, 1))
+        for row in compared(plant, harness.Trace().options(given, "auto")):
+            table.add(dict(zip_longest(HEADINGS, [file.stem, *row])))
 
 
 if __name__ == "__main__":

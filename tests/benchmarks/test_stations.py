@@ -1,0 +1,21 @@
+"""The benchmark runs, on stations that can be solved."""
+
+import pytest
+
+from benchmarks import stations
+from benchmarks.generate import packed_station, phased_station
+from tests.solver.stations import solved
+
+
+@pytest.mark.parametrize("generate", [packed_station, phased_station])
+def test_a_generated_station_is_of_about_the_size_asked_and_has_a_plan(generate):
+    plant = generate(400, seed=1)
+    assert 320 < len(plant.work_orders) < 500
+    assert solved(plant, effort=8).stations[0].has_schedule
+
+
+def test_the_table_has_a_row_for_the_case_and_a_total(capsys):
+    stations.main(["--sizes", "20", "--time-limit", "1", "--workers", "1"])
+    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "|" in line]
+    heading, _, case, total = rows
+    assert float(case[heading.index("Cost")]) == float(total[heading.index("Cost")]) > 0
