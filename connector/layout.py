@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from taktline.connector.grids import Grid, Line, address, text_of
 from taktline.connector.names import fold, listed
+from taktline.connector.options import ReadOptions
 from taktline.connector.quantities import UNITS
 from taktline.model.columns import Column, Table
 from taktline.model.findings import Finding, Severity
@@ -32,6 +33,7 @@ class Layout:
 
     table: Table
     grid: Grid
+    options: ReadOptions
     findings: list[Finding]
     columns: dict[str, Placed] = field(default_factory=dict)
     unusable: set[str] = field(default_factory=set)
@@ -44,7 +46,11 @@ class Layout:
 
 
 def find_tables(
-    grids: list[Grid], tables: Sequence[Table], source: str | None, findings: list[Finding]
+    grids: list[Grid],
+    tables: Sequence[Table],
+    source: str | None,
+    options: ReadOptions,
+    findings: list[Finding],
 ) -> dict[str, Layout]:
     """The layout of each table that is there, by name. One with no rows counts as absent."""
     known = {fold(name): table for table in tables for name in (table.name, *table.aliases)}
@@ -53,7 +59,7 @@ def find_tables(
         table = known.get(fold(grid.name))
         if table is None or not (grid.lines or grid.is_broken):
             continue
-        layout = _lay_out(table, grid, findings)
+        layout = _lay_out(table, grid, options, findings)
         if not (layout.lines or layout.unusable):
             continue
         first = layouts.setdefault(table.name, layout)
@@ -115,8 +121,8 @@ def _header(table: Table, grid: Grid) -> tuple[int, set[str]]:
     return max(enumerate(named), key=lambda pair: len(pair[1]), default=(0, set()))
 
 
-def _lay_out(table: Table, grid: Grid, findings: list[Finding]) -> Layout:
-    layout = Layout(table, grid, findings)
+def _lay_out(table: Table, grid: Grid, options: ReadOptions, findings: list[Finding]) -> Layout:
+    layout = Layout(table, grid, options, findings)
     index, found = _header(table, grid)
     if not found:
         layout.unusable = {column.name for column in table.columns}

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from taktline.connector.layout import find_tables
 from taktline.connector.names import Names
+from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.order_ids import OrderIds
 from taktline.connector.plant_checks import check_links, check_orders
 from taktline.connector.plant_links import read_links
@@ -33,13 +34,13 @@ class Reading:
     findings: tuple[Finding, ...]
 
 
-def read_plant(source: Source, *, timezone: str) -> Reading:
+def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
     """Read a workbook, a folder of CSV files or a dict of DataFrames. Faults become findings."""
     findings: list[Finding] = []
     plant = None
     zone = _known_zone(timezone, findings)
     try:
-        tables, present = read_tables(source, PLANT_TABLES, findings)
+        tables, present = read_tables(source, PLANT_TABLES, options, findings)
         plant = _plant(tables, present, zone, findings)
     except InputError as error:
         findings += error.findings
@@ -52,10 +53,11 @@ def read_plant(source: Source, *, timezone: str) -> Reading:
 
 
 def read_tables(
-    source: Source, declared: Sequence[Table], findings: list[Finding]
+    source: Source, declared: Sequence[Table], options: ReadOptions, findings: list[Finding]
 ) -> tuple[Tables, set[str]]:
     """The rows of each declared table, and the names of those that the source holds."""
-    layouts = find_tables(read_grids(source, findings), declared, source_name(source), findings)
+    grids = read_grids(source, declared, options, findings)
+    layouts = find_tables(grids, declared, source_name(source), options, findings)
     tables: Tables = {table.name: [] for table in declared}
     return tables | {name: read_rows(layout) for name, layout in layouts.items()}, set(layouts)
 

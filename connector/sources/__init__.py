@@ -1,12 +1,14 @@
 """Stage 1: a source's bytes to grids of raw cells."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from taktline.connector.grids import Grid
+from taktline.connector.options import ReadOptions
 from taktline.connector.sources.delimited import read_folder
 from taktline.connector.sources.workbook import read_workbook
+from taktline.model.columns import Table
 from taktline.model.findings import Finding, InputError
 
 Source = str | os.PathLike[str] | Mapping[str, object]
@@ -17,7 +19,9 @@ def source_name(source: Source) -> str | None:
     return None if isinstance(source, Mapping) else Path(source).name
 
 
-def read_grids(source: Source, findings: list[Finding]) -> list[Grid]:
+def read_grids(
+    source: Source, declared: Sequence[Table], options: ReadOptions, findings: list[Finding]
+) -> list[Grid]:
     """Every sheet, file or frame. Raises InputError if the source cannot be opened at all."""
     if isinstance(source, Mapping):
         from taktline.connector.sources.frames import read_frames  # Importing pandas is slow.
