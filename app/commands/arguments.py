@@ -14,5 +14,11 @@ TimeLimit = Annotated[
 ]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of the search. Default: 0.")]
-Method = Annotated[str | None, Option(metavar="NAME", help="How to search. Default: auto.")]
+Method = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="How to search: auto (default), cp, lns, heuristic, milp-start-end or milp-on-off.",
+    ),
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]

@@ -1,0 +1,194 @@
+"""What the two event-based MILP models of Borreguero et al. (2021, section 4) have in common.
+
+There is an event for each job's start, and a last one. A job runs from its start event to an event
+at or after its end. Load rises only at a start, so counting it at events misses no peak.
+Numbers in brackets are the paper's equations.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from itertools import pairwise, permutations
+from typing import TypeAlias
+
+from ortools.math_opt.python import mathopt
+
+from taktline.solver import milp
+from taktline.solver.budget import Budget
+from taktline.solver.control import MethodRefusedError
+from taktline.solver.scheduling.coarse import coarsen
+from taktline.solver.scheduling.problem import Link, Problem, Schedule, Way
+from taktline.solver.station.bounds import Bound
+from taktline.solver.station.incumbent import Incumbent
+
+MOST_JOBS = 40  # The rows grow with the cube of this.
+MOST_WAYS = 200
+LONGEST_HORIZON = 100_000  # Beyond it, the solver's tolerance times the horizon nears a minute.
+
+Sum: TypeAlias = mathopt.LinearExpression
+
+
+def total(terms: Iterable[mathopt.LinearTypes]) -> Sum:
+    """A sum that is worked out once, however many rows use it."""
+    return mathopt.as_flat_linear_expression(mathopt.fast_sum(terms))
+
+
+class EventModel(ABC):
+    """Every rule of a problem. A subclass says how a job is laid on the events."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.model = problem, mathopt.Model()
+        self.require = self.model.add_linear_constraint
+        self.events = range(len(problem.jobs))  # Those at which a job can start.
+        horizon, whole = problem.horizon, self.model.add_integer_variable
+        self.times = [
+            self.model.add_variable(lb=0, ub=horizon) for _ in range(len(self.events) + 1)
+        ]
+        self.starts = [whole(lb=0, ub=horizon) for _ in problem.jobs]
+        self.picks = [self.binaries(len(job.ways)) for job in problem.jobs]
+        self.levels = [whole(lb=0, ub=pool.limit) for pool in problem.pools]
+        # For each job and each of its ways that takes time: whether it runs just after each event.
+        self.running: list[dict[int, list[mathopt.Variable]]] = []
+
+    @classmethod
+    def search(
+        cls, incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int
+    ) -> None:
+        """Solve this model of the whole problem. Raises MethodRefusedError if it is too large."""
+        coarse = coarsen(incumbent.problem)
+        _refuse_if_too_large(coarse.problem, coarse.tick)
+        built = cls(coarse.problem)
+        built.build(budget)
+        answer = milp.solve(built.model, budget, built.read, seed=seed)
+        if answer.found:
+            incumbent.offer(coarse.to_original(answer.found))
+        if answer.verdict == "infeasible":
+            incumbent.prove_infeasible()
+        elif answer.bound is not None:
+            incumbent.prove_at_least(milp.whole_bound(answer.bound))
+
+    @abstractmethod
+    def lay_on_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
+        """Add a job's event variables and rows, and return its entry for `running`."""
+
+    @abstractmethod
+    def order_events(self, link: Link) -> None:
+        """Keep the second job off every event up to the last that the first runs after."""
+
+    def build(self, budget: Budget) -> None:
+        """Add all rows, unless the budget ends first."""
+        for earlier, later in pairwise(self.times):
+            self.require(earlier <= later)  # (4), (33)
+        for job, start in enumerate(self.starts):
+            if budget.exhausted:
+                return
+            self.require(total(self.picks[job]) == 1)  # (6), (35)
+            self.require(start >= self._chosen(job, lambda way: way.earliest))
+            self.require(self._end(job) <= self._chosen(job, lambda way: way.latest))
+            self.running.append(self.lay_on_events(job))
+        for link in self.problem.links:
+            if budget.exhausted:
+                return
+            self._keep_link(link)
+            self.order_events(link)
+        self._keep_within_levels()
+        self._keep_apart(budget)
+        prices = (pool.price for pool in self.problem.pools)
+        self.model.minimize(total(p * level for p, level in zip(prices, self.levels, strict=True)))
+
+    def read(self, values: milp.Values) -> Schedule:
+        """The schedule in a solution."""
+        return Schedule(
+            [round(values[start]) for start in self.starts],
+            [[round(values[pick]) for pick in picks].index(1) for picks in self.picks],
+        )
+
+    def binaries(self, count: int) -> list[mathopt.Variable]:
+        """New variables that are 0 or 1."""
+        return [self.model.add_binary_variable() for _ in range(count)]
+
+    def durations(self, job: int) -> dict[int, int]:
+        """By way, for those that take time. The others need no event."""
+        return {
+            n: way.duration for n, way in enumerate(self.problem.jobs[job].ways) if way.duration
+        }
+
+    def start_at_event(self, job: int, event: int, condition: Sum) -> None:
+        """(12), (13), (42), (43): where the condition is 1, the job starts at the event's time."""
+        slack = self.problem.horizon * (1 - condition)
+        self.require(self.starts[job] >= self.times[event] - slack)
+        self.require(self.starts[job] <= self.times[event] + slack)
+
+    def runs(self, job: int, event: int, wanted: Callable[[Way], bool] = lambda way: True) -> Sum:
+        """Whether a job runs just after an event, in one of the ways wanted."""
+        ways = self.problem.jobs[job].ways
+        return total(on[event] for way, on in self.running[job].items() if wanted(ways[way]))
+
+    def _chosen(self, job: int, value: Callable[[Way], int]) -> Sum:
+        ways = self.problem.jobs[job].ways
+        return total(value(way) * pick for way, pick in zip(ways, self.picks[job], strict=True))
+
+    def _end(self, job: int) -> Sum:
+        return total([self.starts[job], self._chosen(job, lambda way: way.duration)])
+
+    def _keep_link(self, link: Link) -> None:
+        end = self._end(link.first)
+        self.require(self.starts[link.second] >= end + link.least)
+        if link.most is not None:
+            self.require(self.starts[link.second] <= end + link.most)  # (14), (44)
+        if link.same_day:
+            lasts = self.problem.day_ends
+            firsts = [0, *(last + 1 for last in lasts[:-1])]
+            days = self.binaries(len(lasts))
+            self.require(total(days) == 1)
+            self.require(end >= total(t * day for t, day in zip(firsts, days, strict=True)))
+            day_end = total(t * day for t, day in zip(lasts, days, strict=True))
+            self.require(self._end(link.second) <= day_end)
+
+    def _keep_within_levels(self) -> None:
+        """(17) to (22), (46), (47)."""
+        for pool, level in enumerate(self.levels):
+            uses = [
+                (number, way, amount)
+                for number, job in enumerate(self.problem.jobs)
+                for way, each in enumerate(job.ways)
+                if (amount := dict(each.demands).get(pool))
+            ]
+            if self.problem.pools[pool].kind == "consumable":
+                self.require(total(n * self.picks[job][way] for job, way, n in uses) <= level)
+                continue
+            for event in self.events:
+                load = total(n * self.running[job][way][event] for job, way, n in uses)
+                self.require(load <= level)
+        for joint in self.problem.joint_limits:
+            self.require(total(self.levels[pool] for pool in joint.pools) <= joint.limit)
+
+    def _keep_apart(self, budget: Budget) -> None:
+        """(45), for non-parallel pairs and for a job that closes an area which another enters."""
+        jobs = self.problem.jobs
+        for one, other in permutations(range(len(jobs)), 2):
+            if budget.exhausted:
+                return
+            if (one, other) in self.problem.apart:
+                for event in self.events:
+                    self.require(self.runs(one, event) + self.runs(other, event) <= 1)
+            closed = {gate for way in jobs[one].ways for gate in way.closes}
+            for gate in sorted(closed & {gate for way in jobs[other].ways for gate in way.enters}):
+                self._keep_out(one, other, gate)
+
+    def _keep_out(self, closer: int, other: int, gate: int) -> None:
+        for event in self.events:
+            closing = self.runs(closer, event, lambda way: gate in way.closes)
+            self.require(closing + self.runs(other, event, lambda way: gate in way.enters) <= 1)
+
+
+def _refuse_if_too_large(problem: Problem, tick: int) -> None:
+    for size, most, what in (
+        (len(problem.jobs), MOST_JOBS, "work orders"),
+        (sum(len(job.ways) for job in problem.jobs), MOST_WAYS, "choices of crew and station"),
+        (problem.horizon * tick, LONGEST_HORIZON * tick, "minutes of cycle time"),
+    ):
+        if size > most:
+            raise MethodRefusedError(
+                f"The MILP methods take at most {most:,} {what}, and there are {size:,} here. "
+                "Use method auto."
+            )
