@@ -9,18 +9,37 @@ from difflib import get_close_matches
 from functools import cached_property
 
 _NEIGHBOURS = 10  # On each side, in each sort order: a guess costs the same at any table size.
-_LEADING_ZEROS = re.compile(r"(?<![^/])0+(?=\d+(?:/|$))")
+_PADDED_NUMBER = re.compile(r"(?<![^/])0{0,40}(\d+)(?:\.0+)?(?![^/])")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f]")
+_JOINERS_AND_DASHES = str.maketrans("\u2010\u2013\u2212", "---", "\u200c\u200d")
+
+
+def visible(text: str) -> str:
+    """The text as it looks: composed accents, ordinary spaces, and nothing of zero width."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))).strip()
+
+
+def plain(text: str) -> str:
+    """Words without case and accents."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    if letters.isascii():
+        return letters
+    return "".join(each for each in letters if not unicodedata.combining(each))
 
 
 def fold(text: str) -> str:
     """A heading or keyword without case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+    return "".join(filter(str.isalnum, plain(text)))
 
 
 def loose(name: str) -> str:
-    """An id without case, repeated spaces and the leading zeros that spreadsheets drop."""
-    words = unicodedata.normalize("NFC", name).casefold().split()
-    return _LEADING_ZEROS.sub("", " ".join(words))
+    """An id without case, repeated spaces, and the zeros that come and go in 010 and 10.0."""
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", visible(name)).translate(_JOINERS_AND_DASHES)
+    return _PADDED_NUMBER.sub(r"\1", " ".join(name.casefold().split()))
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
@@ -34,9 +53,6 @@ class Names:
 
     def __init__(self, names: Iterable[str]) -> None:
         self._exact = dict.fromkeys(names)
-        self._alike: dict[str, list[str]] = defaultdict(list)
-        for name in self._exact:
-            self._alike[loose(name)].append(name)
         self._guesses: dict[str, str | None] = {}
 
     def find(self, text: str) -> str | None:
@@ -60,6 +76,13 @@ class Names:
         """A question to open a remedy with, or nothing."""
         guess = self.guess(text)
         return f'Did you mean "{guess}"? ' if guess else ""
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for name in self._exact:
+            alike[loose(name)].append(name)
+        return alike
 
     @cached_property
     def _by_lower_case(self) -> dict[str, str]:

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from taktline.connector.names import Names
+from taktline.connector.placeholders import means_no_id, read_as_blank
 from taktline.connector.rows import Row, report_once
 from taktline.model.columns import Column, Table
 
 Tables = dict[str, list[Row]]
 
+_MOST_PARTS = 3  # Of a name with commas, inside a list with commas.
 _MOST_REPEATS = 5  # Beyond this, the one mistake is likely in the table referred to.
 
 
@@ -25,14 +27,26 @@ def split_commas(pieces: tuple[str, ...], is_known: Callable[[str], object]) -> 
     for piece in pieces:
         if "," not in piece or is_known(piece):
             yield piece
-        else:
-            yield from filter(None, map(str.strip, piece.split(",")))
+            continue
+        parts, start = piece.split(","), 0
+        while start < len(parts):
+            ends = range(min(len(parts), start + _MOST_PARTS), start + 1, -1)
+            known = (end for end in ends if is_known(",".join(parts[start:end]).strip()))
+            end = next(known, start + 1)
+            if name := ",".join(parts[start:end]).strip():
+                yield name
+            start = end
+
+
+def _is_placeholder(row: Row, column: Column, is_known: Callable[[str], object]) -> bool:
+    text = row.text(column.name)
+    return not column.required and means_no_id(text) and not is_known(text)
 
 
 def named_in(row: Row, column: Column, is_known: Callable[[str], object]) -> list[tuple[str, int]]:
     """Each name in a cell, with its amount (1 where the column has no amounts)."""
     value = row.get(column.name)
-    if value is None:
+    if value is None or _is_placeholder(row, column, is_known):
         return []
     if column.kind == "name":
         return [(value, 1)]
@@ -59,7 +73,10 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.faulty.add(column.name)
         return
     unknown: dict[tuple[str, Column], list[Row]] = defaultdict(list)
+    unfilled: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row, column in referring(tables, target):
+        if _is_placeholder(row, column, names.find):
+            unfilled[row.layout.table.name, column.name].append(row)
         found: dict[str, int] = {}
         for text, amount in named_in(row, column, names.find):
             name = names.find(text)
@@ -76,6 +93,9 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.values[column.name] = found
         else:
             row.values[column.name] = tuple(found) if column.kind == "names" else next(iter(found))
+    for (_, heading), rows in unfilled.items():
+        blank = read_as_blank(rows[0].text(heading))
+        report_once(rows, blank.severity, heading, blank.message, blank.remedy)
     for (text, column), rows in unknown.items():
         message = f'There is no {target.columns[0].name.lower()} "{text}".'
         remedy = f"{names.hint(text)}Correct it, or add it to {target.name}."

@@ -2,12 +2,19 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
+from datetime import date
+from functools import cache
 from typing import Any
 
+from taktline.connector.dates import may_be_swapped
 from taktline.connector.grids import Line, address, text_of
 from taktline.connector.layout import Layout
-from taktline.connector.quantities import CellError
+from taktline.connector.names import Names
+from taktline.connector.placeholders import means_no_id, read_as_blank
+from taktline.connector.remarks import CellError, Remarked
+from taktline.connector.styles import DATE_KINDS, marks_of, style_of
 from taktline.connector.values import parse_column
+from taktline.model.columns import Column
 from taktline.model.findings import Severity
 
 
@@ -27,6 +34,11 @@ class Row:
     def get(self, column: str, default: Any = None) -> Any:
         """The value in a column."""
         return self.values.get(column, default)
+
+    def text(self, column: str) -> str:
+        """A cell as its author sees it, or nothing if the table lacks that column."""
+        placed = self.layout.columns.get(column)
+        return text_of(self.line.at(placed.position)) if placed else ""
 
     def has(self, column: str) -> bool:
         """Whether the cell was filled in, rightly or wrongly."""
@@ -50,36 +62,83 @@ class Row:
         columns = self.layout.columns
         if column in columns:
             index = columns[column].position
-            value = text_of(self.line.at(index)) or None
+            value = self.text(column) or None
         else:
             index, value = min((each.position for each in columns.values()), default=0), None
         cell = address(index, self.line.number)
         self.layout.report(severity, message, remedy, cell=cell, column=column, value=value)
 
 
-def read_rows(layout: Layout) -> list[Row]:
-    """The table's rows, with every unreadable or missing value reported."""
+def read_rows(layout: Layout, beside: Iterable[Layout] = ()) -> list[Row]:
+    """The table's rows, with every unreadable or missing value reported.
+
+    Those of the tables `beside` it that come from the same file help to tell its decimal mark.
+    """
+    positions = [each.position for each in layout.columns.values()]
     rows = [
         Row(layout, line, {}, set(layout.unusable))
         for line in layout.lines
-        if any(line.at(each.position) is not None for each in layout.columns.values())
+        if any(line.at(position) is not None for position in positions)
     ]
+    same_file = [layout, *(each for each in beside if each.grid.source == layout.grid.source)]
+    marks_in_file = cache(lambda: set().union(*map(_marks_in, same_file)))
     # The Unit column goes first, since the times depend on it.
     for name in sorted(layout.columns, key=lambda name: name != "Unit"):
         column, placed = layout.table.column(name), layout.columns[name]
         cells = [row.line.at(placed.position) for row in rows]
         units = [row.get("Unit") or placed.unit or column.unit or "" for row in rows]
-        for row, value in zip(rows, parse_column(column, cells, units), strict=True):
-            if isinstance(value, CellError):
-                row.error(name, value.message, value.remedy)
-            elif value is None:
-                if column.required:
-                    row.error(name, f"{name} is blank.", "Fill it in, or delete the row.")
-            elif column.unit and not row.is_sound("Unit"):
-                row.faulty.add(name)
-            else:
-                row.values[name] = value
+        style = style_of(column, cells, marks_in_file, layout.options)
+        _fill_in(rows, column, parse_column(column, cells, units, style))
+        if column.kind in DATE_KINDS and may_be_swapped(set(cells)):
+            made = [row for row, cell in zip(rows, cells, strict=True) if isinstance(cell, date)]
+            message = "Only dates up to the 12th are date cells, so day and month may be swapped."
+            report_once(made, "warning", name, message, "Check them against their source.")
+    _clear_own_placeholders(layout, rows)
     return rows
+
+
+def _marks_in(layout: Layout) -> set[str]:
+    marks = set()
+    for name, placed in layout.columns.items():
+        cells = (line.at(placed.position) for line in layout.lines)
+        marks |= marks_of(layout.table.column(name), cells)
+    return marks
+
+
+def _fill_in(rows: list[Row], column: Column, values: list[object]) -> None:
+    name = column.name
+    remarks: dict[str, tuple[Remarked, list[Row]]] = {}
+    for row, value in zip(rows, values, strict=True):
+        if isinstance(value, Remarked):
+            remarks.setdefault(value.remedy, (value, []))[1].append(row)
+            value = value.value
+        if isinstance(value, CellError):
+            row.error(name, value.message, value.remedy)
+        elif value is None:
+            if column.required:
+                row.error(name, f"{name} is blank.", "Fill it in, or delete the row.")
+        elif column.unit and "Unit" in row.faulty:
+            row.faulty.add(name)
+        else:
+            row.values[name] = value
+    for first, remarked in remarks.values():
+        report_once(remarked, first.severity, name, first.message, first.remedy)
+
+
+def _clear_own_placeholders(layout: Layout, rows: list[Row]) -> None:
+    """Clear `-` and the like where a column refers to its own table, and no row has that id."""
+    table = layout.table
+    for column in table.columns:
+        if column.refers_to != table.name or column.name not in layout.columns:
+            continue
+        unfilled = [row for row in rows if means_no_id(row.text(column.name))]
+        ids = Names(row.get(table.columns[0].name, "") for row in rows if unfilled)
+        unfilled = [row for row in unfilled if not ids.find(row.text(column.name))]
+        for row in unfilled:
+            row.values.pop(column.name, None)
+        if unfilled:
+            blank = read_as_blank(unfilled[0].text(column.name))
+            report_once(unfilled, blank.severity, column.name, blank.message, blank.remedy)
 
 
 def without_repeats(

@@ -2,55 +2,101 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, time, timedelta
 
-from taktline.connector import dates, quantities
+from taktline.connector import clocks, dates, numerals
 from taktline.connector.grids import Cell, Unreadable, text_of
-from taktline.connector.names import Names, fold
-from taktline.connector.quantities import UNITS, CellError, WorkingTime
-from taktline.model.columns import Column, Kind
+from taktline.connector.names import Names, fold, visible
+from taktline.connector.placeholders import means_no_id, means_no_value, read_as_blank
+from taktline.connector.quantities import UNITS, working_time
+from taktline.connector.remarks import CellError, Remarked
+from taktline.connector.styles import DATE_KINDS, Style
+from taktline.model.columns import Column
 
-_ERROR_TEXT = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_ERROR_TEXT = re.compile(
+    r"#[¡¿]?(?:REF|VALUE|VALOR|VALEUR|WERT|BEZUG|DIV/0|NUM|NOMBRE|ZAHL|NULL?|NULO|NAME|NOM|SPILL"
+    r"|CALC|ÜBERLAUF|ERROR)[!?]|#(?:N/A|N/D|NV)|Err:\d{3}|#{3,}"
+)
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # How exports keep a spreadsheet from dropping zeros.
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")
 _LIST = re.compile(r"[;\r\n]")
-_COMMA_AFTER_AMOUNT = re.compile(r"(:\s*\d+)\s*,(?!\d+\s*(?:[;,\r\n]|$))")
-_DATE_SERIALS = 30_000  # From 1982 on; as hours, this is some fifteen years of work.
+_COMMA_AFTER_AMOUNT = re.compile(r"(:\s*\d+)\s*,(?![\d.,]*\d\s*(?:[;,\r\n]|$))")
+_SERIALS_OF_OUR_TIME = (40_000, 60_000)
+_ID_KINDS = ("name", "names", "amounts")
+_OTHER_WORDS = {
+    fold(word): choice
+    for choice, words in {
+        "precedence": "FS, finish to start, precedencia, Vorrang, Ende-Anfang, fin-début",
+        "max lag": "maximum lag, espera máxima, délai max, maximaler Abstand",
+        "non-parallel": "not parallel, no paralelo, non parallèle, nicht parallel",
+        "same day": "mismo día, même jour, gleicher Tag, selber Tag",
+        "operators": "people, operarios, operadores, opérateurs, Mitarbeiter, Personen",
+        "work orders": "orders, órdenes, órdenes de trabajo, ordres, ordres de travail, Aufträge",
+        "renewable": "renovable, renouvelable, erneuerbar",
+        "consumable": "consumible, consommable, Verbrauchsmaterial",
+    }.items()
+    for word in words.split(",")
+}
 
 
-def parse_column(column: Column, cells: Sequence[Cell], units: Sequence[str]) -> list[object]:
-    """For each cell its value, None if it is blank, or a CellError.
+def parse_column(
+    column: Column, cells: Sequence[Cell], units: Sequence[str], style: Style
+) -> list[object]:
+    """For each cell its value, None if it is blank, a Remarked value or a CellError.
 
-    `units` gives each row's unit for a bare number.
+    `units` gives each row's unit for a bare number. Equal cells share one value.
     """
+    known: dict[object, object] = {}
     values: list[object] = []
     for cell, unit in zip(cells, units, strict=True):
-        try:
-            values.append(None if cell is None else _parse(column, cell, unit))
-        except CellError as error:
-            values.append(error)
+        key = cell, unit, type(cell)
+        if key not in known:
+            try:
+                known[key] = _parse(column, cell, unit, style)
+            except CellError as error:
+                known[key] = error.with_traceback(None)
+        values.append(known[key])
     return values
 
 
-def _parse(column: Column, cell: Cell, unit: str) -> object:
+def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
     if isinstance(cell, Unreadable):
         raise CellError(cell.message, cell.remedy)
+    if isinstance(cell, str):
+        cell = visible(quoted[1] if (quoted := _TEXT_FORMULA.fullmatch(cell)) else cell) or None
+    if cell is None or (column.kind in DATE_KINDS and dates.is_no_date(cell)):
+        return None
     if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
         raise CellError(f"The cell shows the error {cell}.", "Correct the formula behind it.")
+    if isinstance(cell, str) and _is_placeholder(column, cell):
+        return read_as_blank(cell)
     match column.kind:
         case "choice":
             return _choice(text_of(cell), column.choices)
         case "duration":
-            return quantities.working_time(cell, unit)
+            return working_time(cell, unit, style.decimal_mark)
         case "limit":
-            return _limit(cell, unit)
+            return _limit(cell, unit, style)
         case kind:
-            return _PARSERS[kind](cell)
+            return _PARSERS[kind](cell, style)
+
+
+def _is_placeholder(column: Column, text: str) -> bool:
+    if column.required or column.kind == "text":
+        return False
+    if column.kind in _ID_KINDS:  # A reference is judged later, when the ids are known.
+        return not column.refers_to and means_no_id(text)
+    return means_no_value(text)
 
 
 def _name(cell: Cell) -> str:
-    if isinstance(cell, date):
-        remedy = "Format the column as text, and type the id again."
-        raise CellError("The spreadsheet has turned this id into a date.", remedy)
-    return text_of(cell)
+    remedy = "Format the column as text, and type the id again."
+    if isinstance(cell, date | time | timedelta):
+        raise CellError("The spreadsheet has turned this id into a date or a time.", remedy)
+    text = text_of(cell)
+    if _ROUNDED_ID.fullmatch(text):
+        raise CellError(f"The spreadsheet has rounded this id to {text}.", remedy)
+    return text
 
 
 def _pieces(text: str) -> list[str]:
@@ -62,49 +108,66 @@ def _names(cell: Cell) -> tuple[str, ...]:
     return tuple(dict.fromkeys(_pieces(_name(cell))))
 
 
-def _amounts(cell: Cell) -> tuple[tuple[str, int], ...]:
+def _amounts(cell: Cell, style: Style) -> tuple[tuple[str, int], ...]:
     amounts = []
     for piece in _pieces(_COMMA_AFTER_AMOUNT.sub(r"\1;", _name(cell))):
         name, colon, amount = piece.rpartition(":")
-        amounts.append((name.strip(), quantities.whole(amount.strip())) if colon else (piece, 1))
+        if colon:
+            amounts.append((name.strip(), numerals.whole(amount.strip(), style.decimal_mark)))
+        else:
+            amounts.append((piece, 1))
     return tuple(amounts)
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:
     key = fold(text)
     for choice in choices:
-        if (
-            key.removesuffix("s") == fold(choice).removesuffix("s") != ""
-            or UNITS.get(key) == choice
-        ):
+        is_spelt = key.removesuffix("s") == fold(choice).removesuffix("s") != ""
+        if is_spelt or choice in (UNITS.get(key), _OTHER_WORDS.get(key)):
             return choice
     remedy = f"{Names(choices).hint(text)}Use one of: {', '.join(choices)}."
     raise CellError(f'"{text}" is not one of the choices.', remedy)
 
 
-def _limit(cell: Cell, unit: str) -> date | WorkingTime:
+def _crew(cell: Cell, style: Style) -> object:
+    if isinstance(cell, date):
+        remedy = 'Write a range as "2 to 3".'
+        raise CellError("The spreadsheet has turned this crew into a date.", remedy)
+    return numerals.crew(cell, style.decimal_mark)
+
+
+def _limit(cell: Cell, unit: str, style: Style) -> object:
     if dates.looks_like_date(cell):
-        return dates.moment(cell)
+        return dates.moment(cell, style.date_order)
     remedy = "Write a date as 2027-01-31, or a working time from the start as 16 h."
-    is_long = unit in ("h", "days") and quantities.is_bare_number(cell)
-    if is_long and quantities.number(cell) >= _DATE_SERIALS:
-        raise CellError(f"{text_of(cell)} looks like a date that has lost its format.", remedy)
+    if number := dates.serial(cell):
+        if unit in ("h", "days"):
+            when = dates.moment(cell, None)
+            message = f"{text_of(cell)} is read as the date {when}, which has lost its format."
+            return Remarked(when, "note", message, "Format the column as dates.")
+        if _SERIALS_OF_OUR_TIME[0] <= number < _SERIALS_OF_OUR_TIME[1]:
+            message = (
+                f"{text_of(cell)} may be a time in {unit}, or a date that has lost its format."
+            )
+            raise CellError(message, remedy)
     try:
-        return quantities.working_time(cell, unit)
+        return working_time(cell, unit, style.decimal_mark)
     except CellError as error:
-        raise CellError(error.message, remedy) from None
+        is_number = numerals.is_bare_number(cell)
+        raise CellError(error.message, error.remedy if is_number else remedy) from None
 
 
-_PARSERS: dict[Kind, Callable[[Cell], object]] = {
-    "text": text_of,
-    "name": _name,
-    "names": _names,
+_PARSERS: dict[str, Callable[[Cell, Style], object]] = {
+    "text": lambda cell, _: text_of(cell),
+    "name": lambda cell, _: _name(cell),
+    "names": lambda cell, _: _names(cell),
     "amounts": _amounts,
-    "whole": quantities.whole,
-    "number": lambda cell: float(quantities.number(cell)),
-    "date": dates.day,
-    "moment": dates.moment,
-    "clock": dates.clock,
-    "weekdays": dates.weekdays,
-    "clock ranges": dates.clock_ranges,
+    "whole": lambda cell, style: numerals.whole(cell, style.decimal_mark),
+    "number": lambda cell, style: numerals.amount(cell, style.decimal_mark),
+    "crew": _crew,
+    "date": lambda cell, style: dates.day(cell, style.date_order),
+    "moment": lambda cell, style: dates.moment(cell, style.date_order),
+    "clock": lambda cell, _: clocks.clock(cell),
+    "weekdays": lambda cell, style: clocks.weekdays(cell, style.weeks),
+    "clock ranges": lambda cell, _: clocks.clock_ranges(cell),
 }
