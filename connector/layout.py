@@ -11,7 +11,7 @@ from taktline.connector.names import fold, listed
 from taktline.connector.options import ReadOptions
 from taktline.connector.quantities import UNITS
 from taktline.model.columns import Column, Table
-from taktline.model.findings import Finding, Severity
+from taktline.model.findings import Finding, Severity, Understood
 
 _HEADER_DEPTH = 20
 _NEAR_MISS = 0.8
@@ -38,6 +38,7 @@ class Layout:
     columns: dict[str, Placed] = field(default_factory=dict)
     unusable: set[str] = field(default_factory=set)
     lines: list[Line] = field(default_factory=list)
+    understood: list[Understood] = field(default_factory=list)
 
     def report(self, severity: Severity, message: str, remedy: str, **where: str | None) -> None:
         """Add a finding on this table; `where` may give its cell, column and value."""

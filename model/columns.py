@@ -12,6 +12,7 @@ Kind = Literal[
     "amounts",  # Ids with whole numbers: `Rig: 1; Sealant: 2`.
     "choice",
     "whole",
+    "crew",  # A whole number, or an average such as 2.5, which is read as the pair (2, 3).
     "number",
     "duration",  # A length of working time.
     "date",
@@ -169,8 +170,8 @@ WORK_ORDERS = Table(
         ),
         Column(
             "Operators",
-            "whole",
-            "A fixed crew size; 0 for curing or waiting.",
+            "crew",
+            "A fixed crew size; 0 for curing or waiting. An average such as 2.5 means 2 to 3.",
             aliases=("Crew", "Crew size"),
             default="1",
         ),

@@ -29,6 +29,18 @@ class Finding(Record):
         return f"{place}: {text}" if place else text
 
 
+class Understood(Record):
+    """How one heading was read. No `column` means that it is not read."""
+
+    source: str | None
+    sheet: str
+    table: str
+    heading: str
+    cell: str
+    column: str | None = None
+    unit: str | None = None
+
+
 class InputError(ValueError):
     """The input cannot be used. `findings` holds every remark on it, errors and others."""
 
