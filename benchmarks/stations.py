@@ -8,7 +8,7 @@ from pathlib import Path
 import taktline
 from benchmarks import harness
 from benchmarks.generate import packed_station, phased_station
-from taktline.solver.scheduling.warm_up import compile_kernels
+from taktline.solver.station import methods
 from taktline.solver.station.planning import plan_plant
 
 _GENERATORS = {"packed": packed_station, "phased": phased_station}
@@ -20,8 +20,9 @@ def measure(case: Path | int, method: str, given: Namespace) -> dict[str, object
         plant = taktline.read_plant(case, timezone="UTC").starting_after(date(2027, 1, 1))
     else:
         plant = _GENERATORS[given.generate](case, given.seed)
-    compile_kernels()
-    trace, began = harness.Trace(), time.monotonic()
+    trace = harness.Trace()
+    methods.prepare(trace.options(given, method))
+    began = time.monotonic()
     plan = plan_plant(plant, trace.options(given, method))
     seconds = time.monotonic() - began
     if broken := taktline.verify(plant, plan):

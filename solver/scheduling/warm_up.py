@@ -10,23 +10,29 @@ from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
 from taktline.solver.scheduling.repair import Repair, Style
 
+ONE_JOB = Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),))
 _LOADING_SECONDS = 2.0  # Kernels load from the cache sooner than this.
 
 
-def compile_kernels(announce: Callable[[], None] = lambda: None) -> None:
-    """Call before any clock starts. If it turns out to be slow, `announce` is called."""
-    notice = threading.Timer(_LOADING_SECONDS, announce)
-    notice.start()
-    try:
-        _run_every_kernel()
-    finally:
-        notice.cancel()
-
-
 @cache
-def _run_every_kernel() -> None:
-    arrays = Arrays(Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),)))
+def _run_shared_kernels() -> None:
+    arrays = Arrays(ONE_JOB)
     schedule = Schedule([0], [0])
     ListSearch(arrays, (), schedule, seed=0).advance()
     if net := network(arrays):
         Repair(arrays, net, (), schedule, Style(), seed=0).advance()
+
+
+def compile_kernels(
+    announce: Callable[[], None] = lambda: None, run_each: Callable[[], None] = _run_shared_kernels
+) -> None:
+    """Call before any clock starts. If it turns out to be slow, `announce` is called.
+
+    `run_each` runs every kernel that will be needed once; by default, the scheduling searches.
+    """
+    notice = threading.Timer(_LOADING_SECONDS, announce)
+    notice.start()
+    try:
+        run_each()
+    finally:
+        notice.cancel()

@@ -11,7 +11,6 @@ from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
 from taktline.model.verify import verify_plan
 from taktline.solver.control import Options, Progress
-from taktline.solver.scheduling.warm_up import compile_kernels
 from taktline.solver.station import levelling, methods
 from taktline.solver.station.formulation import title
 from taktline.solver.station.groups import station_groups
@@ -38,7 +37,7 @@ def side_by_side(
 ) -> list[Result]:
     """Solve each group of stations that holds one of these, sharing the workers out."""
     groups = [g for g in station_groups(plant) if stations is None or set(g) & set(stations)]
-    compile_kernels(lambda: options.on_progress(Progress("", "compiling")))
+    methods.prepare(options)
     at_once = max(1, min(options.workers, len(groups)))
     share = replace(options, workers=options.workers // at_once)
     with ThreadPoolExecutor(at_once) as pool:

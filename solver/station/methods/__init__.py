@@ -3,6 +3,8 @@
 from collections.abc import Callable
 
 from taktline.solver.budget import Budget
+from taktline.solver.control import Options, Progress
+from taktline.solver.scheduling.warm_up import compile_kernels
 from taktline.solver.station import portfolio
 from taktline.solver.station.bounds import Bound
 from taktline.solver.station.incumbent import Incumbent
@@ -21,3 +23,14 @@ METHODS: dict[str, Method] = {
     "milp-start-end": StartEndModel.search,
     "milp-on-off": OnOffModel.search,
 }
+
+
+def prepare(options: Options) -> None:
+    """Compile what the method needs, so that it never eats into a time limit."""
+
+    def announce() -> None:
+        options.on_progress(Progress("", "compiling"))
+
+    compile_kernels(announce)
+    if options.method == "heuristic":
+        compile_kernels(announce, heuristic.warm_up)

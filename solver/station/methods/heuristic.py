@@ -10,6 +10,7 @@ from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule
 from taktline.solver.scheduling.serial import ANY_WAY, Desk, Draft, decode, new_desk
+from taktline.solver.scheduling.warm_up import ONE_JOB
 from taktline.solver.station.bounds import Bound
 from taktline.solver.station.incumbent import Incumbent
 
@@ -51,6 +52,11 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
             "Method heuristic fits the work with no team that it tried: the areas, lags, dates or "
             "operator limits are too tight for its one order of work. Use method auto."
         )
+
+
+def warm_up() -> None:
+    """Run this method's kernel once."""
+    _Rule(ONE_JOB).apply((), 0.0)
 
 
 def _unevenness(levels: Levels, least: Levels) -> int:
