@@ -10,7 +10,7 @@ from taktline.model.columns import Column
 
 DATE_KINDS = ("date", "moment", "limit")
 
-_NUMBER_KINDS = ("whole", "number", "crew", "duration", "limit", "amounts")
+_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts")
 
 
 class Style(NamedTuple):

@@ -8,7 +8,7 @@ from taktline.connector import clocks, dates, numerals
 from taktline.connector.grids import Cell, Unreadable, text_of
 from taktline.connector.names import Names, fold, visible
 from taktline.connector.placeholders import means_no_id, means_no_value, read_as_blank
-from taktline.connector.quantities import UNITS, working_time
+from taktline.connector.quantities import UNITS, WorkingTime, working_time
 from taktline.connector.remarks import CellError, Remarked
 from taktline.connector.styles import DATE_KINDS, Style
 from taktline.model.columns import Column
@@ -70,11 +70,13 @@ def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
         raise CellError(f"The cell shows the error {cell}.", "Correct the formula behind it.")
     if isinstance(cell, str) and _is_placeholder(column, cell):
         return read_as_blank(cell)
-    match column.kind:
+    match str(column.kind):
         case "choice":
             return _choice(text_of(cell), column.choices)
         case "duration":
             return working_time(cell, unit, style.decimal_mark)
+        case "durations":
+            return _durations(cell, unit, style)
         case "limit":
             return _limit(cell, unit, style)
         case kind:
@@ -134,6 +136,18 @@ def _crew(cell: Cell, style: Style) -> object:
         remedy = 'Write a range as "2 to 3".'
         raise CellError("The spreadsheet has turned this crew into a date.", remedy)
     return numerals.crew(cell, style.decimal_mark)
+
+
+def _durations(cell: Cell, unit: str, style: Style) -> tuple[WorkingTime, ...]:
+    """A comma before a space divides; between digits it is part of a number."""
+    pieces = _pieces(re.sub(r",\s", ";", cell)) if isinstance(cell, str) else [cell]
+    lengths = []
+    for piece in pieces:
+        length = working_time(piece, unit, style.decimal_mark)
+        if isinstance(length, Remarked):
+            raise CellError("This is a date, not a list of times.", "Write it as 9; 8; 7.")
+        lengths.append(length)
+    return tuple(lengths)
 
 
 def _limit(cell: Cell, unit: str, style: Style) -> object:
