@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 _NEIGHBOURS = 10  # On each side, in each sort order: a guess costs the same at any table size.
 _PADDED_NUMBER = re.compile(r"(?<![^/])0{0,40}(\d+)(?:\.0+)?(?![^/])")
@@ -35,6 +35,7 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, plain(text)))
 
 
+@lru_cache(maxsize=4096)
 def loose(name: str) -> str:
     """An id without case, repeated spaces, and the zeros that come and go in 010 and 10.0."""
     if not name.isascii():

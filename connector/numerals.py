@@ -20,14 +20,14 @@ _GROUPED = re.compile(
 )
 _NUMERALS = re.compile(NUMERAL)
 _NEGATIVE = re.compile(r"[-−–]\s*[\d.,P].*|\d[\d.,\s]*[-−]|\(\d[\d.,\s]*\)", re.DOTALL)
-_CURRENCY = re.compile(r"^(?:[$€£]|EUR|USD|GBP|CHF)\s*|\s*(?:[$€£]|EUR|USD|GBP|CHF)$")
+_CURRENCY = re.compile(r"^(?:[$€£]|EUR|USD|GBP|CHF) ?| ?(?:[$€£]|EUR|USD|GBP|CHF)$")
 _RANGE = re.compile(rf"({NUMERAL}?)\s*(?:[-–—]|\.\.|to|bis|[aà])\s*({NUMERAL})")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these texts prove: `1,5` and `1.000.000` both prove a comma."""
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
         for numeral in _NUMERALS.findall(text) if "." in text or "," in text else ():
             readings = _readings(numeral.rstrip(".,"))

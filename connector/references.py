@@ -39,8 +39,12 @@ def split_commas(pieces: tuple[str, ...], is_known: Callable[[str], object]) -> 
 
 
 def _is_placeholder(row: Row, column: Column, is_known: Callable[[str], object]) -> bool:
-    text = row.text(column.name)
-    return not column.required and means_no_id(text) and not is_known(text)
+    first = row.values[column.name]
+    while isinstance(first, tuple) and first:  # Rules out most cells faster than their text would.
+        first = first[0]
+    if column.required or not (first and means_no_id(first)):
+        return False
+    return means_no_id(row.text(column.name)) and not is_known(first)
 
 
 def named_in(row: Row, column: Column, is_known: Callable[[str], object]) -> list[tuple[str, int]]:
@@ -53,6 +57,9 @@ def named_in(row: Row, column: Column, is_known: Callable[[str], object]) -> lis
     pairs = value if column.kind == "amounts" else [(piece, 1) for piece in value]
     named = []
     for piece, amount in pairs:
+        if "," not in piece:
+            named.append((piece, amount))
+            continue
         names = list(split_commas((piece,), is_known))
         named += [(name, 1) for name in names[:-1]] + [(name, amount) for name in names[-1:]]
     return named
@@ -74,7 +81,12 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
         return
     unknown: dict[tuple[str, Column], list[Row]] = defaultdict(list)
     unfilled: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    resolved: dict[object, object] = {}  # Names and lists of them repeat from row to row.
     for row, column in referring(tables, target):
+        written = row.values[column.name]
+        if written in resolved:
+            row.values[column.name] = resolved[written]
+            continue
         if _is_placeholder(row, column, names.find):
             unfilled[row.layout.table.name, column.name].append(row)
         found: dict[str, int] = {}
@@ -93,6 +105,8 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.values[column.name] = found
         else:
             row.values[column.name] = tuple(found) if column.kind == "names" else next(iter(found))
+            if row.is_sound(column.name):
+                resolved[written] = row.values[column.name]
     for (_, heading), rows in unfilled.items():
         blank = read_as_blank(rows[0].text(heading))
         report_once(rows, blank.severity, heading, blank.message, blank.remedy)
