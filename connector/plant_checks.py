@@ -4,8 +4,10 @@ What can never be right is an error. A limit that is merely too tight is a warni
 other stations still get their plans.
 """
 
-from graphlib import CycleError, TopologicalSorter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from taktline.connector.names import listed
 from taktline.connector.plant_links import Link
@@ -14,18 +16,28 @@ from taktline.connector.plant_site import Site
 from taktline.connector.rows import Row
 from taktline.model.calendar import Timeline
 from taktline.model.plant import crew_minutes
-from taktline.model.tables import Mode, WorkOrder
+from taktline.model.tables import WorkOrder
 
 _NO_PLAN = "The station can have no plan like this."
 
 
+class _Way(NamedTuple):
+    """A mode, without the cost of validating one."""
+
+    operators: int
+    duration: int
+    resources: dict[str, int]
+
+
 def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None:
     """Report loops, and constraints that the line's order defeats."""
-    _check_loops([link for link in links if link.rule.is_ordered])
-    position = {name: index for index, name in enumerate(site.calendars)}
+    ordered = [link for link in links if link.rule.is_ordered]
+    _check_loops(ordered)
+    _check_chains(ordered, orders, site)
+    position = site.position
     for rule, row, column in links:
         firsts, seconds = orders[rule.first].stations, orders[rule.second].stations
-        if not (firsts and seconds) or set(firsts) & set(seconds):
+        if firsts == seconds or not (firsts and seconds) or set(firsts) & set(seconds):
             continue
         pair = f'"{rule.first}" is at {listed(firsts)} and "{rule.second}" at {listed(seconds)}'
         if rule.needs_one_station:
@@ -39,18 +51,61 @@ def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None
             row.error(column, message, "Move one of them, or check the order of the Stations rows.")
         elif rule.lag:
             message = f"The Lag has no effect, as time is not counted across stations: {pair}."
-            row.report("warning", "Lag", message, f'Give "{rule.second}" a Not before instead.')
+            remedy = f'Give "{rule.second}" a Not before instead.'
+            row.report("warning", "Lag" if column == "From" else column, message, remedy)
+
+
+def _check_chains(links: list[Link], orders: dict[str, Order], site: Site) -> None:
+    """Push movable work down the line behind its predecessors, and report where that must fail."""
+    if all(len(order.stations) < 2 for order in orders.values()):
+        return
+    position = site.position
+    behind: dict[str, list[tuple[str, Link]]] = defaultdict(list)
+    for link in links:
+        rule = link.rule
+        firsts, seconds = orders[rule.first].stations, orders[rule.second].stations
+        if not (firsts and seconds) or position[firsts[0]] > position[seconds[-1]]:
+            continue  # What one link shows by itself is reported with that link.
+        if rule.needs_one_station:
+            if set(firsts).isdisjoint(seconds):
+                continue
+            behind[rule.second].append((rule.first, link))
+        behind[rule.first].append((rule.second, link))
+    earliest = {name: order.stations[0] for name, order in orders.items() if order.stations}
+    pushed_by: dict[str, str] = {}
+    waiting, failed = list(behind), set()
+    while waiting:
+        name = waiting.pop()
+        here, cause = earliest[name], pushed_by.get(name, name)
+        for other, link in behind.get(name, ()):
+            if position[earliest[other]] >= position[here] or other in failed:
+                continue
+            stations = orders[other].stations
+            if left := [each for each in stations if position[each] >= position[here]]:
+                earliest[other], pushed_by[other] = left[0], cause
+                waiting.append(other)
+                continue
+            failed.add(other)
+            message = (
+                f'Through its links to "{cause}", "{name}" can only be at {here} or a later '
+                f'station, but "{other}" is at {listed(stations)}.'
+            )
+            link.row.error(link.column, message, "Move one of them, or remove a link of the chain.")
 
 
 def _check_loops(links: list[Link]) -> None:
-    by_pair = {(link.rule.first, link.rule.second): link for link in links}
-    order: TopologicalSorter[str] = TopologicalSorter()
-    for first, second in by_pair:
-        order.add(second, first)
-    try:
-        order.prepare()
-    except CycleError:
-        _report_loops(by_pair)
+    followers = defaultdict(list)
+    for link in links:
+        followers[link.rule.first].append(link.rule.second)
+    awaited = Counter(link.rule.second for link in links)
+    free = [name for name in followers if name not in awaited]
+    while free:
+        for name in followers.pop(free.pop(), ()):
+            awaited[name] -= 1
+            if not awaited[name]:
+                free.append(name)
+    if stuck := [link for link in links if link.rule.first in followers]:
+        _report_loops({(link.rule.first, link.rule.second): link for link in stuck})
 
 
 def _report_loops(links: dict[tuple[str, str], Link]) -> None:
@@ -82,12 +137,15 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
         if order is None:
             continue
         modes = _extreme_modes(order)
-        _check_room(row, order, modes, site)
-        _check_resources(row, order, modes, site)
+        if order.areas:
+            _check_room(row, order, modes, site)
+        if order.resources or order.modes:
+            _check_resources(row, order, modes, site)
         if len(stations) == 1 and stations[0] in site.stations:
             station = site.stations[stations[0]]
-            crew = min(mode.operators if mode.duration else 0 for mode in modes)
-            if station.max_operators is not None and crew > station.max_operators:
+            if station.max_operators is not None and station.max_operators < (
+                crew := min(mode.operators if mode.duration else 0 for mode in modes)
+            ):
                 message = f"It needs {crew} operators; {station.name} has {station.max_operators}."
                 remedy = "Use a smaller crew, or raise the station's Max operators."
                 row.report("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
@@ -95,24 +153,27 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
             _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
 
 
-def _extreme_modes(order: WorkOrder) -> tuple[Mode, ...]:
+def _extreme_modes(order: WorkOrder) -> Sequence[_Way]:
     """The order's own modes, or else those of its smallest and its largest crew."""
-    return order.modes or tuple(
-        Mode(
-            operators=size,
-            duration=crew_minutes(order.workload or 0, order.setup, size)
+    if order.modes:
+        return [_Way(mode.operators, mode.duration, mode.resources) for mode in order.modes]
+    return [
+        _Way(
+            size,
+            crew_minutes(order.workload or 0, order.setup, size)
             if order.duration is None
             else order.duration,
+            {},
         )
         for size in {order.min_operators, order.max_operators}
-    )
+    ]
 
 
 def _crew_column(row: Row) -> str:
     return next(filter(row.has, ("Operators", "Min operators")), "Work order")
 
 
-def _check_room(row: Row, order: WorkOrder, modes: tuple[Mode, ...], site: Site) -> None:
+def _check_room(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Site) -> None:
     if not all(mode.duration for mode in modes):
         return  # A milestone takes no room.
     crew = min(mode.operators for mode in modes)
@@ -133,7 +194,7 @@ def _check_room(row: Row, order: WorkOrder, modes: tuple[Mode, ...], site: Site)
         row.error(column, message, "Allow a smaller crew, or raise the Capacity in Areas.")
 
 
-def _check_resources(row: Row, order: WorkOrder, modes: tuple[Mode, ...], site: Site) -> None:
+def _check_resources(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Site) -> None:
     shortages = [
         [
             f'{amount} of "{name}", whose Capacity is {resource.capacity}'

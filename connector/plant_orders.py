@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from taktline.connector.names import listed
 from taktline.connector.order_ids import OrderIds, join_operations
+from taktline.connector.plant_exports import hand_down, is_from_project, report_done, settle_effort
 from taktline.connector.plant_site import Site
 from taktline.connector.quantities import WorkingTime
 from taktline.connector.references import Tables
@@ -15,6 +16,13 @@ LARGEST_CREW = 1000
 
 _TIMES = ("Workload", "Duration")
 _CREW = ("Operators", "Min operators", "Max operators")
+_TIME_FIELDS = (
+    ("workload", "Workload", WorkingTime.exact),
+    ("setup", "Setup", WorkingTime.exact),
+    ("duration", "Duration", WorkingTime.rounded_up),
+    ("not_before", "Not before", WorkingTime.rounded_up),
+    ("due", "Due", WorkingTime.rounded_down),
+)
 
 
 class Order(NamedTuple):
@@ -36,7 +44,11 @@ def spell_out_any(tables: Tables) -> None:
 
 def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) -> dict[str, Order]:
     """The work orders by id."""
-    rows = tables["Work orders"]
+    rows = [row for row in tables["Work orders"] if row not in ids.summaries]
+    hand_down(ids.summaries)
+    report_done(rows)
+    if is_from_project(rows):
+        _settle_efforts(rows, site)
     mode_rows: dict[str, list[Row]] = defaultdict(list)
     join_operations(tables["Modes"])
     for row in tables["Modes"]:
@@ -51,13 +63,28 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
     _report_unused_times(rows, mode_rows)
     read = {row: _order(row, mode_rows.get(row.get("Work order"), []), site) for row in rows}
     remedy = "Give each row an id of its own, or tell them apart in an Operation column."
+    without_repeats(tables["Work orders"] if ids.summaries else (), "Work order", remedy=remedy)
     unique = without_repeats(rows, "Work order", remedy=remedy)
     return {row.get("Work order"): read[row] for row in unique}
 
 
+def _settle_efforts(rows: list[Row], site: Site) -> None:
+    both = [row for row in rows if all(map(row.get, _TIMES)) and not any(map(row.has, _CREW))]
+    for row in both:
+        stations = tuple(row.get("Station") or site.calendars)
+        in_days = "Duration" if row.get("Duration").days else "Workload"
+        settle_effort(row, site.day_minutes(row, in_days, stations))
+    message = "As in MS Project, the crew is the Work divided by the Duration, and at least 1."
+    report_once(both, "note", "Duration", message, "To say otherwise, add an Operators column.")
+
+
 def _require(rows: list[Row], columns: tuple[str, ...], message: str, remedy: str) -> None:
     """Report rows with none of the columns filled in; just once if the table lacks them all."""
-    lacking = [row for row in rows if row.is_sound("Work order") and not any(map(row.has, columns))]
+    lacking = [
+        row
+        for row in rows
+        if row.values.keys().isdisjoint(columns) and row.is_sound("Work order", *columns)
+    ]
     if not lacking:
         return
     there = [name for name in columns if name in lacking[0].layout.columns]
@@ -80,7 +107,7 @@ def _require_stations(rows: list[Row], site: Site) -> None:
 
 
 def _report_unused_times(rows: list[Row], mode_rows: dict[str, list[Row]]) -> None:
-    timed = [row for row in rows if any(map(row.get, _TIMES))]
+    timed = [row for row in rows if not row.values.keys().isdisjoint(_TIMES)]
     overruled = [row for row in timed if row.get("Work order") in mode_rows]
     message = "The work order has rows in Modes, which replace its own time and crew."
     report_once(overruled, "note", "Work order", message)
@@ -105,6 +132,7 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
     is_whole = all(modes) and bool(modes or any(map(row.get, _TIMES)))
     if not (stations and is_whole and row.is_sound("Work order", "Setup", *_TIMES, *_CREW)):
         return Order(row, stations, None)
+    fields.setdefault("resources", {})  # Quicker than the record's own default.
     record = WorkOrder(name=row.get("Work order"), stations=stations, modes=modes, **fields)
     return Order(row, stations, record)
 
@@ -114,9 +142,10 @@ def _stations(row: Row, site: Site) -> tuple[str, ...]:
     named = row.get("Station") or (site.calendars if len(site.calendars) == 1 else ())
     if not named or not row.is_sound("Station"):
         return ()
-    stations = [name for name in site.calendars if name in named]
+    stations = sorted(set(named), key=site.position.__getitem__)
     for column in ("Areas", "Closes"):
-        areas = row.get(column, ())
+        if not (areas := row.get(column)):
+            continue
         fitting = [name for name in stations if all(site.area(area, name) for area in areas)]
         if not fitting:
             lacks = (
@@ -129,25 +158,19 @@ def _stations(row: Row, site: Site) -> tuple[str, ...]:
             row.error(column, f"Station {listed(lacks)}.", remedy)
             return ()
         stations = fitting
-    if left_out := [name for name in named if name not in stations]:
+    if len(stations) < len(named) and (left_out := [n for n in named if n not in stations]):
         row.report("note", "Station", f"Not at {listed(left_out)}, for want of its areas.")
     return tuple(stations)
 
 
 def _times(row: Row, stations: tuple[str, ...], site: Site) -> dict[str, Any]:
     fields = {}
-    for field, column, in_minutes in (
-        ("workload", "Workload", WorkingTime.exact),
-        ("setup", "Setup", WorkingTime.exact),
-        ("duration", "Duration", WorkingTime.rounded_up),
-        ("not_before", "Not before", WorkingTime.rounded_up),
-        ("due", "Due", WorkingTime.rounded_down),
-    ):
-        value = row.get(column)
+    for field, column, in_minutes in _TIME_FIELDS:
+        if (value := row.values.get(column)) is None:
+            continue
         if isinstance(value, WorkingTime):
             value = in_minutes(value, site.day_minutes(row, column, stations))
-        if value is not None:
-            fields[field] = value
+        fields[field] = value
     if "workload" in fields and fields.get("setup", 0) > fields["workload"]:
         message = (
             f"The Setup ({fields['setup']:g} min) is longer than the Workload "
@@ -161,8 +184,9 @@ def _times(row: Row, stations: tuple[str, ...], site: Site) -> dict[str, Any]:
 
 def _refuse_huge_crews(row: Row) -> None:
     for column in _CREW:
-        if row.get(column, 0) > LARGEST_CREW:
-            message = f"A crew of {row.get(column)} is too large."
+        size = row.values.get(column, 0)
+        if (size := size[1] if isinstance(size, tuple) else size) > LARGEST_CREW:
+            message = f"A crew of {size} is too large."
             row.error(column, message, f"Use at most {LARGEST_CREW}.")
 
 
@@ -170,12 +194,12 @@ def _crew(row: Row) -> dict[str, Any]:
     _refuse_huge_crews(row)
     if not row.is_sound(*_CREW):
         return {}
-    fixed, fewest, most = map(row.get, _CREW)
-    if fixed is not None:
-        if {fewest, most} - {None, fixed}:
+    given, fewest, most = map(row.values.get, _CREW)
+    if given is not None:
+        if fewest not in (None, given[0]) or most not in (None, given[1]):
             message = "Operators fixes the crew, but Min or Max operators says otherwise."
             row.error("Operators", message, "Give either Operators, or the other two.")
-        fewest = most = fixed
+        fewest, most = given
     fewest = (0 if most == 0 else 1) if fewest is None else fewest
     most = fewest if most is None else most
     if fewest > most:

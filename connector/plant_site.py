@@ -38,14 +38,22 @@ class Site:
         """A station's area: its own row, else the one for every station."""
         return self.areas.get((name, station)) or self.areas.get((name, None))
 
-    def day_minutes(self, row: Row, column: str, stations: tuple[str, ...]) -> int:
+    def day_minutes(
+        self, row: Row, column: str, stations: tuple[str, ...], length: WorkingTime | None = None
+    ) -> int:
         """The length of a day for a time in a cell, which must be the same at all its stations."""
-        length: WorkingTime = row.get(column)
-        days = {self._day_minutes[name] for name in stations} if length.days else set()
+        if not (length or row.get(column)).days:
+            return _USUAL_DAY
+        days = {self._day_minutes[name] for name in stations}
         if len(days) > 1:
             message = f"A day is not equally long at {listed(stations)}."
             row.error(column, message, "Give this time in hours.")
         return min(days, default=_USUAL_DAY)
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each station's place in the line."""
+        return {name: index for index, name in enumerate(self.calendars)}
 
     @cached_property
     def _day_minutes(self) -> dict[str, int]:

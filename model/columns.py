@@ -1,8 +1,10 @@
 """The input tables and their columns, declared once for the reader, the template and the docs."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
 
+from taktline.model.aliases import CHOICE_NAMES
 from taktline.model.tables import ConstraintType
 
 Kind = Literal[
@@ -49,6 +51,11 @@ class Column:
         return _snake_case(self.name)
 
     @property
+    def choice_aliases(self) -> Mapping[str, str]:
+        """The choice that each other word for one stands for."""
+        return {word: each for each in self.choices for word in CHOICE_NAMES.get(each, ())}
+
+    @property
     def heading(self) -> str:
         """The name with its unit, as a blank workbook shows it."""
         return f"{self.name} ({self.unit})" if self.unit and self.kind == "duration" else self.name
@@ -56,7 +63,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """One table: a sheet, a CSV file or a DataFrame. Other tables refer to its first column."""
+    """One table: a sheet, a CSV file or a DataFrame. Other tables refer to its first column.
+
+    `extras` are read where an export has them, but a blank workbook does not offer them.
+    """
 
     name: str
     help: str
@@ -64,6 +74,7 @@ class Table:
     _: KW_ONLY
     aliases: tuple[str, ...] = ()
     required: bool = False
+    extras: tuple[Column, ...] = ()
 
     @property
     def key(self) -> str:
@@ -72,7 +83,7 @@ class Table:
 
     def column(self, name: str) -> Column:
         """The column of that name."""
-        return {each.name: each for each in self.columns}[name]
+        return {each.name: each for each in self.columns + self.extras}[name]
 
 
 def _snake_case(name: str) -> str:
@@ -227,6 +238,11 @@ WORK_ORDERS = Table(
     ),
     aliases=("Work order", "Orders"),
     required=True,
+    extras=(
+        Column("Status", "text", "Work that it calls done gets a warning, and is still planned."),
+        Column("Outline level", "whole", "A row with deeper rows under it only sums them up."),
+        Column("Sequence", "whole", "The operation's rank, for `operations_in_sequence`."),
+    ),
 )
 
 PROFILES = Table(

@@ -1,0 +1,154 @@
+"""Which column a heading names, and which lines of a grid hold the headings."""
+
+import re
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from taktline.connector.grids import Grid, Line, text_of
+from taktline.connector.names import fold
+from taktline.connector.options import ColumnSource, ReadOptions
+from taktline.connector.quantities import UNITS
+from taktline.model.aliases import VAGUE_HEADINGS, other_headings
+from taktline.model.columns import Column, Table
+
+NEAR_MISS = 0.8
+DATED_KINDS = ("moment", "limit")
+MAPPED, OWN_NAME, ALIAS, VAGUE = range(4)  # Of two headings for a column, the lower rank wins.
+
+_HEADER_DEPTH = 50
+_LONGEST_HEADING = 120
+_BRACKETED = re.compile(r"(?is)(.+?)[(\[](?:[ie]n )?([^()\[\]]*)[)\]]\W*")
+_LAST_WORD = re.compile(r"(?is)(.+?)(?:[ _][ie]n)?[\s_/]([^\W\d_]+)\.?")
+_CHILD_TABLE = re.compile(r"(?i)^(?:work orders|operations)/|\s*\(operations\)$")
+_DATE_WORDS = ("date", "datum", "fechade", "fecha", "datede")
+_TIME_WORDS = ("time", "zeit", "uhrzeit", "horade", "hora", "heurede", "heure")
+_VAGUE = frozenset(map(fold, VAGUE_HEADINGS))
+
+
+class Match(NamedTuple):
+    """The column that a heading names, and whatever stands where its unit would."""
+
+    column: Column
+    rank: int
+    unit: str | None = None
+
+
+class Header(NamedTuple):
+    """The headings, and the lines of the grid, from `start` to before `end`, that hold them."""
+
+    texts: list[str]
+    matches: list[Match | None]
+    start: int = 0
+    end: int = 0
+
+    @property
+    def columns(self) -> set[str]:
+        """The names of the columns found."""
+        return {match.column.name for match in self.matches if match}
+
+    @property
+    def weight(self) -> tuple[int, int]:
+        """How much it tells: its columns, and then its units."""
+        return len(self.columns), sum(bool(match and match.unit) for match in self.matches)
+
+
+class Headings:
+    """Every way to head the columns of one table. `mapped` is what the settings say."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        columns = table.columns + table.extras
+        given = options.columns.get(table.key, {})
+        self.mapped = {
+            column: ColumnSource(heading=source) if isinstance(source, str) else source
+            for column in columns
+            if (source := given.get(column.key)) is not None
+        }
+        self._known: dict[str, Match] = {}
+        for column in columns:
+            names = (*column.aliases, *other_headings(table.name, column.name))
+            keys = [fold(name) for name in names]
+            if column.kind in DATED_KINDS:
+                keys += _with_words([fold(column.name), *keys], _DATE_WORDS)
+            self._known |= {key: Match(column, VAGUE if key in _VAGUE else ALIAS) for key in keys}
+        for key in map(fold, ("Nombre", "Nom")):
+            if "name" in self._known:
+                self._known[key] = self._known["name"]
+        self._known |= {fold(column.name): Match(column, OWN_NAME) for column in columns}
+        for column, its in self.mapped.items():
+            if its.heading:
+                stated = _BRACKETED.fullmatch(its.heading) or _LAST_WORD.fullmatch(its.heading)
+                unit = stated[2] if stated and column.unit and fold(stated[2]) in UNITS else None
+                self._known[_key(its.heading)] = Match(column, MAPPED, unit)
+
+    def match(self, heading: str) -> Match | None:
+        """The column that a heading names, if any."""
+        if not heading or len(heading) > _LONGEST_HEADING:
+            return None
+        if match := self._known.get(_key(heading)):
+            return match
+        if (bare := _CHILD_TABLE.sub("", heading)) != heading:
+            return self.match(bare) if fold(bare) not in _VAGUE else None
+        if (parts := _BRACKETED.fullmatch(heading)) and (match := self._known.get(fold(parts[1]))):
+            return match._replace(unit=parts[2]) if match.column.unit else match
+        if (parts := _LAST_WORD.fullmatch(heading)) and fold(parts[2]) in UNITS:
+            match = self._known.get(fold(parts[1]))
+            return match._replace(unit=parts[2]) if match and match.column.unit else None
+        return None
+
+    def near_miss(self, heading: str, without: set[str]) -> Column | None:
+        """The column that a heading is a slip for, or a longer name of, bar those `without`."""
+        heading = heading[:_LONGEST_HEADING]
+        words = parts[1] if (parts := _BRACKETED.fullmatch(heading)) else heading
+        known = {
+            key: match
+            for key, match in self._known.items()
+            if match.column.name not in without and match.rank != VAGUE and len(key) > 2
+        }
+        near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
+        if without:  # "Predecessor ids" matters only where there is no Predecessors.
+            parts_of = (fold(word) for word in re.split(r"[\W_]+", words))
+            near += [key for key in parts_of if key in known and not known[key].column.required]
+        return known[near[0]].column if near else None
+
+    def times_of_day(self, column: Column, heading: str) -> set[str]:
+        """The folded headings under which the time of a column of dates may stand."""
+        key = fold(heading)
+        stems = [each for each, match in self._known.items() if match.column is column]
+        swapped = {key.replace(day, hour) for day in _DATE_WORDS for hour in _TIME_WORDS}
+        return swapped - {key} | set(_with_words([key, *stems], _TIME_WORDS))
+
+    def find(self, grid: Grid) -> Header:
+        """The first line, or pair of lines, that tells the most."""
+        lines = grid.lines[:_HEADER_DEPTH]
+        singles = []
+        for index, line in enumerate(lines):
+            texts = [text_of(cell) for cell in line.cells]
+            singles.append(Header(texts, [self.match(text) for text in texts], index, index + 1))
+        best = max(singles, key=lambda each: each.weight, default=Header([], []))
+        starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(lines) - 1]
+        pairs = [self._pair(lines[at], lines[at + 1], at) for at in starts]
+        return max([best, *filter(None, pairs)], key=lambda each: each.weight)
+
+    def _pair(self, upper: Line, lower: Line, start: int) -> Header | None:
+        """The headings of two lines, unless the lower one holds values."""
+        texts, group = [], ""
+        for index in range(max(len(upper.cells), len(lower.cells))):
+            top, bottom = text_of(upper.at(index)), text_of(lower.at(index))
+            group = top or group  # A heading over several columns stands in the first.
+            if not bottom or bottom == top:
+                texts.append(top)
+                continue
+            both = (f"{group} {bottom}", f"{bottom} {group}") if group and fold(bottom) else ()
+            text = next(filter(self.match, (*both, bottom)), None)
+            if text is None and self.match(top):
+                return None
+            texts.append(text or f"{group} {bottom}".strip())
+        return Header(texts, [self.match(text) for text in texts], start, start + 2)
+
+
+def _key(heading: str) -> str:
+    return fold(heading) or heading  # The settings may map a heading such as "#".
+
+
+def _with_words(stems: list[str], words: tuple[str, ...]) -> list[str]:
+    return [both for stem in stems for word in words for both in (stem + word, word + stem)]

@@ -1,0 +1,134 @@
+"""What tables, columns and choices are called in other languages and systems.
+
+Each entry lists Spanish, French and German names, and then those of SAP, Odoo, ERPNext and
+MS Project. The systems' names come from public sources, and are not tested on real exports.
+"""
+
+from typing import NamedTuple
+
+
+def _split(entries: dict[str, str]) -> dict[str, tuple[str, ...]]:
+    return {key: tuple(names.split(", ")) for key, names in entries.items()}
+
+
+TABLE_NAMES = _split(
+    {
+        "Stations": "Estaciones, Puestos, Puestos de trabajo, Postes, Postes de travail, "
+        "Stationen, Arbeitsplätze, Work centers, Work centres, Workstations",
+        "Work orders": "Órdenes, Órdenes de trabajo, Órdenes de fabricación, Tareas, Ordres, "
+        "Ordres de travail, Ordres de fabrication, Tâches, Aufträge, Arbeitsaufträge, "
+        "Fertigungsaufträge, Vorgänge, Job cards, Task table",
+        "Profiles": "Perfiles, Profils, Métiers, Qualifikationen",
+        "Areas": "Zonas, Bereiche, Zonen",
+        "Modes": "Modos, Modi",
+        "Constraints": "Restricciones, Contraintes, Bedingungen, Restriktionen, Einschränkungen",
+        "Operators": "Operarios, Operadores, Opérateurs, Mitarbeiter, Werker",
+        "Shifts": "Turnos, Équipes, Horaires, Schichten",
+        "Holidays": "Festivos, Días festivos, Feriados, Jours fériés, Feiertage",
+        "Resources": "Recursos, Ressources, Ressourcen, Betriebsmittel",
+    }
+)
+
+# By column name, for every table that has the column; "Table: Column" is for one table only.
+_HEADINGS = _split(
+    {
+        "Station": "Estación, Puesto, Puesto de trabajo, Centro de trabajo, Poste, "
+        "Poste de travail, Arbeitsplatz, Work center, Work centre, Workstation, ARBPL",
+        "Cycle time": "Tiempo de ciclo, Temps de cycle, Taktzeit, Zykluszeit",
+        "Start": "Inicio, Comienzo, Début, Beginn, Anfang",
+        "Shifts: Start": "Hora de inicio, Desde, Heure de début, Startzeit, Von",
+        "End": "Fin, Ende",
+        "Shifts: End": "Hora de fin, Hasta, Heure de fin, Endzeit, Bis",
+        "Calendar": "Calendario, Calendrier, Kalender",
+        "Unit": "Unidad, Unité, Einheit, Zeiteinheit, Unit for work, Work unit, ARBEH",
+        "Work order": "Orden, Orden de trabajo, Orden de fabricación, OT, Ordre, Ordre de travail, "
+        "Ordre de fabrication, OF, Auftrag, Arbeitsauftrag, Fertigungsauftrag, Auftragsnummer, "
+        "Order number, Production order, AUFNR, Manufacturing order",
+        "Work orders: Work order": "Nº, N°, Nr., Task ID",
+        "Operation": "Operación, Vorgang, Arbeitsgang, Activity, Operation/Activity, VORNR",
+        "Designation": "Descripción, Designación, Denominación, Nombre, Nombre de tarea, Libellé, "
+        "Nom, Nom de la tâche, Bezeichnung, Beschreibung, Vorgangsname, Kurztext Vorgang, "
+        "Operation short text, LTXA1, Task name",
+        "Workload": "Carga, Carga de trabajo, Trabajo, Charge, Charge de travail, Travail, "
+        "Arbeit, Aufwand, Arbeitsaufwand, ARBEI",
+        "Duration": "Duración, Durée, Dauer, Expected duration, Expected time required, "
+        "Operation time",
+        "Setup": "Preparación, Tiempo de preparación, Préparation, Temps de préparation, Réglage, "
+        "Rüstzeit, Rüsten",
+        "Profile": "Perfil, Profil, Métier, Qualifikation",
+        "Profiles": "Perfiles, Perfil, Profils, Profil, Métier, Qualifikationen, Qualifikation",
+        "Operators": "Operarios, Operadores, Opérateurs, Effectif, Mitarbeiter, Werker, "
+        "Anzahl Mitarbeiter, Number of capacities, ANZZL",
+        "Min operators": "Mín operarios, Operarios mín, Mín operadores, Operadores mín, "
+        "Min opérateurs, Opérateurs min, Effectif min, Min Mitarbeiter, Mitarbeiter min, "
+        "Operators min, Crew min",
+        "Max operators": "Máx operarios, Operarios máx, Máx operadores, Operadores máx, "
+        "Max opérateurs, Opérateurs max, Effectif max, Max Mitarbeiter, Mitarbeiter max, "
+        "Operators max, Crew max",
+        "Area": "Zona, Bereich",
+        "Areas": "Zonas, Zona, Bereiche, Bereich, Zonen",
+        "Closes": "Cierra, Zonas cerradas, Ferme, Zones fermées, Sperrt, Gesperrte Bereiche",
+        "Resource": "Recurso, Ressource, Betriebsmittel",
+        "Resources": "Recursos, Recurso, Ressources, Ressource, Ressourcen, Betriebsmittel",
+        "Predecessors": "Predecesoras, Predecesores, Prédécesseurs, Antécédents, Vorgänger, "
+        "Blocked by",
+        "Not before": "No antes de, Inicio más temprano, Pas avant, Début au plus tôt, Nicht vor, "
+        "Frühester Start, Frühester Beginn",
+        "Due": "Fecha límite, Vencimiento, Échéance, Date limite, Fällig, Fälligkeit, Termin, "
+        "Stichtag",
+        "Status": "Estado, Statut, État, System status, Systemstatus",
+        "Outline level": "Nivel de esquema, Niveau hiérarchique, Gliederungsebene",
+        "Sequence": "Secuencia, Reihenfolge, Sequence ID",
+        "Covers": "Cubre, Couvre, Deckt ab",
+        "Cost": "Coste, Costo, Coût, Kosten",
+        "Capacity": "Capacidad, Capacité, Kapazität",
+        "Counts": "Cuenta, Compte, Zählt",
+        "Type": "Tipo, Typ, Art",
+        "From": "De, Desde, Predecesora, Prédécesseur, Von, Vorgänger",
+        "To": "A, Hasta, Sucesora, Vers, Successeur, Nach, Bis, Nachfolger",
+        "Lag": "Desfase, Espera, Décalage, Délai, Abstand, Zeitabstand, Wartezeit",
+        "Operator": "Operario, Operador, Opérateur, Mitarbeiter, Werker",
+        "Shift": "Turno, Équipe, Schicht",
+        "Days": "Días, Jours, Tage, Wochentage",
+        "Breaks": "Pausas, Descansos, Pauses, Pause, Pausen",
+        "Date": "Fecha, Día, Jour, Datum, Tag",
+    }
+)
+
+# Headings that any table may have for its own ends. They yield to a more telling one.
+VAGUE_HEADINGS = ("ID", "Nº", "N°", "Nr.", "Name", "Nombre", "Nom")
+
+CHOICE_NAMES = _split(
+    {
+        "precedence": "FS, finish to start, precedencia, antériorité, fin-début, Vorrang, "
+        "Ende-Anfang, Normalfolge",
+        "max lag": "maximum lag, espera máxima, desfase máximo, délai max, délai maximal, "
+        "maximaler Abstand, Höchstabstand",
+        "non-parallel": "not parallel, no paralelo, non parallèle, nicht parallel",
+        "same day": "mismo día, même jour, gleicher Tag, selber Tag",
+        "operators": "people, operarios, operadores, opérateurs, Mitarbeiter, Personen",
+        "work orders": "orders, órdenes, órdenes de trabajo, ordres, ordres de travail, Aufträge",
+        "renewable": "renovable, renouvelable, erneuerbar",
+        "consumable": "consumible, consommable, Verbrauchsmaterial",
+    }
+)
+
+
+class SystemUnit(NamedTuple):
+    """The unit that a system leaves unsaid, and the headings that tell its exports."""
+
+    unit: str
+    system: str
+    signs: tuple[str, ...]
+
+
+SYSTEM_UNITS = {
+    "Expected duration": SystemUnit("min", "Odoo", ("Manufacturing order", "Blocked by")),
+    "Expected time required": SystemUnit("min", "ERPNext", ("Sequence ID",)),
+    "Operation time": SystemUnit("min", "ERPNext", ("Sequence ID",)),
+}
+
+
+def other_headings(table: str, column: str) -> tuple[str, ...]:
+    """A column's names in other languages and systems."""
+    return _HEADINGS.get(column, ()) + _HEADINGS.get(f"{table}: {column}", ())
