@@ -12,7 +12,13 @@ _NEIGHBOURS = 10  # On each side, in each sort order: a guess costs the same at 
 _PADDED_NUMBER = re.compile(r"(?<![^/])0{0,40}(\d+)(?:\.0+)?(?![^/])")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f]")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _JOINERS_AND_DASHES = str.maketrans("\u2010\u2013\u2212", "---", "\u200c\u200d")
+
+
+def narrow(text: str) -> str:
+    """The text with ASCII in place of the full-width forms that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def visible(text: str) -> str:

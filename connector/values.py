@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 
 from taktline.connector import clocks, dates, numerals
 from taktline.connector.grids import Cell, Unreadable, text_of
-from taktline.connector.names import Names, fold, visible
+from taktline.connector.names import Names, fold, narrow, visible
 from taktline.connector.placeholders import means_no_id, means_no_value, read_as_blank
 from taktline.connector.quantities import UNITS, WorkingTime, working_time
 from taktline.connector.remarks import CellError, Remarked
@@ -68,6 +68,8 @@ def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
         return None
     if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
         raise CellError(f"The cell shows the error {cell}.", "Correct the formula behind it.")
+    if isinstance(cell, str) and column.kind not in ("text", *_ID_KINDS):
+        cell = narrow(cell)
     if isinstance(cell, str) and _is_placeholder(column, cell):
         return read_as_blank(cell)
     match str(column.kind):
