@@ -66,6 +66,9 @@ class OrderIds:
             summary.get("Work order"): [name for row in below if (name := row.get("Work order"))]
             for summary, below in self.summaries.items()
         }
+        # With no operations, an exact id can mean nothing else.
+        work = () if self._order_of else (row for row in rows if row not in self.summaries)
+        self._plain = {row.get("Work order") for row in work}
         self._are_known = bool(rows) and "Work order" not in rows[0].layout.unusable
 
     def work_in(self, name: str) -> list[str]:
@@ -79,7 +82,9 @@ class OrderIds:
             return self._meanings(row, text) or self._link(row, text)
 
         for text in split_commas(row.get("Predecessors", ()), is_known):
-            if (link := self._link(row, text)) and not self._meanings(row, text):
+            if text in self._plain:
+                yield Predecessor(text, [text])
+            elif (link := self._link(row, text)) and not self._meanings(row, text):
                 names = self.every(row, "Predecessors", link[1])
                 yield Predecessor(text, names, LINK_TYPES[link[2].upper()], link[3], link[4])
             else:

@@ -4,7 +4,6 @@ import re
 
 from taktline.connector.grids import address, text_of
 from taktline.connector.headings import (
-    ALIAS,
     DATED_KINDS,
     MAPPED,
     VAGUE,
@@ -103,11 +102,10 @@ class Placing:
             first = taken.setdefault(column.name, index)
             if first != index:
                 severity: Severity = "error" if rank == matches[first].rank else "warning"
-                if (
-                    column.kind == "text"
-                    or matches[first].rank == MAPPED != rank
-                    or (rank == VAGUE and matches[first].rank <= ALIAS)
-                ):
+                is_overruled = matches[first].rank < rank and (
+                    matches[first].rank == MAPPED or rank == VAGUE
+                )
+                if column.kind == "text" or is_overruled:
                     severity = "note"
                 message = (
                     f'"{texts[first]}" already gives {column.name}, '

@@ -43,27 +43,32 @@ def drop_report_lines(layout: Layout, headings: Headings, header: Header) -> Non
     sorter = _Sorter(layout, key.position)
     above = layout.grid.lines[: header.end]
     openings = {text_of(line.at(key.position)) for line in above}
-    repeats, furniture, totals = [], [], []
+    repeats, furniture = [], []
+    totals: list[Line] = []
+    doubts: list[Line] = []
+    last_total = None
     for line in layout.lines:
         cell = line.at(key.position)
-        if (text_of(cell) in openings and any(_same(line, each) for each in above)) or (
-            not sorter.rows and _names_columns(line, layout, headings)
-        ):
+        is_repeat = text_of(cell) in openings and any(_same(line, each) for each in above)
+        if is_repeat or (not sorter.rows and _names_columns(line, layout, headings)):
             repeats.append(line)
         elif cell is not None and not sorter.is_suspect(line):
             sorter.rows.append(line)
         elif all(_RULE_OR_PAGE.fullmatch(plain(text)) for text in _filled(line).values()):
             furniture.append(line)
         elif sorter.is_total(line):
-            totals.append(line)
+            (doubts if sorter.is_doubtful(line) else totals).append(line)
+            last_total = line.number
             sorter.group_start = len(sorter.rows)
         else:
             sorter.rows.append(line)
-    footers = sorter.pop_footers(totals[-1].number if totals else None)
+    footers = sorter.pop_footers(last_total)
     layout.lines = sorter.rows
     remedy = "If it is a row of the table, give it another name or fill in its other cells."
     layout.report_lines("note", repeats, "This row repeats the headings, so it is not read.")
     layout.report_lines("note", totals, "This row is a total, so it is not read.", remedy)
+    message = "This row is taken for a total and is not read, though it is not the sum."
+    layout.report_lines("warning", doubts, message, remedy)
     footers = sorted(furniture + footers, key=lambda line: line.number)
     layout.report_lines("note", footers, "This row is a rule or footer, so it is not read.", remedy)
 
@@ -128,6 +133,12 @@ class _Sorter:
         # SAP stars the total of an order, and leaves out the operation.
         return self._step is not None and others == [self._key]
 
+    def is_doubtful(self, line: Line) -> bool:
+        """Whether a total may be a row after all: it has an id, and figures that sum up nothing."""
+        has_figures = any(_amount(line.at(at)) for at in self._measured)
+        is_named = self._is_label(text_of(line.at(self._key)))
+        return is_named and has_figures and not self._adds_up(line, fewest=1)
+
     def pop_footers(self, last_total: int | None) -> list[Line]:
         """Take the closing lines of text off the rows."""
         end = len(self.rows)
@@ -168,10 +179,8 @@ class _Sorter:
         names = {fold(each) for at, each in groups.items() if at in self._telling}
         return words.endswith(":") or subject in self._subjects or subject in names
 
-    def _adds_up(self, line: Line) -> bool:
-        """Whether one of its figures is the sum of several rows above."""
-        if len(self.rows) - self.group_start < 2 and self.group_start != len(self.rows):
-            return False
+    def _adds_up(self, line: Line, fewest: int = 2) -> bool:
+        """Whether one of its figures is the sum of the rows above, or of those since a total."""
         for at in self._measured:
             cell = line.at(at)
             if isinstance(cell, Unreadable) and "SUM(" in cell.text.upper():
@@ -180,7 +189,7 @@ class _Sorter:
                 total = 0.0
                 for count, index in enumerate(range(len(self.rows) - 1, start - 1, -1), 1):
                     total += _amount(self.rows[index].at(at))
-                    if index == start and count > 1 and math.isclose(total, _amount(cell)):
+                    if index == start and count >= fewest and math.isclose(total, _amount(cell)):
                         return True
                     if total > _amount(cell) * 1.001:
                         break

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from taktline.connector.names import fold
+from taktline.model.aliases import TABLE_NAMES, other_headings
 from taktline.model.columns import PLANT_TABLES
 
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"
@@ -13,11 +14,12 @@ def reference():
     lines = ["", "**Bold** is required."]
     for table in PLANT_TABLES:
         lines += ["", f"### {table.name}", "", table.help + " Required." * table.required, ""]
+        lines += [f"Also named: {', '.join(table.aliases + TABLE_NAMES[table.name])}.", ""]
         lines += ["| column | also headed | holds | default | meaning |", "|---|---|---|---|---|"]
-        for column in table.columns:
+        for column in table.columns + table.extras:
             cells = (
                 f"**{column.name}**" if column.required else column.name,
-                ", ".join(column.aliases),
+                ", ".join(dict.fromkeys(column.aliases + other_headings(table.name, column.name))),
                 ", ".join(f"`{choice}`" for choice in column.choices) or column.kind,
                 column.default or "",
                 column.help,

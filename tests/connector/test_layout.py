@@ -83,6 +83,10 @@ def test_an_unfinished_last_row_is_an_error(read, row):
     assert read([HEAD, A, B, row]).plant is None
 
 
+def test_a_total_that_is_not_the_sum_is_a_warning(read):
+    assert "not the sum" in said(read([HEAD, A, B, ["Total", None, 7]]), "warning")
+
+
 def test_a_heading_over_two_columns(read):
     rows = [[*HEAD, "Operators"], [None, None, None, "Min", "Max"], [*A, 2, 4]]
     order = read(rows).plant.work_orders[0]
