@@ -1,68 +1,74 @@
-"""Grids from a folder of CSV files."""
+"""The rows of CSV text, whatever its separator."""
 
-import codecs
 import csv
 import io
-from pathlib import Path
+import re
+from collections import Counter
+from collections.abc import Container
+from contextlib import suppress
 
-from taktline.connector.grids import Grid, Line, filled, tidy
-from taktline.model.findings import Finding, InputError
+from taktline.connector.grids import Cell, Line
+from taktline.connector.limits import MOST_COLUMNS, MOST_ROWS, Budget, RefusalError, check
+from taktline.connector.names import fold
 
-_SUFFIXES = (".csv", ".tsv")
-_SEPARATORS = ",;\t|"
-
-
-def read_folder(folder: Path, findings: list[Finding]) -> list[Grid]:
-    """A grid for each file, named as the file is. Raises InputError if there is none."""
-    paths = [each for each in sorted(folder.iterdir()) if not each.name.startswith(("~$", "."))]
-    tables = [each for each in paths if each.suffix.lower() in _SUFFIXES]
-    if not tables:
-        message = "The folder holds no CSV file."
-        remedy = "Name a workbook, or a folder with a file per table, such as stations.csv."
-        raise InputError([Finding(source=str(folder), message=message, remedy=remedy)])
-    findings += [
-        Finding(severity="note", source=each.name, message="Not read, as it is not a CSV file.")
-        for each in paths
-        if each not in tables and each.is_file()
-    ]
-    return [_read_file(path, findings) for path in tables]
+_SEPARATORS = "\t;|,"  # In a tie the first wins, since values seldom hold it.
+_STATED = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
+_RULE = re.compile(r"[|+]?-{5}[-|+]*")
+_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 50_000, 60
+_LONGEST_LINE = 2_000_000
 
 
-def _read_file(path: Path, findings: list[Finding]) -> Grid:
-    try:
-        return Grid(path.name, path.stem, _lines(_decode(path.read_bytes())), is_delimited=True)
-    except OSError as error:
-        message, remedy = f"It cannot be opened: {error.strerror}.", "Check that you may read it."
-    except UnicodeError:
-        message, remedy = "The file is not text in a known encoding.", "Save it as CSV UTF-8."
-    except csv.Error as error:
-        message, remedy = str(error), "Check that every quote is closed and the file is whole."
-    findings.append(Finding(source=path.name, message=message, remedy=remedy))
-    return Grid(path.name, path.stem, [], is_broken=True)
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
-    if b"\0" in content:
-        raise UnicodeError
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252")
-
-
-def _lines(text: str) -> list[Line]:
-    # Headings hold no lists or decimals, so the first divided line shows the separator best.
-    first = next((line for line in text.splitlines() if any(s in line for s in _SEPARATORS)), "")
-    separator = max(_SEPARATORS, key=first.count)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    rows = []
+def read_lines(text: str, headings: Container[str], budget: Budget) -> list[Line]:
+    """The rows that hold anything. `headings` are the folded names that a column may have."""
+    budget.add_sheet()
+    if stated := _STATED.match(text):
+        separator, text = stated[1], text[stated.end() :]  # Excel gives this line no row either.
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _fit(text, each, headings))
+    source = map(_bounded, io.StringIO(text, newline=""))
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+    lines, number = [], 0
     try:
         for number, row in enumerate(reader, 1):
-            rows.append((number, [tidy(cell) for cell in row]))
+            check(number, MOST_ROWS, "rows")
+            if any(row) and not (len(row) == 1 and _RULE.fullmatch(row[0])):
+                check(len(row), MOST_COLUMNS, "columns")
+                budget.add_cells(len(row))
+                budget.add_text(max(map(len, row)))
+                if any(cells := [_cell(each) for each in row]):
+                    lines.append(Line(number, cells))
     except csv.Error as error:
-        raise csv.Error(f"Row {len(rows) + 1} cannot be split into cells: {error}.") from error
-    return filled(rows)
+        message = f"Row {number + 1} cannot be split into cells: {error}."
+        remedy = "Check that every quote is closed and the file is whole."
+        raise RefusalError(message, remedy) from error
+    if all(line.cells[-1] is None for line in lines if line.cells[1:]):
+        for line in lines:  # Left in, a closing separator would hide a row with a cell too many.
+            del line.cells[max(1, len(line.cells) - 1) :]
+    return lines
+
+
+def _bounded(line: str) -> str:
+    check(len(line), _LONGEST_LINE, "characters in one row")
+    return line
+
+
+def _cell(text: str) -> Cell:
+    text = text.strip()
+    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from dropping zeros.
+        text = text[2:-1].replace('""', '"').strip()
+    return text or None
+
+
+def _fit(text: str, separator: str, headings: Container[str]) -> tuple[int, int]:
+    """The most known headings in one row, then how many rows agree on a number of cells."""
+    sample = io.StringIO(text[:_SAMPLE_CHARACTERS], newline="")
+    reader = csv.reader(sample, delimiter=separator, skipinitialspace=True)
+    rows = []
+    with suppress(csv.Error):
+        rows = [row for row, _ in zip(reader, range(_SAMPLE_ROWS), strict=False) if row[1:]]
+    named = [
+        len({name for cell in row if (name := fold(re.split(r"[(\[]", cell)[0])) in headings})
+        for row in rows
+    ]
+    best = max(named, default=0)
+    return best if best > 1 else 0, max(Counter(map(len, rows)).values(), default=0)

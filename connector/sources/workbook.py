@@ -1,100 +1,56 @@
-"""Grids from an xlsx or xlsm workbook."""
+"""Which kind of workbook some bytes are, and a plain word where they cannot be read as one."""
 
 import io
-import re
-import warnings
-from contextlib import closing
-from datetime import datetime, timedelta
-from pathlib import Path
-from typing import Any
+from zipfile import ZipFile
 
-from openpyxl import load_workbook
-from openpyxl.utils.datetime import to_excel
+from taktline.connector.limits import MOST_UNPACKED_BYTES, Budget, RefusalError, check
+from taktline.connector.sources.ods import read_ods
+from taktline.connector.sources.package import elements, related
+from taktline.connector.sources.sheets import Sheet
+from taktline.connector.sources.xls import read_xls
+from taktline.connector.sources.xlsb import read_xlsb
+from taktline.connector.sources.xlsx import read_xlsx
 
-from taktline.connector.grids import Cell, Grid, Shown, Unreadable, filled, tidy
-from taktline.model.findings import Finding, InputError
-
-_DIGITS_FORMAT = re.compile(r"(0+)(?:\.(0+))?")
-_NOT_A_CODE = re.compile(r'\[[^]]*]|"[^"]*"')
-_SAVE_AS = "Save it from your spreadsheet program as .xlsx"
+SAVE_AS = "Save it from your spreadsheet program as .xlsx"
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PASSWORD = "The file has a password.", f"{SAVE_AS}, with no password."
+_DAMAGED = "The file is damaged, cut short or not a workbook.", f"{SAVE_AS} again."
 
 
-def read_workbook(path: Path) -> list[Grid]:
-    """A grid for each sheet. Raises InputError if the file is no workbook."""
-    content = path.read_bytes()
+def is_workbook(content: bytes) -> bool:
+    """Whether the bytes begin as those of a workbook do."""
+    return content.startswith((_ZIP, _COMPOUND))
+
+
+def read_workbook(content: bytes, budget: Budget) -> list[Sheet]:
+    """Every sheet. Raises RefusalError if the workbook cannot be read whole."""
     try:
-        with warnings.catch_warnings():
-            # openpyxl warns of parts that it would lose on saving, such as drop-down lists.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            sheets = _sheets(content)
-    except Exception as error:  # A damaged file can raise nearly anything in zip, XML or openpyxl.
-        message, remedy = _diagnosis(content)
-        raise InputError([Finding(source=path.name, message=message, remedy=remedy)]) from error
-    return [Grid(path.name, name, filled(list(rows.items()))) for name, rows in sheets.items()]
+        if content.startswith(_ZIP):
+            with ZipFile(io.BytesIO(content)) as archive:
+                return _unpack(archive, budget)
+        return read_xls(content, budget)
+    except RefusalError:
+        raise
+    except Exception as error:  # A damaged file can raise nearly anything in zip, XML or xlrd.
+        is_locked = "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in content
+        raise RefusalError(*(_PASSWORD if is_locked else _DAMAGED)) from error
 
 
-def _diagnosis(content: bytes) -> tuple[str, str]:
-    if not content:
-        return "The file is empty.", "Save or copy it again."
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        return "The file has a password, or is an old .xls.", f"{_SAVE_AS}, with no password."
-    if content.startswith(b"PK"):
-        return "The file is damaged, cut short or not an xlsx workbook.", f"{_SAVE_AS} again."
-    return "The file is not an xlsx workbook.", f"{_SAVE_AS}. For CSV files, name their folder."
-
-
-def _sheets(content: bytes) -> dict[str, dict[int, list[Cell]]]:
-    """Rows by number, by sheet. Only a workbook with formulas is read twice, for their results."""
-    sheets: dict[str, dict[int, list[Cell]]] = {}
-    for saved_results in (False, True):
-        has_formulas = False
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=saved_results)
-        with closing(book):
-            for sheet in book.worksheets:
-                rows = sheets.setdefault(sheet.title, {})
-                for number, row in enumerate(_all_rows(sheet), 1):
-                    if saved_results:
-                        _fill_in_results(rows.get(number, []), row, book.epoch)
-                    elif row:
-                        rows[number] = [_cell(each, book.epoch) for each in row]
-                        has_formulas |= any(each.data_type == "f" for each in row)
-        if not has_formulas:
-            break
+def _unpack(archive: ZipFile, budget: Budget) -> list[Sheet]:
+    # The stated sizes can be trusted, since zipfile unpacks no more than they say.
+    size = sum(each.file_size for each in archive.infolist())
+    check(size, MOST_UNPACKED_BYTES, "bytes when unpacked")
+    names = archive.namelist()
+    if "META-INF/manifest.xml" in names:
+        if any(tag == "encryption-data" for tag, _ in elements(archive, "META-INF/manifest.xml")):
+            raise RefusalError(*_PASSWORD)
+        with archive.open("mimetype") as kind:
+            sheets = read_ods(archive, budget) if b"spreadsheet" in kind.read(100) else []
+    elif "[Content_Types].xml" in names:
+        main = dict(related(archive, "").values())["officeDocument"]
+        sheets = (read_xlsb if main.endswith(".bin") else read_xlsx)(archive, main, budget)
+    else:
+        raise RefusalError("The file is a zip archive, not a workbook.", "Unpack it first.")
+    if not sheets:
+        raise RefusalError("The file is a document with no sheets.", "Name a workbook.")
     return sheets
-
-
-def _all_rows(sheet: Any) -> Any:
-    sheet.reset_dimensions()  # The stored size may be too small, and would hide rows.
-    return sheet.iter_rows()
-
-
-def _fill_in_results(cells: list[Cell], saved: Any, epoch: datetime) -> None:
-    for index, each in enumerate(saved):
-        # A formula whose result is empty text has no value either, but it does have a type.
-        if each.value is not None or each.data_type == "str":
-            cells[index] = _cell(each, epoch)
-
-
-def _cell(cell: Any, epoch: datetime) -> Cell:
-    value: Cell = cell.value
-    if value is None:
-        return None
-    if cell.data_type == "f":
-        return Unreadable(
-            value if isinstance(value, str) else "=",
-            "The formula has no saved value.",
-            "Open the workbook in a spreadsheet program and save it, or type the value.",
-        )
-    if cell.data_type == "e":
-        return Unreadable(str(value), f"The cell shows the error {value}.", "Correct its formula.")
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float) and (digits := _DIGITS_FORMAT.fullmatch(cell.number_format)):
-        text = f"{value:0{len(digits[0])}.{len(digits[2] or '')}f}"
-        return Shown(value, text) if float(text) == value else value
-    if isinstance(value, datetime) and value.year <= epoch.year + 1:
-        codes = _NOT_A_CODE.sub("", cell.number_format).lower()
-        if "y" not in codes and "d" not in codes:  # 24 h or more, in a clock format.
-            days = to_excel(value, epoch)  # type: ignore[no-untyped-call]
-            return timedelta(seconds=round(days * 86400))
-    return tidy(value)

@@ -24,7 +24,7 @@ def rewrite(path, old, new):
         (lambda content: b"", "empty"),
         (lambda content: content[: len(content) // 2], "cut short"),
         (lambda content: b"%PDF-1.7", "not an xlsx"),
-        (lambda content: b"\xd0\xcf\x11\xe0" + bytes(512), "password"),
+        (lambda content: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
     ],
 )
 def test_a_file_that_is_no_workbook(damage, words, tmp_path):

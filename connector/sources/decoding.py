@@ -1,0 +1,72 @@
+"""A text file's bytes to its text."""
+
+import codecs
+import re
+
+from taktline.connector.limits import RefusalError
+from taktline.connector.sources.workbook import SAVE_AS
+from taktline.model.findings import Finding
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # First, since it begins as the UTF-16 mark does.
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CONTROL = re.compile("[\0-\x08]")
+_MARKUP = re.compile(r"\s*(<[!?]|<(html|table|head|meta|body|div|style|workbook)\b|mime-v)", re.I)
+_REMEDY = "Save it as CSV UTF-8, or set encoding to its code page, such as cp1250."
+_OTHER_KIND = "The file is not an xlsx, xls or ods workbook, nor CSV text.", f"{SAVE_AS}."
+
+
+def decode(content: bytes, setting: str | None, source: str, findings: list[Finding]) -> str:
+    """The text, with a warning if its code page is a guess. Raises RefusalError for no table."""
+    if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"SQLite format")):
+        raise RefusalError(*_OTHER_KIND)
+    evident = _evident(content)
+    encoding = evident or setting or _likely(content)
+    try:
+        text = content.decode(encoding).removesuffix("\x1a")
+    except LookupError as error:
+        raise RefusalError(f'There is no encoding "{encoding}".', _REMEDY) from error
+    except UnicodeError as error:
+        message = f"The file is cut short, or is not text in {encoding}."
+        raise RefusalError(message, _REMEDY) from error
+    if _CONTROL.search(text):
+        raise RefusalError(*_OTHER_KIND)
+    if _MARKUP.match(text):
+        raise RefusalError("The file is a web page or XML, whatever its name.", f"{SAVE_AS}.")
+    if not (evident or setting) and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
+        message = (
+            f'The file does not say its encoding. It is read as {encoding}, giving "{word[0]}".'
+        )
+        remedy = f"If that is wrong: {_REMEDY}"
+        findings.append(Finding(severity="warning", source=source, message=message, remedy=remedy))
+    return text
+
+
+def _evident(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if even or odd:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likely(content: bytes) -> str:
+    """Western, unless there are whole words beyond ASCII, or bytes that Western text lacks."""
+    sample = content[:100_000]
+    in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{4,}", sample)))
+    if 2 * in_words > len(re.findall(rb"[\x80-\xff]", sample)):
+        return "cp1251"
+    if re.search(rb"[A-Za-z][\x81\x82\x84\x87\x88\x8a\xa2\xa4][a-z]", sample):
+        return "cp850"
+    is_central = re.search(rb"[\x8d\x8f\x9d]|[A-Za-z][\xa5\xb3\xb9\xbe\xbf][a-z]", sample)
+    return "cp1250" if is_central else "cp1252"

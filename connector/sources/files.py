@@ -1,0 +1,111 @@
+"""Grids from files and folders. A file's bytes, not its name, decide how it is read."""
+
+import stat
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from taktline.connector.grids import Grid
+from taktline.connector.limits import MOST_FILE_BYTES, Budget, RefusalError, check
+from taktline.connector.names import fold
+from taktline.connector.options import ReadOptions
+from taktline.connector.sources.decoding import decode
+from taktline.connector.sources.delimited import read_lines
+from taktline.connector.sources.workbook import is_workbook, read_workbook
+from taktline.model.columns import Table
+from taktline.model.findings import Finding, InputError
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.db", "desktop.ini")
+
+
+def is_ignored(path: Path) -> bool:
+    """Whether this is a lock, hidden or temporary file, which a folder may hold unremarked."""
+    if path.name.startswith(("~", ".")) or path.name.lower().endswith(_TEMPORARY):
+        return True
+    return bool(getattr(path.lstat(), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN)
+
+
+class Files:
+    """Reads the files of one source, which share the limits."""
+
+    def __init__(
+        self, declared: Sequence[Table], options: ReadOptions, findings: list[Finding]
+    ) -> None:
+        self.encoding, self.findings, self.budget = options.encoding, findings, Budget()
+        names = [name for table in declared for name in (table.name, *table.aliases)]
+        self.tables = {fold(name) for name in (*names, *options.tables.values())}
+        columns = [column for table in declared for column in table.columns]
+        self.headings = {fold(name) for each in columns for name in (each.name, *each.aliases)}
+
+    def read(self, paths: Sequence[Path]) -> list[Grid]:
+        """Every grid. One file that fails raises InputError; among several it is a finding."""
+        files: list[Path] = []
+        try:
+            for path in dict.fromkeys(paths):
+                files += self._listed(path) if path.is_dir() else [path]
+        except OSError as error:
+            raise InputError([_failure(path, error)]) from error
+        grids = []
+        for path in dict.fromkeys(files):
+            try:
+                grids += self._grids(path)
+            except (OSError, RefusalError) as error:
+                finding = _failure(path, error)
+                if list(paths) == [path]:
+                    raise InputError([finding]) from error
+                if path.suffix.lower() == ".txt" and not self._names_a_table(path):
+                    finding = finding.model_copy(update={"severity": "warning"})  # Likely prose.
+                self.findings.append(finding)
+                grids.append(Grid(path.name, path.stem, [], is_broken=True))
+        return grids
+
+    def _listed(self, folder: Path) -> list[Path]:
+        paths = [
+            each for each in sorted(folder.iterdir()) if not (each.is_dir() or is_ignored(each))
+        ]
+        tables = [each for each in paths if each.suffix.lower() in SUFFIXES]
+        if not tables:
+            message = "The folder holds no CSV file or workbook."
+            remedy = "Name a workbook, or a folder with a file per table, such as stations.csv."
+            raise InputError([Finding(source=str(folder), message=message, remedy=remedy)])
+        message = "Not read, as it is not a CSV file or a workbook."
+        self.findings += [
+            Finding(severity="note", source=each.name, message=message)
+            for each in paths
+            if each.suffix.lower() not in SUFFIXES
+        ]
+        return tables
+
+    def _names_a_table(self, path: Path) -> bool:
+        return not self.tables.isdisjoint([fold(path.stem), fold(path.name)])
+
+    def _grids(self, path: Path) -> list[Grid]:
+        check(path.stat().st_size, MOST_FILE_BYTES, "bytes")
+        if not path.is_file():
+            raise RefusalError("It is not an ordinary file.", "Save the data in a file.")
+        content = path.read_bytes()
+        if not content:
+            raise RefusalError("The file is empty.", "Save or copy it again, or remove it.")
+        if not is_workbook(content):
+            text = decode(content, self.encoding, path.name, self.findings)
+            lines = read_lines(text, self.headings, self.budget)
+            return [Grid(path.name, path.stem, lines, is_delimited=True)]
+        grids = [
+            each.grid(path.name, self.findings) for each in read_workbook(content, self.budget)
+        ]
+        used = [grid for grid in grids if grid.lines]
+        if len(used) == 1 and fold(used[0].name) not in self.tables and self._names_a_table(path):
+            return [replace(used[0], name=path.stem)]  # stations.xlsx, with its Sheet1.
+        return grids
+
+
+def _failure(path: Path, error: OSError | RefusalError) -> Finding:
+    if isinstance(error, RefusalError):
+        return Finding(source=path.name, message=error.message, remedy=error.remedy)
+    if isinstance(error, FileNotFoundError):
+        message, remedy = "There is no such file or folder.", "Check the name and the path."
+    else:
+        message = f"It cannot be opened: {error.strerror}."
+        remedy = "Check the path, that you may read it, and that no program has it locked."
+    return Finding(source=str(path), message=message, remedy=remedy)
