@@ -126,8 +126,15 @@ class Headings:
             singles.append(Header(texts, [self.match(text) for text in texts], index, index + 1))
         best = max(singles, key=lambda each: each.weight, default=Header([], []))
         starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(lines) - 1]
-        pairs = [self._pair(lines[at], lines[at + 1], at) for at in starts]
-        return max([best, *filter(None, pairs)], key=lambda each: each.weight)
+        pairs = list(filter(None, (self._pair(lines[at], lines[at + 1], at) for at in starts)))
+        # "Due" over "Date" adds no column, yet the lower line is no row.
+        longer = [
+            pair
+            for pair in pairs
+            if pair.start == best.start
+            and any(m and pair.texts[at] != best.texts[at] for at, m in enumerate(best.matches))
+        ]
+        return max([*longer, best, *pairs], key=lambda each: each.weight)
 
     def _pair(self, upper: Line, lower: Line, start: int) -> Header | None:
         """The headings of two lines, unless the lower one holds values."""

@@ -7,14 +7,15 @@ from difflib import get_close_matches
 from taktline.connector.export_ways import rewrite_lines
 from taktline.connector.grids import Grid
 from taktline.connector.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.limits import MOST_WORK_ORDERS
 from taktline.connector.names import Names, fold, listed, plain
 from taktline.connector.options import ReadOptions
 from taktline.connector.placed import Layout, Placed
 from taktline.connector.placing import Placing
 from taktline.connector.report_lines import drop_report_lines
 from taktline.model.aliases import TABLE_NAMES
-from taktline.model.columns import Table
-from taktline.model.findings import Finding, Severity
+from taktline.model.columns import WORK_ORDERS, Table
+from taktline.model.findings import Finding, InputError, Severity
 
 __all__ = ["Layout", "Placed", "find_tables"]
 
@@ -239,3 +240,8 @@ def _lay_out(layout: Layout, headings: Headings) -> None:
     drop_report_lines(layout, headings, header)
     placing.report_unheaded()
     rewrite_lines(layout, placing.clocks)
+    if table is WORK_ORDERS and len(layout.lines) > MOST_WORK_ORDERS:
+        message = f"It has {len(layout.lines):,} work orders; the limit is {MOST_WORK_ORDERS:,}."
+        remedy = "Leave out those of other cycles, or plan the plant in parts."
+        finding = Finding(source=grid.source, table=table.name, message=message, remedy=remedy)
+        raise InputError([finding])  # Reading on would take the time that the limit is to save.

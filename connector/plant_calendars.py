@@ -5,6 +5,7 @@ from itertools import combinations
 
 from pydantic import ValidationError
 
+from taktline.connector.limits import LONGEST_CYCLE_MINUTES
 from taktline.connector.names import Names
 from taktline.connector.references import Tables
 from taktline.connector.rows import Row, report_once
@@ -98,6 +99,10 @@ def read_station(row: Row, calendar: Calendar) -> Station | None:
     minutes = row.get("Cycle time").rounded_down(calendar.day_minutes)
     if not minutes:
         row.error("Cycle time", "The cycle time is under a minute.", "Check it and its unit.")
+        return None
+    if minutes > LONGEST_CYCLE_MINUTES:
+        message = f"The cycle time is {minutes:,} min; the limit is {LONGEST_CYCLE_MINUTES:,} min."
+        row.error("Cycle time", message, "Check it and its unit.")
         return None
     fields = row.fields(
         name="Station", start="Start", max_operators="Max operators", calendar="Calendar"

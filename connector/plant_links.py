@@ -1,6 +1,6 @@
 """Constraints from the Predecessors column and the Constraints table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice, product
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from taktline.connector.rows import Row
 from taktline.model.tables import Constraint
 
 _NO_WAIT = WorkingTime()
+_MOST_PAIRS = 250_000  # For one link between two orders or summaries.
 
 
 class Link(NamedTuple):
@@ -52,13 +53,23 @@ def _predecessors(
         for entry in ids.predecessors(row):
             if (wait := _wait(row, entry)) is None:
                 continue
-            for first, second in product(entry.names, seconds):
+            for first, second in _pairs(row, "Predecessors", entry.names, seconds):
                 lag = 0
                 if entry.lag:
                     day = site.day_minutes(row, "Predecessors", orders[second].stations, wait)
                     lag = wait.rounded_up(day)
                 rule = Constraint(type="precedence", first=first, second=second, lag=lag)
                 yield Link(rule, row, "Predecessors")
+
+
+def _pairs(
+    row: Row, column: str, firsts: list[str], seconds: list[str]
+) -> Iterable[tuple[str, str]]:
+    if len(firsts) * len(seconds) <= _MOST_PAIRS:
+        return product(firsts, seconds)
+    message = f"This link ties each of {len(firsts):,} work orders to each of {len(seconds):,}."
+    row.error(column, message, "Put a milestone between the two groups, and link both to it.")
+    return ()
 
 
 def _wait(row: Row, entry: Predecessor) -> WorkingTime | None:
@@ -115,7 +126,7 @@ def _constraints(
         ]
         if kind and all(ends):
             lag = _lag(row, orders[ends[1][0]].stations, site)
-            for first, second in product(*ends):
+            for first, second in _pairs(row, "From", *ends):
                 yield Link(Constraint(type=kind, first=first, second=second, lag=lag), row, "From")
 
 

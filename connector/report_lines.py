@@ -61,6 +61,9 @@ def drop_report_lines(layout: Layout, headings: Headings, header: Header) -> Non
             last_total = line.number
             sorter.group_start = len(sorter.rows)
         else:
+            if sorter.may_be_total(line):
+                message = "This row looks like a total, but it has an id, so it is read."
+                layout.report_lines("warning", [line], message, "If it is a total, delete it.")
             sorter.rows.append(line)
     footers = sorter.pop_footers(last_total)
     layout.lines = sorter.rows
@@ -132,6 +135,10 @@ class _Sorter:
             return not others or (len(others) == 1 and self._adds_up(line))
         # SAP stars the total of an order, and leaves out the operation.
         return self._step is not None and others == [self._key]
+
+    def may_be_total(self, line: Line) -> bool:
+        """Whether a row is labelled as a total, and is the sum too."""
+        return any(map(self._is_label, _filled(line).values())) and self._adds_up(line)
 
     def is_doubtful(self, line: Line) -> bool:
         """Whether a total may be a row after all: it has an id, and figures that sum up nothing."""

@@ -4,6 +4,7 @@ import pytest
 
 from taktline.connector.grids import Grid, filled
 from taktline.connector.layout import find_tables
+from taktline.connector.limits import LONGEST_CYCLE_MINUTES
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import read_plant
 from taktline.model.aliases import TABLE_NAMES, other_headings
@@ -47,7 +48,8 @@ def said(reading, severity):
         ([["WORKLOAD ", "Colour", "wörk_order"], [1, "red", "A"], [2, None, "B"]], "Colour"),
         ([HEAD, A, HEAD, B], "repeats the headings"),
         ([["Plan"], HEAD, A, ["Page 1 of 2"], ["Plan"], HEAD, B], "footer"),
-        ([HEAD, ["AUFNR", "ARBPL", "ARBEI"], A, B], "repeats the headings"),
+        ([HEAD, ["AUFNR", "ARBPL", "ARBEI"], A, B], ""),
+        ([[*HEAD[:2], "Work (h)"], ["AUFNR", "ARBPL", "ARBEI"], A, B], "repeats the headings"),
         ([HEAD, ["-----", "---", "---"], A, B], "rule"),
         ([HEAD, A, B, ["Total", None, 3]], "total"),
         ([HEAD, A, B, ["Total", None, "=SUM(C2:C3)"]], "total"),
@@ -271,3 +273,31 @@ def test_a_chain_through_movable_work_cannot_go_back_up_the_line(read, last, is_
     reading = read([*rows, ["D", last, 1, "C"]], more={"Stations": [*STATIONS, ["S2", 8]]})
     assert bool(reading.plant) == is_sound
     assert ('links to "A"' in said(reading, "error")) != is_sound
+
+
+def test_a_date_and_time_under_one_heading(read):
+    rows = [[*HEAD, "Due"], [None, None, None, "Date", "Time"], [*A, "2027-01-05", "10:00"]]
+    assert read(rows).plant.work_orders[0].due == datetime(2027, 1, 5, 10)
+
+
+def test_a_total_with_an_id_is_read_with_a_warning(read):
+    reading = read([["Name", "Order", "Work"], ["Cut", "A", 1], ["Fit", "B", 2], ["Total", 2, 3]])
+    assert list(minutes(reading)) == ["A", "B", "2"]
+    assert "looks like a total" in said(reading, "warning")
+
+
+def test_the_limit_on_work_orders(read, monkeypatch):
+    monkeypatch.setattr("taktline.connector.layout.MOST_WORK_ORDERS", 2)
+    assert read([HEAD, A, B, ["Total", None, 3]]).plant
+    assert "the limit is 2" in said(read([HEAD, A, B, ["C", "S1", 1]]), "error")
+
+
+def test_the_limit_on_the_pairs_of_one_link(read, monkeypatch):
+    monkeypatch.setattr("taktline.connector.plant_links._MOST_PAIRS", 1)
+    assert "milestone" in said(read(project(None)), "error")
+
+
+@pytest.mark.parametrize("beyond", [0, 1])
+def test_the_limit_on_a_cycle(read, beyond):
+    stations = [["Station", "Cycle time (min)"], ["S1", LONGEST_CYCLE_MINUTES + beyond]]
+    assert ("the limit is" in said(read([HEAD, A], more={"Stations": stations}), "error")) == beyond
