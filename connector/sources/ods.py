@@ -110,6 +110,8 @@ class _Content:
         if cell.get("calcext:value-type") == "error":
             return error_cell(text)
         match cell.get("office:value-type"):
+            case "float" if text in ("TRUE", "FALSE"):  # With no format of its own.
+                return text
             case "float" | "currency":
                 return _number(float(cell["office:value"]), text)
             case "percentage":

@@ -28,7 +28,7 @@ KINDS = [
     (time(6, 30), "h:mm", time(6, 30)),
     (timedelta(hours=30), "[h]:mm", timedelta(hours=30)),
     (1.5, "h:mm", timedelta(hours=36)),
-    (True, "BOOLEAN", "TRUE"),
+    (True, "General", "TRUE"),
     ("=1+1", "General", 2),
     ('=""', "General", None),
 ]
