@@ -33,7 +33,10 @@ def decode(content: bytes, setting: str | None, source: str, findings: list[Find
     except UnicodeError as error:
         message = f"The file is cut short, or is not text in {encoding}."
         raise RefusalError(message, _REMEDY) from error
-    if _CONTROL.search(text):
+    if control := _CONTROL.search(text):
+        if line := text.count("\n", 0, control.start()):
+            message = f"Line {line + 1} holds a control character, so the file may be damaged."
+            raise RefusalError(message, "Export it again, or retype that line.")
         raise RefusalError(*_OTHER_KIND)
     if _MARKUP.match(text):
         raise RefusalError("The file is a web page or XML, whatever its name.", f"{SAVE_AS}.")
@@ -51,7 +54,7 @@ def _evident(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if even or odd:
+    if even + odd > len(content[:2000]) // 20:  # More than a stray zero byte.
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         content.decode("utf-8")

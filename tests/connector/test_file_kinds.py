@@ -214,3 +214,7 @@ def test_the_limit_on_cells_from_both_sides(monkeypatch, tmp_path):
     monkeypatch.setattr(limits, "MOST_CELLS", 4)
     assert cells(written(tmp_path, b"a,b\nc,d"))[0]["work_orders"][2] == ["c", "d"]
     assert "more than 4 cells" in refusal(written(tmp_path, b"a,b\nc,d\ne"))
+
+
+def test_a_stray_zero_byte_is_not_taken_for_utf_16(tmp_path):
+    assert "Line 2" in refusal(written(tmp_path, b"Work order,Workload\nA\0,1\n"))
