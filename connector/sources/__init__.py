@@ -7,6 +7,7 @@ from pathlib import Path
 from taktline.connector.grids import Grid
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.files import Files
+from taktline.connector.sources.sql_url import is_url, safe_url
 from taktline.model.columns import Table
 from taktline.model.findings import Finding
 
@@ -17,6 +18,8 @@ def source_name(source: Source) -> str | None:
     """What findings call the source."""
     if isinstance(source, Mapping):
         return None
+    if isinstance(source, str) and is_url(source):
+        return safe_url(source)
     if isinstance(source, str | os.PathLike):
         return Path(source).name
     return ", ".join(source_name(each) or "" for each in source) or None
@@ -30,5 +33,12 @@ def read_grids(
         from taktline.connector.sources.frames import read_frames  # Importing pandas is slow.
 
         return read_frames(source, declared, findings)
-    paths = [source] if isinstance(source, str | os.PathLike) else source
-    return Files(declared, options, findings).read([Path(each) for each in paths])
+    grids, paths = [], []
+    for each in [source] if isinstance(source, str | os.PathLike) else source:
+        if isinstance(each, str) and is_url(each):
+            from taktline.connector.sources.sql import read_database  # So is SQLAlchemy.
+
+            grids += read_database(each, declared, options, findings)
+        else:
+            paths.append(Path(each))
+    return grids + Files(declared, options, findings).read(paths)
