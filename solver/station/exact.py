@@ -6,11 +6,27 @@ from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.cp import ScheduleModel
-from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.scheduling.problem import Levels, Problem, Schedule
 from taktline.solver.station.bounds import Bound, require
 from taktline.solver.station.incumbent import Incumbent
 
 _RECHECK_SECONDS = 1.0
+# Presolve is off because it has been reported to call feasible models infeasible.
+LIGHT_SEARCH = {
+    "cp_model_presolve": False,
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "use_precedences_in_disjunctive_constraint": False,
+}
+
+
+def fit_exactly(problem: Problem, levels: Levels, budget: Budget) -> cpsat.Answer[Schedule]:
+    """A schedule within these levels, or proof that there is none."""
+    built = ScheduleModel(problem)
+    for variable, level in zip(built.levels, levels, strict=True):
+        built.model.add(variable == level)
+    return cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
 
 
 def search_exactly(
@@ -43,7 +59,7 @@ def search_exactly(
             built.read,
             workers=workers,
             seed=seed,
-            parameters={"cp_model_presolve": presolve},
+            parameters={"cp_model_presolve": presolve, "linearization_level": 0},
             on_solution=found,
         )
 

@@ -20,21 +20,23 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
     if budget.exhausted:
         return
     fitter, jobs = Fitter(incumbent.problem), len(incumbent.problem.jobs)
-    teams = TeamSearch(fitter, bound, incumbent, seed)
+    small = jobs <= _SMALL_JOBS
+    teams = TeamSearch(fitter, bound, incumbent, seed, ask_cp=small)
     teams.descend(budget.part(0.5))
 
     def prove(within: Budget) -> None:
-        if jobs > _TINY_JOBS and incumbent.best:
-            raise_bound(incumbent, bound, within.part(0.4 if jobs <= _SMALL_JOBS else 1.0))
-        if jobs <= _SMALL_JOBS or not incumbent.best:
+        if jobs <= _TINY_JOBS or not incumbent.best:
             search_exactly(incumbent, bound, within, 1, seed)
         elif jobs <= _MIDDLING_JOBS:
-            search_exactly(incumbent, bound, within.part(0.1, at_most=3), 1, seed)
+            search_exactly(incumbent, bound, within.part(0.2, at_most=1), 1, seed)
+        raise_bound(incumbent, bound, within.part(0.3 if small else 0.8))
+        if small:
+            search_exactly(incumbent, bound, within.part(0.4), 1, seed)
 
     def help_out(number: int) -> None:
         if number == 1:
             prove(budget)
-        TeamSearch(fitter, bound, incumbent, seed + number).run(budget)
+        TeamSearch(fitter, bound, incumbent, seed + number, ask_cp=small).run(budget)
 
     if workers == 1:
         if jobs > _TINY_JOBS:

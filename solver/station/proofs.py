@@ -9,20 +9,13 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Levels, Problem
 from taktline.solver.station.bounds import Bound, levels_model, require
+from taktline.solver.station.exact import LIGHT_SEARCH, fit_exactly
 from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.relaxations import heaviest_on, limited_to
 
 _JOB_COUNTS = (30, 45, 70, 100, 150, 200)
 _GLANCE_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3
 _JOBS_TIGHTENED_PER_STEP = 500
-# Presolve is off because it has been reported to call feasible models infeasible.
-_LIGHT_SEARCH = {
-    "cp_model_presolve": False,
-    "linearization_level": 0,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "use_precedences_in_disjunctive_constraint": False,
-}
 
 
 def raise_bound(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
@@ -44,7 +37,7 @@ def _raise_cost(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
     def prove(cost: float) -> None:
         incumbent.prove_at_least(math.ceil(cost - 1e-6))
 
-    parameters = {**_LIGHT_SEARCH, "use_objective_lb_search": True}
+    parameters = {**LIGHT_SEARCH, "use_objective_lb_search": True}
     answer = cpsat.solve(built.model, budget, built.read, parameters=parameters, on_bound=prove)
     if answer.verdict == "infeasible":
         incumbent.prove_infeasible()
@@ -79,7 +72,7 @@ def _cheapest_open_team(incumbent: Incumbent, bound: Bound, budget: Budget) -> L
                 model.add(level > too_low).only_enforce_if(higher[-1])
         model.add_bool_or(higher)
     answer = cpsat.solve(
-        model, budget, lambda values: list(map(values.value, levels)), parameters=_LIGHT_SEARCH
+        model, budget, lambda values: list(map(values.value, levels)), parameters=LIGHT_SEARCH
     )
     if answer.verdict == "infeasible":
         incumbent.prove_infeasible()
@@ -121,11 +114,8 @@ def _has_no_schedule(limited: Problem, pools: tuple[int, ...], budget: Budget) -
         for count in counts:
             if budget.exhausted:
                 return False
-            built = ScheduleModel(heaviest_on(limited, pools, count))
-            for level, pool in zip(built.levels, limited.pools, strict=True):
-                built.model.add(level == pool.limit)
-            within = budget.part(at_most=seconds)
-            verdict = cpsat.solve(built.model, within, built.read, parameters=_LIGHT_SEARCH).verdict
+            part, levels = heaviest_on(limited, pools, count), tuple(p.limit for p in limited.pools)
+            verdict = fit_exactly(part, levels, budget.part(at_most=seconds)).verdict
             if verdict == "infeasible":
                 return True
             undecided = [*undecided, count] if verdict == "unknown" else []

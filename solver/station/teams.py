@@ -8,16 +8,26 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.problem import Levels, Schedule
 from taktline.solver.station.bounds import Bound
+from taktline.solver.station.exact import fit_exactly
 from taktline.solver.station.incumbent import Best, Incumbent
 
 _MOST_ATTEMPTS = 30
 _NEW_TEAM_EVERY = 4  # Turns.
+_FIRST_VERDICT = 2  # Steps on a team before CP-SAT is asked about it.
+_VERDICT_SHARE = 3  # CP-SAT's time, as a multiple of what the team has had.
 
 
 class TeamSearch:
-    """Improves an incumbent. It can be run in several goes, and beside other searches."""
+    """Improves an incumbent. It can be run in several goes, and beside other searches.
 
-    def __init__(self, fitter: Fitter, bound: Bound, incumbent: Incumbent, seed: int) -> None:
+    With `ask_cp`, CP-SAT is asked about stubborn teams, and on small problems soon settles them.
+    """
+
+    def __init__(
+        self, fitter: Fitter, bound: Bound, incumbent: Incumbent, seed: int, ask_cp: bool = False
+    ) -> None:
+        self._ask_cp = ask_cp
+        self._asked_at: dict[Levels, float] = {}
         self._fitter, self._problem = fitter, incumbent.problem
         self._bound, self._incumbent = bound, incumbent
         self._random = random.Random(seed)
@@ -45,7 +55,20 @@ class TeamSearch:
             if attempt.distance == 0:
                 del self._attempts[attempt.levels]
                 self._incumbent.offer(attempt.schedule)
+            elif self._ask_cp and attempt.steps >= self._asked_at.get(
+                attempt.levels, _FIRST_VERDICT
+            ):
+                self._ask(attempt, budget)
             self._catch_up()
+
+    def _ask(self, attempt: Attempt, budget: Budget) -> None:
+        coarse, self._asked_at[attempt.levels] = self._fitter.coarse, 3 * attempt.steps
+        within = budget.part(at_most=_VERDICT_SHARE * attempt.steps * Budget.STEP_SECONDS)
+        answer = fit_exactly(coarse.problem, attempt.levels, within)
+        if answer.found:
+            self._incumbent.offer(coarse.to_original(answer.found))
+        elif answer.verdict == "infeasible":
+            self._incumbent.refute(attempt.levels)
 
     def _catch_up(self) -> None:
         best, refuted = self._incumbent.best, len(self._incumbent.refuted)
