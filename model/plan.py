@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AwareDatetime, Field, PlainSerializer
 
 from taktline.model.record import ResultRecord
+from taktline.model.tables import Actual
 
 Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
@@ -15,7 +16,9 @@ Cost = Annotated[float, PlainSerializer(lambda cost: int(cost) if cost == int(co
 class PlannedOrder(ResultRecord):
     """When a work order runs and who does it. `crew` names positions, such as `Mechanic 2`.
 
-    Milestones and unattended work have no profile, 0 operators and no crew.
+    Milestones and unattended work have no profile, 0 operators and no crew. Work that has begun
+    has its actual times, and if `started` the end now expected; `standard` is then where the last
+    plan before it began had it. `first` is where the cycle's first plan had it, if not this one.
     """
 
     work_order: str
@@ -27,6 +30,50 @@ class PlannedOrder(ResultRecord):
     ends_at: AwareDatetime
     crew: tuple[str, ...] = ()
     resources: dict[str, int] | None = None  # Tells modes apart that differ in nothing else.
+    state: Literal["planned", "started", "finished"] = "planned"
+    standard: tuple[int, int] | None = None
+    first: tuple[int, int] | None = None
+
+    @property
+    def slip(self) -> int:
+        """How much later it ends than in the cycle's first plan; negative if sooner."""
+        return self.end - self.first[1] if self.first else 0
+
+
+class Change(ResultRecord):
+    """A work order that differs from the previous plan: `before` is its entry there.
+
+    `moved`: another start or station. `resized`: the same start, but another length or crew size.
+    `crew`: the same times with other people. Work that has begun is progress, not a change.
+    """
+
+    work_order: str
+    kind: Literal["added", "removed", "moved", "resized", "crew"]
+    before: PlannedOrder | None = None
+    from_station: str | None = None
+
+
+class Replan(ResultRecord):
+    """What a station's plan owes to the floor and to the plan before it.
+
+    `now` is the minute from which work was planned; nothing before it binds the team. `actuals`
+    are the reports in force; those from before `reports_from` belong to an earlier cycle. With
+    `assumed`, there were none and the past is taken to have gone to plan. `lapsed` names the work
+    orders whose max lag or same-day rule, after work that has begun, could no longer be kept.
+    `fingerprint` tells whether a later run has the same input and time.
+    """
+
+    now: int = 0
+    assumed: bool = False
+    actuals: tuple[Actual, ...] = ()
+    reports_from: AwareDatetime | None = None
+    overrun: int = 0
+    lapsed: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    previous_operators: dict[str, int] | None = None
+    changes: tuple[Change, ...] = ()
+    fingerprint: str = ""
+    joint_bound: Cost | None = None  # Of the stations that share this one's movable work.
 
 
 class Position(ResultRecord):
@@ -42,7 +89,8 @@ class StationPlan(ResultRecord):
 
     `operators` and `resources` are peaks (totals for consumables); `starts_at` and `ends_at` are
     those of the cycle. `notes` are remarks for the planner on a station that has a schedule.
-    For one that has none, `shortest_cycle_time` is the shortest that was found to work.
+    For one that has none, `shortest_cycle_time` is the shortest that was found to work. With `stale_since`,
+    planning has failed since then, and this is the last good plan.
     """
 
     station: str
@@ -57,6 +105,8 @@ class StationPlan(ResultRecord):
     reasons: tuple[str, ...] = ()
     shortest_cycle_time: int | None = None
     notes: tuple[str, ...] = ()
+    replan: Replan | None = None
+    stale_since: AwareDatetime | None = None
     positions: tuple[Position, ...] | None = None
     work_orders: tuple[PlannedOrder, ...] = ()
 
@@ -77,6 +127,7 @@ class PlanResult(ResultRecord):
     format: Literal["taktline.plan"] = "taktline.plan"
     version: Literal[1] = 1
     timezone: str | None = None
+    as_of: AwareDatetime | None = None
     status: Status | None = None
     cost: Cost | None = None
     lower_bound: Cost | None = None

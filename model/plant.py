@@ -15,6 +15,7 @@ from pydantic import Field, model_validator
 from taktline.model.calendar import Calendar, Holiday, Shift, Timeline
 from taktline.model.record import Record
 from taktline.model.tables import (
+    Actual,
     Area,
     Constraint,
     Mode,
@@ -49,6 +50,7 @@ class Plant(Record):
     operators: tuple[Operator, ...] = ()
     shifts: tuple[Shift, ...] = ()
     holidays: tuple[Holiday, ...] = ()
+    actuals: tuple[Actual, ...] = ()  # They may name work orders that are gone.
     timezone: str = "UTC"
 
     @cached_property
@@ -70,6 +72,11 @@ class Plant(Record):
     def resource(self) -> dict[str, Resource]:
         """Resources by name."""
         return {each.name: each for each in self.resources}
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """The time zone."""
+        return ZoneInfo(self.timezone)
 
     def replace(self, **fields: Any) -> Self:
         """A validated copy with other fields. Unlike `model_copy`, it carries no stale look-ups."""

@@ -3,11 +3,19 @@
 from datetime import date, datetime
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
+from pydantic import (
+    AwareDatetime,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveInt,
+    model_validator,
+)
 
 from taktline.model.record import Record
 
 ConstraintType = Literal["precedence", "max lag", "non-parallel", "same day"]
+Incident = Literal["F", "P", "Q", "I", "M"]
 
 # Working minutes from the station's start, a whole working day, or a moment.
 TimeLimit = NonNegativeInt | datetime | date
@@ -126,6 +134,17 @@ class Constraint(Record):
     def least_gap(self) -> int:
         """The shortest wait from the end of `first` to the start of `second`, if ordered."""
         return self.lag if self.type in ("precedence", "same day") else 0
+
+
+class Actual(Record):
+    """What the floor reports of one work order. `remaining` counts from the time of planning."""
+
+    work_order: str
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    remaining: NonNegativeInt | None = None
+    incidents: tuple[Incident, ...] = ()
+    note: str = ""
 
 
 class Operator(Record):

@@ -31,6 +31,14 @@ class Board(NamedTuple):
     spare: Ints
 
 
+class Home(NamedTuple):
+    """Where each job would rather be, with a way of -1 for nowhere, and the price of leaving."""
+
+    start: Ints
+    way: Ints
+    price: int
+
+
 class Weights(NamedTuple):
     """The price of breaking each rule by one unit for one moment, and of using a pool at all."""
 
@@ -39,6 +47,7 @@ class Weights(NamedTuple):
     pair: Ints
     consumable: Ints
     toll: Cells
+    home: Home
 
 
 class Scratch(NamedTuple):
@@ -193,13 +202,18 @@ def relocate(
     start = board.start[job]
     first_start = max(min(ready, start, due) - margin, start - reach)
     last_end = min(max(due, board.end[job], ready) + margin, board.end[job] + reach)
+    home_start, home_way = weights.home.start[job], weights.home.way[job]
+    if home_way >= 0:
+        first_start = min(first_start, home_start)
+        last_end = max(last_end, home_start + ways.duration[home_way])
     best = np.float64(1e30)
     for way in range(ways.first[job], ways.first[job + 1]):
         length = ways.duration[way]
         first = max(first_start, ways.earliest[way])
         count = min(last_end, ways.latest[way]) - length + 1 - first
         price = _price_way(net, board, weights, way) + 0.5 * uniform(dice)
-        if count <= 0 or price >= best:
+        bonus = weights.home.price if way == home_way else 0
+        if count <= 0 or price - bonus >= best:
             continue
         running, cost = scratch.running[: count + length - 1], scratch.starting[:count]
         _price_moments(net, board, weights, job, way, first, running)
@@ -210,6 +224,8 @@ def relocate(
             cost[at] = min(total, _DEAREST)
             total += entering[at] - leaving[at]
         _price_links(net, board, weights, job, length, first, cost)
+        if bonus:
+            cost[home_start - first] -= bonus
         least = cost[0]
         for at in range(count):
             least = min(least, cost[at])

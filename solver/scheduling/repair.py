@@ -19,6 +19,7 @@ from taktline.solver.scheduling.network import MOST_LEVEL, Network
 from taktline.solver.scheduling.problem import Levels, Schedule
 from taktline.solver.scheduling.relocation import (
     Board,
+    Home,
     Scratch,
     Weights,
     link_breach,
@@ -28,6 +29,7 @@ from taktline.solver.scheduling.relocation import (
 )
 
 _BASE, _HEAVIEST = 16, 20_000
+_HOMESICK = 0.1  # The share of jobs away from home that look for a way back in a sweep.
 _FADE_SHIFT = 4  # A fade takes a sixteenth off what a weight has above the base.
 _WORK_PER_STEP = 5_000  # In relocations.
 _TOLL_SPREAD = 15  # A toll follows the weights within so many typical durations.
@@ -44,6 +46,7 @@ class Style(NamedTuple):
     margin: float = 4.0
     reach: float = 8.0
     far: float = 0.1  # The share of moves with no limit on their reach.
+    loyalty: float = 1.0  # The price of leaving home, in base weights.
     restless: float = 0.03  # The share of jobs that move in a sweep although they break nothing.
 
 
@@ -148,7 +151,7 @@ def _set_tolls(net: Network, state: _State, style: Style) -> None:
 def _repair(net: Network, state: _State, style: Style, work: int) -> int:
     """Sweep until so much work is done. Returns the least breach after any sweep."""
     board, dice, queue = state.board, state.dice, state.queue
-    jobs, least = len(queue), NEVER
+    jobs, least, home = len(queue), NEVER, state.weights.home
     margin = int(style.margin * net.typical_duration)
     near = int(style.reach * net.typical_duration)
     if state.sweeps[0] == 0:
@@ -162,7 +165,10 @@ def _repair(net: Network, state: _State, style: Style, work: int) -> int:
             drawn = position + below(dice, jobs - position)
             job = queue[drawn]
             queue[drawn], queue[position] = queue[position], job
-            if uniform(dice) < style.restless or _breaks_a_rule(net, board, job):
+            away = home.way[job] >= 0 and board.start[job] != home.start[job]
+            if uniform(dice) < (_HOMESICK if away else style.restless) or _breaks_a_rule(
+                net, board, job
+            ):
                 reach = NEVER if uniform(dice) < style.far else near
                 relocate(net, board, state.weights, state.scratch, dice, job, reach, margin)
                 work -= 1
@@ -173,10 +179,20 @@ def _repair(net: Network, state: _State, style: Style, work: int) -> int:
 
 
 class Repair:
-    """An attempt to fit one set of levels, from a schedule that may break any rule."""
+    """An attempt to fit one set of levels, from a schedule that may break any rule.
+
+    Jobs cling to their place in `home`, which must lie in their windows; a way of -1 is no place.
+    """
 
     def __init__(
-        self, arrays: Arrays, net: Network, levels: Levels, guide: Schedule, style: Style, seed: int
+        self,
+        arrays: Arrays,
+        net: Network,
+        levels: Levels,
+        guide: Schedule,
+        style: Style,
+        seed: int,
+        home: Schedule | None = None,
     ) -> None:
         self._arrays, self._net, self._style = arrays, net, style
         problem, ways = arrays.problem, net.ways
@@ -190,9 +206,19 @@ class Repair:
             np.full(len(rules), _BASE, np.int64)
             for rules in (net.links.first, net.pairs.one, spare)
         )
+        home_start, home_way = arrays.numbered(home or guide)
+        home_way[slice(None) if home is None else ints(home.ways) < 0] = -1
+        price = int(style.loyalty * _BASE * net.typical_duration)
         self._state = _State(
             Board(start, start + ways.duration[way], way, free, overload, spare),
-            Weights(np.full_like(free, _BASE), link, pair, consumable, np.zeros_like(free)),
+            Weights(
+                np.full_like(free, _BASE),
+                link,
+                pair,
+                consumable,
+                np.zeros_like(free),
+                Home(home_start, home_way, price),
+            ),
             Scratch(*np.zeros((2, problem.horizon + 2), np.int32)),
             new_dice(seed),
             queue=np.arange(len(start), dtype=np.int64),

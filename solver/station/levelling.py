@@ -40,12 +40,12 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
         plans = finished_plans(search.formulation, incumbent.best.schedule, budget, options.seed)
         notes = tuple(reasons.what_holds(search))
         plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
-        return _with_bound(plant, plans, bound)
+        return with_bound(plant, plans, bound)
     if incumbent.infeasible:
         why = reasons.why_impossible(formulation, options, budget, part)
         return without_schedule(plant, stations, "infeasible", *why)
     why = reasons.why_none_found(formulation, options, budget)
-    return _with_bound(plant, without_schedule(plant, stations, "unknown", *why).stations, bound)
+    return with_bound(plant, without_schedule(plant, stations, "unknown", *why).stations, bound)
 
 
 def _run(
@@ -91,7 +91,7 @@ def without_schedule(
     return plant_plan(plant, plans)
 
 
-def _with_bound(plant: Plant, plans: Sequence[StationPlan], bound: float) -> PlanResult:
+def with_bound(plant: Plant, plans: Sequence[StationPlan], bound: float) -> PlanResult:
     """A lone station has the bound and the proof as its own; several have them only together."""
     result = plant_plan(plant, plans)
     proof: dict[str, object] = {"lower_bound": bound}

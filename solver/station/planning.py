@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from datetime import datetime
+from functools import partial
 from typing import TypeVar
 
 from taktline.model.plan import PlanResult
@@ -14,6 +16,7 @@ from taktline.solver.control import Options, Progress
 from taktline.solver.station import levelling, methods
 from taktline.solver.station.formulation import title
 from taktline.solver.station.groups import station_groups
+from taktline.solver.station.replan.replanning import replan
 from taktline.solver.station.results import joined_plan
 from taktline.solver.station.staffing import staff
 
@@ -23,10 +26,28 @@ METHODS = tuple(methods.METHODS)
 _log = logging.getLogger(__name__)
 
 
-def plan_plant(plant: Plant, options: Options, stations: Sequence[str] | None = None) -> PlanResult:
-    """Plan these stations, with any that share their work, or all. Each must have its start."""
-    plan = joined_plan(plant, side_by_side(plant, options, stations, _plan_group))
-    return plan.model_copy(update={"stations": tuple(staff(plant, plan.stations))})
+def plan_plant(
+    plant: Plant,
+    options: Options,
+    stations: Sequence[str] | None = None,
+    previous: PlanResult | None = None,
+    as_of: datetime | None = None,
+) -> PlanResult:
+    """Plan these stations, with any that share their work, or all. Each must have its start.
+
+    With `as_of`, plan from that time on, by the plant's actuals and the previous plan.
+    """
+    solve = partial(plan_group, previous=previous, as_of=as_of)
+    return assembled(plant, side_by_side(plant, options, stations, solve), previous, as_of)
+
+
+def assembled(
+    plant: Plant, parts: Sequence[PlanResult], previous: PlanResult | None, as_of: datetime | None
+) -> PlanResult:
+    """The plans of groups as one, with names for their positions."""
+    plan = joined_plan(plant, parts)
+    staffed = tuple(staff(plant, plan.stations, previous))
+    return plan.model_copy(update={"stations": staffed, "as_of": as_of})
 
 
 def side_by_side(
@@ -44,10 +65,20 @@ def side_by_side(
         return list(pool.map(lambda group: solve(plant, group, share), groups))
 
 
-def _plan_group(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
+def plan_group(
+    plant: Plant,
+    stations: Sequence[str],
+    options: Options,
+    previous: PlanResult | None = None,
+    as_of: datetime | None = None,
+) -> PlanResult:
+    """The verified plan of one group of stations; `unknown`, with the reason, after a fault."""
     began = time.monotonic()
     try:
-        plan = levelling.level(plant, stations, options)
+        if as_of is None:
+            plan = levelling.level(plant, stations, options)
+        else:
+            plan = replan(plant, stations, options, previous, as_of)
         if broken := verify_plan(plant, plan):
             raise RuntimeError(f"the schedule broke a rule: {broken[0]}")
     except Exception as error:

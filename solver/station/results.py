@@ -36,7 +36,7 @@ def station_plans(formulation: Formulation, schedule: Schedule) -> list[StationP
     for job, way in enumerate(problem.chosen(schedule)):
         order, mode = plant.work_order[problem.jobs[job].name], formulation.modes[job][way.mode]
         start = schedule.starts[job] - formulation.offsets[way.station]
-        planned[way.station].append(_planned(order, mode, start, timelines[way.station]))
+        planned[way.station].append(planned_order(order, mode, start, timelines[way.station]))
     return [
         _station_plan(plant, name, orders)
         for name, orders in zip(formulation.stations, planned, strict=True)
@@ -69,7 +69,8 @@ def _total(costs: list[float | None]) -> float | None:
     return None if None in costs else float(sum(Decimal(str(cost)) for cost in costs))
 
 
-def _planned(order: WorkOrder, mode: Mode, start: int, timeline: Timeline) -> PlannedOrder:
+def planned_order(order: WorkOrder, mode: Mode, start: int, timeline: Timeline) -> PlannedOrder:
+    """An entry with its dates, and no crew yet."""
     end = start + mode.duration
     starts_at, ends_at = timeline.start_at(start), timeline.end_at(end)
     if not mode.duration:
@@ -88,14 +89,24 @@ def _planned(order: WorkOrder, mode: Mode, start: int, timeline: Timeline) -> Pl
     )
 
 
-def _station_plan(plant: Plant, station: str, orders: list[PlannedOrder]) -> StationPlan:
-    crews = _peaks([(o, {o.profile: o.operators}) for o in orders if o.profile])
-    operators = {name: crews[name] for name in plant.profile if crews[name]}
-    used = _peaks([(order, order.resources or {}) for order in orders])
+def needs(
+    plant: Plant, orders: Sequence[PlannedOrder], since: int = 0
+) -> tuple[dict[str, int], dict[str, int]]:
+    """The peaks of operators and of resources from a minute on; of consumables, the totals."""
+    ahead = [o.model_copy(update={"start": since}) if o.start < since else o for o in orders]
+    crews = _peaks([(o, {o.profile: o.operators}) for o in ahead if o.profile])
+    used = _peaks([(order, order.resources or {}) for order in ahead])
     for name, resource in plant.resource.items():
         if resource.type == "consumable":
             used[name] = sum((order.resources or {}).get(name, 0) for order in orders)
-    resources = {name: used[name] for name in plant.resource if used[name]}
+    return (
+        {name: crews[name] for name in plant.profile if crews[name]},
+        {name: used[name] for name in plant.resource if used[name]},
+    )
+
+
+def _station_plan(plant: Plant, station: str, orders: list[PlannedOrder]) -> StationPlan:
+    operators, resources = needs(plant, orders)
     return empty_plan(plant, station, "feasible", ()).model_copy(
         update={
             "operators": operators,

@@ -1,26 +1,44 @@
 """Names from the Operators table for the positions of each station and shift."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import networkx as nx
 
-from taktline.model.plan import Position, StationPlan
+from taktline.model.plan import PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import Operator
 from taktline.solver.station.crews import position_name
 
-_Post = tuple[str, str, str]  # Station, shift and profile.
+_Post = tuple[str, str, str]  # Station, shift, and a profile or a position.
 
 
-def staff(plant: Plant, stations: Sequence[StationPlan]) -> list[StationPlan]:
-    """Fill as many positions as can be filled, each person one at most."""
+def staff(
+    plant: Plant, stations: Sequence[StationPlan], previous: PlanResult | None = None
+) -> list[StationPlan]:
+    """Fill as many positions as can be filled, each person one at most, and their last one."""
     posts = {
         (plan.station, shift, profile): size
         for plan in stations
         for shift in plant.calendar(plan.station).shift_names
         for profile, size in plan.operators.items()
     }
-    people = _match(plant, posts)
+    held = {
+        (plan.station, shift, position.position): name
+        for plan in (previous.stations if previous else ())
+        for position in plan.positions or ()
+        for shift, name in position.names.items()
+    }
+    seats: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for (station, shift, profile), names in _match(plant, posts, held).items():
+        places = [position_name(profile, i) for i in range(posts[station, shift, profile])]
+        staying = {
+            p: held[station, shift, p] for p in places if held.get((station, shift, p)) in names
+        }
+        newcomers = (name for name in names if name not in staying.values())
+        vacant = (place for place in places if place not in staying)
+        for place, name in (*staying.items(), *zip(vacant, newcomers, strict=False)):
+            seats[station, place][shift] = name
     return [
         plan.model_copy(
             update={
@@ -28,11 +46,7 @@ def staff(plant: Plant, stations: Sequence[StationPlan]) -> list[StationPlan]:
                     Position(
                         position=position_name(profile, index),
                         profile=profile,
-                        names={
-                            shift: names[index]
-                            for shift in plant.calendar(plan.station).shift_names
-                            if index < len(names := people[plan.station, shift, profile])
-                        },
+                        names=seats[plan.station, position_name(profile, index)],
                     )
                     for profile, size in plan.operators.items()
                     for index in range(size)
@@ -43,9 +57,13 @@ def staff(plant: Plant, stations: Sequence[StationPlan]) -> list[StationPlan]:
     ]
 
 
-def _match(plant: Plant, posts: dict[_Post, int]) -> dict[_Post, list[str]]:
-    """A largest matching that prefers a person's own trade, station and shift."""
+def _match(plant: Plant, posts: dict[_Post, int], held: dict[_Post, str]) -> dict[_Post, list[str]]:
+    """A largest matching that keeps people where they were, else prefers their own trade and place."""
     graph = nx.DiGraph()
+    was = {
+        (name, station, shift, place.rpartition(" ")[0])
+        for (station, shift, place), name in held.items()
+    }
     graph.add_nodes_from(("people", "posts"))
     able = {profile: plant.able_profiles([profile]) for profile in plant.profile}
     for post, size in posts.items():
@@ -54,7 +72,8 @@ def _match(plant: Plant, posts: dict[_Post, int]) -> dict[_Post, list[str]]:
         for rank, person in enumerate(plant.operators):
             fits = person.station in (None, station) and person.shift in (None, shift)
             if fits and person.profile in able[profile]:
-                weight = _reluctance(person, profile) * len(plant.operators) + rank
+                moves = (person.name, *post) not in was
+                weight = (8 * moves + _reluctance(person, profile)) * len(plant.operators) + rank
                 graph.add_edge("people", ("person", person.name), capacity=1)
                 graph.add_edge(("person", person.name), post, capacity=1, weight=weight)
     flow = nx.max_flow_min_cost(graph, "people", "posts")

@@ -1,0 +1,214 @@
+"""Re-planning a group of stations. In order: in time, the fewest operators, the fewest moves."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.model.tables import WorkOrder
+from taktline.solver.budget import Budget
+from taktline.solver.control import Options
+from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.steady import NO_HOME, Steady
+from taktline.solver.station import levelling, reasons
+from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.groups import station_groups
+from taktline.solver.station.replan import report
+from taktline.solver.station.replan.remainder import Remainder, Slack
+from taktline.solver.station.replan.standing import Standing, same_cycle, standing
+from taktline.solver.station.results import joined_plan
+from taktline.solver.station.search import Search
+
+_IMPOSSIBLE = "The remaining work cannot keep its rules, however long it may take."
+_NOTHING_FOUND = "No schedule for the remaining work was found in the time given."
+# Shares of the time that is left at each stage.
+_IN_TIME_SHARE, _EASING_SHARE, _SAME_TEAM_SHARE, _TEAM_SHARE = 0.3, 0.06, 0.2, 0.5
+
+
+def replan(
+    plant: Plant,
+    stations: Sequence[str],
+    options: Options,
+    previous: PlanResult | None,
+    as_of: datetime,
+) -> PlanResult:
+    """The plan from `as_of` on. A station with no previous plan and no report is planned afresh."""
+    budget = Budget.of(options)
+    plant, standings = _standings(plant, stations, previous, as_of)
+    groups = [group for group in station_groups(plant) if group[0] in stations]
+    if len(groups) > 1:  # With their movable work settled, the stations no longer share any.
+        share = replace(options, time_limit=options.time_limit / len(groups))
+        return joined_plan(plant, [replan(plant, each, share, previous, as_of) for each in groups])
+    mark = _fingerprint(plant, standings)
+    if unchanged := report.unchanged(plant, standings, previous, mark):
+        return unchanged
+    if not any(s.has_begun or (s.before and s.before.has_schedule) for s in standings.values()):
+        return report.with_standings(levelling.level(plant, stations, options), standings, mark)
+
+    remainder = Remainder(plant, standings)
+    options = replace(options, method="auto")
+    search = _first_schedule(remainder, Slack(), options, budget.part(_IN_TIME_SHARE))
+    proven_late = search.incumbent.infeasible
+    if not any(each.has_begun for each in standings.values()):
+        in_time = all(remainder.least_cycle(s) == plant.station[s].cycle_time for s in stations)
+        if not (in_time and search.incumbent.best):  # Nothing is late before its cycle begins.
+            rest = replace(options, time_limit=budget.seconds_left)
+            return report.with_standings(levelling.level(plant, stations, rest), standings, mark)
+    if not search.incumbent.best:
+        search = _least_eased(remainder, options, budget)
+    if not search.incumbent.best:
+        why = reasons.plain_conflict(formulate(plant, stations))
+        if search.incumbent.infeasible:
+            failed = levelling.without_schedule(plant, stations, "infeasible", why or [_IMPOSSIBLE])
+        else:
+            failed = levelling.without_schedule(plant, stations, "unknown", [_NOTHING_FOUND, *why])
+        return report.with_standings(failed, standings, mark)
+    schedule = _steadiest(remainder, search, options, budget.leaving(0.03, 1.0))
+    plan = report.replanned(remainder, search, schedule, proven_late)
+    return report.with_standings(plan, standings, mark)
+
+
+def _standings(
+    plant: Plant, stations: Sequence[str], previous: PlanResult | None, as_of: datetime
+) -> tuple[Plant, dict[str, Standing]]:
+    """Once any of the stations has begun, movable work stays where it was published."""
+    placed = {
+        entry.work_order: name
+        for name in stations
+        if (before := same_cycle(plant, name, previous))
+        for entry in before.work_orders
+    }
+
+    def station_of(order: WorkOrder) -> str:
+        name = placed.get(order.name)
+        return name if name is not None and name in order.stations else order.stations[0]
+
+    found = {
+        name: standing(
+            plant, name, (o for o in plant.work_orders if station_of(o) == name), previous, as_of
+        )
+        for name in stations
+    }
+    if any(each.has_begun for each in found.values()):
+        staying = {name for each in found.values() for name in each.begun}
+        staying |= {o.name for o in plant.work_orders if placed.get(o.name) in o.stations}
+        plant = plant.replace(
+            work_orders=[
+                o.model_copy(update={"stations": (station_of(o),)}) if o.name in staying else o
+                for o in plant.work_orders
+            ]
+        )
+    return plant, found
+
+
+def _fingerprint(plant: Plant, standings: dict[str, Standing]) -> str:
+    """Of all that the plan depends on but the previous plan, which a first run has replaced."""
+    digest = hashlib.sha256()
+    orders = {o.name for o in plant.work_orders if not standings.keys().isdisjoint(o.stations)}
+    parts: list[object] = [plant.profiles, plant.resources, plant.timezone]
+    for name, each in standings.items():
+        calendar = plant.calendar(name)
+        parts += [plant.station[name].model_dump(exclude={"start"}), plant.areas_at(name)]
+        parts += [[calendar.stretches(day) for day in range(7)], sorted(calendar.holidays)]
+        parts += [each.now, [actual.model_dump_json() for actual in each.actuals]]
+    parts += [plant.work_order[name] for name in sorted(orders)]
+    parts += sorted(repr(r) for r in plant.constraints if r.first in orders or r.second in orders)
+    for part in parts:
+        digest.update(repr(part).encode(errors="replace"))
+    return digest.hexdigest()[:16]
+
+
+def _first_schedule(remainder: Remainder, slack: Slack, options: Options, budget: Budget) -> Search:
+    formulation = remainder.formulation(slack)
+    search = Search(formulation, options)
+    search.run(budget, enough=lambda: search.incumbent.best is not None)
+    return search
+
+
+def _least_eased(remainder: Remainder, options: Options, budget: Budget) -> Search:
+    """Ease every limit until a schedule appears, then take back all that can be, by importance."""
+    quiet = replace(options, on_progress=lambda progress: None)
+    slack = Slack(*[remainder.ample] * 3)
+    best = _first_schedule(remainder, slack, quiet, budget.part(0.5))
+    for kind in Slack._fields if best.incumbent.best else ():
+        too_little, enough = -1, remainder.ample
+        while enough - too_little > 1 and not budget.exhausted:
+            # From nothing upward in long strides, since most slips are small; then by halves.
+            trial = min(0 if too_little < 0 else 4 * too_little + 30, (too_little + enough) // 2)
+            eased = slack._replace(**{kind: trial})
+            search = _first_schedule(remainder, eased, quiet, budget.part(_EASING_SHARE))
+            if search.incumbent.best:
+                best, slack, enough = search, eased, trial
+            else:
+                too_little = trial
+    return best
+
+
+def _steadiest(remainder: Remainder, search: Search, options: Options, budget: Budget) -> Schedule:
+    """Settle the team, trying the published one first, and then move as little as it allows."""
+    incumbent, problem = search.incumbent, search.formulation.problem
+    steady = Steady(problem, _home(remainder, search.formulation), options.seed)
+    published = _published_levels(remainder, search.formulation)
+    near_home = None
+    if problem.allows(published) and problem.cost(published) >= incumbent.bound:
+        near_home = steady.fit(published, budget.part(_SAME_TEAM_SHARE))
+    if near_home:
+        incumbent.offer(near_home)
+    search.run(budget.part(_TEAM_SHARE))
+    assert incumbent.best
+    if near_home and problem.cost(problem.levels(near_home)) <= incumbent.best.cost:
+        return steady.improve(_opened(problem, problem.levels(near_home)), near_home, budget)
+    levels = _opened(problem, incumbent.best.levels)
+    start = steady.fit(levels, budget.part(0.3)) or incumbent.best.schedule
+    return steady.improve(levels, start, budget)
+
+
+def _opened(problem: Problem, levels: Levels) -> Levels:
+    """With what costs nothing, and is not people, at its limit."""
+    return tuple(
+        level if pool.price or pool.kind == "profile" else pool.limit
+        for pool, level in zip(problem.pools, levels, strict=True)
+    )
+
+
+def _published_levels(remainder: Remainder, formulation: Formulation) -> Levels:
+    levels = []
+    for pool in formulation.problem.pools:
+        before = remainder.standings[formulation.stations[pool.station]].before
+        had = (before.operators if pool.kind == "profile" else before.resources) if before else {}
+        levels.append(min(pool.limit, (had or {}).get(pool.name, 0)))
+    return _opened(formulation.problem, tuple(levels))
+
+
+def _home(remainder: Remainder, formulation: Formulation) -> Schedule:
+    """Where the previous plan had each job, and its way if it can still have that place."""
+    entries = {
+        entry.work_order: (index, entry)
+        for index, name in enumerate(formulation.stations)
+        if (before := remainder.standings[name].before)
+        for entry in before.work_orders
+    }
+    starts, ways = [], []
+    for job, modes in zip(formulation.problem.jobs, formulation.modes, strict=True):
+        start, way = job.ways[0].earliest, NO_HOME
+        if job.name in entries and job.name not in remainder.begun:
+            station, entry = entries[job.name]
+            planned_start, planned_end = entry.standard or (entry.start, entry.end)
+            start = formulation.offsets[station] + planned_start
+            fitting = [
+                (
+                    each.duration != planned_end - planned_start,
+                    mode.resources != entry.resources,
+                    number,
+                )
+                for number, each in enumerate(job.ways)
+                if each.station == station and each.earliest <= start <= each.latest - each.duration
+                for mode in [modes[each.mode]]
+                if (mode.profile, mode.operators) == (entry.profile, entry.operators)
+            ]
+            way = min(fitting)[2] if fitting else NO_HOME
+        starts.append(start)
+        ways.append(way)
+    return Schedule(starts, ways)

@@ -1,0 +1,186 @@
+"""A re-plan as the planner's records: entries, team, lateness and changes."""
+
+from collections.abc import Iterator, Mapping
+
+from taktline.model.plan import PlannedOrder, PlanResult, Replan, StationPlan
+from taktline.model.plant import Plant
+from taktline.model.tables import WorkOrder
+from taktline.model.verify_replan import breaches_by_begun_work
+from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.station.levelling import with_bound
+from taktline.solver.station.reasons.words import chained, hours
+from taktline.solver.station.replan.changes import changes
+from taktline.solver.station.replan.kept_crews import kept_crews
+from taktline.solver.station.replan.remainder import PUBLISHED_TEAM, Remainder
+from taktline.solver.station.replan.standing import Standing
+from taktline.solver.station.results import empty_plan, needs, planned_order, plant_plan
+from taktline.solver.station.search import Search
+
+_ASSUMED = "Nothing has been reported in this cycle, so the past is taken to have gone to plan."
+
+
+def unchanged(
+    plant: Plant, standings: Mapping[str, Standing], previous: PlanResult | None, mark: str
+) -> PlanResult | None:
+    """The previous plan with no change listed, if it was made from the same input and time."""
+    plans = []
+    for each in standings.values():
+        plan = each.before
+        if not (plan and plan.replan and plan.replan.fingerprint == mark and plan.has_schedule):
+            return None
+        update = {"changes": (), "previous_operators": plan.operators}
+        replan = plan.replan.model_copy(update=update)
+        plans.append(plan.model_copy(update={"replan": replan, "stale_since": None}))
+    bound = plans[0].replan and plans[0].replan.joint_bound
+    return with_bound(plant, plans, bound) if bound is not None else plant_plan(plant, plans)
+
+
+def with_standings(plan: PlanResult, standings: Mapping[str, Standing], mark: str) -> PlanResult:
+    """Add what each station owes to the floor, and what changed."""
+    befores = [each.before for each in standings.values() if each.before]
+    stations = []
+    for station in plan.stations:
+        each = standings[station.station]
+        found = station.replan or Replan()
+        compared = each.before if each.before and each.before.has_schedule else None
+        update = {
+            "now": each.now,
+            "assumed": each.assumed,
+            "actuals": tuple(each.actuals),
+            "reports_from": each.reports_from,
+            "warnings": (*each.warnings, *found.warnings),
+            "previous_operators": compared and compared.operators,
+            "changes": changes(station, plan.stations, befores)
+            if compared and station.has_schedule
+            else (),
+            "fingerprint": mark,
+            "joint_bound": plan.lower_bound if len(plan.stations) > 1 else None,
+        }
+        notes = (_ASSUMED, *station.notes) if each.assumed else station.notes
+        replan = found.model_copy(update=update)
+        stations.append(station.model_copy(update={"replan": replan, "notes": notes}))
+    return plan.model_copy(update={"stations": tuple(stations)})
+
+
+def replanned(
+    remainder: Remainder, search: Search, schedule: Schedule, proven_late: bool
+) -> PlanResult:
+    """The stations' plans from a schedule of the remaining work."""
+    plant, formulation = remainder.plant, search.formulation
+    problem = formulation.problem
+    entries: dict[str, list[PlannedOrder]] = {name: [] for name in remainder.stations}
+    for job, way in enumerate(problem.chosen(schedule)):
+        name, station = problem.jobs[job].name, remainder.stations[way.station]
+        if name in remainder.begun:
+            entries[station].append(remainder.begun[name])
+        elif name != PUBLISHED_TEAM:
+            start = schedule.starts[job] - formulation.offsets[way.station]
+            mode, timeline = formulation.modes[job][way.mode], remainder.timelines[station]
+            entries[station].append(planned_order(plant.work_order[name], mode, start, timeline))
+    plans = [_station(remainder, name, each, proven_late) for name, each in entries.items()]
+    gap = formulation.money(problem.cost(problem.levels(schedule)) - search.incumbent.bound)
+    together = plant_plan(plant, plans)
+    if together.status == "late" or together.cost is None:
+        return together
+    return with_bound(plant, plans, round(together.cost - gap, 6))
+
+
+def _station(
+    remainder: Remainder, station: str, entries: list[PlannedOrder], proven_late: bool
+) -> StationPlan:
+    plant, standing = remainder.plant, remainder.standings[station]
+    earlier = {e.work_order: e for e in standing.before.work_orders} if standing.before else {}
+    peaks, resources = needs(plant, entries, since=standing.now)
+    published = remainder.team(station)
+    sizes = {name: max(peaks.get(name, 0), published.get(name, 0)) for name in plant.profile}
+    team = {name: size for name, size in sizes.items() if size}
+    crewed = kept_crews(entries, team, standing.now, earlier)
+    orders = tuple(_with_first(entry, earlier.get(entry.work_order), standing) for entry in crewed)
+    overrun = max(0, max((e.end for e in orders), default=0) - plant.station[station].cycle_time)
+    late = [
+        *_overrun(remainder, station, orders, overrun, proven_late),
+        *_missed(remainder, station, orders),
+    ]
+    lapsed = dict(_lapsed(remainder, station, orders))
+    replan = Replan(now=standing.now, overrun=overrun, lapsed=tuple(lapsed))
+    plan = empty_plan(plant, station, "late" if late else "feasible", late).model_copy(
+        update={
+            "operators": team,
+            "resources": resources,
+            "cost": plant.cost(team, resources),
+            "work_orders": orders,
+            "replan": replan,
+        }
+    )
+    warnings = (*lapsed.values(), *breaches_by_begun_work(plant, plan))
+    return plan.model_copy(update={"replan": replan.model_copy(update={"warnings": warnings})})
+
+
+def _with_first(
+    entry: PlannedOrder, earlier: PlannedOrder | None, standing: Standing
+) -> PlannedOrder:
+    """Slips count from the plan with which the cycle began."""
+    if earlier is None or not standing.has_begun:
+        return entry
+    first = earlier.first or earlier.standard or (earlier.start, earlier.end)
+    return entry.model_copy(update={"first": first})
+
+
+def _overrun(
+    remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...], overrun: int, proven: bool
+) -> Iterator[str]:
+    if not overrun:
+        return
+    last = max(orders, key=lambda entry: entry.end)
+    chain_overrun = remainder.least_cycle(station) - remainder.plant.station[station].cycle_time
+    yield f"The work ends {hours(overrun)} after the cycle, on {last.ends_at:%a %d %b at %H:%M}."
+    if chain_overrun:
+        chain = chained(_longest_chain(remainder, station))
+        yield f"No team can avoid {hours(chain_overrun)} of it: {chain} ends that late."
+    elif proven:
+        yield "The areas, resources and operator limits leave no team enough room to end in time."
+    else:
+        yield "No team that ends in time was found, although none is proven impossible."
+
+
+def _longest_chain(remainder: Remainder, station: str) -> list[str]:
+    into: dict[str, list[tuple[WorkOrder, int]]] = {}
+    for rule in remainder.rules:
+        first = remainder.plant.work_order[rule.first]
+        if rule.is_ordered and first.stations == (station,):
+            into.setdefault(rule.second, []).append((first, rule.least_gap))
+    here = [order for order in remainder.orders if order.stations == (station,)]
+    chain = [max(here, key=lambda order: remainder.soonest(order)[1])]
+    while holding := [
+        first
+        for first, gap in into.get(chain[0].name, ())
+        if remainder.soonest(first)[1] + gap == remainder.soonest(chain[0])[0]
+    ]:
+        chain.insert(0, holding[0])
+    return [order.name for order in chain]
+
+
+def _missed(remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...]) -> Iterator[str]:
+    for entry in orders:
+        due = remainder.plant.work_order[entry.work_order].due
+        if due is not None and entry.state == "planned":
+            late = entry.end - remainder.timelines[station].latest(due)
+            if late > 0:
+                yield f"{entry.work_order} ends {hours(late)} after it is due."
+
+
+def _lapsed(
+    remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...]
+) -> Iterator[tuple[str, str]]:
+    entries = {entry.work_order: entry for entry in orders}
+    day_of_end = remainder.timelines[station].day_of_end
+    for rule in remainder.rules:
+        if rule.needs_one_station and rule.first in remainder.begun and rule.second in entries:
+            first, second = remainder.begun[rule.first], entries[rule.second]
+            if rule.type == "max lag" and second.start - first.end > rule.lag:
+                what = f"start within {hours(rule.lag)} of"
+            elif rule.type == "same day" and day_of_end(second.end) != day_of_end(first.end):
+                what = "end on the same day as"
+            else:
+                continue
+            yield rule.second, f"{rule.second} can no longer {what} {rule.first}."
