@@ -2,43 +2,108 @@
 
 import os
 import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypedDict, Unpack
 
-from taktline.connector.reading import read_plant as read_source
+from taktline.connector import reading
+from taktline.connector.options import ReadOptions
+from taktline.connector.sources import Source
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
-
-Source = str | os.PathLike[str]
+from taktline.settings import Settings, load_settings
 
 
 class InputWarning(UserWarning):
     """The input can be used, but may not mean what its author intended."""
 
 
-def read_plant(source: Source, *, timezone: str | None = None) -> Plant:
+class ReadKeywords(TypedDict, total=False):
+    """The keys of `[source]` that say how to read."""
+
+    encoding: str
+    decimal_mark: Literal[".", ","]
+    date_order: Literal["day first", "month first"]
+    operations_in_sequence: bool
+    tables: Mapping[str, str]
+    columns: Mapping[str, Mapping[str, str | Mapping[str, str]]]
+    queries: Mapping[str, str]
+    timeout: float
+
+
+@dataclass(frozen=True, repr=False)  # The source may hold a password.
+class Request:
+    """What to read, and how. No `timezone` means the machine's."""
+
+    source: Source
+    timezone: str | None
+    options: ReadOptions
+
+    @classmethod
+    def of(
+        cls,
+        source: Source | None,
+        settings: Settings,
+        timezone: str | None = None,
+        **options: Unpack[ReadKeywords],
+    ) -> "Request":
+        """The arguments, completed from the settings. Raises InputError."""
+        if source is None:
+            if not settings.source.url:
+                remedy = "Name a file, a folder or a database URL, or set source.url."
+                raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
+            source = settings.source.url.get_secret_value()
+        return cls(source, timezone or settings.timezone, settings.source.options(**options))
+
+    def read(self) -> reading.Reading:
+        """The plant, if there is no error, with all that was found."""
+        timezone = self.timezone or local_timezone()
+        return reading.read_plant(self.source, timezone=timezone, options=self.options)
+
+
+def read_plant(
+    source: Source | None = None,
+    *,
+    timezone: str | None = None,
+    config: str | os.PathLike[str] | None = None,
+    **options: Unpack[ReadKeywords],
+) -> Plant:
     """Read a plant whose clock times are in `timezone` (default: the machine's).
 
+    The settings file `config` supplies what the arguments leave open, even the source.
     Raises InputError, which holds every finding, if there is any error. Each warning is issued
     as an InputWarning; `check` also gives the notes.
     """
-    plant, findings = read_with_findings(source, timezone)
+    plant, findings = read_with_findings(Request.of(source, _settings(config), timezone, **options))
     for finding in findings:
         if finding.severity == "warning":
             warnings.warn(str(finding), InputWarning, stacklevel=2)
     return plant
 
 
-def check(source: Source, *, timezone: str | None = None) -> list[Finding]:
+def check(
+    source: Source | None = None,
+    *,
+    timezone: str | None = None,
+    config: str | os.PathLike[str] | None = None,
+    **options: Unpack[ReadKeywords],
+) -> list[Finding]:
     """Every error, warning and note on a source, without solving."""
     try:
-        return list(read_with_findings(source, timezone)[1])
+        return list(Request.of(source, _settings(config), timezone, **options).read().findings)
     except InputError as error:
         return list(error.findings)
 
 
-def read_with_findings(source: Source, timezone: str | None) -> tuple[Plant, tuple[Finding, ...]]:
+def read_with_findings(request: Request) -> tuple[Plant, tuple[Finding, ...]]:
     """The plant with its warnings and notes. Raises InputError if there is any error."""
-    read = read_source(source, timezone=timezone or local_timezone())
+    read = request.read()
     if read.plant is None:
         raise InputError(read.findings)
-    return read.plant, tuple(read.findings)
+    return read.plant, read.findings
+
+
+def _settings(config: str | os.PathLike[str] | None) -> Settings:
+    """Without a file the defaults hold, so that a host's variables do not steer a library call."""
+    return load_settings(config) if config else Settings.model_construct()

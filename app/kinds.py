@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from taktline.commands import summary, tradeoff_summary
 from taktline.connector.results import result_json
-from taktline.inputs import Source, read_with_findings
+from taktline.inputs import Request, read_with_findings
 from taktline.model.findings import Finding
 from taktline.model.plan import PlanResult
 from taktline.model.record import ResultRecord
@@ -27,7 +27,7 @@ class Kind(Generic[Given, Result]):
     """A kind of result, which its record's `format` names, and the input that it is made from."""
 
     record: type[Result]
-    read: Callable[[Source, str | None], tuple[Given, Sequence[Finding]]]  # With a time zone.
+    read: Callable[[Request], tuple[Given, Sequence[Finding]]]
     input_of: Callable[[Any], Given]  # Of a result fresh from the solver.
     verify: Callable[[Given, Result], list[Violation]]
     files: Mapping[str, Callable[[Given, Result], bytes]]

@@ -1,5 +1,6 @@
 """Settings: defaults, overridden by a TOML file, overridden by TAKTLINE_ variables."""
 
+import os
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -16,8 +17,29 @@ from pydantic_settings import (
     SettingsError,
 )
 
+from taktline.connector.options import ReadOptions
+from taktline.connector.sources.sql_url import anchored, is_url, safe_url
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
+
+
+class SourceSettings(ReadOptions):
+    """`[source]`: how to read, and the database to read when no other source is given."""
+
+    url: SecretStr | None = None
+
+    @field_validator("url")
+    @classmethod
+    def _is_url(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not is_url(url.get_secret_value()):
+            raise ValueError("write it as postgresql://user@host/database or sqlite:///plant.db")
+        return url
+
+    def options(self, **overrides: object) -> ReadOptions:
+        """Only how to read, with some of it replaced. Raises InputError."""
+        with explained(ReadOptions):
+            own = {name: getattr(self, name) for name in ReadOptions.model_fields}
+            return ReadOptions.model_validate(own | overrides)
 
 
 class OutputSettings(Record):
@@ -39,10 +61,15 @@ class Settings(BaseSettings):
     """One plant's settings. No `timezone` means the machine's."""
 
     model_config = SettingsConfigDict(
-        env_prefix="TAKTLINE_", env_nested_delimiter="__", env_ignore_empty=True, frozen=True
+        env_prefix="TAKTLINE_",
+        env_nested_delimiter="__",
+        env_ignore_empty=True,
+        frozen=True,
+        hide_input_in_errors=True,
     )
 
     timezone: str | None = None
+    source: SourceSettings = SourceSettings()
     output: OutputSettings = OutputSettings()
     solver: SolverSettings = SolverSettings()
 
@@ -66,9 +93,13 @@ class Settings(BaseSettings):
         return env_settings, init_settings
 
 
-def load_settings(file: Path | None) -> Settings:
+def load_settings(path: str | os.PathLike[str] | None) -> Settings:
     """The settings in force. Paths in the file are relative to it. Raises InputError."""
+    file = Path(path) if path else None
     values = _read_toml(file) if file else {}
+    source = values.get("source")
+    if file and isinstance(source, dict) and isinstance(source.get("url"), str):
+        source["url"] = anchored(source["url"], file.parent)
     output = values.get("output")
     if file and isinstance(output, dict) and isinstance(output.get("folder"), str):
         output["folder"] = file.parent / output["folder"]
@@ -83,7 +114,7 @@ def explained(model: type[BaseModel], source: str | None = None) -> Iterator[Non
         yield
     except SettingsError as error:
         remedy = "Name a section and a key, as in TAKTLINE_SOLVER__TIME_LIMIT."
-        raise InputError([Finding(source=source, message=f"{error}.", remedy=remedy)]) from error
+        raise InputError([Finding(source=source, message=f"{error}.", remedy=remedy)]) from None
     except ValidationError as error:
         findings = []
         for fault in error.errors():
@@ -92,9 +123,18 @@ def explained(model: type[BaseModel], source: str | None = None) -> Iterator[Non
                 message = f"There is no setting {key}. {_suggestion(key, model)}"
             else:
                 cause = fault["msg"].removeprefix("Value error, ")
-                message = f"{key} cannot be {fault['input']!r}: {cause[0].lower()}{cause[1:]}."
+                message = (
+                    f"{key} cannot be {_shown(key, fault['input'])}: {cause[0].lower()}{cause[1:]}."
+                )
             findings.append(Finding(source=source, message=message))
-        raise InputError(findings) from error
+        raise InputError(findings) from None
+
+
+def _shown(key: str, value: object) -> str:
+    """A refused value, unless it may hold a password."""
+    if key.endswith("url") or isinstance(value, dict | list):
+        return "as given"
+    return repr(safe_url(value) if isinstance(value, str) else value)
 
 
 def _suggestion(key: str, model: type[BaseModel]) -> str:
@@ -120,4 +160,4 @@ def _read_toml(file: Path) -> dict[str, Any]:
         message = "The settings file is not UTF-8 text. Save it as UTF-8."
     except tomllib.TOMLDecodeError as error:
         message = f"This is not valid TOML: {error}. Put text and paths in 'single quotes'."
-    raise InputError([Finding(source=str(file), message=message)])
+    raise InputError([Finding(source=safe_url(str(file)), message=message)])

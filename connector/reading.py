@@ -3,14 +3,18 @@
 Each stage adds its findings and passes on what it could read, so that one pass finds every fault.
 """
 
+import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import ValidationError
 
-from taktline.connector.layout import find_tables
+from taktline.connector.grids import Grid
+from taktline.connector.layout import Layout, find_tables
 from taktline.connector.names import Names
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.order_ids import OrderIds
@@ -21,49 +25,95 @@ from taktline.connector.plant_site import read_site
 from taktline.connector.references import Tables
 from taktline.connector.rows import read_rows
 from taktline.connector.sources import Source, read_grids, source_name
+from taktline.connector.sources.sql_rows import with_row_ids
+from taktline.connector.sources.sql_url import is_url, sqlite_url
 from taktline.model.columns import PLANT_TABLES, Table
-from taktline.model.findings import Finding, InputError
+from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.plant import Plant
+
+Made = TypeVar("Made")
+# Makes the record from the rows and the names of the tables present, or None after an error.
+Build = Callable[[Tables, set[str], list[Finding]], Made | None]
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Every finding, by table and row, and the plant unless one of them is an error."""
+    """The plant unless a finding is an error, every finding by table and row, and every heading."""
 
     plant: Plant | None
     findings: tuple[Finding, ...]
+    understood: tuple[Understood, ...] = ()
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """Grids from any number of places, what findings call them together, and the findings so far.
+
+    Grids of None mean that a source could not be opened.
+    """
+
+    grids: list[Grid] | None
+    name: str | None = None
+    findings: tuple[Finding, ...] = ()
 
 
 def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
-    """Read a workbook, a folder of CSV files or a dict of DataFrames. Faults become findings."""
+    """Read files, a database or a dict of DataFrames. Faults become findings."""
+    return plant_from(gather(source, PLANT_TABLES, options), timezone=timezone, options=options)
+
+
+def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
+    """The grids of one source."""
     findings: list[Finding] = []
-    plant = None
-    zone = _known_zone(timezone, findings)
+    grids = None
+    if not isinstance(source, Mapping):
+        parts = [source] if isinstance(source, str | os.PathLike) else source
+        source = [each if is_url(each) else sqlite_url(each) or each for each in parts]
     try:
-        tables, present = read_tables(source, PLANT_TABLES, options, findings)
-        plant = _plant(tables, present, zone, findings)
+        grids = read_grids(source, declared, options, findings)
+    except InputError as error:
+        findings += error.findings
+    return Gathered(grids, source_name(source), tuple(findings))
+
+
+def plant_from(
+    gathered: Gathered, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS
+) -> Reading:
+    """The plant that the grids hold."""
+    findings = list(gathered.findings)
+    build = partial(_plant, _known_zone(timezone, findings))
+    gathered = replace(gathered, findings=tuple(findings))
+    return Reading(*interpret(gathered, PLANT_TABLES, options, build))
+
+
+def interpret(
+    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Made]
+) -> tuple[Made | None, tuple[Finding, ...], tuple[Understood, ...]]:
+    """Take grids through every later stage, for any set of tables."""
+    findings = list(gathered.findings)
+    layouts: dict[str, Layout] = {}
+    made = None
+    try:
+        if gathered.grids is not None:
+            layouts = find_tables(gathered.grids, declared, gathered.name, options, findings)
+            tables: Tables = {table.name: [] for table in declared}
+            tables |= {name: read_rows(layout) for name, layout in layouts.items()}
+            made = build(tables, set(layouts), findings)
     except InputError as error:
         findings += error.findings
     except ValidationError as error:  # A rule of the records that no check here has caught.
         findings += [
-            Finding(source=source_name(source), message=f"{error.title}: {each['msg']}.")
+            Finding(source=gathered.name, message=f"{error.title}: {each['msg']}.")
             for each in error.errors()
         ]
-    return Reading(plant, tuple(sorted(dict.fromkeys(findings), key=_place)))
-
-
-def read_tables(
-    source: Source, declared: Sequence[Table], options: ReadOptions, findings: list[Finding]
-) -> tuple[Tables, set[str]]:
-    """The rows of each declared table, and the names of those that the source holds."""
-    grids = read_grids(source, declared, options, findings)
-    layouts = find_tables(grids, declared, source_name(source), options, findings)
-    tables: Tables = {table.name: [] for table in declared}
-    return tables | {name: read_rows(layout) for name, layout in layouts.items()}, set(layouts)
+    names = [table.name for table in declared]
+    ranked = sorted(dict.fromkeys(findings), key=partial(_place, names))
+    understood = [each for name in names if name in layouts for each in layouts[name].understood]
+    return made, tuple(with_row_ids(ranked, layouts)), tuple(understood)
 
 
 def _plant(
-    tables: Tables, present: set[str], timezone: str, findings: list[Finding]
+    timezone: str, tables: Tables, present: set[str], findings: list[Finding]
 ) -> Plant | None:
     spell_out_any(tables)
     site = read_site(tables, present, timezone)
@@ -99,8 +149,7 @@ def _known_zone(timezone: str, findings: list[Finding]) -> str:
     return timezone
 
 
-def _place(finding: Finding) -> tuple[int, int, int, str]:
-    tables = [table.name for table in PLANT_TABLES]
+def _place(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
     letters, number = re.split(r"(?=\d)", finding.cell or "0", maxsplit=1)
     table = tables.index(finding.table) if finding.table in tables else -1
     return table, int(number), len(letters), letters

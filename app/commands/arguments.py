@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Source = Annotated[str, Argument(metavar="SOURCE", help="The plant workbook.")]
+SOURCE_HELP = "A workbook, a folder, several files or a database URL. Default: source.url."
+Sources = Annotated[list[str] | None, Argument(metavar="[SOURCE]...", help=SOURCE_HELP)]
 Config = Annotated[Path | None, Option(metavar="FILE", help="A TOML settings file.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Where to write. Default: out.")]
 TimeLimit = Annotated[
@@ -22,3 +23,8 @@ Method = Annotated[
     ),
 ]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]
+
+
+def source_of(arguments: list[str] | None) -> str | list[str] | None:
+    """The SOURCE arguments as the reader takes them."""
+    return arguments[0] if arguments and len(arguments) == 1 else arguments or None

@@ -4,10 +4,13 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 
+from taktline.commands.arguments import source_of
 from taktline.commands.console import finding_lines, say, tell
 from taktline.commands.failures import Status
 from taktline.commands.progress import showing_progress
 from taktline.connector.publish import OutputError, check_writable
+from taktline.connector.sources.sql_url import is_url
+from taktline.inputs import Request
 from taktline.kinds import Given, Kind, Result
 from taktline.model.findings import Finding, InputError
 from taktline.outputs import export
@@ -26,7 +29,7 @@ class _AnnouncedStop(threading.Event):
 def solve_and_write(
     kind: Kind[Given, Result],
     solve: Callable[..., Result],
-    source: str,
+    sources: list[str] | None,
     out: Path | None,
     config: Path | None,
     quiet: bool,
@@ -41,8 +44,9 @@ def solve_and_write(
     solver = dict(settings.solver)
     solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
-    _check_folder(folder, kind.files, source)
-    given, findings = kind.read(source, settings.timezone)
+    request = Request.of(source_of(sources), settings)
+    _check_folder(folder, kind.files, sources or [])
+    given, findings = kind.read(request)
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
         tell(line)
     for line in preface(given):
@@ -64,12 +68,14 @@ def solve_and_write(
     return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT
 
 
-def _check_folder(folder: Path, files: Collection[str], source: str) -> None:
+def _check_folder(folder: Path, files: Collection[str], sources: list[str]) -> None:
     """Refuse an unusable folder now, rather than after the search."""
     try:
         check_writable(folder, files)
     except OutputError as error:
         raise InputError([Finding(message=str(error))]) from error
-    if Path(source).resolve() in [(folder / name).resolve() for name in files]:
-        message = f"The results would overwrite the input, {source}. Choose another --out."
-        raise InputError([Finding(message=message)])
+    written = [(folder / name).resolve() for name in files]
+    for source in sources:
+        if not is_url(source) and Path(source).resolve() in written:
+            message = f"The results would overwrite the input, {source}. Choose another --out."
+            raise InputError([Finding(message=message)])

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
-from taktline.commands.arguments import Config, Method, Out, Quiet, Seed, Source, TimeLimit, Workers
+from taktline.commands.arguments import (
+    Config,
+    Method,
+    Out,
+    Quiet,
+    Seed,
+    Sources,
+    TimeLimit,
+    Workers,
+)
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
@@ -26,7 +35,7 @@ CycleTimes = Annotated[
 
 
 def plan(
-    source: Source,
+    sources: Sources = None,
     out: Out = None,
     time_limit: TimeLimit = None,
     workers: Workers = None,
@@ -46,11 +55,11 @@ def plan(
 
     solve, preface = partial(taktline.plan, stations=station), partial(_pulled_in, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    return solve_and_write(PLAN, solve, source, out, config, quiet, flags, preface)
+    return solve_and_write(PLAN, solve, sources, out, config, quiet, flags, preface)
 
 
 def tradeoff(
-    source: Source,
+    sources: Sources = None,
     cycle_time: CycleTimes = None,
     station: Stations = None,
     out: Out = None,
@@ -73,7 +82,7 @@ def tradeoff(
     solve = partial(taktline.tradeoff, cycle_times=minutes, stations=station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
     preface = partial(_pulled_in, station)
-    return solve_and_write(TRADEOFF, solve, source, out, config, quiet, flags, preface)
+    return solve_and_write(TRADEOFF, solve, sources, out, config, quiet, flags, preface)
 
 
 def _minutes(hours: float) -> int:

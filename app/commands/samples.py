@@ -35,7 +35,7 @@ def demo(
         next_monday = today + timedelta(days=7 - today.weekday())
         publish(folder, {workbook.name: demo_plant(next_monday)})
         say(f"Wrote {workbook}")
-    status = plan(str(workbook), out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
+    status = plan([str(workbook)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
     if status == Status.DONE:
         say()
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")

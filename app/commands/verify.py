@@ -1,30 +1,37 @@
 """`taktline verify`."""
 
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, BadParameter
 
-from taktline.commands.arguments import Config, Source
+from taktline.commands.arguments import SOURCE_HELP, Config, source_of
 from taktline.commands.console import count, finding_lines, say, tell
 from taktline.commands.failures import Status
 
 
 def verify(
-    source: Source,
-    file: Annotated[Path, Argument(metavar="RESULT.json", help="The result to judge.")],
+    arguments: Annotated[
+        list[str],
+        Argument(metavar="[SOURCE]... RESULT.json", help=f"{SOURCE_HELP} Then the result."),
+    ],
     config: Config = None,
 ) -> Status:
     """Judge a result against every rule of its input, without a solver."""
+    from taktline.connector.sources.sql_url import is_url
+    from taktline.inputs import Request
     from taktline.kinds import kind_of
     from taktline.outputs import read_result
     from taktline.settings import load_settings
 
     settings = load_settings(config)
+    *sources, file = arguments
+    if is_url(file) or not (sources or settings.source.url):
+        raise BadParameter("Give the source, and then the result's file.")
     result = read_result(file)
     kind = kind_of(result)
     # The result's own zone comes before the machine's, so that it can be judged anywhere.
-    given, findings = kind.read(source, settings.timezone or getattr(result, "timezone", None))
+    timezone = settings.timezone or getattr(result, "timezone", None)
+    given, findings = kind.read(Request.of(source_of(sources), settings, timezone))
     for line in finding_lines(each for each in findings if each.severity == "warning"):
         tell(line)
     if violations := kind.verify(given, result):

@@ -34,6 +34,11 @@ def safe_url(url: str) -> str:
     return url[:start] + _MASK + (url[end:cut] + ending if end < cut else "")
 
 
+def has_stray_at(url: str) -> bool:
+    """Whether an unescaped @ leaves it unclear where the host begins."""
+    return re.search(r"@|\?.*=", url[slice(*_password_span(url))]) is not None
+
+
 def without_secrets(text: str, url: str) -> str:
     """A driver's message without the URL's passwords, however they are spelled."""
     secrets = {url[slice(*_password_span(url))]}
