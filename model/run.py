@@ -1,0 +1,40 @@
+"""One run of the service, as `run.json` in its folder holds it."""
+
+from typing import Literal
+
+from pydantic import AwareDatetime, Field, NonNegativeInt
+
+from taktline.model.record import ResultRecord
+
+Trigger = Literal["schedule", "catch-up", "drop", "manual"]
+Outcome = Literal["done", "incomplete", "failed"]
+
+
+class RunInput(ResultRecord):
+    """Where a run took a table from. `archived` is its copy, relative to the run's folder."""
+
+    table: str
+    origin: str
+    sha256: str | None = None
+    archived: str | None = None
+    rows: NonNegativeInt | None = None
+
+
+class RunRecord(ResultRecord):
+    """`id` is the name of the run's folder, so that ids sort by time.
+
+    `incomplete` means that a station is late, stale or without a schedule. `published` means that
+    the run's plan became the one in force.
+    """
+
+    format: Literal["taktline.run"] = "taktline.run"
+    version: Literal[1] = 1
+    id: str = Field(min_length=1)
+    started_at: AwareDatetime
+    finished_at: AwareDatetime
+    as_of: AwareDatetime
+    trigger: Trigger
+    outcome: Outcome
+    messages: tuple[str, ...] = ()
+    inputs: tuple[RunInput, ...] = ()
+    published: bool = False
