@@ -13,8 +13,8 @@ from taktline.solver.station.incumbent import Best, Incumbent
 
 _MOST_ATTEMPTS = 30
 _NEW_TEAM_EVERY = 4  # Turns.
-_FIRST_VERDICT = 2  # Steps on a team before CP-SAT is asked about it.
-_VERDICT_SHARE = 3  # CP-SAT's time, as a multiple of what the team has had.
+_FIRST_VERDICT = 5  # Steps on a team before CP-SAT is asked about it.
+_VERDICT_SHARE = 1.5  # CP-SAT's time, as a multiple of what the team has had.
 
 
 class TeamSearch:
@@ -96,14 +96,29 @@ class TeamSearch:
                 origin = self._opened_up(self._known.levels if self._known else self._bound.levels)
             if levels_near := self._fresh_team_near(origin):
                 return self._open(levels_near, guide)
-        # Time spent counts against an attempt, so that none is starved.
-        return min(attempts, key=lambda each: each.distance * each.steps**0.5, default=None)
+        # Time spent counts against an attempt, so that none is starved; less so on a small
+        # problem, where the distance is soon reliable.
+        power = 0.2 if self._ask_cp else 0.5
+        return min(attempts, key=lambda each: each.distance * each.steps**power, default=None)
 
     def _fresh_team_near(self, origin: Levels) -> Levels | None:
-        near = list(self._traded_teams(origin))
+        near = [self._topped_up(team) for team in self._traded_teams(origin)]
         self._random.shuffle(near)
         near.sort(key=lambda team: team in self._given_up)
         return next((t for t in near if t not in self._attempts and self._could_win(t)), None)
+
+    def _topped_up(self, levels: Levels) -> Levels:
+        """With what can still be spent put into the cheapest pool, since more never hurts."""
+        pools = self._problem.pools
+        priced = [index for index, pool in enumerate(pools) if pool.price]
+        if not (self._known and priced):
+            return levels
+        cheapest = min(priced, key=lambda pool: (pools[pool].price, self._random.random()))
+        spare = (self._known.cost - 1 - self._problem.cost(levels)) // pools[cheapest].price
+        more = _changed(
+            levels, {cheapest: max(0, min(spare, pools[cheapest].limit - levels[cheapest]))}
+        )
+        return more if self._problem.allows(more) else levels
 
     def _open(self, levels: Levels, guide: Schedule) -> Attempt:
         if len(self._attempts) >= min(_MOST_ATTEMPTS, self._fitter.room_for_attempts):
