@@ -5,7 +5,6 @@ from datetime import date, datetime, time
 
 from taktline.connector import clocks, dates
 from taktline.connector.grids import Cell, Line, Unreadable, text_of
-from taktline.connector.headings import DATED_KINDS
 from taktline.connector.names import fold, listed
 from taktline.connector.placed import Layout
 from taktline.connector.remarks import CellError
@@ -24,7 +23,6 @@ def rewrite_lines(layout: Layout, clock_columns: dict[str, int]) -> None:
     if layout.table.columns[0].name in layout.columns:
         _join_continuations(layout)
         _fill_in_children(layout)
-    _translate_choices(layout)
     _clear_unset_crews(layout)
 
 
@@ -97,10 +95,12 @@ def _fill_in_children(layout: Layout) -> None:
         elif parent and line.at(step) is not None:
             parents[index] = parent
     children = [layout.lines[index] for index in parents]
+    # What was reported of one operation says nothing of the next.
+    limits = [each.name for each in layout.table.columns if each.kind == "limit"]
     shared = {
         name: at
         for name, (at, *_) in layout.columns.items()
-        if name in (key_name, "Station") or layout.table.column(name).kind in DATED_KINDS
+        if name in (key_name, "Station") or name in limits
         if all(child.at(at) is None for child in children)
     }
     for index, above in parents.items():
@@ -108,15 +108,6 @@ def _fill_in_children(layout: Layout) -> None:
             layout.lines[index] = _with(layout.lines[index], at, above.at(at))
     message = f"This operation takes its {listed(shared)} from the order above."
     layout.report_lines("note", children, message)
-
-
-def _translate_choices(layout: Layout) -> None:
-    for name, (at, *_) in layout.columns.items():
-        aliases = layout.table.column(name).choice_aliases
-        if choices := {fold(word): choice for word, choice in aliases.items()}:
-            for index, line in enumerate(layout.lines):
-                if choice := choices.get(fold(text_of(line.at(at)))):
-                    layout.lines[index] = _with(line, at, choice)
 
 
 def _clear_unset_crews(layout: Layout) -> None:

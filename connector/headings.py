@@ -8,7 +8,7 @@ from taktline.connector.grids import Grid, Line, text_of
 from taktline.connector.names import fold
 from taktline.connector.options import ColumnSource, ReadOptions
 from taktline.connector.quantities import UNITS
-from taktline.model.aliases import VAGUE_HEADINGS, other_headings
+from taktline.model.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
 from taktline.model.columns import Column, Table
 
 NEAR_MISS = 0.8
@@ -68,7 +68,12 @@ class Headings:
             names = (*column.aliases, *other_headings(table.name, column.name))
             keys = [fold(name) for name in names]
             if column.kind in DATED_KINDS:
-                keys += _with_words([fold(column.name), *keys], _DATE_WORDS)
+                stems = [fold(column.name), *keys]
+                keys += _with_words(stems, _DATE_WORDS)
+                if column.name in CLOCK_HEADINGS:  # ERPNext's "Actual Start Time" has the date too.
+                    self._known |= dict.fromkeys(
+                        _with_words(stems, _TIME_WORDS), Match(column, VAGUE)
+                    )
             self._known |= {key: Match(column, VAGUE if key in _VAGUE else ALIAS) for key in keys}
         for key in map(fold, ("Nombre", "Nom")):
             if "name" in self._known:
@@ -115,6 +120,7 @@ class Headings:
         key = fold(heading)
         stems = [each for each, match in self._known.items() if match.column is column]
         swapped = {key.replace(day, hour) for day in _DATE_WORDS for hour in _TIME_WORDS}
+        swapped |= set(map(fold, CLOCK_HEADINGS.get(column.name, ())))
         return swapped - {key} | set(_with_words([key, *stems], _TIME_WORDS))
 
     def find(self, grid: Grid) -> Header:

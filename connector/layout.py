@@ -14,10 +14,10 @@ from taktline.connector.placed import Layout, Placed
 from taktline.connector.placing import Placing
 from taktline.connector.report_lines import drop_report_lines
 from taktline.model.aliases import TABLE_NAMES
-from taktline.model.columns import WORK_ORDERS, Table
+from taktline.model.columns import ACTUALS, ALL_TABLES, WORK_ORDERS, Table
 from taktline.model.findings import Finding, InputError, Severity
 
-__all__ = ["Layout", "Placed", "find_tables"]
+__all__ = ["Layout", "Placed", "find_tables", "has_columns", "names_given", "table_named"]
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _FILLERS = re.compile(
@@ -51,6 +51,23 @@ def find_tables(
     return finder.layouts
 
 
+def table_named(tables: Sequence[Table]) -> dict[str, Table]:
+    """The table that each folded name stands for."""
+    return {
+        fold(name): table
+        for table in tables
+        for name in (table.name, *table.aliases, *TABLE_NAMES.get(table.name, ()))
+    }
+
+
+def names_given(table: Table, options: ReadOptions) -> set[str]:
+    """The folded names of the grid that the settings read a table from, if they name one."""
+    if (name := options.tables.get(table.key)) is None:
+        return set()
+    names = {fold(name), fold(re.sub(r"(?i)\.(?:csv|tsv|txt)$", "", name))}
+    return names | {fold(table.name)} if table.key in options.queries else names
+
+
 def _needs(table: Table) -> str:
     return listed(each.name for each in table.columns if each.required)
 
@@ -70,7 +87,7 @@ def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Fi
         remedy = f"{Names(known).hint(key)}Use one of: {listed(known, len(known))}."
         findings.append(Finding(value=key, message=message, remedy=remedy))
 
-    by_key = {table.key: table for table in tables}
+    by_key = {table.key: table for table in (*tables, *ALL_TABLES)}
     for key in options.tables | options.columns:
         if (table := by_key.get(key)) is None:
             refuse(key, "a table", list(by_key))
@@ -94,11 +111,7 @@ class _Finder:
         self.layouts: dict[str, Layout] = {}
         self._source, self._options, self._findings = source, options, findings
         self._headings = {table: Headings(table, options) for table in tables}
-        self._named = {
-            fold(name): table
-            for table in tables
-            for name in (table.name, *table.aliases, *TABLE_NAMES.get(table.name, ()))
-        }
+        self._named = table_named(tables)
 
     def absent(self) -> list[Table]:
         return [table for table in self._headings if table.name not in self.layouts]
@@ -108,14 +121,12 @@ class _Finder:
         for table in self._headings:
             if (name := self._options.tables.get(table.key)) is None:
                 continue
-            keys = {fold(name), fold(re.sub(r"(?i)\.(?:csv|tsv|txt)$", "", name))}
-            if table.key in self._options.queries:
-                keys.add(fold(table.name))
+            keys = names_given(table, self._options)
             found = [grid for grid in grids if fold(grid.name) in keys]
             for grid in found:
                 self._take(table, grid)
             rest = [grid for grid in rest if not any(grid is each for each in found)]
-            if not found:
+            if not found and table is not ACTUALS:  # They may come from another source.
                 grid = Grid(self._source, name, [], is_broken=True)
                 self._take(table, grid)
                 message = f'The settings read {table.name} from "{name}", which is not there.'
@@ -170,7 +181,7 @@ class _Finder:
             remedy = "If its rows count too, put them together."
         for table in self.absent():
             is_near = get_close_matches(fold(grid.name), [fold(table.name)], cutoff=NEAR_MISS)
-            if is_near or _has_columns(table, self._headings[table].find(grid)):
+            if is_near or has_columns(table, self._headings[table].find(grid)):
                 severity, remedy = "warning", f'Did you mean "{table.name}"? If so, rename it.'
                 break
         self._findings.append(
@@ -188,7 +199,7 @@ class _Finder:
             is_clear = table.columns[0].name in telling and (
                 len(header.columns) >= _KNOWN_SHARE * sum(map(bool, header.texts))
             )
-            if _has_columns(table, header) and (is_clear or (table.required and telling)):
+            if has_columns(table, header) and (is_clear or (table.required and telling)):
                 is_wanted = table.required and table.name not in self.layouts
                 scores[table] = len(header.columns), is_wanted
         best = [table for table, score in scores.items() if score == max(scores.values())]
@@ -215,7 +226,8 @@ class _Finder:
             first.unusable.add(table.columns[0].name)  # Its ids are not all there.
 
 
-def _has_columns(table: Table, header: Header) -> bool:
+def has_columns(table: Table, header: Header) -> bool:
+    """Whether these headings are enough for the table."""
     found = header.columns
     return len(found) > 1 and all(each.name in found for each in table.columns if each.required)
 

@@ -71,6 +71,10 @@ class Placing:
 
     def _matches(self) -> dict[int, Match]:
         matches = {index: match for index, match in enumerate(self._header.matches) if match}
+        dated = {match.column for match in matches.values() if match.rank != VAGUE}
+        for index, (column, rank, _) in list(matches.items()):
+            if column.kind in DATED_KINDS and rank == VAGUE and column in dated:
+                del matches[index]  # Beside a column of dates, it holds their times of day.
         steps = [each for each in self._layout.table.columns if each.name == "Operation"]
         if steps and "manufacturingorder" in self._keys:
             # In Odoo, a work order is a step of a manufacturing order.

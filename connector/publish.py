@@ -1,6 +1,7 @@
 """Writing files so that a reader never meets half of one, and a failure changes nothing."""
 
 import errno
+import hashlib
 import os
 import shutil
 import uuid
@@ -18,9 +19,34 @@ _REMEDIES = {
     errno.EDQUOT: _DISK_FULL,
 }
 
+_ZIP_END, _ZIP_END_BYTES = b"PK\x05\x06", 22  # A zip's last record ends in its comment's length.
+
 
 class OutputError(OSError):
     """A file could not be written. The message names it, the cause and the remedy."""
+
+
+def stamped(content: bytes) -> bytes:
+    """A workbook with a digest of itself as its zip comment. Anything else is left as it is."""
+    if not (content[-_ZIP_END_BYTES:].startswith(_ZIP_END) and content.endswith(b"\0\0")):
+        return content
+    return content[:-2] + _stamp(content[:-2])
+
+
+def was_edited(path: Path) -> bool:
+    """Whether a workbook is there that is not, byte for byte, one that `publish` wrote."""
+    try:
+        content = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    except OSError:
+        return True  # What cannot be read may hold anything.
+    return not content.endswith(_stamp(content[: -len(_stamp(b""))]))
+
+
+def _stamp(body: bytes) -> bytes:
+    comment = f"Taktline {hashlib.sha256(body).hexdigest()}".encode()
+    return len(comment).to_bytes(2, "little") + comment
 
 
 def check_writable(folder: Path, names: Iterable[str]) -> None:
@@ -50,7 +76,7 @@ def publish(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
             target = folder / name
             with _explained(target):
                 fresh[target] = _temporary(folder, cleanup)
-                _write(fresh[target], content)
+                _write(fresh[target], stamped(content))
                 if target.exists():
                     backups[target] = _temporary(folder, cleanup)
                     shutil.copy2(target, backups[target])

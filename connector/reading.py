@@ -3,9 +3,11 @@
 Each stage adds its findings and passes on what it could read, so that one pass finds every fault.
 """
 
+import gc
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
@@ -13,6 +15,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from pydantic import ValidationError
 
+from taktline.connector.actual_rows import accumulated, reports_in
 from taktline.connector.grids import Grid
 from taktline.connector.layout import Layout, find_tables
 from taktline.connector.names import Names
@@ -27,9 +30,11 @@ from taktline.connector.rows import read_rows
 from taktline.connector.sources import Source, read_grids, source_name
 from taktline.connector.sources.sql_rows import with_row_ids
 from taktline.connector.sources.sql_url import is_url, sqlite_url
-from taktline.model.columns import PLANT_TABLES, Table
+from taktline.connector.trackers import split_off_trackers
+from taktline.model.columns import ACTUALS, ALL_TABLES, PLANT_TABLES, Table
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.plant import Plant
+from taktline.model.tables import Actual
 
 Made = TypeVar("Made")
 # Makes the record from the rows and the names of the tables present, or None after an error.
@@ -57,11 +62,24 @@ class Gathered:
     findings: tuple[Finding, ...] = ()
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and next to no garbage, so looking for it is time lost."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
     """Read files, a database or a dict of DataFrames. Faults become findings."""
     return plant_from(gather(source, PLANT_TABLES, options), timezone=timezone, options=options)
 
 
+@_collector_paused()
 def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
     """The grids of one source."""
     findings: list[Finding] = []
@@ -69,6 +87,9 @@ def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> G
     if not isinstance(source, Mapping):
         parts = [source] if isinstance(source, str | os.PathLike) else source
         source = [each if is_url(each) else sqlite_url(each) or each for each in parts]
+    elsewhere = {table.key for table in ALL_TABLES} - {table.key for table in declared}
+    queries = {key: query for key, query in options.queries.items() if key not in elsewhere}
+    options = options.model_copy(update={"queries": queries})
     try:
         grids = read_grids(source, declared, options, findings)
     except InputError as error:
@@ -82,10 +103,39 @@ def plant_from(
     """The plant that the grids hold."""
     findings = list(gathered.findings)
     build = partial(_plant, _known_zone(timezone, findings))
-    gathered = replace(gathered, findings=tuple(findings))
-    return Reading(*interpret(gathered, PLANT_TABLES, options, build))
+    grids, trackers = (None, []) if gathered.grids is None else split_off_trackers(gathered.grids)
+    gathered = replace(gathered, grids=grids, findings=tuple(findings))
+    plant, found, understood = interpret(gathered, PLANT_TABLES, options, build)
+    reports, more, headings = reports_from([], trackers, plant, options)
+    if any(finding.severity == "error" for finding in more):
+        plant = None
+    elif plant and reports:
+        plant = plant.replace(actuals=accumulated(plant.actuals, reports))
+    return Reading(plant, found + more, understood + headings)
 
 
+def reports_from(
+    tables: Sequence[Grid], trackers: Sequence[Grid], plant: Plant | None, options: ReadOptions
+) -> tuple[tuple[Actual, ...], tuple[Finding, ...], tuple[Understood, ...]]:
+    """The sound reports in grids named Actuals. The settings' columns are not for a tracker."""
+    mapped = options.model_copy(update={"tables": {}})
+    unmapped = mapped.model_copy(update={"columns": {}})
+    reports: tuple[Actual, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    understood: tuple[Understood, ...] = ()
+    for grid, how in [(each, mapped) for each in tables] + [(each, unmapped) for each in trackers]:
+        made, found, headings = interpret(
+            Gathered([grid], grid.source),
+            [ACTUALS],
+            how,
+            lambda rows, *_: reports_in(rows[ACTUALS.name], plant),
+        )
+        reports = accumulated(reports, made or ())
+        findings, understood = findings + found, understood + headings
+    return reports, findings, understood
+
+
+@_collector_paused()
 def interpret(
     gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Made]
 ) -> tuple[Made | None, tuple[Finding, ...], tuple[Understood, ...]]:
@@ -97,7 +147,9 @@ def interpret(
         if gathered.grids is not None:
             layouts = find_tables(gathered.grids, declared, gathered.name, options, findings)
             tables: Tables = {table.name: [] for table in declared}
-            tables |= {name: read_rows(layout) for name, layout in layouts.items()}
+            tables |= {
+                name: read_rows(layout, layouts.values()) for name, layout in layouts.items()
+            }
             made = build(tables, set(layouts), findings)
     except InputError as error:
         findings += error.findings
@@ -122,9 +174,9 @@ def _plant(
     links = read_links(tables, orders, site, ids)
     check_links(links, orders, site)
     check_orders(orders, site)
-    if any(finding.severity == "error" for finding in findings):
+    if any(each.severity == "error" and each.table != ACTUALS.name for each in findings):
         return None
-    return Plant(
+    plant = Plant(
         stations=site.stations.values(),
         work_orders=[order.record for order in orders.values()],
         profiles=site.profiles,
@@ -136,6 +188,10 @@ def _plant(
         holidays=site.holidays,
         timezone=timezone,
     )
+    reports = reports_in(tables[ACTUALS.name], plant)
+    if any(finding.severity == "error" for finding in findings):
+        return None
+    return plant.replace(actuals=reports) if reports else plant
 
 
 def _known_zone(timezone: str, findings: list[Finding]) -> str:

@@ -23,20 +23,6 @@ _LIST = re.compile(r"[;\r\n]")
 _COMMA_AFTER_AMOUNT = re.compile(r"(:\s*\d+)\s*,(?![\d.,]*\d\s*(?:[;,\r\n]|$))")
 _SERIALS_OF_OUR_TIME = (40_000, 60_000)
 _ID_KINDS = ("name", "names", "amounts")
-_OTHER_WORDS = {
-    fold(word): choice
-    for choice, words in {
-        "precedence": "FS, finish to start, precedencia, Vorrang, Ende-Anfang, fin-début",
-        "max lag": "maximum lag, espera máxima, délai max, maximaler Abstand",
-        "non-parallel": "not parallel, no paralelo, non parallèle, nicht parallel",
-        "same day": "mismo día, même jour, gleicher Tag, selber Tag",
-        "operators": "people, operarios, operadores, opérateurs, Mitarbeiter, Personen",
-        "work orders": "orders, órdenes, órdenes de trabajo, ordres, ordres de travail, Aufträge",
-        "renewable": "renovable, renouvelable, erneuerbar",
-        "consumable": "consumible, consommable, Verbrauchsmaterial",
-    }.items()
-    for word in words.split(",")
-}
 
 
 def parse_column(
@@ -74,7 +60,10 @@ def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
         return read_as_blank(cell)
     match str(column.kind):
         case "choice":
-            return _choice(text_of(cell), column.choices)
+            return _choice(text_of(cell), column)
+        case "choices":
+            pieces = re.split(r"[\s;,/+]+", text_of(cell))
+            return tuple(_choice(piece, column) for piece in pieces if piece)
         case "duration":
             return working_time(cell, unit, style.decimal_mark)
         case "durations":
@@ -123,11 +112,12 @@ def _amounts(cell: Cell, style: Style) -> tuple[tuple[str, int], ...]:
     return tuple(amounts)
 
 
-def _choice(text: str, choices: tuple[str, ...]) -> str:
-    key = fold(text)
+def _choice(text: str, column: Column) -> str:
+    key, choices = fold(text), column.choices
+    others = {fold(word): choice for word, choice in column.choice_aliases.items()}
     for choice in choices:
         is_spelt = key.removesuffix("s") == fold(choice).removesuffix("s") != ""
-        if is_spelt or choice in (UNITS.get(key), _OTHER_WORDS.get(key)):
+        if is_spelt or choice in (UNITS.get(key), others.get(key)):
             return choice
     remedy = f"{Names(choices).hint(text)}Use one of: {', '.join(choices)}."
     raise CellError(f'"{text}" is not one of the choices.', remedy)

@@ -26,6 +26,8 @@ TABLE_NAMES = _split(
         "Shifts": "Turnos, Équipes, Horaires, Schichten",
         "Holidays": "Festivos, Días festivos, Feriados, Jours fériés, Feiertage",
         "Resources": "Recursos, Ressources, Ressourcen, Betriebsmittel",
+        "Actuals": "Reales, Datos reales, Notificaciones, Réalisé, Pointages, Rückmeldungen, "
+        "Istdaten",
     }
 )
 
@@ -92,8 +94,20 @@ _HEADINGS = _split(
         "Days": "Días, Jours, Tage, Wochentage",
         "Breaks": "Pausas, Descansos, Pauses, Pause, Pausen",
         "Date": "Fecha, Día, Jour, Datum, Tag",
+        "Actual start": "Inicio real, Comienzo real, Début réel, Iststart, Istbeginn, "
+        "Tatsächlicher Anfang, ActStartDateExecution, ISDD",
+        "Actual end": "Fin real, Fin réelle, Istende, Tatsächliches Ende, ActFinishDateExecutn, "
+        "IEDD",
+        "Remaining": "Restante, Tiempo restante, Duración restante, Reste à faire, Restant, "
+        "Durée restante, Rest, Restzeit, Restdauer, Verbleibende Dauer",
+        "Incident": "Incidencia, Incidencias, Incidente, Aléa, Störung, Störungen",
+        "Note": "Nota, Notas, Observaciones, Comentario, Remarque, Commentaire, Notiz, Bemerkung, "
+        "Kommentar, Confirmation text",
     }
 )
+
+# The time of day that goes with a date, where its heading is not that of the date with "time".
+CLOCK_HEADINGS = {"Actual start": ("ISDZ",), "Actual end": ("IEDZ",)}
 
 # Headings that any table may have for its own ends. They yield to a more telling one.
 VAGUE_HEADINGS = ("ID", "Nº", "N°", "Nr.", "Name", "Nombre", "Nom")

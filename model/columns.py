@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
 
 from taktline.model.aliases import CHOICE_NAMES
-from taktline.model.tables import ConstraintType
+from taktline.model.tables import ConstraintType, Incident
 
 Kind = Literal[
     "text",
@@ -13,6 +13,7 @@ Kind = Literal[
     "names",  # A list of ids.
     "amounts",  # Ids with whole numbers: `Rig: 1; Sealant: 2`.
     "choice",
+    "choices",  # A list of them.
     "whole",
     "crew",  # A whole number, or an average such as 2.5, which is read as the pair (2, 3).
     "number",
@@ -385,6 +386,45 @@ RESOURCES = Table(
     aliases=("Resource",),
 )
 
+ACTUALS = Table(
+    "Actuals",
+    "What the floor reports. A row with nothing but its work order is no report.",
+    (
+        _order("Work order", "The work order that is reported on.", "Order", "WO", "ID"),
+        Column("Operation", "name", "Its operation, where work orders have them."),
+        Column(
+            "Actual start",
+            "moment",
+            "When it began; a date alone means the start of that working day.",
+            aliases=("Started", "Started at", "Real start"),
+        ),
+        Column(
+            "Actual end",
+            "moment",
+            "When it was finished; a date alone means the end of that working day.",
+            aliases=("Actual finish", "Finished", "Finished at", "Ended", "Ended at", "Real end"),
+        ),
+        _duration(
+            "Remaining",
+            "The working time that its crew still needs, from the time of planning.",
+            "Remaining time",
+            "Remaining duration",
+            "Time left",
+        ),
+        _UNIT,
+        Column(
+            "Incident",
+            "choices",
+            "The type of each incident, as in 'Q; M'.",
+            aliases=("Incidents",),
+            choices=get_args(Incident),
+        ),
+        Column("Note", "text", "Any remark.", aliases=("Notes", "Comment", "Comments", "Remarks")),
+    ),
+    aliases=("Actual", "Confirmations"),
+    extras=(Column("Status", "text", "If it says partly done, as PCNF does, the work goes on."),),
+)
+
 PLANT_TABLES = (
     STATIONS,
     WORK_ORDERS,
@@ -396,4 +436,8 @@ PLANT_TABLES = (
     SHIFTS,
     HOLIDAYS,
     RESOURCES,
+    ACTUALS,
 )
+
+# Of every reader: one settings file may map any of them.
+ALL_TABLES = PLANT_TABLES

@@ -146,6 +146,19 @@ class Actual(Record):
     incidents: tuple[Incident, ...] = ()
     note: str = ""
 
+    def updated_by(self, fresh: "Actual") -> "Actual":
+        """What a newer report leaves blank stays, except Remaining and a time it contradicts."""
+        restarted = fresh.start and self.end and fresh.start > self.end
+        predated = fresh.end and self.start and fresh.end < self.start
+        return Actual(
+            work_order=fresh.work_order,
+            start=fresh.start or (None if predated else self.start),
+            end=fresh.end or (None if fresh.remaining or restarted else self.end),
+            remaining=fresh.remaining,
+            incidents=fresh.incidents or self.incidents,
+            note=fresh.note or self.note,
+        )
+
 
 class Operator(Record):
     """A person who can fill a position. No station or shift means any one."""

@@ -17,7 +17,7 @@ _REQUIRED = HEADER.but(align="left", wrap=False)
 _OPTIONAL = _REQUIRED.but(fill=sheets.PALE, colour=sheets.NAVY, bold=False, bottom=sheets.STRONG)
 
 # As text, 0010 keeps its zeros and 1-2 does not turn into a date.
-_TEXT_KINDS = ("text", "name", "names", "amounts", "choice", "weekdays", "clock ranges")
+_TEXT_KINDS = ("text", "name", "names", "amounts", "choice", "choices", "weekdays", "clock ranges")
 _FORMATS = {
     **dict.fromkeys(_TEXT_KINDS, TEXT),
     "clock": "hh:mm",
@@ -114,7 +114,7 @@ def _drop_down(column: Column) -> DataValidation | None:
             type="list",
             formula1=f'"{",".join(column.choices)}"',
             allow_blank=True,
-            showErrorMessage=True,
+            showErrorMessage=column.kind == "choice",  # A list of choices is typed.
             errorTitle=column.name,
             error=f"Choose one of: {', '.join(column.choices)}.",
         )
