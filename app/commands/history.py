@@ -1,0 +1,71 @@
+"""`taktline history`."""
+
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+from typer import Option
+
+from taktline.commands.arguments import Config
+from taktline.commands.console import say, tell
+from taktline.commands.failures import Status
+
+if TYPE_CHECKING:
+    from taktline.connector.store import RunSummary
+
+_HEADINGS = ("Run", "Started", "Trigger", "Outcome", "Operators", "Changes", "Remarks")
+_NUMBERS = ("Operators", "Changes")
+_STATIONS_NAMED = 5
+
+Limit = Annotated[int, Option(metavar="N", min=1, max=1_000_000, help="How many runs to show.")]
+
+
+def history(config: Config = None, limit: Limit = 20) -> Status:
+    """Show the latest runs of the service, newest first."""
+    from taktline.connector.store import Store, StoreError
+    from taktline.settings import load_settings
+
+    settings = load_settings(config)
+    try:
+        store = Store(settings.store.url.get_secret_value())
+        runs = [] if store.is_missing else store.history(limit)
+    except StoreError as error:
+        tell(f"error: {error}")
+        return Status.FAILED
+    if not runs:
+        say("No run has been recorded yet. Start one with: taktline nightly --once")
+        return Status.DONE
+    zone = ZoneInfo(settings.timezone) if settings.timezone else None
+    for line in _aligned([_HEADINGS, *(_cells(each, zone) for each in runs)]):
+        say(line)
+    return Status.DONE
+
+
+def _cells(summary: "RunSummary", zone: tzinfo | None) -> tuple[str, ...]:
+    run = summary.run
+    started = f"{run.started_at.astimezone(zone):%Y-%m-%d %H:%M}"
+    totals = ("-" if n is None else str(n) for n in (summary.operators, summary.changes))
+    return run.id, started, run.trigger, run.outcome, *totals, "; ".join(_remarks(summary))
+
+
+def _remarks(summary: "RunSummary") -> Iterator[str]:
+    if summary.is_current:
+        yield "current plan"
+    troubles = {"late": summary.late, "stale": summary.stale, "no schedule": summary.unscheduled}
+    for trouble, stations in troubles.items():
+        if stations:
+            more = len(stations) - _STATIONS_NAMED
+            named = ", ".join(stations[:_STATIONS_NAMED])
+            yield f"{trouble}: {named}" + (f" and {more} more" if more > 0 else "")
+    if summary.run.outcome == "failed":
+        yield from summary.run.messages[:1]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(
+            cell.rjust(width) if heading in _NUMBERS else cell.ljust(width)
+            for heading, cell, width in zip(_HEADINGS, row, widths, strict=True)
+        ).rstrip()

@@ -1,0 +1,102 @@
+"""Connections and transactions, and their failures in one line."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
+from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+
+from taktline.connector.sources.sql_url import has_stray_at, safe_url, without_secrets
+
+_WRITE_LOCK = int.from_bytes(b"taktline")
+_STATEMENT_TIMEOUTS = 20  # A statement may take this many times as long as a connection.
+_URL_FORM = (
+    "Write it as sqlite:///taktline.db or postgresql://user:password@host/database, "
+    "with an @ in a password as %40."
+)
+
+
+class StoreError(Exception):
+    """The store cannot be used. The message is one line, and holds no password."""
+
+
+class Database:
+    """SQLite or PostgreSQL. No connection outlives its transaction."""
+
+    def __init__(self, url: str, timeout: float) -> None:
+        self._url, self._timeout = url.strip(), timeout
+        address = _parsed(self._url)
+        is_file = address.get_backend_name() == "sqlite"
+        self.file = Path(address.database or "") if is_file else None
+        with self._explained():
+            self._engine = self._new_engine(address)
+
+    def error(self, cause: str) -> StoreError:
+        """An error that names this database."""
+        return StoreError(f"The store {safe_url(self._url)} cannot be used: {cause.rstrip('.')}.")
+
+    @contextmanager
+    def transaction(self, *, write: bool) -> Iterator[Connection]:
+        """All or nothing, changes to tables included. Writers take turns; readers see one state."""
+        # COPY goes past SQLAlchemy, so the driver's own errors can arrive too.
+        with self._explained(self._engine.dialect.loaded_dbapi.Error):
+            if self.file:
+                self.file.parent.mkdir(parents=True, exist_ok=True)
+            with self._engine.begin() as connection:
+                for statement in self._opening(write):
+                    connection.exec_driver_sql(statement)
+                yield connection
+
+    def _opening(self, write: bool) -> list[str]:
+        if self.file:
+            return ["PRAGMA foreign_keys = ON", "BEGIN IMMEDIATE" if write else "BEGIN"]
+        # A writer has to see what the one it waited for has committed.
+        level = "READ COMMITTED" if write else "REPEATABLE READ, READ ONLY"
+        milliseconds = ceil(self._timeout * 1000)
+        return [
+            f"SET TRANSACTION ISOLATION LEVEL {level}",
+            f"SET LOCAL lock_timeout = {milliseconds}",
+            f"SET LOCAL statement_timeout = {milliseconds * _STATEMENT_TIMEOUTS}",
+            *([f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"] if write else []),
+        ]
+
+    def _new_engine(self, address: URL) -> Engine:
+        arguments: dict[str, float | None]
+        if self.file:
+            # Left to itself, the driver would create tables outside the transaction.
+            arguments = {"timeout": self._timeout, "isolation_level": None}
+        else:
+            seconds = ceil(self._timeout)
+            waits = {"connect_timeout": seconds, "keepalives_idle": seconds}
+            arguments = {name: wait for name, wait in waits.items() if name not in address.query}
+        try:
+            return create_engine(address, connect_args=arguments, poolclass=NullPool)
+        except ImportError:
+            remedy = 'begin the URL with postgresql:// and run pip install "taktline[postgres]"'
+            raise self.error(f"its driver is not installed; {remedy}") from None
+
+    @contextmanager
+    def _explained(self, *others: type[Exception]) -> Iterator[None]:
+        try:
+            yield
+        except (SQLAlchemyError, OSError, OverflowError, *others) as error:
+            cause = without_secrets(str(getattr(error, "orig", None) or error), self._url)
+            raise self.error(" ".join(cause.strip().partition("\n")[0].split())) from None
+
+
+def _parsed(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is None or has_stray_at(text):
+        raise StoreError(f"store.url is not a database URL. {_URL_FORM}")
+    if url.drivername in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() not in ("sqlite", "postgresql"):
+        raise StoreError(f"The store needs SQLite or PostgreSQL. {_URL_FORM}")
+    if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
+        raise StoreError(f"store.url names no file. {_URL_FORM}")
+    return url
