@@ -1,5 +1,6 @@
 """The result of levelling, as `plan.json` holds it. Times are working minutes from the start."""
 
+from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, PlainSerializer
@@ -11,6 +12,22 @@ Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
 # A headcount reads as 8, not 8.0.
 Cost = Annotated[float, PlainSerializer(lambda cost: int(cost) if cost == int(cost) else cost)]
+
+# Work of a new cycle may be started this long before the cycle.
+_EARLY_START = timedelta(hours=12)
+
+
+def is_of_earlier_cycle(report: Actual, reports_from: datetime | None) -> bool:
+    """Whether a report is left over from before the cycle that began at `reports_from`."""
+    if reports_from is None:
+        return False
+    ended_before = report.end is not None and report.end <= reports_from
+    return ended_before or (report.start is not None and report.start < reports_from - _EARLY_START)
+
+
+def shows_progress(report: Actual) -> bool:
+    """False for a report that holds only incidents or a note."""
+    return bool(report.start or report.end or report.remaining is not None)
 
 
 class PlannedOrder(ResultRecord):
@@ -89,8 +106,8 @@ class StationPlan(ResultRecord):
 
     `operators` and `resources` are peaks (totals for consumables); `starts_at` and `ends_at` are
     those of the cycle. `notes` are remarks for the planner on a station that has a schedule.
-    For one that has none, `shortest_cycle_time` is the shortest that was found to work. With `stale_since`,
-    planning has failed since then, and this is the last good plan.
+    For one that has none, `shortest_cycle_time` is the shortest that was found to work. With
+    `stale_since`, planning has failed since then, and this is the last good plan.
     """
 
     station: str

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from taktline.model import verify_dates, verify_people, verify_station
+from taktline.model import verify_dates, verify_people, verify_replan, verify_station
 from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.record import Record
@@ -43,12 +43,13 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
     """Every rule that the plan breaks; none if it is valid. It may hold only some stations.
 
     A lower bound, and so `optimal` or `infeasible`, is checked for consistency, not proven again.
+    A stale station was judged against the input of its own night, and is not judged again.
     """
     zone = plan.timezone if _is_zone(plan.timezone) else None
     schedules = {
-        each.station: verify_dates.with_timeline(_schedule(plant, each), zone)
+        each.station: verify_dates.with_timeline(Schedule.of(plant, each, plan.as_of), zone)
         for each in plan.stations
-        if each.has_schedule and each.station in plant.station
+        if each.has_schedule and each.station in plant.station and not each.stale_since
     }
     placed = {job.name: (name, job) for name, each in schedules.items() for job in each.jobs}
     case = _Case(plant, plan, schedules, placed)
@@ -63,11 +64,6 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
         for rule, check in _STATION_RULES.items()
         for message in check(schedule)
     ]
-
-
-def _schedule(plant: Plant, plan: StationPlan) -> Schedule:
-    jobs = [Job.of(plant, each) for each in plan.work_orders if each.work_order in plant.work_order]
-    return Schedule(plant, plant.station[plan.station], plan, jobs, timeline=None)
 
 
 def _is_zone(name: str | None) -> bool:
@@ -86,8 +82,9 @@ def _time_zone(case: _Case) -> _Breaches:
 def _stations(case: _Case) -> _Breaches:
     if not case.plan.stations:
         yield None, "The plan holds no station."
+    stale = {each.station for each in case.plan.stations if each.stale_since}
     for name, count in Counter(each.station for each in case.plan.stations).items():
-        if name not in case.plant.station:
+        if name not in case.plant.station and name not in stale:
             yield name, "The plant has no such station."
         elif count > 1:
             yield name, f"The plan holds this station {count} times."
@@ -114,9 +111,17 @@ def _work_orders(case: _Case) -> _Breaches:
 
 
 def _pairs(case: _Case, kind: ConstraintType) -> Iterator[tuple[Constraint, str, Job, str, Job]]:
+    """The rules of a kind that still bind: work that has begun is past being held back."""
     for rule in case.plant.constraints:
         if rule.type == kind and rule.first in case.placed and rule.second in case.placed:
-            yield rule, *case.placed[rule.first], *case.placed[rule.second]
+            (here, first), (there, second) = case.placed[rule.first], case.placed[rule.second]
+            if not (second.has_begun and (rule.is_ordered or first.has_begun)):
+                yield rule, here, first, there, second
+
+
+def _has_lapsed(schedule: Schedule, first: Job, second: Job) -> bool:
+    replan = schedule.under_way
+    return replan is not None and first.has_begun and second.name in replan.lapsed
 
 
 def _follows(case: _Case, kind: ConstraintType) -> _Breaches:
@@ -141,6 +146,8 @@ def _precedence(case: _Case) -> _Breaches:
 def _max_lag(case: _Case) -> _Breaches:
     yield from _follows(case, "max lag")
     for rule, here, first, there, second in _pairs(case, "max lag"):
+        if _has_lapsed(case.schedules[here], first, second):
+            continue
         if here == there and (wait := second.start - first.end) > rule.lag:
             late = f"{second.name} starts {wait} min after {first.name} ends"
             yield here, f"{late}; at most {rule.lag} are allowed."
@@ -150,7 +157,7 @@ def _same_day(case: _Case) -> _Breaches:
     yield from _follows(case, "same day")
     for _, here, first, there, second in _pairs(case, "same day"):
         schedule = case.schedules[here]
-        timeline = schedule.timeline
+        timeline = None if _has_lapsed(schedule, first, second) else schedule.timeline
         if here == there and timeline and schedule.in_cycle(first) and schedule.in_cycle(second):
             one, other = (timeline.day_of_end(job.end) + 1 for job in (first, second))
             if one != other:
@@ -251,4 +258,8 @@ _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "positions": verify_people.positions,
     "named operators": verify_people.named_operators,
     "dates": verify_dates.dates,
+    "now": verify_replan.now,
+    "actuals": verify_replan.actuals,
+    "late": verify_replan.late,
+    "lapsed": verify_replan.lapsed,
 }

@@ -6,6 +6,8 @@ from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
 from taktline.model.calendar import HORIZON_YEARS, Calendar, Timeline
+from taktline.model.plan import StationPlan
+from taktline.model.plant import Plant
 from taktline.model.verify_schedule import Schedule
 
 
@@ -21,10 +23,10 @@ def dates(schedule: Schedule) -> Iterator[str]:
     if plan.ends_at:
         last = timeline.end_at(schedule.station.cycle_time)
         yield from _compare("The cycle ends", plan.ends_at, last)
-    for job in filter(schedule.in_cycle, schedule.jobs):
+    for job in filter(schedule.in_cycle, schedule.planned):
         first, last = timeline.start_at(job.start), timeline.end_at(job.end)
         if not job.takes_time:  # A milestone may stand on either side of a pause.
-            first = last = last if _same(job.entry.starts_at, last) else first
+            first = last = last if same_moment(job.entry.starts_at, last) else first
         yield from _compare(f"{job.name} starts", job.entry.starts_at, first)
         yield from _compare(f"{job.name} ends", job.entry.ends_at, last)
 
@@ -41,13 +43,23 @@ def with_timeline(schedule: Schedule, zone: str | None) -> Schedule:
     return min(at_home, _in_zone(schedule, foreign), key=lambda each: len(list(dates(each))))
 
 
+def cycle_start(plant: Plant, plan: StationPlan) -> datetime | None:
+    """When a plan's cycle starts by its own dates, whatever Start the station has now."""
+    schedule = Schedule.of(plant, plan)
+    undated = replace(schedule, station=schedule.station.model_copy(update={"start": None}))
+    timeline = _timeline(undated, plant.calendar(plan.station))
+    return timeline and timeline.start_at(0)
+
+
 def _in_zone(schedule: Schedule, zone: str) -> Schedule:
     calendar = schedule.plant.calendar(schedule.station.name).model_copy(update={"timezone": zone})
     return replace(schedule, timeline=_timeline(schedule, calendar))
 
 
 def _zone_of_offsets(schedule: Schedule) -> str | None:
-    moments = [each for job in schedule.jobs for each in (job.entry.starts_at, job.entry.ends_at)]
+    moments = [
+        each for job in schedule.planned for each in (job.entry.starts_at, job.entry.ends_at)
+    ]
     # Offsets change only a few times a year, so one moment for each hour and offset will do.
     samples = {(each.date(), each.hour, each.utcoffset()): each for each in moments}.values()
     if not all(map(_is_plausible, samples)):
@@ -64,13 +76,13 @@ def _is_plausible(moment: datetime) -> bool:
     return MINYEAR + 2 * HORIZON_YEARS < moment.year < MAXYEAR - 2 * HORIZON_YEARS
 
 
-def _same(first: datetime, second: datetime) -> bool:
-    # `==` misjudges the hour that a clock change repeats.
+def same_moment(first: datetime, second: datetime) -> bool:
+    """Unlike `==`, it is right in the hour that a clock change repeats."""
     return first.timestamp() == second.timestamp()
 
 
 def _compare(what: str, given: datetime, true: datetime) -> Iterator[str]:
-    if not _same(given, true):
+    if not same_moment(given, true):
         yield f"{what} at {given.isoformat(' ')}, but the calendar gives {true.isoformat(' ')}."
 
 
@@ -79,7 +91,7 @@ def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:
         return Timeline(calendar, schedule.station.start)
     anchors = [(0, schedule.plan.starts_at)] if schedule.plan.starts_at else []
     anchors = anchors or [
-        (j.start, j.entry.starts_at) for j in filter(schedule.in_cycle, schedule.jobs)
+        (j.start, j.entry.starts_at) for j in filter(schedule.in_cycle, schedule.planned)
     ]
     if not anchors:
         return None
@@ -89,7 +101,7 @@ def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:
         return None
     # A cycle that starts with a day's first shift owes no minutes to the night before.
     whole_days = Timeline(calendar, start.date())
-    return whole_days if _same(whole_days.start_at(0), start) else Timeline(calendar, start)
+    return whole_days if same_moment(whole_days.start_at(0), start) else Timeline(calendar, start)
 
 
 def _counted_back(calendar: Calendar, moment: datetime, minutes: int) -> datetime | None:

@@ -16,21 +16,23 @@ def crew_size(schedule: Schedule) -> Iterator[str]:
 
 def one_place_at_a_time(schedule: Schedule) -> Iterator[str]:
     """No position works on two work orders at once."""
-    busiest = peaks(schedule.jobs, lambda job: dict.fromkeys(job.entry.crew, 1).items())
+    busiest = peaks(
+        schedule.ahead, lambda job: dict.fromkeys(job.entry.crew, 1).items(), planned_only=True
+    )
     for position, peak in busiest.items():
         if peak.amount > 1:
             yield f"{position} is on several work orders at once: {peak}."
 
 
 def team_size(schedule: Schedule) -> Iterator[str]:
-    """A position has one profile, and a profile as many positions as its peak."""
+    """A position has one profile, and a profile's crews its whole team, or under way a part."""
     worked = _profiles_by_position(schedule)
     for position, profiles in worked.items():
         if len(profiles) > 1:
             yield f"{position} works under several profiles: {listed(sorted(profiles))}."
     counts = Counter(profile for profiles in worked.values() for profile in profiles)
     for profile, peak in schedule.team.items():
-        if counts[profile] != peak:
+        if counts[profile] > peak or (counts[profile] < peak and not schedule.under_way):
             yield f"The crews name {counts[profile]} positions of {profile}; its peak is {peak}."
 
 
@@ -43,8 +45,13 @@ def positions(schedule: Schedule) -> Iterator[str]:
     yield from (f"Position {name} is listed {n} times." for name, n in counts.items() if n > 1)
     yield from (f"{name} is in a crew, but is no position." for name in worked if not counts[name])
     for each in schedule.plan.positions:
-        if each.profile not in worked.get(each.position, ()):
+        may_be_idle = schedule.under_way and each.position not in worked
+        if each.profile not in worked.get(each.position, ()) and not may_be_idle:
             yield f"Position {each.position} is in no crew of its profile, {each.profile}."
+    sizes = Counter(each.profile for each in schedule.plan.positions)
+    for name in {**sizes, **schedule.team} if schedule.under_way else ():
+        if sizes[name] != (team := schedule.team.get(name, 0)):
+            yield f"The plan lists {sizes[name]} positions of {name}, for a team of {team}."
 
 
 def named_operators(schedule: Schedule) -> Iterator[str]:

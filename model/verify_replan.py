@@ -1,9 +1,160 @@
 """The verifier's rules on a plan made while its cycle is under way."""
 
-from taktline.model.plan import StationPlan
-from taktline.model.plant import Plant
+from collections.abc import Iterator
+from datetime import datetime
+
+from taktline.model.calendar import Timeline
+from taktline.model.plan import Replan, is_of_earlier_cycle, shows_progress
+from taktline.model.tables import Actual
+from taktline.model.verify_dates import same_moment
+from taktline.model.verify_schedule import Job, Schedule
+from taktline.model.verify_station import missed_dues
 
 
-def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
-    """The rules that work which has begun broke, as warnings."""
-    return []
+def now(schedule: Schedule) -> Iterator[str]:
+    """The minute of planning divides the work: finished before it, planned from it on."""
+    replan, timeline = schedule.under_way, schedule.timeline
+    if not replan:
+        for job in schedule.begun:
+            yield f"{job.name} is {job.entry.state}, but the plan is no re-plan."
+        return
+    minute = replan.now
+    if timeline and schedule.as_of and (true := timeline.earliest(schedule.as_of)) != minute:
+        yield f"The plan is made from minute {minute}, but its time is minute {true}."
+    for job in schedule.jobs:
+        fits = {
+            "planned": minute <= job.start,
+            "started": job.start <= minute <= job.end,
+            "finished": job.start <= job.end <= minute,
+        }
+        if not fits[job.entry.state]:
+            yield (
+                f"{job.name} runs from minute {job.start} to {job.end}, "
+                f"so it cannot be {job.entry.state} at minute {minute}."
+            )
+
+
+def actuals(schedule: Schedule) -> Iterator[str]:
+    """Work has begun if, and as, the floor reports; with no report at all, as it was planned."""
+    replan, timeline = schedule.plan.replan, schedule.timeline
+    if not (replan and timeline):
+        return
+    judge = _Reports(schedule, replan, timeline)
+    for job in schedule.jobs:
+        yield from (f"{job.name} {fault}." for fault in judge.faults(job))
+
+
+def late(schedule: Schedule) -> Iterator[str]:
+    """The overrun is the true one, and `late` stands for an overrun or a missed Due."""
+    replan = schedule.plan.replan
+    overrun = max([0, *(job.end - schedule.station.cycle_time for job in schedule.jobs)])
+    if replan and replan.overrun != overrun:
+        yield f"The plan gives an overrun of {replan.overrun} min, but it is {overrun}."
+    if schedule.may_be_late and not (overrun or any(missed_dues(schedule))):
+        yield "It is called late, but it ends within the cycle and misses no Due."
+
+
+def lapsed(schedule: Schedule) -> Iterator[str]:
+    """Only a max lag or same-day rule after work that has begun can lapse."""
+    begun = {job.name for job in schedule.begun}
+    waiting = {
+        rule.second
+        for rule in schedule.plant.constraints
+        if rule.needs_one_station and rule.first in begun
+    }
+    for name in schedule.plan.replan.lapsed if schedule.plan.replan else ():
+        if name not in waiting:
+            yield f"{name} has no max lag or same-day rule after work that has begun."
+
+
+class _Reports:
+    """Compares entries with the reports that the plan holds, and those with the plant's."""
+
+    def __init__(self, schedule: Schedule, replan: Replan, timeline: Timeline) -> None:
+        self._schedule, self._replan, self._timeline = schedule, replan, timeline
+        self._held = {each.work_order: each for each in replan.actuals if shows_progress(each)}
+        self._fresh = {
+            each.work_order: each
+            for each in schedule.plant.actuals
+            if shows_progress(each) and not is_of_earlier_cycle(each, replan.reports_from)
+        }
+
+    def faults(self, job: Job) -> Iterator[str]:
+        held, fresh = self._held.get(job.name), self._fresh.get(job.name)
+        report = fresh or held
+        if not job.has_begun:
+            starts = (each.start for each in (fresh, held) if each and each.start)
+            if report and not self._may_lie_ahead(next(starts, None)):
+                yield "is reported to have begun, but is still planned"
+        elif self._replan.assumed:
+            yield from self._assumed(job, report)
+        elif not held:
+            yield f"is {job.entry.state}, but the plan holds no report of it"
+        elif fresh and not _is_within(fresh, held):
+            yield "has another report in the plan than in the Actuals table"
+        else:
+            yield from self._start(job, held)
+            yield from self._end(job, held)
+
+    def _may_lie_ahead(self, moment: datetime | None) -> bool:
+        if moment and self._schedule.as_of:
+            return moment.timestamp() > self._schedule.as_of.timestamp()
+        return moment is not None and self._timeline.earliest(moment) >= self._replan.now
+
+    def _assumed(self, job: Job, report: Actual | None) -> Iterator[str]:
+        if report:
+            yield "has a report, so it cannot be assumed to have gone to plan"
+        elif job.entry.standard != (job.start, job.end):
+            yield "is assumed to have gone to plan, but is not where the plan had it"
+        else:
+            yield from self._dated("starts", job.entry.starts_at, job.start)
+            yield from self._dated("ends", job.entry.ends_at, job.end)
+
+    def _start(self, job: Job, report: Actual) -> Iterator[str]:
+        if report.start is None:
+            yield from self._dated("starts", job.entry.starts_at, job.start)
+        elif job.start != self._timeline.minute_at(report.start) or not same_moment(
+            job.entry.starts_at, report.start
+        ):
+            yield f"does not start at its Actual start, {report.start.isoformat(' ')}"
+
+    def _end(self, job: Job, report: Actual) -> Iterator[str]:
+        finished, minute = job.entry.state == "finished", self._replan.now
+        if report.end:
+            end = max(job.start if finished else minute, self._timeline.minute_at(report.end))
+            if job.end != end or not same_moment(job.entry.ends_at, report.end):
+                yield f"does not end at its Actual end, {report.end.isoformat(' ')}"
+            elif not (finished or self._may_lie_ahead(report.end)):
+                yield "is reported to have ended, but is only started"
+        elif finished:
+            yield "is finished, but has no Actual end"
+        elif report.remaining is not None and job.end != minute + report.remaining:
+            yield f"ends at minute {job.end}, but has {report.remaining} min left at {minute}"
+        elif report.remaining is None and job.end not in self._standard_ends(job):
+            yield f"ends at minute {job.end}, which is not when its standard time is used up"
+        else:
+            yield from self._dated("ends", job.entry.ends_at, job.end)
+
+    def _standard_ends(self, job: Job) -> set[int]:
+        """By today's tables or, if they no longer allow its crew, by the plan it began under."""
+        entry = job.entry
+        lengths = [
+            mode.duration
+            for mode in self._schedule.plant.modes(job.order)
+            if (mode.profile, mode.operators) == (entry.profile, entry.operators)
+        ]
+        if not lengths and entry.standard:
+            lengths = [entry.standard[1] - entry.standard[0]]
+        return {max(self._replan.now, job.start + length) for length in lengths}
+
+    def _dated(self, verb: str, moment: datetime, minute: int) -> Iterator[str]:
+        if self._timeline.minute_at(moment) != minute:
+            yield f"{verb} at {moment.isoformat(' ')}, which is not minute {minute}"
+
+
+def _is_within(fresh: Actual, held: Actual) -> bool:
+    """Reports accumulate, so the plan's may give times that the plant's leaves blank."""
+    return fresh.remaining == held.remaining and all(
+        new is None or (old is not None and same_moment(new, old))
+        for new, old in ((fresh.start, held.start), (fresh.end, held.end))
+    )

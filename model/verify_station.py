@@ -18,7 +18,7 @@ def cycle_time(schedule: Schedule) -> Iterator[str]:
     for job in schedule.jobs:
         if job.start < 0:
             yield f"{job.name} starts at minute {job.start}, before the cycle does."
-        if job.end > cycle:
+        if job.end > schedule.last_minute:
             yield f"{job.name} ends at minute {job.end}, after the cycle time of {cycle} min."
 
 
@@ -42,7 +42,7 @@ def _way(size: int, profile: str | None, minutes: int, resources: Mapping[str, i
 
 def not_before(schedule: Schedule) -> Iterator[str]:
     """No work order starts before its Not before."""
-    for job in schedule.jobs:
+    for job in schedule.planned:
         if schedule.timeline and job.order.not_before is not None:
             limit = schedule.timeline.earliest(job.order.not_before)
             if job.start < limit:
@@ -50,8 +50,13 @@ def not_before(schedule: Schedule) -> Iterator[str]:
 
 
 def due(schedule: Schedule) -> Iterator[str]:
-    """No work order ends after it is Due."""
-    for job in schedule.jobs:
+    """No work order ends after it is Due, unless the plan is marked late."""
+    return iter(()) if schedule.may_be_late else missed_dues(schedule)
+
+
+def missed_dues(schedule: Schedule) -> Iterator[str]:
+    """The work still to begin that ends after it is Due."""
+    for job in schedule.planned:
         if schedule.timeline and job.order.due is not None:
             limit = schedule.timeline.latest(job.order.due)
             if job.end > limit:
@@ -61,25 +66,26 @@ def due(schedule: Schedule) -> Iterator[str]:
 
 def area_capacity(schedule: Schedule) -> Iterator[str]:
     """No area holds more operators, or work orders, than it has room for."""
-    areas = schedule.plant.areas_at(schedule.station.name)
-
-    def demand(job: Job) -> Iterator[tuple[str, int]]:
-        for name in dict.fromkeys(job.order.areas):
-            if name in areas:
-                yield name, job.operators if areas[name].counts == "operators" else 1
-
-    for name, peak in peaks(schedule.jobs, demand).items():
-        area = areas[name]
+    for name, peak in peaks(schedule.ahead, schedule.room_taken, planned_only=True).items():
+        area = schedule.areas[name]
         if area.capacity is not None and peak.amount > area.capacity:
             yield f"Area {name} has room for {area.capacity} {area.counts}, but holds {peak}."
 
 
 def closed_areas(schedule: Schedule) -> Iterator[str]:
     """While a work order closes an area, no other uses it."""
-    # Of the jobs begun so far, the one that ends last clashes with a new job if any does.
+    for area, closer, user in closure_clashes(schedule.ahead):
+        if not (closer.has_begun and user.has_begun):
+            minute = max(closer.start, user.start)
+            yield f"{user.name} uses area {area} at minute {minute}, while {closer.name} closes it."
+
+
+def closure_clashes(jobs: list[Job]) -> Iterator[tuple[str, Job, Job]]:
+    """An area, a job that closes it and one that uses it meanwhile."""
+    # Of the jobs met so far, the one that ends last clashes with a new job if any does.
     last_user: dict[str, Job] = {}
     last_closer: dict[str, Job] = {}
-    for job in sorted(schedule.jobs, key=lambda job: job.start):
+    for job in sorted(jobs, key=lambda job: (job.start, not job.has_begun)):
         if not job.takes_time:
             continue
         clashes = [(area, last_closer.get(area), job) for area in job.order.areas]
@@ -88,10 +94,7 @@ def closed_areas(schedule: Schedule) -> Iterator[str]:
             *((area, job, last_user.get(area)) for area in job.order.closes),
         ):
             if closer and user and min(closer.end, user.end) > job.start:
-                yield (
-                    f"{user.name} uses area {area} at minute {job.start}, "
-                    f"while {closer.name} closes it."
-                )
+                yield area, closer, user
         for latest, areas in ((last_user, job.order.areas), (last_closer, job.order.closes)):
             for area in areas:
                 if area not in latest or latest[area].end < job.end:
@@ -100,13 +103,17 @@ def closed_areas(schedule: Schedule) -> Iterator[str]:
 
 def resource_capacity(schedule: Schedule) -> Iterator[str]:
     """No resource is needed beyond its capacity: at once if renewable, in all if consumable."""
-    highest = peaks(schedule.jobs, lambda job: job.resources.items())
+    highest = peaks(schedule.ahead, lambda job: job.resources.items(), planned_only=True)
     users = defaultdict(list)
     for job in schedule.jobs:
         for name in job.resources:
             users[name].append(job.name)
     for name, amount in schedule.resources.items():
         resource = schedule.plant.resource[name]
+        if resource.type == "renewable":
+            amount = highest[name].amount
+        elif not any(job.resources.get(name) for job in schedule.planned):
+            continue
         if resource.capacity is not None and amount > resource.capacity:
             in_all = f"{amount} in all ({listed(users[name])})"
             need = highest[name] if resource.type == "renewable" else in_all
@@ -114,18 +121,20 @@ def resource_capacity(schedule: Schedule) -> Iterator[str]:
 
 
 def max_operators(schedule: Schedule) -> Iterator[str]:
-    """Each profile's peak, and the sum of the peaks, keep to Max operators."""
-    for name, peak in schedule.profile_peaks.items():
-        limit = schedule.plant.profile[name].max_operators
-        if limit is not None and peak.amount > limit:
-            yield f"Max operators of {name} is {limit}, but the plan needs {peak}."
+    """Each profile, and the whole team, keep to Max operators or to the settled team."""
+    settled = schedule.settled_team
+    for name, size in schedule.team.items():
+        limit, peak = schedule.plant.profile[name].max_operators, schedule.profile_peaks.get(name)
+        if limit is not None and size > max(limit, settled.get(name, 0)):
+            need = peak if peak and peak.amount == size else size
+            yield f"Max operators of {name} is {limit}, but the plan needs {need}."
     limit, team = schedule.station.max_operators, sum(schedule.team.values())
-    if limit is not None and team > limit:
+    if limit is not None and team > max(limit, sum(settled.values())):
         yield f"Max operators of the station is {limit}, but the plan needs a team of {team}."
 
 
 def declared_operators(schedule: Schedule) -> Iterator[str]:
-    """The team that the plan gives is the peak of each profile."""
+    """The team that the plan gives is the peak of each profile, and keeps the settled team."""
     yield from _differences(schedule.plan.operators, schedule.team)
 
 

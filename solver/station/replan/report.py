@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from taktline.model.plan import PlannedOrder, PlanResult, Replan, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import WorkOrder
-from taktline.model.verify_replan import breaches_by_begun_work
+from taktline.model.verify_begun import breaches_by_begun_work
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.levelling import with_bound
 from taktline.solver.station.reasons.words import chained, hours

@@ -1,0 +1,68 @@
+"""The rules that work on the floor has broken. They are warnings, as no plan can undo them."""
+
+from collections.abc import Iterator
+
+from taktline.model.calendar import Timeline
+from taktline.model.plan import StationPlan
+from taktline.model.plant import Plant
+from taktline.model.tables import Constraint
+from taktline.model.verify_schedule import Job, Schedule, peaks
+from taktline.model.verify_station import closure_clashes
+
+
+def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
+    """One sentence for each. A time other than the standard is a slip, and is not among them."""
+    schedule, timeline = Schedule.of(plant, plan), plant.timeline(plan.station)
+    jobs = {job.name: job for job in schedule.jobs}
+    found = [text for job in schedule.begun for text in _own_limits(plant, job, timeline)]
+    for rule in plant.constraints:
+        if rule.first in jobs and rule.second in jobs and jobs[rule.second].has_begun:
+            found += _link(rule, jobs[rule.first], jobs[rule.second], timeline)
+    return list(dict.fromkeys([*found, *_overloads(schedule)]))
+
+
+def _own_limits(plant: Plant, job: Job, timeline: Timeline) -> Iterator[str]:
+    order, entry = job.order, job.entry
+    if order.not_before is not None and job.start < (limit := timeline.earliest(order.not_before)):
+        yield f"{job.name} began {limit - job.start} min before its Not before."
+    if order.due is not None and job.end > (limit := timeline.latest(order.due)):
+        verb = "ended" if entry.state == "finished" else "will end"
+        yield f"{job.name} {verb} {job.end - max(limit, 0)} min after it was due."
+    if all(
+        (m.profile, m.operators) != (entry.profile, entry.operators) for m in plant.modes(order)
+    ):
+        yield f"{job.name} began with a crew that its work order no longer allows."
+
+
+def _link(rule: Constraint, first: Job, second: Job, timeline: Timeline) -> Iterator[str]:
+    wait = second.start - first.end
+    if not rule.is_ordered:
+        if first.has_begun and max(first.start, second.start) < min(first.end, second.end):
+            yield f"{first.name} and {second.name} ran at the same time, which they must not."
+    elif wait < 0 or (first.takes_time and not first.has_begun):
+        yield f"{second.name} began before {first.name} had ended."
+    elif wait < rule.least_gap:
+        yield f"{second.name} began {wait} min after {first.name}, but must wait {rule.least_gap}."
+    elif rule.type == "max lag" and wait > rule.lag:
+        yield f"{second.name} began {wait} min after {first.name}; at most {rule.lag} are allowed."
+    elif rule.type == "same day" and len({timeline.day_of_end(j.end) for j in (first, second)}) > 1:
+        yield f"{second.name} does not end on the same day as {first.name}."
+
+
+def _overloads(schedule: Schedule) -> Iterator[str]:
+    begun = schedule.begun
+    for name, peak in peaks(begun, schedule.room_taken).items():
+        area = schedule.areas[name]
+        if area.capacity is not None and peak.amount > area.capacity:
+            held = f"held {peak.amount} ({peak.running})"
+            yield f"Area {name} has room for {area.capacity} {area.counts}, but {held}."
+    for name, closer, user in closure_clashes(begun):
+        yield f"{user.name} used area {name} while {closer.name} closed it."
+    highest = peaks(begun, lambda job: job.resources.items())
+    for name, resource in schedule.plant.resource.items():
+        if resource.type == "renewable":
+            used = highest[name].amount if name in highest else 0
+        else:
+            used = sum(job.resources.get(name, 0) for job in begun)
+        if resource.capacity is not None and used > resource.capacity:
+            yield f"{name} has a capacity of {resource.capacity}, but begun work took {used}."
