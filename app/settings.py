@@ -1,12 +1,15 @@
 """Settings: defaults, overridden by a TOML file, overridden by TAKTLINE_ variables."""
 
 import os
+import re
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
+from datetime import time
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator
@@ -22,18 +25,24 @@ from taktline.connector.sources.sql_url import anchored, is_url, safe_url
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
 
+_DEFAULT_STORE = "sqlite:///taktline.db"
+
+
+def _database_url(url: SecretStr | None) -> SecretStr | None:
+    if url and not is_url(url.get_secret_value()):
+        raise ValueError("write it as postgresql://user@host/database or sqlite:///plant.db")
+    return url
+
 
 class SourceSettings(ReadOptions):
-    """`[source]`: how to read, and the database to read when no other source is given."""
+    """`[source]`: how to read, the database to read by default, and the service's inbox."""
 
     url: SecretStr | None = None
+    inbox: Path | None = None
+    settle_seconds: float = Field(default=10, ge=0, le=3600)
+    poll_seconds: float = Field(default=5, gt=0, le=3600)
 
-    @field_validator("url")
-    @classmethod
-    def _is_url(cls, url: SecretStr | None) -> SecretStr | None:
-        if url and not is_url(url.get_secret_value()):
-            raise ValueError("write it as postgresql://user@host/database or sqlite:///plant.db")
-        return url
+    _is_url = field_validator("url")(_database_url)
 
     def options(self, **overrides: object) -> ReadOptions:
         """Only how to read, with some of it replaced. Raises InputError."""
@@ -43,9 +52,60 @@ class SourceSettings(ReadOptions):
 
 
 class OutputSettings(Record):
-    """`[output]`."""
+    """`[output]`. No `keep_days` means that every run is kept."""
 
     folder: Path = Path("out")
+    keep_days: int | None = Field(default=None, ge=1, le=36_500)
+
+
+class StoreSettings(Record):
+    """`[store]`: the database that the service writes to."""
+
+    url: SecretStr = SecretStr(_DEFAULT_STORE)
+
+    _is_url = field_validator("url")(_database_url)
+
+
+class ScheduleSettings(Record):
+    """`[schedule]`. `at` is a clock time in the plant's time zone."""
+
+    at: time = time(2)
+    plan_on_drop: bool = False
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _is_clock_time(cls, value: object) -> time:
+        text = value.isoformat() if isinstance(value, time) else value
+        pattern = r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?"
+        if not (isinstance(text, str) and (match := re.fullmatch(pattern, text.strip()))):
+            raise ValueError('write a time of day from "00:00" to "23:59"')
+        return time(int(match[1]), int(match[2]), int(match[3] or 0))
+
+
+class NotifySettings(Record):
+    """`[notify]`: whom to tell when a run ends."""
+
+    command: tuple[str, ...] = ()
+    webhook: SecretStr | None = None
+    timeout: float = Field(default=30, gt=0, le=3600)
+
+    @field_validator("command", mode="before")
+    @classmethod
+    def _is_list(cls, value: object) -> object:
+        if isinstance(value, str):
+            raise ValueError("no shell is used, so write a list such as ['program', 'argument']")
+        return value
+
+    @field_validator("webhook")
+    @classmethod
+    def _is_http(cls, url: SecretStr | None) -> SecretStr | None:
+        if url:
+            with suppress(ValueError):  # Its message would quote the address.
+                parts = urlsplit(url.get_secret_value())
+                if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+                    return url
+            raise ValueError("write it as https://host/path")
+        return None
 
 
 class SolverSettings(Record):
@@ -55,6 +115,17 @@ class SolverSettings(Record):
     workers: int | None = Field(default=None, ge=1, le=1024)
     seed: int = Field(default=0, ge=0, le=1_000_000_000)
     method: str = "auto"
+    dask: str | None = None
+    grace_seconds: float = Field(default=60, ge=0, le=1_000_000)
+
+    @property
+    def executor(self) -> str:
+        """A Dask scheduler's address, or "local" for this machine's processes."""
+        return self.dask or "local"
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        """Only the keywords of a search. Where it runs, and its time-out, are the service's."""
+        yield from (pair for pair in super().__iter__() if pair[0] not in ("dask", "grace_seconds"))
 
 
 class Settings(BaseSettings):
@@ -71,7 +142,10 @@ class Settings(BaseSettings):
     timezone: str | None = None
     source: SourceSettings = SourceSettings()
     output: OutputSettings = OutputSettings()
+    store: StoreSettings = StoreSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
     solver: SolverSettings = SolverSettings()
+    notify: NotifySettings = NotifySettings()
 
     @field_validator("timezone")
     @classmethod
@@ -97,14 +171,23 @@ def load_settings(path: str | os.PathLike[str] | None) -> Settings:
     """The settings in force. Paths in the file are relative to it. Raises InputError."""
     file = Path(path) if path else None
     values = _read_toml(file) if file else {}
-    source = values.get("source")
-    if file and isinstance(source, dict) and isinstance(source.get("url"), str):
-        source["url"] = anchored(source["url"], file.parent)
-    output = values.get("output")
-    if file and isinstance(output, dict) and isinstance(output.get("folder"), str):
-        output["folder"] = file.parent / output["folder"]
+    if file:
+        _anchor(values, file.parent)
     with explained(Settings, f"{file} or TAKTLINE_ variables" if file else "TAKTLINE_ variables"):
         return Settings(**values)
+
+
+def _anchor(values: dict[str, Any], folder: Path) -> None:
+    """Take paths from the file's folder, the default ones too: a service starts anywhere."""
+    for section, key, default in (
+        ("source", "url", None),
+        ("source", "inbox", None),
+        ("store", "url", _DEFAULT_STORE),
+        ("output", "folder", "out"),
+    ):
+        table = values.setdefault(section, {})
+        if isinstance(table, dict) and isinstance(value := table.get(key, default), str):
+            table[key] = anchored(value, folder) if key == "url" else folder / value
 
 
 @contextmanager
@@ -132,7 +215,7 @@ def explained(model: type[BaseModel], source: str | None = None) -> Iterator[Non
 
 def _shown(key: str, value: object) -> str:
     """A refused value, unless it may hold a password."""
-    if key.endswith("url") or isinstance(value, dict | list):
+    if key.endswith(("url", "webhook", "command", "notify")) or isinstance(value, dict | list):
         return "as given"
     return repr(safe_url(value) if isinstance(value, str) else value)
 

@@ -1,0 +1,1 @@
+"""The nightly service: when to run, the run itself, and whom to tell."""
