@@ -1,0 +1,244 @@
+"""The inbox: files that people and systems drop, the tables in force, and an answer to each."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from taktline.connector.actuals import actuals_from
+from taktline.connector.inbox_choice import admit
+from taktline.connector.inbox_folder import DropFolder, Stamp
+from taktline.connector.inbox_state import Drop, Held, Seen, State, StateFolder, Version, suppliers
+from taktline.connector.inbox_tables import PLANT, Examiner, Intake, errors_in
+from taktline.connector.limits import MOST_FILE_BYTES, RefusalError, check
+from taktline.connector.names import listed
+from taktline.connector.options import ReadOptions
+from taktline.connector.reading import Gathered
+from taktline.connector.sources.files import SUFFIXES
+from taktline.model.columns import ACTUALS
+from taktline.model.findings import Finding
+
+__all__ = ["Drop", "Inbox", "Supplied", "verdict"]
+
+_UNCHECKED = Finding(
+    severity="warning", message="The Actuals are kept, and checked once a plant is in force."
+)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """The tables in force, the Actuals oldest first, each table's file, and our copies of those."""
+
+    gathered: Gathered
+    actuals: list[Gathered]
+    origins: dict[str, str]
+    files: list[Path]
+
+
+class Inbox:
+    """A drop folder. Any number of processes may poll it, if they share `state_folder`."""
+
+    def __init__(
+        self,
+        folder: Path,
+        state_folder: Path,
+        options: ReadOptions,
+        timezone: str,
+        settle_seconds: float,
+        intake: Intake = PLANT,
+    ) -> None:
+        self._folder, self._states = DropFolder(folder, settle_seconds), StateFolder(state_folder)
+        self._options, self._timezone, self._intake = options, timezone, intake
+        self._trouble: str | None = None
+        self._has_judged = False
+
+    def poll(
+        self, base: Gathered | Callable[[], Gathered | None] | None = None, wait: bool = False
+    ) -> list[Drop]:
+        """Take in the settled files, and return those that are new or have a new verdict.
+
+        `base` is what a database supplies; a function is called only when there is a file to
+        judge. `wait` gives unsettled files a little time. An inbox out of reach is only logged.
+        """
+        try:
+            seen = self._states.load().seen
+            known = {name: each.stamp for name, each in seen.items() if each.sha256}
+            settled = self._folder.settled(known, wait)
+            with self._states.lock():
+                drops = self._update(settled, base)
+        except OSError as error:
+            trouble = f"The inbox cannot be read: {error}."
+            if trouble != self._trouble:
+                _log.warning("%s The tables in force stay.", trouble)
+            self._trouble = trouble
+            return []
+        if self._trouble:
+            _log.info("The inbox can be read again.")
+        self._trouble = None
+        return drops
+
+    def supplied(self, base: Gathered | None = None) -> Supplied:
+        """What is in force. With `base`, its tables fill in for those that no file supplies."""
+        state, examiner = self._states.load(), self._examiner(base)
+        gathered = examiner.gathered(state.in_force)
+        notices = [
+            Finding(severity="warning", source=name, message=verdict(each.drop))
+            for name, each in state.seen.items()
+            if each.drop.standing == "refused" and each.sha256
+        ]
+        if self._trouble:
+            notices.append(Finding(severity="warning", message=self._trouble))
+        actuals = [(version, examiner.contents(version)) for version in state.actuals]
+        return Supplied(
+            replace(gathered, findings=(*gathered.findings, *notices)),
+            [its.actuals or Gathered([], version.name, its.findings) for version, its in actuals],
+            {table: version.name for table, version in suppliers(state.in_force).items()},
+            list(dict.fromkeys(map(self._states.copy_of, state.in_force + state.actuals))),
+        )
+
+    def _examiner(self, base: Gathered | None) -> Examiner:
+        return Examiner(self._intake, self._options, self._timezone, self._states.copy_of, base)
+
+    def _update(
+        self, settled: dict[str, Stamp], base: Gathered | Callable[[], Gathered | None] | None
+    ) -> list[Drop]:
+        before = self._states.load()
+        state, present = before.model_copy(deep=True), self._folder.listing()
+        if not self._folder.is_bare:  # As a share looks while it is not mounted.
+            state.seen = {name: each for name, each in state.seen.items() if name in present}
+        arrivals = [
+            version
+            for name in sorted(settled, key=lambda name: (settled[name][0], name))
+            if (version := self._copy(state, name, settled[name]))
+        ]
+        # The settings or the database may have changed since a file was refused.
+        may_differ = not self._has_judged or isinstance(base, Gathered)
+        if arrivals or (may_differ and state.waiting):
+            self._judge(state, arrivals, self._examiner(base() if callable(base) else base))
+        if state != before:
+            self._states.save(state)
+        self._has_judged = True
+        for name, each in state.seen.items():
+            if name in present:
+                self._folder.answer(name, self._report(each))
+        return [
+            each.drop
+            for name, each in state.seen.items()
+            if (old := before.seen.get(name)) is None
+            or (old.stamp, old.drop.standing) != (each.stamp, each.drop.standing)
+        ]
+
+    def _copy(self, state: State, name: str, stamp: Stamp) -> Version | None:
+        """Take a copy of a file, or record why not."""
+        if (seen := state.seen.get(name)) and seen.sha256 and seen.stamp == stamp:
+            return None  # Another process was quicker.
+        try:
+            if Path(name).suffix.lower() not in SUFFIXES:
+                raise RefusalError(
+                    "It is not a CSV file or a workbook.", "Save it as .xlsx or .csv."
+                )
+            check(stamp[1], MOST_FILE_BYTES, "bytes")
+            content = self._folder.content(name, stamp)
+        except RefusalError as error:
+            finding = Finding(source=name, message=error.message, remedy=error.remedy)
+        except OSError as error:
+            remedy = "Close it, or let the service read it. It is tried again by itself."
+            message = f"It cannot be opened: {error.strerror}."
+            finding = Finding(source=name, message=message, remedy=remedy)
+        else:
+            if content is None:
+                return None
+            version = self._states.keep(name, content)
+            drop = Drop(name=name, standing="refused")
+            state.seen[name] = Seen(stamp=stamp, sha256=version.sha256, drop=drop)
+            return version
+        drop = Drop(name=name, standing="refused", findings=(finding,))
+        state.seen[name] = Seen(stamp=stamp, drop=drop)
+        return None
+
+    def _judge(self, state: State, arrivals: list[Version], examiner: Examiner) -> None:
+        names = {version.name for version in arrivals}
+        state.held = [
+            each if each.in_force else Held(version=examiner.described(each.version))
+            for each in state.held
+            if each.in_force or each.version.name not in names
+        ]
+        for version in arrivals:
+            if examiner.contents(version).actuals:
+                state.actuals = [each for each in state.actuals if each != version] + [version]
+            if (described := examiner.described(version)).tables:
+                state.held.append(Held(version=described))
+        admit(state, examiner)
+        held = {(each.version.name, each.version.sha256) for each in state.held}
+        for name, seen in state.seen.items():
+            if seen.sha256 is None:
+                continue
+            version, drop = Version(name=name, sha256=seen.sha256), seen.drop
+            is_in_doubt = ACTUALS.name in drop.tables and drop.findings
+            if name in names or (name, seen.sha256) in held or is_in_doubt:
+                seen.drop = self._drop(state, examiner.described(version), examiner)
+            elif set(drop.tables) - {ACTUALS.name}:
+                tables = tuple(table for table in drop.tables if table == ACTUALS.name)
+                seen.drop = Drop(
+                    name=name, standing="taken" if tables else "replaced", tables=tables
+                )
+
+    def _drop(self, state: State, version: Version, examiner: Examiner) -> Drop:
+        """The verdict on a file, with its own findings and the errors that keep it out."""
+        contents, name = examiner.contents(version), version.name
+        tables = [table for table, each in suppliers(state.in_force).items() if each == version]
+        findings = list(contents.findings)
+        is_refused = not tables and (version in state.waiting or bool(errors_in(findings)))
+        if tables:
+            findings += [e for e in examiner.reading(state.in_force).findings if e.source == name]
+        elif is_refused and version.tables:
+            # Before there is a plant, the other waiting files say more than "a table is missing".
+            others = state.in_force or [each for each in state.waiting if not each.is_whole]
+            found = examiner.reading([*others, version]).findings
+            findings += [each for each in found if each.source == name or each.severity == "error"]
+        if contents.actuals:
+            tables.append(ACTUALS.name)
+            plant = examiner.reading(state.in_force).plant
+            findings += (
+                actuals_from(contents.actuals, plant, self._options)[1] if plant else [_UNCHECKED]
+            )
+        return Drop(
+            name=name,
+            standing="refused" if is_refused else "taken" if tables else "replaced",
+            tables=tuple(tables),
+            findings=tuple(dict.fromkeys(findings)),
+        )
+
+    def _report(self, seen: Seen) -> str:
+        saved = datetime.fromtimestamp(max(seen.stamp[0], 0) / 1e9, ZoneInfo(self._timezone))
+        lines = [f"{seen.drop.name}, saved {saved:%Y-%m-%d %H:%M:%S}", "", verdict(seen.drop)]
+        for severity in ("error", "warning", "note"):
+            if found := [each for each in seen.drop.findings if each.severity == severity]:
+                lines += ["", f"{severity.title()}s ({len(found)})", *map(_line, found)]
+        if seen.drop.standing == "taken" and not seen.drop.findings:
+            lines += ["", "Nothing is wrong with it."]
+        return "".join(f"{line}\r\n" for line in lines)
+
+
+def verdict(drop: Drop) -> str:
+    """What became of a file, in a sentence or two."""
+    if drop.standing == "replaced":
+        return "REPLACED. Newer files supply its tables."
+    if drop.standing == "refused":
+        kept = " Its sound Actuals are kept." if drop.tables else ""
+        return (
+            "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
+            f"it depends on.{kept}"
+        )
+    skipped = " Rows with errors are left out." if errors_in(drop.findings) else ""
+    return f"IN FORCE. It supplies {listed(drop.tables, len(drop.tables))}.{skipped}"
+
+
+def _line(finding: Finding) -> str:
+    is_unsaid = finding.value and finding.value not in finding.message
+    text = f'{finding} (Found: "{finding.value}")' if is_unsaid else str(finding)
+    return f"- {' '.join(text.split())}"

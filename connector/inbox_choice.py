@@ -1,0 +1,58 @@
+"""Which of the waiting files come into force."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+from taktline.connector.inbox_state import State, Version, suppliers
+from taktline.connector.inbox_tables import Examiner, errors_in
+
+_EXHAUSTIVE_UP_TO = 5  # Waiting files. With more, trying every choice would take minutes.
+_MOST_ALIKE = 2  # Waiting files with the same tables, as an ERP's daily export piles up.
+
+
+def admit(state: State, examiner: Examiner) -> None:
+    """Put in force every group of waiting files that leaves no error, and forget what is outdated."""
+    while group := _sound_group(state, examiner):
+        for held in state.held:
+            held.in_force |= held.version in group
+    alike: Counter[tuple[str, ...]] = Counter()
+    kept = []
+    for held in reversed(state.held):
+        version = held.version
+        if not held.in_force:
+            alike[version.tables] += 1
+            if alike[version.tables] > _MOST_ALIKE:
+                continue
+        if _supplying(state, [version]):
+            kept.append(held)
+    state.held = kept[::-1]
+
+
+def _supplying(state: State, group: list[Version]) -> list[Version]:
+    """Those of the group that no newer file would hide."""
+    used = set(suppliers(state.including(group)).values())
+    return [version for version in group if version in used]
+
+
+def _sound_group(state: State, examiner: Examiner) -> list[Version]:
+    for choice in _choices(state, examiner):
+        group = _supplying(state, choice)
+        if group and not errors_in(examiner.reading(state.including(group)).findings):
+            return group
+    return []
+
+
+def _choices(state: State, examiner: Examiner) -> Iterator[list[Version]]:
+    """All files, then those that no error names, then ever smaller groups with the newest first."""
+    waiting = [v for v in state.waiting[::-1] if not errors_in(examiner.contents(v).findings)]
+    rest = waiting
+    while rest:
+        yield rest
+        blamed = {e.source for e in errors_in(examiner.reading(state.including(rest)).findings)}
+        if not any(version.name in blamed for version in rest):
+            break
+        rest = [version for version in rest if version.name not in blamed]
+    for size in range(len(waiting) - 1, 0, -1):
+        if len(waiting) <= _EXHAUSTIVE_UP_TO or size in (1, 2, len(waiting) - 1):
+            yield from map(list, combinations(waiting, size))

@@ -1,0 +1,148 @@
+"""Which tables a dropped file holds, and whether a choice of files makes sense together."""
+
+import logging
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from taktline.connector.grids import Grid
+from taktline.connector.inbox_state import Version, suppliers
+from taktline.connector.layout import find_tables, names_given, table_named
+from taktline.connector.names import fold
+from taktline.connector.options import ReadOptions
+from taktline.connector.reading import Gathered, Reading, plant_from
+from taktline.connector.sources.files import Files
+from taktline.connector.trackers import is_tracker, split_off_trackers
+from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
+from taktline.model.findings import Finding, InputError
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """The tables that an inbox takes. A file with all of `whole` replaces what came before.
+
+    `judge` takes grids and, by keyword, `timezone` and `options`. Any error it finds refuses them.
+    """
+
+    declared: Sequence[Table]
+    whole: frozenset[str]
+    judge: Callable[..., Reading]
+
+
+PLANT = Intake(PLANT_TABLES, frozenset({"Stations", "Work orders"}), plant_from)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """One file on its own. `findings` are those that no other file can change."""
+
+    tables: dict[str, Grid] = field(default_factory=dict)
+    actuals: Gathered | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def errors_in(findings: Collection[Finding]) -> list[Finding]:
+    """Only the errors."""
+    return [each for each in findings if each.severity == "error"]
+
+
+class Examiner:
+    """Reads each copy, and judges each choice of them, once. `base` is what a database supplies."""
+
+    def __init__(
+        self,
+        intake: Intake,
+        options: ReadOptions,
+        timezone: str,
+        copy_of: Callable[[Version], Path],
+        base: Gathered | None,
+    ) -> None:
+        self._intake, self._options, self._timezone = intake, options, timezone
+        self._copy_of, self._base = copy_of, base or Gathered([])
+        self._contents: dict[Path, Contents] = {}
+        self._readings: dict[frozenset[tuple[str, Version]], Reading] = {}
+
+    def contents(self, version: Version) -> Contents:
+        """What a file holds."""
+        path = self._copy_of(version)
+        if path not in self._contents:
+            try:
+                self._contents[path] = self._read(path)
+            except InputError as error:
+                self._contents[path] = Contents(findings=error.findings)
+            except Exception as error:  # One file must not block those that follow it.
+                self._contents[path] = Contents(findings=(_unforeseen(version.name, error),))
+        return self._contents[path]
+
+    def described(self, version: Version) -> Version:
+        """The version, with its tables named."""
+        tables = tuple(self.contents(version).tables)
+        is_whole = self._intake.whole <= set(tables)
+        return version.model_copy(update={"tables": tables, "is_whole": is_whole})
+
+    def gathered(self, versions: Sequence[Version]) -> Gathered:
+        """The newest of each table, and from the base those that no file supplies."""
+        chosen, base = suppliers(versions), self._base
+        name = " and ".join(filter(None, (base.name, "the inbox")))
+        if base.grids is None:
+            return replace(base, name=name)
+        tables = [table for table in self._intake.declared if table.name in chosen]
+        taken = set(table_named(tables)).union(*(names_given(t, self._options) for t in tables))
+        grids = [grid for grid in base.grids if fold(grid.name) not in taken]
+        findings = list(base.findings)
+        for table, version in chosen.items():
+            if grid := self.contents(version).tables.get(table):
+                grids.append(grid)
+            else:
+                message = "The file in force no longer gives this table."
+                remedy = "Drop the table again, or restore the settings that it was read with."
+                findings.append(
+                    Finding(source=version.name, table=table, message=message, remedy=remedy)
+                )
+        return Gathered(grids, name, tuple(findings))
+
+    def reading(self, versions: Sequence[Version]) -> Reading:
+        """How these files, oldest first, read together."""
+        key = frozenset(suppliers(versions).items())
+        if key not in self._readings:
+            gathered = self.gathered(versions)
+            try:
+                read = self._intake.judge(gathered, timezone=self._timezone, options=self._options)
+            except Exception as error:
+                read = Reading(None, (_unforeseen(gathered.name, error),))
+            self._readings[key] = read
+        return self._readings[key]
+
+    def _read(self, path: Path) -> Contents:
+        declared, options, name = self._intake.declared, self._options, path.name
+        findings: list[Finding] = []
+        grids = Files(declared, options, findings).read([path])
+        if is_tracker(grids):
+            return Contents(actuals=Gathered(grids, name, tuple(findings)))
+        grids, _ = split_off_trackers(grids)
+        remarks: list[Finding] = []
+        layouts = find_tables(grids, declared, None, options, remarks)
+        # Those with no source are about tables that another file may supply.
+        findings += [e for e in remarks if e.source == name and e.table != ACTUALS.name]
+        tables = {
+            table.name: replace(layout.grid, name=options.tables.get(table.key, table.name))
+            for table in declared
+            if (layout := layouts.get(table.name)) and layout.grid.source == name
+        }
+        actuals = tables.pop(ACTUALS.name, None)
+        if not (tables or actuals):
+            remedy = (
+                f"Name a sheet or the file after one of: {', '.join(t.name for t in declared)}."
+            )
+            findings.append(
+                Finding(source=name, message="It holds no table with rows.", remedy=remedy)
+            )
+        return Contents(tables, Gathered([actuals], name) if actuals else None, tuple(findings))
+
+
+def _unforeseen(source: str | None, error: Exception) -> Finding:
+    _log.error("Reading %s failed.", source, exc_info=error)
+    message = f"Reading it failed in an unforeseen way ({type(error).__name__})."
+    return Finding(source=source, message=message, remedy="Save it afresh, or report the fault.")
