@@ -1,13 +1,16 @@
 """The tracker's `Actuals` sheet: a table for the floor to fill in, which reads back as input."""
 
 from collections.abc import Iterator
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
-from taktline.templates import sheets, wording
+from taktline.model.tables import Actual
+from taktline.templates import progress, sheets, wording
 from taktline.templates.sheets import BODY, FAINT, Column, Sheet, Value
 
 INCIDENTS = ("F", "P", "Q", "I", "M")
@@ -30,13 +33,20 @@ _ENTRIES = (
     Column("Incident", 10, _ENTRY),
     Column("Note", 22, _ENTRY.but(number_format=sheets.TEXT)),
 )
+# Remaining counts from the time of planning, so one left in its cell would be counted again.
+_LAST = Column("Last reported (h to go)", 13, _PLANNED.but(number_format=sheets.HOURS))
 
 
 def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
-    """Every work order of the planned stations, by station and start."""
-    columns = (*_CONTEXT, *_ENTRIES)
-    sheet.table(1, columns, ())
-    last = max(2, sheet.table(1, _CONTEXT, _rows(plant, plan)))
+    """Every work order of the planned stations, by station and start, with the reports so far."""
+    columns = (*_CONTEXT, *_ENTRIES, _LAST)
+    reports, context = _reports(plant, plan), _context(plant, plan)
+    for name in reports:
+        context.setdefault(name, ["(no longer in the plan)", None, None, None, None])
+    rows = (
+        [name, *about, *_entries(reports.get(name), plant.zone)] for name, about in context.items()
+    )
+    last = max(2, sheet.table(1, columns, rows))
     letters = {}
     for index, column in enumerate(_ENTRIES, len(_CONTEXT) + 1):
         sheet.style_column(index, column.style)
@@ -52,21 +62,63 @@ def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.print_only([(1, 1, last, len(columns))])
 
 
-def _rows(plant: Plant, plan: PlanResult) -> Iterator[list[Value]]:
-    listed = {order.work_order for station in plan.stations for order in station.work_orders}
+def _context(plant: Plant, plan: PlanResult) -> dict[str, list[Value]]:
+    """Each work order once, though a stale plan may still hold one that has gone elsewhere."""
+    homes = {
+        order.work_order: station.station
+        for station in sorted(plan.stations, key=lambda station: station.stale_since is None)
+        for order in station.work_orders
+    }
+    rows: dict[str, list[Value]] = {}
     for station in plan.stations:
+        if station.work_orders:
+            timeline = plant.timeline(station.station)
         for order in wording.by_start(station):
-            what = plant.work_order[order.work_order].designation
-            when = (order.starts_at, order.ends_at)
-            yield [order.work_order, what, station.station, wording.doer(order), *when]
-        if station.has_schedule:
-            continue
-        # Work goes on at a station that has no plan, and must still be reported.
+            if homes[order.work_order] == station.station:
+                what = plant.work_order[order.work_order].designation
+                std = progress.as_standard(timeline, order)
+                when = (std.starts_at, std.ends_at) if std else (None, None)
+                rows[order.work_order] = [what, station.station, wording.doer(order), *when]
+        # Work goes on at a station that has no plan, or an old one, and must still be reported.
         for given in plant.work_orders:
-            if station.station in given.stations and given.name not in listed:
-                listed.add(given.name)
+            if station.station in given.stations and given.name not in homes:
                 where = wording.allowed_stations(plant, given)
-                yield [given.name, given.designation, where, None, None, None]
+                rows.setdefault(given.name, [given.designation, where, None, None, None])
+    return rows
+
+
+def _reports(plant: Plant, plan: PlanResult) -> dict[str, Actual]:
+    """Those in force, and those of the input that no re-plan has taken in."""
+    current = [each for each in plan.stations if each.replan and not each.stale_since]
+    taken_in = {each.station for each in current}
+    waiting = {each.station for each in plan.stations} - taken_in
+    reports: dict[str, Actual] = {}
+    for station in plan.stations:
+        reports |= progress.reports(station)
+    for report in plant.actuals:
+        name = report.work_order
+        if name not in plant.work_order or waiting.intersection(plant.work_order[name].stations):
+            given = {field: value for field, value in report if value or field == "remaining"}
+            if report.remaining and not report.end:
+                given["end"] = None  # The work was taken up again.
+            reports[name] = reports.get(name, report).model_copy(update=given)
+    for station in current:
+        reports |= progress.reports(station)
+    return reports
+
+
+def _entries(report: Actual | None, zone: ZoneInfo) -> list[Value]:
+    if report is None:
+        return [None] * (len(_ENTRIES) + 1)
+    last = None if report.remaining is None else sheets.in_hours(report.remaining)
+    times = (_wall_clock(moment, zone) if moment else None for moment in (report.start, report.end))
+    return [*times, None, ", ".join(report.incidents), report.note, last]
+
+
+def _wall_clock(moment: datetime, zone: ZoneInfo) -> Value:
+    """A date cell has no offset, so the repeat of an hour when clocks go back needs text."""
+    local = moment.astimezone(zone)
+    return local if local.utcoffset() == local.replace(fold=0).utcoffset() else local.isoformat(" ")
 
 
 def _rules() -> Iterator[tuple[str, DataValidation]]:
@@ -79,5 +131,6 @@ def _rules() -> Iterator[tuple[str, DataValidation]]:
         "Remaining (h)",
         DataValidation("decimal", "0", operator="greaterThanOrEqual", error=error),
     )
-    error = f"Choose one of {', '.join(INCIDENTS)}."
-    yield "Incident", DataValidation("list", f'"{",".join(INCIDENTS)}"', error=error)
+    error = f"Choose from {', '.join(INCIDENTS)}. To keep several, such as F, Q, answer Yes."
+    choices = f'"{",".join(INCIDENTS)}"'
+    yield "Incident", DataValidation("list", choices, error=error, errorStyle="warning")

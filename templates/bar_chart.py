@@ -3,14 +3,17 @@
 import math
 from bisect import bisect_right
 from itertools import accumulate, groupby
+from typing import NamedTuple
 
 from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
-from taktline.templates import bar_pages, canvas, sheets, wording
+from taktline.templates import bar_pages, canvas, progress, sheets, standing, wording
 from taktline.templates.bar_pages import Page
 from taktline.templates.canvas import Bar, Canvas, bar_style, fitting_pixels, text_pixels
+from taktline.templates.changes import draw_changes, has_previous
 from taktline.templates.movable import draw_movable_work, movable_work
 from taktline.templates.sheets import FAINT, Book, Sheet, Style, Value
+from taktline.templates.stale import as_planned
 from taktline.templates.summary import draw_summary
 from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid, steps
 
@@ -18,8 +21,8 @@ _GRID_PIXELS = 700
 _MOST_CELLS = 2_000
 _USUAL_PAGE_ORDERS = 25
 _MOST_FROZEN_PROFILES = 6
-_STD_HEIGHT, _REAL_HEIGHT = 14, 10
-_KEY = "◆ milestone  |  grey bar: unattended  |  ► runs on past the page"
+_STD_HEIGHT, _REAL_HEIGHT, _FILLED_REAL_HEIGHT = 14, 10, 13
+_KEY = "◆ milestone  |  grey bar: unattended  |  ► runs on past the page  |  » expected rest"
 
 _TEXT = Style()
 _CENTRED = Style(align="center")
@@ -33,19 +36,32 @@ _COLUMNS = {
     "Area": Style(size=9),
     "Start": _MOMENT,
     "End": _MOMENT,
-    "": Style(size=8, align="center", colour=sheets.MUTED),
 }
+_SLIP = Style(size=9, align="right", shrink=True, number_format='+0.00" h";-0.00" h";"–"')
+_KIND = Style(size=8, align="center", colour=sheets.MUTED)
 _REAL = Style(bottom=FAINT)
-_REAL_LABEL = _COLUMNS[""].but(size=7, bottom=FAINT)
+_REAL_LABEL = _KIND.but(size=7, bottom=FAINT)
 _AFTER_BAR = Style(size=9, colour=sheets.MUTED, align="left")
 _BEFORE_BAR = _AFTER_BAR.but(align="right")
 _IN_USE = Style(size=9, align="center", shrink=True, left=FAINT)
 
 
+class _Rows(NamedTuple):
+    """A work order's entry at its standard times, its bars, and the cells from first to last."""
+
+    order: PlannedOrder
+    standard: PlannedOrder | None
+    std: list[Bar]
+    real: list[Bar]
+    cells: Band
+
+
 def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `bar-chart.xlsx`. The plant's stations must have their starts."""
-    book = Book("Bar chart")
+    book, plant = Book("Bar chart"), as_planned(plant, plan)
     draw_summary(book.sheet("Summary"), plant, plan)
+    if has_previous(plan):
+        draw_changes(book.sheet("Changes"), plant, plan)
     if movable_work(plant, plan):
         draw_movable_work(book.sheet("Movable work"), plant, plan)
     for station in plan.stations:
@@ -53,7 +69,7 @@ def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
         if station.has_schedule:
             _StationChart(sheet, plant, station).draw()
         else:
-            wording.explain_no_schedule(sheet, station)
+            wording.explain_no_schedule(sheet, plant, station)
     return book.to_bytes()
 
 
@@ -74,25 +90,36 @@ class _StationChart:
         self.orders = wording.by_start(station)
         self.profiles = [name for name, peak in station.operators.items() if peak]
         self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
-        self.canvas = Canvas(sheet, self.grid, self._widths(), _GRID_PIXELS)
+        self.now, self.reports = progress.now_of(station), progress.reports(station)
+        self.under_way = progress.is_under_way(station)
+        self.columns = _COLUMNS | ({"Slip": _SLIP} if self.under_way else {}) | {"": _KIND}
+        self.real_styles = [
+            style.but(size=8, bold=False, colour=sheets.MUTED, bottom=FAINT)
+            for style in self.columns.values()
+        ]
+        self.real_height = _FILLED_REAL_HEIGHT if self.reports else _REAL_HEIGHT
+        self.canvas = Canvas(sheet, station, self.grid, self._widths(), _GRID_PIXELS)
 
     def draw(self) -> None:
         self._headings()
         for row, profile in enumerate(self.profiles, canvas.SHIFT_ROW + 1):
             self._in_use(row, profile)
         titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
-        most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + _REAL_HEIGHT))
-        bars = [canvas.planned_bar(self.plant, self.grid.timeline, each) for each in self.orders]
-        cells = [self.grid.cells(bar.start, bar.end) for bar in bars]
+        most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height))
+        rows = sorted(map(self._rows, self.orders), key=lambda each: each.cells.first)
+        cells = [each.cells for each in rows]
         pages = bar_pages.pages(self.grid, cells, most)
         for page in pages:
             days = [
                 day for day in self.grid.days if 0 <= day.first - page.window.first < PAGE_CELLS
             ]
             for index in page.bars:
-                row, order = self._row(index), self.orders[index]
-                self._order(row, order, days)
-                self._bar(row, bars[index], wording.doer(order), page.window)
+                row, each = self._row(index), rows[index]
+                self._std_text(row, each.order, each.standard)
+                self._real_text(row + 1, each.order, days)
+                for bar in each.std:
+                    self._bar(row, bar, wording.doer(each.order), page.window)
+                self._real_bars(row + 1, each.real, page.window)
         self._print(pages, bar_pages.continuations(self.grid, cells, pages, most))
         few = len(self.profiles) <= _MOST_FROZEN_PROFILES
         self.sheet.freeze(self.header_row if few else canvas.SHIFT_ROW, 2)
@@ -100,9 +127,24 @@ class _StationChart:
     def _row(self, index: int) -> int:
         return self.header_row + 1 + 2 * index
 
+    def _rows(self, order: PlannedOrder) -> _Rows:
+        timeline = self.grid.timeline
+        standard = progress.as_standard(timeline, order)
+        std = [canvas.planned_bar(self.plant, timeline, standard)] if standard else []
+        real = []
+        if progress.is_reported(self.station, order):
+            bar = canvas.real_bar(self.plant, timeline, order)
+            real = canvas.parted(bar, self.now) if order.state == "started" else [bar]
+        cells = [self.grid.cells(bar.start, bar.end) for bar in (*std, *real)]
+        cells = cells or [self.grid.cells(order.start, order.end)]
+        whole = Band(min(each.first for each in cells), max(each.stop for each in cells))
+        return _Rows(order, standard, std, real, whole)
+
     def _widths(self) -> list[int]:
         given = [self.plant.work_order[order.work_order] for order in self.orders]
-        designation = fitting_pixels(map(wording.designation, given), 76, 230)
+        designation = fitting_pixels(
+            map(wording.designation, given), 130 if self.under_way else 76, 230
+        )
         area = min(160, 360 - designation)
         return [
             fitting_pixels((each.name for each in given), 76, 140),
@@ -110,82 +152,125 @@ class _StationChart:
             *(64, 66),
             fitting_pixels(self.profiles, 56, 100),
             fitting_pixels((", ".join(each.areas) for each in given), 44, area),
-            *(84, 84, 34),
+            *((84, 84, 52, 34) if self.under_way else (84, 84, 34)),
         ]
 
     def _headings(self) -> None:
         sheet, station = self.sheet, self.station
-        self.canvas.headings(f"{station.station} · bar chart", self.header_row, station.cycle_time)
+        self.canvas.headings(f"{station.station} · bar chart", self.header_row)
         sheet.put(canvas.DAY_ROW, 1, wording.headline(station))
         key = f"One cell is {self.grid.step} min of work."
         if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
             key += f" {wording.MOVABLE} marks movable work."
-        sheet.put(canvas.DATE_ROW, 1, key, sheets.REMARK)
-        if remarks := len(station.reasons + station.notes):
-            pointer = f"See {wording.counted(remarks, 'remark')} on the Summary sheet."
-            sheet.put(canvas.SHIFT_ROW, 1, pointer, sheets.REMARK.but(colour=sheets.RED))
-        for column, (heading, style) in enumerate(_COLUMNS.items(), 1):
+        banner, red = standing.banner(self.plant, station), sheets.REMARK.but(colour=sheets.RED)
+        if remarks := len(standing.alerts(self.plant, station)) + len(station.notes):
+            key += f" See {wording.counted(remarks, 'remark')} on the Summary sheet."
+        sheet.put(canvas.DATE_ROW, 1, key, red if remarks else sheets.REMARK)
+        if banner:
+            sheet.across(
+                canvas.SHIFT_ROW, 1, len(self.columns), banner, Style(bold=True, shrink=True)
+            )
+        for column, (heading, style) in enumerate(self.columns.items(), 1):
             look = sheets.HEADER.but(align=style.align or "left", wrap=False, shrink=True)
             sheet.put(self.header_row, column, heading, look)
 
     def _in_use(self, row: int, profile: str) -> None:
         """A line of the legend and, beside it, the most operators at work under each time."""
-        peak, colour = self.station.operators[profile], canvas.profile_colour(self.plant, profile)
+        team, colour = self.station.operators[profile], canvas.profile_colour(self.plant, profile)
         self.sheet.height(row, canvas.HEADING_HEIGHT)
         at_peak = bar_style(colour).but(size=9, bold=True, shrink=True, left=FAINT, right=None)
         self.sheet.put(row, 1, profile, at_peak)
-        self.sheet.put(row, 2, f" peak {peak}", Style(bold=True))
-        self.sheet.across(row, 3, len(_COLUMNS), "in use (shaded at the peak) ", _BEFORE_BAR)
-        changes = {0: 0}
+        changes = {0: 0, self.now: 0}
         for order in self.orders:
             if order.profile == profile:
                 changes[order.start] = changes.get(order.start, 0) + order.operators
                 changes[order.end] = changes.get(order.end, 0) - order.operators
         times = sorted(changes)
         levels = list(accumulate(changes[time] for time in times))
+        peak = max(levels[times.index(self.now) :])
+        ahead = " from now on" if self.under_way else ""
+        size = f" peak {peak}" if peak == team and not ahead else f" team {team}, peak {peak}"
+        self.sheet.put(row, 2, size, Style(bold=True, shrink=True))
+        self.sheet.across(
+            row, 3, len(self.columns), f"in use (shaded at the peak{ahead}) ", _BEFORE_BAR
+        )
         for tick in self.grid.ticks:
-            first = bisect_right(times, self.grid.edges[tick.first]) - 1
-            used = max(levels[first : bisect_right(times, self.grid.edges[tick.stop] - 1)])
-            self.canvas.put(row, tick, used, at_peak if used >= peak else _IN_USE)
+            start, end = self.grid.edges[tick.first], self.grid.edges[tick.stop]
+            # Reports may overlap on one operator, who is still only one.
+            used = min(
+                team, max(levels[bisect_right(times, start) - 1 : bisect_right(times, end - 1)])
+            )
+            self.canvas.put(
+                row, tick, used, at_peak if used >= peak > 0 and end > self.now else _IN_USE
+            )
 
-    def _order(self, row: int, order: PlannedOrder, days: list[Band]) -> None:
+    def _std_text(self, row: int, order: PlannedOrder, standard: PlannedOrder | None) -> None:
         given = self.plant.work_order[order.work_order]
-        workload: float = order.operators * (order.end - order.start)
+        workload: float = order.operators * progress.standard_minutes(self.plant, order)
         if given.workload is not None and given.duration is None and not given.modes:
             workload = given.workload
-        values: tuple[Value, ...] = (
-            order.work_order,
-            wording.designation(given) or None,
-            round(workload / 60, 4),
-            order.operators,
-            order.profile,
-            wording.areas_text(self.plant, order) or None,
-            order.starts_at,
-            order.ends_at,
-            "STD",
-        )
-        for column, (value, style) in enumerate(zip(values, _COLUMNS.values(), strict=True), 1):
-            if value is not None:
-                self.sheet.put(row, column, value, style)
+        values: dict[str, Value] = {
+            "Work order": order.work_order,
+            "Designation": wording.designation(given) or None,
+            "Workload": sheets.in_hours(workload),
+            "Operators": order.operators,
+            "Profile": order.profile,
+            "Area": wording.areas_text(self.plant, order) or None,
+            "Start": standard.starts_at if standard else None,
+            "End": standard.ends_at if standard else None,
+            "Slip": sheets.in_hours(order.slip) if order.first else None,
+            "": "STD",
+        }
+        for column, (heading, style) in enumerate(self.columns.items(), 1):
+            if values[heading] is not None:
+                self.sheet.put(row, column, values[heading], style)
         self.sheet.height(row, _STD_HEIGHT)
-        self.sheet.height(row + 1, _REAL_HEIGHT)
-        self.sheet.put(row + 1, len(_COLUMNS), "REAL", _REAL_LABEL)
-        self.canvas.rule_row(row + 1, _REAL, days)
 
-    def _bar(self, row: int, bar: Bar, label: str, window: Band) -> None:
+    def _real_text(self, row: int, order: PlannedOrder, days: list[Band]) -> None:
+        self.sheet.height(row, self.real_height)
+        self.sheet.put(row, len(self.columns), "REAL", _REAL_LABEL)
+        self.canvas.rule_row(row, _REAL, days)
+        values: dict[str, Value] = {}
+        if progress.is_reported(self.station, order):
+            values = {
+                "Designation": standing.state_text(self.station, order),
+                "Start": order.starts_at,
+            }
+            if order.state == "finished":
+                values["End"] = order.ends_at
+        for column, heading in enumerate(self.columns, 1):
+            if heading in values:
+                self.sheet.put(row, column, values[heading], self.real_styles[column - 1])
+        if text := standing.report_text(self.reports.get(order.work_order)):
+            self.sheet.across(row, 3, 6, text, _REAL.but(size=8, colour=sheets.RED))
+
+    def _real_bars(self, row: int, bars: list[Bar], window: Band) -> None:
+        """Where what has happened and the rest fall in one cell, the first has it."""
+        reached = 0
+        for bar in bars:
+            cells = self.grid.cells(bar.start, bar.end)
+            if cells.stop > reached:
+                start = bar.start if cells.first >= reached else self.grid.edges[reached]
+                label = canvas.EXPECTED if bar.expected else ""
+                self._bar(row, bar._replace(start=start), label, window, reached >= window.stop)
+                reached = cells.stop
+
+    def _bar(self, row: int, bar: Bar, label: str, window: Band, follows: bool = False) -> None:
         """Draw a bar of a STD or REAL row, and its label wherever the page has room for it."""
         cells, style = self.grid.cells(bar.start, bar.end), bar_style(bar.colour)
         needed = text_pixels(label, _AFTER_BAR.size) / self.canvas.cell_pixels + 1
+        if cells.first >= window.stop and not follows:
+            self.sheet.put(row, self.canvas.column(window.stop - 1), "►", _BEFORE_BAR)
         if bar.start == bar.end:
             fits = window.stop - cells.stop >= needed + 1
-            text = f"{canvas.MILESTONE} {label}" if fits else canvas.MILESTONE
+            text = f"{canvas.MILESTONE} {label}".strip() if fits else canvas.MILESTONE
             self.canvas.put(row, cells, text, _TEXT if fits else _CENTRED)
         elif cells.first < window.stop < cells.stop:
             shown, rest = Band(cells.first, window.stop), Band(window.stop, cells.stop)
             text = f"{label} ►" if shown.size >= needed + 2 else "►"
             self.canvas.put(row, shown, text, style.but(size=9, align="right", right=None))
             self.canvas.put(row, rest, None, style.but(left=None))
-        elif cells.size >= needed:
+        elif cells.size >= needed or len(label) <= 1:
             self.canvas.put(row, cells, label, style.but(size=9))
         else:
             self.canvas.put(row, cells, None, style)

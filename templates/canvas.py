@@ -7,12 +7,12 @@ from typing import NamedTuple
 from taktline.model.calendar import Timeline
 from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
-from taktline.templates import sheets
+from taktline.templates import progress, sheets, standing
 from taktline.templates.sheets import FAINT, INK, NAVY, THIN, WHITE, Line, Sheet, Style, Value
 from taktline.templates.time_grid import Band, TimeGrid
 
 PIXELS_PER_CHARACTER = 7
-MILESTONE = "◆"
+MILESTONE, EXPECTED = "◆", "»"
 DAY_ROW, DATE_ROW, SHIFT_ROW = 2, 3, 4
 HEADING_HEIGHT = 15
 TITLE_HEIGHT = 24
@@ -30,16 +30,22 @@ _UNATTENDED_COLOUR = "D9D9D9"
 _DAY_LINE: Line = ("thin", NAVY)
 _SHIFT_LINE: Line = ("thin", "9AA5B5")
 _TICK_LINE: Line = ("thin", "DDE1E7")
+_NOW_LINE: Line = ("mediumDashed", "0050D0")
+_CYCLE_END_LINE: Line = ("medium", sheets.RED)
 _HEADING = Style(align="center", shrink=True, fill=sheets.PALE, left=_DAY_LINE)
 
 
 class Bar(NamedTuple):
-    """A stretch of work in a STD or REAL row, in working minutes. A milestone has no length."""
+    """A stretch of work in a STD or REAL row, in working minutes. A milestone has no length.
+
+    `expected` is the rest of started work, which has not happened yet.
+    """
 
     work_order: str
     start: int
     end: int
     colour: str
+    expected: bool = False
 
 
 def profile_colour(plant: Plant, profile: str | None) -> str:
@@ -59,6 +65,22 @@ def planned_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
     return Bar(order.work_order, max(minute, 0), max(minute, 0), WHITE)
 
 
+def real_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
+    """The bar of a REAL row. Work done outside working hours gets a minute, so that it shows."""
+    if order.start == order.end and progress.standard_minutes(plant, order):
+        order = order.model_copy(update={"end": order.end + 1})
+    return planned_bar(plant, timeline, order)
+
+
+def parted(bar: Bar, now: int) -> list[Bar]:
+    """The bar of started work: what has happened, and the expected rest in a paler colour."""
+    if bar.end <= now or bar.start == bar.end:
+        return [bar]
+    pale = bytes(255 - (255 - part) // 4 for part in bytes.fromhex(bar.colour)).hex().upper()
+    rest = Bar(bar.work_order, max(now, bar.start), bar.end, pale, expected=True)
+    return [bar._replace(end=now), rest] if bar.start < now else [rest]
+
+
 @cache
 def bar_style(colour: str) -> Style:
     """A bar with dark ends, and text that stands out from its colour."""
@@ -71,7 +93,8 @@ def bar_style(colour: str) -> Style:
 
 def drawn_length(station: StationPlan) -> int:
     """The minutes to show: the cycle, and any overrun."""
-    return max([station.cycle_time, *(order.end for order in station.work_orders)])
+    ends = (max(order.end, *order.standard or (0,)) for order in station.work_orders)
+    return max([station.cycle_time, *ends])
 
 
 def text_pixels(text: str, size: float = 10) -> int:
@@ -94,7 +117,15 @@ class Canvas:
     A page's worth of cells takes `grid_pixels`. Grid lines are column styles, which cost no cells.
     """
 
-    def __init__(self, sheet: Sheet, grid: TimeGrid, left: Sequence[int], grid_pixels: int) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        station: StationPlan,
+        grid: TimeGrid,
+        left: Sequence[int],
+        grid_pixels: int,
+    ) -> None:
+        self.station = station
         self.sheet, self.grid, self.left_columns = sheet, grid, len(left)
         widest = max(grid.window(block.first).size for block in grid.blocks)
         self.cell_pixels = min(_WIDEST_CELL, grid_pixels // widest)
@@ -104,6 +135,12 @@ class Canvas:
         self._lines = {tick.first: _TICK_LINE for tick in grid.ticks}
         self._lines |= {shift.first: _SHIFT_LINE for shift in grid.shifts}
         self._lines |= {day.first: _DAY_LINE for day in grid.days}
+        self.marks: dict[int, Line] = {}
+        if grid.length > station.cycle_time and station.status == "late":
+            self.marks[grid.nearest_edge(station.cycle_time)] = _CYCLE_END_LINE
+        if now := progress.now_of(station):
+            self.marks[grid.nearest_edge(now)] = _NOW_LINE
+        self._lines |= self.marks
         for cell, line in self._lines.items():
             sheet.style_column(self.column(cell), Style(left=line))
 
@@ -118,26 +155,33 @@ class Canvas:
 
     def put(self, row: int, band: Band, value: Value, style: Style) -> None:
         """Write one value over some cells of the grid."""
+        if band.first in self.marks:
+            style = _with_line(style, self.marks[band.first])
+        if band.stop in self.marks and style.right:
+            style = style.but(right=self.marks[band.stop])
         self.sheet.across(row, self.column(band.first), self.column(band.stop - 1), value, style)
 
     def rule_row(self, row: int, style: Style, bands: Iterable[Band]) -> None:
         """Give a row lines of its own. That hides the columns' lines, so bands get theirs back."""
         self.sheet.style_row(row, style)
-        for band in bands:
-            lined = _with_line(style, self._lines[band.first])
-            self.sheet.put(row, self.column(band.first), None, lined)
+        for cell in (*(band.first for band in bands), *self.marks):
+            self.sheet.put(row, self.column(cell), None, _with_line(style, self._lines[cell]))
 
-    def headings(self, title: str, time_row: int, cycle_time: int) -> None:
+    def headings(self, title: str, time_row: int) -> None:
         """The title, and the rows of days, dates, shifts and times. Days of overrun are red."""
         sheet, grid = self.sheet, self.grid
-        sheet.across(1, 1, self.left_columns, title, sheets.TITLE.but(shrink=True))
+        look = sheets.TITLE.but(shrink=True)
+        if standing.is_alarming(self.station):
+            look = look.but(colour=WHITE, fill=sheets.RED)
+            sheet.raw.sheet_properties.tabColor = sheets.RED
+        sheet.across(1, 1, self.left_columns, standing.marked(title, self.station), look)
         sheet.height(1, TITLE_HEIGHT)
         sheet.style_row(1, sheets.PLAIN)
         for row in (DAY_ROW, DATE_ROW, SHIFT_ROW, time_row):
             sheet.height(row, HEADING_HEIGHT)
         for block in grid.blocks:
             day = next(day for day in grid.days if day.stop >= block.stop)
-            is_late = grid.edges[block.stop] > cycle_time
+            is_late = grid.edges[block.stop] > self.station.cycle_time
             fill = sheets.RED if is_late else NAVY
             top = _HEADING.but(bold=True, colour=WHITE, fill=fill, left=("thin", WHITE))
             self.put(DAY_ROW, block, day.label + (" (overrun)" if is_late else ""), top)
@@ -157,7 +201,7 @@ class Canvas:
     def print_setup(self, title: str, title_rows: int, key: str) -> None:
         """Repeat the headings and the text columns on every page, with the key at its foot."""
         self.sheet.print_setup(
-            title,
+            standing.marked(title, self.station),
             title_rows=title_rows,
             title_columns=self.left_columns,
             scale=self.scale,

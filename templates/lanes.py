@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from taktline.model.plant import Plant
-from taktline.templates.canvas import MILESTONE, Bar, Canvas, bar_style, text_pixels
+from taktline.templates.canvas import EXPECTED, MILESTONE, Bar, Canvas, bar_style, text_pixels
 from taktline.templates.sheets import THIN, Style
 from taktline.templates.time_grid import Band, TimeGrid
 from taktline.templates.wording import designation
@@ -43,18 +43,18 @@ def slots(grid: TimeGrid, bars: Iterable[Bar]) -> list[Slot]:
 
 
 def gaps(grid: TimeGrid, placed: Sequence[Slot]) -> Iterator[Band]:
-    """The cells that no bar has, shift by shift."""
+    """The cells that no bar has, shift by shift. The slots may be those of several rows."""
     reached = 0
-    for slot in (*placed, Slot(grid.size, grid.size, [])):
+    for slot in (*sorted(placed, key=lambda slot: slot.first), Slot(grid.size, grid.size, [])):
         if slot.first > reached:
             yield from grid.pieces(grid.edges[reached], grid.edges[slot.first])
-        reached = slot.stop
+        reached = max(reached, slot.stop)
 
 
 def stacked(bars: Iterable[Bar]) -> list[list[Bar]]:
     """Spread bars that may overlap over as few rows as possible."""
     rows: list[list[Bar]] = []
-    for bar in sorted(bars, key=lambda bar: bar.start):
+    for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
         free = next((row for row in rows if row[-1].end <= bar.start), None)
         if free is None:
             rows.append([bar])
@@ -68,11 +68,15 @@ def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -
     height: float = _LEAST_HEIGHT
     for slot in placed:
         bar, room = slot.bars[0], (slot.stop - slot.first) * canvas.cell_pixels
-        prefix = MILESTONE if bar.start == bar.end else ""
-        suffix = f" +{len(slot.bars) - 1}" if len(slot.bars) > 1 else ""
+        prefix = MILESTONE if bar.start == bar.end else EXPECTED if bar.expected else ""
+        others = len({each.work_order for each in slot.bars}) - 1
+        suffix = f" +{others}" if others else ""
         label = prefix + bar.work_order + suffix
         if text_pixels(label, 10) + 2 <= room:
-            words = _shortened(designation(plant.work_order[bar.work_order]), room - 8)
+            what = (
+                "expected rest" if bar.expected else designation(plant.work_order[bar.work_order])
+            )
+            words = _shortened(what, room - 8)
             label, style = f"{label}\n{words}".strip(), _label_style(bar.colour, 10, 0)
         elif text_pixels(label, _SMALL) <= room:
             style = _label_style(bar.colour, _SMALL, 0)

@@ -20,7 +20,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 Value = str | int | float | date | datetime | time | None
 Align = Literal["left", "center", "right", "centerContinuous"]
-Line = tuple[Literal["hair", "dotted", "thin", "medium"], str]
+Line = tuple[Literal["hair", "dotted", "thin", "medium", "mediumDashed"], str]
 
 FONT = "Calibri"
 INK, MUTED, NAVY, RED, WHITE = "1A1A1A", "595959", "1F3552", "B3261E", "FFFFFF"
@@ -32,6 +32,7 @@ STRONG: Line = ("medium", NAVY)
 DATE = "ddd d mmm yyyy"
 DATE_TIME = "ddd d mmm yyyy hh:mm"
 HOURS = "0.00"
+SIGNED_HOURS = "+0.00;-0.00;0.00"
 TEXT = "@"
 
 MAX_TEXT = 32_767
@@ -88,6 +89,11 @@ def safe_text(text: str, limit: int = MAX_TEXT) -> str:
     if len(units) <= 2 * limit:
         return text
     return units[: 2 * limit - 2].decode("utf-16-le", "ignore") + "…"
+
+
+def in_hours(minutes: float) -> float:
+    """Minutes as the number for a cell of hours."""
+    return round(minutes / 60, 4)
 
 
 def wrapped_height(text: str, width: float) -> float:

@@ -71,8 +71,8 @@ class TimeGrid:
     def cells(self, start: int, end: int) -> Band:
         """The cells nearest to a stretch of time: at least one, in the shift where it starts."""
         shift_stop = self._stops[bisect_right(self._stops, self.cell(start))]
-        first = min(self._nearest_edge(start), shift_stop - 1)
-        return Band(first, max(first + 1, self._nearest_edge(end)))
+        first = min(self.nearest_edge(start), shift_stop - 1)
+        return Band(first, max(first + 1, self.nearest_edge(end)))
 
     def pieces(self, start: int, end: int) -> Iterator[Band]:
         """As `cells`, but cut wherever a shift or a page may end."""
@@ -97,7 +97,8 @@ class TimeGrid:
             pages.append(self.window(pages[-1].stop))
         return pages
 
-    def _nearest_edge(self, minute: int) -> int:
+    def nearest_edge(self, minute: int) -> int:
+        """The cell that begins nearest to a minute; `size` for the end of the grid."""
         after = min(bisect_left(self.edges, minute), self.size)
         if after and minute - self.edges[after - 1] <= self.edges[after] - minute:
             return after - 1

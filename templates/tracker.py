@@ -1,15 +1,18 @@
 """The performance tracker: for each station a STD and a REAL row per operator, shift by shift."""
 
 from collections import defaultdict
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from taktline.model.plan import PlanResult, Position, StationPlan
+from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
-from taktline.templates import canvas, lanes, sheets, wording
+from taktline.templates import canvas, lanes, progress, sheets, standing, wording
 from taktline.templates.actuals import INCIDENTS, draw_actuals
 from taktline.templates.canvas import Bar, Canvas
+from taktline.templates.changes import draw_changes, has_previous
 from taktline.templates.sheets import THIN, Book, Sheet, Style
-from taktline.templates.time_grid import PAGE_CELLS, TimeGrid, steps
+from taktline.templates.stale import as_planned
+from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid, steps
 from taktline.templates.work_lists import draw_work_lists
 
 _GRID_PIXELS = 1_300
@@ -17,12 +20,16 @@ _MOST_CELLS = 4_000
 _TIME_ROW = canvas.SHIFT_ROW + 1
 _NAME_HEIGHT = 13
 _LEAST_BLANK, _MOST_BLANK = 14, 32
-_KEY = "W wait  |  ◆ milestone  |  ↔ movable  |  +2 two more in this cell: see the work lists"
+_KEY = "W wait | ◆ milestone | ↔ movable | » expected rest | +2 two more: see the work lists"
 
 _RULED = Style(top=THIN, bottom=THIN)
 _RECORD = Style(top=sheets.FAINT, bottom=sheets.FAINT)
 _KIND = Style(size=8, align="center", colour=sheets.MUTED, top=THIN, bottom=THIN, right=THIN)
 _SECTION = Style(bold=True, shrink=True, fill=sheets.PALE, top=THIN, bottom=THIN)
+_POSITION = _SECTION.but(size=11, top=None, bottom=None)
+_NOTE = Style(wrap=True)
+_ALERT = _NOTE.but(colour=sheets.RED)
+_INCIDENT_COLOUR = "F6C9C4"
 _WAIT = _RULED.but(size=9, italic=True, align="center", colour=sheets.MUTED, left=THIN)
 
 
@@ -35,18 +42,22 @@ class _Row(NamedTuple):
 
 def tracker(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `tracker.xlsx`. The plant's stations must have their starts."""
-    book = Book("Performance tracker")
+    book, plant = Book("Performance tracker"), as_planned(plant, plan)
     actuals = book.sheet("Actuals")
     draw_actuals(actuals, plant, plan)
+    changes = book.sheet("Changes") if has_previous(plan) else None
     for station in plan.stations:
         sheet = book.sheet(station.station)
         if station.has_schedule:
             _StationTracker(sheet, plant, station).draw()
         else:
-            wording.explain_no_schedule(sheet, station)
+            wording.explain_no_schedule(sheet, plant, station)
     for station in plan.stations:
         if station.work_orders:
             draw_work_lists(book.sheet(f"Work lists {station.station}"), plant, station)
+    if changes:
+        draw_changes(changes, plant, plan)
+        book.move_to_end(changes)
     book.move_to_end(actuals)
     return book.to_bytes()
 
@@ -56,7 +67,9 @@ def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
     timeline, length = plant.timeline(station.station), canvas.drawn_length(station)
     calendar = timeline.calendar
     shift = min(length, calendar.day_minutes / len(calendar.shift_names))
-    times = sorted(order.end - order.start for order in station.work_orders if order.crew)
+    times = sorted(
+        progress.standard_minutes(plant, order) for order in station.work_orders if order.crew
+    )
     short = times[len(times) // 5] if times else length
     wanted = min(short / 6, length / PAGE_CELLS, max(shift / 32, length / 1_000))
     least = max(wanted, shift / PAGE_CELLS, length / _MOST_CELLS)
@@ -72,81 +85,148 @@ class _StationTracker:
         names = [name for each in self.team for name in wording.holders(each, self.shifts)]
         names += [each.position for each in self.team]
         widths = [canvas.fitting_pixels(names, 125, 190), 34]
-        self.canvas = Canvas(sheet, self.grid, widths, _GRID_PIXELS)
+        self.canvas = Canvas(sheet, station, self.grid, widths, _GRID_PIXELS)
+        self.reports = progress.reports(station)
+        self.started = {each.work_order for each in station.work_orders if each.state == "started"}
         self.row = _TIME_ROW + 1
         self.groups: list[list[_Row]] = []
 
     def draw(self) -> None:
         sheet, station = self.sheet, self.station
-        self.canvas.headings(station.station, _TIME_ROW, station.cycle_time)
+        self.canvas.headings(station.station, _TIME_ROW)
         sheet.put(canvas.DAY_ROW, 1, "Performance tracker", Style(bold=True))
         team = f"{wording.counted(station.headcount, 'operator')} · {station.status}"
         sheet.put(canvas.DATE_ROW, 1, team)
         sheet.put(canvas.SHIFT_ROW, 1, f"One cell is {self.grid.step} min.", sheets.REMARK)
         sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.but(align="left"))
+        if banner := standing.banner(self.plant, station):
+            for window in self.grid.windows():
+                first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
+                sheet.across(1, first, last, f" {banner}", Style(bold=True, shrink=True))
         work = defaultdict(list)
-        unattended, milestones = [], []
+        others: dict[str, list[PlannedOrder]] = {"Unattended work": [], "No position": []}
+        milestones = []
         for order in station.work_orders:
-            bar = canvas.planned_bar(self.plant, self.grid.timeline, order)
             for position in order.crew:
-                work[position].append(bar)
-            if order.start == order.end:
-                milestones.append(bar)
+                work[position].append(order)
+            if not progress.standard_minutes(self.plant, order):
+                milestones.append(order)
             elif not order.crew:
-                unattended.append(bar)
+                others["No position" if order.operators else "Unattended work"].append(order)
         for each in self.team:
             self._operator(each, work[each.position])
-        for bars in lanes.stacked(unattended):
-            self._keep_together([self._lane(self.row, "Unattended work", "STD", bars)])
+        for heading, orders in others.items():
+            for kind, rows in (("STD", self._std(orders)), ("REAL", self._real(orders))):
+                for bars in rows:
+                    self._keep_together([self._lane(self.row, heading, kind, bars)])
         self._records(milestones)
         self._notes()
         self._print()
         sheet.freeze(_TIME_ROW, 2)
 
-    def _operator(self, position: Position, bars: list[Bar]) -> None:
-        sheet, row = self.sheet, self.row
-        sheet.style_row(row, _RULED)
-        placed = lanes.slots(self.grid, bars)
-        height = lanes.draw_slots(self.canvas, self.plant, row, placed)
-        for gap in lanes.gaps(self.grid, placed):
-            self.canvas.put(row, gap, "W", _WAIT)
-        names = wording.holders(position, self.shifts)
-        sheet.put(row, 1, position.position, _SECTION.but(size=11, bottom=None))
-        look = Style(size=9, fill=sheets.PALE, italic=not position.names, wrap=len(names) > 1)
-        sheet.put(row + 1, 1, "\n".join(names), look.but(shrink=not look.wrap, bottom=THIN))
-        sheet.put(row, 2, "STD", _KIND)
-        sheet.put(row + 1, 2, "REAL", _KIND)
-        self._keep_together([_Row(height, blank=False), _Row(_NAME_HEIGHT * len(names))])
+    def _std(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
+        """Rows of bars. Several, where other work has taken the time of work that has begun."""
+        timeline = self.grid.timeline
+        entries = (progress.as_standard(timeline, order) for order in orders)
+        return lanes.stacked(canvas.planned_bar(self.plant, timeline, e) for e in entries if e)
 
-    def _lane(self, row: int, heading: str, kind: str, bars: list[Bar]) -> _Row:
-        self.canvas.rule_row(row, _RULED, self.grid.shifts)
+    def _real(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
+        """Rows of bars. Several, where reports overlap."""
+        reported = (order for order in orders if progress.is_reported(self.station, order))
+        now = progress.now_of(self.station)
+        return [
+            [
+                part
+                for bar in row
+                for part in (canvas.parted(bar, now) if bar.work_order in self.started else [bar])
+            ]
+            for row in lanes.stacked(map(self._bar, reported))
+        ]
+
+    def _bar(self, order: PlannedOrder) -> Bar:
+        """Where a work order lies as things stand."""
+        return canvas.real_bar(self.plant, self.grid.timeline, order)
+
+    def _operator(self, position: Position, orders: list[PlannedOrder]) -> None:
+        sheet, top = self.sheet, self.row
+        std = [lanes.slots(self.grid, bars) for bars in self._std(orders) or [[]]]
+        rows = []
+        for row, placed in enumerate(std, top):
+            self.canvas.rule_row(row, _RULED, ())
+            sheet.put(row, 1, None, _POSITION)
+            sheet.put(row, 2, "STD", _KIND)
+            rows.append(_Row(lanes.draw_slots(self.canvas, self.plant, row, placed), blank=False))
+        sheet.put(top, 1, position.position, _POSITION.but(top=THIN))
+        for gap in lanes.gaps(self.grid, [slot for placed in std for slot in placed]):
+            marks = sorted(cell for cell in self.canvas.marks if gap.first < cell < gap.stop)
+            for first, stop in pairwise([gap.first, *marks, gap.stop]):
+                self.canvas.put(top, Band(first, stop), "W", _WAIT)
+        names = wording.holders(position, self.shifts)
+        look = Style(size=9, fill=sheets.PALE, italic=not position.names, wrap=len(names) > 1)
+        real = self._real(orders) or [[]]
+        for index, bars in enumerate(real):
+            row, least = top + len(rows), 0 if index else _NAME_HEIGHT * len(names)
+            ruled = look.but(shrink=not look.wrap, bottom=THIN if bars is real[-1] else None)
+            sheet.put(row, 1, None if index else "\n".join(names), ruled)
+            sheet.put(row, 2, "REAL", _KIND)
+            height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
+            rows.append(_Row(max(least, height), blank=False) if bars else _Row(least))
+        self._keep_together(rows)
+
+    def _lane(
+        self, row: int, heading: str, kind: str, bars: list[Bar], rule: Style = _RULED
+    ) -> _Row:
+        self.canvas.rule_row(row, rule, self.grid.shifts)
         self.sheet.put(row, 1, heading, _SECTION)
         self.sheet.put(row, 2, kind, _KIND)
         height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
         return _Row(height, blank=False) if bars else _Row()
 
-    def _records(self, milestones: list[Bar]) -> None:
-        """The rows on which the floor writes what went wrong, and the milestones."""
-        rows = [
-            self._lane(self.row, "Non-conformities", "", []),
-            self._lane(self.row + 1, "Alerts", "", []),
+    def _records(self, milestones: list[PlannedOrder]) -> None:
+        """The rows for what went wrong, with the incidents reported, and the milestones."""
+        incidents = defaultdict(list)
+        for order in self.station.work_orders:
+            if report := self.reports.get(order.work_order):
+                for kind in set(report.incidents):
+                    incidents[kind].append(self._bar(order)._replace(colour=_INCIDENT_COLOUR))
+        wanted: list[tuple[str, str, list[list[Bar]], Style]] = [
+            ("Non-conformities", "", [], _RULED),
+            ("Alerts", "", [], _RULED),
+            *((f"Incidents {k}", "", lanes.stacked(incidents[k]), _RECORD) for k in INCIDENTS),
+            ("Test milestones", "STD", self._std(milestones), _RULED),
+            ("Test milestones", "REAL", self._real(milestones), _RULED),
         ]
-        for row, kind in enumerate(INCIDENTS, self.row + len(rows)):
-            self.canvas.rule_row(row, _RECORD, self.grid.shifts)
-            self.sheet.put(row, 1, f"Incidents {kind}", _SECTION)
-            self.sheet.put(row, 2, None, _KIND)
-            rows.append(_Row())
-        for kind, bars in (("STD", milestones), ("REAL", [])):
-            rows.append(self._lane(self.row + len(rows), "Test milestones", kind, bars))
+        rows: list[_Row] = []
+        for heading, label, stack, rule in wanted:
+            for bars in stack or [[]]:
+                rows.append(self._lane(self.row + len(rows), heading, label, bars, rule))
         self._keep_together(rows)
 
     def _notes(self) -> None:
-        cells = self.grid.window(0).size
-        width = cells * self.canvas.cell_pixels / canvas.PIXELS_PER_CHARACTER
-        for text in (*self.station.reasons, *self.station.notes):
+        """The floor's notes on the page of their work; the station's remarks on the page of now."""
+        windows, station = self.grid.windows(), self.station
+        dated = [
+            (order.start, f"{order.work_order} · {standing.report_text(report)}", _NOTE)
+            for order in wording.by_start(station)
+            if (report := self.reports.get(order.work_order)) and report.note
+        ]
+        now = progress.now_of(station)
+        dated += [(now, text, _ALERT) for text in standing.alerts(self.plant, station)]
+        dated += [(now, text, _NOTE) for text in station.notes]
+        pages = [
+            [(text, style) for at, text, style in dated if w.first <= self.grid.cell(at) < w.stop]
+            for w in windows
+        ]
+        for line in zip_longest(*pages):
             self.sheet.style_row(self.row, sheets.PLAIN)
-            self.canvas.put(self.row, self.grid.window(0), text, Style(wrap=True))
-            self._keep_together([_Row(sheets.wrapped_height(text, width), blank=False)])
+            height = 0.0
+            for window, note in zip(windows, line, strict=True):
+                if note:
+                    first, last = (self.canvas.column(c) for c in (window.first, window.stop - 1))
+                    self.sheet.across(self.row, first, last, *note)
+                    width = window.size * self.canvas.cell_pixels / canvas.PIXELS_PER_CHARACTER
+                    height = max(height, sheets.wrapped_height(note[0], width))
+            self._keep_together([_Row(height, blank=False)])
 
     def _keep_together(self, rows: list[_Row]) -> None:
         """Close the next rows as a group that no page break may cut."""

@@ -7,6 +7,7 @@ from taktline.model.plan import PlannedOrder, Position, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import WorkOrder
 from taktline.templates.sheets import RED, TITLE, Sheet, Style
+from taktline.templates.standing import alerts
 
 UNSTAFFED = "to be staffed"
 MOVABLE = "↔"
@@ -14,7 +15,7 @@ SHORT_DATE_TIME = "d mmm hh:mm"
 STATUS_MEANINGS = {
     "optimal": "proven: no plan needs less",
     "feasible": "keeps every rule; one that needs less may exist",
-    "late": "ends after the cycle",
+    "late": "the best plan found, but work ends after the cycle or after it is due",
     "infeasible": "proven: no plan can keep every rule",
     "unknown": "no plan was found in the time allowed",
 }
@@ -49,7 +50,8 @@ def crew_text(crew: Iterable[str]) -> str:
 
 def doer(order: PlannedOrder) -> str:
     """The crew or, where there is none, why not."""
-    return crew_text(order.crew) or ("milestone" if order.start == order.end else "unattended")
+    start, end = order.standard or (order.start, order.end)
+    return crew_text(order.crew) or order.profile or ("milestone" if start == end else "unattended")
 
 
 def team(station: StationPlan) -> list[Position]:
@@ -85,12 +87,12 @@ def areas_text(plant: Plant, order: PlannedOrder) -> str:
     return ", ".join(plant.work_order[order.work_order].areas)
 
 
-def explain_no_schedule(sheet: Sheet, station: StationPlan) -> None:
+def explain_no_schedule(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
     """Fill the sheet of a station that has nothing to draw with the reasons."""
     sheet.widths([_TEXT_WIDTH])
     sheet.put(1, 1, f"{station.station}: no schedule", TITLE)
     verdict = f"Status: {station.status} ({STATUS_MEANINGS[station.status]})"
     sheet.put(2, 1, verdict, Style(bold=True, colour=RED))
-    for row, text in enumerate((*station.reasons, *station.notes), 4):
+    for row, text in enumerate((*alerts(plant, station), *station.notes), 4):
         sheet.paragraph(row, 1, text, _TEXT_WIDTH)
     sheet.print_setup(station.station)

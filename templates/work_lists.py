@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
-from taktline.templates import sheets, wording
+from taktline.templates import progress, sheets, standing, wording
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 
 _MOMENT = BODY.but(align="left", number_format="ddd d mmm hh:mm")
@@ -37,16 +37,24 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
     sheet.height(row, 18)
     for position, heading in headings.items():
         row += 1
-        sheet.put(row, 1, heading, Style(size=13, bold=True, colour=sheets.NAVY))
+        sheet.put(
+            row,
+            1,
+            heading + (" · STALE" if station.stale_since else ""),
+            Style(size=13, bold=True, colour=sheets.NAVY),
+        )
         sheet.height(row, 24)
         for order in work[position]:
             row += 1
+            what = wording.designation(plant.work_order[order.work_order])
+            if progress.is_reported(station, order):
+                what = f"({order.state}) {what}"
             values: tuple[Value, ...] = (
                 position or wording.doer(order),
                 order.starts_at,
                 order.ends_at,
                 order.work_order,
-                wording.designation(plant.work_order[order.work_order]),
+                what,
                 wording.areas_text(plant, order),
                 wording.crew_text(name for name in order.crew if name != position),
             )
@@ -56,6 +64,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                     sheet.put(row, index, value, column.style)
         ends.append(row)
     sheet.freeze(1)
-    sheet.print_setup(f"Work lists · {station.station}", title_rows=1, scale=88)
+    title = standing.marked(f"Work lists · {station.station}", station)
+    sheet.print_setup(title, title_rows=1, scale=88)
     sheet.print_only([(1, 1, row, len(_COLUMNS))])
     sheet.break_pages(rows=ends[:-1])

@@ -128,7 +128,7 @@ def test_each_work_list_starts_a_page_and_names_the_others_in_the_crew(track):
 def test_actuals_is_a_table_with_empty_entries_and_a_list_of_incidents(track):
     sheet = track["Actuals"]
     header, *rows = sheet.values
-    assert header[6:] == ("Actual start", "Actual end", "Remaining (h)", "Incident", "Note")
+    assert header[6:11] == ("Actual start", "Actual end", "Remaining (h)", "Incident", "Note")
     assert all(heading.startswith("Planned") for heading in header[1:6])
     assert sorted(row[0] for row in rows) == ["0010", "0020", "0030", "0040", "0050"]
     assert not any(value for row in rows for value in row[6:])

@@ -1,0 +1,84 @@
+"""The plan beside what happened: standard times, the state of each work order, and the slip."""
+
+from typing import NamedTuple
+
+from taktline.model.calendar import Timeline
+from taktline.model.plan import PlannedOrder, StationPlan
+from taktline.model.plant import Plant
+from taktline.model.tables import Actual
+
+
+class Progress(NamedTuple):
+    """Shares of the standard work, `done` and `due` by the first plan; and the minutes of slip."""
+
+    done: float
+    due: float
+    slip: int
+
+
+def now_of(station: StationPlan) -> int:
+    """The minute from which the station was planned."""
+    return station.replan.now if station.replan else 0
+
+
+def is_under_way(station: StationPlan) -> bool:
+    """Whether the station has a schedule, and a past."""
+    begun = now_of(station) > 0 or any(each.state != "planned" for each in station.work_orders)
+    return station.has_schedule and begun
+
+
+def is_assumed(station: StationPlan) -> bool:
+    """Whether the past is only taken to have gone to plan."""
+    return bool(station.replan and station.replan.assumed)
+
+
+def is_reported(station: StationPlan, order: PlannedOrder) -> bool:
+    """Whether the entry's times come from the floor."""
+    return order.state != "planned" and not is_assumed(station)
+
+
+def reports(station: StationPlan) -> dict[str, Actual]:
+    """The reports in force, by work order."""
+    return {each.work_order: each for each in station.replan.actuals} if station.replan else {}
+
+
+def as_standard(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
+    """The entry at its planned times. None for work that began before any plan had it."""
+    if order.state == "planned":
+        return order
+    if order.standard is None:
+        return None
+    start, end = order.standard
+    if start == end == order.start == order.end:
+        return order  # Between two shifts, only its own date tells which is meant.
+    ends_at = timeline.end_at(end)
+    starts_at = timeline.start_at(start) if end > start else ends_at
+    update = {"start": start, "end": end, "starts_at": starts_at, "ends_at": ends_at}
+    return order.model_copy(update=update)
+
+
+def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
+    """How long its crew should take, however long it did."""
+    if order.standard:
+        return order.standard[1] - order.standard[0]
+    if order.state != "planned":
+        for mode in plant.modes(plant.work_order[order.work_order]):
+            if (mode.profile, mode.operators) == (order.profile, order.operators):
+                return mode.duration
+    return order.end - order.start
+
+
+def progress(plant: Plant, station: StationPlan) -> Progress:
+    """Work counts by crew times standard time; if started, less its expected rest."""
+    now, total, done, due = now_of(station), 0, 0, 0.0
+    for order in station.work_orders:
+        minutes = standard_minutes(plant, order)
+        total += order.operators * minutes
+        if order.state != "planned":
+            rest = order.end - now if order.state == "started" else 0
+            done += order.operators * max(0, minutes - rest)
+        start, end = order.first or order.standard or (order.start, order.end)
+        due += order.operators * minutes * min(1, max(0, now - start) / max(1, end - start))
+    first_ends = [order.first[1] for order in station.work_orders if order.first]
+    slip = max(order.end for order in station.work_orders) - max(first_ends) if first_ends else 0
+    return Progress(done / max(1, total), due / max(1, total), slip)

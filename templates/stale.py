@@ -1,0 +1,49 @@
+"""A stale station's plan was made from an earlier plant, of which today's may lack parts."""
+
+from taktline.model.plan import PlanResult, StationPlan
+from taktline.model.plant import Plant
+from taktline.model.tables import Profile, Station, WorkOrder
+
+
+def as_planned(plant: Plant, plan: PlanResult) -> Plant:
+    """Today's plant, with the starts of the stale plans and a stand-in for each name it lacks."""
+    stale = [each for each in plan.stations if each.stale_since]
+    if not stale:
+        return plant
+    stations, orders, profiles = dict(plant.station), dict(plant.work_order), dict(plant.profile)
+    for each in stale:
+        name = each.station
+        today = stations.setdefault(name, Station(name=name, cycle_time=each.cycle_time))
+        if each.starts_at and not (
+            today.start and plant.timeline(name).start_at(0) == each.starts_at
+        ):
+            stations[name] = today.model_copy(update={"start": each.starts_at})
+        for order in each.work_orders:
+            start, end = order.standard or (order.start, order.end)
+            stand_in = WorkOrder(name=order.work_order, stations=(name,), duration=end - start)
+            orders.setdefault(order.work_order, stand_in)
+        for profile in (*each.operators, *(o.profile for o in each.work_orders if o.profile)):
+            profiles.setdefault(profile, Profile(name=profile))
+    return plant.replace(
+        stations=tuple(stations.values()),
+        work_orders=tuple(orders.values()),
+        profiles=tuple(profiles.values()),
+    )
+
+
+def stale_remarks(plant: Plant, station: StationPlan) -> list[str]:
+    """What the reader of a stale plan must know."""
+    if not station.stale_since:
+        return []
+    since = station.stale_since.astimezone(plant.zone)
+    remarks = [
+        f"Stale: planning has failed since {since:%a %d %b %Y %H:%M}. This is the last good plan, "
+        "without any later input or report."
+    ]
+    drawn = station.ends_at and station.has_schedule
+    if drawn and plant.timeline(station.station).end_at(station.cycle_time) != station.ends_at:
+        remarks.append(
+            "The calendar has changed since, so the grid's dates may be wrong. "
+            "Take the times from the work lists."
+        )
+    return remarks
