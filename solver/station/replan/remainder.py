@@ -1,7 +1,7 @@
 """What is left to plan, as an ordinary problem.
 
 Finished work becomes a milestone at its end, and started work a fixed job from now on. Limits that
-can no longer be kept are eased: each by what it needs alone, and then by a slack common to its kind.
+can no longer be kept are eased: each by what it needs alone, then by a slack common to its kind.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,16 +15,25 @@ from taktline.solver.scheduling.problem import Job, JointLimit, Pool, Problem, W
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.replan.standing import Standing
+from taktline.solver.station.results import needs
 
 PUBLISHED_TEAM = ""  # The name of the job that keeps the team from shrinking; no work order has it.
 
 
 class Slack(NamedTuple):
-    """Minutes by which each kind of limit is eased, in order of importance."""
+    """Minutes by which each kind of limit is eased, in order of importance.
+
+    The `held` limits, each a kind and a work order, get none of it.
+    """
 
     cycle: int = 0
     due: int = 0
     lag: int = 0
+    held: frozenset[tuple[str, str]] = frozenset()
+
+    def of(self, kind: str, work_order: str) -> int:
+        """The slack of one work order's Due, or of its rules after work that has begun."""
+        return 0 if (kind, work_order) in self.held else int(getattr(self, kind))
 
 
 class Remainder:
@@ -38,7 +47,7 @@ class Remainder:
         self.rules = [rule for rule in plant.constraints if self._still_binds(rule)]
         self.ample = self._ample()
         self._soonest: dict[tuple[str, str], tuple[int, int]] = {}
-        loosest = self.formulation(Slack(*[self.ample] * 3))
+        loosest = self.formulation(Slack(self.ample, self.ample, self.ample))
         problem = tighten(loosest.problem)
         for job in problem.jobs if problem else ():
             for index, station in enumerate(self.stations):
@@ -61,7 +70,7 @@ class Remainder:
         """The problem under this slack. Its last job stands for the published team."""
         stations = [
             each.model_copy(update={"cycle_time": self.least_cycle(each.name) + slack.cycle})
-            if each.name in self.standings
+            if each.name in self.standings and self.standings[each.name].has_begun
             else each
             for each in self.plant.stations
         ]
@@ -74,6 +83,12 @@ class Remainder:
         made = formulate(plant, self.stations)
         problem = self._with_published_team(self._with_started_work_excused(made))
         return replace(made, problem=problem, modes=(*made.modes, (Mode(operators=0, duration=1),)))
+
+    def at_risk(self) -> list[tuple[str, str]]:
+        """The limits that a slack eases, as `Slack.held` names them."""
+        dues = [o.name for o in self.orders if o.due is not None and o.name not in self.begun]
+        lags = [r.second for r in self.rules if r.needs_one_station and r.first in self.begun]
+        return [*(("due", name) for name in dues), *(("lag", name) for name in dict.fromkeys(lags))]
 
     def _still_binds(self, rule: Constraint) -> bool:
         if rule.is_ordered:
@@ -112,7 +127,7 @@ class Remainder:
         if len(order.stations) == 1 and order.due is not None:
             due = self.timelines[station].latest(order.due)
             if self.standings[station].has_begun:
-                limits["due"] = max(0, due, self.soonest(order)[1]) + slack.due
+                limits["due"] = max(0, due, self.soonest(order)[1]) + slack.of("due", order.name)
         return order.model_copy(update=limits)
 
     def _pinned(self, order: WorkOrder, entry: PlannedOrder, now: int) -> WorkOrder:
@@ -132,10 +147,11 @@ class Remainder:
             return rule
         second, end = self.plant.work_order[rule.second], self.begun[rule.first].end
         soonest_start, soonest_end = self.soonest(second)
+        extra = slack.of("lag", rule.second)
         if rule.type == "max lag":
-            return rule.model_copy(update={"lag": max(rule.lag, soonest_start - end) + slack.lag})
+            return rule.model_copy(update={"lag": max(rule.lag, soonest_start - end) + extra})
         day_of_end = self.timelines[self.plant.work_order[rule.first].stations[0]].day_of_end
-        lapsed = slack.lag or day_of_end(soonest_end) > day_of_end(end)
+        lapsed = extra or day_of_end(soonest_end) > day_of_end(end)
         return rule.model_copy(update={"type": "precedence"}) if lapsed else rule
 
     def _with_started_work_excused(self, made: Formulation) -> Problem:
@@ -157,7 +173,8 @@ class Remainder:
         started.sort(key=lambda job: -jobs[job].ways[0].duration)
         shut = {gate for job in started for gate in jobs[job].ways[0].closes}
         pools, taken, apart = list(problem.pools), [0] * len(problem.pools), set(problem.apart)
-        for job in started:
+        finished = [j for j, job in enumerate(jobs) if job.name in self.begun and j not in started]
+        for job in (*started, *finished):  # Finished work still counts for what it consumed.
             way, demands = jobs[job].ways[0], []
             for pool, amount in way.demands:
                 if pools[pool].kind in ("area", "renewable"):
@@ -172,17 +189,11 @@ class Remainder:
                     apart.add((min(job, other), max(job, other)))
             enters = tuple(gate for gate in way.enters if gate not in shut)
             jobs[job] = Job(jobs[job].name, (way._replace(demands=tuple(demands), enters=enters),))
-        return replace(
-            problem,
-            jobs=tuple(jobs),
-            pools=tuple(pools),
-            apart=tuple(sorted(apart)),
-            joint_limits=_at_least(problem.joint_limits, taken),
-        )
+        return replace(problem, jobs=tuple(jobs), pools=tuple(pools), apart=tuple(sorted(apart)))
 
     def _with_published_team(self, problem: Problem) -> Problem:
         """A job after the horizon that needs the whole published team makes it free to use."""
-        floors = [self._published(pool) for pool in problem.pools]
+        floors = [self.staying(pool) for pool in problem.pools]
         pools = [
             p._replace(limit=max(p.limit, n)) for p, n in zip(problem.pools, floors, strict=True)
         ]
@@ -210,12 +221,14 @@ class Remainder:
         standing = self.standings[station]
         published = standing.before.operators if standing.before and standing.has_begun else {}
         team = {name: size for name, size in published.items() if name in self.plant.profile}
+        at_work, _ = needs(self.plant, list(standing.begun.values()), since=standing.now)
         for entry in standing.begun.values():  # Work that has begun shows that its crew is there.
-            if entry.profile:
-                team[entry.profile] = max(team.get(entry.profile, 0), entry.operators)
+            if name := entry.profile:
+                team[name] = max(team.get(name, 0), at_work.get(name, 0), entry.operators)
         return team
 
-    def _published(self, pool: Pool) -> int:
+    def staying(self, pool: Pool) -> int:
+        """How much of a pool is there whether it is needed or not."""
         station = self.stations[pool.station]
         return self.team(station).get(pool.name, 0) if pool.kind == "profile" else 0
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from operator import le
 
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
@@ -41,7 +42,7 @@ def replan(
     if len(groups) > 1:  # With their movable work settled, the stations no longer share any.
         share = replace(options, time_limit=options.time_limit / len(groups))
         return joined_plan(plant, [replan(plant, each, share, previous, as_of) for each in groups])
-    mark = _fingerprint(plant, standings)
+    mark = _fingerprint(plant, standings, as_of)
     if unchanged := report.unchanged(plant, standings, previous, mark):
         return unchanged
     if not any(s.has_begun or (s.before and s.before.has_schedule) for s in standings.values()):
@@ -103,7 +104,7 @@ def _standings(
     return plant, found
 
 
-def _fingerprint(plant: Plant, standings: dict[str, Standing]) -> str:
+def _fingerprint(plant: Plant, standings: dict[str, Standing], as_of: datetime) -> str:
     """Of all that the plan depends on but the previous plan, which a first run has replaced."""
     digest = hashlib.sha256()
     orders = {o.name for o in plant.work_orders if not standings.keys().isdisjoint(o.stations)}
@@ -112,7 +113,8 @@ def _fingerprint(plant: Plant, standings: dict[str, Standing]) -> str:
         calendar = plant.calendar(name)
         parts += [plant.station[name].model_dump(exclude={"start"}), plant.areas_at(name)]
         parts += [[calendar.stretches(day) for day in range(7)], sorted(calendar.holidays)]
-        parts += [each.now, [actual.model_dump_json() for actual in each.actuals]]
+        parts += [plant.timeline(name).earliest(as_of), [a.model_dump_json() for a in each.actuals]]
+        parts += [] if each.assumed else [(e.work_order, e.state) for e in each.begun.values()]
     parts += [plant.work_order[name] for name in sorted(orders)]
     parts += sorted(repr(r) for r in plant.constraints if r.first in orders or r.second in orders)
     for part in parts:
@@ -121,7 +123,18 @@ def _fingerprint(plant: Plant, standings: dict[str, Standing]) -> str:
 
 
 def _first_schedule(remainder: Remainder, slack: Slack, options: Options, budget: Budget) -> Search:
-    formulation = remainder.formulation(slack)
+    search = _until_found(remainder.formulation(slack), options, budget.part(0.7))
+    problem = search.formulation.problem
+    if not (search.incumbent.best or search.incumbent.infeasible):
+        # Under tight limits, mending the previous plan is easier than starting afresh.
+        levels = _published_levels(remainder, search.formulation)
+        steady = Steady(problem, _home(remainder, search.formulation), options.seed)
+        if problem.allows(levels) and (mended := steady.fit(levels, budget)):
+            search.incumbent.offer(mended)
+    return search
+
+
+def _until_found(formulation: Formulation, options: Options, budget: Budget) -> Search:
     search = Search(formulation, options)
     search.run(budget, enough=lambda: search.incumbent.best is not None)
     return search
@@ -130,19 +143,34 @@ def _first_schedule(remainder: Remainder, slack: Slack, options: Options, budget
 def _least_eased(remainder: Remainder, options: Options, budget: Budget) -> Search:
     """Ease every limit until a schedule appears, then take back all that can be, by importance."""
     quiet = replace(options, on_progress=lambda progress: None)
-    slack = Slack(*[remainder.ample] * 3)
+    slack = Slack(remainder.ample, remainder.ample, remainder.ample)
     best = _first_schedule(remainder, slack, quiet, budget.part(0.5))
-    for kind in Slack._fields if best.incumbent.best else ():
+    if not best.incumbent.best:
+        return best
+
+    def take_back(trial: Slack) -> bool:
+        nonlocal best, slack
+        search = _first_schedule(remainder, trial, quiet, budget.part(_EASING_SHARE))
+        if search.incumbent.best:
+            best, slack = search, trial
+        return best is search
+
+    for kind in ("cycle", "due", "lag"):
         too_little, enough = -1, remainder.ample
         while enough - too_little > 1 and not budget.exhausted:
             # From nothing upward in long strides, since most slips are small; then by halves.
             trial = min(0 if too_little < 0 else 4 * too_little + 30, (too_little + enough) // 2)
-            eased = slack._replace(**{kind: trial})
-            search = _first_schedule(remainder, eased, quiet, budget.part(_EASING_SHARE))
-            if search.incumbent.best:
-                best, slack, enough = search, eased, trial
+            if take_back(slack._replace(**{kind: trial})):  # type: ignore[arg-type]
+                enough = trial
             else:
                 too_little = trial
+        # One limit that needs the slack is no excuse for the others of its kind.
+        batches = [[each for each in remainder.at_risk() if each[0] == kind]] if enough else []
+        while batches and not budget.exhausted:
+            batch = batches.pop()
+            if batch and not take_back(slack._replace(held=slack.held | set(batch))):
+                half = len(batch) // 2
+                batches += [batch[half:], batch[:half]] if half else []
     return best
 
 
@@ -151,18 +179,41 @@ def _steadiest(remainder: Remainder, search: Search, options: Options, budget: B
     incumbent, problem = search.incumbent, search.formulation.problem
     steady = Steady(problem, _home(remainder, search.formulation), options.seed)
     published = _published_levels(remainder, search.formulation)
-    near_home = None
-    if problem.allows(published) and problem.cost(published) >= incumbent.bound:
-        near_home = steady.fit(published, budget.part(_SAME_TEAM_SHARE))
-    if near_home:
-        incumbent.offer(near_home)
-    search.run(budget.part(_TEAM_SHARE))
+    possible = problem.allows(published) and problem.cost(published) >= incumbent.bound
+    begun = any(each.has_begun for each in remainder.standings.values())
+    kept = steady.fit(published, budget.part(_SAME_TEAM_SHARE)) if possible else None
+    if kept:
+        incumbent.offer(kept)
+    if not (kept and begun):  # Under way, saving on what is already there is worth no move.
+        search.run(budget.part(_TEAM_SHARE))
     assert incumbent.best
-    if near_home and problem.cost(problem.levels(near_home)) <= incumbent.best.cost:
-        return steady.improve(_opened(problem, problem.levels(near_home)), near_home, budget)
-    levels = _opened(problem, incumbent.best.levels)
-    start = steady.fit(levels, budget.part(0.3)) or incumbent.best.schedule
-    return steady.improve(levels, start, budget)
+    found, levels = incumbent.best.schedule, _opened(problem, incumbent.best.levels)
+    stays = begun or incumbent.best.cost >= problem.cost(published)
+    if possible and stays and not kept and problem.cost(published) >= incumbent.bound:
+        fits = all(map(le, levels, published))
+        kept = found if fits else _within(search.formulation, published, options, budget.part(0.3))
+    if kept and stays:
+        return steady.improve(published, kept, budget)
+    return steady.improve(levels, steady.fit(levels, budget.part(0.3)) or found, budget)
+
+
+def _within(
+    formulation: Formulation, levels: Levels, options: Options, budget: Budget
+) -> Schedule | None:
+    """Any schedule that fits these levels."""
+    problem = formulation.problem
+    pools = tuple(p._replace(limit=n) for p, n in zip(problem.pools, levels, strict=True))
+    capped = replace(formulation, problem=replace(problem, pools=pools))
+    search = _until_found(capped, replace(options, on_progress=lambda progress: None), budget)
+    if not (best := search.incumbent.best):
+        return None
+    ways = [  # Tightening drops ways, and so numbers the others anew.
+        [(w.station, w.mode) for w in job.ways].index((way.station, way.mode))
+        for job, way in zip(
+            problem.jobs, search.formulation.problem.chosen(best.schedule), strict=True
+        )
+    ]
+    return Schedule(best.schedule.starts, ways)
 
 
 def _opened(problem: Problem, levels: Levels) -> Levels:
@@ -178,7 +229,8 @@ def _published_levels(remainder: Remainder, formulation: Formulation) -> Levels:
     for pool in formulation.problem.pools:
         before = remainder.standings[formulation.stations[pool.station]].before
         had = (before.operators if pool.kind == "profile" else before.resources) if before else {}
-        levels.append(min(pool.limit, (had or {}).get(pool.name, 0)))
+        staying = remainder.staying(pool)
+        levels.append(min(pool.limit, max(staying, (had or {}).get(pool.name, 0))))
     return _opened(formulation.problem, tuple(levels))
 
 

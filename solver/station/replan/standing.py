@@ -2,14 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
+from taktline.model.calendar import Timeline
+from taktline.model.plan import (
+    PlannedOrder,
+    PlanResult,
+    StationPlan,
+    is_of_earlier_cycle,
+    shows_progress,
+)
 from taktline.model.plant import Plant
 from taktline.model.tables import Actual, Mode, WorkOrder
-
-# Work of a new cycle may be started this long before the cycle.
-_EARLY_START = timedelta(hours=12)
+from taktline.model.verify_dates import cycle_start
+from taktline.model.verify_schedule import Schedule
 
 
 @dataclass
@@ -33,11 +39,10 @@ class Standing:
 def dated(plant: Plant, previous: PlanResult | None, as_of: datetime) -> Plant:
     """A station with no Start stays in its cycle until that is over, and then begins the next."""
     running = {
-        plan.station: plan.starts_at
-        for plan in (previous.stations if previous else ())
-        if plan.starts_at
-        and plan.ends_at
-        and as_of <= max([plan.ends_at, *(order.ends_at for order in plan.work_orders)])
+        name: plan.starts_at
+        for name in plant.station
+        if (plan := _plan_of(plant, name, previous)) and plan.starts_at and plan.ends_at
+        if as_of <= max([plan.ends_at, *(order.ends_at for order in plan.work_orders)])
     }
     today = as_of.astimezone(plant.zone).date()
     return plant.with_starts(running).starting_after(today)
@@ -45,7 +50,7 @@ def dated(plant: Plant, previous: PlanResult | None, as_of: datetime) -> Plant:
 
 def same_cycle(plant: Plant, station: str, previous: PlanResult | None) -> StationPlan | None:
     """The station's previous plan, unless its Start has changed since."""
-    plan = _plan_of(station, previous)
+    plan = _plan_of(plant, station, previous)
     if plan is None or plan.starts_at is None:
         return None
     start, timeline = plant.station[station].start, plant.timeline(station)
@@ -67,108 +72,148 @@ def standing(
     if before:
         reports_from = before.replan and before.replan.reports_from
     else:
-        reports_from = timeline.start_at(0) if _plan_of(station, previous) else None
+        reports_from = timeline.start_at(0) if _plan_of(plant, station, previous) else None
     found = Standing(before, timeline.earliest(as_of), reports_from)
     entries = {entry.work_order: entry for entry in before.work_orders} if before else {}
     earlier = {a.work_order: a for a in before.replan.actuals} if before and before.replan else {}
-    fresh = {a.work_order: a for a in plant.actuals if not _is_old(a, reports_from)}
-    here = list(orders)
-    for order in here:
-        if report := _merged(earlier.get(order.name), fresh.get(order.name)):
+    fresh = {a.work_order: a for a in plant.actuals if not is_of_earlier_cycle(a, reports_from)}
+    passed = max(0, found.now - before.replan.now) if before and before.replan else 0
+    readings = {o.name: _Reading(plant, timeline, found, o, entries.get(o.name)) for o in orders}
+    for name, reading in readings.items():
+        if report := _merged(earlier.get(name), fresh.get(name), passed):
             found.actuals.append(report)
-            _Reading(plant, station, found, order, entries.get(order.name), as_of).take(report)
-    reported = any(a.start or a.end or a.remaining is not None for a in found.actuals)
-    if not reported:
-        _assume_the_plan(found, [entries[o.name] for o in here if o.name in entries])
+            reading.take(report, as_of)
+    if not any(map(shows_progress, found.actuals)):
+        if not entries:
+            found.now = 0  # With no plan and no report, there is no past to keep.
+        found.assumed = found.now > 0
+        for reading in readings.values():
+            reading.assume()
     return found
 
 
-def _plan_of(station: str, previous: PlanResult | None) -> StationPlan | None:
-    return next((p for p in previous.stations if p.station == station), None) if previous else None
+def _plan_of(plant: Plant, station: str, previous: PlanResult | None) -> StationPlan | None:
+    """With the dates and resources that another tool's plan may leave out."""
+    plan = next((p for p in previous.stations if p.station == station), None) if previous else None
+    if plan is None or plan.starts_at or not (start := cycle_start(plant, plan)):
+        return plan
+    schedule = Schedule.of(plant, plan)
+    needs = {job.name: dict(job.resources) for job in schedule.jobs}
+    update = {
+        "starts_at": start,
+        "ends_at": Timeline(plant.calendar(station), start).end_at(plan.cycle_time),
+        "resources": schedule.resources,
+        "work_orders": tuple(
+            e.model_copy(update={"resources": needs.get(e.work_order)}) for e in plan.work_orders
+        ),
+    }
+    return plan.model_copy(update=update)
 
 
-def _is_old(report: Actual, reports_from: datetime | None) -> bool:
-    if reports_from is None:
-        return False
-    ended_before = report.end is not None and report.end <= reports_from
-    return ended_before or (report.start is not None and report.start < reports_from - _EARLY_START)
+def _merged(earlier: Actual | None, fresh: Actual | None, passed: int) -> Actual | None:
+    """Reports accumulate: what a new one leaves blank stays as it was, except Remaining.
 
-
-def _merged(earlier: Actual | None, fresh: Actual | None) -> Actual | None:
-    """Reports accumulate: what a new one leaves blank stays as it was, except Remaining."""
-    if not (earlier and fresh):
-        return fresh or earlier
-    reopened = fresh.remaining and not fresh.end
+    That is replaced by any news of the work's progress, and runs down while there is none.
+    """
+    if not earlier:
+        return fresh
+    fresh = fresh or Actual(work_order=earlier.work_order)
+    start, end = fresh.start or earlier.start, fresh.end or earlier.end
+    backwards = start and end and end < start
+    if not fresh.end and (fresh.remaining or (backwards and fresh.start)):
+        end = None
+    elif backwards and fresh.end:
+        start = fresh.start
+    run_down = earlier.remaining and max(0, earlier.remaining - passed)
     return Actual(
         work_order=fresh.work_order,
-        start=fresh.start or earlier.start,
-        end=None if reopened else fresh.end or earlier.end,
-        remaining=fresh.remaining,
+        start=start,
+        end=end,
+        remaining=fresh.remaining if shows_progress(fresh) else run_down,
         incidents=fresh.incidents or earlier.incidents,
         note=fresh.note or earlier.note,
     )
 
 
-def _assume_the_plan(found: Standing, entries: list[PlannedOrder]) -> None:
-    if not entries:
-        found.now = 0  # With no plan and no report, there is no past to keep.
-    for entry in entries:
-        if entry.start < found.now:
-            state = "finished" if entry.end <= found.now else "started"
-            update = {"state": state, "standard": (entry.start, entry.end)}
-            found.begun[entry.work_order] = entry.model_copy(update=update)
-    found.assumed = found.now > 0
-
-
 class _Reading:
-    """Turns one work order's report into its entry."""
+    """Makes the entry of one work order that has begun. `entry` is its previous one."""
 
     def __init__(
         self,
         plant: Plant,
-        station: str,
+        timeline: Timeline,
         found: Standing,
         order: WorkOrder,
         entry: PlannedOrder | None,
-        as_of: datetime,
     ) -> None:
-        self._timeline, self._zone, self._found = plant.timeline(station), plant.zone, found
-        self._plant, self._order, self._entry, self._as_of = plant, order, entry, as_of
+        self._plant, self._timeline, self._found = plant, timeline, found
+        self._order, self._entry = order, entry
 
-    def take(self, report: Actual) -> None:
+    def assume(self) -> None:
+        entry, now = self._entry, self._found.now
+        if entry and entry.start < now:
+            starts_at, ends_at = entry.starts_at, entry.ends_at
+            if tuple(map(self._timeline.minute_at, (starts_at, ends_at))) != (
+                entry.start,
+                entry.end,
+            ):
+                ends_at = self._timeline.end_at(entry.end)  # The calendar has changed.
+                starts_at = min(ends_at, self._timeline.start_at(entry.start))
+            times = entry.start, entry.end
+            self._begin(self._mode(), times, (starts_at, ends_at), entry.end <= now, times)
+
+    def take(self, report: Actual, as_of: datetime) -> None:
         timeline, now, entry = self._timeline, self._found.now, self._entry
-        if report.start and report.start > self._as_of:
+        if report.start and report.start > as_of:
             self._warn("is reported to start after the time of planning, so it is still planned.")
             return
-        if not (report.start or report.end or report.remaining is not None):
+        if not shows_progress(report):
             return
         mode = self._mode()
-        finished = report.end is not None and report.end <= self._as_of
-        end = timeline.minute_at(report.end) if report.end else None
-        if report.start:
-            start = timeline.minute_at(report.start)
+        finished = report.end is not None and report.end <= as_of
+        start = timeline.minute_at(report.start) if report.start else self._start(report, mode)
+        if report.end:
+            end = max(start if finished else now, timeline.minute_at(report.end))
+            if not finished:
+                self._warn("is reported to end after the time of planning, so it runs until then.")
         else:
-            left = now + (report.remaining or 0) if end is None else end
-            start = max(0, min(now, left - mode.duration))
-            self._warn("has no Actual start, so one is reckoned from its standard time.")
-        if end is None:
             end = now + self._remaining(report, mode.duration - (now - start))
-        end = max(start, end) if finished else max(now, end)
-        starts_at = report.start or timeline.start_at(start)
         ends_at = report.end or timeline.end_at(end)
+        starts_at = report.start or min(timeline.start_at(start), ends_at)
+        dates = starts_at, report.end or max(starts_at, ends_at)
+        planned = (entry.start, entry.end) if entry else (start, start + mode.duration)
+        self._begin(mode, (start, end), dates, finished, (entry and entry.standard) or planned)
+
+    def _begin(
+        self,
+        mode: Mode,
+        times: tuple[int, int],
+        dates: tuple[datetime, datetime],
+        finished: bool,
+        standard: tuple[int, int],
+    ) -> None:
+        entry = self._entry
         self._found.begun[self._order.name] = PlannedOrder(
             work_order=self._order.name,
             profile=mode.profile,
             operators=mode.operators,
-            start=start,
-            end=end,
-            starts_at=min(starts_at, ends_at if report.end else starts_at).astimezone(self._zone),
-            ends_at=(ends_at if report.end else max(starts_at, ends_at)).astimezone(self._zone),
+            start=times[0],
+            end=times[1],
+            starts_at=dates[0].astimezone(self._plant.zone),
+            ends_at=dates[1].astimezone(self._plant.zone),
             crew=entry.crew if entry and entry.profile == mode.profile else (),
             resources=mode.resources,
             state="finished" if finished else "started",
-            standard=entry and (entry.standard or (entry.start, entry.end)),
+            standard=standard,
         )
+
+    def _start(self, report: Actual, mode: Mode) -> int:
+        """Reckoned back from the end, and then kept from night to night."""
+        self._warn("has no Actual start, so one is reckoned from its standard time.")
+        now, entry = self._found.now, self._entry
+        end = self._timeline.minute_at(report.end) if report.end else now + (report.remaining or 0)
+        known = entry and entry.state != "planned" and entry.start <= end
+        return max(0, min(now, entry.start if entry and known else end - mode.duration))
 
     def _mode(self) -> Mode:
         """The crew that it was given, with today's standard time; for new work, the least crew."""
