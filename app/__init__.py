@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Actual",
     "Area",
     "BrokenPlanError",
+    "Change",
     "Constraint",
     "Curve",
     "CurvePoint",
@@ -26,6 +28,7 @@ __all__ = [
     "Position",
     "Profile",
     "Progress",
+    "Replan",
     "Resource",
     "Shift",
     "Station",
@@ -51,9 +54,10 @@ if TYPE_CHECKING:
     from taktline.levelling import Plan, Tradeoff, plan, tradeoff
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
-    from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
+    from taktline.model.plan import Change, PlannedOrder, PlanResult, Position, Replan, StationPlan
     from taktline.model.plant import Plant
     from taktline.model.tables import (
+        Actual,
         Area,
         Constraint,
         Mode,

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypedDict, Unpack
 
@@ -76,10 +76,15 @@ def read_plant(
     as an InputWarning; `check` also gives the notes.
     """
     plant, findings = read_with_findings(Request.of(source, _settings(config), timezone, **options))
+    issue_warnings(findings)
+    return plant
+
+
+def issue_warnings(findings: Iterable[Finding]) -> None:
+    """Issue each warning to whoever called the public function that calls this."""
     for finding in findings:
         if finding.severity == "warning":
-            warnings.warn(str(finding), InputWarning, stacklevel=2)
-    return plant
+            warnings.warn(str(finding), InputWarning, stacklevel=3)
 
 
 def check(

@@ -2,16 +2,17 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
+from taktline.inputs import issue_warnings
 from taktline.model.findings import Finding, InputError
 from taktline.model.plan import PlannedOrder, PlanResult
 from taktline.model.plant import Plant
 from taktline.model.tradeoff import LONGEST_CYCLE, TradeoffResult
+from taktline.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
 from taktline.solver.control import Progress
 from taktline.solving import interruptible, search_options, unknown_names
 
@@ -67,6 +68,9 @@ def plan(
     plant: Plant,
     time_limit: float = 60,
     *,
+    previous: Previous | None = None,
+    actuals: Actuals | None = None,
+    as_of: date | str | None = None,
     workers: int | None = None,
     seed: int = 0,
     stations: Sequence[str] | None = None,
@@ -76,17 +80,28 @@ def plan(
 ) -> Plan:
     """Level every station, or those named, for at most `time_limit` seconds each.
 
+    With a `previous` plan (or its file or folder) or `actuals` (records, or a source), it plans
+    from `as_of` on, by default now, and moves as little as it can.
+
     A station with no start begins on its next working day. One that gets no schedule says why in
     its `reasons`. Ctrl-C, or setting `stop`, ends the search with the best plan so far; a second
     Ctrl-C raises KeyboardInterrupt. Raises InputError for an unusable argument.
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
-    dated, names = _prepared(plant, stations, method)
+    names = _known_stations(plant, stations, method)
+    before, now = previous_plan(previous), time_of_planning(as_of, plant)
+    plant, findings = with_actuals(plant, previous, actuals)
+    issue_warnings(findings)
 
+    from taktline.carrying import with_other_stations
     from taktline.solver.station.planning import plan_plant
+    from taktline.solver.station.replan.standing import dated
 
-    result = interruptible(lambda: plan_plant(dated, options, names), options.stop)
-    return Plan(**dict(result), plant=dated)
+    plant = dated(plant, before, now)
+    result = interruptible(lambda: plan_plant(plant, options, names, before, now), options.stop)
+    if before and names:
+        result = with_other_stations(plant, result, before, now)
+    return Plan(**dict(result), plant=plant)
 
 
 def tradeoff(
@@ -113,7 +128,8 @@ def tradeoff(
         raise InputError(
             Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
         )
-    dated, names = _prepared(plant, stations, method)
+    names = _known_stations(plant, stations, method)
+    dated = plant.starting_after(datetime.now(plant.zone).date())
 
     from taktline.solver.station.tradeoff import trade_off
 
@@ -122,10 +138,10 @@ def tradeoff(
     return Tradeoff(**dict(result), plant=dated)
 
 
-def _prepared(
+def _known_stations(
     plant: Plant, stations: Sequence[str] | None, method: str
-) -> tuple[Plant, Sequence[str] | None]:
-    """The plant with every start, and the stations asked for. Refuses an unknown name."""
+) -> Sequence[str] | None:
+    """The stations asked for. Refuses an unknown name."""
     from taktline.solver.station.planning import METHODS  # Slow, and only needed to solve.
 
     names = [stations] if isinstance(stations, str) else stations or None
@@ -133,4 +149,4 @@ def _prepared(
     unknown += unknown_names("method", [method], METHODS)
     if unknown:
         raise InputError(unknown)
-    return plant.starting_after(datetime.now(ZoneInfo(plant.timezone)).date()), names
+    return names

@@ -1,10 +1,11 @@
 """Reading and judging a result, and writing one that passes."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from taktline.connector.publish import publish
+from taktline.connector.keeping import Published, publish_keeping
 from taktline.connector.results import read_one_of
 from taktline.kinds import KINDS, kind_of
 from taktline.model.plant import Plant
@@ -38,10 +39,19 @@ def verify(plant: Plant, result: ResultRecord) -> list[Violation]:
 def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list[Path]:
     """Write the files of what `plan` or `tradeoff` returned, and return their paths.
 
-    Raises BrokenPlanError or OutputError, and then leaves the folder's files as they were.
+    A workbook that was edited is kept as a copy, and one that is open gets the new one beside it,
+    each with a warning. Raises BrokenPlanError or OutputError, and then replaces no file.
     """
+    paths, remarks = write_result(result, Path(folder))
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=2)
+    return paths
+
+
+def write_result(result: ResultRecord, folder: Path) -> Published:
+    """As `export`, with the remarks returned."""
     kind = kind_of(result)
     given = kind.input_of(result)
     if violations := kind.verify(given, result):
         raise BrokenPlanError(violations)
-    return publish(Path(folder), {name: draw(given, result) for name, draw in kind.files.items()})
+    return publish_keeping(folder, {name: draw(given, result) for name, draw in kind.files.items()})

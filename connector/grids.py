@@ -41,7 +41,8 @@ class Grid:
     """A sheet, file or frame, without its empty rows. Blank cells are None.
 
     `is_delimited` says that only separators keep the cells in their columns. `is_broken` says
-    that it could not be read, and that this has been reported.
+    that it could not be read, and that this has been reported. `merged_down` holds the column
+    index and row number of each cell that takes its value from a merged cell above.
     """
 
     source: str | None
@@ -49,6 +50,7 @@ class Grid:
     lines: list[Line]
     is_delimited: bool = False
     is_broken: bool = False
+    merged_down: frozenset[tuple[int, int]] = frozenset()
 
 
 def tidy(cell: Cell) -> Cell:

@@ -20,6 +20,10 @@ _LONGEST_HEADING = 120
 _BRACKETED = re.compile(r"(?is)(.+?)[(\[](?:[ie]n )?([^()\[\]]*)[)\]]\W*")
 _LAST_WORD = re.compile(r"(?is)(.+?)(?:[ _][ie]n)?[\s_/]([^\W\d_]+)\.?")
 _CHILD_TABLE = re.compile(r"(?i)^(?:work orders|operations)/|\s*\(operations\)$")
+_NO_UNIT = re.compile(
+    "units?|unidad(?:es)?|unites?|einheit|text[eo]?|id|no|nr|na|number|count|qty|pcs|anzahl|list"
+    "|pers|people|persons?|personas|personnes|personen|date|fecha|datum"
+)
 _DATE_WORDS = ("date", "datum", "fechade", "fecha", "datede")
 _TIME_WORDS = ("time", "zeit", "uhrzeit", "horade", "hora", "heurede", "heure")
 _VAGUE = frozenset(map(fold, VAGUE_HEADINGS))
@@ -145,10 +149,16 @@ class Headings:
     def _pair(self, upper: Line, lower: Line, start: int) -> Header | None:
         """The headings of two lines, unless the lower one holds values."""
         texts, group = [], ""
+        has_units = any(
+            fold(text_of(cell)) in UNITS
+            and (match := self.match(text_of(upper.at(index))))
+            and match.column.unit
+            for index, cell in enumerate(lower.cells)
+        )
         for index in range(max(len(upper.cells), len(lower.cells))):
             top, bottom = text_of(upper.at(index)), text_of(lower.at(index))
             group = top or group  # A heading over several columns stands in the first.
-            if not bottom or bottom == top:
+            if not bottom or bottom == top or (has_units and self._is_no_unit(top, bottom)):
                 texts.append(top)
                 continue
             both = (f"{group} {bottom}", f"{bottom} {group}") if group and fold(bottom) else ()
@@ -157,6 +167,11 @@ class Headings:
                 return None
             texts.append(text or f"{group} {bottom}".strip())
         return Header(texts, [self.match(text) for text in texts], start, start + 2)
+
+    def _is_no_unit(self, top: str, bottom: str) -> bool:
+        """Whether this is what a row of units has under a column that holds no time."""
+        word = fold(bottom)
+        return not word or bool(_NO_UNIT.fullmatch(word) and not self.match(f"{top} {bottom}"))
 
 
 def _key(heading: str) -> str:

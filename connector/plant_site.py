@@ -1,9 +1,10 @@
 """Everything in a plant but its work, from the rows of its tables."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from taktline.connector.names import Names, listed, loose
+from taktline.connector.names import Names, fold, listed, loose
 from taktline.connector.plant_calendars import (
     match_calendars,
     read_holidays,
@@ -114,9 +115,18 @@ def _implied(tables: Tables, table: Table, consequence: str) -> list[str]:
     """The ids of an absent table: whatever the other tables name."""
     cells = list(referring(tables, table))
     names: dict[str, str] = {}
+    by_letters: dict[str, str] = {}
     for row, column in cells:
         for name, _ in named_in(row, column, is_known=lambda _: False):
-            names.setdefault(loose(name), name)
+            if loose(name) in names:
+                continue
+            names[loose(name)] = name
+            # "1.11" and "11.1" differ by more than a slip of punctuation.
+            letters = fold(name) + " ".join(re.findall(r"\d+", name))
+            if (twin := by_letters.setdefault(letters, name)) != name:
+                message = f'"{name}" and "{twin}" count as two {table.name.lower()}.'
+                remedy = f"If they are one, spell them alike; if not, list them in {table.name}."
+                row.report("warning", column.name, message, remedy)
     if names:
         row, column = cells[0]
         message = (

@@ -7,6 +7,8 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
+from itertools import count
 from pathlib import Path
 
 _NOT_ALLOWED = "Close it if it is open in Excel; otherwise choose a folder that you may write to."
@@ -42,6 +44,21 @@ def was_edited(path: Path) -> bool:
     except OSError:
         return True  # What cannot be read may hold anything.
     return not content.endswith(_stamp(content[: -len(_stamp(b""))]))
+
+
+def keep_copy(path: Path) -> Path:
+    """Copy a file beside itself, named after the time of its last change. Raises OutputError."""
+    with _explained(path), ExitStack() as cleanup:
+        content = path.read_bytes()
+        mark = f"edited {datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H.%M}"
+        marks = (mark if number == 1 else f"{mark}, {number}" for number in count(1))
+        names = (path.with_stem(f"{path.stem} ({each})") for each in marks)
+        copy = next(each for each in names if not each.exists() or each.read_bytes() == content)
+        if not copy.exists():
+            temporary = _temporary(path.parent, cleanup)
+            _write(temporary, content)
+            temporary.replace(copy)
+        return copy
 
 
 def _stamp(body: bytes) -> bytes:

@@ -89,6 +89,11 @@ def read_rows(layout: Layout, beside: Iterable[Layout] = ()) -> list[Row]:
         units = [row.get("Unit") or placed.unit or column.unit or "" for row in rows]
         style = style_of(column, cells, marks_in_file, layout.options)
         _fill_in(rows, column, parse_column(column, cells, units, style))
+        if name in ("Workload", "Duration") and (copies := layout.grid.merged_down):
+            merged = [row for row in rows if (placed.position, row.line.number) in copies]
+            message = f"The {name} is merged with the row above, and counts in full for each row."
+            remedy = "If it is their total, unmerge it and give each row its share."
+            report_once(merged, "warning", name, message, remedy)
         if column.kind in DATE_KINDS and may_be_swapped(set(cells)):
             made = [row for row, cell in zip(rows, cells, strict=True) if isinstance(cell, date)]
             message = "Only dates up to the 12th are date cells, so day and month may be swapped."

@@ -22,6 +22,10 @@ Method = Annotated[
         help="How to search: auto (default), cp, lns, heuristic, milp-start-end or milp-on-off.",
     ),
 ]
+Actuals = Annotated[
+    list[str] | None,
+    Option(metavar="FILE", help="A filled-in tracker, or any source of Actuals. May be repeated."),
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]
 
 

@@ -8,12 +8,13 @@ from taktline.commands.arguments import source_of
 from taktline.commands.console import finding_lines, say, tell
 from taktline.commands.failures import Status
 from taktline.commands.progress import showing_progress
-from taktline.connector.publish import OutputError, check_writable
+from taktline.connector.keeping import check_publishable
+from taktline.connector.publish import OutputError
 from taktline.connector.sources.sql_url import is_url
 from taktline.inputs import Request
 from taktline.kinds import Given, Kind, Result
 from taktline.model.findings import Finding, InputError
-from taktline.outputs import export
+from taktline.outputs import write_result
 from taktline.settings import load_settings
 
 
@@ -60,18 +61,20 @@ def solve_and_write(
             tell("Stopped before any plan was found. Nothing was written.")
             return Status.NO_VALID_RESULT
         tell("Stopped early. Writing the best plan found.")
-    paths = export(result, folder)
+    paths, remarks = write_result(result, folder)
     for line in kind.summary(result):
         say(line)
     for path in paths:
         say(f"Wrote {path}")
+    for remark in remarks:
+        say(remark)
     return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT
 
 
 def _check_folder(folder: Path, files: Collection[str], sources: list[str]) -> None:
     """Refuse an unusable folder now, rather than after the search."""
     try:
-        check_writable(folder, files)
+        check_publishable(folder, files)
     except OutputError as error:
         raise InputError([Finding(message=str(error))]) from error
     written = [(folder / name).resolve() for name in files]

@@ -1,12 +1,15 @@
 """`taktline plan` and `taktline tradeoff`: the commands that level stations."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
 
 from taktline.commands.arguments import (
+    Actuals,
     Config,
     Method,
     Out,
@@ -15,15 +18,26 @@ from taktline.commands.arguments import (
     Sources,
     TimeLimit,
     Workers,
+    source_of,
 )
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
+    from taktline.inputs import Request
+    from taktline.model.findings import Finding
     from taktline.model.plant import Plant
 
 Stations = Annotated[
     list[str] | None,
     Option(metavar="ID", help="Only this station, and any that share its work. May be repeated."),
+]
+Previous = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="An earlier output folder or plan.json, to move as little from."),
+]
+AsOf = Annotated[
+    str | None,
+    Option(metavar="TIME", help='When to plan from, as in "2027-01-05 16:00". Default: now.'),
 ]
 CycleTimes = Annotated[
     list[float] | None,
@@ -44,6 +58,9 @@ def plan(
     method: Method = None,
     config: Config = None,
     quiet: Quiet = False,
+    previous: Previous = None,
+    actuals: Actuals = None,
+    as_of: AsOf = None,
 ) -> Status:
     """Level each station, and write the bar chart and the tracker.
 
@@ -52,10 +69,22 @@ def plan(
     import taktline
     from taktline.commands.flow import solve_and_write
     from taktline.kinds import PLAN
+    from taktline.replanning import previous_plan, time_of_planning, with_actuals
 
-    solve, preface = partial(taktline.plan, stations=station), partial(_pulled_in, station)
+    course: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
+
+    def read(request: "Request") -> tuple["Plant", list["Finding"]]:
+        plant, findings = PLAN.read(request)
+        course["as_of"] = time_of_planning(as_of, plant, request.options.date_order)
+        plant, more = with_actuals(plant, previous, source_of(actuals), request.options)
+        return plant, [*findings, *more]
+
+    def solve(plant: "Plant", **search: Any) -> taktline.Plan:
+        return taktline.plan(plant, **course, **search)
+
+    kind, preface = replace(PLAN, read=read), partial(_pulled_in, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    return solve_and_write(PLAN, solve, sources, out, config, quiet, flags, preface)
+    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preface)
 
 
 def tradeoff(

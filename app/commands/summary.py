@@ -1,13 +1,22 @@
 """A plan in a few lines."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from taktline.commands.console import count
-from taktline.model.plan import PlanResult, StationPlan
+from taktline.model.plan import PlanResult, Replan, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tradeoff import CurvePoint
 
 _IN_TIME = ("optimal", "feasible")
+_MOST_WARNINGS = 10
+_CHANGES = {
+    "added": "added",
+    "removed": "removed",
+    "moved": "moved",
+    "resized": "with another length or crew size",
+    "crew": "with other people",
+}
 
 
 def is_complete(plan: PlanResult) -> bool:
@@ -20,6 +29,7 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
     for station in plan.stations:
         yield from _station_lines(station)
         yield from (f"  {remark}" for remark in (*station.reasons, *station.notes))
+        yield from (f"  {line}" for line in _replan_lines(station, station.replan or Replan()))
     scheduled = [each for each in plan.stations if each.has_schedule]
     if len(scheduled) > 1:
         headcount = sum(each.headcount for each in scheduled)
@@ -31,7 +41,7 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
 
 def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
     """What a valid plan holds, and what it lacks."""
-    scheduled = [each for each in plan.stations if each.has_schedule]
+    scheduled = [each for each in plan.stations if each.has_schedule and not each.stale_since]
     orders = count(sum(len(each.work_orders) for each in scheduled), "work order")
     if scheduled:
         yield f"Valid: {orders} at {count(len(scheduled), 'station')}, no rule broken."
@@ -41,6 +51,9 @@ def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
             yield f"{name} is not in this plan."
         elif status[name] not in _IN_TIME:
             yield f"{name} has no schedule within its cycle: its status is {status[name]}."
+    for each in plan.stations:
+        if each.stale_since:
+            yield f"{each.station} is stale, so it was not judged."
 
 
 def team_text(result: StationPlan | CurvePoint) -> str:
@@ -56,6 +69,32 @@ def _proof(result: PlanResult | StationPlan | CurvePoint, headcount: int) -> Ite
     yield "proven optimal" if result.status == "optimal" else str(result.status)
     if result.status != "optimal" and result.lower_bound is not None:
         yield f"lower bound {result.lower_bound:.10g}"
+
+
+def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
+    if station.stale_since:
+        yield f"Stale: its earlier plan, out of date since {station.stale_since:%a %d %b %Y %H:%M}."
+        return
+    if replan.overrun:
+        hours, minutes = divmod(replan.overrun, 60)
+        yield f"Late: it ends {hours} h {minutes:02} min of working time after its cycle."
+    states = Counter(each.state for each in station.work_orders)
+    if states.keys() - {"planned"}:
+        progress = f"{states['finished']} finished, {states['started']} started"
+        basis = "Assumed" if replan.assumed else "Reported"
+        yield f"{basis}: {progress}, {states['planned']} to do."
+    if (before := replan.previous_operators) is not None and station.has_schedule:
+        team = [
+            f"{name} {before.get(name, 0)} to {station.operators.get(name, 0)}"
+            for name in before | station.operators
+            if before.get(name, 0) != station.operators.get(name, 0)
+        ]
+        kinds = Counter(each.kind for each in replan.changes)
+        changes = [f"{kinds[kind]} {words}" for kind, words in _CHANGES.items() if kinds[kind]]
+        yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
+    yield from (f"warning: {each}" for each in replan.warnings[:_MOST_WARNINGS])
+    if more := replan.warnings[_MOST_WARNINGS:]:
+        yield f"plan.json holds {count(len(more), 'more warning')}."
 
 
 def _station_lines(station: StationPlan) -> Iterator[str]:

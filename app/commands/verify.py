@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter
 
-from taktline.commands.arguments import SOURCE_HELP, Config, source_of
+from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
 from taktline.commands.console import count, finding_lines, say, tell
 from taktline.commands.failures import Status
 
@@ -15,12 +15,15 @@ def verify(
         Argument(metavar="[SOURCE]... RESULT.json", help=f"{SOURCE_HELP} Then the result."),
     ],
     config: Config = None,
+    actuals: Actuals = None,
 ) -> Status:
     """Judge a result against every rule of its input, without a solver."""
     from taktline.connector.sources.sql_url import is_url
     from taktline.inputs import Request
     from taktline.kinds import kind_of
+    from taktline.model.plan import PlanResult
     from taktline.outputs import read_result
+    from taktline.replanning import with_actuals
     from taktline.settings import load_settings
 
     settings = load_settings(config)
@@ -31,7 +34,13 @@ def verify(
     kind = kind_of(result)
     # The result's own zone comes before the machine's, so that it can be judged anywhere.
     timezone = settings.timezone or getattr(result, "timezone", None)
-    given, findings = kind.read(Request.of(source_of(sources), settings, timezone))
+    request = Request.of(source_of(sources), settings, timezone)
+    given, findings = kind.read(request)
+    if actuals:
+        if not isinstance(result, PlanResult):
+            raise BadParameter("Only a plan is judged by actuals.", param_hint="--actuals")
+        given, more = with_actuals(given, None, source_of(actuals), request.options)
+        findings = [*findings, *more]
     for line in finding_lines(each for each in findings if each.severity == "warning"):
         tell(line)
     if violations := kind.verify(given, result):

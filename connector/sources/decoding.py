@@ -14,6 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_SURER = 5  # How much more it takes to overrule the settings.
 _CONTROL = re.compile("[\0-\x08]")
 _MARKUP = re.compile(r"\s*(<[!?]|<(html|table|head|meta|body|div|style|workbook)\b|mime-v)", re.I)
 _REMEDY = "Save it as CSV UTF-8, or set encoding to its code page, such as cp1250."
@@ -24,13 +25,17 @@ def decode(content: bytes, setting: str | None, source: str, findings: list[Find
     """The text, with a warning if its code page is a guess. Raises RefusalError for no table."""
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"SQLite format")):
         raise RefusalError(*_OTHER_KIND)
-    evident = _evident(content)
+    evident = _evident(content, setting)
     encoding = evident or setting or _likely(content)
     try:
         text = content.decode(encoding).removesuffix("\x1a")
     except LookupError as error:
         raise RefusalError(f'There is no encoding "{encoding}".', _REMEDY) from error
     except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError) and encoding.startswith("utf-8"):
+            line = error.object.count(b"\n", 0, error.start) + 1
+            message = f"Line {line} holds a byte that is not UTF-8."
+            raise RefusalError(message, f"Retype that line. {_REMEDY}") from error
         message = f"The file is cut short, or is not text in {encoding}."
         raise RefusalError(message, _REMEDY) from error
     if control := _CONTROL.search(text):
@@ -49,7 +54,7 @@ def decode(content: bytes, setting: str | None, source: str, findings: list[Find
     return text
 
 
-def _evident(content: bytes) -> str | None:
+def _evident(content: bytes, setting: str | None) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -59,7 +64,11 @@ def _evident(content: bytes) -> str | None:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return None
+        # A code page seldom forms UTF-8 by chance, so this is damage rather than another encoding.
+        text = content.decode("utf-8", "replace")
+        bad = text.count("\ufffd")
+        good = len(text) - len(text.encode("ascii", "ignore")) - bad
+        return "utf-8" if good >= bad * (_SURER if setting else 1) else None
     return "utf-8"
 
 

@@ -67,7 +67,7 @@ class Sheet:
 
     def grid(self, source: str, findings: list[Finding]) -> Grid:
         """The finished grid, with a note on whatever is read though it is not in sight."""
-        self._fill_merged()
+        merged_down = frozenset(self._fill_merged())
         if hidden := self._hidden():
             findings.append(
                 Finding(
@@ -77,11 +77,11 @@ class Sheet:
                     remedy="Delete whatever must not count.",
                 )
             )
-        return Grid(source, self.name, filled(sorted(self.rows.items())))
+        return Grid(source, self.name, filled(sorted(self.rows.items())), merged_down=merged_down)
 
-    def _fill_merged(self) -> None:
+    def _fill_merged(self) -> list[tuple[int, int]]:
         """Only rows with something else in them are filled, so that a merge makes no new record."""
-        numbers = sorted(self.rows)
+        numbers, copies = sorted(self.rows), []
         for top, bottom, left, right in self.merged:
             value = next(iter(self.rows.get(top, [])[left : left + 1]), None)
             for number in numbers[bisect_right(numbers, top - 1) : bisect_right(numbers, bottom)]:
@@ -91,6 +91,9 @@ class Sheet:
                 row[left : left + covered] = [None] * covered  # Some programs keep values there.
                 if number == top or any(cell is not None for cell in row):
                     self.put(number, left, value)
+                    if number != top and value is not None:
+                        copies.append((left, number))
+        return copies
 
     def _hidden(self) -> str | None:
         if self.is_hidden:

@@ -1,0 +1,48 @@
+"""Keeping the previous plans of the stations that a run leaves out."""
+
+from datetime import datetime
+
+from taktline.connector.actuals import accumulated
+from taktline.model.plan import PlanResult, Replan, StationPlan, is_of_earlier_cycle
+from taktline.model.plant import Plant
+from taktline.model.verify import verify_plan
+from taktline.solver.station.groups import station_groups
+from taktline.solver.station.levelling import with_bound
+from taktline.solver.station.planning import assembled
+from taktline.solver.station.results import plant_plan
+
+
+def with_other_stations(
+    plant: Plant, fresh: PlanResult, previous: PlanResult, as_of: datetime
+) -> PlanResult:
+    """The plan with those stations too. One that time or its input has overtaken is stale."""
+    planned = {each.station for each in fresh.stations}
+    left_out = {each.station: each for each in previous.stations if each.station not in planned}
+    parts = []
+    for group in station_groups(plant):
+        if plans := [_unchanged(plant, left_out[name]) for name in group if name in left_out]:
+            if verify_plan(plant, _joined(plant, plans).model_copy(update={"as_of": as_of})):
+                stale = [{"stale_since": each.stale_since or as_of} for each in plans]
+                plans = [p.model_copy(update=mark) for p, mark in zip(plans, stale, strict=True)]
+            parts.append(_joined(plant, plans))
+    return assembled(plant, [fresh, *parts], previous, as_of) if parts else fresh
+
+
+def _joined(plant: Plant, plans: list[StationPlan]) -> PlanResult:
+    bound = plans[0].replan and plans[0].replan.joint_bound
+    return plant_plan(plant, plans) if bound is None else with_bound(plant, plans, bound)
+
+
+def _unchanged(plant: Plant, plan: StationPlan) -> StationPlan:
+    """It holds on to new reports, so that the run which next plans it has them."""
+    replan = plan.replan or Replan()
+    here = {entry.work_order for entry in plan.work_orders}
+    here |= {order.name for order in plant.work_orders if order.stations == (plan.station,)}
+    new = [
+        each
+        for each in plant.actuals
+        if each.work_order in here and not is_of_earlier_cycle(each, replan.reports_from)
+    ]
+    actuals = accumulated(replan.actuals, new)
+    update = {"actuals": actuals, "changes": (), "previous_operators": plan.operators}
+    return plan.model_copy(update={"replan": replan.model_copy(update=update)})

@@ -1,0 +1,93 @@
+"""What a re-plan starts from: the previous plan, the floor's reports, and the time."""
+
+import os
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from pathlib import Path
+
+from taktline.connector import dates
+from taktline.connector.actuals import accumulated, read_actuals
+from taktline.connector.keeping import versions
+from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.publish import was_edited
+from taktline.connector.remarks import CellError
+from taktline.connector.results import read_plan
+from taktline.connector.sources import Source
+from taktline.model.calendar import HORIZON_YEARS
+from taktline.model.findings import Finding, InputError
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.model.tables import Actual
+
+Previous = PlanResult | str | os.PathLike[str]
+Actuals = Source | Sequence[Actual]
+
+
+def previous_plan(previous: Previous | None) -> PlanResult | None:
+    """The plan itself, or that in a file or an output folder. Raises InputError."""
+    if previous is None or isinstance(previous, PlanResult):
+        return previous
+    return read_plan(_plan_file(previous))
+
+
+def with_actuals(
+    plant: Plant,
+    previous: Previous | None,
+    actuals: Actuals | None,
+    options: ReadOptions = DEFAULT_OPTIONS,
+) -> tuple[Plant, tuple[Finding, ...]]:
+    """The plant, its reports updated by the previous plan's tracker and then by `actuals`.
+
+    Raises InputError rather than plan on half of what the floor reports.
+    """
+    reports: list[Actual] = []
+    findings: list[Finding] = []
+    if not (previous is None or isinstance(previous, PlanResult)):
+        reports += _typed_in(_plan_file(previous), plant, options, findings)
+    if isinstance(actuals, Sequence) and all(isinstance(each, Actual) for each in actuals):
+        reports += [each for each in actuals if isinstance(each, Actual)]
+    elif actuals is not None:
+        read, found = read_actuals(actuals, plant, options)  # type: ignore[arg-type]
+        reports += read
+        findings += found
+    unique = tuple(dict.fromkeys(findings))  # `actuals` may be that same tracker.
+    if any(each.severity == "error" for each in unique):
+        raise InputError(unique)
+    return plant.replace(actuals=accumulated(plant.actuals, reports)), unique
+
+
+def time_of_planning(as_of: date | str | None, plant: Plant, order: str | None = None) -> datetime:
+    """The moment in the plant's zone; by default now. A date is its 00:00. Raises InputError."""
+    now = datetime.now(plant.zone).replace(microsecond=0)
+    try:
+        when = dates.moment(as_of, order) if isinstance(as_of, str) else as_of or now
+    except CellError as error:
+        message = f"The time of planning cannot be read. {error.message}"
+        raise InputError([Finding(message=message, remedy=error.remedy)]) from None
+    if abs(when.year - now.year) > HORIZON_YEARS:
+        message = f"The time of planning is in the year {when.year}."
+        raise InputError([Finding(message=message, remedy="Check the date.")])
+    moment = when if isinstance(when, datetime) else datetime.combine(when, time())
+    return moment.astimezone(plant.zone) if moment.tzinfo else moment.replace(tzinfo=plant.zone)
+
+
+def _plan_file(previous: str | os.PathLike[str]) -> Path:
+    path = Path(previous)
+    return path / "plan.json" if path.is_dir() else path
+
+
+def _typed_in(
+    plan_file: Path, plant: Plant, options: ReadOptions, findings: list[Finding]
+) -> list[Actual]:
+    """What the floor added to a plan's tracker. The rest must not undo newer reports."""
+    edited = list(filter(was_edited, versions(plan_file.with_name("tracker.xlsx"))))
+    stations = read_plan(plan_file).stations if edited else ()
+    known = {a.work_order: a for each in stations if each.replan for a in each.replan.actuals}
+    typed: list[Actual] = []
+    for tracker in edited:
+        reports, found = read_actuals(tracker, plant, options)
+        new = [each for each in reports if each != known.get(each.work_order)]
+        message = f"Read what was typed into it. Work orders with a new report: {len(new)}."
+        findings += [*found, Finding(severity="note", source=tracker.name, message=message)]
+        typed += new
+    return typed
