@@ -94,18 +94,17 @@ def _or_last_good(
         outcome = without_schedule(part, names, "unknown", [f"Planning failed: {outcome.cause}."])
     if all(plan.status != "unknown" for plan in outcome.stations):
         return outcome
-    placed = {order.work_order for plan in outcome.stations for order in plan.work_orders}
     plans = [
-        _kept(part, plan, previous, as_of, placed) if plan.status == "unknown" else plan
+        _kept(part, plan, previous, as_of) if plan.status == "unknown" else plan
         for plan in outcome.stations
     ]
     return plant_plan(part, plans)
 
 
 def _kept(
-    part: Plant, failed: StationPlan, previous: PlanResult | None, as_of: datetime, placed: set[str]
+    part: Plant, failed: StationPlan, previous: PlanResult | None, as_of: datetime
 ) -> StationPlan:
-    """The previous plan, less the work that has left the station, and with no claim to be best."""
+    """The previous plan of this cycle, with no claim to be best, if its team can still exist."""
     before = same_cycle(part, failed.station, previous)
     if before is None:
         return failed
@@ -119,11 +118,8 @@ def _kept(
             "joint_bound": None,
         }
     )
-    gone = set(before.operators) - set(part.profile)
-    gone |= set(before.resources or ()) - set(part.resource)
-    if gone or not before.has_schedule:
+    if not (before.has_schedule and before.operators.keys() <= part.profile.keys()):
         return failed.model_copy(update={"replan": failed.replan or replan})
-    here = {order.name for order in part.work_orders if before.station in order.stations} - placed
     return before.model_copy(
         update={
             "status": "late" if before.status == "late" else "feasible",
@@ -131,6 +127,5 @@ def _kept(
             "stale_since": before.stale_since or as_of,
             "reasons": failed.reasons,
             "replan": replan,
-            "work_orders": tuple(o for o in before.work_orders if o.work_order in here),
         }
     )

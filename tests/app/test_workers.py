@@ -85,11 +85,20 @@ def test_finding_nothing_keeps_the_last_plan_but_a_proof_does_not(plant, good, s
     assert (station.has_schedule, station.reasons) == (kept, ("Why.",))
 
 
-def test_a_stale_plan_lists_no_change_and_no_work_that_is_gone(plant, good):
+def test_a_stale_plan_is_kept_whole_and_lists_no_change(plant, good):
     fewer = plant.replace(work_orders=[o for o in plant.work_orders if o.name != "Seal"])
-    changed = plan_plant(plant, Options(20), None, plan(fewer, good, NIGHT, stopped=True), NIGHT)
-    assert ("Seal", "added") in [(c.work_order, c.kind) for c in changed.stations[0].replan.changes]
-    assert plan(plant, changed, NIGHT, stopped=True).stations[0].replan.changes == ()
+    stale = plan(fewer, good, NIGHT, stopped=True)
+    assert stale.stations[0].work_orders == good.stations[0].work_orders
+    assert verify_plan(fewer, stale) == []
+    changed = plan_plant(fewer, Options(20), None, stale, NIGHT)
+    assert "removed" in [change.kind for change in changed.stations[0].replan.changes]
+    assert plan(fewer, changed, NIGHT, stopped=True).stations[0].replan.changes == ()
+
+
+def test_a_plan_for_a_profile_that_is_gone_is_not_kept(plant, good):
+    orders = [order.model_copy(update={"profiles": ()}) for order in plant.work_orders]
+    merged = plant.replace(work_orders=orders, profiles=plant.profiles[:1])
+    assert plan(merged, good, NIGHT, stopped=True).status == "unknown"
 
 
 def test_a_child_gets_only_its_own_stations(plant, good):
