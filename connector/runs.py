@@ -15,12 +15,13 @@ from pydantic import ValidationError
 
 from taktline.connector import runs_files as files
 from taktline.connector.results import result_json
-from taktline.connector.runs_latest import Latest
+from taktline.connector.runs_latest import Latest, copied_from
 from taktline.model.run import RunRecord
 
-RECORD, SUMMARY, BASELINE, INPUTS = "run.json", "summary.txt", "baseline.json", "inputs"
+RECORD, SUMMARY, PLAN, BASELINE = "run.json", "summary.txt", "plan.json", "baseline.json"
+PLANT = "inputs/plant.json"
 _ID = re.compile(r"\d{4}-\d\d-\d\dT\d{6}\.\d{3}Z")
-_LONGEST_NAME = 50  # Characters of up to four bytes, with room for a prefix.
+_LONGEST_NAME = 45  # Characters of up to four bytes, with room for a prefix.
 
 
 class Runs:
@@ -50,7 +51,17 @@ class Runs:
         """The time in UTC, but after every other id even if the clock was set back."""
         for last in self.ids()[:1] + _ids_in(self._running)[:1]:
             now = max(now, datetime.fromisoformat(last) + timedelta(milliseconds=1))
+        return self.id_at(now)
+
+    @staticmethod
+    def id_at(now: datetime) -> str:
+        """A time as a name that sorts, and that every file system takes."""
         return f"{now.astimezone(UTC):%Y-%m-%dT%H%M%S.%f}"[:-3] + "Z"
+
+    @staticmethod
+    def report(record: RunRecord, summary: bytes) -> dict[str, bytes]:
+        """The files that tell of a run."""
+        return {SUMMARY: summary, RECORD: result_json(record)}
 
     def begin(self, if_killed: RunRecord) -> None:
         """Leave the record that stands if this run never ends."""
@@ -60,13 +71,19 @@ class Runs:
         """Add a whole run in one step."""
         draft = self._running / record.id
         for leftover in draft.glob("*"):
-            if leftover.name != RECORD:
-                shutil.rmtree(leftover) if leftover.is_dir() else leftover.unlink()
+            if leftover.is_dir():
+                shutil.rmtree(leftover)
+            elif leftover.name != RECORD:
+                leftover.unlink()
         files.write_sealed(draft, content)
         _write_report(draft, record, summary)
         self._runs.mkdir(exist_ok=True)
         draft.rename(self.folder(record.id))
         files.flush_folder(self._runs)
+
+    def abandon(self, run_id: str) -> None:
+        """Free the space of a run that cannot even write its record."""
+        shutil.rmtree(self._running / run_id, ignore_errors=True)
 
     def amend(self, record: RunRecord, summary: bytes) -> None:
         """Add what happened after the commit."""
@@ -102,11 +119,17 @@ class Runs:
                 continue  # They are amended, and so have no checksum.
             saved, content = datetime.fromtimestamp(path.stat().st_mtime, UTC), path.read_bytes()
             mark = files.digest(content)[:12]
-            if not any(self.kept.glob(f"*Z-{mark}-*")):
-                name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z-{mark}-{path.name[-_LONGEST_NAME:]}"
+            if not any(self.kept.glob(f"*Z_{mark}_*")):
+                run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder) or "other"
+                name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{run}_{path.name[-_LONGEST_NAME:]}"
                 files.write_whole(self.kept / name, content)
                 copied.append((path, self.kept / name))
         return copied
+
+    def kept_files(self) -> list[tuple[Path, str | None]]:
+        """In the order in which they were saved, each with the run in whose files it was found."""
+        parts = [(path, path.name.split("_")[2]) for path in sorted(self.kept.glob("*Z_*_*_*"))]
+        return [(path, run if _ID.fullmatch(run) else None) for path, run in parts]
 
     def remove(self, folder: Path) -> bool:
         """Remove a run or a retired copy, once its edits are kept, unless a file in it is open."""
@@ -120,7 +143,7 @@ class Runs:
 
 
 def _ids_in(folder: Path) -> list[str]:
-    return sorted((each.name for each in folder.glob("*") if _ID.fullmatch(each.name)))[::-1]
+    return sorted((e.name for e in folder.glob("*") if _ID.fullmatch(e.name)), reverse=True)
 
 
 def _record_in(folder: Path) -> RunRecord | None:
@@ -131,5 +154,5 @@ def _record_in(folder: Path) -> RunRecord | None:
 
 
 def _write_report(folder: Path, record: RunRecord, summary: bytes) -> None:
-    files.write_whole(folder / SUMMARY, summary)
-    files.write_whole(folder / RECORD, result_json(record))
+    for name, content in Runs.report(record, summary).items():
+        files.write_whole(folder / name, content)

@@ -1,10 +1,10 @@
 """Every report from the floor, in the order in which it came in. Files are only ever added."""
 
+from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
 from pathlib import Path
 
-from pydantic import AwareDatetime, ValidationError
+from pydantic import ValidationError
 
 from taktline.connector.results import result_json
 from taktline.connector.runs_files import write_whole
@@ -14,12 +14,12 @@ from taktline.model.tables import Actual
 
 
 class Entry(ResultRecord):
-    """What was new in one reading. `key` is the same whenever the same source is read again."""
+    """What was new in one reading of a source. `version` tells a file's contents apart."""
 
-    key: str
     origin: str
-    read_at: AwareDatetime
-    reports: tuple[Actual, ...]
+    version: str = ""
+    run_id: str
+    reports: tuple[Actual, ...] = ()
 
 
 class Journal:
@@ -27,32 +27,38 @@ class Journal:
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._last_number = folder, 0
-        self.entries: list[Entry] = []
+        self._said: defaultdict[str, dict[str, Actual]] = defaultdict(dict)
+        self._positions: dict[tuple[str, str], int] = {}
+        self.reports: list[Actual] = []
         self.findings: list[Finding] = []
         for path in sorted(folder.glob("[0-9]" * 8 + ".json")):
             self._last_number = int(path.stem)
             try:
-                self.entries.append(Entry.model_validate_json(path.read_bytes()))
+                self._take(Entry.model_validate_json(path.read_bytes()))
             except ValidationError:
                 message, remedy = "These reports are damaged.", "Restore the file from a backup."
                 self.findings.append(
                     Finding(severity="warning", source=str(path), message=message, remedy=remedy)
                 )
 
-    def has_read(self, key: str) -> bool:
-        """Whether a source has an entry, even one without reports."""
-        return any(entry.key == key for entry in self.entries)
+    def position(self, origin: str, version: str = "") -> int:
+        """The number of the last entry from this version of a source, or 0."""
+        return self._positions.get((origin, version), 0)
 
-    def add(self, key: str, origin: str, reports: Iterable[Actual], now: datetime) -> int:
+    def add(self, origin: str, version: str, run_id: str, reports: Iterable[Actual]) -> int:
         """Write down what differs from this source's last word, and return how many reports.
 
         So a source that repeats itself every night never undoes a correction made elsewhere.
         """
-        said = {r.work_order: r for each in self.entries if each.key == key for r in each.reports}
-        news = tuple(report for report in reports if said.get(report.work_order) != report)
-        if news or not self.has_read(key):
-            entry = Entry(key=key, origin=origin, read_at=now, reports=news)
+        news = tuple(each for each in reports if self._said[origin].get(each.work_order) != each)
+        if news or version:
+            entry = Entry(origin=origin, version=version, run_id=run_id, reports=news)
             write_whole(self._folder / f"{self._last_number + 1:08}.json", result_json(entry))
             self._last_number += 1
-            self.entries.append(entry)
+            self._take(entry)
         return len(news)
+
+    def _take(self, entry: Entry) -> None:
+        self.reports += entry.reports
+        self._said[entry.origin] |= {each.work_order: each for each in entry.reports}
+        self._positions[entry.origin, entry.version] = self._last_number

@@ -10,7 +10,7 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from taktline.connector.runs_files import checksums, flush_folder, write_sealed
+from taktline.connector.runs_files import checksums, flush_folder, intact, write_sealed
 
 _MARK = ".run"
 _DRAFT = "draft"
@@ -24,11 +24,8 @@ class Latest:
 
     def run_id(self) -> str | None:
         """The run that it shows, unless it is gone or has lost a file."""
-        try:
-            whole = all((self.path / name).is_file() for name in checksums(self.path))
-            return (self.path / _MARK).read_text("utf-8", "replace") if whole else None
-        except OSError:
-            return None
+        whole = all((self.path / name).is_file() for name in checksums(self.path))
+        return copied_from(self.path) if whole else None
 
     def prepare(self, run_id: str, files: Mapping[str, bytes]) -> Path:
         """Write a copy that nobody sees yet. This is the step that needs space."""
@@ -73,6 +70,12 @@ class Latest:
         except OSError:
             retired.rename(self.path)
             raise
+
+
+def copied_from(copy: Path) -> str | None:
+    """The id of the run whose results a folder holds, if it is one of these copies."""
+    mark = intact(copy, _MARK)
+    return mark.decode() if mark else None
 
 
 def _is_other(copy: Path, shown: Path) -> bool:

@@ -1,0 +1,213 @@
+"""One run of the service: inputs and actuals in, a verified plan out, and nothing lost."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from taktline.connector.publish import stamped
+from taktline.connector.results import result_json
+from taktline.connector.runs import BASELINE, PLANT, Runs
+from taktline.connector.runs_files import intact
+from taktline.kinds import kind_of
+from taktline.model.findings import InputError
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.model.record import ResultRecord
+from taktline.model.run import RunRecord, Trigger
+from taktline.outputs import BrokenPlanError
+from taktline.service import run_followers as followers
+from taktline.service.run_actuals import keep_edits, with_actuals
+from taktline.service.run_baseline import last_baseline, next_baseline, within
+from taktline.service.run_inputs import inbox_for, read_inputs, sql_base
+from taktline.service.run_state import Run, StoppedError, summary_of
+from taktline.service.workers import plan_in_children
+from taktline.settings import Settings
+from taktline.solver.station.replan.standing import dated
+
+__all__ = ["BusyError", "inbox_for", "last_finished", "refresh_latest", "run_once", "sql_base"]
+
+_KILLED = "The run was cut off before its end: killed, or the machine went down."
+_STOPPED = "The run was stopped before its end."
+_LATEST_BEHIND = (
+    "The new plan is in {}, but latest still shows the one before. "
+    "If a workbook there is open, close it."
+)
+
+
+class BusyError(Exception):
+    """Another run is using the output folder."""
+
+
+def run_once(
+    settings: Settings, *, as_of: datetime | None = None, trigger: Trigger, stop: threading.Event
+) -> RunRecord:
+    """Plan and publish. Raises BusyError; any other failure is a record that says so."""
+    runs, now = Runs(settings.output.folder), datetime.now(UTC)
+    run = Run(settings, runs, "", now, as_of or now.replace(microsecond=0), trigger)
+    try:
+        with _locked(runs.out):
+            run.id = runs.new_id(now)
+            return _follow_up(run, _attempt(run, stop))
+    except OSError as error:  # Without the lock, nothing may be written.
+        run.id = Runs.id_at(now)
+        run.say("The output folder cannot be used.")
+        run.explain(error)
+        return run.record("failed")
+
+
+def last_finished(settings: Settings) -> RunRecord | None:
+    """The newest run that came to its own end, well or badly. One stopped or killed did not."""
+    records = Runs(settings.output.folder).records()
+    return next((each for each in records if {_KILLED, _STOPPED}.isdisjoint(each.messages)), None)
+
+
+def refresh_latest(settings: Settings) -> None:
+    """Between runs, try again to switch a `latest` that an open workbook or a kill held back."""
+    runs = Runs(settings.output.folder)
+    with suppress(BusyError, OSError, ValueError, KeyError):
+        if (current := runs.current()) and runs.latest.run_id() != current.id:
+            with _locked(runs.out):
+                if followers.show_current(runs):
+                    followers.write_status(runs, next(runs.records()), None)
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """The system releases this lock when its holder dies."""
+    out.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(out / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise BusyError(f"Another run is using {out}. Try again when it has ended.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _attempt(run: Run, stop: threading.Event) -> RunRecord:
+    """Everything up to the switch of `latest`."""
+    runs = run.runs
+    try:
+        _recover(run)
+        runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
+        baseline = last_baseline(run)
+        plant = _tonights_plant(run, baseline)
+        plan = plan_in_children(plant, run.settings, within(baseline, plant), run.as_of, stop)
+        if stop.is_set():
+            raise StoppedError(_STOPPED)
+        results: list[tuple[object, ResultRecord]] = [(plant, plan)]
+        files = _rendered(run, results)
+        stale = _stale_stations(run, plan)
+        complete = all(kind_of(result).is_complete(result) for _, result in results)
+        record = run.record("done" if complete and not stale else "incomplete")
+        summary = run.summary(record)
+        draft = runs.latest.prepare(run.id, files | runs.report(record, summary))
+        files[BASELINE] = result_json(next_baseline(baseline, plan))
+        runs.commit(record, summary, files | run.archive)
+    except Exception as error:
+        return _failed(run, error)
+    with run.tolerating(_LATEST_BEHIND.format(runs.folder(run.id))):
+        runs.latest.switch(draft)
+    return record
+
+
+def _recover(run: Run) -> None:
+    runs = run.runs
+    with run.tolerating("What an earlier run left could not be cleared up."):
+        for dead in runs.unfinished():
+            ended = {"outcome": "failed", "published": False, "messages": (_KILLED,), "inputs": ()}
+            record = dead.model_copy(update=ended)
+            runs.commit(record, summary_of(record), {})
+            run.say(f"The run {dead.id} was cut off, and published nothing.")
+    with suppress(OSError):  # This run's own switch reports what stands in the way.
+        followers.show_current(runs)
+    keep_edits(run)
+    for copy in runs.latest.retired():
+        with run.tolerating("An old copy of latest was not removed."):
+            runs.remove(copy)
+
+
+def _tonights_plant(run: Run, baseline: PlanResult | None) -> Plant:
+    """Tables that cannot be read fail the run, once the last good ones have served the actuals."""
+    inputs = read_inputs(run)
+    plant = inputs.reading.plant or _last_good_plant(run.runs)
+    if plant:
+        previous = within(baseline, plant)
+        run.plant = with_actuals(run, dated(plant, previous, run.as_of), inputs, previous)
+        run.archive[PLANT] = run.plant.model_dump_json(exclude_defaults=True).encode()
+    if not (inputs.reading.plant and run.plant):
+        raise InputError(inputs.reading.findings)
+    return run.plant
+
+
+def _last_good_plant(runs: Runs) -> Plant | None:
+    current = runs.current()
+    content = current and intact(runs.folder(current.id), PLANT)
+    with suppress(ValidationError):
+        return Plant.model_validate_json(content) if content else None
+    return None
+
+
+def _rendered(run: Run, results: list[tuple[object, ResultRecord]]) -> dict[str, bytes]:
+    """The files of every result, each judged against the input that it was made from."""
+    files = {}
+    for given, result in results:
+        kind = kind_of(result)
+        if violations := kind.verify(given, result):
+            raise BrokenPlanError(violations)
+        files |= {name: stamped(draw(given, result)) for name, draw in kind.files.items()}
+        run.lines += kind.summary(result)
+    return files
+
+
+def _stale_stations(run: Run, plan: PlanResult) -> bool:
+    """Name each station that needs attention, and say whether any is stale."""
+    for each in plan.stations:
+        if each.stale_since or each.status not in ("optimal", "feasible"):
+            state = "stale" if each.stale_since else each.status
+            run.say(" ".join([f"{each.station} is {state}.", *each.reasons[:1]]))
+    return any(each.stale_since for each in plan.stations)
+
+
+def _failed(run: Run, error: Exception) -> RunRecord:
+    """On a full disk, a bare record may still fit where its inputs do not."""
+    run.explain(error)
+    run.runs.latest.discard_draft()
+    record = run.record("failed")
+    with suppress(OSError):
+        run.runs.commit(record, run.summary(record), run.archive)
+        return record
+    run.inputs = [each.model_copy(update={"archived": None}) for each in run.inputs]
+    record = run.record("failed")
+    try:
+        run.runs.commit(record, run.summary(record), {})
+    except OSError:
+        run.runs.abandon(run.id)
+    return record
+
+
+def _follow_up(run: Run, record: RunRecord) -> RunRecord:
+    """The outcome is settled. What fails from here on is a message, and the next run's work."""
+
+    def amended() -> RunRecord:
+        return record.model_copy(update={"messages": tuple(run.messages)})
+
+    is_recorded = False
+    with run.tolerating("This run is not in the store yet; the next one will record it."):
+        followers.record_missed(run, amended())
+        is_recorded = True
+    with run.tolerating("Old runs were not removed."):
+        followers.retain(run, is_recorded)
+    with run.tolerating("The status file is out of date."):
+        followers.write_status(run.runs, amended(), is_recorded)
+    if amended() != record and run.runs.folder(run.id).is_dir():
+        with suppress(OSError):  # The caller and the status file have these messages too.
+            run.runs.amend(amended(), run.summary(amended()))
+    return amended()

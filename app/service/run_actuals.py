@@ -1,0 +1,119 @@
+"""The floor's reports from every source, written to the journal before anything is planned."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+
+from pydantic import ValidationError
+
+from taktline.commands.console import count
+from taktline.connector.actuals import actuals_from, is_tracker, read_actuals
+from taktline.connector.runs import PLAN
+from taktline.connector.runs_files import digest, intact
+from taktline.connector.runs_journal import Journal
+from taktline.connector.sources.files import SUFFIXES
+from taktline.connector.store import StoreError
+from taktline.model.columns import ACTUALS
+from taktline.model.findings import Finding
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.model.tables import Actual
+from taktline.service.run_followers import open_store
+from taktline.service.run_inputs import Inputs
+from taktline.service.run_state import Run
+from taktline.solver.station.replan.standing import standing
+
+
+def keep_edits(run: Run) -> None:
+    """Copy aside whatever people have saved among the published files."""
+    for folder in run.runs.editable():
+        with run.tolerating(f"The edits in {folder} stay there until they can be read."):
+            for path, copy in run.runs.keep_edits(folder):
+                run.say(f"{path} was edited or added, and is kept as {copy}.")
+
+
+def with_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult | None) -> Plant:
+    """The plant with all reports so far. Tonight's come in as trackers, inbox, then database."""
+    journal, options = Journal(run.runs.out / "actuals"), run.settings.source.options()
+    run.findings += journal.findings
+    if not journal.reports:
+        with suppress(StoreError):  # Recording the run reports it.
+            if stored := [each.actual for each in open_store(run).actuals()]:
+                journal.add("the store", "", run.id, stored)
+    _read_kept(run, journal, plant, previous)
+    _read_dropped(run, journal, plant, inputs, previous)
+    if source := inputs.database_actuals:
+        reports, findings = actuals_from(source, plant, options)
+        _report(run, "the database", findings)
+        journal.add("the database", "", run.id, reports)
+    return plant.replace(actuals=_in_force(journal.reports, plant, previous, run.as_of))
+
+
+def _read_kept(run: Run, journal: Journal, plant: Plant, previous: PlanResult | None) -> None:
+    for path, run_id in run.runs.kept_files():
+        origin = f"kept/{path.name}"
+        if path.suffix.lower() not in SUFFIXES or journal.position(origin, "kept"):
+            continue
+        reports, findings = read_actuals(path, plant)
+        if reports or any(each.table == ACTUALS.name for each in findings):
+            _report(run, origin, findings)
+        else:
+            run.say(f"No Actuals could be read from {origin}.")
+        printed = run_id and intact(run.runs.folder(run_id), PLAN)
+        shown = previous
+        with suppress(ValidationError):
+            shown = PlanResult.model_validate_json(printed) if printed else previous
+        if taken := journal.add(origin, "kept", run.id, _typed(reports, shown)):
+            run.note_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
+
+
+def _read_dropped(
+    run: Run, journal: Journal, plant: Plant, inputs: Inputs, shown: PlanResult | None
+) -> None:
+    read_up_to = 0
+    for file, copy in inputs.dropped_actuals:
+        origin, grids = f"inbox/{file.name}", file.grids or []
+        version = digest(repr([grid.lines for grid in grids]).encode(errors="replace"))
+        # One that now follows a file which was read after it has been dropped again.
+        if journal.position(origin, version) <= read_up_to:
+            reports, findings = actuals_from(file, plant, run.settings.source.options())
+            _report(run, origin, findings)
+            news = _typed(reports, shown) if is_tracker(grids) else reports
+            taken = journal.add(origin, version, run.id, news)
+            run.note_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
+        read_up_to = journal.position(origin, version)
+
+
+def _report(run: Run, origin: str, findings: Sequence[Finding]) -> None:
+    run.findings += findings
+    if errors := sum(each.severity == "error" for each in findings):
+        run.say(f"The Actuals from {origin} have {count(errors, 'error')}; the rest were taken.")
+
+
+def _typed(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actual]:
+    """Without what the tracker was printed with, which may have been corrected since."""
+    replans = [each.replan for each in shown.stations if each.replan] if shown else []
+    printed = {each.work_order: each for replan in replans for each in replan.actuals}
+    for report in reports:
+        before = printed.get(report.work_order) or Actual(work_order=report.work_order)
+        typed = {name: value for name, value in report if value and value != getattr(before, name)}
+        if report.remaining is not None:  # That cell is always printed empty.
+            typed["remaining"] = report.remaining
+        elif typed and "end" not in typed:
+            typed["remaining"] = before.remaining
+        if typed:
+            yield Actual(work_order=report.work_order, **typed)
+
+
+def _in_force(
+    reports: Sequence[Actual], plant: Plant, previous: PlanResult | None, as_of: datetime
+) -> tuple[Actual, ...]:
+    """Work orders may have the same names in every cycle, and must not inherit the last one's."""
+    since = {s: standing(plant, s, (), previous, as_of).reports_from for s in plant.station}
+    found: dict[str, Actual] = {}
+    for report in reports:
+        order, earlier = plant.work_order.get(report.work_order), found.get(report.work_order)
+        began = order and since[order.stations[0]]
+        is_over = earlier and earlier.end and began and earlier.end <= began
+        found[report.work_order] = earlier.updated_by(report) if earlier and not is_over else report
+    return tuple(found.values())

@@ -1,0 +1,49 @@
+"""The plan to stay close to: each station's last one that had a schedule."""
+
+from contextlib import suppress
+
+from pydantic import ValidationError
+
+from taktline.connector.runs import BASELINE, PLAN
+from taktline.connector.runs_files import intact
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.service.run_followers import open_store
+from taktline.service.run_state import Run
+
+
+def last_baseline(run: Run) -> PlanResult | None:
+    """From the newest run that has one, else from `latest`, else from the store."""
+    runs, current = run.runs, run.runs.current()
+    places = [(runs.folder(each), name) for each in runs.ids() for name in (BASELINE, PLAN)]
+    places.append((runs.latest.path, PLAN))
+    for folder, name in places:
+        if content := intact(folder, name):
+            with suppress(ValidationError):
+                found = PlanResult.model_validate_json(content)
+                if not current or folder != runs.folder(current.id):
+                    run.say(f"The last run's plan is gone or damaged, so {folder / name} stood in.")
+                return found
+    with run.tolerating("No previous plan could be found, so all is planned afresh."):
+        if stored := open_store(run).current_plan():
+            run.say("The previous plan's files are gone, so it was taken from the store.")
+        return stored
+    return None
+
+
+def within(baseline: PlanResult | None, plant: Plant) -> PlanResult | None:
+    """Without the stations that the plant does not have tonight."""
+    if baseline is None:
+        return None
+    stations = tuple(each for each in baseline.stations if each.station in plant.station)
+    return baseline.model_copy(update={"stations": stations})
+
+
+def next_baseline(baseline: PlanResult | None, plan: PlanResult) -> PlanResult:
+    """One night on which a station is impossible, or missing, does not cost it its schedule."""
+    stations = {each.station: each for each in plan.stations}
+    for old in baseline.stations if baseline else ():
+        new = stations.get(old.station)
+        if old.has_schedule and not (new and new.has_schedule):
+            stations[old.station] = old
+    return PlanResult(timezone=plan.timezone, as_of=plan.as_of, stations=tuple(stations.values()))

@@ -1,0 +1,80 @@
+"""What follows the run folders: `latest`, the store, retention and the status file."""
+
+import json
+from datetime import UTC, datetime, timedelta
+
+from taktline.connector.runs import PLAN, PLANT, Runs
+from taktline.connector.runs_files import intact, write_whole
+from taktline.connector.store import Store
+from taktline.model.plan import PlanResult
+from taktline.model.plant import Plant
+from taktline.model.run import RunRecord
+from taktline.service.run_state import Run
+
+STATUS = "status.json"
+_STORE_PATIENCE = 10  # Seconds. The plan is published by then, and the next run tries again.
+
+
+def open_store(run: Run) -> Store:
+    """Raises StoreError."""
+    return Store(run.settings.store.url.get_secret_value(), _STORE_PATIENCE)
+
+
+def show_current(runs: Runs) -> bool:
+    """Make `latest` show the newest plan if it does not, and say whether it had to."""
+    current = runs.current()
+    if current is None or runs.latest.run_id() == current.id:
+        return False
+    if (content := runs.shown(current.id)) is None:
+        return False
+    runs.latest.switch(runs.latest.prepare(current.id, content))
+    return True
+
+
+def record_missed(run: Run, record: RunRecord) -> None:
+    """Record, oldest first, every run that the store lacks. This one may have no folder."""
+    store = open_store(run)
+    recorded = store.recorded_ids() | {record.id}
+    missed = [each for each in run.runs.records() if each.id not in recorded]
+    for each in [*reversed(missed), record]:
+        folder = run.runs.folder(each.id)
+        plan, given = intact(folder, PLAN), intact(folder, PLANT)
+        plant = Plant.model_validate_json(given) if given else run.plant if each is record else None
+        store.record(
+            each,
+            PlanResult.model_validate_json(plan) if plan else None,
+            plant.actuals if plant else (),
+            plant and {order.name: order.designation for order in plant.work_orders},
+            plant and {name: plant.calendar(name) for name in plant.station},
+        )
+
+
+def retain(run: Run, is_recorded: bool) -> None:
+    """Remove the runs past their time, but none while the store has yet to hear of them."""
+    days, now = run.settings.output.keep_days, datetime.now(UTC)
+    if days is None or not is_recorded:
+        return
+    current, cutoff = run.runs.current(), now - timedelta(days=days)
+    needed = {run.id, current and current.id, run.runs.latest.run_id()}
+    for each in list(run.runs.records()):
+        if each.finished_at < cutoff and each.id not in needed:
+            with run.tolerating(f"The old run {each.id} was not removed."):
+                run.runs.remove(run.runs.folder(each.id))
+    open_store(run).prune(days, now)
+
+
+def write_status(runs: Runs, last: RunRecord, is_recorded: bool | None) -> None:
+    """`is_recorded` of None leaves what the file says of the store."""
+    if is_recorded is None:
+        is_recorded = json.loads((runs.out / STATUS).read_bytes())["store_is_current"]
+    current = runs.current()
+    status = {
+        "format": "taktline.status",
+        "version": 1,
+        **last.model_dump(mode="json", exclude={"format", "version", "inputs"}),
+        "current_run": current and current.id,
+        "current_since": current and current.model_dump(mode="json")["finished_at"],
+        "latest_is_current": bool(current and runs.latest.run_id() == current.id),
+        "store_is_current": is_recorded,
+    }
+    write_whole(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")

@@ -1,0 +1,142 @@
+"""A run under way: what it has learnt so far, as a record and as a page for people."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+
+from taktline.commands.console import count, finding_lines
+from taktline.connector.runs import Runs
+from taktline.connector.runs_files import digest
+from taktline.connector.store import StoreError
+from taktline.model.findings import Finding, InputError
+from taktline.model.plant import Plant
+from taktline.model.run import Outcome, RunInput, RunRecord, Trigger
+from taktline.outputs import BrokenPlanError
+from taktline.settings import Settings
+
+_MOST_ERRORS = 20  # In a record. The summary has them all.
+_HEADLINES = {
+    "done": "A new plan was published.",
+    "incomplete": "A new plan was published, but a station is late, stale or without a schedule.",
+    "failed": "The run failed. The plan before it stays in force.",
+}
+
+_log = logging.getLogger(__name__)
+
+
+class StoppedError(Exception):
+    """The run was asked to stop."""
+
+
+@dataclass
+class Run:
+    """`archive` holds the inputs by their path in the run's folder."""
+
+    settings: Settings
+    runs: Runs
+    id: str
+    started_at: datetime
+    as_of: datetime
+    trigger: Trigger
+    plant: Plant | None = None
+    messages: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    inputs: list[RunInput] = field(default_factory=list)
+    archive: dict[str, bytes] = field(default_factory=dict)
+    lines: list[str] = field(default_factory=list)
+
+    def note_input(
+        self, table: str, origin: str, name: str, content: bytes, rows: int | None = None
+    ) -> None:
+        """Say where a table came from, and archive that under `name`, or one like it if taken."""
+        path, number = f"inputs/{name}", 1
+        while self.archive.setdefault(path, content) != content:
+            number += 1
+            path = f"inputs/{Path(name).parent.as_posix()}/{number}-{Path(name).name}"
+        self.inputs.append(
+            RunInput(table=table, origin=origin, sha256=digest(content), archived=path, rows=rows)
+        )
+
+    def say(self, message: str) -> None:
+        """Add a message to the record, once."""
+        if message not in self.messages:
+            self.messages.append(message.encode(errors="replace").decode())
+
+    def explain(self, error: Exception) -> None:
+        """Say why the run failed."""
+        if isinstance(error, InputError):
+            self.findings += [each for each in error.findings if each not in self.findings]
+        causes = _causes(error)
+        for cause in causes[:_MOST_ERRORS]:
+            self.say(cause)
+        if more := causes[_MOST_ERRORS:]:
+            self.say(f"There are {len(more)} more.")
+
+    @contextmanager
+    def tolerating(self, consequence: str) -> Iterator[None]:
+        """A step whose failure is reported, and does not end the run."""
+        try:
+            yield
+        except Exception as error:
+            self.say(f"{consequence} {_causes(error)[0]}")
+
+    def record(self, outcome: Outcome) -> RunRecord:
+        """The run as if it ended now."""
+        return RunRecord(
+            id=self.id,
+            started_at=self.started_at,
+            finished_at=max(self.started_at, datetime.now(UTC)),
+            as_of=self.as_of,
+            trigger=self.trigger,
+            outcome=outcome,
+            messages=tuple(self.messages),
+            inputs=tuple(self.inputs),
+            published=outcome != "failed",
+        )
+
+    def summary(self, record: RunRecord) -> bytes:
+        """The run's `summary.txt`."""
+        zone = self.plant.zone if self.plant else UTC
+        return summary_of(record, zone, self.lines if record.published else (), self.findings)
+
+
+def summary_of(
+    record: RunRecord,
+    zone: tzinfo = UTC,
+    results: Sequence[str] = (),
+    findings: Sequence[Finding] = (),
+) -> bytes:
+    """What happened, the results, where each table came from, and every finding."""
+    as_of = f"{record.as_of.astimezone(zone):%a %d %b %Y %H:%M %Z}"
+    lines = [f"Run {record.id} ({record.trigger}), as of {as_of}", _HEADLINES[record.outcome]]
+    lines += record.messages
+    sections = {
+        "Results": results,
+        "Where each table came from": [_input_line(each) for each in record.inputs],
+        "Findings": finding_lines(findings),
+    }
+    for heading, body in sections.items():
+        if body:
+            lines += ["", heading, *(f"  {line}" for line in body)]
+    return "".join(f"{line}\n" for line in lines).encode(errors="replace")
+
+
+def _input_line(given: RunInput) -> str:
+    rows = "" if given.rows is None else f", {count(given.rows, 'row')}"
+    copy = f" (archived as {given.archived})" if given.archived else ""
+    return f"{given.table}: {given.origin}{rows}{copy}"
+
+
+def _causes(error: Exception) -> list[str]:
+    if isinstance(error, InputError | BrokenPlanError):
+        return str(error).split("\n")
+    if isinstance(error, StoreError | StoppedError):
+        return [str(error)]
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return [f"{place}{error.strerror or error}."]
+    _log.error("A fault in Taktline", exc_info=error)
+    return [f"This is a fault in Taktline, not in the input ({type(error).__name__}: {error})."]
