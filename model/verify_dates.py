@@ -48,7 +48,7 @@ def cycle_start(plant: Plant, plan: StationPlan) -> datetime | None:
     schedule = Schedule.of(plant, plan)
     undated = replace(schedule, station=schedule.station.model_copy(update={"start": None}))
     timeline = _timeline(undated, plant.calendar(plan.station))
-    return timeline and timeline.start_at(0)
+    return timeline.start_at(0) if timeline else None
 
 
 def _in_zone(schedule: Schedule, zone: str) -> Schedule:

@@ -157,16 +157,16 @@ class Remainder:
     def _with_started_work_excused(self, made: Formulation) -> Problem:
         """Open work starts from now. Started work goes on even where it breaks a limit."""
         problem, jobs = made.problem, []
-        for job, modes in zip(problem.jobs, made.modes, strict=True):
-            if entry := self.begun.get(job.name):
-                ways = [w for w in job.ways if modes[w.mode].profile in (entry.profile, None)]
+        for each, modes in zip(problem.jobs, made.modes, strict=True):
+            if entry := self.begun.get(each.name):
+                ways = [w for w in each.ways if modes[w.mode].profile in (entry.profile, None)]
             else:
                 nows = [self.standings[name].now for name in self.stations]
                 ways = [
                     w._replace(earliest=max(w.earliest, made.offsets[w.station] + nows[w.station]))
-                    for w in job.ways
+                    for w in each.ways
                 ]
-            jobs.append(Job(job.name, tuple(ways)))
+            jobs.append(Job(each.name, tuple(ways)))
         started = [
             j for j, job in enumerate(jobs) if job.name in self.begun and job.ways[0].duration
         ]

@@ -31,7 +31,7 @@ def unchanged(
         update = {"changes": (), "previous_operators": plan.operators}
         replan = plan.replan.model_copy(update=update)
         plans.append(plan.model_copy(update={"replan": replan, "stale_since": None}))
-    bound = plans[0].replan and plans[0].replan.joint_bound
+    bound = plans[0].replan.joint_bound if plans[0].replan else None
     return with_bound(plant, plans, bound) if bound is not None else plant_plan(plant, plans)
 
 
@@ -137,6 +137,8 @@ def _overrun(
     if chain_overrun:
         chain = chained(_longest_chain(remainder, station))
         yield f"No team can avoid {hours(chain_overrun)} of it: {chain} ends that late."
+        if overrun > chain_overrun:
+            yield "No plan that ends sooner was found within the areas, resources and other limits."
     elif proven:
         yield "The areas, resources and operator limits leave no team enough room to end in time."
     else:

@@ -70,7 +70,7 @@ def standing(
     """The standing of a station, given the work orders whose reports belong to it."""
     before, timeline = same_cycle(plant, station, previous), plant.timeline(station)
     if before:
-        reports_from = before.replan and before.replan.reports_from
+        reports_from = before.replan.reports_from if before.replan else None
     else:
         reports_from = timeline.start_at(0) if _plan_of(plant, station, previous) else None
     found = Standing(before, timeline.earliest(as_of), reports_from)
@@ -240,9 +240,9 @@ class _Reading:
             if standard_left <= 0:
                 self._warn("has used up its standard time. Report its end, or its Remaining.")
             return max(0, standard_left)
-        if before and before.replan and before.replan.now < self._found.now:
-            if report.remaining and report in before.replan.actuals:
-                self._warn("has the same Remaining as last time, so no progress is counted.")
+        last = before.replan if before else None
+        if last and last.now < self._found.now and report.remaining and report in last.actuals:
+            self._warn("has the same Remaining as last time, so no progress is counted.")
         return report.remaining
 
     def _warn(self, text: str) -> None:
