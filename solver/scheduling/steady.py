@@ -21,8 +21,9 @@ from taktline.solver.scheduling.repair import Repair, Style
 NO_HOME = -1
 _MOST_JOBS_FOR_CP = 150
 _CP_SECONDS = 5.0
-_TRY = 0.1  # Of a step.
-_PATIENCE_PER_MOVE, _LEAST_PATIENCE = 60, 200  # Tries without a gain before the search ends.
+_TRY, _FRESH_STEPS, _MOST_STEPS = 0.3, 10, 200  # Steps of a budget.
+_FRESH_TRIES, _FRESH_EVERY = 3, 60  # Tries that start from home again.
+_PATIENCE_PER_MOVE, _LEAST_PATIENCE = 30, 60  # Tries without a gain before the search ends.
 
 
 class Steady:
@@ -43,12 +44,12 @@ class Steady:
         ]
 
     def fit(self, levels: Levels, budget: Budget) -> Schedule | None:
-        """A first schedule near home, caring less about home each time that none is found."""
-        loyalty, steps = 8.0, 0.25
-        while self._network and not budget.exhausted and loyalty > 0.01:
-            if found := self._repaired(levels, self._guide, loyalty, steps, budget):
+        """A first schedule near home. A low price on leaving finds one soonest."""
+        steps = 2.0
+        while self._network and not budget.exhausted and steps < _MOST_STEPS:
+            if found := self._repaired(levels, self._guide, 0.5 / steps, steps, budget):
                 return found
-            loyalty, steps = loyalty / 3, steps * 3
+            steps *= 2
         return None
 
     def improve(self, levels: Levels, schedule: Schedule, budget: Budget) -> Schedule:
@@ -58,11 +59,15 @@ class Steady:
             schedule, proven = self._solved(levels, schedule, budget.part(0.5, _CP_SECONDS))
             if proven:
                 return schedule
-        moved, idle = self.moved(schedule), 0
+        moved, tries, idle = self.moved(schedule), 0, 0
         while moved and self._network and not budget.exhausted:
-            loyalty = math.exp(self._random.uniform(0, 3.5))
-            found = self._repaired(levels, self._sent_home(schedule, moved), loyalty, _TRY, budget)
-            idle += 1
+            if tries < _FRESH_TRIES or self._random.random() < 1 / _FRESH_EVERY:
+                guide, loyalty, steps = self._guide, self._random.uniform(0.4, 3), _FRESH_STEPS
+            else:
+                guide, steps = self._sent_home(schedule, moved), _TRY
+                loyalty = math.exp(self._random.uniform(-3.5, 0.5))
+            found = self._repaired(levels, guide, loyalty, steps, budget)
+            tries, idle = tries + 1, idle + 1
             if found and len(now_moved := self.moved(found)) <= len(moved):
                 idle = 0 if len(now_moved) < len(moved) else idle
                 schedule, moved = found, now_moved
