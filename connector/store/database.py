@@ -79,9 +79,10 @@ class Database:
 
     @contextmanager
     def _explained(self, *others: type[Exception]) -> Iterator[None]:
+        failures: tuple[type[Exception], ...] = (SQLAlchemyError, OSError, OverflowError, *others)
         try:
             yield
-        except (SQLAlchemyError, OSError, OverflowError, *others) as error:
+        except failures as error:
             cause = without_secrets(str(getattr(error, "orig", None) or error), self._url)
             raise self.error(" ".join(cause.strip().partition("\n")[0].split())) from None
 
