@@ -1,0 +1,45 @@
+import pytest
+
+from taktline.connector.store import Store
+from taktline.model.plan import Change, PlanResult, Replan
+from tests.stored_runs import at, plan_of, run_of, station_of
+
+
+@pytest.fixture
+def history(tmp_path, run):
+    settings = "timezone = 'Europe/Paris'\n[store]\nurl = 'sqlite:///plant.db'"
+    (tmp_path / "plant.toml").write_text(settings)
+    return lambda *more: run("history", "--config", "plant.toml", *more)
+
+
+def test_runs_are_listed_newest_first_in_the_plants_time(history, sqlite_url):
+    replan = Replan(changes=[Change(work_order="A", kind="added")])
+    stations = [
+        station_of(status="late", replan=replan),
+        station_of(station="S2", stale_since=at(0), replan=replan),
+        station_of(station="S3", status="infeasible", operators={}),
+    ]
+    with Store(sqlite_url) as store:
+        store.record(run_of(0), plan_of("A"))
+        store.record(run_of(1, outcome="incomplete", trigger="drop"), PlanResult(stations=stations))
+        store.record(run_of(2, outcome="failed", published=False, messages=["Disk\nfull."]), None)
+    result = history("--limit", "2")
+    assert result.exit_code == 0
+    assert result.stdout.splitlines() == [
+        "Run      Started           Trigger   Outcome     Operators  Changes  Remarks",
+        "run-002  2027-01-06 08:00  schedule  failed              -        -  Disk\\nfull.",
+        "run-001  2027-01-05 08:00  drop      incomplete          4        1  "
+        "current plan; late: S1; stale: S2; no schedule: S3",
+    ]
+
+
+def test_no_database_is_made_just_to_say_that_it_is_empty(history, tmp_path):
+    assert "No run has been recorded" in history().stdout
+    assert not (tmp_path / "plant.db").exists()
+
+
+def test_a_broken_store_is_a_plain_error(history, tmp_path):
+    (tmp_path / "plant.db").write_text("Notes " * 100)
+    result = history()
+    assert result.exit_code == 1
+    assert result.stderr.startswith("error: The store sqlite:///")
