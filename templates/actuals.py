@@ -31,10 +31,10 @@ _ENTRIES = (
     Column("Actual end", 16, _ENTRY.but(number_format=_MOMENT)),
     Column("Remaining (h)", 12, _ENTRY),
     Column("Incident", 10, _ENTRY),
-    Column("Note", 22, _ENTRY.but(number_format=sheets.TEXT)),
+    Column("Note", 30, _ENTRY.but(wrap=True, number_format=sheets.TEXT)),
 )
 # Remaining counts from the time of planning, so one left in its cell would be counted again.
-_LAST = Column("Last reported (h to go)", 13, _PLANNED.but(number_format=sheets.HOURS))
+_LAST = Column("Last known (h to go)", 11, _PLANNED.but(number_format=sheets.HOURS))
 
 
 def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
@@ -98,10 +98,7 @@ def _reports(plant: Plant, plan: PlanResult) -> dict[str, Actual]:
     for report in plant.actuals:
         name = report.work_order
         if name not in plant.work_order or waiting.intersection(plant.work_order[name].stations):
-            given = {field: value for field, value in report if value or field == "remaining"}
-            if report.remaining and not report.end:
-                given["end"] = None  # The work was taken up again.
-            reports[name] = reports.get(name, report).model_copy(update=given)
+            reports[name] = reports[name].updated_by(report) if name in reports else report
     for station in current:
         reports |= progress.reports(station)
     return reports

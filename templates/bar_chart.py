@@ -252,7 +252,8 @@ class _StationChart:
             if cells.stop > reached:
                 start = bar.start if cells.first >= reached else self.grid.edges[reached]
                 label = canvas.EXPECTED if bar.expected else ""
-                self._bar(row, bar._replace(start=start), label, window, reached >= window.stop)
+                shown = canvas.darkened(bar)._replace(start=start)
+                self._bar(row, shown, label, window, reached >= window.stop)
                 reached = cells.stop
 
     def _bar(self, row: int, bar: Bar, label: str, window: Band, follows: bool = False) -> None:

@@ -81,6 +81,15 @@ def parted(bar: Bar, now: int) -> list[Bar]:
     return [bar._replace(end=now), rest] if bar.start < now else [rest]
 
 
+def darkened(bar: Bar) -> Bar:
+    """A REAL bar that stands out from the STD bar which it touches."""
+    if bar.expected:
+        return bar
+    return bar._replace(
+        colour=bytes(part * 2 // 3 for part in bytes.fromhex(bar.colour)).hex().upper()
+    )
+
+
 @cache
 def bar_style(colour: str) -> Style:
     """A bar with dark ends, and text that stands out from its colour."""

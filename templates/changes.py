@@ -23,7 +23,7 @@ _TEXT = BODY.but(shrink=True)
 _MOMENT = BODY.but(align="center", number_format="ddd d mmm hh:mm")
 _HOURS = BODY.but(align="center", number_format=sheets.HOURS)
 _COLUMNS = (
-    Column("Station", 10, _TEXT),
+    Column("Station", 17, _TEXT),
     Column("Work order", 14, _TEXT.but(bold=True, number_format=sheets.TEXT)),
     Column("Designation", 34, _TEXT),
     Column("Change", 14, _TEXT),
@@ -59,6 +59,7 @@ def draw_changes(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     if rows := [values for each in plan.stations for values in _rows(plant, each)]:
         last = sheet.table(row + 1, _COLUMNS, rows)
         sheet.raw.auto_filter.ref = f"A{row + 1}:{get_column_letter(len(_COLUMNS))}{last}"
+        sheet.raw.print_title_rows = f"{row + 1}:{row + 1}"
     sheet.print_setup("Changes")
 
 
@@ -80,7 +81,7 @@ def _sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]
     elif before is None:
         yield f"{name}: this is the first plan of its cycle.", bold
     else:
-        counts = Counter(change.kind for change, _ in _pairs(station))
+        counts: Counter[str] = Counter(change.kind for change, _ in _pairs(station))
         what = ", ".join(f"{counts[kind]} {word}" for kind, word in _KINDS.items() if counts[kind])
         what = f"{wording.counted(counts.total(), 'work order')} changed ({what})" if what else ""
         if before == station.operators:

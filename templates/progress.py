@@ -43,7 +43,7 @@ def reports(station: StationPlan) -> dict[str, Actual]:
 
 
 def as_standard(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
-    """The entry at its planned times. None for work that began before any plan had it."""
+    """The entry at its planned times. None for work that has begun and names none."""
     if order.state == "planned":
         return order
     if order.standard is None:

@@ -157,13 +157,15 @@ class _StationTracker:
             sheet.put(row, 2, "STD", _KIND)
             rows.append(_Row(lanes.draw_slots(self.canvas, self.plant, row, placed), blank=False))
         sheet.put(top, 1, position.position, _POSITION.but(top=THIN))
-        for gap in lanes.gaps(self.grid, [slot for placed in std for slot in placed]):
+        real = self._real(orders) or [[]]
+        # Whoever is still at started work is not waiting, though its standard time is over.
+        rests = [lanes.slots(self.grid, [bar]) for bars in real for bar in bars if bar.expected]
+        for gap in lanes.gaps(self.grid, [slot for placed in (*std, *rests) for slot in placed]):
             marks = sorted(cell for cell in self.canvas.marks if gap.first < cell < gap.stop)
             for first, stop in pairwise([gap.first, *marks, gap.stop]):
                 self.canvas.put(top, Band(first, stop), "W", _WAIT)
         names = wording.holders(position, self.shifts)
         look = Style(size=9, fill=sheets.PALE, italic=not position.names, wrap=len(names) > 1)
-        real = self._real(orders) or [[]]
         for index, bars in enumerate(real):
             row, least = top + len(rows), 0 if index else _NAME_HEIGHT * len(names)
             ruled = look.but(shrink=not look.wrap, bottom=THIN if bars is real[-1] else None)
@@ -184,7 +186,7 @@ class _StationTracker:
 
     def _records(self, milestones: list[PlannedOrder]) -> None:
         """The rows for what went wrong, with the incidents reported, and the milestones."""
-        incidents = defaultdict(list)
+        incidents: dict[str, list[Bar]] = defaultdict(list)
         for order in self.station.work_orders:
             if report := self.reports.get(order.work_order):
                 for kind in set(report.incidents):

@@ -111,7 +111,7 @@ def test_in_use_never_exceeds_the_team_and_the_peak_is_that_from_now(chart):
 def test_overlapping_reports_get_a_row_each_and_incidents_their_type(track):
     sheet = track["S1"]
     row = row_of(sheet, M1)
-    assert labels(sheet, row)[:6] == [M1, "STD", "A", "B", "W", "C"]
+    assert labels(sheet, row)[:6] == [M1, "STD", "A", "B", "C", "W"]
     assert labels(sheet, row + 1) == ["Operator 014", "REAL", "A"]
     assert labels(sheet, row + 2) == ["REAL", "B", "»B"]
     found = {kind: labels(sheet, row_of(sheet, f"Incidents {kind}"))[1:] for kind in "FPQ"}
@@ -119,7 +119,7 @@ def test_overlapping_reports_get_a_row_each_and_incidents_their_type(track):
     assert said([sheet], "No rivets")
 
 
-def test_work_that_began_before_any_plan_had_it_has_no_std_bar():
+def test_begun_work_with_no_standard_times_has_no_std_bar():
     sheet = opened(bar_chart(*replanned({"A": {"state": "finished"}})))["S1"]
     row = row_of(sheet, "A")
     assert (bars(sheet, row), bars(sheet, row + 1)) == ([], [(11, 22)])
