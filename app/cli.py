@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from taktline.commands import check, plan, samples, verify
+from taktline.commands import check, history, nightly, plan, samples, verify
 from taktline.commands.console import prepare_streams, say
 from taktline.commands.failures import guarded
 
@@ -21,6 +21,8 @@ app.command()(guarded(check.check))
 app.command()(guarded(plan.plan))
 app.command()(guarded(plan.tradeoff))
 app.command()(guarded(verify.verify))
+app.command()(guarded(nightly.nightly))
+app.command()(guarded(history.history))
 
 
 def _show_version(asked: bool) -> None:

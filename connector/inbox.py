@@ -178,7 +178,9 @@ class Inbox:
             if seen.sha256 is None:
                 continue
             version, drop = Version(name=name, sha256=seen.sha256), seen.drop
-            is_in_doubt = ACTUALS.name in drop.tables and drop.findings
+            is_in_doubt = drop.standing == "refused" or (
+                ACTUALS.name in drop.tables and drop.findings
+            )
             if name in names or (name, seen.sha256) in held or is_in_doubt:
                 seen.drop = self._drop(state, examiner.described(version), examiner)
             elif set(drop.tables) - {ACTUALS.name}:
@@ -227,7 +229,7 @@ class Inbox:
 def verdict(drop: Drop) -> str:
     """What became of a file, in a sentence or two."""
     if drop.standing == "replaced":
-        return "REPLACED. Newer files supply its tables."
+        return "REPLACED. Newer files have taken its place."
     if drop.standing == "refused":
         kept = " Its sound Actuals are kept." if drop.tables else ""
         return (

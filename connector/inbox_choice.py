@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
-from taktline.connector.inbox_state import State, Version, suppliers
+from taktline.connector.inbox_state import Held, State, Version, suppliers
 from taktline.connector.inbox_tables import Examiner, errors_in
 
 _EXHAUSTIVE_UP_TO = 5  # Waiting files. With more, trying every choice would take minutes.
@@ -12,19 +12,19 @@ _MOST_ALIKE = 2  # Waiting files with the same tables, as an ERP's daily export 
 
 
 def admit(state: State, examiner: Examiner) -> None:
-    """Put in force every group of waiting files that leaves no error, and forget what is outdated."""
+    """Put in force each group of waiting files that leaves no error; forget what is outdated."""
     while group := _sound_group(state, examiner):
         for held in state.held:
             held.in_force |= held.version in group
     alike: Counter[tuple[str, ...]] = Counter()
-    kept = []
+    kept: list[Held] = []
     for held in reversed(state.held):
         version = held.version
         if not held.in_force:
             alike[version.tables] += 1
             if alike[version.tables] > _MOST_ALIKE:
                 continue
-        if _supplying(state, [version]):
+        if held not in kept and _supplying(state, [version]):
             kept.append(held)
     state.held = kept[::-1]
 

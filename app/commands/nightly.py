@@ -1,0 +1,78 @@
+"""`taktline nightly`."""
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from typer import BadParameter, Option
+
+from taktline.commands.arguments import Config
+from taktline.commands.console import say, tell
+from taktline.commands.failures import Status
+
+if TYPE_CHECKING:
+    import threading
+
+    from taktline.model.run import RunRecord
+    from taktline.settings import Settings
+
+Once = Annotated[bool, Option("--once", help="Run now, and exit.")]
+AsOf = Annotated[
+    str | None,
+    Option(metavar="TIME", help='With --once, the clock of the run, as in "2027-01-05 16:00".'),
+]
+
+
+def nightly(config: Config = None, once: Once = False, as_of: AsOf = None) -> Status:
+    """Plan every night, and answer the files dropped in the inbox."""
+    if as_of is not None and not once:
+        raise BadParameter("it sets the clock of one run, so add --once.", param_hint="--as-of")
+
+    from taktline.machine import local_timezone
+    from taktline.service.process import logging_plainly, until_signalled
+    from taktline.settings import load_settings
+
+    settings = load_settings(config)
+    timezone = settings.timezone or local_timezone()
+    with logging_plainly(settings, timezone):
+        return until_signalled(partial(_work, settings, timezone, once, as_of))
+
+
+def _work(
+    settings: "Settings", timezone: str, once: bool, as_of: str | None, stop: "threading.Event"
+) -> Status:
+    """The slow imports come here, where a signal already means a clean stop."""
+    from taktline.model.findings import Finding, InputError
+    from taktline.model.plant import Plant
+    from taktline.replanning import time_of_planning
+    from taktline.service.loop import run_and_tell, serve
+    from taktline.service.run import BusyError
+
+    if not (settings.source.inbox or settings.source.url):
+        remedy = "Set source.inbox, source.url or both in the file given with --config."
+        raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
+    zone_only, order = Plant.model_construct(timezone=timezone), settings.source.date_order
+    moment = None if as_of is None else time_of_planning(as_of, zone_only, order)
+    try:
+        if once:
+            return _summed_up(settings, run_and_tell(settings, "manual", stop, moment))
+        serve(settings, timezone, stop)
+    except BusyError as error:
+        tell(f"error: {error}")
+        return Status.FAILED
+    return Status.DONE
+
+
+def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
+    """Print the run's summary. The input is to blame if the run failed with one of its errors."""
+    from taktline.connector.runs import SUMMARY, Runs
+
+    summary = ""
+    with suppress(OSError):
+        summary = (Runs(settings.output.folder).folder(record.id) / SUMMARY).read_text("utf-8")
+    for line in summary.splitlines():
+        say(line)
+    if record.outcome == "failed":
+        is_input = any(f"  error: {message}" in summary for message in record.messages)
+        return Status.BAD_INPUT if is_input else Status.FAILED
+    return Status.DONE if record.outcome == "done" else Status.NO_VALID_RESULT
