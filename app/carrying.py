@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from taktline.connector.actuals import accumulated
+from taktline.model.calendar import Timeline
 from taktline.model.plan import PlanResult, Replan, StationPlan, is_of_earlier_cycle
 from taktline.model.plant import Plant
 from taktline.model.verify import verify_plan
@@ -20,7 +21,9 @@ def with_other_stations(
     left_out = {each.station: each for each in previous.stations if each.station not in planned}
     parts = []
     for group in station_groups(plant):
-        if plans := [_unchanged(plant, left_out[name]) for name in group if name in left_out]:
+        if plans := [
+            _unchanged(plant, left_out[name], as_of) for name in group if name in left_out
+        ]:
             if verify_plan(plant, _joined(plant, plans).model_copy(update={"as_of": as_of})):
                 stale = [{"stale_since": each.stale_since or as_of} for each in plans]
                 plans = [p.model_copy(update=mark) for p, mark in zip(plans, stale, strict=True)]
@@ -29,17 +32,20 @@ def with_other_stations(
 
 
 def _joined(plant: Plant, plans: list[StationPlan]) -> PlanResult:
-    bound = plans[0].replan and plans[0].replan.joint_bound
+    bound = plans[0].replan.joint_bound if plans[0].replan else None
     return plant_plan(plant, plans) if bound is None else with_bound(plant, plans, bound)
 
 
-def _unchanged(plant: Plant, plan: StationPlan) -> StationPlan:
+def _unchanged(plant: Plant, plan: StationPlan, as_of: datetime) -> StationPlan:
     """It holds on to new reports, so that the run which next plans it has them."""
     replan = plan.replan or Replan()
     here = {entry.work_order for entry in plan.work_orders}
     here |= {order.name for order in plant.work_orders if order.stations == (plan.station,)}
+    # A held Remaining counts from the plan's own minute, and a new one from today's.
+    timeline = Timeline(plant.calendar(plan.station), plan.starts_at or as_of)
+    passed = max(0, timeline.earliest(as_of) - replan.now)
     new = [
-        each
+        each.model_copy(update={"remaining": each.remaining + passed}) if each.remaining else each
         for each in plant.actuals
         if each.work_order in here and not is_of_earlier_cycle(each, replan.reports_from)
     ]

@@ -86,8 +86,21 @@ def _typed_in(
     typed: list[Actual] = []
     for tracker in edited:
         reports, found = read_actuals(tracker, plant, options)
-        new = [each for each in reports if each != known.get(each.work_order)]
+        new = list(filter(None, (_news(each, known.get(each.work_order)) for each in reports)))
         message = f"Read what was typed into it. Work orders with a new report: {len(new)}."
         findings += [*found, Finding(severity="note", source=tracker.name, message=message)]
         typed += new
     return typed
+
+
+def _news(row: Actual, known: Actual | None) -> Actual | None:
+    """A tracker's row without the times that we printed in it, unless it tells of progress."""
+    if (
+        known is None
+        or row.remaining is not None
+        or (row.start, row.end) != (known.start, known.end)
+    ):
+        return row
+    if (row.incidents, row.note) == (known.incidents, known.note):
+        return None
+    return row.model_copy(update={"start": None, "end": None})

@@ -11,7 +11,7 @@ from taktline.connector.names import fold
 from taktline.connector.options import DEFAULT_OPTIONS
 from taktline.model.columns import ACTUALS, PLANT_TABLES
 
-_CONTEXT = "Planned "  # How the columns begin that only help the floor to find a row.
+_CONTEXT = ("Planned ", "Last known")  # How the columns begin that the floor only reads.
 _SIGNS = {"Work order", "Planned work", "Planned station", "Planned crew", "Planned start"}
 _HEADER_DEPTH = 10
 

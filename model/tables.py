@@ -147,14 +147,15 @@ class Actual(Record):
     note: str = ""
 
     def updated_by(self, fresh: "Actual") -> "Actual":
-        """What a newer report leaves blank stays, except Remaining and a time it contradicts."""
+        """What a newer report leaves blank stays, unless its news of progress outdates that."""
+        is_remark = not (fresh.start or fresh.end) and fresh.remaining is None
         restarted = fresh.start and self.end and fresh.start > self.end
         predated = fresh.end and self.start and fresh.end < self.start
         return Actual(
             work_order=fresh.work_order,
             start=fresh.start or (None if predated else self.start),
             end=fresh.end or (None if fresh.remaining or restarted else self.end),
-            remaining=fresh.remaining,
+            remaining=self.remaining if is_remark else fresh.remaining,
             incidents=fresh.incidents or self.incidents,
             note=fresh.note or self.note,
         )

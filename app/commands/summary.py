@@ -89,7 +89,7 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
             for name in before | station.operators
             if before.get(name, 0) != station.operators.get(name, 0)
         ]
-        kinds = Counter(each.kind for each in replan.changes)
+        kinds = Counter[str](each.kind for each in replan.changes)
         changes = [f"{kinds[kind]} {words}" for kind, words in _CHANGES.items() if kinds[kind]]
         yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
     yield from (f"warning: {each}" for each in replan.warnings[:_MOST_WARNINGS])

@@ -58,6 +58,19 @@ def test_what_was_typed_is_read_in_and_kept_and_a_second_run_changes_nothing(run
     assert (entry("A")["end"], kept()) == (240, [typed])
 
 
+def test_a_tracker_saved_with_only_a_note_added_keeps_the_remaining_time(run):
+    type_in("A")
+    run(*AGAIN)
+    book = load_workbook("out/tracker.xlsx")
+    book["Actuals"].cell(2, [c.value for c in book["Actuals"][1]].index("Note") + 1, "No rivets")
+    book.save("out/tracker.xlsx")
+    assert "not known" not in run(*AGAIN).stderr
+    assert (entry("A")["end"], stations()["S1"]["replan"]["actuals"][0]["note"]) == (
+        240,
+        "No rivets",
+    )
+
+
 def test_without_previous_an_edited_tracker_is_only_kept(run):
     first = type_in("A")
     run(*PLAN)
