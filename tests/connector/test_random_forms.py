@@ -171,7 +171,7 @@ def test_a_random_plant_in_a_random_form_reads_back_the_same(seed, tmp_path):
     content = {
         table.name: laid_out(table, rows[table.name], rng, write is not as_frames)
         for table in rng.sample(PLANT_TABLES, len(PLANT_TABLES))
-        if rows[table.name]
+        if rows.get(table.name)
     }
     if write is as_csv:
         encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
