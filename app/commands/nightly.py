@@ -51,7 +51,8 @@ def _work(
     if not (settings.source.inbox or settings.source.url):
         remedy = "Set source.inbox, source.url or both in the file given with --config."
         raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
-    zone_only, order = Plant.model_construct(timezone=timezone), settings.source.date_order
+    zone_only = Plant.model_construct(stations=(), timezone=timezone)
+    order = settings.source.date_order
     moment = None if as_of is None else time_of_planning(as_of, zone_only, order)
     try:
         if once:
