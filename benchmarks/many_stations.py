@@ -117,7 +117,7 @@ def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--stations", type=int, default=100)
     options.add_argument("--size", type=int, default=200, help="200 gives about 300 work orders")
-    options.add_argument("--time-limit", type=float, default=2)
+    options.add_argument("--time-limit", type=float, default=1)
     options.add_argument("--workers", type=int, default=usable_cores())
     options.add_argument("--seed", type=int, default=0)
     given = options.parse_args()
