@@ -55,8 +55,8 @@ def run_once(
             return _follow_up(run, _attempt(run, stop))
     except OSError as error:  # Without the lock, nothing may be written.
         run.id = Runs.id_at(now)
-        run.say("The output folder cannot be used.")
         run.explain(error)
+        run.say("The output folder cannot be used.")
         return run.record("failed")
 
 

@@ -1,5 +1,6 @@
 """A run under way: what it has learnt so far, as a record and as a page for people."""
 
+import errno
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -66,14 +67,15 @@ class Run:
             self.messages.append(message.encode(errors="replace").decode())
 
     def explain(self, error: Exception) -> None:
-        """Say why the run failed."""
+        """Say why the run failed, ahead of all else."""
         if isinstance(error, InputError):
             self.findings += [each for each in error.findings if each not in self.findings]
-        causes = _causes(error)
+        causes, earlier, self.messages = _causes(error), self.messages, []
         for cause in causes[:_MOST_ERRORS]:
             self.say(cause)
         if more := causes[_MOST_ERRORS:]:
             self.say(f"There are {len(more)} more.")
+        self.messages += earlier
 
     @contextmanager
     def tolerating(self, consequence: str) -> Iterator[None]:
@@ -137,6 +139,7 @@ def _causes(error: Exception) -> list[str]:
         return [str(error)]
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
-        return [f"{place}{error.strerror or error}."]
+        remedy = " Free some space." if error.errno == errno.ENOSPC else ""
+        return [f"{place}{error.strerror or error}.{remedy}"]
     _log.error("A fault in Taktline", exc_info=error)
     return [f"This is a fault in Taktline, not in the input ({type(error).__name__}: {error})."]

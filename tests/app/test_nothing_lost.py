@@ -62,9 +62,9 @@ def run_watched(site, step):
     def audit(name, arguments):
         writes = name == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
         is_scratch = "openpyxl." in str(arguments[:1])
-        if (writes or name in CHANGES) and not is_scratch:
-            if not (name == "os.mkdir" and Path(arguments[0]).is_dir()):
-                step(f"{name} {arguments[:2]}")
+        is_idle = name == "os.mkdir" and Path(arguments[0]).is_dir()
+        if (writes or name in CHANGES) and not (is_scratch or is_idle):
+            step(f"{name} {arguments[:2]}")
 
     def flush(handle, fsync=os.fsync):
         step("fsync")

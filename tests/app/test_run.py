@@ -69,7 +69,7 @@ def test_only_one_run_at_a_time(site):
 
 def test_an_unusable_output_folder_is_a_failed_record(site):
     site.out.write_text("a file")
-    assert site.run().messages[0] == "The output folder cannot be used."
+    assert site.run().messages[-1] == "The output folder cannot be used."
 
 
 @pytest.mark.parametrize("fault", ["stop", "crash", "wrong plan"])
@@ -111,7 +111,7 @@ def test_a_dead_source_fails_the_run_and_what_was_typed_survives(site, erp):
     (site.root / "erp.db").unlink()
     bad = site.run(monday(9))
     assert bad.outcome == "failed"
-    assert any("There is no database file" in each for each in bad.messages)
+    assert "There is no database file" in bad.messages[0]
     assert site.shown(but=["tracker.xlsx"]) == good.id
     assert [each.actual.start for each in site.store.actuals()] == [monday(8)]
 
