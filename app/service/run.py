@@ -157,7 +157,7 @@ def _last_good_plant(runs: Runs) -> Plant | None:
 
 def _rendered(run: Run, results: list[tuple[object, ResultRecord]]) -> dict[str, bytes]:
     """The files of every result, each judged against the input that it was made from."""
-    files = {}
+    files: dict[str, bytes] = {}
     for given, result in results:
         kind = kind_of(result)
         if violations := kind.verify(given, result):

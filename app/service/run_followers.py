@@ -44,8 +44,8 @@ def record_missed(run: Run, record: RunRecord) -> None:
             each,
             PlanResult.model_validate_json(plan) if plan else None,
             plant.actuals if plant else (),
-            plant and {order.name: order.designation for order in plant.work_orders},
-            plant and {name: plant.calendar(name) for name in plant.station},
+            {order.name: order.designation for order in plant.work_orders} if plant else None,
+            {name: plant.calendar(name) for name in plant.station} if plant else None,
         )
 
 

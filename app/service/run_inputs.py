@@ -61,9 +61,9 @@ def read_inputs(run: Run) -> Inputs:
             supplied, state = inbox.supplied(base), states.load()
         gathered, origins = supplied.gathered, supplied.origins
         dropped = list(zip(supplied.actuals, map(states.copy_of, state.actuals), strict=True))
-        for table, version in suppliers(state.in_force).items():
+        for supplies, version in suppliers(state.in_force).items():
             name = f"inbox/{version.name}"
-            run.note_input(table, name, name, states.copy_of(version).read_bytes())
+            run.note_input(supplies, name, name, states.copy_of(version).read_bytes())
     if gathered is None:
         remedy = "Set source.inbox or source.url."
         raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
