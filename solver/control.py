@@ -30,7 +30,8 @@ class Options:
 
     `time_limit` is wall-clock seconds per station. `effort`, if given, limits counted search steps
     instead, so that a run with one worker repeats exactly. Setting `stop`, from any thread, ends
-    the search with the best so far. `on_progress` is called from worker threads.
+    the search with the best so far. `memory_mb` caps searches that remember states.
+    `on_progress` is called from worker threads.
     """
 
     time_limit: float = 60.0
@@ -38,5 +39,6 @@ class Options:
     seed: int = 0
     method: str = "auto"
     effort: int | None = None
+    memory_mb: int = 2048
     stop: threading.Event = field(default_factory=threading.Event)
     on_progress: Callable[[Progress], None] = lambda progress: None

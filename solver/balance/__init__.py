@@ -1,0 +1,1 @@
+"""Line balancing: tasks to stations, for the fewest stations, shortest cycle or least cost."""
