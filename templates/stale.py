@@ -37,7 +37,7 @@ def stale_remarks(plant: Plant, station: StationPlan) -> list[str]:
         return []
     since = station.stale_since.astimezone(plant.zone)
     remarks = [
-        f"Stale: planning has failed since {since:%a %d %b %Y %H:%M}. This is the last good plan, "
+        f"Stale: not planned since {since:%a %d %b %Y %H:%M}. This is the last good plan, "
         "without any later input or report."
     ]
     drawn = station.ends_at and station.has_schedule

@@ -35,7 +35,7 @@ def files():
 def test_the_documented_example_is_checked_planned_and_verified(run):
     assert run("check", "--config", CONFIG).stdout.endswith(EXAMPLE["text"])
     assert run("plan", "--config", CONFIG, "--method", "cp", "--workers", "1").exit_code == 0
-    assert run("verify", "out/plan.json", "--config", CONFIG).exit_code == 0
+    assert run("verify", "site 100%/out/plan.json", "--config", CONFIG).exit_code == 0
 
 
 @pytest.mark.usefixtures("example")

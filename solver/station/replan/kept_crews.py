@@ -2,14 +2,21 @@
 
 Going through the work in order of start always finds a free position, since the team covers the
 peak. Each work order takes its former crew where that is free, and otherwise the positions whose
-own former work is in the way least.
+own former work is in the way least. CP-SAT then improves on that where anyone was swapped.
 """
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
+from ortools.sat.python import cp_model
+
 from taktline.model.plan import PlannedOrder
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
 from taktline.solver.station.crews import position_name
+
+_SECONDS = 1.0
+_MOST_CHOICES = 10_000
 
 
 def kept_crews(
@@ -17,6 +24,7 @@ def kept_crews(
     team: Mapping[str, int],
     now: int,
     earlier: Mapping[str, PlannedOrder],
+    budget: Budget,
 ) -> list[PlannedOrder]:
     """The entries in order of start, each with a crew. Past work keeps its own, clash or not."""
     # Of two started work orders that claim one position, the later has it: its people moved on.
@@ -24,7 +32,12 @@ def kept_crews(
     crews: dict[str, tuple[str, ...]] = {}
     for profile, size in team.items():
         own = [entry for entry in turns if entry.profile == profile]
-        crews |= _crews(own, [position_name(profile, i) for i in range(size)], now, earlier)
+        positions = [position_name(profile, index) for index in range(size)]
+        crews |= _crews(own, positions, now, earlier)
+        ahead = [entry for entry in own if entry.end > max(now, entry.start)]
+        crews |= _fewest_swaps(
+            ahead, positions, crews, earlier, budget.part(1 / len(team), _SECONDS)
+        )
     crewed = [entry.model_copy(update={"crew": crews.get(entry.work_order, ())}) for entry in turns]
     return sorted(crewed, key=lambda entry: (entry.start, entry.end))
 
@@ -60,6 +73,45 @@ def _crews(
             if position in wanted and (start, entry.end) in wanted[position]:
                 wanted[position].remove((start, entry.end))
     return crews
+
+
+def _fewest_swaps(
+    ahead: list[PlannedOrder],
+    positions: list[str],
+    crews: Mapping[str, tuple[str, ...]],
+    earlier: Mapping[str, PlannedOrder],
+    budget: Budget,
+) -> dict[str, tuple[str, ...]]:
+    """Better crews for work that has not begun, if any are found."""
+    wishes = {
+        e.work_order: set(earlier[e.work_order].crew).intersection(positions)
+        for e in ahead
+        if e.state == "planned" and e.work_order in earlier
+    }
+    kept = sum(len(wish.intersection(crews[name])) for name, wish in wishes.items())
+    if kept == sum(map(len, wishes.values())) or len(ahead) * len(positions) > _MOST_CHOICES:
+        return {}
+    model = cp_model.CpModel()
+    works = {e.work_order: {p: model.new_bool_var("") for p in positions} for e in ahead}
+    for entry in ahead:
+        own = works[entry.work_order]
+        model.add(sum(own.values()) == entry.operators)
+        for position, flag in own.items():
+            model.add_hint(flag, position in crews[entry.work_order])
+            if entry.state != "planned":
+                model.add(flag == int(position in crews[entry.work_order]))
+        running = [works[each.work_order] for each in ahead if each.start <= entry.start < each.end]
+        for position in positions:
+            model.add_at_most_one(each[position] for each in running)
+    staying = sum(works[name][position] for name, wish in wishes.items() for position in wish)
+    model.maximize(staying)
+
+    def read(values: cpsat.Values) -> dict[str, tuple[str, ...]]:
+        if values.value(staying) <= kept:
+            return {}
+        return {name: tuple(p for p in own if values.value(own[p])) for name, own in works.items()}
+
+    return cpsat.solve(model, budget, read, parameters={"linearization_level": 2}).found or {}
 
 
 def _in_the_way(spans: list[tuple[int, int]], start: int, end: int) -> tuple[int, float]:

@@ -66,8 +66,8 @@ def replan(
         else:
             failed = levelling.without_schedule(plant, stations, "unknown", [_NOTHING_FOUND, *why])
         return report.with_standings(failed, standings, mark)
-    schedule = _steadiest(remainder, search, options, budget.leaving(0.03, 1.0))
-    plan = report.replanned(remainder, search, schedule, proven_late)
+    schedule = _steadiest(remainder, search, options, budget.leaving(0.1, 3.0))
+    plan = report.replanned(remainder, search, schedule, proven_late, budget)
     return report.with_standings(plan, standings, mark)
 
 

@@ -6,6 +6,7 @@ from taktline.model.plan import PlannedOrder, PlanResult, Replan, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import WorkOrder
 from taktline.model.verify_begun import breaches_by_begun_work
+from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.levelling import with_bound
 from taktline.solver.station.reasons.words import chained, hours
@@ -63,7 +64,7 @@ def with_standings(plan: PlanResult, standings: Mapping[str, Standing], mark: st
 
 
 def replanned(
-    remainder: Remainder, search: Search, schedule: Schedule, proven_late: bool
+    remainder: Remainder, search: Search, schedule: Schedule, proven_late: bool, budget: Budget
 ) -> PlanResult:
     """The stations' plans from a schedule of the remaining work."""
     plant, formulation = remainder.plant, search.formulation
@@ -77,7 +78,7 @@ def replanned(
             start = schedule.starts[job] - formulation.offsets[way.station]
             mode, timeline = formulation.modes[job][way.mode], remainder.timelines[station]
             entries[station].append(planned_order(plant.work_order[name], mode, start, timeline))
-    plans = [_station(remainder, name, each, proven_late) for name, each in entries.items()]
+    plans = [_station(remainder, name, each, proven_late, budget) for name, each in entries.items()]
     gap = formulation.money(problem.cost(problem.levels(schedule)) - search.incumbent.bound)
     together = plant_plan(plant, plans)
     if together.status == "late" or together.cost is None:
@@ -86,7 +87,11 @@ def replanned(
 
 
 def _station(
-    remainder: Remainder, station: str, entries: list[PlannedOrder], proven_late: bool
+    remainder: Remainder,
+    station: str,
+    entries: list[PlannedOrder],
+    proven_late: bool,
+    budget: Budget,
 ) -> StationPlan:
     plant, standing = remainder.plant, remainder.standings[station]
     earlier = {e.work_order: e for e in standing.before.work_orders} if standing.before else {}
@@ -94,7 +99,7 @@ def _station(
     published = remainder.team(station)
     sizes = {name: max(peaks.get(name, 0), published.get(name, 0)) for name in plant.profile}
     team = {name: size for name, size in sizes.items() if size}
-    crewed = kept_crews(entries, team, standing.now, earlier)
+    crewed = kept_crews(entries, team, standing.now, earlier, budget)
     orders = tuple(_with_first(entry, earlier.get(entry.work_order), standing) for entry in crewed)
     overrun = max(0, max((e.end for e in orders), default=0) - plant.station[station].cycle_time)
     late = [

@@ -117,22 +117,9 @@ def _merged(earlier: Actual | None, fresh: Actual | None, passed: int) -> Actual
     """
     if not earlier:
         return fresh
-    fresh = fresh or Actual(work_order=earlier.work_order)
-    start, end = fresh.start or earlier.start, fresh.end or earlier.end
-    backwards = start and end and end < start
-    if not fresh.end and (fresh.remaining or (backwards and fresh.start)):
-        end = None
-    elif backwards and fresh.end:
-        start = fresh.start
     run_down = earlier.remaining and max(0, earlier.remaining - passed)
-    return Actual(
-        work_order=fresh.work_order,
-        start=start,
-        end=end,
-        remaining=fresh.remaining if shows_progress(fresh) else run_down,
-        incidents=fresh.incidents or earlier.incidents,
-        note=fresh.note or earlier.note,
-    )
+    known = earlier.model_copy(update={"remaining": run_down})
+    return known.updated_by(fresh) if fresh else known
 
 
 class _Reading:
