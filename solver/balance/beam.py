@@ -213,7 +213,7 @@ def _new_bench(tasks: Tasks, words: int, kept: int) -> Bench:
 
 
 def _dominance(graph: Graph) -> Flags:
-    """Jackson's rule: a task that is no shorter, and has all the followers of another, goes first."""
+    """Jackson's rule: a task that is no shorter and has all another's followers goes first."""
     problem = graph.problem
     plain = problem.times.shape[:2] == (1, 1) and not (problem.allowed or problem.apart)
     if not plain or problem.u_shaped or problem.tasks > _MOST_TASKS_FOR_DOMINANCE:

@@ -55,7 +55,7 @@ class States(NamedTuple):
 
 
 class Brood(NamedTuple):
-    """The next station's states. `slots` is their hash table; scores up to `floor[0]` are dropped."""
+    """The next station's states. `slots` is their hash table; scores must pass `floor[0]`."""
 
     states: States
     slots: Ints

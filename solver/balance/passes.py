@@ -77,7 +77,7 @@ class Passes:
             self._width = min(self._widest, max(1, self._width * min(_GROWTH, room)))
 
     def _search(self, end: _End, cycle: int, cutoff: int, budget: Budget) -> bool:
-        """One beam, in a style drawn at random. The less idle time there may be, the more it counts."""
+        """One beam, in a random style. The less idle time there may be, the more it counts."""
         dice, problem = self._random, self._problem
         work = cost_shares(problem, cycle).sum() / max(
             1, min(cutoff, problem.tasks * max(problem.costs))

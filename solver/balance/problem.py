@@ -1,4 +1,4 @@
-"""A balancing problem in whole numbers. Stations count from 0; arcs run from lower to higher tasks."""
+"""A balancing problem in whole numbers. Stations count from 0, and arcs run to higher tasks."""
 
 import math
 import threading
@@ -24,7 +24,7 @@ class Assignment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`times[e, m, t]` is task `t` on equipment `e` by measure `m`; every measure must fit the cycle.
+    """`times[e, m, t]` is task `t` on equipment `e` by measure `m`; each must fit the cycle.
 
     Measure 0 is the load. Without equipment there is one, at a cost of 1. `cycle` is None where it
     is the objective; `most_stations` is then given, and may be in any case. `allowed` holds the
