@@ -5,11 +5,12 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from taktline.connector.grids import Grid, Line, text_of
-from taktline.connector.names import fold
+from taktline.connector.names import Names, fold
 from taktline.connector.options import ColumnSource, ReadOptions
 from taktline.connector.quantities import UNITS
 from taktline.model.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
 from taktline.model.columns import Column, Table
+from taktline.model.line_columns import TASKS, TIME_OF
 
 NEAR_MISS = 0.8
 DATED_KINDS = ("moment", "limit")
@@ -19,6 +20,7 @@ _HEADER_DEPTH = 50
 _LONGEST_HEADING = 120
 _BRACKETED = re.compile(r"(?is)(.+?)[(\[](?:[ie]n )?([^()\[\]]*)[)\]]\W*")
 _LAST_WORD = re.compile(r"(?is)(.+?)(?:[ _][ie]n)?[\s_/]([^\W\d_]+)\.?")
+_TIME_OF = re.compile(r"(?is)(?:time|tiempo|temps|zeit)(\s*:\s*|[\s_]+)(.+)")
 _CHILD_TABLE = re.compile(r"(?i)^(?:work orders|operations)/|\s*\(operations\)$")
 _NO_UNIT = re.compile(
     "units?|unidad(?:es)?|unites?|einheit|text[eo]?|id|no|nr|na|number|count|qty|pcs|anzahl|list"
@@ -60,7 +62,12 @@ class Headings:
     """Every way to head the columns of one table. `mapped` is what the settings say."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
-        columns = table.columns + table.extras
+        every = table.columns + table.extras
+        columns = [each for each in every if not each.name.startswith(TIME_OF)]
+        # Kept apart, since "Time: S" and "Time (s)" fold alike.
+        self._variants = {c.name.removeprefix(TIME_OF): c for c in every if c not in columns}
+        self.variant_names = Names(self._variants)
+        self._has_variants = table.name == TASKS.name
         given = options.columns.get(table.key, {})
         self.mapped = {
             column: ColumnSource(heading=source) if isinstance(source, str) else source
@@ -93,6 +100,10 @@ class Headings:
         """The column that a heading names, if any."""
         if not heading or len(heading) > _LONGEST_HEADING:
             return None
+        if self._has_variants and (parts := _TIME_OF.fullmatch(heading)):
+            is_mapped = any(heading == source.heading for source in self.mapped.values())
+            if not is_mapped and ((match := self._variant(parts[2])) or ":" in parts[1]):
+                return match
         if match := self._known.get(_key(heading)):
             return match
         if (bare := _CHILD_TABLE.sub("", heading)) != heading:
@@ -102,6 +113,27 @@ class Headings:
         if (parts := _LAST_WORD.fullmatch(heading)) and fold(parts[2]) in UNITS:
             match = self._known.get(fold(parts[1]))
             return match._replace(unit=parts[2]) if match and match.column.unit else None
+        return None
+
+    def variant_in(self, heading: str) -> str | None:
+        """The equipment or model that a heading such as `Time: Robot` names, known or not."""
+        parts = _TIME_OF.fullmatch(heading[:_LONGEST_HEADING]) if self._has_variants else None
+        if not parts or ":" not in parts[1]:
+            return None
+        return named[1].strip() if (named := _BRACKETED.fullmatch(parts[2])) else parts[2]
+
+    def _variant(self, text: str) -> Match | None:
+        """The column for `Robot A`, `Robot A (min)` or `robot_a_min`."""
+        readings: list[tuple[str, str | None]] = [(text, None)]
+        if parts := _BRACKETED.fullmatch(text):
+            readings.append((parts[1].strip(), parts[2]))
+        elif (parts := _LAST_WORD.fullmatch(text)) and fold(parts[2]) in UNITS:
+            readings.append((parts[1], parts[2]))
+        for name, unit in readings:
+            alike = [each for each in self._variants if fold(each) == fold(name)]
+            is_clear = len(alike) == 1 and not name.startswith(("(", "["))
+            if found := self.variant_names.find(name) or (alike[0] if is_clear else None):
+                return Match(self._variants[found], OWN_NAME, unit)
         return None
 
     def near_miss(self, heading: str, without: set[str]) -> Column | None:

@@ -7,17 +7,18 @@ from difflib import get_close_matches
 from taktline.connector.export_ways import rewrite_lines
 from taktline.connector.grids import Grid
 from taktline.connector.headings import NEAR_MISS, VAGUE, Header, Headings
-from taktline.connector.limits import MOST_WORK_ORDERS
+from taktline.connector.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.names import Names, fold, listed, plain
 from taktline.connector.options import ReadOptions
 from taktline.connector.placed import Layout, Placed
 from taktline.connector.placing import Placing
 from taktline.connector.report_lines import drop_report_lines
 from taktline.model.aliases import TABLE_NAMES
-from taktline.model.columns import ACTUALS, ALL_TABLES, WORK_ORDERS, Table
+from taktline.model.columns import ACTUALS, WORK_ORDERS, Table
 from taktline.model.findings import Finding, InputError, Severity
+from taktline.model.line_columns import ALL_TABLES, TASKS
 
-__all__ = ["Layout", "Placed", "find_tables", "has_columns", "names_given", "table_named"]
+__all__ = ["Layout", "Placed", "find_tables", "has_columns", "names_given", "stem", "table_named"]
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _FILLERS = re.compile(
@@ -76,7 +77,7 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", plain(name))
 
 
-def _stem(name: str) -> str:
+def stem(name: str) -> str:
     """A name without its numbers, dates and words such as "export" or "copy"."""
     return "".join(word for word in _words(name) if not _FILLERS.fullmatch(word))
 
@@ -148,7 +149,7 @@ class _Finder:
     def by_stem(self, grids: list[Grid]) -> list[Grid]:
         absent, rest = self.absent(), []
         for grid in grids:
-            table = self._named.get(_stem(grid.name))
+            table = self._named.get(stem(grid.name))
             if table and table in absent:
                 self._take(table, grid)
                 self._report_taken("note", table, grid, "name")
@@ -162,7 +163,7 @@ class _Finder:
         for grid, table in zip(grids, fits, strict=True):
             if table and table in absent and fits.count(table) == 1:
                 self._take(table, grid)
-                is_sure = table.required or not _stem(grid.name)
+                is_sure = table.required or not stem(grid.name)
                 self._report_taken("note" if is_sure else "warning", table, grid, "columns")
             else:
                 rest.append(grid)
@@ -171,7 +172,7 @@ class _Finder:
     def pass_over(self, grid: Grid) -> None:
         severity: Severity = "note"
         message, remedy = f'"{grid.name}" is not the name of a table, so it is not read.', ""
-        twin = self._named.get(_stem(grid.name))
+        twin = self._named.get(stem(grid.name))
         if twin and twin.name in self.layouts:
             first = self.layouts[twin.name].grid.name
             severity, message = (
@@ -252,8 +253,11 @@ def _lay_out(layout: Layout, headings: Headings) -> None:
     drop_report_lines(layout, headings, header)
     placing.report_unheaded()
     rewrite_lines(layout, placing.clocks)
-    if table is WORK_ORDERS and len(layout.lines) > MOST_WORK_ORDERS:
-        message = f"It has {len(layout.lines):,} work orders; the limit is {MOST_WORK_ORDERS:,}."
-        remedy = "Leave out those of other cycles, or plan the plant in parts."
+    most = {WORK_ORDERS.name: MOST_WORK_ORDERS, TASKS.name: MOST_TASKS}.get(table.name)
+    if most and len(layout.lines) > most:
+        message = f"It has {len(layout.lines):,} {table.name.lower()}; the limit is {most:,}."
+        remedy = "Merge small tasks, or design the line in parts."
+        if table is WORK_ORDERS:
+            remedy = "Leave out those of other cycles, or plan the plant in parts."
         finding = Finding(source=grid.source, table=table.name, message=message, remedy=remedy)
         raise InputError([finding])  # Reading on would take the time that the limit is to save.

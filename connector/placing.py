@@ -16,6 +16,7 @@ from taktline.connector.placed import Layout, Placed
 from taktline.connector.quantities import UNITS
 from taktline.model.aliases import SYSTEM_UNITS
 from taktline.model.findings import Severity, Understood
+from taktline.model.line_columns import TIME_OF
 
 _SYSTEM_UNITS = {fold(heading): unit for heading, unit in SYSTEM_UNITS.items()}
 _STANDARD_VALUE = re.compile(r"(?:standardvalue|stdvalue|vorgabewert|vgw0)\d")
@@ -156,7 +157,12 @@ class Placing:
     def _report_stranger(self, index: int) -> None:
         layout, heading = self._layout, self._header.texts[index]
         message = f'The column "{heading}" is not known, so it is not read.'
-        if _STANDARD_VALUE.match(self._keys[index]):
+        if name := self._headings.variant_in(heading):
+            hint = self._headings.variant_names.hint(name)
+            remedy = f"{hint}Correct it, or add it to Equipment or Models."
+            self._report("error", index, f'There is no equipment or model "{name}".', remedy)
+            layout.unusable.add(TIME_OF)
+        elif _STANDARD_VALUE.match(self._keys[index]):
             remedy = "Its meaning differs by site: if it is a time to plan, map it in the settings."
             self._report("warning", index, message, remedy)
         elif self._keys[index] in _SUCCESSORS and "Predecessors" not in layout.columns:

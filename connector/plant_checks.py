@@ -4,11 +4,12 @@ What can never be right is an error. A limit that is merely too tight is a warni
 other stations still get their plans.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from taktline.connector.loops import loops_in
 from taktline.connector.names import listed
 from taktline.connector.plant_links import Link
 from taktline.connector.plant_orders import Order
@@ -94,36 +95,13 @@ def _check_chains(links: list[Link], orders: dict[str, Order], site: Site) -> No
 
 
 def _check_loops(links: list[Link]) -> None:
-    followers = defaultdict(list)
-    for link in links:
-        followers[link.rule.first].append(link.rule.second)
-    awaited = Counter(link.rule.second for link in links)
-    free = [name for name in followers if name not in awaited]
-    while free:
-        for name in followers.pop(free.pop(), ()):
-            awaited[name] -= 1
-            if not awaited[name]:
-                free.append(name)
-    if stuck := [link for link in links if link.rule.first in followers]:
-        _report_loops({(link.rule.first, link.rule.second): link for link in stuck})
-
-
-def _report_loops(links: dict[tuple[str, str], Link]) -> None:
-    """One loop for each knot of work orders that wait for one another."""
-    import networkx as nx  # Slow to import, and a sound plant does not need it.
-
-    graph = nx.DiGraph(list(links))
-    knots = nx.strongly_connected_components(graph)
-    knot_of = {name: index for index, knot in enumerate(knots) for name in knot}
-    reported = set()
-    for (first, second), link in links.items():
-        if knot_of[first] == knot_of[second] and knot_of[first] not in reported:
-            reported.add(knot_of[first])
-            loop = [*nx.shortest_path(graph, second, first), second]
-            rows = [links[pair].row for pair in pairwise(loop)]
-            places = dict.fromkeys(f"{r.layout.table.name} row {r.line.number}" for r in rows)
-            message = f"These work orders wait for each other in a loop: {' → '.join(loop)}."
-            link.row.error(link.column, message, f"Remove one of the links, in {listed(places)}.")
+    by_pair = {(link.rule.first, link.rule.second): link for link in links}
+    for loop in loops_in(by_pair):
+        chain = [by_pair[pair] for pair in pairwise(loop)]
+        places = dict.fromkeys(f"{r.layout.table.name} row {r.line.number}" for _, r, _ in chain)
+        message = f"These work orders wait for each other in a loop: {' → '.join(loop)}."
+        _, row, column = chain[-1]
+        row.error(column, message, f"Remove one of the links, in {listed(places)}.")
 
 
 def check_orders(orders: dict[str, Order], site: Site) -> None:

@@ -22,7 +22,7 @@ UNITS = {
     }.items()
     for spelling in spellings.split()
 }
-_MINUTES_IN = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60)}
+MINUTES_IN = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60)}
 
 LONGEST_MINUTES = 5_000_000
 
@@ -75,7 +75,7 @@ def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Remar
         if its_unit == "days":
             days += amount
         else:
-            minutes += amount * _MINUTES_IN[its_unit]
+            minutes += amount * MINUTES_IN[its_unit]
     length = WorkingTime(minutes, days)
     if length.exact(24 * 60) > LONGEST_MINUTES:
         raise CellError(f'"{text}" is too long a time.', "Check the number and its unit.")

@@ -17,6 +17,7 @@ from pydantic import ValidationError
 
 from taktline.connector.actual_rows import accumulated, reports_in
 from taktline.connector.grids import Grid
+from taktline.connector.holdings import without_line
 from taktline.connector.layout import Layout, find_tables
 from taktline.connector.names import Names
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
@@ -31,8 +32,9 @@ from taktline.connector.sources import Source, read_grids, source_name
 from taktline.connector.sources.sql_rows import with_row_ids
 from taktline.connector.sources.sql_url import is_url, sqlite_url
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.columns import ACTUALS, ALL_TABLES, PLANT_TABLES, Table
+from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
 from taktline.model.findings import Finding, InputError, Understood
+from taktline.model.line_columns import ALL_TABLES
 from taktline.model.plant import Plant
 from taktline.model.tables import Actual
 
@@ -100,11 +102,13 @@ def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> G
 def plant_from(
     gathered: Gathered, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS
 ) -> Reading:
-    """The plant that the grids hold."""
+    """The plant that the grids hold. A line's tables among them are left alone."""
     findings = list(gathered.findings)
     build = partial(_plant, _known_zone(timezone, findings))
     grids, trackers = (None, []) if gathered.grids is None else split_off_trackers(gathered.grids)
-    gathered = replace(gathered, grids=grids, findings=tuple(findings))
+    gathered = replace(
+        gathered, grids=grids and without_line(grids, options), findings=tuple(findings)
+    )
     plant, found, understood = interpret(gathered, PLANT_TABLES, options, build)
     reports, more, headings = reports_from([], trackers, plant, options)
     if any(finding.severity == "error" for finding in more):

@@ -10,7 +10,7 @@ from taktline.model.columns import Column
 
 DATE_KINDS = ("date", "moment", "limit")
 
-_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts")
+_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts", "share")
 
 
 class Style(NamedTuple):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
-from taktline.connector import clocks, dates, numerals
+from taktline.connector import clocks, counts, dates, numerals
 from taktline.connector.grids import Cell, Unreadable, text_of
 from taktline.connector.names import Names, fold, narrow, visible
 from taktline.connector.placeholders import means_no_id, means_no_value, read_as_blank
@@ -170,6 +170,9 @@ _PARSERS: dict[str, Callable[[Cell, Style], object]] = {
     "amounts": _amounts,
     "whole": lambda cell, style: numerals.whole(cell, style.decimal_mark),
     "number": lambda cell, style: numerals.amount(cell, style.decimal_mark),
+    "share": lambda cell, style: counts.share(cell, style.decimal_mark),
+    "counts": lambda cell, _: counts.counts(cell),
+    "ranges": lambda cell, _: counts.ranges(cell),
     "crew": _crew,
     "date": lambda cell, style: dates.day(cell, style.date_order),
     "moment": lambda cell, style: dates.moment(cell, style.date_order),

@@ -18,6 +18,10 @@ Kind = Literal[
     "crew",  # A whole number, or an average such as 2.5, which is read as the pair (2, 3).
     "number",
     "duration",  # A length of working time.
+    "durations",  # A list of them.
+    "share",  # 0.85 or 85 %.
+    "counts",  # Whole numbers in order: `2,1`.
+    "ranges",  # A set of whole numbers: `1-3; 5`.
     "date",
     "moment",  # A date, with or without a time of day.
     "limit",  # A moment, or a working time from the station's start.
@@ -59,7 +63,7 @@ class Column:
     @property
     def heading(self) -> str:
         """The name with its unit, as a blank workbook shows it."""
-        return f"{self.name} ({self.unit})" if self.unit and self.kind == "duration" else self.name
+        return f"{self.name} ({self.unit})" if self.kind.startswith("duration") else self.name
 
 
 @dataclass(frozen=True)
@@ -438,6 +442,3 @@ PLANT_TABLES = (
     RESOURCES,
     ACTUALS,
 )
-
-# Of every reader: one settings file may map any of them.
-ALL_TABLES = PLANT_TABLES

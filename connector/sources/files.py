@@ -11,11 +11,12 @@ from taktline.connector.names import fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.decoding import decode
 from taktline.connector.sources.delimited import read_lines
+from taktline.connector.sources.precedence_files import is_precedence_file, read_precedence_file
 from taktline.connector.sources.workbook import is_workbook, read_workbook
 from taktline.model.columns import Table
 from taktline.model.findings import Finding, InputError
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".alb", ".in2")
 _TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.db", "desktop.ini")
 
 
@@ -88,6 +89,8 @@ class Files:
         if not content:
             raise RefusalError("The file is empty.", "Save or copy it again, or remove it.")
         if not is_workbook(content):
+            if is_precedence_file(content):
+                return read_precedence_file(content, path, self.findings)
             text = decode(content, self.encoding, path.name, self.findings)
             lines = read_lines(text, self.headings, self.budget)
             return [Grid(path.name, path.stem, lines, is_delimited=True)]
