@@ -1,4 +1,4 @@
-"""The plant input workbook, blank or with rows, drawn from the declaration of its columns."""
+"""The input workbooks, blank or with rows, drawn from the declaration of their columns."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from taktline.model.columns import PLANT_TABLES, Column, Table
+from taktline.model.line_columns import LINE_TABLES
 from taktline.templates import sheets
 from taktline.templates.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sheet, Value
 
@@ -18,20 +19,32 @@ _OPTIONAL = _REQUIRED.but(fill=sheets.PALE, colour=sheets.NAVY, bold=False, bott
 
 # As text, 0010 keeps its zeros and 1-2 does not turn into a date.
 _TEXT_KINDS = ("text", "name", "names", "amounts", "choice", "choices", "weekdays", "clock ranges")
+_NUMBER_LISTS = ("counts", "ranges", "durations")
 _FORMATS = {
-    **dict.fromkeys(_TEXT_KINDS, TEXT),
+    **dict.fromkeys(_TEXT_KINDS + _NUMBER_LISTS, TEXT),
     "clock": "hh:mm",
     "date": sheets.DATE,
 }
 _WIDTHS = {"text": 36, "names": 16, "amounts": 18, "clock ranges": 24}
 _DATE_WIDTH, _MAX_WIDTH = 18, 44
 
-_STEPS = (
+_HEADINGS_STEP = (
+    "Dark headings need a value in every row; pale ones are optional. Point at a heading for help."
+)
+_PLANT_STEPS = (
     "Fill in Stations and Work orders. Leave the other sheets empty if you do not need them.",
-    "Dark headings need a value in every row; pale ones are optional. Point at a heading for help.",
+    _HEADINGS_STEP,
     "Times are working time, in hours unless the cell says otherwise: 1.5, 90 min, 1:30 or 2 days.",
     "Separate the items of a list with a semicolon: Cabin; Cargo hold.",
     "To find mistakes, run: taktline check FILE. To plan, run: taktline plan FILE.",
+)
+_LINE_STEPS = (
+    "Fill in Tasks, and a Cycle time or Stations on Line. Leave empty what you do not need.",
+    _HEADINGS_STEP,
+    "Times are in the unit of their heading, which you may change: Time (s), Time (min), Time (h).",
+    "For each equipment or model, add a column to Tasks, headed as in Time: Robot (s).",
+    "Separate the items of a list with a semicolon: 10; 20.",
+    "To find mistakes, run: taktline check FILE. Then run: taktline balance FILE.",
 )
 
 
@@ -40,24 +53,38 @@ def blank_plant() -> bytes:
     return plant_workbook("Plant input", {})
 
 
+def blank_line() -> bytes:
+    """An xlsx file with every table of a line, for a planner to fill in."""
+    return line_workbook("Line input", dict.fromkeys(LINE_TABLES, ()))
+
+
+def line_workbook(title: str, rows: Mapping[Table, Sequence[Row]]) -> bytes:
+    """A line's workbook of just these tables, whose columns depend on the line."""
+    return _workbook(title, _LINE_STEPS, rows)
+
+
 def plant_workbook(title: str, rows: Mapping[Table, Sequence[Row]]) -> bytes:
     """The input workbook with these rows. Raises KeyError for a column that its table lacks."""
+    return _workbook(title, _PLANT_STEPS, {table: rows.get(table, ()) for table in PLANT_TABLES})
+
+
+def _workbook(title: str, steps: Sequence[str], rows: Mapping[Table, Sequence[Row]]) -> bytes:
     book = Book(title)
-    _read_me(book.sheet("Read me"), title)
-    for table in PLANT_TABLES:
-        _table(book.sheet(table.name), table, rows.get(table, ()))
+    _read_me(book.sheet("Read me"), title, steps, list(rows))
+    for table, its_rows in rows.items():
+        _table(book.sheet(table.name), table, its_rows)
     return book.to_bytes()
 
 
-def _read_me(sheet: Sheet, title: str) -> None:
+def _read_me(sheet: Sheet, title: str, steps: Sequence[str], tables: Sequence[Table]) -> None:
     sheet.put(1, 1, title, TITLE)
     sheet.height(1, 28)
-    for row, step in enumerate(_STEPS, 2):
+    for row, step in enumerate(steps, 2):
         sheet.put(row, 1, step, PLAIN)
         sheet.height(row, 18)
     columns = [sheets.Column("Sheet", 16), sheets.Column("Needed", 12), sheets.Column("Holds", 84)]
-    tables = [(t.name, "required" if t.required else "optional", t.help) for t in PLANT_TABLES]
-    sheet.table(len(_STEPS) + 3, columns, tables)
+    listed = [(t.name, "required" if t.required else "optional", t.help) for t in tables]
+    sheet.table(len(steps) + 3, columns, listed)
     sheet.print_setup(title)
 
 
@@ -94,7 +121,8 @@ def _help(column: Column) -> str:
     if column.choices:
         lines.append(f"One of: {', '.join(column.choices)}.")
     if column.unit:
-        lines.append(f"A bare number is in {column.unit}; 90 min and 1:30 are read too.")
+        clock = "1:30" if column.unit == "h" else "0:01:30"
+        lines.append(f"A bare number is in {column.unit}; 90 min and {clock} are read too.")
     if column.default:
         lines.append(f"Blank means {column.default}.")
     if column.required:

@@ -1,20 +1,25 @@
-"""docs/input.md ends with tables made from the declaration. Run this file to rewrite them."""
+"""The input pages end with tables made from the declaration. Run this file to rewrite them."""
 
 from pathlib import Path
+
+import pytest
 
 from taktline.connector.names import fold
 from taktline.model.aliases import TABLE_NAMES, other_headings
 from taktline.model.columns import PLANT_TABLES
+from taktline.model.line_columns import LINE_TABLES
 
-PAGE = Path(__file__).parents[2] / "docs" / "input.md"
+DOCS = Path(__file__).parents[2] / "docs"
+PAGES = {"input.md": PLANT_TABLES, "line-input.md": LINE_TABLES}
 HEADING = "## Tables\n"
 
 
-def reference():
+def reference(tables):
     lines = ["", "**Bold** is required."]
-    for table in PLANT_TABLES:
+    for table in tables:
         lines += ["", f"### {table.name}", "", table.help + " Required." * table.required, ""]
-        lines += [f"Also named: {', '.join(table.aliases + TABLE_NAMES[table.name])}.", ""]
+        if names := table.aliases + TABLE_NAMES.get(table.name, ()):
+            lines += [f"Also named: {', '.join(names)}.", ""]
         lines += ["| column | also headed | holds | default | meaning |", "|---|---|---|---|---|"]
         for column in table.columns + table.extras:
             cells = (
@@ -28,15 +33,19 @@ def reference():
     return "\n".join(lines) + "\n"
 
 
-def test_the_page_shows_the_declared_columns():
-    assert PAGE.read_text("utf-8").partition(HEADING)[2] == reference()
+@pytest.mark.parametrize("page", PAGES)
+def test_the_page_shows_the_declared_columns(page):
+    assert (DOCS / page).read_text("utf-8").partition(HEADING)[2] == reference(PAGES[page])
 
 
-def test_no_spelling_means_two_things():
-    for group in (PLANT_TABLES, *(table.columns for table in PLANT_TABLES)):
+@pytest.mark.parametrize("tables", PAGES.values())
+def test_no_spelling_means_two_things(tables):
+    for group in (tables, *(table.columns for table in tables)):
         spellings = [fold(name) for each in group for name in (each.name, *each.aliases)]
         assert len(spellings) == len(set(spellings))
 
 
 if __name__ == "__main__":
-    PAGE.write_text(PAGE.read_text("utf-8").partition(HEADING)[0] + HEADING + reference(), "utf-8")
+    for name, declared in PAGES.items():
+        prose = (DOCS / name).read_text("utf-8").partition(HEADING)[0]
+        (DOCS / name).write_text(prose + HEADING + reference(declared), "utf-8")
