@@ -1,0 +1,105 @@
+"""The yamazumi: each station's tasks stacked against the cycle time, a chart to a page."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from taktline.model.line import Line, Task
+from taktline.templates import charts, sheets
+from taktline.templates.charts import Axis, Charts, Level, Segment, Stack
+from taktline.templates.sheets import Sheet
+
+_FEWEST_STATIONS, _MOST_STATIONS = 6, 25  # In a full chart, by the length of the tasks' names.
+_LETTERS_PER_CHART = 135  # So many letters of a label fit across a chart.
+_PAGE_ROWS = charts.TALL_ROWS + 3
+_PAGE_COLUMNS = 14
+# Neighbours alternate, and the way back is darker, so that all stay apart in greyscale.
+_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("D9A34A", "E8BF78")
+
+
+class Step(NamedTuple):
+    """A task as its station does it."""
+
+    task: Task
+    time: Decimal
+    way_back: bool
+
+
+class StationWork(NamedTuple):
+    """A station's tasks in working order, and its load: in all, and by model."""
+
+    number: int
+    equipment: str | None
+    steps: Sequence[Step]
+    load: Decimal
+    model_loads: dict[str, Decimal]
+
+
+def draw_yamazumi(
+    drawings: Charts, sheet: Sheet, line: Line, cycle: Decimal, stations: Sequence[StationWork]
+) -> None:
+    """Fill the sheet with charts that share one scale."""
+    loads = (load for each in stations for load in (each.load, *each.model_loads.values()))
+    highest = float(max(cycle, *loads)) or 1
+    unit = 10.0 ** math.floor(math.log10(highest) - 1)
+    axis = Axis.round(f"Load ({line.unit})", 0, 1.02 * highest, unit)
+    remark = "Tasks are stacked in working order, from the bottom up."
+    if line.shape == "u":
+        remark += " Darker ones are on the way back."
+    if line.models:
+        remark += " Their times are the weighted mean of the models."
+    pages = list(_pages(stations))
+    for index, page in enumerate(pages):
+        top, first, last = index * _PAGE_ROWS + 1, page[0].number, page[-1].number
+        span = f"stations {first} to {last}" if last > first else f"station {first}"
+        sheet.put(top, 1, f"Load of {span}", sheets.TITLE)
+        sheet.put(top + 1, 1, remark, sheets.REMARK)
+        name = f"Cycle time {round(float(cycle), 6):.12g} {line.unit}"
+        levels = [Level(name, float(cycle), sheets.RED)]
+        if line.models:
+            heaviest = [float(max(each.model_loads.values())) for each in page]
+            levels.append(Level("Heaviest model", heaviest, sheets.NAVY))
+        letters = _LETTERS_PER_CHART // (len(page) + 2)
+        stacks = [Stack(str(each.number), _segments(each.steps, letters)) for each in page]
+        drawings.stacks(sheet, top + 2, "Station", axis, stacks, levels)
+    sheet.widths([10] * _PAGE_COLUMNS)
+    rows = len(pages) * _PAGE_ROWS
+    sheet.print_only([(1, 1, rows, _PAGE_COLUMNS)])
+    sheet.break_pages(range(_PAGE_ROWS, rows, _PAGE_ROWS))
+
+
+def _pages(stations: Sequence[StationWork]) -> Iterator[list[StationWork]]:
+    longest = max(len(step.task.name) for each in stations for step in each.steps)
+    most = min(max(_LETTERS_PER_CHART // max(longest, 1) - 2, _FEWEST_STATIONS), _MOST_STATIONS)
+    # Even pages, so that the last one does not hold a lone station.
+    size = math.ceil(len(stations) / math.ceil(len(stations) / most))
+    page: list[StationWork] = []
+    for station in stations:
+        segments = sum(len(each.steps) for each in (*page, station))
+        if page and (len(page) == size or segments > charts.MAX_SEGMENTS):
+            yield page
+            page = []
+        page.append(station)
+    yield page
+
+
+def _segments(steps: Sequence[Step], letters: int) -> list[Segment]:
+    size = math.ceil(len(steps) / charts.MAX_SEGMENTS) or 1
+    runs = (steps[start : start + size] for start in range(0, len(steps), size))
+    return [
+        Segment(
+            _label(run, letters),
+            float(sum(each.time for each in run)),
+            (_BACK_COLOURS if run[0].way_back else _OUT_COLOURS)[index % 2],
+        )
+        for index, run in enumerate(runs)
+    ]
+
+
+def _label(run: Sequence[Step], letters: int) -> str:
+    task = run[0].task
+    if len(run) > 1:
+        return f"{task.name} … {run[-1].task.name}"
+    has_room = task.designation and letters >= len(task.name) + 8
+    return sheets.safe_text(f"{task.name} {task.designation}" if has_room else task.name, letters)
