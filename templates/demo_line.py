@@ -7,12 +7,12 @@ from taktline.templates.sheets import Value
 _SHARES = {"Compact": 0.5, "Standard": 0.3, "Heavy": 0.2}
 _CAPACITY_AND_COST = {"Assembler": (6, 4), "Electrician": (2, 5), "Hoist": (1, 2), "Tester": (1, 3)}
 _ZONES = {"Underside": 1, "Front": 2, "Rear": 2, "Battery bay": 1, "Top": 2}
-_SETTINGS = {
+_SETTINGS: Row = {
     "Cycle time": 6,
     "Stations": 5,
     "Shape": "straight",
     "Mixed models": "mean",
-    "Target cycle time": 6,
+    "Target cycle time": 7,
     "Max cycle time": 14,
     "Periods": 10,
 }
