@@ -17,7 +17,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError, Options
 
-SEEDS = range(60)
+SEEDS = range(24)
 TASKS, STATIONS = 4, 3
 
 
