@@ -10,18 +10,29 @@ from zoneinfo import ZoneInfo
 from taktline.connector.actuals import actuals_from
 from taktline.connector.inbox_choice import admit
 from taktline.connector.inbox_folder import DropFolder, Stamp
-from taktline.connector.inbox_state import Drop, Held, Seen, State, StateFolder, Version, suppliers
-from taktline.connector.inbox_tables import PLANT, Examiner, Intake, errors_in
+from taktline.connector.inbox_state import (
+    Drop,
+    Held,
+    Seen,
+    Shelf,
+    Standing,
+    State,
+    StateFolder,
+    Version,
+    suppliers,
+)
+from taktline.connector.inbox_tables import LINE, PLANT, Contents, Examiner, Intake, errors_in
 from taktline.connector.limits import MOST_FILE_BYTES, RefusalError, check
 from taktline.connector.names import listed
 from taktline.connector.options import ReadOptions
-from taktline.connector.reading import Gathered
+from taktline.connector.reading import Gathered, Reading
 from taktline.connector.sources.files import SUFFIXES
 from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
 
 __all__ = ["Drop", "Inbox", "Supplied", "verdict"]
 
+_WORST_FIRST: tuple[Standing, ...] = ("refused", "taken", "replaced")
 _UNCHECKED = Finding(
     severity="warning", message="The Actuals are kept, and checked once a plant is in force."
 )
@@ -31,16 +42,24 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Supplied:
-    """The tables in force, the Actuals oldest first, each table's file, and our copies of those."""
+    """The tables in force, the Actuals oldest first, each table's file, and our copies of those.
+
+    `is_wanted` means that a required table was dropped, even if it is not in force.
+    """
 
     gathered: Gathered
     actuals: list[Gathered]
     origins: dict[str, str]
     files: list[Path]
+    is_wanted: bool
 
 
 class Inbox:
-    """A drop folder. Any number of processes may poll it, if they share `state_folder`."""
+    """A drop folder. Any number of processes may poll it, if they share `state_folder`.
+
+    The plant's tables and the line's come into force apart. `line_base` gives the line tables of
+    a database.
+    """
 
     def __init__(
         self,
@@ -49,10 +68,10 @@ class Inbox:
         options: ReadOptions,
         timezone: str,
         settle_seconds: float,
-        intake: Intake = PLANT,
+        line_base: Callable[[], Gathered | None] = lambda: None,
     ) -> None:
         self._folder, self._states = DropFolder(folder, settle_seconds), StateFolder(state_folder)
-        self._options, self._timezone, self._intake = options, timezone, intake
+        self._options, self._timezone, self._line_base = options, timezone, line_base
         self._trouble: str | None = None
         self._has_judged = False
 
@@ -83,8 +102,18 @@ class Inbox:
 
     def supplied(self, base: Gathered | None = None) -> Supplied:
         """What is in force. With `base`, its tables fill in for those that no file supplies."""
-        state, examiner = self._states.load(), self._examiner(base)
-        gathered = examiner.gathered(state.in_force)
+        state = self._states.load()
+        return self._supplied(state, state, state.actuals, self._examiner(PLANT, base))
+
+    def supplied_line(self, base: Gathered | None = None) -> Supplied:
+        """As `supplied`, for the line."""
+        state = self._states.load()
+        return self._supplied(state, state.line, [], self._examiner(LINE, base))
+
+    def _supplied(
+        self, state: State, shelf: Shelf, reports: list[Version], examiner: Examiner
+    ) -> Supplied:
+        gathered = examiner.gathered(shelf.in_force)
         notices = [
             Finding(severity="warning", source=name, message=verdict(each.drop))
             for name, each in state.seen.items()
@@ -92,16 +121,17 @@ class Inbox:
         ]
         if self._trouble:
             notices.append(Finding(severity="warning", message=self._trouble))
-        actuals = [(version, examiner.contents(version)) for version in state.actuals]
+        actuals = [(version, examiner.contents(version)) for version in reports]
         return Supplied(
             replace(gathered, findings=(*gathered.findings, *notices)),
             [its.actuals or Gathered([], version.name, its.findings) for version, its in actuals],
-            {table: version.name for table, version in suppliers(state.in_force).items()},
-            list(dict.fromkeys(map(self._states.copy_of, state.in_force + state.actuals))),
+            {table: version.name for table, version in suppliers(shelf.in_force).items()},
+            list(dict.fromkeys(map(self._states.copy_of, shelf.in_force + reports))),
+            examiner.has_required(each.version for each in shelf.held),
         )
 
-    def _examiner(self, base: Gathered | None) -> Examiner:
-        return Examiner(self._intake, self._options, self._timezone, self._states.copy_of, base)
+    def _examiner(self, intake: Intake, base: Gathered | None) -> Examiner:
+        return Examiner(intake, self._options, self._timezone, self._states.copy_of, base)
 
     def _update(
         self, settled: dict[str, Stamp], base: Gathered | Callable[[], Gathered | None] | None
@@ -117,8 +147,9 @@ class Inbox:
         ]
         # The settings or the database may have changed since a file was refused.
         may_differ = not self._has_judged or isinstance(base, Gathered)
-        if arrivals or (may_differ and state.waiting):
-            self._judge(state, arrivals, self._examiner(base() if callable(base) else base))
+        if arrivals or (may_differ and (state.waiting or state.line.waiting)):
+            of_plant = self._examiner(PLANT, base() if callable(base) else base)
+            self._judge(state, arrivals, of_plant, self._examiner(LINE, self._line_base()))
         if state != before:
             self._states.save(state)
         self._has_judged = True
@@ -160,20 +191,23 @@ class Inbox:
         state.seen[name] = Seen(stamp=stamp, drop=drop)
         return None
 
-    def _judge(self, state: State, arrivals: list[Version], examiner: Examiner) -> None:
+    def _judge(
+        self, state: State, arrivals: list[Version], of_plant: Examiner, of_line: Examiner
+    ) -> None:
         names = {version.name for version in arrivals}
-        state.held = [
-            each if each.in_force else Held(version=examiner.described(each.version))
-            for each in state.held
-            if each.in_force or each.version.name not in names
-        ]
         for version in arrivals:
-            if examiner.contents(version).actuals:
+            if of_plant.contents(version).actuals:
                 state.actuals = [each for each in state.actuals if each != version] + [version]
-            if (described := examiner.described(version)).tables:
-                state.held.append(Held(version=described))
-        admit(state, examiner)
-        held = {(each.version.name, each.version.sha256) for each in state.held}
+        shelves = [(state, of_plant), (state.line, of_line)]
+        for shelf, examiner in shelves:
+            shelf.held = [
+                each if each.in_force else Held(version=examiner.described(each.version))
+                for each in shelf.held
+                if each.in_force or each.version.name not in names
+            ]
+            shelf.held += [Held(version=v) for v in map(examiner.described, arrivals) if v.tables]
+            admit(shelf, examiner)
+        held = {(each.version.name, each.version.sha256) for each in state.held + state.line.held}
         for name, seen in state.seen.items():
             if seen.sha256 is None:
                 continue
@@ -182,29 +216,48 @@ class Inbox:
                 ACTUALS.name in drop.tables and drop.findings
             )
             if name in names or (name, seen.sha256) in held or is_in_doubt:
-                seen.drop = self._drop(state, examiner.described(version), examiner)
+                seen.drop = self._joint_drop(shelves, version)
             elif set(drop.tables) - {ACTUALS.name}:
                 tables = tuple(table for table in drop.tables if table == ACTUALS.name)
                 seen.drop = Drop(
                     name=name, standing="taken" if tables else "replaced", tables=tables
                 )
 
-    def _drop(self, state: State, version: Version, examiner: Examiner) -> Drop:
+    def _joint_drop(self, shelves: list[tuple[Shelf, Examiner]], version: Version) -> Drop:
+        """One verdict. A file that could be for either, such as Resources, need suit only one."""
+        drops = [
+            (contents, self._drop(shelf, examiner.described(version), examiner))
+            for shelf, examiner in shelves
+            if not (contents := examiner.contents(version)).is_foreign
+        ] or [(Contents(), Drop(name=version.name, standing="replaced"))]
+        own = [drop for contents, drop in drops if contents.is_own]
+        own = own or [drop for _, drop in drops if drop.tables]
+        own = own or [next((drop for contents, drop in drops if contents.tables), drops[0][1])]
+        standings = {drop.standing for drop in own}
+        return Drop(
+            name=version.name,
+            standing=next(each for each in _WORST_FIRST if each in standings),
+            tables=tuple(dict.fromkeys(table for drop in own for table in drop.tables)),
+            findings=tuple(dict.fromkeys(each for drop in own for each in drop.findings)),
+        )
+
+    def _drop(self, shelf: Shelf, version: Version, examiner: Examiner) -> Drop:
         """The verdict on a file, with its own findings and the errors that keep it out."""
         contents, name = examiner.contents(version), version.name
-        tables = [table for table, each in suppliers(state.in_force).items() if each == version]
+        tables = [table for table, each in suppliers(shelf.in_force).items() if each == version]
         findings = list(contents.findings)
-        is_refused = not tables and (version in state.waiting or bool(errors_in(findings)))
+        is_refused = not tables and (version in shelf.waiting or bool(errors_in(findings)))
         if tables:
-            findings += [e for e in examiner.reading(state.in_force).findings if e.source == name]
+            findings += [e for e in examiner.reading(shelf.in_force).findings if e.source == name]
         elif is_refused and version.tables:
             # Before there is a plant, the other waiting files say more than "a table is missing".
-            others = state.in_force or [each for each in state.waiting if not each.is_whole]
+            others = shelf.in_force or [each for each in shelf.waiting if not each.is_whole]
             found = examiner.reading([*others, version]).findings
             findings += [each for each in found if each.source == name or each.severity == "error"]
         if contents.actuals:
             tables.append(ACTUALS.name)
-            plant = examiner.reading(state.in_force).plant
+            read = examiner.reading(shelf.in_force)
+            plant = read.plant if isinstance(read, Reading) else None
             findings += (
                 actuals_from(contents.actuals, plant, self._options)[1] if plant else [_UNCHECKED]
             )
@@ -231,7 +284,9 @@ def verdict(drop: Drop) -> str:
     if drop.standing == "replaced":
         return "REPLACED. Newer files have taken its place."
     if drop.standing == "refused":
-        kept = " Its sound Actuals are kept." if drop.tables else ""
+        kept = " Its sound Actuals are kept." if ACTUALS.name in drop.tables else ""
+        if others := [table for table in drop.tables if table != ACTUALS.name]:
+            kept += f" It does supply {listed(others, len(others))}."
         return (
             "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
             f"it depends on.{kept}"

@@ -4,52 +4,52 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
-from taktline.connector.inbox_state import Held, State, Version, suppliers
+from taktline.connector.inbox_state import Held, Shelf, Version, suppliers
 from taktline.connector.inbox_tables import Examiner, errors_in
 
 _EXHAUSTIVE_UP_TO = 5  # Waiting files. With more, trying every choice would take minutes.
 _MOST_ALIKE = 2  # Waiting files with the same tables, as an ERP's daily export piles up.
 
 
-def admit(state: State, examiner: Examiner) -> None:
+def admit(shelf: Shelf, examiner: Examiner) -> None:
     """Put in force each group of waiting files that leaves no error; forget what is outdated."""
-    while group := _sound_group(state, examiner):
-        for held in state.held:
+    while group := _sound_group(shelf, examiner):
+        for held in shelf.held:
             held.in_force |= held.version in group
     alike: Counter[tuple[str, ...]] = Counter()
     kept: list[Held] = []
-    for held in reversed(state.held):
+    for held in reversed(shelf.held):
         version = held.version
         if not held.in_force:
             alike[version.tables] += 1
             if alike[version.tables] > _MOST_ALIKE:
                 continue
-        if held not in kept and _supplying(state, [version]):
+        if held not in kept and _supplying(shelf, [version]):
             kept.append(held)
-    state.held = kept[::-1]
+    shelf.held = kept[::-1]
 
 
-def _supplying(state: State, group: list[Version]) -> list[Version]:
+def _supplying(shelf: Shelf, group: list[Version]) -> list[Version]:
     """Those of the group that no newer file would hide."""
-    used = set(suppliers(state.including(group)).values())
+    used = set(suppliers(shelf.including(group)).values())
     return [version for version in group if version in used]
 
 
-def _sound_group(state: State, examiner: Examiner) -> list[Version]:
-    for choice in _choices(state, examiner):
-        group = _supplying(state, choice)
-        if group and not errors_in(examiner.reading(state.including(group)).findings):
+def _sound_group(shelf: Shelf, examiner: Examiner) -> list[Version]:
+    for choice in _choices(shelf, examiner):
+        group = _supplying(shelf, choice)
+        if group and not errors_in(examiner.reading(shelf.including(group)).findings):
             return group
     return []
 
 
-def _choices(state: State, examiner: Examiner) -> Iterator[list[Version]]:
+def _choices(shelf: Shelf, examiner: Examiner) -> Iterator[list[Version]]:
     """All files, then those that no error names, then ever smaller groups with the newest first."""
-    waiting = [v for v in state.waiting[::-1] if not errors_in(examiner.contents(v).findings)]
+    waiting = [v for v in shelf.waiting[::-1] if not errors_in(examiner.contents(v).findings)]
     rest = waiting
     while rest:
         yield rest
-        blamed = {e.source for e in errors_in(examiner.reading(state.including(rest)).findings)}
+        blamed = {e.source for e in errors_in(examiner.reading(shelf.including(rest)).findings)}
         if not any(version.name in blamed for version in rest):
             break
         rest = [version for version in rest if version.name not in blamed]

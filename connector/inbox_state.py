@@ -57,12 +57,10 @@ class Held(BaseModel):
     in_force: bool = False
 
 
-class State(BaseModel):
-    """`held` and `actuals` are oldest first."""
+class Shelf(BaseModel):
+    """The versions that hold tables of the plant, or of the line, oldest first."""
 
-    seen: dict[str, Seen] = Field(default_factory=dict)
     held: list[Held] = Field(default_factory=list)
-    actuals: list[Version] = Field(default_factory=list)
 
     @property
     def in_force(self) -> list[Version]:
@@ -76,6 +74,14 @@ class State(BaseModel):
         """What is in force and these, in the order of their arrival."""
         chosen = set(versions)
         return [each.version for each in self.held if each.in_force or each.version in chosen]
+
+
+class State(Shelf):
+    """The plant's shelf, and all else. `actuals` are oldest first."""
+
+    seen: dict[str, Seen] = Field(default_factory=dict)
+    actuals: list[Version] = Field(default_factory=list)
+    line: Shelf = Field(default_factory=Shelf)
 
 
 def suppliers(versions: Iterable[Version]) -> dict[str, Version]:
@@ -131,4 +137,5 @@ class StateFolder:
                     shutil.rmtree(folder)
 
     def _folders(self, state: State) -> set[Path]:
-        return {self.copy_of(v).parent for v in (*state.in_force, *state.waiting, *state.actuals)}
+        held = [each.version for each in state.held + state.line.held]
+        return {self.copy_of(version).parent for version in held + state.actuals}

@@ -1,13 +1,15 @@
 """Which tables a dropped file holds, and whether a choice of files makes sense together."""
 
 import logging
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from taktline.connector.grids import Grid
+from taktline.connector.holdings import holds_line, holds_plant, without_line, without_plant
 from taktline.connector.inbox_state import Version, suppliers
-from taktline.connector.layout import find_tables, names_given, table_named
+from taktline.connector.layout import find_tables, names_given, stem, table_named
+from taktline.connector.line_reading import LineReading, line_from
 from taktline.connector.names import fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, plant_from
@@ -15,6 +17,10 @@ from taktline.connector.sources.files import Files
 from taktline.connector.trackers import is_tracker, split_off_trackers
 from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
 from taktline.model.findings import Finding, InputError
+from taktline.model.line_columns import ALL_TABLES, LINE_TABLES, TASKS
+
+_TABLE_NAMES = ", ".join(dict.fromkeys(table.name for table in ALL_TABLES))
+_JUDGED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
 
 _log = logging.getLogger(__name__)
 
@@ -24,14 +30,33 @@ class Intake:
     """The tables that an inbox takes. A file with all of `whole` replaces what came before.
 
     `judge` takes grids and, by keyword, `timezone` and `options`. Any error it finds refuses them.
+    `is_own` tells the grids that are surely for it, and `is_other` those for the other intake.
+    `own_part` leaves the other's out of grids for both.
     """
 
     declared: Sequence[Table]
     whole: frozenset[str]
-    judge: Callable[..., Reading]
+    judge: Callable[..., Reading | LineReading]
+    is_own: Callable[[list[Grid], ReadOptions], bool]
+    is_other: Callable[[list[Grid], ReadOptions], bool]
+    own_part: Callable[[list[Grid], ReadOptions], list[Grid]]
 
 
-PLANT = Intake(PLANT_TABLES, frozenset({"Stations", "Work orders"}), plant_from)
+def _line_from(gathered: Gathered, *, timezone: str, options: ReadOptions) -> LineReading:
+    return line_from(gathered, options)
+
+
+PLANT = Intake(
+    PLANT_TABLES,
+    frozenset({"Stations", "Work orders"}),
+    plant_from,
+    holds_plant,
+    holds_line,
+    without_line,
+)
+LINE = Intake(
+    LINE_TABLES, frozenset({"Line", "Tasks"}), _line_from, holds_line, holds_plant, without_plant
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +66,8 @@ class Contents:
     tables: dict[str, Grid] = field(default_factory=dict)
     actuals: Gathered | None = None
     findings: tuple[Finding, ...] = ()
+    is_own: bool = False
+    is_foreign: bool = False
 
 
 def errors_in(findings: Collection[Finding]) -> list[Finding]:
@@ -62,7 +89,12 @@ class Examiner:
         self._intake, self._options, self._timezone = intake, options, timezone
         self._copy_of, self._base = copy_of, base or Gathered([])
         self._contents: dict[Path, Contents] = {}
-        self._readings: dict[frozenset[tuple[str, Version]], Reading] = {}
+        self._readings: dict[frozenset[tuple[str, Version]], Reading | LineReading] = {}
+
+    def has_required(self, versions: Iterable[Version]) -> bool:
+        """Whether any of them has a table that there is no plant, or no line, without."""
+        required = {table.name for table in self._intake.declared if table.required}
+        return any(required.intersection(version.tables) for version in versions)
 
     def contents(self, version: Version) -> Contents:
         """What a file holds."""
@@ -103,7 +135,7 @@ class Examiner:
                 )
         return Gathered(grids, name, tuple(findings))
 
-    def reading(self, versions: Sequence[Version]) -> Reading:
+    def reading(self, versions: Sequence[Version]) -> Reading | LineReading:
         """How these files, oldest first, read together."""
         key = frozenset(suppliers(versions).items())
         if key not in self._readings:
@@ -115,17 +147,30 @@ class Examiner:
             self._readings[key] = read
         return self._readings[key]
 
+    def _are_others(self, grids: list[Grid]) -> bool:
+        """Whether their names are all of tables that only the other intake takes."""
+        others = table_named(ALL_TABLES).keys() - table_named(self._intake.declared).keys()
+        given = set().union(*(names_given(t, self._options) for t in self._intake.declared))
+        names = [{fold(grid.name), stem(grid.name)} for grid in grids if grid.lines]
+        return bool(names) and all(each & others and not each & given for each in names)
+
     def _read(self, path: Path) -> Contents:
         declared, options, name = self._intake.declared, self._options, path.name
         findings: list[Finding] = []
         grids = Files(declared, options, findings).read([path])
         if is_tracker(grids):
+            if ACTUALS not in declared:
+                return Contents(is_foreign=True)
             return Contents(actuals=Gathered(grids, name, tuple(findings)))
         grids, _ = split_off_trackers(grids)
+        is_own = self._intake.is_own(grids, options)
+        if not is_own and (self._intake.is_other(grids, options) or self._are_others(grids)):
+            return Contents(is_foreign=True)
+        grids = self._intake.own_part(grids, options)
         remarks: list[Finding] = []
         layouts = find_tables(grids, declared, None, options, remarks)
         # Those with no source are about tables that another file may supply.
-        findings += [e for e in remarks if e.source == name and e.table != ACTUALS.name]
+        findings += [e for e in remarks if e.source == name and e.table not in _JUDGED_LATER]
         tables = {
             table.name: replace(layout.grid, name=options.tables.get(table.key, table.name))
             for table in declared
@@ -133,13 +178,12 @@ class Examiner:
         }
         actuals = tables.pop(ACTUALS.name, None)
         if not (tables or actuals):
-            remedy = (
-                f"Name a sheet or the file after one of: {', '.join(t.name for t in declared)}."
-            )
+            remedy = f"Name a sheet or the file after one of: {_TABLE_NAMES}."
             findings.append(
                 Finding(source=name, message="It holds no table with rows.", remedy=remedy)
             )
-        return Contents(tables, Gathered([actuals], name) if actuals else None, tuple(findings))
+        reports = Gathered([actuals], name) if actuals else None
+        return Contents(tables, reports, tuple(findings), is_own)
 
 
 def _unforeseen(source: str | None, error: Exception) -> Finding:
