@@ -50,7 +50,14 @@ def balance_workbook(line: Line, result: BalanceResult) -> bytes:
     return book.to_bytes()
 
 
-# WORK
+def _work(line: Line, station: BalancedStation) -> StationWork:
+    steps = []
+    for way_back, names in ((False, station.tasks), (True, station.return_tasks)):
+        for name in names:
+            time = task_time(line, line.task[name], station.equipment)
+            assert time is not None, "a verified balance has equipment that can do each task"
+            steps.append(Step(line.task[name], as_decimal(time), way_back))
+    return StationWork(station.station, station.equipment, steps, station.load, station.model_loads)
 
 
 def _number(value: Decimal | float | None) -> float | None:
