@@ -85,6 +85,8 @@ def _summary(
     row = 2
     for row, (name, value, remark) in enumerate(_figures(line, result, stations), 3):
         number_format = _SHARE.number_format if name == "Efficiency" else "General"
+        if name.endswith(f"({line.unit})"):
+            number_format = _time_format(line)
         sheet.put(row, 1, name, BODY)
         sheet.put(row, 2, value, BODY.but(bold=True, align="left", number_format=number_format))
         sheet.put(row, 3, remark, BODY.but(colour=sheets.MUTED))
@@ -141,7 +143,16 @@ def _table(sheet: Sheet, title: str, columns: Sequence[Column], rows: Sequence[R
 
 
 def _times(line: Line, *headings: str) -> list[Column]:
-    return [Column(f"{heading} ({line.unit})", 13, _NUMBER) for heading in headings]
+    style = _NUMBER.but(number_format=_time_format(line))
+    return [Column(f"{heading} ({line.unit})", 17, style) for heading in headings]
+
+
+def _time_format(line: Line) -> str:
+    # Means and takts may have endless decimals; other times are shown as they were given.
+    if not line.models and (line.cycle_time or 0) * 1000 % 1 == 0:
+        return "General"
+    places = -int(line.resolution.as_tuple().exponent)
+    return "0." + "0" * min(max(places + 1, 2), 6)
 
 
 def _equipment_column(line: Line) -> list[Column]:

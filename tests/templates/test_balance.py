@@ -113,6 +113,7 @@ def test_only_a_model_over_the_cycle_has_an_overload():
     book = book_of(Line(tasks=[task], cycle_time=10, models={"X": 3, "Y": 1}), "a")
     assert rows(book["Models"]) == [(1, "X", 0.75, 8, None), (1, "Y", 0.25, 12, 2)]
     assert rows(book["Tasks"])[0][4] == 9
+    assert book["Tasks"]["E4"].number_format == "0.00"
     assert summary(book)["Stations with overload"] == 1
     assert drawn(book, book["Yamazumi"]._charts[0])["Heaviest model"] == [None, 12, None]
 
