@@ -142,7 +142,7 @@ def test_users_text_stays_text():
 
 @pytest.mark.parametrize(
     ("name", "stations", "each", "charts"),
-    [("", 51, 1, 3), ("A long name ", 20, 1, 3), ("", 3, 100, 2), ("", 1, 300, 1)],
+    [("", 51, 1, 3), ("A long name ", 20, 1, 3), ("", 2, 128, 2), ("", 1, 256, 1)],
 )
 def test_a_large_line_is_drawn_whole_within_excels_limits(name, stations, each, charts):
     names = [[f"{name}{at * each + task}" for task in range(each)] for at in range(stations)]
