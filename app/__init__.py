@@ -1,4 +1,4 @@
-"""Station schedules that need the fewest operators.
+"""Station schedules that need the fewest operators, and line balances.
 
 The names in `__all__` are the public API; everything else is internal.
 """
@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 __all__ = [
     "Actual",
     "Area",
+    "Balance",
+    "BalanceResult",
     "BrokenPlanError",
     "Change",
     "Constraint",
@@ -18,6 +20,7 @@ __all__ = [
     "Holiday",
     "InputError",
     "InputWarning",
+    "Line",
     "Mode",
     "Operator",
     "OutputError",
@@ -33,13 +36,16 @@ __all__ = [
     "Shift",
     "Station",
     "StationPlan",
+    "Task",
     "Tradeoff",
     "TradeoffResult",
     "Violation",
     "WorkOrder",
+    "balance",
     "check",
     "export",
     "plan",
+    "read_line",
     "read_plan",
     "read_plant",
     "read_result",
@@ -48,12 +54,16 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from taktline.balancing import Balance, balance
     from taktline.connector.publish import OutputError
     from taktline.connector.results import read_plan
     from taktline.inputs import InputWarning, check, read_plant
     from taktline.levelling import Plan, Tradeoff, plan, tradeoff
+    from taktline.line_inputs import read_line
+    from taktline.model.balance import BalanceResult
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
+    from taktline.model.line import Line, Task
     from taktline.model.plan import Change, PlannedOrder, PlanResult, Position, Replan, StationPlan
     from taktline.model.plant import Plant
     from taktline.model.tables import (
@@ -75,6 +85,8 @@ else:
     _HOMES = (
         "model.calendar",
         "model.findings",
+        "model.line",
+        "model.balance",
         "model.plan",
         "model.plant",
         "model.tables",
@@ -84,7 +96,9 @@ else:
         "connector.results",
         "solver.control",
         "inputs",
+        "line_inputs",
         "levelling",
+        "balancing",
         "outputs",
     )
 

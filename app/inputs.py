@@ -1,4 +1,4 @@
-"""Reading and checking a plant."""
+"""Reading a plant, and checking a source."""
 
 import os
 import warnings
@@ -6,11 +6,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypedDict, Unpack
 
-from taktline.connector import reading
+from taktline.connector import line_reading, reading
+from taktline.connector.names import fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources import Source
 from taktline.machine import local_timezone
+from taktline.model.columns import PLANT_TABLES
 from taktline.model.findings import Finding, InputError
+from taktline.model.line_columns import LINE_TABLES, TASKS
 from taktline.model.plant import Plant
 from taktline.settings import Settings, load_settings
 
@@ -61,6 +64,19 @@ class Request:
         timezone = self.timezone or local_timezone()
         return reading.read_plant(self.source, timezone=timezone, options=self.options)
 
+    def read_all(self) -> tuple[reading.Reading | None, line_reading.LineReading | None]:
+        """The plant, the line or both, by what the source holds. Neither is a faulty plant."""
+        options = self.options
+        of_line = reading.gather(self.source, LINE_TABLES, options)
+        grids = of_line.grids or []
+        has_line = line_reading.holds_line(grids, options)
+        if not (has_line or any(fold(grid.name) == fold(TASKS.name) for grid in grids)):
+            return self.read(), None
+        of_plant = reading.gather(self.source, PLANT_TABLES, options)
+        if line_reading.holds_plant(of_plant.grids or [], options):
+            return self.read(), line_reading.line_from(of_line, options) if has_line else None
+        return None, line_reading.line_from(of_line, options)
+
 
 def read_plant(
     source: Source | None = None,
@@ -75,7 +91,9 @@ def read_plant(
     Raises InputError, which holds every finding, if there is any error. Each warning is issued
     as an InputWarning; `check` also gives the notes.
     """
-    plant, findings = read_with_findings(Request.of(source, _settings(config), timezone, **options))
+    plant, findings = read_with_findings(
+        Request.of(source, library_settings(config), timezone, **options)
+    )
     issue_warnings(findings)
     return plant
 
@@ -94,11 +112,12 @@ def check(
     config: str | os.PathLike[str] | None = None,
     **options: Unpack[ReadKeywords],
 ) -> list[Finding]:
-    """Every error, warning and note on a source, without solving."""
+    """Every error, warning and note on a source's plant and line, without solving."""
     try:
-        return list(Request.of(source, _settings(config), timezone, **options).read().findings)
+        readings = Request.of(source, library_settings(config), timezone, **options).read_all()
     except InputError as error:
         return list(error.findings)
+    return list(dict.fromkeys(each for read in readings if read for each in read.findings))
 
 
 def read_with_findings(request: Request) -> tuple[Plant, tuple[Finding, ...]]:
@@ -109,6 +128,6 @@ def read_with_findings(request: Request) -> tuple[Plant, tuple[Finding, ...]]:
     return read.plant, read.findings
 
 
-def _settings(config: str | os.PathLike[str] | None) -> Settings:
+def library_settings(config: str | os.PathLike[str] | None) -> Settings:
     """Without a file the defaults hold, so that a host's variables do not steer a library call."""
     return load_settings(config) if config else Settings.model_construct()

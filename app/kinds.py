@@ -5,15 +5,21 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
-from taktline.commands import summary, tradeoff_summary
+from taktline import balancing
+from taktline.commands import balance_summary, summary, tradeoff_summary
 from taktline.connector.results import result_json
 from taktline.inputs import Request, read_with_findings
+from taktline.line_inputs import line_with_findings
+from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding
+from taktline.model.line import Line
 from taktline.model.plan import PlanResult
 from taktline.model.record import ResultRecord
 from taktline.model.tradeoff import TradeoffResult
 from taktline.model.verify import Violation, verify_plan
+from taktline.model.verify_balance import verify_balance
 from taktline.model.verify_tradeoff import verify_tradeoff
+from taktline.templates.balance import balance_workbook
 from taktline.templates.bar_chart import bar_chart
 from taktline.templates.tracker import tracker
 from taktline.templates.tradeoff import tradeoff_workbook
@@ -35,6 +41,20 @@ class Kind(Generic[Given, Result]):
     verdict: Callable[[Given, Result], Iterable[str]]  # On a result that breaks no rule.
     found_any: Callable[[Result], bool]
     is_complete: Callable[[Result], bool]
+
+
+@dataclass(frozen=True)
+class LineJob:
+    """A kind that the nightly run makes, as `<name>.json`, of every line that `is_asked` accepts.
+
+    `solve` is its public function, and `prepare` compiles off the clock. Both must pickle.
+    """
+
+    name: str
+    kind: Kind[Line, Any]
+    is_asked: Callable[[Line], bool]
+    solve: Callable[..., ResultRecord]
+    prepare: Callable[[], object] | None = None
 
 
 def _as_json(given: object, result: ResultRecord) -> bytes:
@@ -63,9 +83,21 @@ TRADEOFF = Kind(
     found_any=lambda result: any(each.has_schedule for each in result.curves),
     is_complete=lambda result: all(each.has_schedule for each in result.curves),
 )
+BALANCE = Kind(
+    record=BalanceResult,
+    read=line_with_findings,
+    input_of=attrgetter("line"),
+    verify=verify_balance,
+    files={"balance.xlsx": balance_workbook, "balance.json": _as_json},
+    summary=balance_summary.summary_lines,
+    verdict=balance_summary.verdict_lines,
+    found_any=attrgetter("has_balance"),
+    is_complete=attrgetter("has_balance"),
+)
 
+LINE_JOBS = (LineJob("balance", BALANCE, balancing.has_goal, balancing.balance, balancing.prepare),)
 # A file that names no format is taken for the first.
-KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF)
+KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF, *(job.kind for job in LINE_JOBS))
 
 
 def kind_of(result: ResultRecord) -> Kind[Any, Any]:

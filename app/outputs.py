@@ -7,7 +7,8 @@ from pathlib import Path
 
 from taktline.connector.keeping import Published, publish_keeping
 from taktline.connector.results import read_one_of
-from taktline.kinds import KINDS, kind_of
+from taktline.kinds import KINDS, LINE_JOBS, kind_of
+from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.verify import Violation
@@ -31,13 +32,19 @@ def read_result(path: str | os.PathLike[str]) -> ResultRecord:
     return read_one_of(path, records)
 
 
-def verify(plant: Plant, result: ResultRecord) -> list[Violation]:
-    """Every rule that the result breaks, judged without a solver. None means that it is valid."""
-    return kind_of(result).verify(plant, result)
+def verify(given: Plant | Line, result: ResultRecord) -> list[Violation]:
+    """Every rule that the result breaks, judged without a solver. None means that it is valid.
+
+    Raises TypeError if the result is not of a kind that is made from `given`.
+    """
+    kind = kind_of(result)
+    if isinstance(given, Line) != any(kind is job.kind for job in LINE_JOBS):
+        raise TypeError(f"a {type(result).__name__} is not made from a {type(given).__name__}")
+    return kind.verify(given, result)
 
 
 def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list[Path]:
-    """Write the files of what `plan` or `tradeoff` returned, and return their paths.
+    """Write the files of what a solving function returned, and return their paths.
 
     A workbook that was edited is kept as a copy, and one that is open gets the new one beside it,
     each with a warning. Raises BrokenPlanError or OutputError, and then replaces no file.

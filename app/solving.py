@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from taktline.machine import usable_cores
-from taktline.model.findings import Finding
+from taktline.model.findings import Finding, InputError
 from taktline.settings import SolverSettings, explained
 from taktline.solver.control import Options, Progress
 
@@ -20,15 +20,19 @@ def search_options(
     method: str,
     on_progress: Callable[[Progress], None] | None,
     stop: threading.Event | None,
+    memory_mb: int = Options.memory_mb,
 ) -> Options:
     """A caller's arguments as the solver takes them. Raises InputError for an unusable one."""
     with explained(SolverSettings):
         solver = SolverSettings(time_limit=time_limit, workers=workers, seed=seed, method=method)
+    if memory_mb < 1:
+        raise InputError([Finding(message=f"The memory cannot be {memory_mb} MB.")])
     return Options(
         time_limit=solver.time_limit,
         workers=solver.workers or usable_cores(),
         seed=solver.seed,
         method=solver.method,
+        memory_mb=memory_mb,
         stop=stop or threading.Event(),
         on_progress=on_progress or Options.on_progress,
     )

@@ -23,8 +23,9 @@ class RunInput(ResultRecord):
 class RunRecord(ResultRecord):
     """`id` is the name of the run's folder, so that ids sort by time.
 
-    `incomplete` means that a station is late, stale or without a schedule. `published` means that
-    the run's plan became the one in force.
+    `incomplete` means that a station is late, stale or without a schedule, or that the line got no
+    result. `published` means that the run's files became those in force: a failed run's do if its
+    line has a new result, beside the plan before. `bad_input` means that the input failed the run.
     """
 
     format: Literal["taktline.run"] = "taktline.run"
@@ -38,3 +39,4 @@ class RunRecord(ResultRecord):
     messages: tuple[str, ...] = ()
     inputs: tuple[RunInput, ...] = ()
     published: bool = False
+    bad_input: bool = False

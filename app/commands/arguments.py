@@ -26,6 +26,18 @@ Actuals = Annotated[
     list[str] | None,
     Option(metavar="FILE", help="A filled-in tracker, or any source of Actuals. May be repeated."),
 ]
+CycleTime = Annotated[
+    str | None,
+    Option(metavar="C", help="The line's cycle time, in the unit of its tasks: fewest stations."),
+]
+StationCount = Annotated[
+    int | None, Option(metavar="N", help="The line's number of stations: shortest cycle time.")
+]
+LineShape = Annotated[str | None, Option(metavar="straight|u", help="The line's shape.")]
+MixedModels = Annotated[
+    str | None,
+    Option(metavar="mean|every", help="Which load must fit the cycle: the mean, or every model's."),
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]
 
 

@@ -12,6 +12,8 @@ from taktline.commands.console import count, finding_lines, say
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
+    from taktline.connector.line_reading import LineReading
+    from taktline.connector.reading import Reading
     from taktline.model.findings import Understood
 
 
@@ -24,18 +26,33 @@ def check(
     from taktline.inputs import Request
     from taktline.settings import load_settings
 
-    read = Request.of(source_of(sources), load_settings(config)).read()
-    status, verdict = Status.BAD_INPUT, "Cannot be planned"
-    if plant := read.plant:
-        orders = count(len(plant.work_orders), "work order")
-        status, verdict = Status.DONE, f"Read {orders} at {count(len(plant.stations), 'station')}"
+    of_plant, of_line = Request.of(source_of(sources), load_settings(config)).read_all()
+    verdicts = []
+    if of_plant:
+        verdict = "Cannot be planned"
+        if plant := of_plant.plant:
+            orders = count(len(plant.work_orders), "work order")
+            verdict = f"Read {orders} at {count(len(plant.stations), 'station')}"
+        verdicts.append(_show(of_plant, verdict, quiet))
+    if of_line:
+        verdict = "The line cannot be solved"
+        if line := of_line.line:
+            verdict = f"Read a line of {count(len(line.tasks), 'task')}"
+        verdicts.append(_show(of_line, verdict, quiet))
+    for verdict in verdicts:
+        say(verdict)
+    is_bad = (of_plant and not of_plant.plant) or (of_line and not of_line.line)
+    return Status.BAD_INPUT if is_bad else Status.DONE
+
+
+def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:
+    """Print the columns and findings, and return the verdict with their count."""
     for line in _column_lines(() if quiet else read.understood):
         say(line)
     for line in finding_lines(e for e in read.findings if e.severity != "note" or not quiet):
         say(line)
     found = Counter(each.severity for each in read.findings)
-    say(f"{verdict}: {count(found['error'], 'error')}, {count(found['warning'], 'warning')}.")
-    return status
+    return f"{verdict}: {count(found['error'], 'error')}, {count(found['warning'], 'warning')}."
 
 
 def _column_lines(understood: Iterable["Understood"]) -> Iterator[str]:

@@ -65,7 +65,7 @@ def _work(
 
 
 def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
-    """Print the run's summary. The input is to blame if the run failed with one of its errors."""
+    """Print the run's summary."""
     from taktline.connector.runs import SUMMARY, Runs
 
     summary = ""
@@ -74,6 +74,5 @@ def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
     for line in summary.splitlines():
         say(line)
     if record.outcome == "failed":
-        is_input = any(f"  error: {message}" in summary for message in record.messages)
-        return Status.BAD_INPUT if is_input else Status.FAILED
+        return Status.BAD_INPUT if record.bad_input else Status.FAILED
     return Status.DONE if record.outcome == "done" else Status.NO_VALID_RESULT

@@ -1,6 +1,7 @@
 """`taktline demo` and `taktline template`: workbooks to start from."""
 
 import os
+from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated
@@ -8,11 +9,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from taktline.commands.arguments import Quiet, Workers
+from taktline.commands.balance import balance
 from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
 from taktline.commands.plan import plan
 
-_DEMO_SECONDS = 5
+_DEMO_SECONDS = 4
+_LINE_SHARE = 0.5  # Of that time. With the compiling, a first demo has to fit in a minute.
 
 
 def demo(
@@ -23,33 +26,46 @@ def demo(
     workers: Workers = None,
     quiet: Quiet = False,
 ) -> Status:
-    """Write a sample plant, plan it, and say what to open."""
-    from taktline.connector.publish import publish
+    """Write a sample plant and a sample line, solve both, and say what to open."""
     from taktline.templates.demo import demo_plant
+    from taktline.templates.demo_line import demo_line
 
-    workbook = folder / "plant.xlsx"
-    if os.path.lexists(workbook):
-        say(f"Planning {workbook} as it is. Delete it to get a fresh sample.")
-    else:
-        today = date.today()
-        next_monday = today + timedelta(days=7 - today.weekday())
-        publish(folder, {workbook.name: demo_plant(next_monday)})
-        say(f"Wrote {workbook}")
-    status = plan([str(workbook)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
-    if status == Status.DONE:
-        say()
+    today = date.today()
+    next_monday = today + timedelta(days=7 - today.weekday())
+    plant, line = folder / "plant.xlsx", folder / "line.xlsx"
+    _provide(plant, lambda: demo_plant(next_monday), "Planning")
+    planned = plan([str(plant)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
+    say()
+    _provide(line, demo_line, "Balancing")
+    seconds = time_limit * _LINE_SHARE
+    balanced = balance([str(line)], out=folder, time_limit=seconds, workers=workers, quiet=quiet)
+    say()
+    if planned == Status.DONE:
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")
         say(f"and {folder / 'tracker.xlsx'} to see what each operator does.")
-        say(f"The input is {workbook}: change it, and run the demo again.")
-    return status
+    if balanced == Status.DONE:
+        say(f"Open {folder / 'balance.xlsx'} to see the load of each station of the line.")
+    say(f"The inputs are {plant} and {line}: change them, and run the demo again.")
+    return balanced if planned == Status.DONE else planned
+
+
+def _provide(workbook: Path, sample: Callable[[], bytes], doing: str) -> None:
+    from taktline.connector.publish import publish
+
+    if os.path.lexists(workbook):
+        say(f"{doing} {workbook} as it is. Delete it to get a fresh sample.")
+    else:
+        publish(workbook.parent, {workbook.name: sample()})
+        say(f"Wrote {workbook}")
 
 
 def template(
     file: Annotated[Path, Argument(metavar="FILE", help="The workbook to create (.xlsx).")],
+    line: Annotated[bool, Option("--line", help="For a line, instead of a plant.")] = False,
 ) -> Status:
-    """Write a blank plant workbook to fill in."""
+    """Write a blank workbook to fill in."""
     from taktline.connector.publish import publish
-    from taktline.templates.blank import blank_plant
+    from taktline.templates.blank import blank_line, blank_plant
 
     if file.name and not file.suffix:
         file = file.with_suffix(".xlsx")
@@ -59,6 +75,6 @@ def template(
     if os.path.lexists(file):
         tell(f"error: {file} already exists, and was left as it is. Choose another name.")
         return Status.BAD_INPUT
-    publish(file.parent, {file.name: blank_plant()})
+    publish(file.parent, {file.name: blank_line() if line else blank_plant()})
     say(f'Wrote {file}. Fill it in, then run: taktline check "{file}"')
     return Status.DONE

@@ -1,4 +1,4 @@
-"""One run of the service: inputs and actuals in, a verified plan out, and nothing lost."""
+"""One run of the service: inputs and actuals in, verified results out, and nothing lost."""
 
 import threading
 from collections.abc import Iterator
@@ -9,21 +9,19 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
-from taktline.connector.publish import stamped
+from taktline import kinds
 from taktline.connector.results import result_json
-from taktline.connector.runs import BASELINE, PLANT, Runs
-from taktline.connector.runs_files import intact
-from taktline.kinds import kind_of
+from taktline.connector.runs import BASELINE, PLAN, PLANT, Runs
+from taktline.connector.runs_files import checksums, intact
 from taktline.model.findings import InputError
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
-from taktline.model.record import ResultRecord
-from taktline.model.run import RunRecord, Trigger
-from taktline.outputs import BrokenPlanError
+from taktline.model.run import Outcome, RunRecord, Trigger
 from taktline.service import run_followers as followers
 from taktline.service.run_actuals import keep_edits, with_actuals
 from taktline.service.run_baseline import last_baseline, next_baseline, within
 from taktline.service.run_inputs import inbox_for, read_inputs, sql_base
+from taktline.service.run_lines import line_files
 from taktline.service.run_state import Run, StoppedError, summary_of
 from taktline.service.workers import plan_in_children
 from taktline.settings import Settings
@@ -41,6 +39,10 @@ _LATEST_BEHIND = (
 
 class BusyError(Exception):
     """Another run is using the output folder."""
+
+
+class _NoPlantError(InputError):
+    """The sources hold no plant, which is no fault if they hold a line."""
 
 
 def run_once(
@@ -97,25 +99,70 @@ def _attempt(run: Run, stop: threading.Event) -> RunRecord:
     try:
         _recover(run)
         runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
-        baseline = last_baseline(run)
-        plant = _tonights_plant(run, baseline)
-        plan = plan_in_children(plant, run.settings, within(baseline, plant), run.as_of, stop)
-        if stop.is_set():
-            raise StoppedError(_STOPPED)
-        results: list[tuple[object, ResultRecord]] = [(plant, plan)]
-        files = _rendered(run, results)
-        stale = _stale_stations(run, plan)
-        complete = all(kind_of(result).is_complete(result) for _, result in results)
-        record = run.record("done" if complete and not stale else "incomplete")
+        files, outcome = _results(run, stop)
+        record = run.record(outcome, published=True)
         summary = run.summary(record)
         draft = runs.latest.prepare(run.id, files | runs.report(record, summary))
-        files[BASELINE] = result_json(next_baseline(baseline, plan))
-        runs.commit(record, summary, files | run.archive)
+        runs.commit(record, summary, files | run.archive | run.carried)
     except Exception as error:
         return _failed(run, error)
     with run.tolerating(_LATEST_BEHIND.format(runs.folder(run.id))):
         runs.latest.switch(draft)
     return record
+
+
+def _results(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], Outcome]:
+    """The files to publish. The plant and the line fail apart; with nothing to show, it raises."""
+    files: dict[str, bytes] = {}
+    fault, is_complete = None, True
+    try:
+        files, is_complete = _plan_files(run, stop)
+    except StoppedError:
+        raise
+    except Exception as error:
+        fault = error
+    line = line_files(run, stop)
+    if fault:
+        earlier = _earlier_plan(run)
+        if isinstance(fault, _NoPlantError) and line.is_wanted and earlier == {}:
+            if not (line.is_new or line.is_complete):
+                raise StoppedError(_STOPPED) if stop.is_set() else line.fault
+        elif line.is_new and earlier is not None:
+            run.explain(fault)
+            return earlier | line.files, "failed"
+        else:
+            raise fault
+    return files | line.files, "done" if is_complete and line.is_complete else "incomplete"
+
+
+def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool]:
+    """The plan's files, and whether every station has a fresh schedule that is on time."""
+    baseline = last_baseline(run)
+    plant = _tonights_plant(run, baseline)
+    plan = plan_in_children(plant, run.settings, within(baseline, plant), run.as_of, stop)
+    if stop.is_set():
+        raise StoppedError(_STOPPED)
+    files = run.rendered(plant, plan)
+    run.carried[BASELINE] = result_json(next_baseline(baseline, plan))
+    return files, not _stale_stations(run, plan) and kinds.PLAN.is_complete(plan)
+
+
+def _earlier_plan(run: Run) -> dict[str, bytes] | None:
+    """The files of the plan in force: none if there is no plan, and None if they are damaged."""
+    current = run.runs.current()
+    if current is None:
+        return None if (run.runs.latest.path / PLAN).exists() else {}
+    folder = run.runs.folder(current.id)
+    if PLAN not in checksums(folder):
+        return {}
+    files = {name: content for name in kinds.PLAN.files if (content := intact(folder, name))}
+    if len(files) < len(kinds.PLAN.files):
+        return None
+    if baseline := intact(folder, BASELINE):
+        run.carried[BASELINE] = baseline
+    if PLANT not in run.archive and (plant := intact(folder, PLANT)):
+        run.carried[PLANT] = plant
+    return files
 
 
 def _recover(run: Run) -> None:
@@ -138,6 +185,9 @@ def _tonights_plant(run: Run, baseline: PlanResult | None) -> Plant:
     """Tables that cannot be read fail the run, once the last good ones have served the actuals."""
     inputs = read_inputs(run)
     plant = inputs.reading.plant or _last_good_plant(run.runs)
+    if not (plant or inputs.is_wanted):
+        raise _NoPlantError(inputs.reading.findings)
+    run.findings += inputs.reading.findings
     if plant:
         previous = within(baseline, plant)
         run.plant = with_actuals(run, dated(plant, previous, run.as_of), inputs, previous)
@@ -153,18 +203,6 @@ def _last_good_plant(runs: Runs) -> Plant | None:
     with suppress(ValidationError):
         return Plant.model_validate_json(content) if content else None
     return None
-
-
-def _rendered(run: Run, results: list[tuple[object, ResultRecord]]) -> dict[str, bytes]:
-    """The files of every result, each judged against the input that it was made from."""
-    files: dict[str, bytes] = {}
-    for given, result in results:
-        kind = kind_of(result)
-        if violations := kind.verify(given, result):
-            raise BrokenPlanError(violations)
-        files |= {name: stamped(draw(given, result)) for name, draw in kind.files.items()}
-        run.lines += kind.summary(result)
-    return files
 
 
 def _stale_stations(run: Run, plan: PlanResult) -> bool:

@@ -39,6 +39,7 @@ def record_missed(run: Run, record: RunRecord) -> None:
     for each in [*reversed(missed), record]:
         folder = run.runs.folder(each.id)
         plan, given = intact(folder, PLAN), intact(folder, PLANT)
+        plan = None if each.outcome == "failed" else plan  # That is an earlier run's.
         plant = Plant.model_validate_json(given) if given else run.plant if each is record else None
         store.record(
             each,

@@ -9,23 +9,31 @@ from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
 from taktline.commands.console import count, finding_lines
+from taktline.connector.publish import stamped
 from taktline.connector.runs import Runs
 from taktline.connector.runs_files import digest
 from taktline.connector.store import StoreError
+from taktline.kinds import kind_of
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
+from taktline.model.record import ResultRecord
 from taktline.model.run import Outcome, RunInput, RunRecord, Trigger
 from taktline.outputs import BrokenPlanError
 from taktline.settings import Settings
 
 _MOST_ERRORS = 20  # In a record. The summary has them all.
-_HEADLINES = {
-    "done": "A new plan was published.",
-    "incomplete": "A new plan was published, but a station is late, stale or without a schedule.",
-    "failed": "The run failed. The plan before it stays in force.",
+_HEADLINES = {  # By outcome, and whether it was published.
+    ("done", True): "New results were published.",
+    ("incomplete", True): "New results were published, but a station or the line needs attention.",
+    ("failed", True): "The plant failed, and its last plan stays. The line has new results.",
+    ("failed", False): "The run failed. The plan before it stays in force.",
 }
 
 _log = logging.getLogger(__name__)
+
+
+class UnsolvedError(Exception):
+    """There is nothing to publish. The run's other messages say why."""
 
 
 class StoppedError(Exception):
@@ -34,7 +42,10 @@ class StoppedError(Exception):
 
 @dataclass
 class Run:
-    """`archive` holds the inputs by their path in the run's folder."""
+    """`archive` holds the inputs by their path in the run's folder.
+
+    `carried` holds what the next run starts from, which counts only if this one is published.
+    """
 
     settings: Settings
     runs: Runs
@@ -43,10 +54,12 @@ class Run:
     as_of: datetime
     trigger: Trigger
     plant: Plant | None = None
+    bad_input: bool = False
     messages: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     inputs: list[RunInput] = field(default_factory=list)
     archive: dict[str, bytes] = field(default_factory=dict)
+    carried: dict[str, bytes] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
 
     def note_input(
@@ -68,6 +81,7 @@ class Run:
 
     def explain(self, error: Exception) -> None:
         """Say why the run failed, ahead of all else."""
+        self.bad_input = isinstance(error, InputError)
         if isinstance(error, InputError):
             self.findings += [each for each in error.findings if each not in self.findings]
         causes, earlier, self.messages = _causes(error), self.messages, []
@@ -85,7 +99,16 @@ class Run:
         except Exception as error:
             self.say(f"{consequence} {_causes(error)[0]}")
 
-    def record(self, outcome: Outcome) -> RunRecord:
+    def rendered(self, given: object, result: ResultRecord) -> dict[str, bytes]:
+        """The files of a result, judged against its input. Raises BrokenPlanError."""
+        kind = kind_of(result)
+        if violations := kind.verify(given, result):
+            raise BrokenPlanError(violations)
+        files = {name: stamped(draw(given, result)) for name, draw in kind.files.items()}
+        self.lines += kind.summary(result)
+        return files
+
+    def record(self, outcome: Outcome, published: bool = False) -> RunRecord:
         """The run as if it ended now."""
         return RunRecord(
             id=self.id,
@@ -96,7 +119,8 @@ class Run:
             outcome=outcome,
             messages=tuple(self.messages),
             inputs=tuple(self.inputs),
-            published=outcome != "failed",
+            published=published,
+            bad_input=self.bad_input,
         )
 
     def summary(self, record: RunRecord) -> bytes:
@@ -113,12 +137,15 @@ def summary_of(
 ) -> bytes:
     """What happened, the results, where each table came from, and every finding."""
     as_of = f"{record.as_of.astimezone(zone):%a %d %b %Y %H:%M %Z}"
-    lines = [f"Run {record.id} ({record.trigger}), as of {as_of}", _HEADLINES[record.outcome]]
+    lines = [
+        f"Run {record.id} ({record.trigger}), as of {as_of}",
+        _HEADLINES[record.outcome, record.published],
+    ]
     lines += record.messages
     sections = {
         "Results": results,
         "Where each table came from": [_input_line(each) for each in record.inputs],
-        "Findings": finding_lines(findings),
+        "Findings": finding_lines(dict.fromkeys(findings)),
     }
     for heading, body in sections.items():
         if body:
@@ -135,7 +162,7 @@ def _input_line(given: RunInput) -> str:
 def _causes(error: Exception) -> list[str]:
     if isinstance(error, InputError | BrokenPlanError):
         return str(error).split("\n")
-    if isinstance(error, StoreError | StoppedError):
+    if isinstance(error, StoreError | StoppedError | UnsolvedError):
         return [str(error)]
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""

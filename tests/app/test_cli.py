@@ -102,11 +102,12 @@ def test_demo_plans_its_sample_and_says_what_to_open(run):
     assert result.exit_code == 0
     assert f"Open {Path('demo/bar-chart.xlsx')}" in result.stdout
     assert len(stations_in("demo")) == 3
+    assert f"Open {Path('demo/balance.xlsx')}" in result.stdout
 
 
 def test_demo_keeps_an_edited_workbook(run, workbook):
     before = Path(workbook()).read_bytes()
-    assert run("demo", ".").exit_code == 0
+    assert run("demo", ".", "--time-limit", "1").exit_code == 0
     assert Path("plant.xlsx").read_bytes() == before
     assert list(stations_in(".")) == ["S1"]
 

@@ -1,0 +1,72 @@
+"""`taktline balance`."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from taktline.commands.arguments import (
+    Config,
+    CycleTime,
+    LineShape,
+    MixedModels,
+    Out,
+    Quiet,
+    Seed,
+    Sources,
+    StationCount,
+    Workers,
+)
+from taktline.commands.failures import Status
+
+if TYPE_CHECKING:
+    from taktline.inputs import Request
+    from taktline.model.findings import Finding
+    from taktline.model.line import Line
+
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Search time; a proof ends it early. Default: 60.")
+]
+Method = Annotated[str, Option(metavar="NAME", help="How to search: auto, cp or milp.")]
+Memory = Annotated[
+    int | None,
+    Option(metavar="MB", help="The most that the search may remember. Default: 2048."),
+]
+
+
+def balance(
+    sources: Sources = None,
+    cycle_time: CycleTime = None,
+    stations: StationCount = None,
+    shape: LineShape = None,
+    mixed_models: MixedModels = None,
+    out: Out = None,
+    time_limit: TimeLimit = None,
+    workers: Workers = None,
+    seed: Seed = None,
+    method: Method = "auto",
+    memory: Memory = None,
+    config: Config = None,
+    quiet: Quiet = False,
+) -> Status:
+    """Assign a line's tasks to stations, and chart their loads.
+
+    Ctrl-C ends the search and still writes the best balance found.
+    """
+    import taktline
+    from taktline.commands.flow import solve_and_write
+    from taktline.kinds import BALANCE
+    from taktline.line_inputs import overridden
+
+    change = partial(overridden, shape=shape, mixed_models=mixed_models)
+
+    def read(request: "Request") -> tuple["Line", list["Finding"]]:
+        line, findings = BALANCE.read(request)
+        return change(line, cycle_time=cycle_time, stations=stations), list(findings)
+
+    flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
+    kind = replace(BALANCE, read=read)
+    return solve_and_write(
+        kind, taktline.balance, sources, out, config, quiet, flags | {"memory_mb": memory}
+    )

@@ -1,0 +1,60 @@
+"""A balance in a few lines of text."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from taktline.commands.console import count
+from taktline.model.balance import BalanceResult
+from taktline.model.line import Line
+
+_GOALS = {"stations": "fewest stations", "cycle time": "shortest cycle time", "cost": "least cost"}
+
+
+def summary_lines(result: BalanceResult) -> Iterator[str]:
+    """What was found, how far from the bound, and how well the stations are used."""
+    shape = "U-line" if result.shape == "u" else "Straight line"
+    heading = f"{shape}, {_GOALS[result.objective]}: {result.status}"
+    if not (result.stations and result.cycle_time is not None):
+        yield f"{heading}, no balance."
+    else:
+        cycle, loads = result.cycle_time, [each.load for each in result.stations]
+        cost = "" if result.cost is None else f", cost {_plain(result.cost)}"
+        bound = "" if result.lower_bound is None else f" (bound {_plain(result.lower_bound)})"
+        yield f"{heading}{bound}."
+        stations = count(len(loads), "station")
+        yield f"  {stations} at a cycle time of {_plain(cycle)} {result.unit}{cost}."
+        if available := cycle * len(loads):
+            yield (
+                f"  Loads from {_plain(min(loads))} to {_plain(max(loads))}, efficiency "
+                f"{sum(loads) / available:.1%}, idle time {_plain(available - sum(loads))} a cycle."
+            )
+        if over := [
+            str(each.station)
+            for each in result.stations
+            if any(load > cycle for load in each.model_loads.values())
+        ]:
+            yield f"  Stations at which a model takes longer than the cycle: {', '.join(over)}."
+        if result.moved:
+            yield f"  {count(len(result.moved), 'task')} moved."
+    yield from (f"  {remark}" for remark in result.reasons + result.notes)
+
+
+def verdict_lines(line: Line, result: BalanceResult) -> Iterator[str]:
+    """On a balance that breaks no rule."""
+    yield from summary_lines(result)
+    if not result.has_balance:
+        yield "There is no balance to judge."
+        return
+    for name, given, stated in (
+        ("Cycle time", line.cycle_time, result.cycle_time),
+        ("Stations", line.stations, len(result.stations)),
+        ("Shape", line.shape, result.shape),
+        ("Mixed models", line.mixed_models if line.models else None, result.mixed_models),
+    ):
+        if given not in (None, stated):
+            yield f"{name} is {given} in the input, but judged as the result states it: {stated}."
+    yield f"Valid: no rule is broken for {count(len(line.tasks), 'task')}."
+
+
+def _plain(number: Decimal | float) -> str:
+    return f"{round(Decimal(number), 6).normalize():f}"

@@ -1,0 +1,131 @@
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from taktline.service import run as service
+from taktline.service import run_lines
+from taktline.service.jobs import Failure
+from tests.app.test_balance_command import TASKS
+from tests.nights import Site, plan_here
+
+ALB = """<number of tasks>
+2
+<cycle time>
+7
+<task times>
+1 4
+2 5
+<precedence relations>
+1,2
+<end>
+"""
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The jobs run so far, here instead of in a child."""
+    done = []
+
+    def here(jobs, *_):
+        done.extend(jobs)
+        return [job.function(*job.arguments) for job in jobs]
+
+    monkeypatch.setattr(service, "plan_in_children", plan_here)
+    monkeypatch.setattr(run_lines, "run_jobs", here)
+    return done
+
+
+@pytest.fixture
+def site(tmp_path, solves):
+    site = Site(tmp_path)
+    site.drop("tasks.csv", TASKS)
+    site.drop("line.csv", "Cycle time,Shape\n10,straight\n")
+    return site
+
+
+def stations(site):
+    return len(json.loads((site.latest / "balance.json").read_text())["stations"])
+
+
+def answer(site, name):
+    return (site.inbox / f"{name}.findings.txt").read_text("utf-8-sig")
+
+
+def test_a_line_alone_is_solved_in_a_child(tmp_path):
+    (tmp_path / "inbox").mkdir()
+    site = Site(tmp_path)
+    site.drop("small.alb", ALB)
+    record = site.run()
+    assert (record.outcome, record.messages, stations(site)) == ("done", (), 2)
+    assert "IN FORCE. It supplies" in answer(site, "small.alb")
+    assert "error" not in (site.latest / "summary.txt").read_text()
+
+
+@pytest.mark.parametrize("has_plant", [True, False])
+def test_a_database_need_hold_only_one_of_the_two(site, has_plant):
+    site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
+    script = "CREATE TABLE tasks (task, time); INSERT INTO tasks VALUES ('a', 4);"
+    if has_plant:
+        script = "CREATE TABLE holidays (date); INSERT INTO holidays VALUES ('2027-05-01');"
+    else:
+        for name in ("stations.csv", "work_orders.csv", "tasks.csv"):
+            (site.inbox / name).unlink()
+    with closing(sqlite3.connect(site.root / "erp.db")) as database:
+        database.executescript(script)
+    assert (site.run().outcome, stations(site)) == ("done", 3 if has_plant else 1)
+    assert (site.latest / "plan.json").exists() == has_plant
+
+
+def test_the_same_line_is_not_solved_again(site, solves):
+    assert [site.run().outcome for _ in range(2)] == ["done", "done"]
+    assert (len(solves), stations(site), site.station.headcount) == (1, 3, 1)
+    site.drop("line.csv", "Cycle time,Shape\n10,u\n")
+    site.run()
+    assert (len(solves), stations(site)) == (2, 2)
+
+
+def test_faulty_tasks_are_refused_and_the_last_good_ones_stay(site):
+    site.run()
+    site.drop("tasks.csv", TASKS + "d,1,nothing\n")
+    assert (site.run().published, stations(site)) == (True, 3)
+    assert "NOT IN FORCE" in answer(site, "tasks.csv")
+    assert "nothing" in answer(site, "tasks.csv")
+    assert "NOT IN FORCE" not in answer(site, "work_orders.csv")
+
+
+def test_a_failing_line_keeps_its_balance_and_is_tried_again(site, monkeypatch):
+    site.run()
+    site.drop("line.csv", "Cycle time,Shape\n20,straight\n")
+    with monkeypatch.context() as patch:
+        patch.setattr(run_lines, "run_jobs", lambda *_: [Failure("it hung")])
+        record = site.run()
+    assert (record.outcome, site.shown(), stations(site)) == ("incomplete", record.id, 3)
+    assert "it hung" in record.messages[0]
+    assert (site.run().outcome, stations(site)) == ("done", 1)
+
+
+def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
+    site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
+
+    def erp(script):
+        with closing(sqlite3.connect(site.root / "erp.db")) as database:
+            database.executescript(script)
+
+    for name in ("tasks.csv", "line.csv"):
+        (site.inbox / name).unlink()
+    erp("""
+        CREATE TABLE tasks (task, time); INSERT INTO tasks VALUES ('a', 4), ('b', 4);
+        CREATE TABLE line (cycle_time); INSERT INTO line VALUES (5);
+    """)
+    first, plan = site.run(), site.station
+    assert (first.outcome, stations(site)) == ("done", 2)
+    erp("CREATE TABLE shifts (days, start, end); INSERT INTO shifts VALUES ('?', '?', '?');")
+    assert not site.run().published
+    erp("UPDATE line SET cycle_time = 8")
+    record = site.run()
+    assert (record.outcome, record.published, record.bad_input) == ("failed", True, True)
+    assert (site.shown(), site.station, stations(site)) == (record.id, plan, 1)
+    erp("DROP TABLE shifts")
+    assert (site.run().outcome, stations(site)) == ("done", 1)
