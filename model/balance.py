@@ -19,7 +19,7 @@ Number = Annotated[
 
 
 def exact(number: Decimal) -> Fraction:
-    """The number as written, except that a quotient cut short, such as 0.333333333333333, is 1/3."""
+    """The number as written, but a quotient cut short, such as 0.333333333333333, is 1/3."""
     written = Fraction(number)
     if len(number.normalize().as_tuple().digits) < _DIGITS - 1:
         return written
