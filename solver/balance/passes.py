@@ -63,6 +63,7 @@ class Passes:
         problem, incumbent = self._problem, self._incumbent
         while not budget.exhausted:
             before = budget.seconds_left
+            budget.spend(0.1)  # Counted effort must run out even if every pass ends at once.
             for end in self._ends:
                 if problem.cycle is None:
                     self._shorten(end, budget)
