@@ -14,14 +14,13 @@ from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
 from taktline.commands.plan import plan
 
-_DEMO_SECONDS = 4
-_LINE_SHARE = 0.5  # Of that time. With the compiling, a first demo has to fit in a minute.
+_DEMO_SECONDS = 4  # With the compiling, a first demo has to fit in a minute.
 
 
 def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write.")] = Path("demo"),
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", help="Search time per station.")
+        float, Option(metavar="SECONDS", help="Search time per station, and for the line.")
     ] = _DEMO_SECONDS,
     workers: Workers = None,
     quiet: Quiet = False,
@@ -37,8 +36,7 @@ def demo(
     planned = plan([str(plant)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
     say()
     _provide(line, demo_line, "Balancing")
-    seconds = time_limit * _LINE_SHARE
-    balanced = balance([str(line)], out=folder, time_limit=seconds, workers=workers, quiet=quiet)
+    balanced = balance([str(line)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
     say()
     if planned == Status.DONE:
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")
