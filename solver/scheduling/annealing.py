@@ -128,6 +128,11 @@ class ListSearch:
         """The best schedule. It keeps the levels, and all else too once `overrun` is 0."""
         return self._arrays.schedule(*self._walk.best)
 
+    @property
+    def numbered(self) -> tuple[Ints, Ints]:
+        """The best schedule's starts and ways, as `Arrays.numbered` gives them."""
+        return self._walk.best
+
     def advance(self, share: float = 1.0) -> None:
         """Search for one step of a budget, or a share of one."""
         arrays = self._arrays

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from itertools import accumulate, chain
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import networkx as nx
 import numpy as np
@@ -112,6 +113,20 @@ class Arrays:
             blocks=rows(blocks),
             block_of=_block_of(blocks),
         )
+
+    def retimed(self, duration: Ints, earliest: Ints, latest: Ints, barred: Ints) -> Self:
+        """The same problem with other times for each way, far quicker than building it anew.
+
+        It needs one consumable that no way uses: a way that is `barred` asks for what is not there.
+        """
+        other, horizon = copy(self), int(latest.max())
+        ways = self.forward.ways._replace(
+            duration=duration, earliest=earliest, latest=latest, extra=barred.reshape(-1, 1)
+        )
+        mirrored = ways._replace(earliest=horizon - latest, latest=horizon - earliest)
+        other.forward = self.forward._replace(horizon=horizon, ways=ways)
+        other.backward = self.backward._replace(horizon=horizon, ways=mirrored)
+        return other
 
     def supply(self, levels: Sequence[int]) -> Supply:
         """What these levels leave free."""

@@ -26,7 +26,7 @@ def coarsen(problem: Problem) -> Coarse:
     """Upper limits round down: with all else a multiple of the tick, the rest is of no use."""
     times = {t for job in problem.jobs for way in job.ways for t in (way.duration, way.earliest)}
     times |= {t for link in problem.links for t in (link.least, link.most or 0)}
-    tick = math.gcd(*times)
+    tick = math.gcd(problem.period, *times)
     # Work may have to end just one moment into a day, to share that day with its successor.
     if tick <= 1 or any(link.same_day for link in problem.links):
         return Coarse(problem, 1)
@@ -45,5 +45,12 @@ def coarsen(problem: Problem) -> Coarse:
         for link in problem.links
     )
     horizon = max(1, problem.horizon // tick)
-    coarse = replace(problem, horizon=horizon, jobs=tuple(jobs), links=tuple(links), day_ends=())
+    coarse = replace(
+        problem,
+        horizon=horizon,
+        jobs=tuple(jobs),
+        links=tuple(links),
+        day_ends=(),
+        period=problem.period // tick,
+    )
     return Coarse(coarse, tick)

@@ -75,6 +75,7 @@ class ScheduleModel:
         ]
         self.cost = cp_model.LinearExpr.weighted_sum(self.levels, [p.price for p in problem.pools])
         self._days: dict[int, list[cp_model.IntVar]] = {}
+        self._copies: dict[int, list[cp_model.IntervalVar]] = {}
         self._keep_links()
         self._keep_pairs_apart()
         self._keep_within_levels()
@@ -111,7 +112,7 @@ class ScheduleModel:
     def bound_work_by_levels(self) -> None:
         """Redundant: a pool's work must fit its level, which ties the ways to the cost directly."""
         for pool, users in self._users().items():
-            if self.problem.pools[pool].kind != "consumable":
+            if self.problem.pools[pool].kind not in ("consumable", "folded"):
                 ways = [self.jobs[job].ways[way] for job in users for way in users[job]]
                 span = max(way.latest for way in ways) - min(way.earliest for way in ways)
                 work = (
@@ -158,6 +159,12 @@ class ScheduleModel:
                 used = [self.jobs[job].total(amounts[job]) for job in users]
                 self.model.add(cp_model.LinearExpr.sum(used) <= self.levels[pool])
                 continue
+            if self.problem.pools[pool].kind == "folded":
+                copies = [(each, amounts[job][0]) for job in users for each in self._folded(job)]
+                self.model.add_cumulative(
+                    [c[0] for c in copies], [c[1] for c in copies], self.levels[pool]
+                )
+                continue
             intervals: list[cp_model.IntervalVar] = []
             demands: list[cp_model.LinearExprT] = []
             for job, ways in users.items():
@@ -167,6 +174,20 @@ class ScheduleModel:
                 else:
                     demands += [amounts[job][way] for way in ways]
             self.model.add_cumulative(intervals, demands, self.levels[pool])
+
+    def _folded(self, job: int) -> list[cp_model.IntervalVar]:
+        """What is left of a job after whole periods, at its offset and again one period later."""
+        if job not in self._copies:
+            period, variables = self.problem.period, self.jobs[job]
+            turn = self.model.new_int_var(0, self.problem.horizon // period, "")
+            offset = self.model.new_int_var(0, period - 1, "")
+            self.model.add(variables.start == turn * period + offset)
+            length = variables.ways[0].duration % period
+            self._copies[job] = [
+                self.model.new_fixed_size_interval_var(offset + shift, length, "")
+                for shift in (0, period)
+            ]
+        return self._copies[job]
 
     def _keep_out_of_closed_areas(self) -> None:
         inside = self._group((j, n, w.enters) for j, n, w in self._ways())

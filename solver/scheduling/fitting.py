@@ -9,6 +9,7 @@ import math
 import random
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import count
 
 from taktline.solver.scheduling.annealing import ListSearch
 from taktline.solver.scheduling.arrays import Arrays
@@ -69,20 +70,23 @@ class Attempt:
 
     def _alternate(self) -> Iterator[float]:
         arrays, guide = self._fitter.arrays, self._nearest
-        while True:
-            packing = ListSearch(arrays, self.levels, guide, self._random.getrandbits(63))
-            for share in (_FIRST_LOOK, *[1.0] * _LIST_STEPS):
-                packing.advance(share)
-                self._note(packing, packing.overrun * _OVERRUN_WEIGHT)
-                yield share
-            while not self._fitter.network:
-                packing.advance()
-                self._note(packing, packing.overrun)
-                yield 1.0
+        # The list search does not fold pools, so there it only gives every other round its guide.
+        folds = arrays.problem.period > 0
+        for turn in count():
+            if not folds or turn % 2:
+                packing = ListSearch(arrays, self.levels, guide, self._random.getrandbits(63))
+                for share in (_FIRST_LOOK, *[1.0] * _LIST_STEPS):
+                    if packing.overrun:
+                        packing.advance(share)
+                        if not folds:
+                            self._note(packing, packing.overrun * _OVERRUN_WEIGHT)
+                        yield share
+                guide = packing.schedule
+            if not self._fitter.network:
+                yield _FIRST_LOOK
+                continue
             style, seed = _style(self._random), self._random.getrandbits(63)
-            repair = Repair(
-                arrays, self._fitter.network, self.levels, packing.schedule, style, seed
-            )
+            repair = Repair(arrays, self._fitter.network, self.levels, guide, style, seed)
             least, idle = math.inf, 0
             while idle < _PATIENCE:
                 breach = repair.advance()

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 from taktline.solver.compiled import Ints, ints
@@ -52,6 +52,7 @@ class Network(NamedTuple):
     pairs: Pairs
     cells: Ints
     origin: Ints
+    period: Ints  # By pool; 0 unless it is folded, and then its cells repeat.
     day_ends: Ints
     typical_duration: int
 
@@ -69,12 +70,17 @@ def network(arrays: Arrays) -> Network | None:
                 min(opens[pool], way.earliest),
                 max(closes[pool], way.latest),
             )
+    folded = [pool.kind == "folded" for pool in problem.pools]
+    for pool in compress(range(len(folded)), folded):
+        opens[pool], closes[pool] = 0, problem.horizon
     cells = offsets([range(first, last) for first, last in zip(opens, closes, strict=True)])
     pairs = _pairs(problem)
     if (
         pairs is None
         or cells[-1] + problem.horizon > _MOST_CELLS
-        or any(p.limit > MOST_LEVEL for p in problem.pools if p.kind in ("area", "renewable"))
+        or any(
+            p.limit > MOST_LEVEL for p in problem.pools if p.kind in ("area", "renewable", "folded")
+        )
     ):
         return None
     links = [
@@ -94,6 +100,7 @@ def network(arrays: Arrays) -> Network | None:
         pairs=Pairs(_of_job(problem, pairs), *_columns(pairs, 2)),
         cells=cells,
         origin=cells[:-1] - ints(opens),
+        period=ints(folded) * problem.period,
         day_ends=arrays.forward.day_ends,
         typical_duration=max(1, int(ways.duration.sum()) // max(1, int((ways.duration > 0).sum()))),
     )

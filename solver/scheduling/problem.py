@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-PoolKind = Literal["profile", "area", "renewable", "consumable"]
+PoolKind = Literal["profile", "area", "renewable", "consumable", "folded"]
 Levels = tuple[int, ...]  # One capacity for each pool.
 
 
 class Pool(NamedTuple):
-    """Something that jobs draw on. Its level is its peak or, for a consumable, its total."""
+    """Something that jobs draw on. Its level is its peak or, for a consumable, its total.
+
+    A folded pool serves a new copy of the schedule every period. It holds only what is left of a
+    job after its whole periods, which are the same wherever the job stands.
+    """
 
     name: str
     kind: PoolKind
@@ -92,6 +96,7 @@ class Problem:
     gates: tuple[str, ...] = ()
     joint_limits: tuple[JointLimit, ...] = ()
     day_ends: tuple[int, ...] = ()
+    period: int = 0  # Of the folded pools. Jobs that use one have ways of a single length.
 
     @cached_property
     def links_into(self) -> list[list[Link]]:
@@ -128,9 +133,14 @@ class Problem:
         changes: list[list[tuple[int, int]]] = [[] for _ in self.pools]
         for start, way in zip(schedule.starts, self.chosen(schedule), strict=True):
             for pool, amount in way.demands:
-                changes[pool].append((start, amount))
-                if self.pools[pool].kind != "consumable":
-                    changes[pool].append((start + way.duration, -amount))
+                kind, spans = self.pools[pool].kind, [(start, start + way.duration)]
+                if kind == "folded":
+                    first, length = start % self.period, way.duration % self.period
+                    spans = [(at, at + length) for at in (first, first + self.period)]
+                for first, last in spans:
+                    changes[pool].append((first, amount))
+                    if kind != "consumable":
+                        changes[pool].append((last, -amount))
         levels = []
         for steps in changes:
             peak = in_use = 0

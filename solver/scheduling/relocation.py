@@ -58,18 +58,29 @@ class Scratch(NamedTuple):
 
 
 @step
+def _take(free: Cells, amount: np.int16) -> int:
+    """Returns what this adds to the shortfall."""
+    change = np.int32(0)
+    for at in range(len(free)):
+        before, after = free[at], np.int16(free[at] - amount)
+        free[at] = after
+        change = np.int32(change + np.int16(min(before, np.int16(0)) - min(after, np.int16(0))))
+    return int(change)
+
+
+@step
 def occupy(net: Network, board: Board, job: int, sign: int) -> None:
     """Take a job's share of the pools (`sign` 1), or give it back (-1)."""
-    way, uses = board.way[job], net.uses
+    way, uses, start, end = board.way[job], net.uses, board.start[job], board.end[job]
     for use in range(uses.first[way], uses.first[way + 1]):
         pool, amount = uses.pool[use], np.int16(sign * uses.amount[use])
-        free = board.free[net.origin[pool] + board.start[job] : net.origin[pool] + board.end[job]]
-        change = np.int32(0)
-        for at in range(len(free)):
-            before, after = free[at], np.int16(free[at] - amount)
-            free[at] = after
-            change = np.int32(change + np.int16(min(before, np.int16(0)) - min(after, np.int16(0))))
-        board.overload[pool] += change
+        origin, period = net.origin[pool], net.period[pool]
+        if period:
+            free, length = board.free[origin : net.cells[pool + 1]], (end - start) % period
+            for first in range(start % period - period, len(free), period):
+                board.overload[pool] += _take(free[max(0, first) : max(0, first + length)], amount)
+        else:
+            board.overload[pool] += _take(board.free[origin + start : origin + end], amount)
     for consumable in range(len(board.spare)):
         board.spare[consumable] -= sign * net.ways.extra[way, consumable]
 

@@ -1,0 +1,113 @@
+"""The cheapest resource capacities with which a layout keeps a given cycle.
+
+This is station levelling with folded pools, so it uses that search.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from taktline.solver.budget import Budget
+from taktline.solver.layout.folding import Folding, Layout
+from taktline.solver.line_jobs import guide_from
+from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.scheduling.problem import Problem
+from taktline.solver.station.bounds import Bound, Requirement
+from taktline.solver.station.exact import search_exactly
+from taktline.solver.station.incumbent import Incumbent
+from taktline.solver.station.teams import TeamSearch
+
+_MOST_TASKS_FOR_CP = 130
+
+
+class Staffed(NamedTuple):
+    """A schedule, with the capacity that it needs of each resource in use, and their cost."""
+
+    starts: Sequence[int]
+    capacities: list[int]
+    cost: int
+
+
+class Cheapest:
+    """One layout's cheapest schedule and bound. Costs are in the units of `prices`."""
+
+    def __init__(
+        self,
+        folding: Folding,
+        layout: Layout,
+        cycle: int,
+        prices: Sequence[int],
+        on_change: Callable[[], None],
+    ) -> None:
+        self.layout, self._zones = layout, len(folding.zones)
+        self._turns = [0] * len(prices) if layout == (1,) else folding.whole_turns(cycle)
+        self._fixed_cost = sum(
+            turns * price for turns, price in zip(self._turns, prices, strict=True)
+        )
+        enough = [
+            taken + sum(needs[resource] for needs in folding.needs)
+            for resource, taken in enumerate(self._turns)
+        ]
+        problem = folding.folded(layout, cycle, enough, prices)
+        self._incumbent = Incumbent(problem or Problem(1, ()), on_change)
+        if problem is None:
+            self._incumbent.prove_infeasible()
+            return
+        least = [0] * len(problem.pools)
+        for job in problem.jobs:
+            for pool, amount in job.ways[0].demands:
+                least[pool] = max(least[pool], amount)
+        for pool, (work, taken) in enumerate(
+            zip(folding.work, self._turns, strict=True), self._zones
+        ):
+            least[pool] = max(least[pool], -(-work // cycle) - taken)
+        needs = tuple(Requirement((pool,), (1,), level) for pool, level in enumerate(least))
+        self._bound = Bound(problem.cost(least), tuple(least), needs)
+
+    @property
+    def best(self) -> Staffed | None:
+        """The cheapest so far."""
+        if (best := self._incumbent.best) is None:
+            return None
+        levels = zip(best.levels[self._zones :], self._turns, strict=True)
+        return Staffed(
+            best.schedule.starts, [a + b for a, b in levels], best.cost + self._fixed_cost
+        )
+
+    @property
+    def bound(self) -> int:
+        """No schedule costs less."""
+        return self._incumbent.bound + self._fixed_cost
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it is proven that no capacities reach this cycle."""
+        return self._incumbent.infeasible
+
+    def offer(self, starts: Sequence[int]) -> None:
+        """Take a schedule that is valid in this layout at this cycle."""
+        self._incumbent.offer(guide_from(self._incumbent.problem, starts))
+
+    def prove_at_least(self, cost: int) -> None:
+        """Record a lower bound."""
+        self._incumbent.prove_at_least(cost - self._fixed_cost)
+
+    def search(self, budget: Budget, workers: int, seed: int) -> None:
+        """Improve both sides until they meet or the budget ends."""
+        incumbent = self._incumbent
+        if incumbent.settled():
+            return
+        incumbent.prove_at_least(self._bound.cost)
+        budget, fitter = budget.until(incumbent.settled), Fitter(incumbent.problem)
+        small = len(incumbent.problem.jobs) <= _MOST_TASKS_FOR_CP
+
+        def work(number: int) -> None:
+            teams = TeamSearch(fitter, self._bound, incumbent, seed + number, ask_cp=small)
+            if number == workers - 1:
+                teams.descend(budget.part(0.2))
+                if small or not incumbent.best:
+                    search_exactly(incumbent, self._bound, budget.part(0.6), 1, seed)
+            teams.run(budget)
+
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(work, range(workers)))

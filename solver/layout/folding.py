@@ -1,0 +1,95 @@
+"""A layout at one cycle time as a scheduling problem (Pucel and Roussel 2024).
+
+Resources serve every product on the line, so their use is folded onto one cycle. A task takes
+`time // cycle` whole turns off a resource wherever it stands, and only the rest is scheduled.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from taktline.model.line import Line
+from taktline.solver.line_jobs import LineJobs
+from taktline.solver.scheduling.problem import Pool, Problem
+from taktline.solver.scheduling.windows import tighten
+
+Layout = tuple[int, ...]  # The workstations of each stage.
+
+
+class Folding(LineJobs):
+    """`durations` are the tasks' steady times, and `capacities` those of the resources in use."""
+
+    def __init__(self, line: Line) -> None:
+        super().__init__(line)
+        self.durations = [self.ticks(task.steady_time or Decimal(0)) for task in self.tasks]
+        self.capacities = [line.resources[name] for name in self.resources]
+        self.work = self._totals(self.durations)
+
+    def whole_turns(self, cycle: int) -> list[int]:
+        """What tasks of a cycle or more take of each resource at all times."""
+        return self._totals([duration // cycle for duration in self.durations])
+
+    def folded(
+        self, layout: Layout, cycle: int, capacities: Sequence[int], prices: Sequence[int] = ()
+    ) -> Problem | None:
+        """The tightened problem, or None if that alone shows it impossible."""
+        turns = self.whole_turns(cycle)
+        if any(work > cycle * most for work, most in zip(self.work, capacities, strict=True)):
+            return None
+        # One workstation holds one product, so there is nothing to fold.
+        alone = layout == (1,)
+        pools = [
+            Pool(name, "renewable" if alone else "folded", most - (0 if alone else taken), price)
+            for name, most, taken, price in zip(
+                self.resources, capacities, turns, prices or [0] * len(turns), strict=True
+            )
+        ]
+        problem = self.problem(
+            [width * cycle for width in layout],
+            lambda job, stage: self.durations[job],
+            pools,
+            lambda job, stage, resource: resource if alone or self.durations[job] % cycle else None,
+            period=0 if alone else cycle,
+        )
+        return tighten(problem)
+
+    def one_product(self, layout: Layout, cycle: int) -> Problem | None:
+        """The relaxation in which a product has all resources to itself.
+
+        Unlike the true problem, it stays possible at every longer cycle.
+        """
+        pools = [
+            Pool(name, "renewable", most)
+            for name, most in zip(self.resources, self.capacities, strict=True)
+        ]
+        lengths = [width * cycle for width in layout]
+        return tighten(
+            self.problem(lengths, lambda job, _: self.durations[job], pools, lambda _, __, r: r)
+        )
+
+    def _totals(self, per_job: Sequence[int]) -> list[int]:
+        return [
+            sum(needs[resource] * count for needs, count in zip(self.needs, per_job, strict=True))
+            for resource in range(len(self.resources))
+        ]
+
+
+def refines(fine: Layout, coarse: Layout) -> bool:
+    """Whether merging neighbouring stages, and adding workstations at the end, gives `coarse`.
+
+    A schedule for `fine` then holds for `coarse` too.
+    """
+    borders = {sum(fine[: stage + 1]) for stage in range(len(fine))}
+    inner = (sum(coarse[: stage + 1]) for stage in range(len(coarse)))
+    return sum(fine) <= sum(coarse) and all(b in borders or b > sum(fine) for b in inner)
+
+
+def every_layout(workstations: int) -> list[Layout]:
+    """All ways to cut so many workstations into stages, the most stages first."""
+    if not workstations:
+        return [()]
+    found = [
+        (first, *rest)
+        for first in range(1, workstations + 1)
+        for rest in every_layout(workstations - first)
+    ]
+    return sorted(found, key=lambda layout: -len(layout))

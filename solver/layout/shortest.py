@@ -1,0 +1,193 @@
+"""The shortest cycle of one layout.
+
+The compiled searches work down from the best cycle so far, and CP-SAT refutes cycles from below.
+With parallel workstations a cycle may fit while the next longer one does not, so a proof covers
+every shorter value: by a relaxation that has no such gaps, or one value at a time.
+"""
+
+import math
+import random
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from taktline.solver.budget import Budget
+from taktline.solver.compiled import ints
+from taktline.solver.layout.folding import Folding, Layout
+from taktline.solver.line_jobs import by_urgency, guide_from
+from taktline.solver.line_packing import Packer
+from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.problem import Levels, Problem
+from taktline.solver.station.bounds import lower_bound
+from taktline.solver.station.exact import fit_exactly
+from taktline.solver.station.relaxations import heaviest_on
+
+_MOST_TASKS_FOR_CP = 130
+_RELAXED_TASKS = 200
+_FAR = 1.3  # A schedule with a cycle this much longer is no use as a guide.
+_FIRST_STEPS, _FIRST_SECONDS = 2.0, 0.15
+
+
+class Shortest:
+    """One layout's best schedule and bound. Safe to use from several threads."""
+
+    def __init__(self, folding: Folding, layout: Layout, on_change: Callable[[], None]) -> None:
+        self.folding, self.layout, self._on_change = folding, layout, on_change
+        self.starts: Sequence[int] | None = None
+        self.cycle: float = math.inf
+        works = zip(folding.work, folding.capacities, strict=True)
+        longest = -(-max(folding.durations) // max(layout))
+        self.bound = max(1, longest, *(-(-work // max(1, most)) for work, most in works))
+        self._refuted: set[int] = set()
+        self._lock = threading.Lock()
+
+    def settled(self) -> bool:
+        """Whether the best is proven."""
+        return self.bound >= self.cycle
+
+    def offer(self, cycle: int, starts: Sequence[int]) -> None:
+        """Keep a valid schedule if its cycle is the shortest so far."""
+        with self._lock:
+            if cycle < self.cycle:
+                self.cycle, self.starts = cycle, starts
+                self._on_change()
+
+    def prove_at_least(self, bound: int) -> None:
+        """Record a lower bound."""
+        with self._lock:
+            while bound in self._refuted:
+                bound += 1
+            if bound > self.bound:
+                self.bound = bound
+                self._on_change()
+
+    def refute(self, cycle: int) -> None:
+        """Record that one cycle is impossible. Without parallel workstations, so are shorter ones."""
+        self._refuted.add(cycle)
+        self.prove_at_least(cycle + 1 if max(self.layout) == 1 else self.bound)
+
+    def search(self, budget: Budget, workers: int, seed: int) -> None:
+        """Improve both sides until they meet or the budget ends. It needs a first schedule."""
+        budget = budget.until(self.settled)
+        small = len(self.folding.tasks) <= _MOST_TASKS_FOR_CP
+
+        def prove(within: Budget) -> None:
+            self._relax(within.part(0.3), lambda problem, part: lower_bound(problem, part) is None)
+            self._relax(within.part(0.1 if small else 0.3), _refuted_by_cp)
+            if small:
+                self._ask_cp(within)
+
+        def work(number: int) -> None:
+            if number == 1:
+                prove(budget)
+            elif number == 0 and workers > 1:
+                self._allot(
+                    budget.part(0.4, len(self.folding.tasks) ** 2 / 40_000), random.Random(seed)
+                )
+            self._descend(budget, random.Random(seed + number))
+
+        if workers == 1:
+            self._allot(
+                budget.part(0.3, len(self.folding.tasks) ** 2 / 40_000), random.Random(seed)
+            )
+            self._descend(budget.part(0.2), random.Random(seed))
+            prove(budget.part(0.7))
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(work, range(workers)))
+
+    def _allot(self, budget: Budget, dice: random.Random) -> None:
+        """Workers who stay at one workstation need no folding, and suit every layout of as many."""
+        durations, stations = self.folding.durations, sum(self.layout)
+        packer = Packer(self.folding, stations, durations)
+        if found := packer.balanced(ints([durations] * stations), budget, dice):
+            station, start, _ = packed = found[1]
+            self.offer(max(1, packed.cycle), (start + station * max(1, packed.cycle)).tolist())
+
+    def _relax(self, budget: Budget, refutes: Callable[[Problem, Budget], bool]) -> None:
+        """Raise the bound in growing strides, and then by halves."""
+        ceiling, stride = int(self.cycle), 1
+        while self.bound < (ceiling := min(ceiling, int(self.cycle))) and not budget.exhausted:
+            cycle = min(self.bound + stride - 1, (self.bound + ceiling - 1) // 2)
+            problem = self.folding.one_product(self.layout, cycle)
+            budget.spend(len(self.folding.tasks) / 500)
+            if problem is None or refutes(problem, budget.part(0.3)):
+                self.prove_at_least(cycle + 1)
+                stride *= 4
+            else:
+                ceiling = cycle
+
+    def _ask_cp(self, budget: Budget) -> None:
+        """Every open cycle in turn, from both ends, for ever longer."""
+        seconds = _FIRST_SECONDS
+        while not budget.exhausted:
+            done: set[int] = set()
+            while (cycles := self._open(done)) and not budget.exhausted:
+                cycle = cycles[-1 if len(done) % 3 == 2 else 0]
+                done.add(cycle)
+                if problem := self._problem(cycle, budget):
+                    answer = fit_exactly(problem, _limits(problem), budget.part(at_most=seconds))
+                    if answer.found:
+                        self.offer(cycle, answer.found.starts)
+                    elif answer.verdict == "infeasible":
+                        self.refute(cycle)
+                    elif len(done) > 3:
+                        break
+            seconds *= 2.5
+
+    def _open(self, passed_over: set[int]) -> list[int]:
+        """The longest and the shortest cycle that are neither settled nor passed over."""
+        cycles = range(self.bound, int(self.cycle))
+        closed = passed_over | self._refuted
+        ends = (next((c for c in each if c not in closed), None) for each in (cycles[::-1], cycles))
+        return [cycle for cycle in ends if cycle is not None]
+
+    def _descend(self, budget: Budget, dice: random.Random) -> None:
+        """Try shorter cycles: further down after a success, nearer and longer after a failure."""
+        share, steps, above = (
+            0.5,
+            _FIRST_STEPS + len(self.folding.tasks) / 60,
+            dice.uniform(1.1, 1.3),
+        )
+        while not budget.exhausted and (cycles := self._open(set())):
+            stride = int((self.cycle - self.bound) * share)
+            skips = max(self.layout) > 1 and dice.random() < 0.25
+            cycle = max(self.bound, cycles[0] - stride - skips)
+            far = self.cycle > _FAR * above * self.bound
+            if self._fits(int(above * self.bound) if far else cycle, steps, budget, dice):
+                share = min(0.5, max(share * 1.5, 0.02))
+            elif far:
+                above *= 1.25
+            else:
+                share, steps = share / 2.5 if stride else 0.15, steps * 1.3
+
+    def _fits(self, cycle: int, steps: float, budget: Budget, dice: random.Random) -> bool:
+        if not (problem := self._problem(cycle, budget)) or self.starts is None:
+            return False
+        scaled = [int(start * cycle / self.cycle) for start in self.starts]
+        near = self.cycle < _FAR * cycle and dice.random() < 0.9
+        guide = guide_from(problem, scaled if near else by_urgency(problem))
+        attempt = Attempt(Fitter(problem), _limits(problem), guide, dice.getrandbits(63))
+        while attempt.distance and attempt.steps < steps and not budget.exhausted:
+            budget.spend(attempt.advance())
+            if not self.bound <= cycle < self.cycle or cycle in self._refuted:
+                break
+        if attempt.distance == 0:
+            self.offer(cycle, attempt.schedule.starts)
+        return attempt.distance == 0
+
+    def _problem(self, cycle: int, budget: Budget) -> Problem | None:
+        budget.spend(len(self.folding.tasks) / 500)
+        problem = self.folding.folded(self.layout, cycle, self.folding.capacities)
+        if problem is None:
+            self.refute(cycle)
+        return problem
+
+
+def _limits(problem: Problem) -> Levels:
+    return tuple(pool.limit for pool in problem.pools)
+
+
+def _refuted_by_cp(problem: Problem, budget: Budget) -> bool:
+    if len(problem.jobs) > _RELAXED_TASKS:
+        problem = heaviest_on(problem, tuple(range(len(problem.pools))), _RELAXED_TASKS)
+    return fit_exactly(problem, _limits(problem), budget).verdict == "infeasible"

@@ -1,0 +1,112 @@
+"""A line's tasks as scheduling jobs, on one product's way through stages that lie end to end."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from itertools import accumulate
+
+from taktline.model.line import Line
+from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedule, Way
+
+
+class LineJobs:
+    """Job `j` is `tasks[j]`, and times are whole multiples of the line's resolution.
+
+    A product is at one workstation at a time, so each zone is one pool for all stages. A problem's
+    resource pools come after those.
+    """
+
+    def __init__(self, line: Line) -> None:
+        self.line, self.tasks = line, line.in_sequence
+        number = {task.name: job for job, task in enumerate(self.tasks)}
+        self.links = tuple(
+            Link(number[before], job)
+            for job, task in enumerate(self.tasks)
+            for before in dict.fromkeys(task.predecessors)
+        )
+        used = sorted({zone for task in self.tasks for zone in task.zones})
+        self.zones = tuple(Pool(zone, "area", line.zones.get(zone, 1)) for zone in used)
+        self.gates = tuple(
+            sorted({z for task in self.tasks for z in task.closes}.intersection(used))
+        )
+        zone, gate = ({name: i for i, name in enumerate(names)} for names in (used, self.gates))
+        self._inside = [tuple((zone[z], 1) for z in sorted(set(t.zones))) for t in self.tasks]
+        self._enters = [tuple(sorted({gate[z] for z in t.zones if z in gate})) for t in self.tasks]
+        self._closes = [tuple(sorted({gate[z] for z in t.closes if z in gate})) for t in self.tasks]
+        self.resources = [r for r in line.resources if any(t.resources.get(r) for t in self.tasks)]
+        self.needs = [[t.resources.get(name, 0) for name in self.resources] for t in self.tasks]
+
+    def ticks(self, time: Decimal) -> int:
+        """A time as a whole number, rounded down."""
+        return int(time / self.line.resolution)
+
+    def time(self, ticks: int) -> Decimal:
+        """The reverse of `ticks`."""
+        return ticks * self.line.resolution
+
+    def problem(
+        self,
+        lengths: Sequence[int],
+        duration: Callable[[int, int], int | None],
+        pools: Sequence[Pool],
+        pool_of: Callable[[int, int, int], int | None],
+        **fields: object,
+    ) -> Problem:
+        """The problem for stages of these lengths.
+
+        `duration(job, stage)` is None where a job may not go. `pool_of(job, stage, resource)` is
+        the number among `pools` on which it draws, if any.
+        """
+        ends = list(accumulate(lengths))
+        jobs = []
+        for job, task in enumerate(self.tasks):
+            ways = []
+            for stage, end in enumerate(ends):
+                if (length := duration(job, stage)) is None:
+                    continue
+                way = Way(length, end - lengths[stage], end, station=stage)
+                if length:  # A milestone takes no capacity and clashes with nothing.
+                    drawn = tuple(
+                        (len(self.zones) + pool, amount)
+                        for resource, amount in enumerate(self.needs[job])
+                        if amount and (pool := pool_of(job, stage, resource)) is not None
+                    )
+                    way = way._replace(
+                        demands=self._inside[job] + drawn,
+                        enters=self._enters[job],
+                        closes=self._closes[job],
+                    )
+                ways.append(way)
+            jobs.append(Job(task.name, tuple(ways)))
+        return Problem(
+            max(1, ends[-1]),
+            tuple(jobs),
+            (*self.zones, *pools),
+            self.links,
+            gates=self.gates,
+            **fields,  # type: ignore[arg-type]
+        )
+
+
+def stages_of(starts: Sequence[int], lengths: Sequence[int]) -> list[int]:
+    """The stage that holds each start. A milestone between two belongs to the later."""
+    ends = list(accumulate(lengths))[:-1]
+    return [bisect_right(ends, start) for start in starts]
+
+
+def guide_from(problem: Problem, starts: Sequence[int]) -> Schedule:
+    """A guide for a search: these starts, each with the way whose window is nearest."""
+
+    def distance(way: Way, start: int) -> int:
+        return max(way.earliest - start, start + way.duration - way.latest, 0)
+
+    ways = [
+        min(range(len(job.ways)), key=lambda number: distance(job.ways[number], start))
+        for job, start in zip(problem.jobs, starts, strict=True)
+    ]
+    return Schedule(starts, ways)
+
+
+def by_urgency(problem: Problem) -> list[int]:
+    """Starts to guide a search that has no schedule yet."""
+    return [max(way.latest - way.duration for way in job.ways) for job in problem.jobs]
