@@ -41,7 +41,10 @@ def _broken(rule: str, message: str, station: int | None = None) -> Violation:
 
 
 def _differs(stated: Decimal | None, true: Fraction) -> bool:
-    return stated is None or abs(Fraction(stated) - true) > _ROUNDING * min(1, true) + true / 10**12
+    return (
+        stated is None
+        or abs(Fraction(stated) - true) > min(_ROUNDING, _ROUNDING * true) + true / 10**12
+    )
 
 
 def _structure(line: Line, result: BalanceResult) -> Iterator[Violation]:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from taktline.model.balance import as_decimal, exact, model_time, task_time
 from taktline.model.line import Line, Task
 from taktline.solver.balance import cp, portfolio
@@ -72,7 +74,7 @@ def _of_groups(formulation: Formulation) -> Iterator[str]:
         members = set(group)
         if not problem.u_shaped:
             inside = graph.follows[group].any(axis=0) & graph.follows[:, group].any(axis=1)
-            if between := sorted(set(inside.nonzero()[0].tolist()) - members):
+            if between := sorted(set(np.flatnonzero(inside).tolist()) - members):
                 names = _listed([tasks[t].name for t in between])
                 subject += f", along with {names}, which precedence puts between them"
                 members.update(between)

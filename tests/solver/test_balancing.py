@@ -24,7 +24,7 @@ def chain(a=None, c=None, **settings):
         (chain({"together_with": ["b"], "apart_from": ["b"]}), "tasks a and b must be apart"),
         (chain(stations=1), "do not fit into 1 station"),
         (
-            chain({"stations": [3], "apart_from": ["b"]}, {"stations": [2]}),
+            chain({"stations": [3], "apart_from": ["b"]}, {"stations": [2]}, cycle_time=20),
             "kept: task a must be at station 3 (Stations); task c must be at station 2 (Stations).",
         ),
     ],
