@@ -1,0 +1,96 @@
+"""The result of comparing layouts, as `layout.json` holds it, and resource use on one cycle."""
+
+from collections import Counter
+from decimal import Decimal
+from typing import Literal
+
+from pydantic import Field
+
+from taktline.model.balance import Number
+from taktline.model.line import Line
+from taktline.model.record import ResultRecord
+
+
+class StagedTask(ResultRecord):
+    """Times count from the product's entry into the line, and stages from 1."""
+
+    task: str
+    stage: int
+    start: Number
+    end: Number
+
+
+class LayoutPlan(ResultRecord):
+    """One layout's schedule or, if it has none, the `reasons`.
+
+    `layout` holds the workstations of each stage, and `lower_bound` is in the objective's terms.
+    `capacities` is the most that is ever in use of each resource; `cost` is what that comes to,
+    where cost is the objective.
+    """
+
+    layout: tuple[int, ...]
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    cycle_time: Number | None = None
+    lower_bound: Number | None = None
+    capacities: dict[str, int] = Field(default_factory=dict)
+    cost: Number | None = None
+    tasks: tuple[StagedTask, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def has_schedule(self) -> bool:
+        """False where the layout is infeasible, or nothing was found in time."""
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def name(self) -> str:
+        """As planners type it: 2,1."""
+        return ",".join(map(str, self.layout))
+
+
+class LayoutResult(ResultRecord):
+    """Each layout's shortest cycle with the line's resources or, for the objective `cost`, its
+    cheapest resources at `target_cycle_time`.
+    """
+
+    format: Literal["taktline.layout"] = "taktline.layout"
+    version: Literal[1] = 1
+    objective: Literal["cycle time", "cost"] = "cycle time"
+    target_cycle_time: Number | None = None
+    unit: Literal["s", "min", "h"] = "s"
+    layouts: tuple[LayoutPlan, ...]
+    notes: tuple[str, ...] = ()
+
+    def value(self, plan: LayoutPlan) -> Decimal | None:
+        """What a layout reached, in the objective's terms."""
+        return plan.cost if self.objective == "cost" else plan.cycle_time
+
+    @property
+    def best(self) -> LayoutPlan | None:
+        """The lowest value; then the fewest workstations, and the fewest of them in parallel."""
+        return min(
+            (each for each in self.layouts if each.has_schedule),
+            key=lambda each: (self.value(each) or 0, sum(each.layout), -len(each.layout)),
+            default=None,
+        )
+
+
+def folded_use(line: Line, plan: LayoutPlan, resource: str) -> list[tuple[Decimal, int]]:
+    """What all products on the line use together: (from this time in the cycle, so much).
+
+    The first entry is at 0, and the last holds until the cycle ends.
+    """
+    cycle = plan.cycle_time or Decimal(1)
+    changes: Counter[Decimal] = Counter({Decimal(0): 0})
+    for each in plan.tasks:
+        amount = line.task[each.task].resources.get(resource, 0)
+        changes[Decimal(0)] += amount * int(each.end // cycle - each.start // cycle)
+        changes[each.start % cycle] += amount
+        changes[each.end % cycle] -= amount
+    steps: list[tuple[Decimal, int]] = []
+    level = 0
+    for time in sorted(changes):
+        level += changes[time]
+        if changes[time] or not steps:
+            steps.append((time, level))
+    return steps
