@@ -1,5 +1,6 @@
 """Native Excel charts. Their figures stand on a sheet of their own."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
@@ -8,6 +9,7 @@ from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
 from openpyxl.chart.data_source import AxDataSource, StrRef
 from openpyxl.chart.label import DataLabel, DataLabelList
 from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.marker import DataPoint
 from openpyxl.chart.series import SeriesLabel
 from openpyxl.chart.series_factory import SeriesFactory
 from openpyxl.chart.shapes import GraphicalProperties
@@ -25,6 +27,7 @@ MAX_SEGMENTS = 250  # Each is a series, and Excel allows 255 in a chart.
 _TALL_CM = (26, 15.4)
 _LINE_WIDTH, _EDGE_WIDTH = 22_000, 6_000  # In EMU.
 _LEAST_LABELLED = 0.028  # The part of the axis that a line of small print covers.
+_PILLAR_COLOUR, _MARK_COLOUR = "CFDFF2", "E08A00"
 
 Points = Sequence[tuple[float, float]]
 
@@ -61,6 +64,15 @@ class Level(NamedTuple):
     colour: str
 
 
+class Pillar(NamedTuple):
+    """A column of one piece, which may have a mark at some height."""
+
+    name: str
+    height: float | None
+    mark: float | None
+    stands_out: bool
+
+
 class Axis(NamedTuple):
     """An axis from `least` to `most`, with a mark every `step`."""
 
@@ -75,6 +87,13 @@ class Axis(NamedTuple):
         steps = (unit * each * 10**power for power in range(18) for each in (1, 2, 5))
         step = next(step for step in steps if most - least <= 12 * step)
         return cls(title, max(0, (-(-least // step) - 1) * step), (most // step + 1) * step, step)
+
+    @classmethod
+    def up_to(cls, title: str, most: float) -> "Axis":
+        """An axis from 0 to exactly `most`, or to 1 if that is 0, marked at round numbers."""
+        most = most or 1
+        unit = 10.0 ** math.floor(math.log10(most) - 1)
+        return cls(title, 0, most, cls.round(title, 0, most, unit).step)
 
 
 def stepped(points: Points) -> Points:
@@ -128,23 +147,38 @@ class Charts:
         for place, stack in enumerate(stacks, 1):
             for segment in stack.segments:
                 series = self._named_series(segment.label, {place: segment.height}, places)
-                edge = LineProperties(solidFill=sheets.MUTED, w=_EDGE_WIDTH)
-                series.graphicalProperties = GraphicalProperties(solidFill=segment.colour, ln=edge)
+                series.graphicalProperties = _filled(segment.colour)
                 if segment.height >= _LEAST_LABELLED * y.most:
                     series.dLbls = _name_at(place, 800 if len(stacks) > 5 else 900)
                 chart.series.append(series)
         chart.legend.legendEntry = [
             LegendEntry(idx=index, delete=True) for index in range(len(chart.series))
         ]
-        lines: Any = LineChart()
-        lines.x_axis, lines.y_axis = chart.x_axis, chart.y_axis
-        lines.series = [self._level(level, places) for level in levels]
+        lines = [self._level(level, places) for level in levels]
         names = self._row(x, {place: each.name for place, each in enumerate(stacks, 1)}, places)
-        for part in (chart, lines):
-            for series in part.series:
-                series.cat = AxDataSource(strRef=StrRef(str(names)))
-        chart += lines
-        sheet.raw.add_chart(chart, f"A{row}")
+        sheet.raw.add_chart(_combined(chart, lines, names), f"A{row}")
+
+    def pillars(
+        self, sheet: Sheet, row: int, x: str, y: Axis, pillars: Sequence[Pillar], mark: str
+    ) -> None:
+        """Draw columns that show their values, from this row down. `mark` names their marks."""
+        chart: Any = BarChart(gapWidth=60 if len(pillars) > 3 else 250, varyColors=False)
+        _frame(chart, _WIDTH_CM, _HEIGHT_CM)
+        _draw_axis(chart.y_axis, y)
+        _name_axis(chart.x_axis, x)
+        chart.x_axis.axPos, chart.x_axis.majorTickMark = "b", "none"
+        places, placed = len(pillars), dict(enumerate(pillars))
+        series = self._named_series(y.title, {at: p.height for at, p in placed.items()}, places)
+        series.graphicalProperties = _filled(_PILLAR_COLOUR)
+        series.dPt = [
+            DataPoint(idx=at, spPr=_filled(sheets.NAVY)) for at in placed if placed[at].stands_out
+        ]
+        series.dLbls = DataLabelList(dLblPos="outEnd", **_showing("showVal"))
+        chart.series.append(series)
+        marks = self._named_series(mark, {at: p.mark for at, p in placed.items()}, places)
+        _mark(marks, _MARK_COLOUR, "diamond", 8)
+        names = self._row(x, {at: p.name for at, p in placed.items()}, places)
+        sheet.raw.add_chart(_combined(chart, [marks], names), f"A{row}")
 
     def _level(self, level: Level, places: int) -> Any:
         if isinstance(level.height, Sequence):
@@ -192,6 +226,20 @@ def _frame(chart: Any, width_cm: float, height_cm: float) -> None:
     chart.width, chart.height, chart.roundedCorners = width_cm, height_cm, False
     chart.visible_cells_only = False
     chart.legend.position = "b"
+
+
+def _combined(chart: Any, line_series: Sequence[Any], names: Reference) -> Any:
+    lines: Any = LineChart()
+    lines.x_axis, lines.y_axis, lines.series = chart.x_axis, chart.y_axis, line_series
+    for series in (*chart.series, *lines.series):
+        series.cat = AxDataSource(strRef=StrRef(str(names)))
+    chart += lines
+    return chart
+
+
+def _filled(colour: str) -> GraphicalProperties:
+    edge = LineProperties(solidFill=sheets.MUTED, w=_EDGE_WIDTH)
+    return GraphicalProperties(solidFill=colour, ln=edge)
 
 
 def _stroke(series: Any, colour: str, dashes: str) -> None:
