@@ -26,6 +26,7 @@ def stations_needed(problem: Problem, value: float) -> int:
     if problem.cycle is None:
         return problem.most_stations or 1
     numbered = max((max(each, default=0) + 1 for each in problem.allowed.values()), default=0)
+    numbered = max(numbered, max(problem.current.values(), default=-1) + 1)
     most = min(numbered + problem.tasks, problem.most_stations or math.inf)
     if min(problem.costs) and value < math.inf:
         most = min(most, value // min(problem.costs))

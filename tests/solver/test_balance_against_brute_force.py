@@ -32,9 +32,7 @@ def test_each_method_finds_the_best_balance_with_the_fewest_moves(method, seed):
     else:
         assert result.status == "optimal"
         assert result.value == as_decimal(best[0])
-        # Free equipment allows any number of empty stations, which the search does not try.
-        if all(line.equipment.values()):
-            assert len(result.moved) == best[1]
+        assert len(result.moved) == best[1]
 
 
 @pytest.mark.parametrize("seed", range(60))
