@@ -1,12 +1,14 @@
 """The result of comparing layouts, as `layout.json` holds it, and resource use on one cycle."""
 
 from collections import Counter
+from collections.abc import Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Literal
 
 from pydantic import Field
 
-from taktline.model.balance import Number
+from taktline.model.balance import Number, exact
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
 
@@ -73,6 +75,16 @@ class LayoutResult(ResultRecord):
             key=lambda each: (self.value(each) or 0, sum(each.layout), -len(each.layout)),
             default=None,
         )
+
+
+def price_of(line: Line, resource: str) -> Fraction:
+    """What one unit of a resource costs."""
+    return exact(line.resource_costs.get(resource, Decimal(1)))
+
+
+def cost_of(line: Line, capacities: Mapping[str, int]) -> Fraction:
+    """What these capacities cost together."""
+    return sum((price_of(line, name) * size for name, size in capacities.items()), Fraction())
 
 
 def folded_use(line: Line, plan: LayoutPlan, resource: str) -> list[tuple[Decimal, int]]:

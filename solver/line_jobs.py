@@ -10,13 +10,14 @@ from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedul
 
 
 class LineJobs:
-    """Job `j` is `tasks[j]`, and times are whole multiples of the line's resolution.
+    """Job `j` is `tasks[j]`, and times are whole multiples of `resolution`, or the line's.
 
     A product is at one workstation at a time, so each zone is one pool for all stages. A problem's
     resource pools come after those.
     """
 
-    def __init__(self, line: Line) -> None:
+    def __init__(self, line: Line, resolution: Decimal | None = None) -> None:
+        self.resolution = resolution or line.resolution
         self.line, self.tasks = line, line.in_sequence
         number = {task.name: job for job, task in enumerate(self.tasks)}
         self.links = tuple(
@@ -38,11 +39,11 @@ class LineJobs:
 
     def ticks(self, time: Decimal) -> int:
         """A time as a whole number, rounded down."""
-        return int(time / self.line.resolution)
+        return int(time / self.resolution)
 
     def time(self, ticks: int) -> Decimal:
         """The reverse of `ticks`."""
-        return ticks * self.line.resolution
+        return ticks * self.resolution
 
     def problem(
         self,

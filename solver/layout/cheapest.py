@@ -92,6 +92,10 @@ class Cheapest:
         """Record a lower bound."""
         self._incumbent.prove_at_least(cost - self._fixed_cost)
 
+    def prove_infeasible(self) -> None:
+        """Record that no capacities reach this cycle."""
+        self._incumbent.prove_infeasible()
+
     def search(self, budget: Budget, workers: int, seed: int) -> None:
         """Improve both sides until they meet or the budget ends."""
         incumbent = self._incumbent

@@ -1,12 +1,12 @@
 """Several layouts, each starting from what the others found.
 
-Merging stages keeps a schedule valid, so schedules pass to coarser layouts and bounds to finer ones,
-and a merged layout is never ranked worse.
+Merging stages keeps a schedule valid, so schedules pass to coarser layouts and bounds to finer
+ones, and a merged layout is never ranked worse.
 """
 
 import time
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
@@ -71,8 +71,15 @@ def cheapest_capacities(
             if fine.best:
                 coarse.offer(fine.best.starts)
             fine.prove_at_least(coarse.bound)
+            if coarse.infeasible:
+                fine.prove_infeasible()
         news.end(*figures(search))
     return searches
+
+
+def subject(layout: Layout) -> str:
+    """A layout's name in news of progress."""
+    return f"Layout {','.join(map(str, layout))}"
 
 
 def _finest_first(searches: Sequence[Search]) -> list[Search]:
@@ -99,13 +106,10 @@ class _News:
 
     def tell(self, layout: Layout, best: float, bound: int, done: bool = False) -> None:
         if layout == self._layout:
-            subject, seconds = (
-                f"Layout {','.join(map(str, layout))}",
-                time.monotonic() - self._began,
-            )
+            seconds = time.monotonic() - self._began
             known = self._shown(int(best)) if best < float("inf") else None
-            stage = "done" if done else "searching"
-            self._report(Progress(subject, stage, seconds, known, self._shown(bound)))
+            stage: Literal["done", "searching"] = "done" if done else "searching"
+            self._report(Progress(subject(layout), stage, seconds, known, self._shown(bound)))
 
     def end(self, best: float, bound: int) -> None:
         self.tell(self._layout, best, bound, done=True)

@@ -18,8 +18,8 @@ Layout = tuple[int, ...]  # The workstations of each stage.
 class Folding(LineJobs):
     """`durations` are the tasks' steady times, and `capacities` those of the resources in use."""
 
-    def __init__(self, line: Line) -> None:
-        super().__init__(line)
+    def __init__(self, line: Line, resolution: Decimal | None = None) -> None:
+        super().__init__(line, resolution)
         self.durations = [self.ticks(task.steady_time or Decimal(0)) for task in self.tasks]
         self.capacities = [line.resources[name] for name in self.resources]
         self.work = self._totals(self.durations)

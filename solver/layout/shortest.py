@@ -62,7 +62,7 @@ class Shortest:
                 self._on_change()
 
     def refute(self, cycle: int) -> None:
-        """Record that one cycle is impossible. Without parallel workstations, so are shorter ones."""
+        """Record that a cycle is impossible; without parallel workstations, all shorter too."""
         self._refuted.add(cycle)
         self.prove_at_least(cycle + 1 if max(self.layout) == 1 else self.bound)
 

@@ -1,0 +1,207 @@
+"""Comparing layouts: by shortest cycle or, at a target cycle time, by the cost of resources."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from taktline.model.balance import as_decimal
+from taktline.model.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
+from taktline.model.line import Line
+from taktline.model.verify_layout import verify_layout
+from taktline.model.verify_schedule import listed
+from taktline.solver.control import MethodRefusedError, Options, Progress
+from taktline.solver.layout import reasons
+from taktline.solver.layout.cheapest import Cheapest
+from taktline.solver.layout.comparing import cheapest_capacities, shortest_cycles, subject
+from taktline.solver.layout.folding import Folding, Layout
+from taktline.solver.line_jobs import stages_of
+from taktline.solver.scheduling.warm_up import compile_kernels
+
+_MOST_EXTRA_PLACES = 3  # Of a target cycle time, beyond those of the tasks' times.
+_MOST_TICKS = 10**10  # Well within what the kernels take for "never".
+_MOST_COST = 10**14  # CP-SAT reports its bound as a float.
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache. `compare_layouts` does so by itself."""
+    compile_kernels()
+
+
+def compare_layouts(
+    line: Line,
+    layouts: Sequence[tuple[int, ...]],
+    options: Options,
+    target_cycle_time: Decimal | None = None,
+) -> LayoutResult:
+    """Each layout's best schedule, verified, or the reasons why it has none, in the order asked.
+
+    Without a target, that is the shortest cycle with the line's resources. Cycle times are whole
+    multiples of the line's resolution, and "optimal" and the bound refer to those. With a target,
+    which may be finer, it is the cheapest capacities that keep exactly that cycle; the line's own
+    do not limit them. The time limit is per layout, and a stop gives the best so far.
+
+    Raises MethodRefusedError for a task without a plain time, a layout without workstations, or
+    numbers with too many digits to search over.
+    """
+    _refuse_unusable(line, layouts, target_cycle_time)
+    distinct = list(dict.fromkeys(map(tuple, layouts)))
+    if target_cycle_time is None:
+        plans = _shortest(line, distinct, options)
+    else:
+        plans = _cheapest(line, distinct, options, target_cycle_time)
+    by_layout = {plan.layout: plan for plan in plans}
+    result = LayoutResult(
+        objective="cycle time" if target_cycle_time is None else "cost",
+        target_cycle_time=target_cycle_time,
+        unit=line.unit,
+        layouts=tuple(by_layout[tuple(layout)] for layout in layouts),
+        notes=tuple(_notes(line)),
+    )
+    if broken := verify_layout(line, result):
+        raise RuntimeError(f"a layout broke a rule: {broken[0]}")
+    return result
+
+
+def _refuse_unusable(line: Line, layouts: Sequence[Layout], target: Decimal | None) -> None:
+    if untimed := [task.name for task in line.tasks if task.steady_time is None]:
+        raise MethodRefusedError(
+            f"Layouts need one time per task, but these tasks have times only by "
+            f"{'equipment' if line.equipment else 'model'}: {listed(untimed)}. "
+            "Fill in the column Time of the Tasks table."
+        )
+    if not layouts or not all(layout and min(layout) > 0 for layout in layouts):
+        raise MethodRefusedError(
+            "Give a layout as the workstations of each stage, each 1 or more, such as 2,1."
+        )
+    if target is not None and not (target.is_finite() and target > 0):
+        raise MethodRefusedError(f"The target cycle time must be above 0, not {target}.")
+
+
+def _shortest(line: Line, layouts: list[Layout], options: Options) -> Iterator[LayoutPlan]:
+    if short := reasons.short_resources(line):
+        yield from (_impossible(layout, short, options) for layout in layouts)
+        return
+    folding = Folding(line)
+    _prepare(folding, layouts, sum(folding.durations), options)
+    for search in shortest_cycles(folding, layouts, options):
+        cycle = int(search.cycle)
+        plan = LayoutPlan(
+            layout=search.layout,
+            status="optimal" if search.settled() else "feasible",
+            cycle_time=folding.time(cycle),
+            lower_bound=folding.time(search.bound),  # One above the value fails verification.
+            tasks=_staged(folding, search.layout, cycle, search.starts or ()),
+        )
+        peaks = {r: max(amount for _, amount in folded_use(line, plan, r)) for r in line.resources}
+        yield plan.model_copy(update={"capacities": peaks})
+
+
+def _cheapest(
+    line: Line, layouts: list[Layout], options: Options, target: Decimal
+) -> Iterator[LayoutPlan]:
+    folding = Folding(line, _tick_for(line, target))
+    cycle, (prices, coin) = folding.ticks(target), _whole_prices(folding)
+    plain = {layout: reasons.plain_reasons(folding, layout, cycle) for layout in layouts}
+    yield from (_impossible(layout, why, options) for layout, why in plain.items() if why)
+    if left := [layout for layout in layouts if not plain[layout]]:
+        _prepare(folding, left, cycle, options)
+        for search in cheapest_capacities(
+            folding, left, cycle, prices, lambda cost: float(cost * coin), options
+        ):
+            yield _costed(folding, search, target, coin)
+
+
+def _costed(folding: Folding, search: Cheapest, target: Decimal, coin: Fraction) -> LayoutPlan:
+    layout, cycle, bound = search.layout, folding.ticks(target), as_decimal(search.bound * coin)
+    if best := search.best:
+        in_use = dict(zip(folding.resources, best.capacities, strict=True))
+        return LayoutPlan(
+            layout=layout,
+            status="optimal" if search.bound >= best.cost else "feasible",
+            cycle_time=target,
+            lower_bound=bound,
+            capacities={name: in_use.get(name, 0) for name in folding.line.resources},
+            cost=as_decimal(best.cost * coin),
+            tasks=_staged(folding, layout, cycle, best.starts),
+        )
+    if search.infeasible:
+        why = reasons.proven_by_search(folding, cycle)
+        return LayoutPlan(layout=layout, status="infeasible", reasons=(why,))
+    return LayoutPlan(
+        layout=layout, status="unknown", lower_bound=bound, reasons=(reasons.NOTHING_FOUND,)
+    )
+
+
+def _tick_for(line: Line, target: Decimal) -> Decimal:
+    """The target is never rounded: two cycles of 2.5 hold a task of 5, and two of 2 do not."""
+    parts = (Fraction(target) / Fraction(line.resolution)).denominator
+    if parts > 10**_MOST_EXTRA_PLACES:
+        step = line.resolution.scaleb(-_MOST_EXTRA_PLACES)
+        raise MethodRefusedError(
+            f"The target cycle time {target:f} has far more decimals than the tasks' times. "
+            f"Round it to a multiple of {step:f}."
+        )
+    return line.resolution / parts
+
+
+def _whole_prices(folding: Folding) -> tuple[list[int], Fraction]:
+    """The price of each resource in use, and the largest coin in which all are whole."""
+    costs = [price_of(folding.line, name) for name in folding.resources]
+    parts = math.lcm(*(cost.denominator for cost in costs))
+    coin = Fraction(math.gcd(*(int(cost * parts) for cost in costs)) or 1, parts)
+    prices = [int(cost / coin) for cost in costs]
+    if (
+        sum(p * n for needs in folding.needs for p, n in zip(prices, needs, strict=True))
+        > _MOST_COST
+    ):
+        raise MethodRefusedError(
+            "The costs in the Resources table have too many digits to compare exactly. Round them."
+        )
+    return prices, coin
+
+
+def _prepare(folding: Folding, layouts: list[Layout], longest_cycle: int, options: Options) -> None:
+    if longest_cycle * max(map(sum, layouts)) > _MOST_TICKS:
+        raise MethodRefusedError(
+            f"The line is too long to search in steps of {folding.resolution:f} "
+            f"{folding.line.unit}. Round the times to fewer decimals, or use a larger unit."
+        )
+    compile_kernels(lambda: options.on_progress(Progress("", "compiling")))
+
+
+def _impossible(layout: Layout, why: Sequence[str], options: Options) -> LayoutPlan:
+    options.on_progress(Progress(subject(layout), "done"))
+    return LayoutPlan(layout=layout, status="infeasible", reasons=tuple(why))
+
+
+def _staged(
+    folding: Folding, layout: Layout, cycle: int, starts: Sequence[int]
+) -> tuple[StagedTask, ...]:
+    """In order of start, and each task after its predecessors."""
+    stages = stages_of(starts, [width * cycle for width in layout])
+    return tuple(
+        StagedTask(
+            task=folding.tasks[job].name,
+            stage=stages[job] + 1,
+            start=folding.time(starts[job]),
+            end=folding.time(starts[job] + folding.durations[job]),
+        )
+        for job in sorted(range(len(starts)), key=starts.__getitem__)
+    )
+
+
+def _notes(line: Line) -> Iterator[str]:
+    tasks = line.tasks
+    filled_in = {
+        "allowed stations": any(task.stations for task in tasks),
+        "With": any(task.together_with for task in tasks),
+        "Apart from": any(task.apart_from for task in tasks),
+        "the U shape": line.shape == "u",
+        "times by equipment or model (the column Time counts)": any(task.times for task in tasks),
+        "learning (steady times count)": any(
+            task.first_time is not None or len(task.times_by_repetition) > 1 for task in tasks
+        ),
+    }
+    if unused := [rule for rule, given in filled_in.items() if given]:
+        yield f"Layouts do not use these parts of the input: {', '.join(unused)}."
