@@ -1,4 +1,4 @@
-"""Station schedules that need the fewest operators, and line balances.
+"""Station schedules that need the fewest operators, and line balances and layouts.
 
 The names in `__all__` are the public API; everything else is internal.
 """
@@ -20,6 +20,9 @@ __all__ = [
     "Holiday",
     "InputError",
     "InputWarning",
+    "LayoutComparison",
+    "LayoutPlan",
+    "LayoutResult",
     "Line",
     "Mode",
     "Operator",
@@ -43,6 +46,7 @@ __all__ = [
     "WorkOrder",
     "balance",
     "check",
+    "compare_layouts",
     "export",
     "plan",
     "read_line",
@@ -58,11 +62,13 @@ if TYPE_CHECKING:
     from taktline.connector.publish import OutputError
     from taktline.connector.results import read_plan
     from taktline.inputs import InputWarning, check, read_plant
+    from taktline.layouts import LayoutComparison, compare_layouts
     from taktline.levelling import Plan, Tradeoff, plan, tradeoff
     from taktline.line_inputs import read_line
     from taktline.model.balance import BalanceResult
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
+    from taktline.model.layout import LayoutPlan, LayoutResult
     from taktline.model.line import Line, Task
     from taktline.model.plan import Change, PlannedOrder, PlanResult, Position, Replan, StationPlan
     from taktline.model.plant import Plant
@@ -87,6 +93,7 @@ else:
         "model.findings",
         "model.line",
         "model.balance",
+        "model.layout",
         "model.plan",
         "model.plant",
         "model.tables",
@@ -99,6 +106,7 @@ else:
         "line_inputs",
         "levelling",
         "balancing",
+        "layouts",
         "outputs",
     )
 

@@ -11,8 +11,8 @@ from taktline.line_inputs import overridden
 from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line, Shape
-from taktline.solver.control import MethodRefusedError, Options, Progress
-from taktline.solving import interruptible, search_options, unknown_names
+from taktline.solver.control import Options, Progress
+from taktline.solving import search_options, solved, unknown_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,10 +80,7 @@ def balance(
         faults.append(Finding(table="Line", message=message, remedy=remedy))
     if faults:
         raise InputError(faults)
-    try:
-        result = interruptible(lambda: balance_line(line, options), options.stop)
-    except MethodRefusedError as error:
-        raise InputError([Finding(message=str(error), remedy="Use the method auto.")]) from error
+    result = solved(lambda: balance_line(line, options), options)
     return Balance(**dict(result), line=line)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from taktline.commands import balance, check, history, nightly, plan, samples, verify
+from taktline.commands import balance, check, history, layout, nightly, plan, samples, verify
 from taktline.commands.console import prepare_streams, say
 from taktline.commands.failures import guarded
 
@@ -21,6 +21,7 @@ app.command()(guarded(check.check))
 app.command()(guarded(plan.plan))
 app.command()(guarded(plan.tradeoff))
 app.command()(guarded(balance.balance))
+app.command()(guarded(layout.layout))
 app.command()(guarded(verify.verify))
 app.command()(guarded(nightly.nightly))
 app.command()(guarded(history.history))
@@ -41,7 +42,7 @@ def _options(
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Station schedules with the fewest operators, and line balances. Start with: taktline demo"""
+    """Station schedules with the fewest operators, and line designs. Start with: taktline demo"""
 
 
 def main() -> None:

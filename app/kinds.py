@@ -5,22 +5,25 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
-from taktline import balancing
-from taktline.commands import balance_summary, summary, tradeoff_summary
+from taktline import balancing, layouts
+from taktline.commands import balance_summary, layout_summary, summary, tradeoff_summary
 from taktline.connector.results import result_json
 from taktline.inputs import Request, read_with_findings
 from taktline.line_inputs import line_with_findings
 from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding
+from taktline.model.layout import LayoutResult
 from taktline.model.line import Line
 from taktline.model.plan import PlanResult
 from taktline.model.record import ResultRecord
 from taktline.model.tradeoff import TradeoffResult
 from taktline.model.verify import Violation, verify_plan
 from taktline.model.verify_balance import verify_balance
+from taktline.model.verify_layout import verify_layout
 from taktline.model.verify_tradeoff import verify_tradeoff
 from taktline.templates.balance import balance_workbook
 from taktline.templates.bar_chart import bar_chart
+from taktline.templates.layout import layout_workbook
 from taktline.templates.tracker import tracker
 from taktline.templates.tradeoff import tradeoff_workbook
 
@@ -47,14 +50,21 @@ class Kind(Generic[Given, Result]):
 class LineJob:
     """A kind that the nightly run makes, as `<name>.json`, of every line that `is_asked` accepts.
 
+    `name` is its command too, and `title` what messages call its result. `asked_by` names the
+    columns of Line that ask for it, and `use` says what the command would do with a line.
     `solve` is its public function, and `prepare` compiles off the clock. Both must pickle.
+    `searches` counts the time limits that `solve` may use up.
     """
 
     name: str
+    title: str
     kind: Kind[Line, Any]
     is_asked: Callable[[Line], bool]
+    asked_by: tuple[str, ...]
+    use: Callable[[Line], str]
     solve: Callable[..., ResultRecord]
     prepare: Callable[[], object] | None = None
+    searches: Callable[[Line], int] = lambda line: 1
 
 
 def _as_json(given: object, result: ResultRecord) -> bytes:
@@ -94,8 +104,42 @@ BALANCE = Kind(
     found_any=attrgetter("has_balance"),
     is_complete=attrgetter("has_balance"),
 )
+LAYOUT = Kind(
+    record=LayoutResult,
+    read=line_with_findings,
+    input_of=attrgetter("line"),
+    verify=verify_layout,
+    files={"layout.xlsx": layout_workbook, "layout.json": _as_json},
+    summary=layout_summary.summary_lines,
+    verdict=layout_summary.verdict_lines,
+    found_any=lambda result: result.best is not None,
+    # That some layouts cannot reach a target is an answer, not a failure.
+    is_complete=lambda result: result.best is not None,
+)
 
-LINE_JOBS = (LineJob("balance", BALANCE, balancing.has_goal, balancing.balance, balancing.prepare),)
+LINE_JOBS = (
+    LineJob(
+        name="balance",
+        title="balance",
+        kind=BALANCE,
+        is_asked=balancing.has_goal,
+        asked_by=("Cycle time", "Stations"),
+        use=balance_summary.use_of,
+        solve=balancing.balance,
+        prepare=balancing.prepare,
+    ),
+    LineJob(
+        name="layout",
+        title="layout schedule",
+        kind=LAYOUT,
+        is_asked=layouts.has_layout,
+        asked_by=("Layout",),
+        use=layout_summary.use_of,
+        solve=layouts.compare_layouts,
+        prepare=layouts.prepare,
+        searches=layouts.layout_count,
+    ),
+)
 # A file that names no format is taken for the first.
 KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF, *(job.kind for job in LINE_JOBS))
 

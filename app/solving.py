@@ -8,7 +8,7 @@ from typing import TypeVar
 from taktline.machine import usable_cores
 from taktline.model.findings import Finding, InputError
 from taktline.settings import SolverSettings, explained
-from taktline.solver.control import Options, Progress
+from taktline.solver.control import MethodRefusedError, Options, Progress
 
 Result = TypeVar("Result")
 
@@ -45,6 +45,15 @@ def unknown_names(kind: str, asked: Sequence[str], known: Collection[str]) -> li
         for name in asked
         if name not in known
     ]
+
+
+def solved(solve: Callable[[], Result], options: Options) -> Result:
+    """As `interruptible`. Raises InputError for what the solver refuses."""
+    try:
+        return interruptible(solve, options.stop)
+    except MethodRefusedError as error:
+        remedy = "" if options.method == "auto" else "Use the method auto."
+        raise InputError([Finding(message=str(error), remedy=remedy)]) from error
 
 
 def interruptible(solve: Callable[[], Result], stop: threading.Event) -> Result:

@@ -11,16 +11,25 @@ from taktline.connector.remarks import CellError, Remarked
 
 _DASH = re.compile(r"\s*(?:[-–—]|\.\.|to|bis)\s*")
 _DIVIDER = re.compile(r"[\s;,.]+")
+_SEVERAL = re.compile(r"\d,\s*\d+\s*[;\n]\s*\d|\d\s*[;\n]\s*\d+,\s*\d")  # As in 2,1; 1,2.
 _PIECE = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
 def counts(cell: Cell) -> tuple[int, ...] | Remarked:
     """`2,1`, which is never a decimal."""
+    return _remarked(cell, layout_of(cell))
+
+
+def layout_of(cell: Cell) -> tuple[int, ...]:
+    """As `counts`, without remarks. Raises CellError."""
     remedy = "Write whole numbers from 1, as in 2,1."
     spans = _spans(cell, remedy)
     if any(len(span) > 1 for span in spans):
         raise CellError(f'"{text_of(cell)}" is a range, not a list.', remedy)
-    return _remarked(cell, tuple(span[0] for span in spans))
+    if isinstance(cell, str) and _SEVERAL.search(cell):
+        message = f'"{cell}" looks like several layouts.'
+        raise CellError(message, "Write one, as in 2,1. To compare several, repeat --layout.")
+    return tuple(span[0] for span in spans)
 
 
 def ranges(cell: Cell) -> tuple[int, ...] | Remarked:

@@ -12,6 +12,7 @@ _SETTINGS: Row = {
     "Stations": 5,
     "Shape": "straight",
     "Mixed models": "mean",
+    "Layout": "2,1",
     "Target cycle time": 7,
     "Max cycle time": 14,
     "Periods": 10,

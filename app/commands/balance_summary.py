@@ -1,9 +1,8 @@
 """A balance in a few lines of text."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
-from taktline.commands.console import count
+from taktline.commands.console import count, plain
 from taktline.model.balance import BalanceResult
 from taktline.model.line import Line
 
@@ -18,15 +17,15 @@ def summary_lines(result: BalanceResult) -> Iterator[str]:
         yield f"{heading}, no balance."
     else:
         cycle, loads = result.cycle_time, [each.load for each in result.stations]
-        cost = "" if result.cost is None else f", cost {_plain(result.cost)}"
-        bound = "" if result.lower_bound is None else f" (bound {_plain(result.lower_bound)})"
+        cost = "" if result.cost is None else f", cost {plain(result.cost)}"
+        bound = "" if result.lower_bound is None else f" (bound {plain(result.lower_bound)})"
         yield f"{heading}{bound}."
         stations = count(len(loads), "station")
-        yield f"  {stations} at a cycle time of {_plain(cycle)} {result.unit}{cost}."
+        yield f"  {stations} at a cycle time of {plain(cycle)} {result.unit}{cost}."
         if available := cycle * len(loads):
             yield (
-                f"  Loads from {_plain(min(loads))} to {_plain(max(loads))}, efficiency "
-                f"{sum(loads) / available:.1%}, idle time {_plain(available - sum(loads))} a cycle."
+                f"  Loads from {plain(min(loads))} to {plain(max(loads))}, efficiency "
+                f"{sum(loads) / available:.1%}, idle time {plain(available - sum(loads))} a cycle."
             )
         if over := [
             str(each.station)
@@ -56,5 +55,11 @@ def verdict_lines(line: Line, result: BalanceResult) -> Iterator[str]:
     yield f"Valid: no rule is broken for {count(len(line.tasks), 'task')}."
 
 
-def _plain(number: Decimal | float) -> str:
-    return f"{round(Decimal(number), 6).normalize():f}"
+def use_of(line: Line) -> str:
+    """What the command would do with this line."""
+    if line.cycle_time is not None:
+        goal = _GOALS["cost" if line.equipment else "stations"]
+        return f"finds the {goal} at a cycle time of {plain(line.cycle_time)} {line.unit}"
+    if line.stations is not None:
+        return f"finds the shortest cycle time with {count(line.stations, 'station')}"
+    return "needs --cycle-time or --stations, or either in the table Line"

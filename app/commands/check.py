@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from taktline.connector.line_reading import LineReading
     from taktline.connector.reading import Reading
     from taktline.model.findings import Understood
+    from taktline.model.line import Line
 
 
 def check(
@@ -39,10 +40,17 @@ def check(
         if line := of_line.line:
             verdict = f"Read a line of {count(len(line.tasks), 'task')}"
         verdicts.append(_show(of_line, verdict, quiet))
+        verdicts += _uses(line) if line else ()
     for verdict in verdicts:
         say(verdict)
     is_bad = (of_plant and not of_plant.plant) or (of_line and not of_line.line)
     return Status.BAD_INPUT if is_bad else Status.DONE
+
+
+def _uses(line: "Line") -> list[str]:
+    from taktline.kinds import LINE_JOBS
+
+    return [f"  taktline {job.name} {job.use(line)}." for job in LINE_JOBS]
 
 
 def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:

@@ -6,6 +6,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -42,6 +43,11 @@ def tell(line: str) -> None:
 def count(number: int, noun: str) -> str:
     """`1 station`, `2 stations`."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def plain(number: Decimal | float) -> str:
+    """Up to six decimals, with no exponent and no trailing zeros."""
+    return f"{Decimal(f'{number:.6f}').normalize():f}"
 
 
 def finding_lines(findings: Iterable["Finding"]) -> list[str]:

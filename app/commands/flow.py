@@ -35,14 +35,15 @@ def solve_and_write(
     config: Path | None,
     quiet: bool,
     flags: Mapping[str, object],
-    preface: Callable[[Given], Iterable[str]] = lambda given: (),
+    preface: Callable[[Given, float], Iterable[str]] = lambda given, seconds: (),
 ) -> Status:
     """Run a command. `flags` that are not None override the solver's settings of the same name.
 
-    `solve` takes the input and, by keyword, those settings, `on_progress` and `stop`.
+    `solve` takes the input and, by keyword, the settings that `flags` names, `on_progress` and
+    `stop`. `preface` gives what to say first, from the input and the time limit.
     """
     settings = load_settings(config)
-    solver = dict(settings.solver)
+    solver = {key: value for key, value in settings.solver if key in flags}
     solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
     request = Request.of(source_of(sources), settings)
@@ -50,7 +51,7 @@ def solve_and_write(
     given, findings = kind.read(request)
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
         tell(line)
-    for line in preface(given):
+    for line in preface(given, solver["time_limit"]):
         say(line)
 
     stop = _AnnouncedStop()

@@ -123,7 +123,7 @@ def _minutes(hours: float) -> int:
     return round(hours * 60)
 
 
-def _pulled_in(asked: list[str] | None, plant: "Plant") -> Iterator[str]:
+def _pulled_in(asked: list[str] | None, plant: "Plant", _seconds: float) -> Iterator[str]:
     """Say which stations are planned although `--station` did not name them."""
     from taktline.solver.station.groups import station_groups
 

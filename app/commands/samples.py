@@ -12,15 +12,19 @@ from taktline.commands.arguments import Quiet, Workers
 from taktline.commands.balance import balance
 from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
+from taktline.commands.layout import layout
 from taktline.commands.plan import plan
 
 _DEMO_SECONDS = 4  # With the compiling, a first demo has to fit in a minute.
+_DEMO_WORKSTATIONS = 3
+_SHARE_PER_LAYOUT = 1 / 8  # Its four layouts together get half the time limit.
 
 
 def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write.")] = Path("demo"),
     time_limit: Annotated[
-        float, Option(metavar="SECONDS", help="Search time per station, and for the line.")
+        float,
+        Option(metavar="SECONDS", help="Search time per station and balance; layouts get half."),
     ] = _DEMO_SECONDS,
     workers: Workers = None,
     quiet: Quiet = False,
@@ -38,13 +42,24 @@ def demo(
     _provide(line, demo_line, "Balancing")
     balanced = balance([str(line)], out=folder, time_limit=time_limit, workers=workers, quiet=quiet)
     say()
+    compared = layout(
+        [str(line)],
+        workstations=_DEMO_WORKSTATIONS,
+        out=folder,
+        time_limit=time_limit * _SHARE_PER_LAYOUT,
+        workers=workers,
+        quiet=quiet,
+    )
+    say()
     if planned == Status.DONE:
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")
         say(f"and {folder / 'tracker.xlsx'} to see what each operator does.")
     if balanced == Status.DONE:
         say(f"Open {folder / 'balance.xlsx'} to see the load of each station of the line.")
+    if compared == Status.DONE:
+        say(f"Open {folder / 'layout.xlsx'} to see what parallel workstations would gain.")
     say(f"The inputs are {plant} and {line}: change them, and run the demo again.")
-    return balanced if planned == Status.DONE else planned
+    return planned or balanced or compared
 
 
 def _provide(workbook: Path, sample: Callable[[], bytes], doing: str) -> None:

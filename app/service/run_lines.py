@@ -51,7 +51,7 @@ def line_files(run: Run, stop: threading.Event) -> LineFiles:
             is_published = fresh is not None and _publish(run, job, fresh, made)
             made.is_new |= is_published
             if last and not is_published and _publish(run, job, last, made):
-                run.say(f"The line's last good {job.name} stays.")
+                run.say(f"The line's last good {job.title} stays.")
         made.is_complete &= is_published or not made.is_wanted
     return made
 
@@ -67,7 +67,10 @@ def _tonights_line(run: Run, made: LineFiles) -> Line | None:
             raise made.fault
         if any(job.is_asked(reading.line) for job in LINE_JOBS):
             return reading.line
-        run.say("The line was not solved. Fill in Cycle time or Stations in the table Line.")
+        *others, last = (column for job in LINE_JOBS for column in job.asked_by)
+        run.say(
+            f"The line was not solved. Fill in {', '.join(others)} or {last} in the table Line."
+        )
     return None
 
 
@@ -90,28 +93,33 @@ def _last(run: Run, job: LineJob) -> _Solved | None:
 
 def _solved(run: Run, job: LineJob, line: Line, stop: threading.Event) -> _Solved | None:
     solver = run.settings.solver
-    with run.tolerating(f"The line got no {job.name}."):
-        seconds = solver.time_limit + solver.grace_seconds
+    with run.tolerating(f"The line got no {job.title}."):
+        seconds = job.searches(line) * solver.time_limit + solver.grace_seconds
         task = Job(_solve, (job.solve, line, solver), seconds, job.prepare)
         [outcome] = run_jobs([task], 1, stop, solver.executor)
         if isinstance(outcome, Failure):
             cause = f"Solving failed: {outcome.cause}."
+        elif isinstance(outcome, InputError):
+            cause = " ".join(str(outcome).split("\n"))
         elif job.kind.found_any(outcome):
             return line, outcome
         else:
             cause = " ".join(each.strip() for each in job.kind.summary(outcome))
-        run.say(f"The line got no {job.name}. {cause}")
+        run.say(f"The line got no {job.title}. {cause}")
     return None
 
 
 def _solve(solve: Callable[..., Any], line: Line, solver: SolverSettings) -> Any:
-    """The settings' method is one for stations."""
-    return solve(line, solver.time_limit, workers=solver.workers, seed=solver.seed)
+    """The settings' method is one for stations. A refusal is an answer, and not a crash."""
+    try:
+        return solve(line, solver.time_limit, workers=solver.workers, seed=solver.seed)
+    except InputError as refusal:
+        return refusal
 
 
 def _publish(run: Run, job: LineJob, solved: _Solved, made: LineFiles) -> bool:
     line, result = solved
-    with run.tolerating(f"The line's {job.name} was not published."):
+    with run.tolerating(f"The line's {job.title} was not published."):
         made.files |= run.rendered(line, result)
         made.is_complete &= job.kind.is_complete(result)
         run.carried[_line_copy(job)] = line.model_dump_json(exclude_defaults=True).encode()

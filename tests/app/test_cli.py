@@ -97,17 +97,20 @@ def test_template_writes_a_workbook(run):
     assert "Work orders" in load_workbook("new/blank.xlsx").sheetnames
 
 
-def test_demo_plans_its_sample_and_says_what_to_open(run):
-    result = run("demo", "--time-limit", "1")
+def test_demo_plans_its_sample_and_says_what_to_open(run, off_the_clock):
+    result = run("demo", "--time-limit", "1", "--workers", "1")
     assert result.exit_code == 0
     assert f"Open {Path('demo/bar-chart.xlsx')}" in result.stdout
     assert len(stations_in("demo")) == 3
     assert f"Open {Path('demo/balance.xlsx')}" in result.stdout
+    assert f"Open {Path('demo/layout.xlsx')}" in result.stdout
+    layouts = json.loads(Path("demo/layout.json").read_bytes())["layouts"]
+    assert len({each["cycle_time"] for each in layouts}) > 1
 
 
-def test_demo_keeps_an_edited_workbook(run, workbook):
+def test_demo_keeps_an_edited_workbook(run, workbook, off_the_clock):
     before = Path(workbook()).read_bytes()
-    assert run("demo", ".", "--time-limit", "1").exit_code == 0
+    assert run("demo", ".", "--time-limit", "0.2", "--workers", "1").exit_code == 0
     assert Path("plant.xlsx").read_bytes() == before
     assert list(stations_in(".")) == ["S1"]
 

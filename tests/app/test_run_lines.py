@@ -1,6 +1,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -129,3 +130,44 @@ def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
     assert (site.shown(), site.station, stations(site)) == (record.id, plan, 1)
     erp("DROP TABLE shifts")
     assert (site.run().outcome, stations(site)) == ("done", 1)
+
+
+def test_a_layout_is_solved_while_the_line_names_one(site):
+    site.run()
+    assert not (site.latest / "layout.json").exists()
+    site.drop("line.csv", "Layout,Shape\n2,straight\n")
+    assert site.run().outcome == "done"
+    [layout] = json.loads((site.latest / "layout.json").read_text())["layouts"]
+    assert (layout["layout"], layout["cycle_time"]) == ([2], 10)  # 20 s on two workstations.
+    assert (site.latest / "layout.xlsx").is_file()
+    assert not (site.latest / "balance.json").exists()
+    site.drop("line.csv", "Cycle time,Shape\n10,straight\n")
+    assert site.run().outcome == "done"
+    assert not (site.latest / "layout.json").exists()
+
+
+def test_a_line_that_asks_for_nothing_is_told_what_to_fill_in(site):
+    site.drop("line.csv", "Periods,Shape\n3,straight\n")
+    assert "Cycle time, Stations or Layout" in site.run().messages[0]
+
+
+@pytest.mark.parametrize(("layout", "named"), [("101", "limit is 100"), ("2", "Time")])
+def test_a_refused_layout_does_not_cost_the_balance(site, layout, named):
+    site.drop("tasks.csv", "Task,Time: Big\na,8\n")
+    site.drop("models.csv", "Model,Share\nBig,1\n")
+    site.drop("line.csv", f"Cycle time,Layout\n10,{layout}\n")
+    record = site.run()
+    assert (record.outcome, stations(site)) == ("incomplete", 1)
+    assert record.messages[0].startswith("The line got no layout schedule.")
+    assert named in record.messages[0]
+    assert "fault in Taktline" not in record.messages[0]
+
+
+def test_the_time_out_allows_for_every_layout(site, solves, monkeypatch):
+    always = [replace(job, is_asked=lambda _: True) for job in run_lines.LINE_JOBS]
+    monkeypatch.setattr(run_lines, "LINE_JOBS", always)
+    site.drop("line.csv", "Stations,Shape\n3,straight\n")
+    site.run()
+    balance, layouts = solves[:2]
+    time_limit = balance.arguments[-1].time_limit
+    assert layouts.seconds - balance.seconds == (4 - 1) * time_limit

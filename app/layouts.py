@@ -1,0 +1,97 @@
+"""Comparing layouts of a line, and the result that comes back."""
+
+import threading
+from collections.abc import Callable
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from taktline.layout_choice import Layouts, chosen_layouts
+from taktline.line_inputs import overridden
+from taktline.model.layout import LayoutResult
+from taktline.model.line import Line
+from taktline.solver.control import Progress
+from taktline.solving import search_options, solved
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ["layout", "workstations", "status", "cycle_time", "cost", "lower_bound", "best"]
+
+
+class LayoutComparison(LayoutResult):
+    """A result together with the line that it was made for."""
+
+    line: Line = Field(exclude=True, repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per layout. A column `capacity: <resource>` holds the most in use of each."""
+        import pandas as pd
+
+        best = self.best
+        used = list(dict.fromkeys(name for each in self.layouts for name in each.capacities))
+        rows = [
+            (
+                each.name,
+                sum(each.layout),
+                each.status,
+                *map(_as_float, (each.cycle_time, each.cost, each.lower_bound)),
+                each is best,
+                *map(each.capacities.get, used),
+            )
+            for each in self.layouts
+        ]
+        return pd.DataFrame(rows, columns=_COLUMNS + [f"capacity: {name}" for name in used])
+
+
+def compare_layouts(
+    line: Line,
+    time_limit: float = 60,
+    *,
+    layouts: Layouts | None = None,
+    workstations: int | None = None,
+    target_cycle_time: Decimal | float | str | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> LayoutComparison:
+    """Find each layout's shortest cycle, searching each for at most `time_limit` seconds.
+
+    A layout is the workstations of each stage, as `(2, 1)` or `"2,1"`; `workstations` means every
+    layout of so many. With neither, the line's layout is taken, or every one of its stations.
+    With `target_cycle_time`, in the line's unit, each layout gets its cheapest capacities instead.
+    Stopping is as for `plan`. Raises InputError for an unusable argument.
+    """
+    options = search_options(time_limit, workers, seed, "auto", on_progress, stop)
+    chosen = chosen_layouts(line, layouts, workstations)
+    target = None  # The line's own is for its ramp-up.
+    if target_cycle_time is not None:
+        target = overridden(line, target_cycle_time=target_cycle_time).target_cycle_time
+
+    from taktline.solver.layout import designing  # Slow to import.
+
+    result = solved(lambda: designing.compare_layouts(line, chosen, options, target), options)
+    return LayoutComparison(**dict(result), line=line)
+
+
+def prepare() -> None:
+    """Import and compile the solver."""
+    from taktline.solver.layout.designing import warm_up
+
+    warm_up()
+
+
+def has_layout(line: Line) -> bool:
+    """Whether the line names a layout. Its stations alone may be meant for balancing."""
+    return bool(line.layout)
+
+
+def layout_count(line: Line) -> int:
+    """How many layouts `compare_layouts` searches when it is given none. Raises InputError."""
+    return len(chosen_layouts(line))
+
+
+def _as_float(number: Decimal | None) -> float:
+    return float("nan" if number is None else number)
