@@ -36,7 +36,7 @@ def test_nobody_works_at_christmas_or_new_year(tmp_path):
 def test_it_uses_every_table_and_rule(tmp_path):
     plant = read(tmp_path, MONDAY).plant
     orders = plant.work_orders
-    assert all(value for _, value in plant)
+    assert [name for name, value in plant if not value] == ["actuals"]  # No work has begun.
     for station in plant.station:
         assert 40 <= sum(station in order.stations for order in orders) <= 90
     for field in ("setup", "modes", "closes", "resources", "not_before", "due"):
@@ -57,7 +57,7 @@ def test_a_start_gives_one_plant(tmp_path):
 @pytest.mark.parametrize("weekday", [0, 4])
 def test_it_plans_with_one_position_left_to_staff(tmp_path, weekday):
     plant = read(tmp_path, MONDAY + timedelta(days=weekday)).plant
-    plan = plan_plant(plant, Options(workers=2))
+    plan = plan_plant(plant, Options(workers=1, effort=3000))
     assert [(s.status, s.headcount) for s in plan.stations] == [("optimal", n) for n in (9, 6, 7)]
     vacant = [
         (station.station, each.profile, shift)
