@@ -176,7 +176,7 @@ class Charts:
         series.dLbls = DataLabelList(dLblPos="outEnd", **_showing("showVal"))
         chart.series.append(series)
         marks = self._named_series(mark, {at: p.mark for at, p in placed.items()}, places)
-        _mark(marks, _MARK_COLOUR, "diamond", 8)
+        _mark(marks, _MARK_COLOUR, "dash", 16)
         names = self._row(x, {at: p.name for at, p in placed.items()}, places)
         sheet.raw.add_chart(_combined(chart, [marks], names), f"A{row}")
 

@@ -43,6 +43,8 @@ class _Use(NamedTuple):
 
 def layout_workbook(line: Line, result: LayoutResult) -> bytes:
     """The workbook `layout.xlsx`. The best `MOST_LAYOUTS` layouts get sheets of their own."""
+    distinct = {each.layout: each for each in result.layouts}
+    result = result.model_copy(update={"layouts": tuple(distinct.values())})
     book = Book(layout_summary.TITLE)
     summary, drawings, resources = book.sheet("Summary"), Charts(book), used_resources(line)
     if len(result.layouts) > MOST_LAYOUTS or len(resources) > MOST_RESOURCES:
@@ -67,8 +69,8 @@ def _schedule(sheet: Sheet, line: Line, result: LayoutResult, plan: LayoutPlan) 
     horizon = cycle * sum(plan.layout)
     headings = Headings(
         f"Layout {plan.name}: schedule by stage",
-        f"Cycle time {figure(cycle)} {unit} ({plan.status}). One product's {figure(horizon)} {unit}"
-        " in the line: it stays at one workstation of each stage, and moves on at a solid line.",
+        f"Cycle time {figure(cycle)} {unit} ({plan.status}). A product is {figure(horizon)} {unit}"
+        " in the line. It stays at one workstation of each stage, and moves on at a solid line.",
         "Stage",
         unit,
         ("Designation", "Resources", "Zones"),
@@ -82,7 +84,7 @@ def _schedule(sheet: Sheet, line: Line, result: LayoutResult, plan: LayoutPlan) 
 
 def _details(task: Task) -> tuple[str, str, str]:
     needs = "; ".join(f"{name}: {amount}" for name, amount in task.resources.items() if amount)
-    zones = (crew_text(task.zones), task.closes and f"closes {crew_text(task.closes)}")
+    zones = (crew_text(task.zones), f"closes {crew_text(task.closes)}" if task.closes else "")
     return task.designation, needs, "; ".join(filter(None, zones))
 
 

@@ -96,7 +96,7 @@ def draw_all_layouts(sheet: Sheet, line: Line, result: LayoutResult) -> None:
     for row, plan in enumerate(plans, 4):
         sheet.height(row, sheets.wrapped_height(" ".join(plan.reasons), 70))
     sheet.freeze(3, 1)
-    scale = 70 if len(resources) > MOST_RESOURCES else None
+    scale = 70 if len(resources) > 2 * MOST_RESOURCES else None
     sheet.print_setup(TITLE, title_rows=3, title_columns=1, scale=scale)
 
 
@@ -109,11 +109,19 @@ def _answer(result: LayoutResult) -> str:
             return f"{'This layout cannot' if alone else 'None of these layouts can'} run{goal}."
         return f"No schedule{goal} was found in the time allowed."
     name = f"Layout {best.name} ({counted(sum(best.layout), 'workstation')})"
+    found = "" if _least_possible(result, best) == result.value(best) else " found"
     if result.objective == "cost":
-        verb = "reaches" if alone else "is the cheapest way to"
+        verb = "reaches" if alone else f"is the cheapest way{found} to reach"
         return f"{name} {verb} {target}: its resources cost {figure(best.cost)}."
-    verb = "finishes" if alone else "is the fastest: it finishes"
+    verb = "finishes" if alone else f"is the fastest{found}: it finishes"
     return f"{name} {verb} a product every {figure(best.cycle_time)} {result.unit}."
+
+
+def _least_possible(result: LayoutResult, best: LayoutPlan) -> Decimal:
+    """The value that none of the layouts can beat."""
+    unsettled = (each for each in result.layouts if each.status in ("feasible", "unknown"))
+    bounds = (result.value(best), *(each.lower_bound for each in unsettled))
+    return min(each or Decimal(0) for each in bounds)
 
 
 def _context(result: LayoutResult) -> Iterator[str]:
@@ -121,16 +129,14 @@ def _context(result: LayoutResult) -> Iterator[str]:
         return
     value, priced = result.value(best) or Decimal(0), result.objective == "cost"
     others = [each for each in result.layouts if each.has_schedule and each is not best]
-    if ties := sum(result.value(each) == value for each in others):
-        yield f"{counted(ties, 'other layout')} {'does' if ties == 1 else 'do'} as well."
     plain = (1,) * sum(best.layout)
     for each in others:
         if each.layout == plain and (theirs := result.value(each) or 0) > value:
             saving = f"{1 - value / theirs:.1%} {'cheaper' if priced else 'shorter'}"
             yield f"That is {saving} than with no workstations in parallel ({each.name})."
-    unsettled = (each for each in result.layouts if each.status in ("feasible", "unknown"))
-    least = min((each.lower_bound or Decimal(0) for each in unsettled), default=value)
-    if least >= value:
+    if ties := sum(result.value(each) == value for each in others):
+        yield f"{counted(ties, 'other layout')} {'does' if ties == 1 else 'do'} as well."
+    if (least := _least_possible(result, best)) == value:
         rivals = "schedule of these layouts" if len(result.layouts) > 1 else "schedule of it"
         yield f"Proven: no {rivals} {'costs less' if priced else 'is faster'}."
     else:

@@ -119,7 +119,7 @@ def _columns(headings: Headings, tasks: Sequence[TimedTask]) -> list[_Column]:
         column("Task", [each.task for each in tasks], _TEXT.but(bold=True), 170),
         column(f"Start ({headings.unit})", [float(each.start) for each in tasks], _NUMBER, 90),
         column(f"End ({headings.unit})", [float(each.end) for each in tasks], _NUMBER, 90),
-        *(column(heading, texts, _TEXT, 190) for heading, texts in details if any(texts)),
+        *(column(heading, texts, _TEXT, 250) for heading, texts in details if any(texts)),
     ]
 
 
@@ -153,6 +153,7 @@ class _Grid:
         for mark in reversed(majors_first):
             self._lines[self._edge(float(mark.time))] = STRONG if mark.major else _MINOR_LINE
         self._lines |= {0: STRONG, self.size: STRONG}
+        self._borders = [cell for cell, line in self._lines.items() if line != _TICK_LINE]
         widths = [*(stop - first for first, stop in pairwise(self._pixels)), PIXELS_PER_CHARACTER]
         sheet.widths((each / PIXELS_PER_CHARACTER for each in widths), left + 1)
         for cell, line in self._lines.items():
@@ -196,9 +197,10 @@ class _Grid:
         self._put(row, first, stop, task.task if fits else None, look)
         if fits:
             return
-        if name <= self._width(stop, self.size):
+        # Not across a mark, which would strike the name through.
+        if name <= self._width(stop, min(each for each in self._borders if each >= stop)):
             self._put(row, stop, stop + 1, task.task, _BESIDE.but(left=self._lines.get(stop)))
-        elif name <= self._width(0, first):
+        elif name <= self._width(max(each for each in self._borders if each <= first), first):
             look = _BESIDE.but(align="right", left=self._lines.get(first - 1))
             self._put(row, first - 1, first, task.task, look)
 
