@@ -9,15 +9,16 @@ from typing import NamedTuple
 
 from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import guide_from
-from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.line_jobs import by_urgency, guide_from
+from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.problem import Problem
 from taktline.solver.station.bounds import Bound, Requirement
-from taktline.solver.station.exact import search_exactly
+from taktline.solver.station.exact import fit_exactly, search_exactly
 from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.teams import TeamSearch
 
 _MOST_TASKS_FOR_CP = 130
+_FIRST_STEPS = 2.0
 
 
 class Staffed(NamedTuple):
@@ -40,6 +41,7 @@ class Cheapest:
         on_change: Callable[[], None],
     ) -> None:
         self.layout, self._zones = layout, len(folding.zones)
+        self._bare = folding.without_resources(layout, cycle)
         self._turns = [0] * len(prices) if layout == (1,) else folding.whole_turns(cycle)
         self._fixed_cost = sum(
             turns * price for turns, price in zip(self._turns, prices, strict=True)
@@ -102,16 +104,41 @@ class Cheapest:
         if incumbent.settled():
             return
         incumbent.prove_at_least(self._bound.cost)
-        budget, fitter = budget.until(incumbent.settled), Fitter(incumbent.problem)
+        if self._bare and not incumbent.best:
+            self._find_any(self._bare, budget, seed)
+        budget = budget.until(incumbent.settled)
+        if budget.exhausted:
+            return
+        fitter = Fitter(incumbent.problem)
         small = len(incumbent.problem.jobs) <= _MOST_TASKS_FOR_CP
 
         def work(number: int) -> None:
             teams = TeamSearch(fitter, self._bound, incumbent, seed + number, ask_cp=small)
             if number == workers - 1:
                 teams.descend(budget.part(0.2))
-                if small or not incumbent.best:
+                if small:
                     search_exactly(incumbent, self._bound, budget.part(0.6), 1, seed)
             teams.run(budget)
 
         with ThreadPoolExecutor(workers) as pool:
             list(pool.map(work, range(workers)))
+
+    def _find_any(self, bare: Problem, budget: Budget, seed: int) -> None:
+        """Resources decide only the cost, so a first schedule is sought without them."""
+        limits = tuple(pool.limit for pool in bare.pools)
+        attempt = Attempt(Fitter(bare), limits, guide_from(bare, by_urgency(bare)), seed)
+        budget.spend(attempt.advance())  # Even after a stop, as it is quick and often enough.
+        steps = _FIRST_STEPS
+        while attempt.distance and not budget.exhausted:
+            budget.spend(attempt.advance())
+            if attempt.distance and attempt.steps >= steps:
+                answer = fit_exactly(bare, limits, budget.part(at_most=steps * Budget.STEP_SECONDS))
+                if answer.found:
+                    self.offer(answer.found.starts)
+                    return
+                if answer.verdict == "infeasible":
+                    self.prove_infeasible()
+                    return
+                steps *= 2
+        if attempt.distance == 0:
+            self.offer(attempt.schedule.starts)

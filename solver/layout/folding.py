@@ -53,10 +53,7 @@ class Folding(LineJobs):
         return tighten(problem)
 
     def one_product(self, layout: Layout, cycle: int) -> Problem | None:
-        """The relaxation in which a product has all resources to itself.
-
-        Unlike the true problem, it stays possible at every longer cycle.
-        """
+        """The relaxation in which a product has all resources to itself."""
         pools = [
             Pool(name, "renewable", most)
             for name, most in zip(self.resources, self.capacities, strict=True)
@@ -64,6 +61,13 @@ class Folding(LineJobs):
         lengths = [width * cycle for width in layout]
         return tighten(
             self.problem(lengths, lambda job, _: self.durations[job], pools, lambda _, __, r: r)
+        )
+
+    def without_resources(self, layout: Layout, cycle: int) -> Problem | None:
+        """The relaxation with only order, zones and stages: enough resources can always be had."""
+        lengths = [width * cycle for width in layout]
+        return tighten(
+            self.problem(lengths, lambda job, _: self.durations[job], [], lambda *_: None)
         )
 
     def _totals(self, per_job: Sequence[int]) -> list[int]:

@@ -1,8 +1,11 @@
 """The shortest cycle of one layout.
 
 The compiled searches work down from the best cycle so far, and CP-SAT refutes cycles from below.
-With parallel workstations a cycle may fit while the next longer one does not, so a proof covers
-every shorter value: by a relaxation that has no such gaps, or one value at a time.
+
+Refuting a cycle refutes every shorter one, also with parallel workstations. Take a schedule for c,
+and move each start from `k·c + offset` to `k·(c + 1) + offset`. That repeats the last moment of
+every cycle, and tasks that run across it end sooner. So no moment holds more than it did, every
+task stays in its stage and in order, and the schedule fits c + 1.
 """
 
 import math
@@ -38,7 +41,6 @@ class Shortest:
         works = zip(folding.work, folding.capacities, strict=True)
         longest = -(-max(folding.durations) // max(layout))
         self.bound = max(1, longest, *(-(-work // max(1, most)) for work, most in works))
-        self._refuted: set[int] = set()
         self._lock = threading.Lock()
 
     def settled(self) -> bool:
@@ -55,16 +57,13 @@ class Shortest:
     def prove_at_least(self, bound: int) -> None:
         """Record a lower bound."""
         with self._lock:
-            while bound in self._refuted:
-                bound += 1
             if bound > self.bound:
                 self.bound = bound
                 self._on_change()
 
     def refute(self, cycle: int) -> None:
-        """Record that a cycle is impossible; without parallel workstations, all shorter too."""
-        self._refuted.add(cycle)
-        self.prove_at_least(cycle + 1 if max(self.layout) == 1 else self.bound)
+        """Record that a cycle is impossible, and with it all shorter ones."""
+        self.prove_at_least(cycle + 1)
 
     def search(self, budget: Budget, workers: int, seed: int) -> None:
         """Improve both sides until they meet or the budget ends. It needs a first schedule."""
@@ -137,8 +136,7 @@ class Shortest:
     def _open(self, passed_over: set[int]) -> list[int]:
         """The longest and the shortest cycle that are neither settled nor passed over."""
         cycles = range(self.bound, int(self.cycle))
-        closed = passed_over | self._refuted
-        ends = (next((c for c in each if c not in closed), None) for each in (cycles[::-1], cycles))
+        ends = (next((c for c in e if c not in passed_over), None) for e in (cycles[::-1], cycles))
         return [cycle for cycle in ends if cycle is not None]
 
     def _descend(self, budget: Budget, dice: random.Random) -> None:
@@ -150,8 +148,7 @@ class Shortest:
         )
         while not budget.exhausted and (cycles := self._open(set())):
             stride = int((self.cycle - self.bound) * share)
-            skips = max(self.layout) > 1 and dice.random() < 0.25
-            cycle = max(self.bound, cycles[0] - stride - skips)
+            cycle = max(self.bound, cycles[0] - stride)
             far = self.cycle > _FAR * above * self.bound
             if self._fits(int(above * self.bound) if far else cycle, steps, budget, dice):
                 share = min(0.5, max(share * 1.5, 0.02))
@@ -169,7 +166,7 @@ class Shortest:
         attempt = Attempt(Fitter(problem), _limits(problem), guide, dice.getrandbits(63))
         while attempt.distance and attempt.steps < steps and not budget.exhausted:
             budget.spend(attempt.advance())
-            if not self.bound <= cycle < self.cycle or cycle in self._refuted:
+            if not self.bound <= cycle < self.cycle:
                 break
         if attempt.distance == 0:
             self.offer(cycle, attempt.schedule.starts)
