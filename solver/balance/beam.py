@@ -38,7 +38,8 @@ class Style(NamedTuple):
 
     The first four favour long tasks, tasks over half the cycle, tasks with much work behind them,
     and tasks with many direct successors. `loads` is 0 for a proof: all the loads of each state,
-    and an end at the first thing dropped.
+    and an end at the first thing dropped. A `shuffle` other than 0 seeds a disturbance of the order
+    in which tasks are tried.
     """
 
     long: float
@@ -48,6 +49,7 @@ class Style(NamedTuple):
     width: int
     loads: int
     nodes: int
+    shuffle: int = 0
 
 
 class Outcome(NamedTuple):
@@ -154,7 +156,8 @@ class Beam:
         # Tasks that are running out of stations go first, the sooner the more.
         value += np.where(self._last < problem.tasks * 2**20, 1 + 4 / (1.0 + self._last), 0)
         value += 1e-7  # Tasks that take no time are worth placing too.
-        return Taste(value, 1 / typical, ints(np.argsort(-value)), style.nodes)
+        luck = np.random.default_rng(style.shuffle).lognormal(0, bool(style.shuffle), len(value))
+        return Taste(value, 1 / typical, ints(np.argsort(-value * luck)), style.nodes)
 
     def _traced(self, history: list[States], state: int) -> Assignment:
         station, equipment = np.zeros(self.problem.tasks, np.int64), []

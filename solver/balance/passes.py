@@ -18,6 +18,8 @@ _MOST_TASKS_FOR_PROOF = 500
 _NODES_FOR_PROOF = 300_000  # Of one state, which keeps a slice short.
 _STRENGTH = (0.5, 4.5)  # Logarithms of the multiple of the share of idle time.
 _NODES = (200, 600, 2000)
+_DEPTHS = (8, 16, 32)
+_TASKS_PER_STATION_FOR_DEPTH = 3.5
 
 _End = tuple[bool, Beam]  # Whether it works backward, and the search.
 
@@ -93,6 +95,16 @@ class Passes:
             loads=dice.choice((4, 8, 16)),
             nodes=dice.choice(_NODES),
         )
+        depth = dice.choice(_DEPTHS)
+        crowded = problem.tasks * max(problem.costs) > _TASKS_PER_STATION_FOR_DEPTH * cutoff
+        if crowded and self._width > depth and dice.random() < 0.6:
+            # An exact fill is a rare one among very many loads: look harder at fewer states.
+            style = style._replace(
+                width=round(1.5 * self._width / depth),
+                loads=dice.choice((8, 64)),
+                nodes=_NODES[1] * depth,
+                shuffle=dice.getrandbits(32),
+            )
         return self._pass(end, cycle, cutoff, style, budget)
 
     def _prove(self, end: _End, budget: Budget) -> None:
