@@ -45,6 +45,10 @@ class LineJobs:
         """The reverse of `ticks`."""
         return ticks * self.resolution
 
+    def shown(self, ticks: int) -> str:
+        """A time with its unit, for a message."""
+        return f"{self.time(ticks).normalize():f} {self.line.unit}"
+
     def problem(
         self,
         lengths: Sequence[int],

@@ -9,7 +9,7 @@ from taktline.model.balance import as_decimal
 from taktline.model.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
 from taktline.model.line import Line
 from taktline.model.verify_layout import verify_layout
-from taktline.model.verify_schedule import listed
+from taktline.solver import line_faults
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.layout import reasons
 from taktline.solver.layout.cheapest import Cheapest
@@ -19,7 +19,6 @@ from taktline.solver.line_jobs import stages_of
 from taktline.solver.scheduling.warm_up import compile_kernels
 
 _MOST_EXTRA_PLACES = 3  # Of a target cycle time, beyond those of the tasks' times.
-_MOST_TICKS = 10**10  # Well within what the kernels take for "never".
 _MOST_COST = 10**14  # CP-SAT reports its bound as a float.
 
 
@@ -56,7 +55,7 @@ def compare_layouts(
         target_cycle_time=target_cycle_time,
         unit=line.unit,
         layouts=tuple(by_layout[tuple(layout)] for layout in layouts),
-        notes=tuple(_notes(line)),
+        notes=line_faults.unused_rules(line, "Layouts do", learning=False),
     )
     if broken := verify_layout(line, result):
         raise RuntimeError(f"a layout broke a rule: {broken[0]}")
@@ -64,12 +63,7 @@ def compare_layouts(
 
 
 def _refuse_unusable(line: Line, layouts: Sequence[Layout], target: Decimal | None) -> None:
-    if untimed := [task.name for task in line.tasks if task.steady_time is None]:
-        raise MethodRefusedError(
-            f"Layouts need one time per task, but these tasks have times only by "
-            f"{'equipment' if line.equipment else 'model'}: {listed(untimed)}. "
-            "Fill in the column Time of the Tasks table."
-        )
+    line_faults.refuse_untimed(line, "Layouts need")
     if not layouts or not all(layout and min(layout) > 0 for layout in layouts):
         raise MethodRefusedError(
             "Give a layout as the workstations of each stage, each 1 or more, such as 2,1."
@@ -79,7 +73,7 @@ def _refuse_unusable(line: Line, layouts: Sequence[Layout], target: Decimal | No
 
 
 def _shortest(line: Line, layouts: list[Layout], options: Options) -> Iterator[LayoutPlan]:
-    if short := reasons.short_resources(line):
+    if short := line_faults.short_resources(line, learning=False):
         yield from (_impossible(layout, short, options) for layout in layouts)
         return
     folding = Folding(line)
@@ -162,11 +156,8 @@ def _whole_prices(folding: Folding) -> tuple[list[int], Fraction]:
 
 
 def _prepare(folding: Folding, layouts: list[Layout], longest_cycle: int, options: Options) -> None:
-    if longest_cycle * max(map(sum, layouts)) > _MOST_TICKS:
-        raise MethodRefusedError(
-            f"The line is too long to search in steps of {folding.resolution:f} "
-            f"{folding.line.unit}. Round the times to fewer decimals, or use a larger unit."
-        )
+    span = folding.time(longest_cycle * max(map(sum, layouts)))
+    line_faults.refuse_too_fine(folding.line, folding.resolution, span)
     compile_kernels(lambda: options.on_progress(Progress("", "compiling")))
 
 
@@ -189,19 +180,3 @@ def _staged(
         )
         for job in sorted(range(len(starts)), key=starts.__getitem__)
     )
-
-
-def _notes(line: Line) -> Iterator[str]:
-    tasks = line.tasks
-    filled_in = {
-        "allowed stations": any(task.stations for task in tasks),
-        "With": any(task.together_with for task in tasks),
-        "Apart from": any(task.apart_from for task in tasks),
-        "the U shape": line.shape == "u",
-        "times by equipment or model (the column Time counts)": any(task.times for task in tasks),
-        "learning (steady times count)": any(
-            task.first_time is not None or len(task.times_by_repetition) > 1 for task in tasks
-        ),
-    }
-    if unused := [rule for rule, given in filled_in.items() if given]:
-        yield f"Layouts do not use these parts of the input: {', '.join(unused)}."

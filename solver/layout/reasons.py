@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from taktline.model.line import Line
 from taktline.model.verify_schedule import listed
 from taktline.solver.layout.folding import Folding, Layout
 
@@ -11,17 +10,6 @@ NOTHING_FOUND = (
     "Allow more time, or lengthen the target cycle time."
 )
 _REMEDY = "Lengthen the target cycle time, or add a workstation."
-
-
-def short_resources(line: Line) -> list[str]:
-    """Needs that no cycle can serve. Without any, one task at a time is always a schedule."""
-    return [
-        f"Task {task.name} needs {amount} of {name}, but the line has {line.resources[name]}. "
-        f"Raise the capacity of {name} to {amount}, or lower what the task needs."
-        for task in line.tasks
-        for name, amount in task.resources.items()
-        if task.steady_time and amount > line.resources[name]
-    ]
 
 
 def plain_reasons(folding: Folding, layout: Layout, cycle: int) -> list[str]:
@@ -36,7 +24,7 @@ def proven_by_search(folding: Folding, cycle: int) -> str:
     """For a layout that is proven impossible, with no plain reason."""
     rules = "their order, their zones" if folding.zones else "their order"
     return (
-        f"At a cycle time of {_time(folding, cycle)}, no arrangement of the tasks keeps {rules} "
+        f"At a cycle time of {folding.shown(cycle)}, no arrangement of the tasks keeps {rules} "
         f"and each task within one stage, whatever the resources. {_REMEDY}"
     )
 
@@ -50,7 +38,7 @@ def _long_tasks(folding: Folding, layout: Layout, cycle: int) -> Iterator[str]:
     longest = folding.durations[jobs[0]]
     others = f" Also too long: {_names(folding, jobs[1:])}." if jobs[1:] else ""
     yield (
-        f"Task {_names(folding, jobs[:1])} takes {_time(folding, longest)}, but the longest stage "
+        f"Task {_names(folding, jobs[:1])} takes {folding.shown(longest)}, but the longest stage "
         f"lasts {_span(folding, max(layout), cycle)}.{others} Split the work, lengthen the target "
         f"cycle time, or give a stage {-(-longest // cycle)} parallel workstations."
     )
@@ -80,7 +68,7 @@ def _long_chain(folding: Folding, layout: Layout, cycle: int) -> Iterator[str]:
         else f". With each task within one stage, they do not fit into the line's {line_time}"
     )
     yield (
-        f"Tasks {_names(folding, chain)} follow one another and take {_time(folding, work)}"
+        f"Tasks {_names(folding, chain)} follow one another and take {folding.shown(work)}"
         f"{misfit}. {_REMEDY}"
     )
 
@@ -106,7 +94,7 @@ def _full_zones(folding: Folding, layout: Layout, cycle: int) -> Iterator[str]:
         if work > zone.limit * sum(layout) * cycle:
             jobs.sort(key=lambda job: -folding.durations[job])
             yield (
-                f"Zone {zone.name} has {_time(folding, work)} of work (tasks "
+                f"Zone {zone.name} has {folding.shown(work)} of work (tasks "
                 f"{_names(folding, jobs)}) and room for {zone.limit} at a time, but a product is "
                 f"on the line for {_span(folding, sum(layout), cycle)}. {_REMEDY}"
             )
@@ -116,10 +104,6 @@ def _names(folding: Folding, jobs: Sequence[int]) -> str:
     return listed(folding.tasks[job].name for job in jobs)
 
 
-def _time(folding: Folding, ticks: int) -> str:
-    return f"{folding.time(ticks).normalize():f} {folding.line.unit}"
-
-
 def _span(folding: Folding, cycles: int, cycle: int) -> str:
-    how = "one cycle" if cycles == 1 else f"{cycles} cycles of {_time(folding, cycle)}"
-    return f"{_time(folding, cycles * cycle)} ({how})"
+    how = "one cycle" if cycles == 1 else f"{cycles} cycles of {folding.shown(cycle)}"
+    return f"{folding.shown(cycles * cycle)} ({how})"
