@@ -21,7 +21,7 @@ from taktline.solver.station.planning import plan_plant
 
 
 class Floor:
-    """What really happens. Each work order's luck is drawn once, so both ways of planning meet it."""
+    """What really happens. Each work order's luck is drawn once, for both ways of planning."""
 
     def __init__(self, plant: Plant, slipping: float, seed: int) -> None:
         self.plant, self.station = plant, plant.stations[0].name

@@ -111,7 +111,7 @@ class Line(Record):
             return steady
         extra = float((task.first_time - steady) / self.resolution)
         left = extra * (repetitions + 1) ** math.log2(task.learning_rate)
-        return steady + math.ceil(round(left, 9)) * self.resolution
+        return steady + Decimal(math.ceil(round(left, 9))) * self.resolution
 
     def replace(self, **fields: Any) -> Self:
         """A validated copy with other fields. Unlike `model_copy`, it carries no stale look-ups."""

@@ -104,7 +104,7 @@ class Beam:
         restricted = max((max(each) + 1 for each in problem.allowed.values()), default=0)
         for station in range(problem.most_stations or problem.tasks + restricted):
             parents, done = history[-1], 0
-            brood.floor[0], brood.count[USED] = -1e300, 0
+            brood.floor[0], brood.tally[USED] = -1e300, 0
             loads.index(brood)
             while done < len(parents.key):
                 if budget.exhausted:
@@ -121,13 +121,13 @@ class Beam:
                     cutoff,
                     _NODES_PER_STEP,
                 )
-                budget.spend((brood.count[NODES] + 500) / _NODES_PER_STEP)
-                brood.count[NODES] = 0
-                if brood.count[CUT] and not style.loads:
+                budget.spend((brood.tally[NODES] + 500) / _NODES_PER_STEP)
+                brood.tally[NODES] = 0
+                if brood.tally[CUT] and not style.loads:
                     return Outcome(found, False)
-                if done < len(parents.key) and 2 * brood.count[USED] > len(brood.states.key):
+                if done < len(parents.key) and 2 * brood.tally[USED] > len(brood.states.key):
                     brood = _with_room(brood, style.width)
-            history.append(States(*(column[: brood.count[USED]] for column in brood.states)))
+            history.append(States._make(column[: brood.tally[USED]] for column in brood.states))
             for whole in np.flatnonzero(history[-1].key == np.bitwise_xor.reduce(self._key)):
                 if (history[-1].placed[whole] == everything).all():
                     found, cutoff = (
@@ -137,7 +137,7 @@ class Beam:
             history[-1] = _best(brood, style.width)
             if not len(history[-1].key) or (found and len(problem.costs) == 1):
                 break
-        return Outcome(found, not brood.count[CUT])
+        return Outcome(found, not brood.tally[CUT])
 
     def _banned(self, station: int) -> Flags:
         banned = np.zeros(self.problem.tasks, np.bool_)
@@ -172,9 +172,9 @@ class Beam:
 
 def _best(brood: Brood, width: int) -> States:
     """A copy of the best states, best first."""
-    order = np.argsort(-brood.states.score[: brood.count[USED]], kind="stable")
-    brood.count[CUT] |= len(order) > width
-    return States(*(column[order[:width]] for column in brood.states))
+    order = np.argsort(-brood.states.score[: brood.tally[USED]], kind="stable")
+    brood.tally[CUT] |= len(order) > width
+    return States._make(column[order[:width]] for column in brood.states)
 
 
 def _with_room(brood: Brood, width: int) -> Brood:
@@ -182,13 +182,13 @@ def _with_room(brood: Brood, width: int) -> Brood:
     best = _best(brood, width)
     if len(best.key) < width:
         brood = _new_brood(4 * len(brood.states.key), best.placed.shape[1])._replace(
-            count=brood.count
+            tally=brood.tally
         )
     else:
         brood.floor[0] = best.score[-1]
     for column, kept in zip(brood.states, best, strict=True):
         column[: len(kept)] = kept
-    brood.count[USED] = len(best.key)
+    brood.tally[USED] = len(best.key)
     loads.index(brood)
     return brood
 

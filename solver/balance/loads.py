@@ -60,7 +60,7 @@ class Brood(NamedTuple):
     states: States
     slots: Ints
     floor: Floats
-    count: Ints
+    tally: Ints
 
 
 class Bench(NamedTuple):
@@ -104,7 +104,7 @@ def _slot_of(brood: Brood, bits: Ints, key: int) -> int:
 def index(brood: Brood) -> None:
     """Rebuild the hash table, after states have been dropped."""
     brood.slots[:] = -1
-    for state in range(brood.count[USED]):
+    for state in range(brood.tally[USED]):
         brood.slots[_slot_of(brood, brood.states.placed[state], brood.states.key[state])] = state
 
 
@@ -115,11 +115,11 @@ def _add(
     states, slot = brood.states, _slot_of(brood, bits, key)
     state = brood.slots[slot]
     if state < 0:
-        if brood.count[USED] == len(states.key):
-            brood.count[CUT] = 1
+        if brood.tally[USED] == len(states.key):
+            brood.tally[CUT] = 1
             return
-        state = brood.slots[slot] = brood.count[USED]
-        brood.count[USED] += 1
+        state = brood.slots[slot] = brood.tally[USED]
+        brood.tally[USED] += 1
     elif states.cost[state] <= cost:
         return
     for word in range(len(bits)):
@@ -260,7 +260,7 @@ def fill(
     Returns the next state to do. `banned` marks the tasks not allowed at this station.
     """
     for state in range(first, len(states.key)):
-        if nodes <= 0 or 2 * brood.count[USED] > len(brood.states.key):
+        if nodes <= 0 or 2 * brood.tally[USED] > len(brood.states.key):
             return state
         parent = states.placed[state]
         count = _take_up(tasks, taste, bench, parent, station, cutoff - states.cost[state])
@@ -278,7 +278,7 @@ def fill(
                         tasks, bench, parent, banned, equipment, bench.position[size], length
                     )
                 else:
-                    brood.count[CUT], fresh = 1, False
+                    brood.tally[CUT], fresh = 1, False
                 if at < length:
                     task = bench.chosen[size] = bench.open[at]
                     bench.position[size] = bench.position[size + 1] = at + 1
@@ -287,14 +287,14 @@ def fill(
                     size, spent, fresh = size + 1, spent + 1, True
                     continue
                 if fresh and score <= to_beat:
-                    brood.count[CUT] = 1
+                    brood.tally[CUT] = 1
                 elif (
                     fresh
                     and _next_fit(tasks, bench, parent, banned, equipment, 0, length) == length
                     and _can_win(tasks, bench, size, cutoff - cost)
                 ):
                     if len(bench.kept_score):
-                        brood.count[CUT] |= kept >= len(bench.kept_score)
+                        brood.tally[CUT] |= kept >= len(bench.kept_score)
                         to_beat = max(to_beat, _keep(bench, kept, key, cost, equipment, score))
                         kept += 1
                     else:
@@ -318,5 +318,5 @@ def fill(
                 state,
             )
         nodes -= spent
-        brood.count[NODES] += spent
+        brood.tally[NODES] += spent
     return len(states.key)

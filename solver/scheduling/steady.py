@@ -21,7 +21,7 @@ from taktline.solver.scheduling.repair import Repair, Style
 NO_HOME = -1
 _MOST_JOBS_FOR_CP = 150
 _CP_SECONDS = 5.0
-_TRY, _FRESH_STEPS, _MOST_STEPS = 0.3, 10, 200  # Steps of a budget.
+_TRY, _FRESH_STEPS, _MOST_STEPS = 0.3, 10.0, 200  # Steps of a budget.
 _FRESH_TRIES, _FRESH_EVERY = 3, 60  # Tries that start from home again.
 _PATIENCE_PER_MOVE, _LEAST_PATIENCE = 30, 60  # Tries without a gain before the search ends.
 

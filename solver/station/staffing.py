@@ -58,7 +58,7 @@ def staff(
 
 
 def _match(plant: Plant, posts: dict[_Post, int], held: dict[_Post, str]) -> dict[_Post, list[str]]:
-    """A largest matching that keeps people where they were, else prefers their own trade and place."""
+    """A largest matching that keeps people where they were, else in their trade and place."""
     graph = nx.DiGraph()
     was = {
         (name, station, shift, place.rpartition(" ")[0])
