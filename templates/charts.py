@@ -27,8 +27,9 @@ MAX_SEGMENTS = 250  # Each is a series, and Excel allows 255 in a chart.
 _TALL_CM = (26, 15.4)
 _LINE_WIDTH, _EDGE_WIDTH = 22_000, 6_000  # In EMU.
 _LEAST_LABELLED = 0.028  # The part of the axis that a line of small print covers.
-_PILLAR_COLOUR, _MARK_COLOUR = "CFDFF2", "E08A00"
+_PILLAR_COLOUR, MARK_COLOUR = "CFDFF2", "E08A00"
 
+Symbol = Literal["circle", "square", "triangle", "diamond", "x", "plus"]
 Points = Sequence[tuple[float, float]]
 
 
@@ -39,6 +40,7 @@ class Trace(NamedTuple):
     points: Points
     colour: str
     look: Literal["line", "dashed", "dashes", "labelled dots"] = "line"
+    symbol: Symbol | None = None  # Makes a line thin, and marks its points.
 
 
 class Segment(NamedTuple):
@@ -94,6 +96,14 @@ class Axis(NamedTuple):
         most = most or 1
         unit = 10.0 ** math.floor(math.log10(most) - 1)
         return cls(title, 0, most, cls.round(title, 0, most, unit).step)
+
+    @classmethod
+    def around(cls, title: str, values: Sequence[float]) -> "Axis":
+        """An axis for a line through these values, which need not begin at 0."""
+        least, most = min(values), max(values) or 1
+        spread = max(most - least, most / 20)
+        unit = 10.0 ** math.floor(math.log10(spread) - 1)
+        return cls.round(title, least - spread / 12, most + spread / 25, unit)
 
 
 def stepped(points: Points) -> Points:
@@ -176,7 +186,7 @@ class Charts:
         series.dLbls = DataLabelList(dLblPos="outEnd", **_showing("showVal"))
         chart.series.append(series)
         marks = self._named_series(mark, {at: p.mark for at, p in placed.items()}, places)
-        _mark(marks, _MARK_COLOUR, "dash", 16)
+        _mark(marks, MARK_COLOUR, "dash", 16)
         names = self._row(x, {at: p.name for at, p in placed.items()}, places)
         sheet.raw.add_chart(_combined(chart, [marks], names), f"A{row}")
 
@@ -205,7 +215,10 @@ class Charts:
     def _series(self, trace: Trace) -> Any:
         xs, ys = (self._column([point[axis] for point in trace.points]) for axis in (0, 1))
         series: Any = SeriesFactory(ys, xs, title=sheets.safe_text(trace.name, 255))
-        if trace.look in ("line", "dashed"):
+        if trace.symbol:
+            _mark(series, trace.colour, trace.symbol, 5)
+            series.graphicalProperties.line = LineProperties(solidFill=trace.colour, w=_EDGE_WIDTH)
+        elif trace.look in ("line", "dashed"):
             _stroke(series, trace.colour, "dash" if trace.look == "dashed" else "solid")
         elif trace.look == "dashes":
             _mark(series, trace.colour, "dash", 10)

@@ -6,13 +6,13 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from taktline.model.layout import LayoutPlan, LayoutResult, folded_use
-from taktline.model.line import Line, Task
+from taktline.model.line import Line
 from taktline.templates import charts, layout_summary, sheets
 from taktline.templates.charts import Axis, Charts, Trace
-from taktline.templates.layout_summary import MOST_LAYOUTS, MOST_RESOURCES, figure, used_resources
+from taktline.templates.layout_summary import MOST_LAYOUTS, MOST_RESOURCES
 from taktline.templates.sheets import BODY, Book, Column, Sheet
 from taktline.templates.timed_tasks import Headings, Mark, TimedTask, draw_timed_tasks
-from taktline.templates.wording import counted, crew_text
+from taktline.templates.wording import TASK_DETAILS, counted, figure, task_details, used_resources
 
 _NUMBER = BODY.but(align="center")
 _USE_COLUMNS = (
@@ -73,19 +73,13 @@ def _schedule(sheet: Sheet, line: Line, result: LayoutResult, plan: LayoutPlan) 
         " in the line. It stays at one workstation of each stage, and moves on at a solid line.",
         "Stage",
         unit,
-        ("Designation", "Resources", "Zones"),
+        TASK_DETAILS,
     )
     tasks = [
-        TimedTask(each.task, each.stage, each.start, each.end, _details(line.task[each.task]))
+        TimedTask(each.task, each.stage, each.start, each.end, task_details(line.task[each.task]))
         for each in sorted(plan.tasks, key=lambda each: (each.stage, each.start, each.end))
     ]
     draw_timed_tasks(sheet, headings, tasks, horizon, list(_marks(plan, cycle)) if cycle else [])
-
-
-def _details(task: Task) -> tuple[str, str, str]:
-    needs = "; ".join(f"{name}: {amount}" for name, amount in task.resources.items() if amount)
-    zones = (crew_text(task.zones), f"closes {crew_text(task.closes)}" if task.closes else "")
-    return task.designation, needs, "; ".join(filter(None, zones))
 
 
 def _marks(plan: LayoutPlan, cycle: Decimal) -> Iterator[Mark]:

@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
-from openpyxl.worksheet.hyperlink import Hyperlink
-
 from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Charts, Pillar
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
-from taktline.templates.wording import STATUS_MEANINGS, counted
+from taktline.templates.wording import STATUS_MEANINGS, counted, figure, used_resources
 
 TITLE = "Layouts compared"
 MOST_LAYOUTS, MOST_RESOURCES = 16, 6  # In the summary. Sixteen is every layout of 5 workstations.
@@ -38,16 +36,6 @@ def ranked(result: LayoutResult) -> list[LayoutPlan]:
     )
 
 
-def used_resources(line: Line) -> list[str]:
-    """The resources that some task needs."""
-    return [name for name in line.resources if any(t.resources.get(name) for t in line.tasks)]
-
-
-def figure(value: Decimal | None) -> str:
-    """A number in a sentence. It has no thousands separator, which would read as a layout."""
-    return f"{(value or Decimal(0)).normalize():f}"
-
-
 def draw_summary(
     drawings: Charts, sheet: Sheet, line: Line, result: LayoutResult, links: Mapping[str, str]
 ) -> None:
@@ -68,8 +56,7 @@ def draw_summary(
     row = _table(sheet, _HEADER_ROW, columns, rows, result) + 2
     for index, plan in enumerate(plans, _HEADER_ROW + 1):
         if plan.name in links:
-            cell = sheet.raw.cell(index, 1)
-            cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{links[plan.name]}'!A1")
+            sheet.link(index, 1, links[plan.name])
     if result.best:
         _chart(drawings, sheet, row, result, [each for each in plans if each.has_schedule])
         row += charts.ROWS

@@ -14,6 +14,7 @@ from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
@@ -159,6 +160,11 @@ class Sheet:
         """Wrap text over the columns up to `last`, which are `width` characters wide together."""
         self.across(row, 1, last, text, style.but(wrap=True))
         self.height(row, wrapped_height(text, width))
+
+    def link(self, row: int, column: int, sheet: str) -> None:
+        """Make a cell lead to the sheet of this name."""
+        cell = self.raw.cell(row, column)
+        cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{sheet}'!A1")
 
     def style_row(self, row: int, style: Style) -> None:
         """Set the look of a row's unwritten cells. It wins over that of their columns."""

@@ -1,8 +1,10 @@
-"""How both workbooks put a plan into words."""
+"""How the workbooks put a result into words."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from operator import attrgetter
 
+from taktline.model.line import Line, Task
 from taktline.model.plan import PlannedOrder, Position, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.tables import WorkOrder
@@ -19,6 +21,7 @@ STATUS_MEANINGS = {
     "infeasible": "proven: no plan can keep every rule",
     "unknown": "no plan was found in the time allowed",
 }
+TASK_DETAILS = ("Designation", "Resources", "Zones")
 _TEXT_WIDTH = 120
 
 
@@ -30,6 +33,23 @@ def by_start(station: StationPlan) -> list[PlannedOrder]:
 def counted(number: int, thing: str) -> str:
     """`1 operator`, `2 operators`."""
     return f"{number} {thing}{'' if number == 1 else 's'}"
+
+
+def figure(value: Decimal | None) -> str:
+    """A number in a sentence. It has no thousands separator, which would read as a layout."""
+    return f"{(value or Decimal(0)).normalize():f}"
+
+
+def used_resources(line: Line) -> list[str]:
+    """The resources that some task needs."""
+    return [name for name in line.resources if any(t.resources.get(name) for t in line.tasks)]
+
+
+def task_details(task: Task) -> tuple[str, str, str]:
+    """The texts under the headings `TASK_DETAILS`."""
+    needs = "; ".join(f"{name}: {amount}" for name, amount in task.resources.items() if amount)
+    zones = (crew_text(task.zones), f"closes {crew_text(task.closes)}" if task.closes else "")
+    return task.designation, needs, "; ".join(filter(None, zones))
 
 
 def headline(station: StationPlan) -> str:
