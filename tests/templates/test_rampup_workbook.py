@@ -96,10 +96,11 @@ def test_the_summary_answers_and_lists_the_front(book):
 
 
 def test_only_a_proven_front_is_called_so_and_bounds_are_drawn(book):
-    unproven = book_of(point(10, 10, 8, 6, 6, lower_bound=25), status="feasible")
+    front = point(*[10] * 5, lower_bound=50), point(10, 10, 8, 6, 6, lower_bound=25)
+    unproven = book_of(*front, status="feasible")
     assert "Proven" in book["Summary"]["A4"].value
     assert "Proven" not in unproven["Summary"]["A4"].value
-    assert traces(unproven, "Summary")["Lower bound"] == [(2, 25)]
+    assert traces(unproven, "Summary")["Lower bound"] == [(0, 50), (2, 25)]
     assert "Lower bound" not in traces(book, "Summary")
 
 
