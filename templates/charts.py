@@ -41,6 +41,7 @@ class Trace(NamedTuple):
     colour: str
     look: Literal["line", "dashed", "dashes", "labelled dots"] = "line"
     symbol: Symbol | None = None  # Makes a line thin, and marks its points.
+    label_side: Literal["b", "t", "r"] = "b"  # Below, on top, or to the right.
 
 
 class Segment(NamedTuple):
@@ -101,7 +102,9 @@ class Axis(NamedTuple):
     def around(cls, title: str, values: Sequence[float]) -> "Axis":
         """An axis for a line through these values, which need not begin at 0."""
         least, most = min(values), max(values) or 1
-        spread = max(most - least, most / 20)
+        if least == most:
+            return cls.up_to(title, 1.2 * most)
+        spread = most - least
         unit = 10.0 ** math.floor(math.log10(spread) - 1)
         return cls.round(title, least - spread / 12, most + spread / 25, unit)
 
@@ -224,7 +227,7 @@ class Charts:
             _mark(series, trace.colour, "dash", 10)
         else:
             _mark(series, trace.colour, "circle", 7)
-            series.dLbls = DataLabelList(dLblPos="b", **_showing("showVal"))
+            series.dLbls = DataLabelList(dLblPos=trace.label_side, **_showing("showVal"))
         return series
 
     def _column(self, values: Sequence[float]) -> Reference:

@@ -20,7 +20,7 @@ _USE_COLUMNS = (
     Column("Capacity", 20, _NUMBER),
     Column("Peak", 20, _NUMBER),
     Column("Mean", 20, _NUMBER.but(number_format="0.0")),
-    Column("Utilisation", 20, _NUMBER.but(number_format="0%")),
+    Column("Utilisation", 20, _NUMBER.but(number_format="0.0%")),
 )
 _HEADER_ROW = 3
 _CHART_ROWS = charts.ROWS + 1  # With its heading.
@@ -113,7 +113,7 @@ def _resources(
     for use in uses:
         if row + _CHART_ROWS - 1 > breaks[-1] + _PAGE_ROWS:
             breaks.append(row - 1)
-        share = "" if use.utilisation is None else f", {use.utilisation:.0%} utilised"
+        share = "" if use.utilisation is None else f", {use.utilisation:.1%} utilised"
         heading = f"{use.resource}: peak {use.peak} of {use.capacity}{share}"
         sheet.put(row, 1, heading, sheets.TITLE.but(size=11))
         traces = [

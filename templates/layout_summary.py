@@ -143,7 +143,7 @@ def _columns(
     needs = [
         f"{name} needed"
         if result.objective == "cost"
-        else f"{name} peak (of {line.resources[name]})"
+        else f"{name} peak\n(of {line.resources[name]})"
         for name in resources
     ]
     return [
@@ -169,7 +169,7 @@ def _row(result: LayoutResult, plan: LayoutPlan, resources: Sequence[str]) -> li
     least = result.value(best) if best else None
     return [
         plan.name,
-        BEST if plan is best else None,
+        BEST if plan is best and len(result.layouts) > 1 else None,
         workstations,
         _number(value),
         round(float(value / least - 1), 6) if value is not None and least else None,
@@ -198,12 +198,13 @@ def _table(
 def _chart(
     drawings: Charts, sheet: Sheet, row: int, result: LayoutResult, plans: Sequence[LayoutPlan]
 ) -> None:
+    best = plans[0] if len(result.layouts) > 1 else None
     pillars = [
         Pillar(
-            f"{each.name} {BEST}" if each is plans[0] else each.name,
+            f"{each.name} {BEST}" if each is best else each.name,
             _number(result.value(each)),
             _number(each.lower_bound),
-            stands_out=each is plans[0],
+            stands_out=each is best,
         )
         for each in plans
     ]

@@ -1,7 +1,7 @@
 """A ramp-up as a workbook: the summary, then the sheets of each point worth choosing."""
 
 from taktline.model.line import Line
-from taktline.model.rampup import RampUpResult
+from taktline.model.rampup import FrontPoint, RampUpResult
 from taktline.templates import rampup_summary
 from taktline.templates.charts import Charts
 from taktline.templates.rampup_answer import nearest, with_settings
@@ -9,6 +9,7 @@ from taktline.templates.rampup_periods import PointSheets
 from taktline.templates.rampup_picks import FEWEST, KNEE, ONLY, SHORTEST, picks
 from taktline.templates.sheets import Book
 
+_EVERY_CHOICE = "All choices"
 _TABS = {
     FEWEST: ("Fewest", "A6CBEE"),
     KNEE: ("Compromise", "F2A65A"),
@@ -26,10 +27,23 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     if (held := result.bottleneck) and result.front:
         closest = PointSheets(line, result, "Nearest to the target", nearest(result))
         closest.draw_bottleneck(book.sheet("Bottleneck"), held.station, held.tasks)
-    links = {
-        name: _draw_point(book, drawings, PointSheets(line, result, name, point), *_TABS[name])
-        for name, point in picks(result)
-    }
+    picked, links = picks(result), {}
+    is_shared = len(picked) > 1 and all(_same_work(picked[0][1], each) for _, each in picked)
+    for name, point in picked:
+        (tab, colour), first = _TABS[name], len(book.raw.worksheets)
+        periods = PointSheets(line, result, name, point)
+        periods.draw_cycle_times(drawings, book.sheet(f"{tab} cycle times"))
+        for period in periods.key_periods:
+            periods.draw_period(book.sheet(f"{tab} period {period}"), period)
+        if not is_shared:
+            periods.draw_stations(book.sheet(f"{tab} stations"), periods.name)
+            periods.draw_schedule(book.sheet(f"{tab} schedule"), periods.name)
+        for sheet in book.raw.worksheets[first:]:
+            sheet.sheet_properties.tabColor = colour
+        links[name] = book.raw.sheetnames[first]
+    if is_shared:
+        periods.draw_stations(book.sheet("Stations"), _EVERY_CHOICE)
+        periods.draw_schedule(book.sheet("Schedule"), _EVERY_CHOICE)
     rampup_summary.draw_summary(drawings, summary, result, links)
     if all_points:
         rampup_summary.draw_all_points(all_points, result, links)
@@ -37,14 +51,7 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     return book.to_bytes()
 
 
-def _draw_point(book: Book, drawings: Charts, point: PointSheets, tab: str, colour: str) -> str:
-    """Add a point's sheets, and return the name of the first."""
-    first = len(book.raw.worksheets)
-    point.draw_cycle_times(drawings, book.sheet(f"{tab} cycle times"))
-    point.draw_stations(book.sheet(f"{tab} stations"))
-    for period in point.key_periods:
-        point.draw_period(book.sheet(f"{tab} period {period}"), period)
-    point.draw_schedule(book.sheet(f"{tab} schedule"))
-    for sheet in book.raw.worksheets[first:]:
-        sheet.sheet_properties.tabColor = colour
-    return book.raw.sheetnames[first]
+def _same_work(one: FrontPoint, other: FrontPoint) -> bool:
+    """Whether two points differ only in their cycle times."""
+    same_places = one.stations == other.stations and one.resources == other.resources
+    return same_places and one.starts == other.starts

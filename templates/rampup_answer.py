@@ -80,8 +80,8 @@ def context(result: RampUpResult) -> Iterator[str]:
     if knee := dict(picked).get(KNEE):
         saved, most = (first.ramp_up_time - each.ramp_up_time for each in (knee, shortest))
         yield (
-            f"The best compromise is {adjustments_text(knee)}, with {saved / most:.0%} of the "
-            f"time that {shortest.adjustments} would save."
+            f"The best compromise is {adjustments_text(knee)}, for {saved / most:.0%} of the time "
+            f"saved by {adjustments_text(shortest)}."
         )
     if result.status == "optimal":
         yield "Proven: no ramp-up is shorter without more adjustments."

@@ -32,11 +32,11 @@ _MOST_STATIONS_ON_A_PAGE = 10
 
 
 class PointSheets:
-    """Draws the sheets of a point, which their titles call `name`."""
+    """Draws the sheets of a point. Their titles open with `name` or, if they take it, `whose`."""
 
     def __init__(self, line: Line, result: RampUpResult, name: str, point: FrontPoint) -> None:
         self._line, self._result, self._point, self._unit = line, result, point, result.unit
-        self._name = f"{name} ({adjustments_text(point)})"
+        self.name = f"{name} ({adjustments_text(point)})"
         self._stations = range(1, (result.station_count or 0) + 1)
         self._periods = range(1, len(point.cycle_times) + 1)
 
@@ -48,12 +48,12 @@ class PointSheets:
 
     def draw_cycle_times(self, drawings: Charts, sheet: Sheet) -> None:
         """The cycle time against the target and each station's time, as a chart and a table."""
-        title, unit, point = f"{self._name}: cycle time by period", self._unit, self._point
+        title, unit, point = f"{self.name}: cycle time by period", self._unit, self._point
         remark = f"Ramp-up time {figure(point.ramp_up_time)} {unit}. A station's time is when its"
         _head(sheet, title, f"{remark} last task ends; the slowest station's is bold.")
         self._chart(drawings, sheet, 3)
         top = 3 + charts.ROWS + 1
-        headings = [f"Cycle time ({unit})", f"Above the target ({unit})", f"Ends at ({unit})"]
+        headings = [f"Cycle time ({unit})", f"Above the target ({unit})", f"Time so far ({unit})"]
         headings += [f"Station {station} ({unit})" for station in self._stations]
         width = max(11, (_PAGE_WIDTH - 26) / len(headings))
         columns = [Column("Period", 8, _NUMBER), Column("What happens", 18)]
@@ -70,14 +70,14 @@ class PointSheets:
         sheet.raw.print_title_rows = f"{top}:{top}"
         sheet.print_only([(1, 1, last, len(columns))])
 
-    def draw_stations(self, sheet: Sheet) -> None:
+    def draw_stations(self, sheet: Sheet, whose: str) -> None:
         """A column for each station, with its resources and then its tasks."""
         title, line, point = (
-            f"{self._name}: resources and tasks by station",
+            f"{whose}: resources and tasks by station",
             self._line,
             self._point,
         )
-        _head(sheet, title, "They stay the same in all periods. Tasks are in their last order.")
+        _head(sheet, title, "The same in all periods. Tasks are in the order of the last one.")
         tasks = [[t for t in self._in_order if point.stations[t] == s] for s in self._stations]
         width = max(14, (_PAGE_WIDTH - 48) / len(tasks))
         columns = [
@@ -97,13 +97,14 @@ class PointSheets:
         for row, names in enumerate(zip_longest(*tasks), last + 1):
             for index, name in enumerate(names, 2):
                 if name is not None:
-                    sheet.put(row, index, name, _SMALL)
+                    text = " · ".join(filter(None, (name, line.task[name].designation)))
+                    sheet.put(row, index, text, _SMALL.but(shrink=False, wrap=True))
         sheet.freeze(3, 1)
         self._print(sheet, title, 3, 1)
 
-    def draw_schedule(self, sheet: Sheet) -> None:
+    def draw_schedule(self, sheet: Sheet, whose: str) -> None:
         """A row for each task, with its start and end in every period."""
-        title, point = f"{self._name}: every period's schedule", self._point
+        title, point = f"{whose}: every period's schedule", self._point
         remark = f"Times in {self._unit} from the beginning of the period."
         _head(sheet, title, f"{remark} Blank: no product has reached the station yet.")
         names = fitting_pixels(point.stations, 70, 220) / PIXELS_PER_CHARACTER
@@ -132,16 +133,20 @@ class PointSheets:
             why = "The first period at the target."
         else:
             why = "The last period."
-        title = f"{self._name}: period {period} by station"
-        self._bars(sheet, title, why, period, self._point.stations)
+        title = f"{self.name}: period {period} by station"
+        tasks = self._timed(period, self._point.stations)
+        # Real lines have pages of milestones, which would hide the work.
+        work = [each for each in tasks if each.end > each.start]
+        left_out = " Tasks that take no time are left out." if len(work) < len(tasks) else ""
+        self._bars(sheet, title, why + left_out, period, work)
 
     def draw_bottleneck(self, sheet: Sheet, station: int, tasks: Iterable[str]) -> None:
         """The tasks that hold a station back in the last period, as bars."""
-        remark = (
-            f"{self._name}, last period. Each task waits for the one before: "
-            "for its work, its people or its zone."
-        )
-        self._bars(sheet, f"What holds back station {station}", remark, self._periods[-1], tasks)
+        last = self._periods[-1]
+        run = self._timed(last, tasks)
+        why = "Each task waits for the work, the resources or the zone of the one before."
+        remark = f"{self.name}, last period. {why if len(run) > 1 else 'One task sets its time.'}"
+        self._bars(sheet, f"What holds back station {station}", remark, last, run)
 
     @cached_property
     def _ends(self) -> dict[str, list[Decimal | None]]:
@@ -176,7 +181,9 @@ class PointSheets:
                 timed.append(TimedTask(name, self._point.stations[name], start, end, details))
         return sorted(timed, key=lambda each: (each.group, each.start, each.end))
 
-    def _bars(self, sheet: Sheet, title: str, why: str, period: int, names: Iterable[str]) -> None:
+    def _bars(
+        self, sheet: Sheet, title: str, why: str, period: int, tasks: list[TimedTask]
+    ) -> None:
         cycle, target = self._point.cycle_times[period - 1], self._result.target_cycle_time
         heading = f"Period {period} · cycle time {figure(cycle)} {self._unit}"
         marks = [Mark(Decimal(0), heading, major=True)]
@@ -185,7 +192,7 @@ class PointSheets:
         if target and cycle > target:
             marks.append(Mark(target, f"+{figure(cycle - target)}"))
         headings = Headings(title, why, "Station", self._unit, TASK_DETAILS)
-        draw_timed_tasks(sheet, headings, self._timed(period, names), cycle, marks)
+        draw_timed_tasks(sheet, headings, tasks, cycle, marks)
 
     def _schedule_row(self, name: str) -> list[Value]:
         pairs = zip(self._point.starts[name], self._ends[name], strict=True)

@@ -45,8 +45,9 @@ def draw_summary(
     shown = [point for _, point in picks(result)] if is_abridged(result) else front
     row = _table(sheet, row + 1, result, shown, links) + 2
     sheet.height(row - 1, 6)
-    _chart(drawings, sheet, row, result, front)
-    row += charts.ROWS
+    if len(front) > 1:
+        _chart(drawings, sheet, row, result, front)
+        row += charts.ROWS
     sheet.paragraph(row, last, _TERMS, 1.2 * width, sheets.REMARK)
     sheet.raw.page_setup.fitToHeight = 1
 
@@ -130,6 +131,9 @@ def _chart(
     traces = [Trace("Ramp-up time", times, sheets.NAVY, symbol="circle")]
     if bounds:
         traces.append(Trace("Lower bound", bounds, charts.MARK_COLOUR, "dashes"))
-    traces.append(Trace("Choices", picked, sheets.NAVY, "labelled dots"))
+    # The first lies on the axis, whose figures a label on top would cover.
+    traces.append(Trace("First choice", picked[:1], sheets.NAVY, "labelled dots", label_side="r"))
+    if len(picked) > 1:
+        traces.append(Trace("Choices", picked[1:], sheets.NAVY, "labelled dots", label_side="t"))
     y = Axis.around(f"Ramp-up time ({result.unit})", [time for _, time in (*times, *bounds)])
     drawings.scatter(sheet, row, Axis.round("Adjustments", 0, times[-1][0]), y, traces)

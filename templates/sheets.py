@@ -4,7 +4,6 @@ import io
 import math
 import re
 from collections.abc import Iterable, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from typing import Any, Literal, NamedTuple
@@ -12,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from openpyxl import Workbook
 from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.styles.cell_style import StyleArray
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.hyperlink import Hyperlink
@@ -253,7 +253,7 @@ class Sheet:
         # openpyxl hashes every part of a style on each assignment, which would take most of the
         # export's time; so each look is assigned once, and its indices are copied from then on.
         if look := self._looks.get(style):
-            cell._style = copy(look)
+            cell._style = StyleArray(look)
             return
         cell._style = None
         cell.font = Font(
@@ -272,7 +272,7 @@ class Sheet:
         left, right, top, bottom = (Side(*line) if line else Side() for line in lines)
         cell.border = Border(left=left, right=right, top=top, bottom=bottom)
         cell.number_format = style.number_format
-        self._looks[style] = copy(cell._style)
+        self._looks[style] = StyleArray(cell._style)
 
 
 class Book:

@@ -92,7 +92,8 @@ def draw_timed_tasks(
             _write(sheet, row, columns, index, ruled=bool(number and not place))
             grid.draw_bar(row, task, _COLOURS[number % len(_COLOURS)])
     sheet.freeze(HEADER_ROW, 2)
-    key = f"Times in {headings.unit}. {MILESTONE} takes no time. A very short task is drawn longer."
+    milestones = f" {MILESTONE} takes no time." if any(t.start == t.end for t in tasks) else ""
+    key = f"Times in {headings.unit}.{milestones} A very short task is drawn longer."
     sheet.print_setup(headings.title, title_rows=HEADER_ROW, footer=key)
     sheet.print_only([(1, 1, HEADER_ROW + len(tasks), last + 1)])
 
@@ -129,7 +130,9 @@ def _write(sheet: Sheet, row: int, columns: Sequence[_Column], index: int, ruled
         value, style = column.values[index], column.style
         sheet.put(row, place, value, style.but(top=sheets.THIN) if ruled else style)
         if style.wrap and value:
-            lines = max(lines, math.ceil(text_pixels(str(value), style.size) / column.pixels))
+            # A comma and its space are together as wide as one letter.
+            text = str(value).replace(", ", ",")
+            lines = max(lines, math.ceil(text_pixels(text, style.size) / column.pixels))
     sheet.height(row, _ROW_POINTS + _LINE_POINTS * (lines - 1))
 
 

@@ -40,7 +40,7 @@ def book_of(*plans, line=LINE, **fields):
 
 def cells(book, formula):
     area = book["Chart data"][formula.split("!")[1].replace("$", "")]
-    return [cell.value for row in area for cell in row]
+    return [cell.value for row in area for cell in row] if ":" in formula else [area.value]
 
 
 def points(book, series):
@@ -54,7 +54,7 @@ def test_the_summary_names_the_best_layout_and_lists_it_first():
         "Layout 2,1 (3 workstations) is the fastest: it finishes a product every 6 min."
     )
     assert "25.0% shorter" in sheet["A3"].value
-    assert values(sheet, 5)[-1] == "Fitter peak (of 4)"
+    assert values(sheet, 5)[-1] == "Fitter peak\n(of 4)"
     assert values(sheet, 6) == ["2,1", "★ best", 3, 6, 0, 6, "optimal", 18, 3]
     assert values(sheet, 7) == ["1,1,1", 3, 8, pytest.approx(1 / 3, abs=1e-6), 8, "optimal", 24]
     assert sheet["A6"].hyperlink.location == "'Schedule 2,1'!A1"

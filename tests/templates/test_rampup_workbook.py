@@ -121,18 +121,32 @@ def test_cycle_times_stand_beside_the_target_and_each_station(book):
 
 
 def test_each_station_has_its_resources_and_its_tasks_in_order(book):
-    rows = [values(book["Shortest stations"], row) for row in range(4, 8)]
+    rows = [values(book["Stations"], row) for row in range(4, 8)]
     assert rows == [["Fitter", 1, 2, 3, 4], ["Tasks", 1, 2, 3], ["a", "b"], ["c"]]
 
 
 def test_the_schedule_counts_repetitions_from_a_stations_first_product(book):
-    sheet = book["Shortest schedule"]
+    sheet = book["Schedule"]
     assert list(sheet.values)[4:] == [
         (1, "a", 0, 10, 0, 8, 0, 7, 0, 6, 0, 5),
         (2, "b", None, None, 0, 9, 0, 7, 0, 4, 0, 4),
         (2, "c", None, None, 9, 10, 7, 8, 4, 5, 4, 5),
     ]
     assert (sheet.auto_filter.ref, sheet.freeze_panes) == ("A4:L7", "C5")
+
+
+def test_choices_with_different_work_have_their_own_stations_and_schedule(book):
+    richer = point(10, 10, 8, 6, 6, resources={"Fitter": (2, 2), "Unused": (0, 0)})
+    apart = book_of(FRONT[0], richer)
+    assert [apart[f"{tab} stations"]["B4"].value for tab in ("Fewest", "Shortest")] == [1, 2]
+    assert "Shortest schedule" in apart
+    assert "Shortest schedule" not in book
+
+
+def test_a_task_that_takes_no_time_is_in_the_schedule_but_has_no_bar():
+    book = book_of(FRONT[0], line=LINE.replace(tasks=[*LINE.tasks[:2], Task(name="c", time=0)]))
+    assert "c" in texts(book["Plan schedule"])
+    assert {"a", "b", "c"} & {*texts(book["Plan period 2"])} == {"a", "b"}
 
 
 def test_bars_show_the_first_full_period_and_the_first_at_target_or_else_the_last(book):
@@ -194,6 +208,7 @@ def test_missing_settings_come_from_the_line(line, answer):
     book = opened(rampup_workbook(line, RampUpResult(status="feasible", front=FRONT[-1:])))
     assert answer in book["Summary"]["A3"].value
     assert book["Summary"]["A2"].value.startswith("2 stations · 5 periods")
+    assert not book["Summary"]._charts  # One point is no trade-off.
 
 
 def test_a_formula_stays_text_on_a_long_line_with_empty_stations_and_no_resources():
