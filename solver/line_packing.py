@@ -68,7 +68,7 @@ class Packer:
         *,
         free: bool = False,
     ) -> Packed | None:
-        """Search for a share of a step for a cycle of `aim`, with the guide's stations unless `free`.
+        """Search a share of a step for a cycle of `aim`, at the guide's stations unless `free`.
 
         Returns the nearest schedule, or None if these amounts cannot serve some job.
         """
@@ -104,7 +104,7 @@ class Packer:
     def balanced(
         self, durations: Ints, budget: Budget, dice: random.Random
     ) -> tuple[Ints, Packed] | None:
-        """Each station's amounts and a short schedule: the list search chooses stations, and resources follow."""
+        """Amounts and a short schedule: the list search chooses stations, and resources follow."""
         # All in the first station, with all the resources, always works.
         amounts = np.zeros((self._stations, len(self._capacities)), np.int64)
         amounts[0], zeros = self._capacities, np.zeros_like(self._jobs)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ortools.sat.python import cp_model
 
 from taktline.solver.cpsat import Values
-from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule, Way
 
 _Users = dict[int, list[int]]  # For each job, those of its ways that are concerned.
 
@@ -63,9 +63,9 @@ class JobVariables:
 class ScheduleModel:
     """Every rule of a tightened problem. The objective is left to the caller."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, within: cp_model.CpModel | None = None) -> None:
         self.problem = problem
-        self.model = cp_model.CpModel()
+        self.model = within or cp_model.CpModel()
         self.jobs = [JobVariables(self.model, job) for job in problem.jobs]
         self.levels = [
             self.model.new_int_var(
@@ -91,8 +91,12 @@ class ScheduleModel:
 
     def hint(self, schedule: Schedule) -> None:
         """Start from a schedule. Every variable gets a value, so the solver takes it at once."""
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        self.add_hint(schedule, self.problem.levels(schedule))
+
+    def add_hint(self, schedule: Schedule, levels: Levels) -> None:
+        """As `hint`, beside the hints that the model already has."""
         model, ends = self.model, []
-        model.clear_hints()  # type: ignore[no-untyped-call]
         for job, start, way in zip(self.jobs, schedule.starts, schedule.ways, strict=True):
             ends.append(start + job.ways[way].duration)
             model.add_hint(job.start, start)
@@ -102,7 +106,7 @@ class ScheduleModel:
                 model.add_hint(pick, number == way)
             for variable, values in job.derived:
                 model.add_hint(variable, values[way])
-        for index, level in enumerate(self.problem.levels(schedule)):
+        for index, level in enumerate(levels):
             sized = index in self.problem.sized_pools
             model.add_hint(self.levels[index], level if sized else self.problem.pools[index].limit)
         for first, days in self._days.items():

@@ -1,0 +1,166 @@
+"""The paper's model of all periods at once, on CP-SAT. Numbers are the paper's equations."""
+
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
+from taktline.solver.compiled import ints
+from taktline.solver.control import MethodRefusedError
+from taktline.solver.milp import whole_bound
+from taktline.solver.rampup.curves import Curves, Design
+from taktline.solver.rampup.front import Front, Point
+from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.problem import Schedule
+
+_MOST_INTERVALS = 200_000
+_LEAST_SHARE = 0.15  # Of the time left, for one number of adjustments.
+
+
+def intervals(curves: Curves) -> int:
+    """The size of the model."""
+    return int(curves.durations.size)
+
+
+def search(
+    front: Front, budget: Budget, workers: int, seed: int, *, dominance: bool, warm_start: bool
+) -> None:
+    """Solve for each number of adjustments in turn. Raises MethodRefusedError if too large."""
+    if intervals(front.curves) > _MOST_INTERVALS:
+        raise MethodRefusedError(
+            f"The model of all periods takes at most {_MOST_INTERVALS:,} combinations of task, "
+            f"station and period, and there are {intervals(front.curves):,} here."
+        )
+    model = AllPeriods(front.curves, dominance)
+    if not model.build(budget):
+        return
+    while not (budget.exhausted or front.settled()):
+        for adjustments in range(front.curves.phases):
+            if adjustments in (unproven := front.open_points()) and not front.infeasible:
+                left = sum(each >= adjustments for each in unproven)
+                share = budget.part(max(_LEAST_SHARE, 1 / left)) if front.points else budget
+                if warm_start and front.points:
+                    model.hint(front.points[adjustments])
+                model.improve(front, adjustments, share, workers, seed)
+        seed += 1
+
+
+class AllPeriods:
+    """Each phase is a schedule on its own axis; all share stations and amounts."""
+
+    def __init__(self, curves: Curves, dominance: bool) -> None:
+        self._curves, self._dominance, self.cp = curves, dominance, cp_model.CpModel()
+        # A moment between stations keeps milestones in their order.
+        self._pitch = max(curves.longest, int(curves.by_repetition[0].max())) + 1
+        self._phases: list[ScheduleModel] = []
+        self._required, self._decided, self._cost = (
+            [self.cp.new_int_var(least, curves.longest, "") for _ in range(curves.phases)]
+            for least in (curves.target, curves.target, 0)
+        )
+        self._above = [self.cp.new_bool_var("") for _ in range(curves.phases)]
+        self._adjusts = [self.cp.new_bool_var("") for _ in range(curves.phases - 1)]
+        self._time = curves.stations * self._decided[0] + sum(self._cost[1:])  # (11), (16)
+
+    def build(self, budget: Budget) -> bool:
+        """False if the budget ended first."""
+        for phase in range(self._curves.phases):
+            if budget.exhausted:
+                return False
+            self._add_phase(phase)
+        self._add_cycle_times()
+        if self._dominance:
+            self._break_dominance()
+        self.cp.minimize(self._time)
+        return True
+
+    def improve(
+        self, front: Front, adjustments: int, budget: Budget, workers: int, seed: int
+    ) -> None:
+        """Search for the shortest ramp-up with at most so many adjustments."""
+        if budget.exhausted:
+            return
+        limited = self.cp.clone()
+        limited.add(cp_model.LinearExpr.sum(self._adjusts) <= adjustments)  # (22)
+        within = budget.until(lambda: adjustments not in front.open_points())
+        # A proof of infeasibility that rests on presolve alone is not trusted.
+        for presolve in (True, False):
+            answer = cpsat.solve(
+                limited,
+                within,
+                self._read,
+                workers=workers,
+                seed=seed,
+                parameters={"cp_model_presolve": presolve},
+                on_solution=front.offer,
+            )
+            if answer.verdict != "infeasible":
+                front.prove_at_least(adjustments, whole_bound(answer.bound or 0))
+                return
+        front.prove_infeasible()
+
+    def hint(self, point: Point) -> None:
+        """Start from a point. Every variable gets a value, so the solver takes it at once."""
+        curves, (pacing, design) = self._curves, point
+        self.cp.clear_hints()  # type: ignore[no-untyped-call]
+        levels = (*(zone.limit for zone in curves.zones), *design.amounts.ravel().tolist())
+        for built, starts in zip(self._phases, design.starts, strict=True):
+            on_axis = (starts + design.station * self._pitch).tolist()
+            built.add_hint(Schedule(on_axis, design.station.tolist()), levels)
+        needs = np.maximum(curves.carried_on(design)[1], curves.target)
+        above = pacing.cycles > curves.target
+        for variables, values in (
+            (self._required, needs),
+            (self._decided, pacing.cycles),
+            (self._cost, pacing.cycles * above),
+            (self._above, above),
+            (self._adjusts, np.diff(pacing.cycles) != 0),
+        ):
+            for variable, value in zip(variables, values.tolist(), strict=True):
+                self.cp.add_hint(variable, value)
+
+    def _add_phase(self, phase: int) -> None:
+        built = ScheduleModel(self._curves.phase_problem(phase, self._pitch), self.cp)
+        self._phases.append(built)
+        first, opens = self._phases[0], [w * self._pitch for w in range(self._curves.stations)]
+        ends = [
+            cp_model.LinearExpr.weighted_sum([job.end, job.total(opens)], [1, -1])
+            for job in built.jobs
+        ]
+        self.cp.add_max_equality(self._required[phase], [self._curves.target, *ends])  # (13)
+        for job, in_first in zip(built.jobs, first.jobs, strict=True):
+            for pick, same in zip(job.picks if phase else [], in_first.picks, strict=False):
+                self.cp.add(pick == same)
+        for level, same_level in zip(built.levels if phase else [], first.levels, strict=False):
+            self.cp.add(level == same_level)
+
+    def _add_cycle_times(self) -> None:
+        cp, target = self.cp, self._curves.target
+        cp.add(self._decided[0] == self._required[0])  # (14)
+        for required, decided, cost, above in zip(
+            self._required, self._decided, self._cost, self._above, strict=True
+        ):
+            cp.add(decided >= required)  # (15)
+            cp.add(decided > target).only_enforce_if(above)
+            cp.add(cost == decided).only_enforce_if(above)  # (17)
+            cp.add(decided == target).only_enforce_if(~above)
+            cp.add(cost == 0).only_enforce_if(~above)  # (18)
+        for (before, after), adjusts in zip(pairwise(self._decided), self._adjusts, strict=True):
+            cp.add(before != after).only_enforce_if(adjusts)
+            cp.add(before == after).only_enforce_if(~adjusts)
+
+    def _break_dominance(self) -> None:
+        for phase, adjusts in enumerate(self._adjusts, 1):
+            required, decided = self._required[phase], self._decided[phase]
+            self.cp.add(self._required[phase - 1] >= required)  # (19)
+            self.cp.add(self._decided[phase - 1] >= decided)  # (20)
+            self.cp.add(decided <= required).only_enforce_if(adjusts)  # (21)
+
+    def _read(self, values: cpsat.Values) -> Design:
+        curves, first = self._curves, self._phases[0]
+        station = ints(first.read(values).ways)
+        amounts = ints([values.value(level) for level in first.levels[len(curves.zones) :]])
+        starts = ints([[values.value(job.start) for job in each.jobs] for each in self._phases])
+        shape = curves.stations, len(curves.resources)
+        return Design(station, amounts.reshape(shape), starts - station * self._pitch)

@@ -1,0 +1,95 @@
+"""What each phase needs at least, whatever the allocation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
+from taktline.solver.compiled import Ints, ints
+from taktline.solver.rampup.curves import Curves
+from taktline.solver.rampup.front import Front
+from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.problem import Problem
+from taktline.solver.scheduling.windows import tighten
+from taktline.solver.station.bounds import lower_bound
+from taktline.solver.station.exact import LIGHT_SEARCH
+from taktline.solver.station.relaxations import heaviest_on
+
+_RELAXED_TASKS = 200
+
+
+def quick_cycles(curves: Curves, durations: Ints) -> Ints:
+    """By the work of each resource and zone, and by cutting chains of tasks into stations.
+
+    `durations` are by phase, station and job; the result is by phase.
+    """
+    quickest = durations.min(axis=1)
+    inside = [[zone.name in task.zones for zone in curves.zones] for task in curves.tasks]
+    uses = np.hstack([ints(curves.needs), ints(inside)])
+    room = ints([*curves.capacities, *(zone.limit * curves.stations for zone in curves.zones)])
+    low = (-(-(quickest @ uses) // np.maximum(1, room))).max(axis=1, initial=0)
+    high = np.maximum(low, quickest.sum(axis=1))
+    while (low < high).any():
+        middle = (low + high) // 2
+        fits = _chains_fit(curves, durations, middle)
+        low, high = np.where(fits, low, middle + 1), np.where(fits, middle, high)
+    return ints(low)
+
+
+def _chains_fit(curves: Curves, durations: Ints, cycles: Ints) -> NDArray[np.bool_]:
+    """Whether all fits by precedence alone, each task going as early as it can."""
+    pitch, phases = cycles + 1, np.arange(len(cycles))
+    ready = np.zeros((len(curves.tasks), len(cycles)), np.int64)
+    followers: list[list[int]] = [[] for _ in curves.tasks]
+    for link in curves.links:
+        followers[link.first].append(link.second)
+    fits, last = np.ones(len(cycles), np.bool_), curves.stations - 1
+    for job, later in enumerate(followers):
+        station, start = np.divmod(ready[job], pitch)
+        spills = start + durations[phases, np.minimum(station, last), job] > cycles
+        station, start = station + spills, start * ~spills
+        # Later stations have had less practice: what is too long for one is so for all after it.
+        end = start + durations[phases, np.minimum(station, last), job]
+        fits &= (station <= last) & (end <= cycles)
+        ready[later] = np.maximum(ready[later], station * pitch + end)
+    return fits
+
+
+def raise_cycles(front: Front, budget: Budget) -> None:
+    """Refute ever longer cycles, by the work inside windows of time and then by CP-SAT."""
+    curves = front.curves
+    for exactly, share in ((False, 0.6), (True, 1.0)):
+        within = budget.part(share)
+        for phase in range(curves.phases):
+            if not within.exhausted:
+                _raise(front, phase, exactly, within.part(max(0.1, 1 / (curves.phases - phase))))
+
+
+def _raise(front: Front, phase: int, exactly: bool, budget: Budget) -> None:
+    """In growing strides, and then by halves."""
+    curves = front.curves
+    reached = (int(point.pacing.cycles[phase]) for point in front.points)
+    ceiling = min(reached, default=curves.longest + 1)
+    stride = max(1, int(ceiling - front.least_cycles[phase]) // 16)
+    while (low := max(curves.target, int(front.least_cycles[phase]))) < ceiling:
+        if budget.exhausted:
+            return
+        cycle = min(low + stride - 1, (low + ceiling - 1) // 2)
+        problem = tighten(curves.phase_problem(phase, cycle))
+        budget.spend(len(curves.tasks) / 200)
+        if problem is None or _is_refuted(problem, exactly, budget.part(0.5)):
+            front.prove_cycles(ints(np.arange(curves.phases) == phase) * (cycle + 1))
+            stride *= 3
+        else:
+            ceiling = cycle
+
+
+def _is_refuted(problem: Problem, exactly: bool, budget: Budget) -> bool:
+    if not exactly:
+        return lower_bound(problem, budget) is None
+    if len(problem.jobs) > _RELAXED_TASKS:
+        problem = heaviest_on(problem, range(len(problem.pools)), _RELAXED_TASKS)
+    built = ScheduleModel(problem)
+    built.bound_work_by_levels()
+    answer = cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
+    return answer.verdict == "infeasible"

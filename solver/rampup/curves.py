@@ -1,0 +1,78 @@
+"""A ramp-up in whole numbers, by phase.
+
+While the line fills the cycle time is one value, set by each station's first product, so those
+periods are phase 0. Each later period is a phase of its own. A schedule for one phase holds in all
+later ones, where times are only shorter.
+"""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from taktline.model.line import Line
+from taktline.solver.compiled import Ints, ints
+from taktline.solver.line_jobs import LineJobs
+from taktline.solver.scheduling.problem import JointLimit, Pool, Problem
+
+
+class Design(NamedTuple):
+    """Each job's station, `amounts[station, resource]`, and `starts[phase, job]` in its station."""
+
+    station: Ints
+    amounts: Ints
+    starts: Ints
+
+
+class Curves(LineJobs):
+    """`durations[phase, station, job]`. No cycle may be longer than `longest`."""
+
+    def __init__(self, line: Line, stations: int, periods: int, target: Decimal) -> None:
+        super().__init__(line)
+        self.stations, self.periods, self.phases = stations, periods, periods - stations + 1
+        self.target = self.ticks(target)
+        self.by_repetition = ints(
+            [[self.ticks(line.time_after(t, n)) for t in self.tasks] for n in range(periods)]
+        )
+        repetitions = np.arange(self.phases)[:, None] + np.arange(stations)[::-1]
+        repetitions[0] = 0
+        self.durations = self.by_repetition[repetitions]
+        self.capacities = ints([line.resources[name] for name in self.resources])
+        self.longest = max(self.target, int(self.by_repetition[0].sum()))
+        if line.max_cycle_time is not None:
+            self.longest = min(self.longest, self.ticks(line.max_cycle_time))
+
+    def taken(self, station: Ints) -> Ints:
+        """The jobs' durations at these stations, by phase."""
+        return ints(self.durations[:, station, np.arange(len(station))])
+
+    def carried_on(self, design: Design) -> tuple[Design, Ints]:
+        """With each station's schedule kept until a shorter one comes; and each phase's cycle."""
+        starts, taken = design.starts.copy(), self.taken(design.station)
+        members = design.station == np.arange(self.stations)[:, None]
+        for phase in range(1, self.phases):
+            old, new = ((members * (starts[p] + taken[phase])).max(1) for p in (phase - 1, phase))
+            starts[phase] = np.where((old <= new)[design.station], starts[phase - 1], starts[phase])
+        return design._replace(starts=starts), ints((starts + taken).max(axis=1))
+
+    def phase_problem(self, phase: int, length: int) -> Problem:
+        """One phase, with stations of this length end to end. Way `w` of a job is station `w`."""
+        count, first = len(self.resources), len(self.zones)
+        pools = [
+            Pool(name, "renewable", int(capacity), station=station)
+            for station in range(self.stations)
+            for name, capacity in zip(self.resources, self.capacities, strict=True)
+        ]
+        durations = self.durations[phase].tolist()
+        problem = self.problem(
+            [length] * self.stations,
+            lambda job, station: int(durations[station][job]),
+            pools,
+            lambda job, station, resource: station * count + resource,
+        )
+        shared = (
+            JointLimit(tuple(range(first + resource, first + len(pools), count)), int(capacity))
+            for resource, capacity in enumerate(self.capacities)
+        )
+        return replace(problem, joint_limits=tuple(shared))

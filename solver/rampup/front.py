@@ -1,0 +1,116 @@
+"""The best ramp-up and the bound for each number of adjustments.
+
+Given what each phase needs, the best phases at which to lower the cycle time follow from a small
+dynamic programme. Given a bound on what each needs, the same programme bounds the ramp-up time.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from taktline.solver.compiled import Ints, ints
+from taktline.solver.rampup.curves import Curves, Design
+
+
+class Pacing(NamedTuple):
+    """The cycle time of each phase, and the ramp-up time that they come to."""
+
+    time: int
+    cycles: Ints
+
+
+class Point(NamedTuple):
+    """A design with its cycle times."""
+
+    pacing: Pacing
+    design: Design
+
+
+def best_pacings(curves: Curves, needs: Ints) -> Iterator[Pacing]:
+    """For at most 0, 1, 2… adjustments, while one more still helps. `needs` never rises."""
+    cycles, phases = np.maximum(needs, curves.target), np.arange(curves.phases + 1)
+    price = np.where(cycles > curves.target, cycles, 0).astype(np.float64)
+    # held[i, j]: the cost of keeping the cycle time of phase i until phase j begins.
+    held = np.where(
+        phases > phases[:-1, None], price[:, None] * (phases - phases[:-1, None]), np.inf
+    )
+    held[0, 1:] += curves.stations * cycles[0] - price[0]
+    cost, origins, least = held[0], [np.zeros(len(phases), np.int64)], math.inf
+    while cost[-1] < least:
+        least, paced, end = cost[-1], cycles.copy(), curves.phases
+        for origin in reversed(origins):
+            paced[origin[end] : end], end = cycles[origin[end]], origin[end]
+        yield Pacing(int(least), paced)
+        options = cost[:-1, None] + held
+        cost = options.min(axis=0)
+        origins.append(options.argmin(axis=0))
+
+
+class Front:
+    """`points[k]` and `bounds[k]` are for at most `k` adjustments. Safe to use from threads."""
+
+    def __init__(self, curves: Curves, on_change: Callable[[], None] = lambda: None) -> None:
+        self.curves, self._on_change = curves, on_change
+        self.points: list[Point] = []
+        self.bounds = [0] * curves.phases
+        self.least_cycles = np.zeros(curves.phases, np.int64)
+        self.infeasible = False
+        self._lock = threading.Lock()
+
+    def open_points(self) -> list[int]:
+        """The numbers of adjustments that are not yet proven."""
+        return [k for k in range(self.curves.phases) if self.time(k) > self.bounds[k]]
+
+    def settled(self) -> bool:
+        """Whether every point is proven, or there is proof that there is none."""
+        return self.infeasible or not self.open_points()
+
+    def time(self, adjustments: int) -> float:
+        """The best ramp-up time so far."""
+        return self.points[adjustments].pacing.time if self.points else math.inf
+
+    def corners(self) -> list[int]:
+        """The numbers of adjustments that give a shorter ramp-up than one fewer."""
+        return [k for k in range(len(self.points)) if k == 0 or self.time(k) < self.time(k - 1)]
+
+    def offer(self, design: Design) -> None:
+        """Keep a valid design for every number of adjustments at which it is the best so far."""
+        design, needs = self.curves.carried_on(design)
+        if needs[0] > self.curves.longest:
+            return
+        offered = [Point(pacing, design) for pacing in self._for_every_number(needs)]
+        with self._lock:
+            pairs = list(zip(self.points or offered, offered, strict=True))
+            gains = not self.points or any(new.pacing.time < old.pacing.time for old, new in pairs)
+            self.points = [new if new.pacing.time <= old.pacing.time else old for old, new in pairs]
+            if gains:
+                self._on_change()
+
+    def prove_cycles(self, least: Ints) -> None:
+        """Record what each phase needs at least. An earlier phase needs no less than a later."""
+        with self._lock:
+            least = np.maximum(least, self.least_cycles)
+            self.least_cycles = least = ints(np.maximum.accumulate(least[::-1])[::-1])
+        if least[0] > self.curves.longest:
+            self.prove_infeasible()
+        for adjustments, pacing in enumerate(self._for_every_number(least)):
+            self.prove_at_least(adjustments, pacing.time)
+
+    def prove_at_least(self, adjustments: int, time: int) -> None:
+        """Record a bound, which holds for fewer adjustments too."""
+        with self._lock:
+            if time > self.bounds[adjustments]:
+                for fewer in range(adjustments + 1):
+                    self.bounds[fewer] = max(self.bounds[fewer], time)
+                self._on_change()
+
+    def prove_infeasible(self) -> None:
+        """Record that the first products cannot be built within the longest cycle allowed."""
+        self.infeasible = True
+
+    def _for_every_number(self, needs: Ints) -> list[Pacing]:
+        pacings = list(best_pacings(self.curves, needs))
+        return pacings + pacings[-1:] * (self.curves.phases - len(pacings))

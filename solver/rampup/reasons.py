@@ -1,0 +1,120 @@
+"""Why there is no ramp-up, or why it does not reach the target, by the names of its tasks."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import numpy as np
+
+from taktline.model.rampup import Bottleneck
+from taktline.model.verify_schedule import listed
+from taktline.solver.compiled import Ints
+from taktline.solver.rampup.bounds import quick_cycles
+from taktline.solver.rampup.curves import Curves, Design
+from taktline.solver.rampup.front import Front
+
+NOTHING_FOUND = (
+    "No ramp-up was found before the search ended, though one may exist. "
+    "Allow more time, or lengthen the max cycle time."
+)
+_BUSY = 0.85  # A resource or zone in use for this share of the time is worth naming.
+
+
+def too_long(curves: Curves) -> list[str]:
+    """Tasks that cannot be done within the max cycle time the first time."""
+    return [
+        f"Task {task.name} takes {curves.shown(first)} the first time, but the max cycle time is "
+        f"{curves.shown(curves.longest)}. Split the task, or lengthen the max cycle time."
+        for task, first in zip(curves.tasks, curves.by_repetition[0].tolist(), strict=True)
+        if first > curves.longest
+    ]
+
+
+def first_products_too_slow(front: Front) -> str:
+    """For a line that is proven impossible."""
+    curves, least = front.curves, int(front.least_cycles[0])
+    needs = f"at least {curves.shown(least)}" if least > curves.longest else "longer"
+    return (
+        f"The max cycle time is {curves.shown(curves.longest)}, but however tasks and resources "
+        f"are given to stations, the first product needs a cycle of {needs}. "
+        "Lengthen the max cycle time, or add a station or resources."
+    )
+
+
+def target_missed(front: Front, target: Decimal) -> tuple[Bottleneck | None, list[str]]:
+    """What holds back the point that ends nearest to the target, unless one reaches it."""
+    curves = front.curves
+    pacing, design = min((front.points[k] for k in front.corners()), key=lambda p: p[0].cycles[-1])
+    if (reached := int(pacing.cycles[-1])) <= curves.target:
+        return None, []
+    durations = curves.taken(design.station)[-1]
+    run = _critical_run(curves, design, durations)
+    station, length = int(design.station[run[-1]]), int((design.starts[-1] + durations).max())
+    bottleneck = Bottleneck(
+        station=station + 1,
+        time=curves.time(length),
+        tasks=tuple(curves.tasks[job].name for job in run),
+    )
+    longest = listed(curves.tasks[job].name for job in sorted(run, key=lambda j: -durations[j]))
+    return bottleneck, [
+        f"The target cycle time of {target.normalize():f} {curves.line.unit} is not reached within "
+        f"{curves.periods} periods: the shortest at the end is {curves.shown(reached)}.",
+        f"Station {station + 1} holds it back. In the last period it takes {curves.shown(length)}, "
+        f"for tasks that wait on one another; longest first: {longest}.",
+        *_busy(curves, design, station, durations * (design.station == station), length),
+        _outlook(front),
+    ]
+
+
+def _critical_run(curves: Curves, design: Design, durations: Ints) -> list[int]:
+    """Back from the last end, each time to the task that ends last among those it waits for."""
+    starts, ends = design.starts[-1], design.starts[-1] + durations
+    job = int(np.where(durations > 0, ends, -1).argmax())
+    run, members = [job], (design.station == design.station[job]) & (durations > 0)
+    while (earlier := members & (ends <= starts[job])).any():
+        last = np.flatnonzero(earlier & (ends == ends[earlier].max())).tolist()
+        job = max(last, key=lambda other: _tie(curves, other, run[-1]))
+        run.append(job)
+    return run[::-1]
+
+
+def _tie(curves: Curves, first: int, second: int) -> tuple[bool, ...]:
+    one, other = curves.tasks[first], curves.tasks[second]
+    return (
+        one.name in other.predecessors,
+        not {*one.zones, *one.closes}.isdisjoint((*other.zones, *other.closes)),
+        not one.resources.keys().isdisjoint(other.resources),
+    )
+
+
+def _busy(
+    curves: Curves, design: Design, station: int, durations: Ints, length: int
+) -> Iterator[str]:
+    shares = {}
+    for number, name in enumerate(curves.resources):
+        if amount := int(design.amounts[station, number]):
+            work = int(durations @ [needs[number] for needs in curves.needs])
+            shares[f"{name} ({amount} there)"] = work / (amount * length)
+    for zone in curves.zones:
+        work = int(durations @ [zone.name in task.zones for task in curves.tasks])
+        shares[f"zone {zone.name}"] = work / (zone.limit * length)
+    ranked = sorted(shares.items(), key=lambda each: -each[1])
+    if busy := [f"{name} {share:.0%}" for name, share in ranked if share >= _BUSY]:
+        yield f"In use there for most of that time: {listed(busy)}."
+
+
+def _outlook(front: Front) -> str:
+    curves = front.curves
+    steady = [curves.ticks(task.steady_time or Decimal(0)) for task in curves.tasks]
+    at_best = int(quick_cycles(curves, np.tile(steady, (1, curves.stations, 1)))[0])
+    if at_best > curves.target:
+        return (
+            f"More periods would not help: with all learning done, these stations and resources "
+            f"still need at least {curves.shown(at_best)}. Add a station or resources, or "
+            "shorten those tasks."
+        )
+    if (least := int(front.least_cycles[-1])) > curves.target:
+        return (
+            f"No allocation can do the last period in less than {curves.shown(least)}. "
+            "More periods may reach the target, as may another station or more resources."
+        )
+    return "Another allocation may reach it, at the price of a longer ramp-up; so may more periods."

@@ -1,0 +1,139 @@
+"""The paper's time-indexed integer programme (its appendix C), for tiny lines.
+
+There is a binary variable for each phase, task, station and start.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+from ortools.math_opt.python import mathopt
+
+from taktline.solver import milp
+from taktline.solver.budget import Budget
+from taktline.solver.compiled import ints
+from taktline.solver.control import MethodRefusedError
+from taktline.solver.rampup.curves import Curves, Design
+from taktline.solver.rampup.front import Front
+
+_MOST_VARIABLES = 30_000
+_Starts = dict[tuple[int, int], mathopt.Variable]  # By station and start.
+
+
+def search(front: Front, budget: Budget, seed: int) -> None:
+    """Solve for each number of adjustments in turn. Raises MethodRefusedError if too large."""
+    curves = front.curves
+    size = int(np.maximum(0, curves.longest + 1 - curves.durations).sum())
+    if size > _MOST_VARIABLES:
+        raise MethodRefusedError(
+            f"Method milp would need {size:,} variables for this line, "
+            f"and takes at most {_MOST_VARIABLES:,}."
+        )
+    built = _Programme(curves)
+    for adjustments in range(curves.phases):
+        if adjustments not in (unproven := front.open_points()):
+            continue
+        built.most_adjustments.upper_bound = adjustments
+        share = max(0.5, 1 / sum(each >= adjustments for each in unproven))
+        answer = milp.solve(built.model, budget.part(share), built.read, seed=seed)
+        if answer.verdict == "infeasible":
+            front.prove_infeasible()
+            return
+        if answer.found:
+            front.offer(answer.found)
+            front.prove_at_least(adjustments, milp.whole_bound(answer.bound or 0))
+
+
+class _Programme:
+    def __init__(self, curves: Curves) -> None:
+        self._curves, self.model = curves, mathopt.Model()
+        stations, model = range(curves.stations), self.model
+        self._at = [[model.add_binary_variable() for _ in stations] for _ in curves.tasks]
+        self._amounts = [
+            [model.add_integer_variable(lb=0, ub=int(most)) for most in curves.capacities]
+            for _ in stations
+        ]
+        self._cycles = [
+            model.add_integer_variable(lb=curves.target, ub=curves.longest)
+            for _ in range(curves.phases)
+        ]
+        for choices in self._at:
+            self._require(mathopt.fast_sum(choices) == 1)
+        for resource, most in enumerate(curves.capacities.tolist()):
+            self._require(mathopt.fast_sum(each[resource] for each in self._amounts) <= most)
+        self._starts = [self._add_phase(phase) for phase in range(curves.phases)]
+        self.most_adjustments = self._add_objective()
+
+    def read(self, values: milp.Values) -> Design:
+        """The design in a solution."""
+        chosen = ints(
+            [
+                [max(job, key=lambda place: values[job[place]]) for job in phase]
+                for phase in self._starts
+            ]
+        )
+        amounts = ints([[round(values[each]) for each in row] for row in self._amounts])
+        return Design(ints(chosen[0, :, 0]), amounts, ints(chosen[:, :, 1]))
+
+    def _require(self, condition: mathopt.BoundedLinearTypes) -> None:
+        self.model.add_linear_constraint(condition)
+
+    def _add_phase(self, phase: int) -> list[_Starts]:
+        curves, durations = self._curves, self._curves.durations[phase].tolist()
+        pitch, starts, on_axis = curves.longest + 1, [], []
+        running: dict[tuple[int, int], dict[int, list[mathopt.Variable]]] = defaultdict(dict)
+        for job, choices in enumerate(self._at):
+            own: _Starts = {
+                (station, start): self.model.add_binary_variable()
+                for station in range(curves.stations)
+                for start in range(pitch - durations[station][job])
+            }
+            for station, choice in enumerate(choices):
+                self._require(
+                    mathopt.fast_sum(x for (w, _), x in own.items() if w == station) == choice
+                )
+            for (station, start), variable in own.items():
+                for moment in range(start, start + durations[station][job]):
+                    running[station, moment].setdefault(job, []).append(variable)
+            begins = mathopt.fast_sum(start * x for (_, start), x in own.items())
+            lasts = mathopt.fast_sum(durations[w][job] * x for w, x in enumerate(choices))
+            opens = mathopt.fast_sum(w * pitch * x for w, x in enumerate(choices))
+            self._require(begins + lasts <= self._cycles[phase])
+            starts.append(own)
+            on_axis.append((opens + begins, opens + begins + lasts))
+        for link in curves.links:
+            self._require(on_axis[link.first][1] <= on_axis[link.second][0])
+        for (station, _), jobs in running.items():
+            self._add_moment(station, {job: mathopt.fast_sum(x) for job, x in jobs.items()})
+        return starts
+
+    def _add_moment(self, station: int, runs: dict[int, mathopt.LinearSum]) -> None:
+        curves = self._curves
+        for resource, amount in enumerate(self._amounts[station]):
+            used = mathopt.fast_sum(curves.needs[job][resource] * x for job, x in runs.items())
+            self._require(used <= amount)
+        for zone in curves.zones:
+            inside = [job for job in runs if zone.name in curves.tasks[job].zones]
+            closing = [job for job in runs if zone.name in curves.tasks[job].closes]
+            self._at_most(zone.limit, (runs[job] for job in inside))
+            for closer, other in product(closing, inside):
+                if closer != other:
+                    self._at_most(1, (runs[closer], runs[other]))
+
+    def _at_most(self, limit: int, terms: Iterable[mathopt.LinearSum]) -> None:
+        self._require(mathopt.fast_sum(terms) <= limit)
+
+    def _add_objective(self) -> mathopt.LinearConstraint:
+        """Returns the limit on adjustments."""
+        curves, model = self._curves, self.model
+        span, adjusts, costs = curves.longest - curves.target, [], []
+        for before, cycle in zip(self._cycles, self._cycles[1:], strict=False):
+            changes, above = model.add_binary_variable(), model.add_binary_variable()
+            self._require(cycle <= before)
+            self._require(before - cycle <= span * changes)
+            self._require(cycle - curves.target <= span * above)
+            adjusts.append(changes)
+            costs.append(cycle - curves.target + curves.target * above)
+        model.minimize(curves.stations * self._cycles[0] + mathopt.fast_sum(costs))
+        return model.add_linear_constraint(expr=mathopt.fast_sum(adjusts), ub=0)
