@@ -128,6 +128,14 @@ class Problem:
         """Each job's way in a schedule."""
         return [job.ways[way] for job, way in zip(self.jobs, schedule.ways, strict=True)]
 
+    def taken_from(self, narrower: "Problem", schedule: Schedule) -> Schedule:
+        """A schedule of a copy that has lost ways, and so numbers the others anew."""
+        ways = [
+            [(each.station, each.mode) for each in job.ways].index((way.station, way.mode))
+            for job, way in zip(self.jobs, narrower.chosen(schedule), strict=True)
+        ]
+        return Schedule(schedule.starts, ways)
+
     def levels(self, schedule: Schedule) -> Levels:
         """What a schedule needs of each pool."""
         changes: list[list[tuple[int, int]]] = [[] for _ in self.pools]

@@ -1,12 +1,15 @@
 """A schedule within given levels that moves the fewest jobs from an earlier one.
 
 The repair search, with a price on leaving home, finds a first one. Then, over and over, a few jobs
-are sent home by force and the rest repaired, which is kept unless more jobs end up moved. On small
-problems CP-SAT finishes the work, with proof.
+are sent home by force and the rest repaired, which is kept unless more jobs end up moved. Where
+most jobs have moved, as on a station with hardly any idle time, the end of the earlier schedule is
+pinned and all before it packed afresh. On small problems CP-SAT finishes the work, with proof.
 """
 
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
@@ -14,9 +17,11 @@ from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Levels, Problem, Schedule
 from taktline.solver.scheduling.repair import Repair, Style
+from taktline.solver.scheduling.windows import tighten
 
 NO_HOME = -1
 _MOST_JOBS_FOR_CP = 150
@@ -24,6 +29,8 @@ _CP_SECONDS = 5.0
 _TRY, _FRESH_STEPS, _MOST_STEPS = 0.3, 10.0, 200  # Steps of a budget.
 _FRESH_TRIES, _FRESH_EVERY = 3, 60  # Tries that start from home again.
 _PATIENCE_PER_MOVE, _LEAST_PATIENCE = 30, 60  # Tries without a gain before the search ends.
+_PINNING_TRIES = 6
+_FAR_FROM_HOME = 0.15  # The share of jobs moved at which pinning is tried.
 
 
 class Steady:
@@ -52,28 +59,92 @@ class Steady:
             steps *= 2
         return None
 
-    def improve(self, levels: Levels, schedule: Schedule, budget: Budget) -> Schedule:
+    def improve(
+        self, levels: Levels, schedule: Schedule, budget: Budget, workers: int = 1
+    ) -> Schedule:
         """A schedule that moves no more jobs than this one, which must fit the levels."""
         small = len(self._problem.jobs) <= _MOST_JOBS_FOR_CP
         if self.moved(schedule) and (small or not self._network):
             schedule, proven = self._solved(levels, schedule, budget.part(0.5, _CP_SECONDS))
             if proven:
                 return schedule
-        moved, tries, idle = self.moved(schedule), 0, 0
-        while moved and self._network and not budget.exhausted:
+        found = [schedule]
+        with ThreadPoolExecutor(workers) as pool:
+            if self._network:
+                if not small:
+                    pinning = budget.part(0.7)
+                    list(pool.map(lambda _: self._match_up(levels, found, pinning), range(workers)))
+                list(pool.map(lambda _: self._send_home(levels, found, budget), range(workers)))
+        return found[0]
+
+    def _keep(self, found: list[Schedule], schedule: Schedule) -> None:
+        """`found[0]` is the best of all threads."""
+        if len(self.moved(schedule)) <= len(self.moved(found[0])):
+            found[0] = schedule
+
+    def _match_up(self, levels: Levels, found: list[Schedule], budget: Budget) -> None:
+        """Pin the last jobs that are still away: of all pools at first, then of one at a time."""
+        home, dice, problem = self._home, self._random, self._problem
+        homed = [job for job, way in enumerate(home.ways) if way != NO_HOME]
+        pools = [{pool for pool, _ in way.demands} for way in problem.chosen(self._guide)]
+        users = [{job for job in homed if pool in pools[job]} for pool in problem.sized_pools]
+        groups, seconds = [set(homed), *users], budget.seconds_left / _PINNING_TRIES
+        strides = [dice.uniform(0.35, 0.6), *[0.5] * len(users)]
+        while not budget.exhausted:
+            away = set(self.moved(best := found[0]))
+            if len(away) <= _FAR_FROM_HOME * len(homed):
+                return
+            weights = [s * len(away & group) for s, group in zip(strides, groups, strict=True)]
+            chosen = 0 if strides[0] > 0.25 else dice.choices(range(len(groups)), weights)[0]
+            group = groups[chosen]
+            latest_first = sorted((home.starts[job] for job in away & group), reverse=True)
+            cut = latest_first[int(len(latest_first) * strides[chosen])]
+            # Those of the group that are at home before the cut stay free: they may be in the way.
+            pinned = [
+                job
+                for job in homed
+                if (home.starts[job] >= cut if job in group else job not in away)
+            ]
+            fitted = self._pinned(levels, pinned, best, budget.part(at_most=seconds))
+            if fitted:
+                self._keep(found, fitted)
+            if not (fitted and chosen):
+                strides[chosen] = max(0.02, strides[chosen] * 0.55)
+
+    def _pinned(
+        self, levels: Levels, pinned: list[int], guide: Schedule, budget: Budget
+    ) -> Schedule | None:
+        jobs, starts = list(self._problem.jobs), list(guide.starts)
+        for job in pinned:
+            way, starts[job] = jobs[job].ways[self._home.ways[job]], self._home.starts[job]
+            only = way._replace(earliest=starts[job], latest=starts[job] + way.duration)
+            jobs[job] = jobs[job]._replace(ways=(only,))
+        budget.spend(len(jobs) / 500)
+        if not (problem := tighten(replace(self._problem, jobs=tuple(jobs)))):
+            return None
+        ways = [
+            next((n for n, each in enumerate(job.ways) if each.mode == way.mode), 0)
+            for job, way in zip(problem.jobs, self._problem.chosen(guide), strict=True)
+        ]
+        seed = self._random.getrandbits(63)
+        attempt = Attempt(Fitter(problem), levels, Schedule(starts, ways), seed)
+        while attempt.distance and not budget.exhausted:
+            budget.spend(attempt.advance())
+        return None if attempt.distance else self._problem.taken_from(problem, attempt.schedule)
+
+    def _send_home(self, levels: Levels, found: list[Schedule], budget: Budget) -> None:
+        tries, idle = 0, 0
+        while (moved := self.moved(schedule := found[0])) and not budget.exhausted:
             if tries < _FRESH_TRIES or self._random.random() < 1 / _FRESH_EVERY:
                 guide, loyalty, steps = self._guide, self._random.uniform(0.4, 3), _FRESH_STEPS
             else:
                 guide, steps = self._sent_home(schedule, moved), _TRY
                 loyalty = math.exp(self._random.uniform(-3.5, 0.5))
-            found = self._repaired(levels, guide, loyalty, steps, budget)
-            tries, idle = tries + 1, idle + 1
-            if found and len(now_moved := self.moved(found)) <= len(moved):
-                idle = 0 if len(now_moved) < len(moved) else idle
-                schedule, moved = found, now_moved
+            if repaired := self._repaired(levels, guide, loyalty, steps, budget):
+                self._keep(found, repaired)
+            tries, idle = tries + 1, 0 if len(self.moved(found[0])) < len(moved) else idle + 1
             if idle > _LEAST_PATIENCE + _PATIENCE_PER_MOVE * len(moved):
-                break
-        return schedule
+                return
 
     def _sent_home(self, schedule: Schedule, moved: list[int]) -> Schedule:
         """With a few moved jobs, whose homes lie near each other, put back."""

@@ -154,7 +154,7 @@ def test_a_stale_plan_is_marked_and_drawn_though_the_plant_has_changed(draw, nam
     book = opened(draw(today, plan))
     assert book["S1"]["A1"].value.endswith("STALE")
     assert datetime(2027, 1, 4) in values(book["S1"], 3)
-    assert said([book["Changes"]], "failed since Mon 04 Jan 2027 23:00")
+    assert said([book["Changes"]], "not planned since Mon 04 Jan 2027 23:00")
     assert draw is bar_chart or ("New" in texts(book["Actuals"])) == (name == "S1")
 
 

@@ -193,8 +193,9 @@ def _steadiest(remainder: Remainder, search: Search, options: Options, budget: B
         fits = all(map(le, levels, published))
         kept = found if fits else _within(search.formulation, published, options, budget.part(0.3))
     if kept and stays:
-        return steady.improve(published, kept, budget)
-    return steady.improve(levels, steady.fit(levels, budget.part(0.3)) or found, budget)
+        return steady.improve(published, kept, budget, options.workers)
+    near = steady.fit(levels, budget.part(0.3))
+    return steady.improve(levels, near or found, budget, options.workers)
 
 
 def _within(
@@ -205,15 +206,8 @@ def _within(
     pools = tuple(p._replace(limit=n) for p, n in zip(problem.pools, levels, strict=True))
     capped = replace(formulation, problem=replace(problem, pools=pools))
     search = _until_found(capped, replace(options, on_progress=lambda progress: None), budget)
-    if not (best := search.incumbent.best):
-        return None
-    ways = [  # Tightening drops ways, and so numbers the others anew.
-        [(w.station, w.mode) for w in job.ways].index((way.station, way.mode))
-        for job, way in zip(
-            problem.jobs, search.formulation.problem.chosen(best.schedule), strict=True
-        )
-    ]
-    return Schedule(best.schedule.starts, ways)
+    best = search.incumbent.best
+    return problem.taken_from(search.formulation.problem, best.schedule) if best else None
 
 
 def _opened(problem: Problem, levels: Levels) -> Levels:
