@@ -3,11 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
-from taktline.model.line import Line, Task
+from taktline.model.line import Line
 from taktline.templates import charts, sheets
-from taktline.templates.charts import Axis, Charts, Level, Segment, Stack
+from taktline.templates.balance_figures import (
+    StationWork,
+    Step,
+    load_axis,
+    span_text,
+    stacking_remark,
+)
+from taktline.templates.charts import Charts, Level, Segment, Stack
 from taktline.templates.sheets import Sheet
 
 _FEWEST_STATIONS, _MOST_STATIONS = 6, 25  # In a full chart, by the length of the tasks' names.
@@ -18,42 +24,15 @@ _PAGE_COLUMNS = 14
 _OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("D9A34A", "E8BF78")
 
 
-class Step(NamedTuple):
-    """A task as its station does it."""
-
-    task: Task
-    time: Decimal
-    way_back: bool
-
-
-class StationWork(NamedTuple):
-    """A station's tasks in working order, and its load: in all, and by model."""
-
-    number: int
-    equipment: str | None
-    steps: Sequence[Step]
-    load: Decimal
-    model_loads: dict[str, Decimal]
-
-
 def draw_yamazumi(
     drawings: Charts, sheet: Sheet, line: Line, cycle: Decimal, stations: Sequence[StationWork]
 ) -> None:
     """Fill the sheet with charts that share one scale."""
-    loads = (load for each in stations for load in (each.load, *each.model_loads.values()))
-    highest = float(max(cycle, *loads)) or 1
-    unit = 10.0 ** math.floor(math.log10(highest) - 1)
-    axis = Axis.round(f"Load ({line.unit})", 0, 1.02 * highest, unit)
-    remark = "Tasks are stacked in working order, from the bottom up."
-    if line.shape == "u":
-        remark += " Darker ones are on the way back."
-    if line.models:
-        remark += " Their times are the weighted mean of the models."
+    axis, remark = load_axis(line, cycle, stations), stacking_remark(line)
     pages = list(_pages(stations))
     for index, page in enumerate(pages):
-        top, first, last = index * _PAGE_ROWS + 1, page[0].number, page[-1].number
-        span = f"stations {first} to {last}" if last > first else f"station {first}"
-        sheet.put(top, 1, f"Load of {span}", sheets.TITLE)
+        top = index * _PAGE_ROWS + 1
+        sheet.put(top, 1, f"Load of {span_text(page)}", sheets.TITLE)
         sheet.put(top + 1, 1, remark, sheets.REMARK)
         name = f"Cycle time {round(float(cycle), 6):.12g} {line.unit}"
         levels = [Level(name, float(cycle), sheets.RED)]

@@ -1,15 +1,23 @@
 """A ramp-up as a workbook: the summary, then the sheets of each point worth choosing."""
 
 from taktline.model.line import Line
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.rampup import RampUpResult
 from taktline.templates import rampup_summary
 from taktline.templates.charts import Charts
 from taktline.templates.rampup_answer import nearest, with_settings
+from taktline.templates.rampup_front import TITLE, is_abridged
 from taktline.templates.rampup_periods import PointSheets
-from taktline.templates.rampup_picks import FEWEST, KNEE, ONLY, SHORTEST, picks
+from taktline.templates.rampup_picks import (
+    EVERY_CHOICE,
+    FEWEST,
+    KNEE,
+    ONLY,
+    SHORTEST,
+    picks,
+    share_their_work,
+)
 from taktline.templates.sheets import Book
 
-_EVERY_CHOICE = "All choices"
 _TABS = {
     FEWEST: ("Fewest", "A6CBEE"),
     KNEE: ("Compromise", "F2A65A"),
@@ -21,14 +29,14 @@ _TABS = {
 def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     """The workbook `rampup.xlsx`. Settings that the result lacks are taken from the line."""
     result = with_settings(line, result)
-    book = Book(rampup_summary.TITLE)
+    book = Book(TITLE)
     summary, drawings = book.sheet("Summary"), Charts(book)
-    all_points = book.sheet("All points") if rampup_summary.is_abridged(result) else None
+    all_points = book.sheet("All points") if is_abridged(result) else None
     if (held := result.bottleneck) and result.front:
         closest = PointSheets(line, result, "Nearest to the target", nearest(result))
         closest.draw_bottleneck(book.sheet("Bottleneck"), held.station, held.tasks)
     picked, links = picks(result), {}
-    is_shared = len(picked) > 1 and all(_same_work(picked[0][1], each) for _, each in picked)
+    is_shared = share_their_work(picked)
     for name, point in picked:
         (tab, colour), first = _TABS[name], len(book.raw.worksheets)
         periods = PointSheets(line, result, name, point)
@@ -42,16 +50,10 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
             sheet.sheet_properties.tabColor = colour
         links[name] = book.raw.sheetnames[first]
     if is_shared:
-        periods.draw_stations(book.sheet("Stations"), _EVERY_CHOICE)
-        periods.draw_schedule(book.sheet("Schedule"), _EVERY_CHOICE)
+        periods.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
+        periods.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
     rampup_summary.draw_summary(drawings, summary, result, links)
     if all_points:
         rampup_summary.draw_all_points(all_points, result, links)
     book.move_to_end(drawings.data)
     return book.to_bytes()
-
-
-def _same_work(one: FrontPoint, other: FrontPoint) -> bool:
-    """Whether two points differ only in their cycle times."""
-    same_places = one.stations == other.stations and one.resources == other.resources
-    return same_places and one.starts == other.starts

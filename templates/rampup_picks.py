@@ -6,6 +6,7 @@ from decimal import Decimal
 from taktline.model.rampup import FrontPoint, RampUpResult
 
 FEWEST, KNEE, SHORTEST, ONLY = "Fewest adjustments", "Best compromise", "Shortest ramp-up", "Plan"
+EVERY_CHOICE = "All choices"
 
 
 def picks(result: RampUpResult) -> list[tuple[str, FrontPoint]]:
@@ -21,6 +22,12 @@ def picks(result: RampUpResult) -> list[tuple[str, FrontPoint]]:
         return [(ONLY, front[0])]
     knee = _knee(front[: shortest + 1])
     return [(FEWEST, front[0]), *([(KNEE, knee)] if knee else []), (SHORTEST, front[shortest])]
+
+
+def share_their_work(picked: Sequence[tuple[str, FrontPoint]]) -> bool:
+    """Whether there are several picks, which differ only in their cycle times."""
+    work = [(each.stations, each.resources, each.starts) for _, each in picked]
+    return len(work) > 1 and all(each == work[0] for each in work)
 
 
 def _knee(front: Sequence[FrontPoint]) -> FrontPoint | None:
