@@ -9,19 +9,18 @@ from taktline.templates import charts, sheets
 from taktline.templates.balance_figures import (
     StationWork,
     Step,
+    levels,
     load_axis,
     span_text,
     stacking_remark,
 )
-from taktline.templates.charts import Charts, Level, Segment, Stack
+from taktline.templates.charts import Charts, Segment, Stack
 from taktline.templates.sheets import Sheet
 
 _FEWEST_STATIONS, _MOST_STATIONS = 6, 25  # In a full chart, by the length of the tasks' names.
 _LETTERS_PER_CHART = 135  # So many letters of a label fit across a chart.
 _PAGE_ROWS = charts.TALL_ROWS + 3
 _PAGE_COLUMNS = 14
-# Neighbours alternate, and the way back is darker, so that all stay apart in greyscale.
-_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("D9A34A", "E8BF78")
 
 
 def draw_yamazumi(
@@ -34,14 +33,9 @@ def draw_yamazumi(
         top = index * _PAGE_ROWS + 1
         sheet.put(top, 1, f"Load of {span_text(page)}", sheets.TITLE)
         sheet.put(top + 1, 1, remark, sheets.REMARK)
-        name = f"Cycle time {round(float(cycle), 6):.12g} {line.unit}"
-        levels = [Level(name, float(cycle), sheets.RED)]
-        if line.models:
-            heaviest = [float(max(each.model_loads.values())) for each in page]
-            levels.append(Level("Heaviest model", heaviest, sheets.NAVY))
         letters = _LETTERS_PER_CHART // (len(page) + 2)
         stacks = [Stack(str(each.number), _segments(each.steps, letters)) for each in page]
-        drawings.stacks(sheet, top + 2, "Station", axis, stacks, levels)
+        drawings.stacks(sheet, top + 2, "Station", axis, stacks, levels(line, cycle, page))
     sheet.widths([10] * _PAGE_COLUMNS)
     rows = len(pages) * _PAGE_ROWS
     sheet.print_only([(1, 1, rows, _PAGE_COLUMNS)])
@@ -70,7 +64,7 @@ def _segments(steps: Sequence[Step], letters: int) -> list[Segment]:
         Segment(
             _label(run, letters),
             float(sum(each.time for each in run)),
-            (_BACK_COLOURS if run[0].way_back else _OUT_COLOURS)[index % 2],
+            run[0].colour(index),
         )
         for index, run in enumerate(runs)
     ]

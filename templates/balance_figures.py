@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from taktline.model.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.model.line import Line, Task
-from taktline.templates.charts import Axis
+from taktline.templates import sheets
+from taktline.templates.charts import Axis, Level
 from taktline.templates.sheets import BODY, Column, Value
 from taktline.templates.wording import STATUS_MEANINGS
 
@@ -17,6 +18,8 @@ _SHARE = CENTRED.but(number_format="0.0%")
 _WRAPPED = BODY.but(wrap=True)
 STATION = Column("Station", 9, CENTRED.but(bold=True))
 TASK = (Column("Task", 18, _WRAPPED), Column("Designation", 48, _WRAPPED))
+# Neighbours alternate, and the way back is darker, so that all stay apart in greyscale.
+_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("D9A34A", "E8BF78")
 _OBJECTIVES = {
     "stations": "Fewest stations",
     "cycle time": "Shortest cycle time",
@@ -31,6 +34,10 @@ class Step(NamedTuple):
     task: Task
     time: Decimal
     way_back: bool
+
+    def colour(self, place: int) -> str:
+        """Its colour at this place in a stack."""
+        return (_BACK_COLOURS if self.way_back else _OUT_COLOURS)[place % 2]
 
 
 class StationWork(NamedTuple):
@@ -102,6 +109,16 @@ def load_axis(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Ax
     highest = float(max(cycle, *loads)) or 1
     unit = 10.0 ** math.floor(math.log10(highest) - 1)
     return Axis.round(f"Load ({line.unit})", 0, 1.02 * highest, unit)
+
+
+def levels(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[Level]:
+    """The cycle time, and each station's heaviest model."""
+    name = f"Cycle time {round(float(cycle), 6):.12g} {line.unit}"
+    marks = [Level(name, float(cycle), sheets.RED)]
+    if line.models:
+        heaviest = [float(max(each.model_loads.values())) for each in stations]
+        marks.append(Level("Heaviest model", heaviest, sheets.NAVY))
+    return marks
 
 
 def stacking_remark(line: Line) -> str:

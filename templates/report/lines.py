@@ -1,0 +1,65 @@
+"""What the sections on lines and trade-offs share: their frame, and the workbooks' tables."""
+
+from collections.abc import Container, Iterable, Sequence
+
+from markupsafe import Markup
+
+from taktline.templates.charts import Axis
+from taktline.templates.report.charts import number_text, timeline
+from taktline.templates.report.page import Section, render
+from taktline.templates.sheets import Column, Value
+from taktline.templates.timed_tasks import Mark, TimedTask
+from taktline.templates.wording import TASK_DETAILS
+
+_LONGEST_UNBROKEN = 20
+
+
+def section(title: str, template_name: str, **context: object) -> Section:
+    """A section with the styles of charts and tables."""
+    html = Markup('<div class="lines">{}</div>').format(render(template_name, **context))
+    return Section(title, html, styles=("charts.css", "lines.css"))
+
+
+def cell_text(value: Value, number_format: str = "General") -> str:
+    """A value as a workbook shows it, in one of the formats that the line workbooks use."""
+    if not isinstance(value, int | float):
+        return "" if value is None else str(value)
+    if number_format == "General":
+        return number_text(value)
+    positive, *others = number_format.split(";")
+    if not value and len(others) == 2:
+        return others[1].strip('"')
+    sign, places = "+" * positive.startswith("+"), positive.partition(".")[2].count("0")
+    return f"{value:{sign}.{places}{'%' if positive.endswith('%') else 'f'}}"
+
+
+def table(
+    columns: Sequence[Column], rows: Iterable[Sequence[Value]], marked: Container[int] = ()
+) -> Markup:
+    """A table without its empty columns. The rows at the places `marked` stand out."""
+    shown = []
+    for column, values in zip(columns, zip(*rows, strict=True), strict=False):
+        texts = [cell_text(value, column.style.number_format) for value in values]
+        kind = "long" if max(map(len, texts)) > _LONGEST_UNBROKEN else "short"
+        if any(isinstance(value, int | float) for value in values):
+            kind = "number short"
+        if any(texts):
+            shown.append((column.heading, kind, texts))
+    return render("lines_table.html", columns=shown, marked=marked) if shown else Markup()
+
+
+def schedule(
+    name: str, group: str, unit: str, tasks: Sequence[TimedTask], end: float, marks: Sequence[Mark]
+) -> tuple[Markup, Markup]:
+    """Tasks as a chart, and as a table. Those that take no time are only in the table."""
+
+    def tip(task: TimedTask) -> str:
+        times = " to ".join(number_text(float(time)) for time in (task.start, task.end))
+        when = f"{group} {task.group}, {times} {unit}"
+        return "\n".join(filter(None, (task.task, when, *task.details)))
+
+    work = [each for each in tasks if each.end > each.start]
+    headings = (group, "Task", f"Start ({unit})", f"End ({unit})", *TASK_DETAILS)
+    rows = ((t.group, t.task, float(t.start), float(t.end), *t.details) for t in tasks)
+    chart = timeline(name, Axis.up_to(f"Time ({unit})", end), work, marks, tip)
+    return chart, table([Column(each) for each in headings], rows)

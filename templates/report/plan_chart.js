@@ -1,0 +1,239 @@
+// The bar chart on the screen. The browser scrolls a surface of the full size, on which only what
+// is in view is drawn. Pointers are matched to bars by position, so a thin bar is easy to hit.
+
+const MOST_ZOOM = 12;
+const WIDEST_SURFACE = 4e6;
+const SPARE_ROWS = 8;
+const REACH = 12;
+
+class PlanChart {
+  constructor(root) {
+    this.panel = root.querySelector(".chart");
+    for (const part of ["viewport", "surface", "axis", "use", "rows", "details", "found"]) {
+      this[part] = root.querySelector(`.${part}`);
+    }
+    this.choice = this.panel.querySelector("select");
+    this.search = this.panel.querySelector("input");
+    this.stations = JSON.parse(this.panel.querySelector("script").textContent).map(prepareStation);
+    this.orders = new Map(this.stations.flatMap((s) => s.orders.map((order) => [order.name, order])));
+    this.choice.append(...this.stations.map((station) => new Option(station.title)));
+    this.view = "orders";
+    this.query = "";
+    this.picked = null; // { index of the row, bar, pinned }
+    this.panel.hidden = false;
+    this.show(this.stations[0]);
+  }
+
+  get trackWidth() {
+    return Math.max(40, this.viewport.clientWidth - this.labelWidth);
+  }
+
+  /** The height of the headings that stay in view, and so cover rows. */
+  get covered() {
+    return this.axis.offsetHeight + (this.use.classList.contains("stays") ? this.use.offsetHeight : 0);
+  }
+
+  get now() {
+    return clockMinute(this.station) ?? this.station.now;
+  }
+
+  /** Shows a station at a zoom at which its usual bar can be read, and at now if it has one. */
+  show(station) {
+    this.station = station;
+    this.list = chartRows(station, this.view, this.query);
+    this.picked = null;
+    this.details.hidden = true;
+    this.choice.selectedIndex = this.stations.indexOf(station);
+    this.panel.classList.toggle("actuals", station.hasActuals);
+    this.panel.dataset.rows = this.view;
+    for (const button of this.panel.querySelectorAll("[data-view]")) {
+      button.setAttribute("aria-pressed", button.dataset.view === this.view);
+    }
+    const count = station.orders.filter((order) => isMatch(order, this.query)).length;
+    this.found.textContent = this.query ? `${count} of ${station.orders.length} work orders` : station.headline;
+    this.measure();
+    this.setZoom(legibleZoom(station, this.view, this.trackWidth));
+    this.viewport.scrollTo(0, 0);
+    this.draw();
+    if (this.query && count) {
+      const bars = this.list.flatMap((row) => row.bars).filter((bar) => isMatch(bar.order, this.query));
+      this.scrollToMinute(byStart(bars)[0].start);
+    } else if (this.now !== null) this.goToNow();
+  }
+
+  measure() {
+    const style = getComputedStyle(this.panel);
+    this.rowHeight = parseFloat(style.getPropertyValue("--row"));
+    this.labelWidth = parseFloat(style.getPropertyValue("--label"));
+    this.rows.style.height = `${this.list.length * this.rowHeight}px`;
+    this.use.classList.toggle("stays", this.station.use.length * USE_HEIGHT < innerHeight / 6);
+  }
+
+  /** Sets the pixels per minute, and keeps the minute that is `anchor` pixels into the track. */
+  setZoom(zoom, anchor = this.trackWidth / 2) {
+    const { length } = this.station;
+    const minute = (this.viewport.scrollLeft + anchor) / (this.zoom ?? zoom);
+    const least = (this.trackWidth - 8) / length;
+    this.zoom = Math.max(least, Math.min(zoom, MOST_ZOOM, WIDEST_SURFACE / length));
+    this.isWhole = this.zoom === least;
+    this.surface.style.width = `${this.labelWidth + length * this.zoom + 8}px`;
+    this.viewport.scrollLeft = minute * this.zoom - anchor;
+    this.draw();
+  }
+
+  /** Zooms round the work order that is picked, else round the first bar in view. */
+  zoomBy(factor) {
+    const bar = this.picked?.bar ?? (this.view === "orders" ? this.rowsInView()[0]?.bars[0] : null);
+    const anchor = bar ? bar.start * this.zoom - this.viewport.scrollLeft : -1;
+    this.setZoom(this.zoom * factor, anchor >= 0 && anchor < this.trackWidth ? anchor : undefined);
+  }
+
+  rangeInView() {
+    const top = this.viewport.scrollTop - this.rows.offsetTop;
+    const first = Math.max(0, Math.floor((top + this.covered) / this.rowHeight));
+    return [first, Math.max(first, Math.ceil((top + this.viewport.clientHeight) / this.rowHeight))];
+  }
+
+  rowsInView() {
+    return this.list.slice(...this.rangeInView());
+  }
+
+  draw() {
+    const { station, zoom } = this;
+    const left = this.viewport.scrollLeft;
+    const from = Math.max(0, (left - 200) / zoom);
+    const to = Math.min(station.length, (left + this.trackWidth + 200) / zoom);
+    const scale = { from, to, origin: 0, zoom, clock: clockMinute(station) };
+    this.axis.replaceChildren(drawAxis(station, scale, this.view === "orders" ? "Work order" : "Operator"));
+    this.use.replaceChildren(...drawUse(station, scale));
+    const picked = this.picked?.bar.order;
+    const before = new Set(picked?.after?.map(([name]) => name));
+    const mood = (order) => {
+      if (order === picked) return "picked";
+      return before.has(order.name) ? "predecessor" : isMatch(order, this.query) ? "" : "faint";
+    };
+    const [top, bottom] = this.rangeInView();
+    const first = Math.max(0, top - SPARE_ROWS);
+    const rows = this.list.slice(first, bottom + SPARE_ROWS).map((row) => drawRow(row, scale, mood));
+    this.rows.style.paddingTop = `${first * this.rowHeight}px`;
+    this.rows.replaceChildren(drawGrid(station, scale), ...rows);
+    this.panel.querySelector("[data-do=now]").hidden = this.now === null;
+    if (this.picked) this.placeDetails();
+  }
+
+  scrollToMinute(minute) {
+    this.viewport.scrollLeft = minute * this.zoom - this.trackWidth / 4;
+    this.draw();
+  }
+
+  goToNow() {
+    const { now } = this;
+    if (this.view === "orders") {
+      const index = this.list.findIndex((row) => row.bars.some((bar) => bar.end > now));
+      this.viewport.scrollTop = ((index < 0 ? this.list.length : index) - 2) * this.rowHeight;
+    }
+    this.scrollToMinute(now);
+  }
+
+  /** Work runs down and to the right, so scrolling down alone would soon show nothing. */
+  followRows() {
+    const bars = this.rowsInView().flatMap((row) => row.bars);
+    const from = this.viewport.scrollLeft / this.zoom;
+    const seen = bars.filter((bar) => isDrawn({ from, to: from + this.trackWidth / this.zoom }, bar));
+    if (this.view === "orders" && seen.length < bars.length / 3) {
+      this.scrollToMinute(bars[bars.length >> 2].start);
+    }
+  }
+
+  /** Shows the details of a bar; of none if `target` is null. Pinned ones outlast the pointer. */
+  pick(target, pinned = false) {
+    if (target?.bar === this.picked?.bar && pinned === (this.picked?.pinned ?? false)) {
+      if (target?.index === this.picked?.index) return;
+    }
+    this.picked = target && { ...target, pinned };
+    this.details.hidden = !target;
+    this.details.classList.toggle("pinned", pinned);
+    const actions = {
+      find: (name) => this.orders.get(name),
+      go: (order) => this.goToOrder(order),
+      close: () => this.pick(null),
+    };
+    if (target) this.details.replaceChildren(...orderDetails(target.bar.order, actions));
+    this.draw();
+  }
+
+  /** Under the picked row or, where the window has no room, over it. */
+  placeDetails() {
+    const { index, bar } = this.picked;
+    const [chart, rows] = [this.panel, this.rows].map((each) => each.getBoundingClientRect());
+    const { offsetWidth, offsetHeight } = this.details;
+    const view = this.viewport.getBoundingClientRect();
+    const top = Math.min(Math.max(rows.top + index * this.rowHeight, view.top), view.bottom);
+    const isAbove = top + this.rowHeight + offsetHeight + 8 > innerHeight && top > offsetHeight;
+    const x = rows.left + this.labelWidth + bar.end * this.zoom + 8 - chart.left;
+    this.details.style.setProperty("--x", `${Math.max(0, Math.min(x, chart.width - offsetWidth - 24))}px`);
+    this.details.style.setProperty("--y", `${top - chart.top + (isAbove ? -offsetHeight - 4 : this.rowHeight + 4)}px`);
+    this.details.classList.toggle("above", isAbove);
+  }
+
+  /** Pins a bar, and scrolls no more than it takes to see it. */
+  goToBar(index, bar) {
+    const { viewport } = this;
+    const top = this.rows.offsetTop + index * this.rowHeight;
+    const least = top + this.rowHeight - viewport.clientHeight;
+    viewport.scrollTop = Math.min(top - this.covered, Math.max(least, viewport.scrollTop));
+    const x = bar.start * this.zoom - viewport.scrollLeft;
+    if (x < 0 || x > this.trackWidth - 30) this.scrollToMinute(bar.start);
+    this.pick({ index, bar }, true);
+  }
+
+  goToOrder(order) {
+    if (!isMatch(order, this.query) || order.station !== this.station) {
+      this.search.value = "";
+      this.setQuery("", order.station);
+    }
+    const [bar] = order.bars;
+    this.goToBar(this.list.findIndex((row) => row.bars.includes(bar)), bar);
+    this.viewport.focus({ preventScroll: true });
+  }
+
+  /** Searches every station, and turns to one that has a match. */
+  setQuery(text, station = this.station) {
+    this.query = folded(text.trim());
+    const counts = this.stations.map((s) => s.orders.filter((order) => isMatch(order, this.query)).length);
+    this.stations.forEach(({ title }, index) => {
+      this.choice.options[index].text = this.query ? `${title} (${counts[index]})` : title;
+    });
+    const stays = !this.query || counts[this.stations.indexOf(station)];
+    this.show(stays ? station : (this.stations[counts.findIndex(Boolean)] ?? station));
+  }
+
+  targetAt({ clientX, clientY }) {
+    const [view, rows] = [this.viewport, this.rows].map((each) => each.getBoundingClientRect());
+    const index = Math.floor((clientY - rows.top) / this.rowHeight);
+    const row = clientY > view.top + this.covered && this.list[index];
+    if (!row) return null;
+    if (row.order) return { index, bar: row.bars[0] };
+    if (clientX < view.left + this.labelWidth) return null;
+    const minute = (clientX - rows.left - this.labelWidth) / this.zoom;
+    const isLow = this.station.hasActuals && (clientY - rows.top) / this.rowHeight - index > 0.62;
+    const lane = row.bars.filter((bar) => (bar.kind !== "std") === isLow);
+    const near = [lane, row.bars].map((bars) => nearestBar(bars, minute));
+    const hit = near.find(({ distance }) => distance * this.zoom <= REACH);
+    return hit ? { index, bar: hit.bar } : null;
+  }
+
+  /** Moves the pinned bar by rows, or along its row. */
+  step(down, along) {
+    const from = this.picked?.index ?? this.rangeInView()[0];
+    let index = Math.max(0, Math.min(from + (this.picked ? down : 0), this.list.length - 1));
+    while (this.list[index]?.bars.length === 0) index += down < 0 ? -1 : 1;
+    const bars = this.list[index]?.bars.filter((bar) => bar === bar.order.bars[0]);
+    if (!bars) return;
+    const minute = this.picked?.bar.start ?? this.viewport.scrollLeft / this.zoom;
+    const place = bars.findIndex((bar) => bar.order === this.picked?.bar.order);
+    const nearest = nearestBar(bars.length ? bars : this.list[index].bars, minute).bar;
+    const next = along && place >= 0 ? bars[place + along] : nearest;
+    if (next) this.goToBar(index, next);
+  }
+}

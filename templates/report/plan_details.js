@@ -1,0 +1,40 @@
+// The card that tells all about one work order.
+
+/** `find(name)` gives a work order of any station, and `go(order)` shows it. */
+function orderDetails(order, { find, go, close }) {
+  const crew = (order.crew ?? []).map((name) => `${name} (${order.station.holders.get(name)})`);
+  const facts = {
+    Planned: order.planned,
+    Actual: order.actual,
+    State: order.state,
+    "Expected end": order.expected,
+    Slip: order.slip && `ends ${order.slip}`,
+    Report: order.report,
+    Changed: order.change,
+    Crew: crew.length ? lines(crew) : order.doer,
+    Area: order.area,
+    "Allowed stations": order.allowed,
+    Predecessors: order.after ? lines(order.after.map(predecessor)) : "none",
+  };
+  const list = Object.entries(facts)
+    .filter(([, value]) => value)
+    .flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]);
+  const closer = element("button", "close", "✕");
+  closer.setAttribute("aria-label", "Close");
+  closer.onclick = close;
+  return [closer, element("h3", "", `${order.name} ${order.what ?? ""}`), element("dl", "", ...list)];
+
+  function predecessor([name, terms]) {
+    const other = find(name);
+    if (!other) return `${name} (not in this plan)`;
+    const link = element("button", "link", name);
+    link.onclick = () => go(other);
+    const elsewhere = other.station !== order.station && `at ${other.station.name}`;
+    const notes = [terms, elsewhere, other.state].filter(Boolean).join(", ");
+    return element("span", "", link, ` ${other.what ?? ""}`, notes && ` (${notes})`);
+  }
+}
+
+function lines(items) {
+  return element("div", "", ...items.map((item) => element("div", "", item)));
+}

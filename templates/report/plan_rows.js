@@ -1,0 +1,119 @@
+// The bar chart's content: from a station's data to rows of bars. Times are working minutes.
+
+/** Adds the look-ups that drawing and searching need to a station of plan_data.py. */
+function prepareStation(station) {
+  station.colours = new Map(station.colours.map(([name, ...pair]) => [name, pair]));
+  station.holders = new Map(station.positions.map((each) => [each.name, each.holders]));
+  for (const order of station.orders) {
+    order.station = station;
+    order.bars = ["std", "real", "rest"]
+      .filter((kind) => order[kind])
+      .map((kind) => ({ order, kind, start: order[kind][0], end: order[kind][1] }));
+    const people = (order.crew ?? []).flatMap((name) => [name, station.holders.get(name)]);
+    const { name, what, area, doer, report, state, change } = order;
+    order.words = folded([name, what, area, doer, report, state, change, ...people].join("\n"));
+  }
+  station.hasActuals = station.orders.some((order) => order.state);
+  return station;
+}
+
+/** Text without case and accents. */
+function folded(text) {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
+function isMatch(order, query) {
+  return order.words.includes(query);
+}
+
+function markedName(order) {
+  const progress = order.state && (order.state === "finished" ? "✓" : "▸");
+  return [order.name, progress, order.change && "Δ", order.report && "!"].filter(Boolean).join(" ");
+}
+
+/** The rows of a view that hold something which matches. Each row's bars are in order of start. */
+function chartRows(station, view, query = "") {
+  const rows = view === "orders" ? orderRows(station) : operatorRows(station);
+  if (!query) return rows;
+  // An operator who is asked for by name comes without those who share their work.
+  const named = rows.filter((row) => row.who?.includes(query));
+  return named.length ? named : rows.filter((row) => row.bars.some((bar) => isMatch(bar.order, query)));
+}
+
+function orderRows(station) {
+  const rows = station.orders.map((order) => ({
+    title: markedName(order),
+    subtitle: order.what,
+    order,
+    bars: byStart(order.bars),
+  }));
+  return rows.sort((a, b) => a.bars[0].start - b.bars[0].start);
+}
+
+function operatorRows(station) {
+  const nobody = { name: "No operator", holders: "unattended, milestones" };
+  const work = new Map([...station.positions.map((each) => each.name), null].map((n) => [n, []]));
+  for (const order of station.orders) {
+    for (const name of order.crew ?? [null]) work.get(name).push(...order.bars);
+  }
+  return [...work].flatMap(([name, bars], index) => {
+    const position = station.positions[index] ?? nobody;
+    const plan = stacked(bars.filter((bar) => bar.kind === "std"));
+    const real = stacked(bars.filter((bar) => bar.kind !== "std"));
+    const length = Math.max(plan.length, real.length, name === null ? 0 : 1);
+    return Array.from({ length }, (_, lane) => ({
+      title: position.name,
+      who: name && folded(`${name}\n${position.holders}`),
+      subtitle: lane ? "(continued)" : position.holders,
+      bars: byStart([...(plan[lane] ?? []), ...(real[lane] ?? [])]),
+    }));
+  });
+}
+
+function byStart(bars) {
+  return [...bars].sort((a, b) => a.start - b.start || a.end - b.end);
+}
+
+/** Spreads bars that may overlap over as few lanes as possible. */
+function stacked(bars) {
+  const lanes = [];
+  for (const bar of byStart(bars)) {
+    const free = lanes.find((lane) => lane.at(-1).end <= bar.start);
+    if (free) free.push(bar);
+    else lanes.push([bar]);
+  }
+  return lanes;
+}
+
+/** The bar of a row that is nearest to a minute, and how far it is. */
+function nearestBar(bars, minute) {
+  let best = { bar: null, distance: Infinity };
+  for (const bar of bars) {
+    const distance = Math.max(bar.start - minute, minute - bar.end, 0);
+    if (distance <= best.distance) best = { bar, distance };
+  }
+  return best;
+}
+
+/** The length of a station's usual work order. */
+function medianMinutes(station) {
+  const lengths = station.orders.map(({ bars }) => bars[0].end - bars[0].start).filter(Boolean);
+  return lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? station.length;
+}
+
+/** Pixels per minute at which the usual bar can be read, and dense rows do not bunch up. */
+function legibleZoom(station, view, width) {
+  if (view === "operators") return 70 / medianMinutes(station);
+  const screenful = (25 * station.length) / Math.max(1, station.orders.length);
+  return Math.max(24 / medianMinutes(station), width / (screenful + 8 * medianMinutes(station)));
+}
+
+/** The viewer's clock as a working minute, or null outside the cycle and its overrun. */
+function clockMinute(station) {
+  const now = Date.now() / 60000;
+  const span = station.spans.findLast((each) => each.epoch <= now);
+  if (!span) return null;
+  const minute = span.start + now - span.epoch;
+  if (span.end >= station.length && minute > station.length) return null;
+  return Math.min(minute, span.end);
+}

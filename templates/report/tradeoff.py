@@ -1,0 +1,43 @@
+"""The report's section on operators against cycle time."""
+
+from taktline.model.plant import Plant
+from taktline.model.tradeoff import Curve, TradeoffResult, hours_text
+from taktline.templates import tradeoff_figures as figures
+from taktline.templates.report import charts, lines
+from taktline.templates.report.page import Section
+from taktline.templates.wording import counted
+
+
+def tradeoff_section(plant: Plant, result: TradeoffResult) -> Section:
+    """A chart and a table for each curve."""
+    curves = [_curve(plant, each) for each in result.curves]
+    key = dict.fromkeys(text for each in result.curves for text in figures.status_key(each))
+    return lines.section(figures.TITLE, "tradeoff.html", curves=curves, key=key)
+
+
+def _curve(plant: Plant, curve: Curve) -> dict[str, object]:
+    today = [i for i, each in enumerate(curve.points) if each.cycle_time == curve.cycle_time]
+    name = f"{curve.title}: {figures.TITLE.lower()}"
+    return {
+        "title": curve.title,
+        "answer": _answer(curve),
+        "remark": figures.curve_remark(plant, curve),
+        "chart": curve.has_schedule and charts.scatter(name, *figures.curve_plot(plant, curve)),
+        "table": lines.table(*figures.curve_table(plant, curve), marked=today),
+    }
+
+
+def _answer(curve: Curve) -> str:
+    planned = [each for each in curve.points if each.has_schedule]
+    if not planned:
+        if all(each.status == "infeasible" for each in curve.points):
+            return "None of these cycle times is possible."
+        return "No schedule was found in the time allowed."
+    fewest = min(planned, key=lambda each: each.headcount)
+    today = [each for each in planned if each.cycle_time == curve.cycle_time]
+    teams = {
+        each.cycle_time: f"{counted(each.headcount, 'operator')} at {hours_text(each.cycle_time)}"
+        + " (today)" * (each.cycle_time == curve.cycle_time)
+        for each in (planned[0], *today, fewest)
+    }
+    return "; ".join(teams[cycle] for cycle in sorted(teams)) + "."
