@@ -1,4 +1,4 @@
-"""Station schedules that need the fewest operators, and line balances and layouts.
+"""Station schedules that need the fewest operators, and line balances, layouts and ramp-ups.
 
 The names in `__all__` are the public API; everything else is internal.
 """
@@ -17,6 +17,7 @@ __all__ = [
     "Curve",
     "CurvePoint",
     "Finding",
+    "FrontPoint",
     "Holiday",
     "InputError",
     "InputWarning",
@@ -34,6 +35,8 @@ __all__ = [
     "Position",
     "Profile",
     "Progress",
+    "RampUp",
+    "RampUpResult",
     "Replan",
     "Resource",
     "Shift",
@@ -49,6 +52,7 @@ __all__ = [
     "compare_layouts",
     "export",
     "plan",
+    "ramp_up",
     "read_line",
     "read_plan",
     "read_plant",
@@ -72,6 +76,7 @@ if TYPE_CHECKING:
     from taktline.model.line import Line, Task
     from taktline.model.plan import Change, PlannedOrder, PlanResult, Position, Replan, StationPlan
     from taktline.model.plant import Plant
+    from taktline.model.rampup import FrontPoint, RampUpResult
     from taktline.model.tables import (
         Actual,
         Area,
@@ -86,6 +91,7 @@ if TYPE_CHECKING:
     from taktline.model.tradeoff import Curve, CurvePoint, TradeoffResult
     from taktline.model.verify import Violation
     from taktline.outputs import BrokenPlanError, export, read_result, verify
+    from taktline.ramping import RampUp, ramp_up
     from taktline.solver.control import Progress
 else:
     _HOMES = (
@@ -96,6 +102,7 @@ else:
         "model.layout",
         "model.plan",
         "model.plant",
+        "model.rampup",
         "model.tables",
         "model.tradeoff",
         "model.verify",
@@ -107,6 +114,7 @@ else:
         "levelling",
         "balancing",
         "layouts",
+        "ramping",
         "outputs",
     )
 

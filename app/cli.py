@@ -4,7 +4,17 @@ from typing import Annotated
 
 import typer
 
-from taktline.commands import balance, check, history, layout, nightly, plan, samples, verify
+from taktline.commands import (
+    balance,
+    check,
+    history,
+    layout,
+    nightly,
+    plan,
+    rampup,
+    samples,
+    verify,
+)
 from taktline.commands.console import prepare_streams, say
 from taktline.commands.failures import guarded
 
@@ -22,6 +32,7 @@ app.command()(guarded(plan.plan))
 app.command()(guarded(plan.tradeoff))
 app.command()(guarded(balance.balance))
 app.command()(guarded(layout.layout))
+app.command()(guarded(rampup.rampup))
 app.command()(guarded(verify.verify))
 app.command()(guarded(nightly.nightly))
 app.command()(guarded(history.history))

@@ -5,8 +5,14 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
-from taktline import balancing, layouts
-from taktline.commands import balance_summary, layout_summary, summary, tradeoff_summary
+from taktline import balancing, layouts, ramping
+from taktline.commands import (
+    balance_summary,
+    layout_summary,
+    rampup_summary,
+    summary,
+    tradeoff_summary,
+)
 from taktline.connector.results import result_json
 from taktline.inputs import Request, read_with_findings
 from taktline.line_inputs import line_with_findings
@@ -15,6 +21,7 @@ from taktline.model.findings import Finding
 from taktline.model.layout import LayoutResult
 from taktline.model.line import Line
 from taktline.model.plan import PlanResult
+from taktline.model.rampup import RampUpResult
 from taktline.model.record import ResultRecord
 from taktline.model.tradeoff import TradeoffResult
 from taktline.model.verify import Violation, verify_plan
@@ -24,6 +31,7 @@ from taktline.model.verify_tradeoff import verify_tradeoff
 from taktline.templates.balance import balance_workbook
 from taktline.templates.bar_chart import bar_chart
 from taktline.templates.layout import layout_workbook
+from taktline.templates.rampup import rampup_workbook
 from taktline.templates.tracker import tracker
 from taktline.templates.tradeoff import tradeoff_workbook
 
@@ -116,6 +124,17 @@ LAYOUT = Kind(
     # That some layouts cannot reach a target is an answer, not a failure.
     is_complete=lambda result: result.best is not None,
 )
+RAMPUP = Kind(
+    record=RampUpResult,
+    read=line_with_findings,
+    input_of=attrgetter("line"),
+    verify=ramping.violations,
+    files={"rampup.xlsx": rampup_workbook, "rampup.json": _as_json},
+    summary=rampup_summary.summary_lines,
+    verdict=rampup_summary.verdict_lines,
+    found_any=attrgetter("has_front"),
+    is_complete=attrgetter("has_front"),  # A front that misses the target is an answer too.
+)
 
 LINE_JOBS = (
     LineJob(
@@ -138,6 +157,16 @@ LINE_JOBS = (
         solve=layouts.compare_layouts,
         prepare=layouts.prepare,
         searches=layouts.layout_count,
+    ),
+    LineJob(
+        name="rampup",
+        title="ramp-up",
+        kind=RAMPUP,
+        is_asked=ramping.has_periods,
+        asked_by=("Periods",),
+        use=rampup_summary.use_of,
+        solve=ramping.ramp_up,
+        prepare=ramping.prepare,
     ),
 )
 # A file that names no format is taken for the first.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,11 +16,14 @@ from taktline.model.record import ResultRecord
 Result = TypeVar("Result", bound=ResultRecord)
 
 _REMEDY = "Give a result as Taktline writes it, such as plan.json."
+# No text can match, since JSON escapes the line breaks within it.
+_LIST_OF_NUMBERS = re.compile(rb"\[\n([-+.,\d\senul]++)\]")
 
 
 def result_json(result: ResultRecord) -> bytes:
-    """The content of a result's JSON file."""
-    return result.model_dump_json(indent=2).encode() + b"\n"
+    """The content of a result's JSON file: indented, with each list of numbers on one line."""
+    indented = result.model_dump_json(indent=2).encode()
+    return _LIST_OF_NUMBERS.sub(lambda m: b"[%b]" % b" ".join(m[1].split()), indented) + b"\n"
 
 
 def read_plan(path: str | os.PathLike[str]) -> PlanResult:

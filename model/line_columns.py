@@ -44,9 +44,9 @@ LINE = Table(
         Column("Demand", "number", "The products wanted in the Available time."),
         _time("Available time", "Divided by the Demand, it gives the cycle time."),
         Column("Layout", "counts", "The parallel workstations of each stage, as in '2,1'."),
-        _time("Target cycle time", "The cycle time that a ramp-up is to reach."),
+        _time("Target cycle time", "What a ramp-up is to reach; blank means the Cycle time."),
         _time("Max cycle time", "The longest cycle that a ramp-up may have.", "Maximum cycle time"),
-        Column("Periods", "whole", "The number of cycles that a ramp-up covers."),
+        Column("Periods", "whole", "The cycles that a ramp-up covers: at least one per station."),
     ),
 )
 

@@ -5,7 +5,7 @@ from taktline.templates.blank import Row, line_workbook
 from taktline.templates.sheets import Value
 
 _SHARES = {"Compact": 0.5, "Standard": 0.3, "Heavy": 0.2}
-_CAPACITY_AND_COST = {"Assembler": (6, 4), "Electrician": (2, 5), "Hoist": (1, 2), "Tester": (1, 3)}
+_CAPACITY_AND_COST = {"Assembler": (6, 4), "Electrician": (3, 5), "Hoist": (2, 2), "Tester": (1, 3)}
 _ZONES = {"Underside": 1, "Front": 2, "Rear": 2, "Battery bay": 1, "Top": 2}
 _SETTINGS: Row = {
     "Cycle time": 6,
@@ -13,9 +13,9 @@ _SETTINGS: Row = {
     "Shape": "straight",
     "Mixed models": "mean",
     "Layout": "2,1",
-    "Target cycle time": 7,
-    "Max cycle time": 14,
-    "Periods": 10,
+    "Target cycle time": 5.2,
+    "Max cycle time": 16,
+    "Periods": 20,
 }
 
 _FIT, _WIRE, _LIFT = "Assembler: 1", "Electrician: 1", "Assembler: 2; Hoist: 1"

@@ -13,6 +13,9 @@ TimeLimit = Annotated[
     float | None,
     Option(metavar="SECONDS", help="Search time per station; a proof ends it early. Default: 60."),
 ]
+SearchTime = Annotated[
+    float | None, Option(metavar="SECONDS", help="Search time; a proof ends it early. Default: 60.")
+]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of the search. Default: 0.")]
 Method = Annotated[

@@ -13,6 +13,7 @@ from taktline.commands.arguments import (
     MixedModels,
     Out,
     Quiet,
+    SearchTime,
     Seed,
     Sources,
     StationCount,
@@ -25,9 +26,6 @@ if TYPE_CHECKING:
     from taktline.model.findings import Finding
     from taktline.model.line import Line
 
-TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Search time; a proof ends it early. Default: 60.")
-]
 Method = Annotated[str, Option(metavar="NAME", help="How to search: auto, cp or milp.")]
 Memory = Annotated[
     int | None,
@@ -42,7 +40,7 @@ def balance(
     shape: LineShape = None,
     mixed_models: MixedModels = None,
     out: Out = None,
-    time_limit: TimeLimit = None,
+    time_limit: SearchTime = None,
     workers: Workers = None,
     seed: Seed = None,
     method: Method = "auto",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from taktline.commands.console import count, plain
+from taktline.commands.line_wording import overrides
 from taktline.model.balance import BalanceResult
 from taktline.model.line import Line
 
@@ -44,14 +45,12 @@ def verdict_lines(line: Line, result: BalanceResult) -> Iterator[str]:
     if not result.has_balance:
         yield "There is no balance to judge."
         return
-    for name, given, stated in (
+    yield from overrides(
         ("Cycle time", line.cycle_time, result.cycle_time),
         ("Stations", line.stations, len(result.stations)),
         ("Shape", line.shape, result.shape),
         ("Mixed models", line.mixed_models if line.models else None, result.mixed_models),
-    ):
-        if given not in (None, stated):
-            yield f"{name} is {given} in the input, but judged as the result states it: {stated}."
+    )
     yield f"Valid: no rule is broken for {count(len(line.tasks), 'task')}."
 
 

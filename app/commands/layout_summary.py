@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from taktline.commands.console import count, plain
+from taktline.commands.line_wording import NEEDS_TIMES, lacks_times
 from taktline.layout_choice import chosen_layouts
 from taktline.model.findings import InputError
 from taktline.model.layout import LayoutPlan, LayoutResult
@@ -47,8 +48,8 @@ def verdict_lines(line: Line, result: LayoutResult) -> Iterator[str]:
 
 def use_of(line: Line) -> str:
     """What the command would do with this line."""
-    if any(task.steady_time is None for task in line.tasks):
-        return "needs a plain Time for every task"
+    if lacks_times(line):
+        return NEEDS_TIMES
     try:
         layouts = chosen_layouts(line)
     except InputError:

@@ -14,17 +14,19 @@ from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
 from taktline.commands.layout import layout
 from taktline.commands.plan import plan
+from taktline.commands.rampup import rampup
 
 _DEMO_SECONDS = 4  # With the compiling, a first demo has to fit in a minute.
 _DEMO_WORKSTATIONS = 3
 _SHARE_PER_LAYOUT = 1 / 8  # Its four layouts together get half the time limit.
+_SHARE_FOR_RAMP_UP = 3 / 8
 
 
 def demo(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="Where to write.")] = Path("demo"),
     time_limit: Annotated[
         float,
-        Option(metavar="SECONDS", help="Search time per station and balance; layouts get half."),
+        Option(metavar="SECONDS", help="Search time per station and balance; the rest get less."),
     ] = _DEMO_SECONDS,
     workers: Workers = None,
     quiet: Quiet = False,
@@ -51,6 +53,15 @@ def demo(
         quiet=quiet,
     )
     say()
+    ramped = rampup(
+        [str(line)],
+        stations=_DEMO_WORKSTATIONS,
+        out=folder,
+        time_limit=time_limit * _SHARE_FOR_RAMP_UP,
+        workers=workers,
+        quiet=quiet,
+    )
+    say()
     if planned == Status.DONE:
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")
         say(f"and {folder / 'tracker.xlsx'} to see what each operator does.")
@@ -58,8 +69,10 @@ def demo(
         say(f"Open {folder / 'balance.xlsx'} to see the load of each station of the line.")
     if compared == Status.DONE:
         say(f"Open {folder / 'layout.xlsx'} to see what parallel workstations would gain.")
+    if ramped == Status.DONE:
+        say(f"Open {folder / 'rampup.xlsx'} to see how soon the line reaches rate.")
     say(f"The inputs are {plant} and {line}: change them, and run the demo again.")
-    return planned or balanced or compared
+    return planned or balanced or compared or ramped
 
 
 def _provide(workbook: Path, sample: Callable[[], bytes], doing: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from taktline.commands.line_wording import joined
 from taktline.connector.runs_files import checksums, intact
 from taktline.kinds import LINE_JOBS, LineJob
 from taktline.model.findings import InputError
@@ -67,10 +68,8 @@ def _tonights_line(run: Run, made: LineFiles) -> Line | None:
             raise made.fault
         if any(job.is_asked(reading.line) for job in LINE_JOBS):
             return reading.line
-        *others, last = (column for job in LINE_JOBS for column in job.asked_by)
-        run.say(
-            f"The line was not solved. Fill in {', '.join(others)} or {last} in the table Line."
-        )
+        columns = joined([column for job in LINE_JOBS for column in job.asked_by], "or")
+        run.say(f"The line was not solved. Fill in {columns} in the table Line.")
     return None
 
 

@@ -1,5 +1,6 @@
-"""The paper's model of all periods at once, on CP-SAT. Numbers are the paper's equations."""
+"""All periods in one CP-SAT model (Le, Roussel and Lecoutre 2025). Numbers are their equations."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +10,13 @@ from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError
-from taktline.solver.milp import whole_bound
 from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front, Point
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Schedule
 
-_MOST_INTERVALS = 200_000
+_MOST_INTERVALS = 100_000  # Beyond that CP-SAT takes gigabytes, and seconds to notice a stop.
+_NOISE = 1e-3  # CP-SAT's bound is exact, but comes as a float.
 _LEAST_SHARE = 0.15  # Of the time left, for one number of adjustments.
 
 
@@ -31,7 +32,7 @@ def search(
     if intervals(front.curves) > _MOST_INTERVALS:
         raise MethodRefusedError(
             f"The model of all periods takes at most {_MOST_INTERVALS:,} combinations of task, "
-            f"station and period, and there are {intervals(front.curves):,} here."
+            f"station and period, and there are {intervals(front.curves):,} here. Use method auto."
         )
     model = AllPeriods(front.curves, dominance)
     if not model.build(budget):
@@ -96,7 +97,7 @@ class AllPeriods:
                 on_solution=front.offer,
             )
             if answer.verdict != "infeasible":
-                front.prove_at_least(adjustments, whole_bound(answer.bound or 0))
+                front.prove_at_least(adjustments, math.ceil((answer.bound or 0) - _NOISE))
                 return
         front.prove_infeasible()
 

@@ -33,20 +33,22 @@ def best_pacings(curves: Curves, needs: Ints) -> Iterator[Pacing]:
     """For at most 0, 1, 2… adjustments, while one more still helps. `needs` never rises."""
     cycles, phases = np.maximum(needs, curves.target), np.arange(curves.phases + 1)
     price = np.where(cycles > curves.target, cycles, 0).astype(np.float64)
-    # held[i, j]: the cost of keeping the cycle time of phase i until phase j begins.
-    held = np.where(
-        phases > phases[:-1, None], price[:, None] * (phases - phases[:-1, None]), np.inf
-    )
-    held[0, 1:] += curves.stations * cycles[0] - price[0]
-    cost, origins, least = held[0], [np.zeros(len(phases), np.int64)], math.inf
+    # held[j, i]: the cost of keeping the cycle time of phase i until phase j begins.
+    kept = phases[:, None] - phases[:-1]
+    held = np.where(kept > 0, price * kept, np.inf)
+    held[1:, 0] += curves.stations * cycles[0] - price[0]
+    cost, origins, least = held[:, 0], [np.zeros(len(phases), np.int64)], math.inf
     while cost[-1] < least:
         least, paced, end = cost[-1], cycles.copy(), curves.phases
         for origin in reversed(origins):
             paced[origin[end] : end], end = cycles[origin[end]], origin[end]
         yield Pacing(int(least), paced)
-        options = cost[:-1, None] + held
-        cost = options.min(axis=0)
-        origins.append(options.argmin(axis=0))
+        if (first := len(origins)) == curves.phases:  # The earliest phase for one more adjustment.
+            return
+        origin = np.zeros(len(phases), np.int64)
+        origin[first:] = first + (cost[first:-1] + held[first:, first:]).argmin(axis=1)
+        cost = cost[origin] + held[phases, origin]
+        origins.append(origin)
 
 
 class Front:

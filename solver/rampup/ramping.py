@@ -20,6 +20,7 @@ from taktline.solver.scheduling.warm_up import compile_kernels
 
 _SUBJECT = "Ramp-up"
 _MOST_STARTS = 20_000_000  # In the result, if every number of adjustments gives a point.
+_MOST_PERIODS = 1000  # Choosing when to adjust is cubic in them.
 _SECONDS_PER_START = 3e-6  # To build and verify the result.
 
 _SEARCHES: dict[str, Callable[[Front, Budget, int, int], None]] = {
@@ -86,8 +87,7 @@ def _curves(line: Line) -> tuple[Curves, Decimal]:
     if line.max_cycle_time is not None and line.max_cycle_time < target:
         raise MethodRefusedError("The max cycle time is below the target cycle time.")
     line_faults.refuse_untimed(line, "A ramp-up needs")
-    if len(line.tasks) * periods**2 > _MOST_STARTS:
-        most = int((_MOST_STARTS / len(line.tasks)) ** 0.5)
+    if periods > (most := min(_MOST_PERIODS, int((_MOST_STARTS / len(line.tasks)) ** 0.5))):
         raise MethodRefusedError(
             f"A ramp-up of {len(line.tasks):,} tasks can cover at most {most:,} periods."
         )

@@ -16,6 +16,10 @@ NOTHING_FOUND = (
     "No ramp-up was found before the search ended, though one may exist. "
     "Allow more time, or lengthen the max cycle time."
 )
+_AT_A_PRICE = (
+    "That point's stations would reach it with one more adjustment, but another allocation then "
+    "gives a shorter ramp-up."
+)
 _BUSY = 0.85  # A resource or zone in use for this share of the time is worth naming.
 
 
@@ -46,20 +50,27 @@ def target_missed(front: Front, target: Decimal) -> tuple[Bottleneck | None, lis
     pacing, design = min((front.points[k] for k in front.corners()), key=lambda p: p[0].cycles[-1])
     if (reached := int(pacing.cycles[-1])) <= curves.target:
         return None, []
+    missed = (
+        f"The target cycle time of {target.normalize():f} {curves.line.unit} is not reached within "
+        f"{curves.periods} periods: the shortest at the end is {curves.shown(reached)}."
+    )
     durations = curves.taken(design.station)[-1]
+    ends = design.starts[-1] + durations
+    if (length := int(ends[durations > 0].max(initial=0))) <= curves.target:
+        return None, [missed, _AT_A_PRICE]
     run = _critical_run(curves, design, durations)
-    station, length = int(design.station[run[-1]]), int((design.starts[-1] + durations).max())
+    station = int(design.station[run[-1]])
     bottleneck = Bottleneck(
         station=station + 1,
         time=curves.time(length),
         tasks=tuple(curves.tasks[job].name for job in run),
     )
     longest = listed(curves.tasks[job].name for job in sorted(run, key=lambda j: -durations[j]))
+    cause = "tasks that wait on one another; longest first:" if run[1:] else "task"
     return bottleneck, [
-        f"The target cycle time of {target.normalize():f} {curves.line.unit} is not reached within "
-        f"{curves.periods} periods: the shortest at the end is {curves.shown(reached)}.",
+        missed,
         f"Station {station + 1} holds it back. In the last period it takes {curves.shown(length)}, "
-        f"for tasks that wait on one another; longest first: {longest}.",
+        f"for {cause} {longest}.",
         *_busy(curves, design, station, durations * (design.station == station), length),
         _outlook(front),
     ]
@@ -104,7 +115,17 @@ def _busy(
 
 def _outlook(front: Front) -> str:
     curves = front.curves
-    steady = [curves.ticks(task.steady_time or Decimal(0)) for task in curves.tasks]
+    steady = [
+        curves.ticks((task.times_by_repetition or (task.time or Decimal(0),))[-1])
+        for task in curves.tasks
+    ]
+    by_length = sorted(range(len(steady)), key=lambda job: -steady[job])
+    if slow := [curves.tasks[job].name for job in by_length if steady[job] > curves.target]:
+        return (
+            "More periods, stations or resources would not help: with all learning done, "
+            f"{'tasks' if slow[1:] else 'task'} {listed(slow)} would still take longer than the "
+            f"target, up to {curves.shown(max(steady))}. Split or shorten that work."
+        )
     at_best = int(quick_cycles(curves, np.tile(steady, (1, curves.stations, 1)))[0])
     if at_best > curves.target:
         return (

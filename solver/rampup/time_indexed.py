@@ -1,4 +1,4 @@
-"""The paper's time-indexed integer programme (its appendix C), for tiny lines.
+"""The time-indexed programme of Le, Roussel and Lecoutre (2025, appendix C), for tiny lines.
 
 There is a binary variable for each phase, task, station and start.
 """
@@ -17,20 +17,15 @@ from taktline.solver.control import MethodRefusedError
 from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front
 
-_MOST_VARIABLES = 30_000
+_MOST_VARIABLES, _MOST_TERMS = 30_000, 300_000
 _Starts = dict[tuple[int, int], mathopt.Variable]  # By station and start.
 
 
 def search(front: Front, budget: Budget, seed: int) -> None:
     """Solve for each number of adjustments in turn. Raises MethodRefusedError if too large."""
     curves = front.curves
-    size = int(np.maximum(0, curves.longest + 1 - curves.durations).sum())
-    if size > _MOST_VARIABLES:
-        raise MethodRefusedError(
-            f"Method milp would need {size:,} variables for this line, "
-            f"and takes at most {_MOST_VARIABLES:,}."
-        )
-    built = _Programme(curves)
+    _refuse_too_large(curves)
+    built = _Programme(curves, front.least_cycles.tolist())
     for adjustments in range(curves.phases):
         if adjustments not in (unproven := front.open_points()):
             continue
@@ -45,8 +40,30 @@ def search(front: Front, budget: Budget, seed: int) -> None:
             front.prove_at_least(adjustments, milp.whole_bound(answer.bound or 0))
 
 
+def _refuse_too_large(curves: Curves) -> None:
+    """A start is a term of a limit at every moment of its task, so long tasks weigh twice."""
+    starts = np.maximum(0.0, curves.longest + 1 - curves.durations)
+    closers = [task for task in curves.tasks if task.closes]
+    limits = [
+        np.count_nonzero(needs)
+        + sum(zone in other.closes for zone in task.zones for other in closers)
+        + sum(zone in other.zones for zone in task.closes for other in curves.tasks)
+        + len(task.zones)
+        for task, needs in zip(curves.tasks, curves.needs, strict=True)
+    ]
+    for size, most, what in (
+        (starts.sum(), _MOST_VARIABLES, "variables"),
+        ((starts * curves.durations * np.maximum(1, limits)).sum(), _MOST_TERMS, "coefficients"),
+    ):
+        if size > most:
+            raise MethodRefusedError(
+                f"Method milp would need {size:,.0f} {what} for this line, "
+                f"and takes at most {most:,}. Use method auto."
+            )
+
+
 class _Programme:
-    def __init__(self, curves: Curves) -> None:
+    def __init__(self, curves: Curves, least_cycles: list[int]) -> None:
         self._curves, self.model = curves, mathopt.Model()
         stations, model = range(curves.stations), self.model
         self._at = [[model.add_binary_variable() for _ in stations] for _ in curves.tasks]
@@ -55,8 +72,8 @@ class _Programme:
             for _ in stations
         ]
         self._cycles = [
-            model.add_integer_variable(lb=curves.target, ub=curves.longest)
-            for _ in range(curves.phases)
+            model.add_integer_variable(lb=max(curves.target, least), ub=curves.longest)
+            for least in least_cycles
         ]
         for choices in self._at:
             self._require(mathopt.fast_sum(choices) == 1)
@@ -102,11 +119,23 @@ class _Programme:
             self._require(begins + lasts <= self._cycles[phase])
             starts.append(own)
             on_axis.append((opens + begins, opens + begins + lasts))
+        self._bound_work(phase)
         for link in curves.links:
             self._require(on_axis[link.first][1] <= on_axis[link.second][0])
         for (station, _), jobs in running.items():
             self._add_moment(station, {job: mathopt.fast_sum(x) for job, x in jobs.items()})
         return starts
+
+    def _bound_work(self, phase: int) -> None:
+        """Redundant: a zone's work must fit the cycle, which the rows by moment hardly show."""
+        curves = self._curves
+        for zone, station in product(curves.zones, range(curves.stations)):
+            work = mathopt.fast_sum(
+                int(curves.durations[phase, station, job]) * self._at[job][station]
+                for job, task in enumerate(curves.tasks)
+                if zone.name in task.zones
+            )
+            self._require(work <= zone.limit * self._cycles[phase])
 
     def _add_moment(self, station: int, runs: dict[int, mathopt.LinearSum]) -> None:
         curves = self._curves

@@ -106,6 +106,9 @@ def test_demo_plans_its_sample_and_says_what_to_open(run, off_the_clock):
     assert f"Open {Path('demo/layout.xlsx')}" in result.stdout
     layouts = json.loads(Path("demo/layout.json").read_bytes())["layouts"]
     assert len({each["cycle_time"] for each in layouts}) > 1
+    assert f"Open {Path('demo/rampup.xlsx')}" in result.stdout
+    assert "The line reaches its target" in result.stdout
+    assert "Best compromise" in result.stdout
 
 
 def test_demo_keeps_an_edited_workbook(run, workbook, off_the_clock):

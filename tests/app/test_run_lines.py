@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+import taktline
 from taktline.service import run as service
 from taktline.service import run_lines
 from taktline.service.jobs import Failure
+from tests.app import test_rampup_command as ramp
 from tests.app.test_balance_command import TASKS
 from tests.nights import Site, plan_here
 
@@ -147,8 +149,8 @@ def test_a_layout_is_solved_while_the_line_names_one(site):
 
 
 def test_a_line_that_asks_for_nothing_is_told_what_to_fill_in(site):
-    site.drop("line.csv", "Periods,Shape\n3,straight\n")
-    assert "Cycle time, Stations or Layout" in site.run().messages[0]
+    site.drop("line.csv", "Max cycle time,Shape\n30,straight\n")
+    assert "Cycle time, Stations, Layout or Periods" in site.run().messages[0]
 
 
 @pytest.mark.parametrize(("layout", "named"), [("101", "limit is 100"), ("2", "Time")])
@@ -161,6 +163,35 @@ def test_a_refused_layout_does_not_cost_the_balance(site, layout, named):
     assert record.messages[0].startswith("The line got no layout schedule.")
     assert named in record.messages[0]
     assert "fault in Taktline" not in record.messages[0]
+
+
+def test_a_ramp_up_is_planned_while_the_line_has_periods(site, solves, off_the_clock):
+    site.drop("tasks.csv", ramp.TASKS)
+    site.drop("line.csv", ramp.line_table(ramp.SETTINGS | {"Target cycle time": 5}))
+    for _ in range(2):
+        assert (site.run().outcome, len(solves), stations(site)) == ("done", 2, 2)
+        assert len(taktline.read_result(site.latest / "rampup.json").front) == 3
+        assert (site.latest / "rampup.xlsx").is_file()
+        assert "5 s is not reached" in (site.latest / "summary.txt").read_text()
+    site.drop("line.csv", ramp.line_table(ramp.without("Periods")))
+    assert site.run().outcome == "done"
+    assert not (site.latest / "rampup.json").exists()
+
+
+def test_a_ramp_up_that_lacks_a_setting_does_not_cost_the_balance(site):
+    site.drop("line.csv", "Cycle time,Periods\n10,5\n")
+    record = site.run()
+    assert (record.outcome, stations(site)) == ("incomplete", 3)
+    assert record.messages[0].startswith("The line got no ramp-up. Line (Stations)")
+
+
+def test_a_ramp_up_is_planned_in_a_child(tmp_path):
+    (tmp_path / "inbox").mkdir()
+    site = Site(tmp_path)
+    site.drop("tasks.csv", ramp.TASKS)
+    site.drop("line.csv", ramp.line_table(ramp.SETTINGS))
+    assert site.run().outcome == "done"
+    assert taktline.read_result(site.latest / "rampup.json").front[-1].ramp_up_time == 28
 
 
 def test_the_time_out_allows_for_every_layout(site, solves, monkeypatch):

@@ -1,9 +1,12 @@
+import json
 import re
+from decimal import Decimal
 
 import pytest
 
-from taktline.connector.results import read_plan
+from taktline.connector.results import read_one_of, read_plan, result_json
 from taktline.model.findings import InputError
+from taktline.model.rampup import FrontPoint, RampUpResult
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -30,3 +33,23 @@ def test_what_is_not_a_plan_is_refused_plainly(tmp_path, content, message):
         (tmp_path / "plan.json").write_bytes(content)
     with pytest.raises(InputError, match=re.escape(message)):
         read_plan(tmp_path / "plan.json")
+
+
+def test_lists_of_numbers_take_one_line_and_text_is_left_alone(tmp_path):
+    name = "[\n  1,\n  2\n] é"
+    point = FrontPoint(
+        adjustments=0,
+        ramp_up_time=3,
+        cycle_times=[Decimal("2.50"), Decimal("1e-7"), -4],
+        stations={name: 2},
+        resources={"none": []},
+        starts={name: [None, 0]},
+    )
+    result = RampUpResult(status="feasible", front=[point], notes=["1", name])
+    content = result_json(result)
+    assert b'"cycle_times": [2.5, 1e-7, -4],\n' in content
+    assert b": [null, 0]\n" in content
+    assert b'"notes": [\n    "1",\n' in content
+    assert json.loads(content) == json.loads(result.model_dump_json())
+    (tmp_path / "rampup.json").write_bytes(content)
+    assert read_one_of(tmp_path / "rampup.json", [RampUpResult]) == result

@@ -1,0 +1,24 @@
+"""What the summaries of a line's results say alike."""
+
+from collections.abc import Iterator, Sequence
+
+from taktline.model.line import Line
+
+NEEDS_TIMES = "needs a plain Time for every task"
+
+
+def lacks_times(line: Line) -> bool:
+    """Whether a task has times only by equipment or model."""
+    return any(task.steady_time is None for task in line.tasks)
+
+
+def overrides(*settings: tuple[str, object, object]) -> Iterator[str]:
+    """A line wherever a setting, given as (column, the input's, the result's), differs."""
+    for name, given, stated in settings:
+        if None not in (given, stated) and given != stated:
+            yield f"{name} is {given} in the input, but judged as the result states it: {stated}."
+
+
+def joined(names: Sequence[str], last_word: str) -> str:
+    """`a`, `a or b`, `a, b or c`."""
+    return f" {last_word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))

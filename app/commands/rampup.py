@@ -1,0 +1,56 @@
+"""`taktline rampup`."""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+from taktline.commands.arguments import Config, Out, Quiet, SearchTime, Seed, Sources, Workers
+from taktline.commands.failures import Status
+
+Stations = Annotated[int | None, Option(metavar="N", help="The line's number of stations.")]
+Periods = Annotated[
+    int | None, Option(metavar="P", help="The cycles to plan, those that fill the line included.")
+]
+Target = Annotated[
+    str | None, Option(metavar="C", help="The cycle time to reach, in the tasks' unit.")
+]
+Longest = Annotated[str | None, Option(metavar="C", help="The longest cycle time allowed.")]
+Method = Annotated[
+    str,
+    Option(metavar="NAME", help="How to search: auto, cp, cp-dominance, cp-warm-start or milp."),
+]
+
+
+def rampup(
+    sources: Sources = None,
+    stations: Stations = None,
+    periods: Periods = None,
+    target_cycle_time: Target = None,
+    max_cycle_time: Longest = None,
+    out: Out = None,
+    time_limit: SearchTime = None,
+    workers: Workers = None,
+    seed: Seed = None,
+    method: Method = "auto",
+    config: Config = None,
+    quiet: Quiet = False,
+) -> Status:
+    """Find how soon a line reaches rate, against how often its takt is changed.
+
+    The first four options override the table Line; with no target, its Cycle time is taken.
+    Ctrl-C ends the search and still writes the best ramp-ups found.
+    """
+    import taktline
+    from taktline.commands.flow import solve_and_write
+    from taktline.kinds import RAMPUP
+
+    solve = partial(
+        taktline.ramp_up,
+        stations=stations,
+        periods=periods,
+        target_cycle_time=target_cycle_time,
+        max_cycle_time=max_cycle_time,
+    )
+    flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
+    return solve_and_write(RAMPUP, solve, sources, out, config, quiet, flags)

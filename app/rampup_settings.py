@@ -1,0 +1,100 @@
+"""The four settings of a ramp-up, from the table Line and the flags that override it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from pydantic import ValidationError
+
+from taktline.connector.limits import MOST_DECIMALS, MOST_PERIODS, MOST_TICKS
+from taktline.model.findings import Finding, InputError
+from taktline.model.line import Line
+
+COLUMNS = {
+    "stations": "Stations",
+    "periods": "Periods",
+    "target_cycle_time": "Target cycle time",
+    "max_cycle_time": "Max cycle time",
+}
+_NEEDED = {
+    "stations": "a number of stations",
+    "periods": "a number of periods",
+    "target_cycle_time": "a target cycle time",
+}
+
+
+def ready_to_ramp(line: Line, **settings: object) -> Line:
+    """The line with each setting that is not None, and its others kept.
+
+    Raises InputError with every setting that is missing, or at odds with another.
+    """
+    given = {key: value for key, value in settings.items() if value is not None}
+    try:
+        line = with_target(line.replace(**given))
+    except ValidationError as error:
+        raise InputError(
+            _fault(key, f"{COLUMNS[key]} cannot be {given[key]!r}: {each['msg'].lower()}.")
+            for each in error.errors()
+            for key in map(str, each["loc"][:1])
+        ) from None
+    if faults := [*map(_lack, missing(line)), *_conflicts(line)]:
+        raise InputError(faults)
+    return line
+
+
+def with_target(line: Line) -> Line:
+    """A line with no target of its own ramps up to its cycle time."""
+    if line.target_cycle_time is None and line.cycle_time is not None:
+        return line.replace(target_cycle_time=line.cycle_time)
+    return line
+
+
+def missing(line: Line) -> list[str]:
+    """The settings that a ramp-up needs and the line lacks."""
+    line = with_target(line)
+    return [key for key in _NEEDED if getattr(line, key) is None]
+
+
+def flag(key: str) -> str:
+    """The option that overrides a setting."""
+    return f"--{key.replace('_', '-')}"
+
+
+def _lack(key: str) -> Finding:
+    fallback = " or Cycle time" if key == "target_cycle_time" else ""
+    remedy = f"Fill in {COLUMNS[key]}{fallback} in the table Line, or give {flag(key)}."
+    message = f"A ramp-up needs {_NEEDED[key]}."
+    return Finding(table="Line", column=COLUMNS[key], message=message, remedy=remedy)
+
+
+def _conflicts(line: Line) -> Iterator[Finding]:
+    stations, periods = line.stations, line.periods
+    if periods and periods > MOST_PERIODS:
+        yield _fault("periods", f"{periods:,} periods are beyond the limit of {MOST_PERIODS}.")
+    elif stations and periods and periods < stations:
+        message = (
+            f"It takes {stations:,} periods just to fill the stations, and Periods is {periods}."
+        )
+        yield _fault("periods", message, "stations")
+    target, most = line.target_cycle_time, line.max_cycle_time
+    times = {"target_cycle_time": target, "max_cycle_time": most}
+    if unusable := [key for key, time in times.items() if time and not _is_within_limits(time)]:
+        limits = f"a time has at most {MOST_DECIMALS} decimals, and is under {MOST_TICKS:,}"
+        for key in unusable:
+            yield _fault(key, f"{COLUMNS[key]} cannot be {times[key]}: {limits}.")
+    elif target and most and most < target:
+        message = (
+            f"The max cycle time of {most:f} {line.unit} is below the target of "
+            f"{target:f} {line.unit}."
+        )
+        yield _fault("max_cycle_time", message, "target_cycle_time")
+
+
+def _is_within_limits(time: Decimal) -> bool:
+    return time < MOST_TICKS and time == round(time, MOST_DECIMALS)
+
+
+def _fault(key: str, message: str, *others: str) -> Finding:
+    keys = (key, *others)
+    columns, flags = " or ".join(COLUMNS[k] for k in keys), " or ".join(map(flag, keys))
+    remedy = f"Change {columns} in the table Line, or with {flags}."
+    return Finding(table="Line", column=COLUMNS[key], message=message, remedy=remedy)
