@@ -13,7 +13,6 @@ from taktline.commands import (
     summary,
     tradeoff_summary,
 )
-from taktline.connector.results import result_json
 from taktline.inputs import Request, read_with_findings
 from taktline.line_inputs import line_with_findings
 from taktline.model.balance import BalanceResult
@@ -32,6 +31,12 @@ from taktline.templates.balance import balance_workbook
 from taktline.templates.bar_chart import bar_chart
 from taktline.templates.layout import layout_workbook
 from taktline.templates.rampup import rampup_workbook
+from taktline.templates.report.balance import balance_section
+from taktline.templates.report.layout import layout_section
+from taktline.templates.report.page import Section
+from taktline.templates.report.plan import plan_section
+from taktline.templates.report.rampup import rampup_section
+from taktline.templates.report.tradeoff import tradeoff_section
 from taktline.templates.tracker import tracker
 from taktline.templates.tradeoff import tradeoff_workbook
 
@@ -43,28 +48,39 @@ Result = TypeVar("Result", bound=ResultRecord)
 class Kind(Generic[Given, Result]):
     """A kind of result, which its record's `format` names, and the input that it is made from."""
 
+    name: str  # Of its command and its JSON file.
     record: type[Result]
     read: Callable[[Request], tuple[Given, Sequence[Finding]]]
     input_of: Callable[[Any], Given]  # Of a result fresh from the solver.
     verify: Callable[[Given, Result], list[Violation]]
-    files: Mapping[str, Callable[[Given, Result], bytes]]
+    workbooks: Mapping[str, Callable[[Given, Result], bytes]]
+    section: Callable[[Given, Result], Section]  # Of the report.
     summary: Callable[[Result], Iterable[str]]
     verdict: Callable[[Given, Result], Iterable[str]]  # On a result that breaks no rule.
     found_any: Callable[[Result], bool]
     is_complete: Callable[[Result], bool]
 
+    @property
+    def json_file(self) -> str:
+        """The name of the file that holds the result itself."""
+        return f"{self.name}.json"
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The names of the files that are its own. The report is shared between kinds."""
+        return (*self.workbooks, self.json_file)
+
 
 @dataclass(frozen=True)
 class LineJob:
-    """A kind that the nightly run makes, as `<name>.json`, of every line that `is_asked` accepts.
+    """A kind that the nightly run makes of every line that `is_asked` accepts.
 
-    `name` is its command too, and `title` what messages call its result. `asked_by` names the
-    columns of Line that ask for it, and `use` says what the command would do with a line.
+    `title` is what messages call its result. `asked_by` names the columns of Line that ask for
+    it, and `use` says what the command would do with a line.
     `solve` is its public function, and `prepare` compiles off the clock. Both must pickle.
     `searches` counts the time limits that `solve` may use up.
     """
 
-    name: str
     title: str
     kind: Kind[Line, Any]
     is_asked: Callable[[Line], bool]
@@ -75,49 +91,53 @@ class LineJob:
     searches: Callable[[Line], int] = lambda line: 1
 
 
-def _as_json(given: object, result: ResultRecord) -> bytes:
-    return result_json(result)
-
-
 PLAN = Kind(
+    name="plan",
     record=PlanResult,
     read=read_with_findings,
     input_of=attrgetter("plant"),
     verify=verify_plan,
-    files={"bar-chart.xlsx": bar_chart, "tracker.xlsx": tracker, "plan.json": _as_json},
+    workbooks={"bar-chart.xlsx": bar_chart, "tracker.xlsx": tracker},
+    section=plan_section,
     summary=summary.summary_lines,
     verdict=summary.verdict_lines,
     found_any=lambda plan: any(each.has_schedule for each in plan.stations),
     is_complete=summary.is_complete,
 )
 TRADEOFF = Kind(
+    name="tradeoff",
     record=TradeoffResult,
     read=read_with_findings,
     input_of=attrgetter("plant"),
     verify=verify_tradeoff,
-    files={"tradeoff.xlsx": tradeoff_workbook, "tradeoff.json": _as_json},
+    workbooks={"tradeoff.xlsx": tradeoff_workbook},
+    section=tradeoff_section,
     summary=tradeoff_summary.summary_lines,
     verdict=tradeoff_summary.verdict_lines,
     found_any=lambda result: any(each.has_schedule for each in result.curves),
     is_complete=lambda result: all(each.has_schedule for each in result.curves),
 )
 BALANCE = Kind(
+    name="balance",
     record=BalanceResult,
     read=line_with_findings,
     input_of=attrgetter("line"),
     verify=verify_balance,
-    files={"balance.xlsx": balance_workbook, "balance.json": _as_json},
+    workbooks={"balance.xlsx": balance_workbook},
+    section=balance_section,
     summary=balance_summary.summary_lines,
     verdict=balance_summary.verdict_lines,
     found_any=attrgetter("has_balance"),
     is_complete=attrgetter("has_balance"),
 )
 LAYOUT = Kind(
+    name="layout",
     record=LayoutResult,
     read=line_with_findings,
     input_of=attrgetter("line"),
     verify=verify_layout,
-    files={"layout.xlsx": layout_workbook, "layout.json": _as_json},
+    workbooks={"layout.xlsx": layout_workbook},
+    section=layout_section,
     summary=layout_summary.summary_lines,
     verdict=layout_summary.verdict_lines,
     found_any=lambda result: result.best is not None,
@@ -125,11 +145,13 @@ LAYOUT = Kind(
     is_complete=lambda result: result.best is not None,
 )
 RAMPUP = Kind(
+    name="rampup",
     record=RampUpResult,
     read=line_with_findings,
     input_of=attrgetter("line"),
     verify=ramping.violations,
-    files={"rampup.xlsx": rampup_workbook, "rampup.json": _as_json},
+    workbooks={"rampup.xlsx": rampup_workbook},
+    section=rampup_section,
     summary=rampup_summary.summary_lines,
     verdict=rampup_summary.verdict_lines,
     found_any=attrgetter("has_front"),
@@ -138,7 +160,6 @@ RAMPUP = Kind(
 
 LINE_JOBS = (
     LineJob(
-        name="balance",
         title="balance",
         kind=BALANCE,
         is_asked=balancing.has_goal,
@@ -148,7 +169,6 @@ LINE_JOBS = (
         prepare=balancing.prepare,
     ),
     LineJob(
-        name="layout",
         title="layout schedule",
         kind=LAYOUT,
         is_asked=layouts.has_layout,
@@ -159,7 +179,6 @@ LINE_JOBS = (
         searches=layouts.layout_count,
     ),
     LineJob(
-        name="rampup",
         title="ramp-up",
         kind=RAMPUP,
         is_asked=ramping.has_periods,

@@ -3,10 +3,12 @@
 import os
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from taktline.connector.keeping import Published, publish_keeping
 from taktline.connector.results import read_one_of
+from taktline.drawing import REPORT, draw, report
 from taktline.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
@@ -61,4 +63,15 @@ def write_result(result: ResultRecord, folder: Path) -> Published:
     given = kind.input_of(result)
     if violations := kind.verify(given, result):
         raise BrokenPlanError(violations)
-    return publish_keeping(folder, {name: draw(given, result) for name, draw in kind.files.items()})
+    files, section = draw(given, result)
+    others = _contents(folder, [REPORT, *(each.json_file for each in KINDS if each is not kind)])
+    files[REPORT] = report(others | files, [section], others.get(REPORT))
+    return publish_keeping(folder, files)
+
+
+def _contents(folder: Path, names: Iterable[str]) -> dict[str, bytes]:
+    found = {}
+    for name in names:
+        with suppress(OSError):
+            found[name] = (folder / name).read_bytes()
+    return found

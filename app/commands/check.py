@@ -50,7 +50,7 @@ def check(
 def _uses(line: "Line") -> list[str]:
     from taktline.kinds import LINE_JOBS
 
-    return [f"  taktline {job.name} {job.use(line)}." for job in LINE_JOBS]
+    return [f"  taktline {job.kind.name} {job.use(line)}." for job in LINE_JOBS]
 
 
 def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:

@@ -11,6 +11,7 @@ from taktline.commands.progress import showing_progress
 from taktline.connector.keeping import check_publishable
 from taktline.connector.publish import OutputError
 from taktline.connector.sources.sql_url import is_url
+from taktline.drawing import REPORT
 from taktline.inputs import Request
 from taktline.kinds import Given, Kind, Result
 from taktline.model.findings import Finding, InputError
@@ -47,7 +48,7 @@ def solve_and_write(
     solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
     request = Request.of(source_of(sources), settings)
-    _check_folder(folder, kind.files, sources or [])
+    _check_folder(folder, [*kind.files, REPORT], sources or [])
     given, findings = kind.read(request)
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
         tell(line)

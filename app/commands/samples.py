@@ -62,6 +62,8 @@ def demo(
         quiet=quiet,
     )
     say()
+    if Status.DONE in (planned, balanced, compared, ramped):
+        say(f"Open {folder / 'report.html'} in a browser to see it all on one page.")
     if planned == Status.DONE:
         say(f"Open {folder / 'bar-chart.xlsx'} to see when each work order runs,")
         say(f"and {folder / 'tracker.xlsx'} to see what each operator does.")

@@ -13,6 +13,7 @@ from taktline import kinds
 from taktline.connector.results import result_json
 from taktline.connector.runs import BASELINE, PLAN, PLANT, Runs
 from taktline.connector.runs_files import checksums, intact
+from taktline.drawing import REPORT, report
 from taktline.model.findings import InputError
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
@@ -100,6 +101,9 @@ def _attempt(run: Run, stop: threading.Event) -> RunRecord:
         _recover(run)
         runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
         files, outcome = _results(run, stop)
+        current = runs.current()
+        earlier = intact(runs.folder(current.id), REPORT) if current else None
+        files[REPORT] = report(files, run.sections, earlier)
         record = run.record(outcome, published=True)
         summary = run.summary(record)
         draft = runs.latest.prepare(run.id, files | runs.report(record, summary))

@@ -74,13 +74,13 @@ def _tonights_line(run: Run, made: LineFiles) -> Line | None:
 
 
 def _line_copy(job: LineJob) -> str:
-    return f"inputs/line-of-{job.name}.json"
+    return f"inputs/line-of-{job.kind.json_file}"
 
 
 def _last(run: Run, job: LineJob) -> _Solved | None:
     """The newest undamaged result, with the line that it was made for, unless it was withdrawn."""
     for record in filter(lambda each: each.published, run.runs.records()):
-        folder, name = run.runs.folder(record.id), f"{job.name}.json"
+        folder, name = run.runs.folder(record.id), job.kind.json_file
         line, result = intact(folder, _line_copy(job)), intact(folder, name)
         if line and result:
             with suppress(ValidationError):

@@ -13,6 +13,7 @@ from taktline.connector.publish import stamped
 from taktline.connector.runs import Runs
 from taktline.connector.runs_files import digest
 from taktline.connector.store import StoreError
+from taktline.drawing import draw
 from taktline.kinds import kind_of
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
@@ -20,6 +21,7 @@ from taktline.model.record import ResultRecord
 from taktline.model.run import Outcome, RunInput, RunRecord, Trigger
 from taktline.outputs import BrokenPlanError
 from taktline.settings import Settings
+from taktline.templates.report.page import Section
 
 _MOST_ERRORS = 20  # In a record. The summary has them all.
 _HEADLINES = {  # By outcome, and whether it was published.
@@ -61,6 +63,7 @@ class Run:
     archive: dict[str, bytes] = field(default_factory=dict)
     carried: dict[str, bytes] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
 
     def note_input(
         self, table: str, origin: str, name: str, content: bytes, rows: int | None = None
@@ -104,9 +107,10 @@ class Run:
         kind = kind_of(result)
         if violations := kind.verify(given, result):
             raise BrokenPlanError(violations)
-        files = {name: stamped(draw(given, result)) for name, draw in kind.files.items()}
+        files, section = draw(given, result)
         self.lines += kind.summary(result)
-        return files
+        self.sections.append(section)
+        return {name: stamped(content) for name, content in files.items()}
 
     def record(self, outcome: Outcome, published: bool = False) -> RunRecord:
         """The run as if it ended now."""

@@ -1,9 +1,12 @@
 """The page around the sections of a report, and how a section is rendered."""
 
 import hashlib
+import json
+import re
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 
@@ -12,15 +15,22 @@ from markupsafe import Markup
 
 from taktline.templates.wording import STATUS_MEANINGS, counted, figure
 
+# Escaped text holds no "<", so nothing that a user typed can pass for these marks of page.html.
+_MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
+
 
 @dataclass(frozen=True)
 class Section:
-    """One result on the page. `styles` and `scripts` name files of this package."""
+    """One result on the page. `styles` and `scripts` name files of this package.
+
+    `seal` ties it to the result that it shows: see `sealed`.
+    """
 
     title: str
     html: Markup
     styles: tuple[str, ...] = ()
     scripts: tuple[str, ...] = ()
+    seal: str = ""
 
 
 def render(template_name: str, **context: object) -> Markup:
@@ -36,6 +46,23 @@ def report_page(sections: Sequence[Section]) -> bytes:
     digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
     page = render("page.html", sections=sections, style=style, script=script, digest=digest)
     return page.encode("utf-8", "replace")
+
+
+def sealed(section: Section, result: bytes) -> Section:
+    """The section with a digest of itself, of what draws it, and of its result's JSON."""
+    assets = _joined(["page.css", *section.styles, *section.scripts])
+    drawn = "".join([section.title, section.html, assets]).encode("utf-8", "replace")
+    return replace(section, seal=hashlib.sha256(drawn + result).hexdigest())
+
+
+def sections_of(page: bytes) -> Iterator[Section]:
+    """The sections of an earlier page. Trust one only if `sealed` gives it the same seal."""
+    assets = {each.name for each in files(__package__).iterdir() if each.is_file()}
+    for mark, html in _MARKED.findall(page.decode("utf-8", "replace")):
+        with suppress(ValueError, TypeError):
+            title, styles, scripts, seal = json.loads(mark)
+            if assets.issuperset([*styles, *scripts]):
+                yield Section(str(title), Markup(html), tuple(styles), tuple(scripts), seal)
 
 
 def _joined(names: Iterable[str]) -> Markup:
