@@ -30,7 +30,9 @@ function listenToTools(chart, root) {
 function listenToPointers(chart) {
   const { viewport } = chart;
   const anchor = (x) => x - viewport.getBoundingClientRect().left - chart.labelWidth;
-  const hover = (event, target) => event.pointerType === "mouse" && !chart.picked?.pinned && chart.pick(target);
+  const hover = (event, target) => {
+    if (event.pointerType === "mouse" && !chart.picked?.pinned) chart.pick(target);
+  };
   viewport.onpointermove = (event) => hover(event, chart.targetAt(event));
   viewport.onpointerleave = (event) => hover(event, null);
   chart.surface.onclick = (event) => {
@@ -86,8 +88,12 @@ function listenToKeys(chart) {
     event.preventDefault();
     keys[event.key]();
   };
-  viewport.onfocus = () => viewport.matches(":focus-visible") && !chart.picked && chart.step(0, 0);
-  chart.panel.onkeydown = (event) => event.key === "Escape" && chart.pick(null);
+  viewport.onfocus = () => {
+    if (viewport.matches(":focus-visible") && !chart.picked) chart.step(0, 0);
+  };
+  chart.panel.onkeydown = (event) => {
+    if (event.key === "Escape") chart.pick(null);
+  };
 }
 
 function listenToPage(chart, root) {

@@ -147,7 +147,7 @@ def test_zoom_views_and_search(open_report):
     page.click("[data-do=fit]")
     assert box(page, "B")["width"] == pytest.approx(whole, abs=1)
 
-    page.fill("input", "OPERATEUR 14")
+    page.locator("input").press_sequentially("OPERATEUR 14")
     assert (titles(page), page.inner_text(".found")) == (["A ✓ !", "B ▸"], "2 of 4 work orders")
     page.click("[data-view=operators]")
     assert titles(page) == [M1]
