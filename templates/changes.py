@@ -22,7 +22,7 @@ _KINDS = {
 _TEXT = BODY.but(shrink=True)
 _MOMENT = BODY.but(align="center", number_format="ddd d mmm hh:mm")
 _HOURS = BODY.but(align="center", number_format=sheets.HOURS)
-_COLUMNS = (
+COLUMNS = (
     Column("Station", 17, _TEXT),
     Column("Work order", 14, _TEXT.but(bold=True, number_format=sheets.TEXT)),
     Column("Designation", 34, _TEXT),
@@ -45,25 +45,25 @@ def has_previous(plan: PlanResult) -> bool:
 
 def draw_changes(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     """Each station's changes in words, then one table of all the work orders."""
-    sheet.widths(column.width for column in _COLUMNS)
+    sheet.widths(column.width for column in COLUMNS)
     sheet.put(1, 1, "Changes since the previous plan", sheets.TITLE)
     remark = "Hours are working hours. Work that has begun is progress, and is not listed."
     sheet.put(2, 1, standing.as_of_text(plant, plan) + remark, sheets.REMARK)
-    row, width = 3, sum(column.width for column in _COLUMNS)
+    row, width = 3, sum(column.width for column in COLUMNS)
     for station in plan.stations:
-        for text, style in _sentences(plant, station):
+        for text, style in sentences(plant, station):
             row += 1
-            sheet.paragraph(row, len(_COLUMNS), text, width, style)
+            sheet.paragraph(row, len(COLUMNS), text, width, style)
         row += 1
         sheet.height(row, 8)
-    if rows := [values for each in plan.stations for values in _rows(plant, each)]:
-        last = sheet.table(row + 1, _COLUMNS, rows)
-        sheet.raw.auto_filter.ref = f"A{row + 1}:{get_column_letter(len(_COLUMNS))}{last}"
+    if rows := [values for each in plan.stations for values in change_rows(plant, each)]:
+        last = sheet.table(row + 1, COLUMNS, rows)
+        sheet.raw.auto_filter.ref = f"A{row + 1}:{get_column_letter(len(COLUMNS))}{last}"
         sheet.raw.print_title_rows = f"{row + 1}:{row + 1}"
     sheet.print_setup("Changes")
 
 
-def _pairs(station: StationPlan) -> list[_Pair]:
+def with_entries(station: StationPlan) -> list[_Pair]:
     """Each change with the present entry. Those of a stale plan are an earlier night's."""
     if station.stale_since or not station.replan:
         return []
@@ -71,7 +71,8 @@ def _pairs(station: StationPlan) -> list[_Pair]:
     return [(change, entries.get(change.work_order)) for change in station.replan.changes]
 
 
-def _sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]:
+def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]:
+    """How much changed; then, if it has an earlier plan, its team and each position affected."""
     name, bold = station.station, Style(bold=True)
     before = station.replan.previous_operators if station.replan else None
     if station.stale_since:
@@ -81,7 +82,7 @@ def _sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]
     elif before is None:
         yield f"{name}: this is the first plan of its cycle.", bold
     else:
-        counts: Counter[str] = Counter(change.kind for change, _ in _pairs(station))
+        counts: Counter[str] = Counter(change.kind for change, _ in with_entries(station))
         what = ", ".join(f"{counts[kind]} {word}" for kind, word in _KINDS.items() if counts[kind])
         what = f"{wording.counted(counts.total(), 'work order')} changed ({what})" if what else ""
         if before == station.operators:
@@ -101,7 +102,7 @@ def _team(operators: dict[str, int]) -> str:
 def _whose(plant: Plant, station: StationPlan) -> Iterator[str]:
     """A line for each position whose work changed."""
     work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for change, entry in _pairs(station):
+    for change, entry in with_entries(station):
         had = change.before.crew if change.before and not change.from_station else ()
         has = entry.crew if entry else ()
         for position in dict.fromkeys((*had, *has)):
@@ -124,8 +125,14 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
-    if not (pairs := _pairs(station)):
+def kind_text(change: Change) -> str:
+    """What became of a work order, in a word or two."""
+    return f"from {change.from_station}" if change.from_station else _KINDS[change.kind]
+
+
+def change_rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
+    """The values under `COLUMNS`, for each work order that changed."""
+    if not (pairs := with_entries(station)):
         return
     timeline = plant.timeline(station.station)
     for change, entry in pairs:
@@ -139,7 +146,7 @@ def _rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
             station.station,
             change.work_order,
             given.designation if given else None,
-            f"from {change.from_station}" if change.from_station else _KINDS[change.kind],
+            kind_text(change),
             moved,
             *(each.starts_at if each else None for each in both),
             *(sheets.in_hours(each.end - each.start) if each else None for each in both),

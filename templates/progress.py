@@ -1,5 +1,6 @@
 """The plan beside what happened: standard times, the state of each work order, and the slip."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.calendar import Timeline
@@ -66,6 +67,20 @@ def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
             if (mode.profile, mode.operators) == (order.profile, order.operators):
                 return mode.duration
     return order.end - order.start
+
+
+def utilisation(plant: Plant, station: StationPlan) -> float | None:
+    """Standard work over the team's time, in the cycle and any overrun. None without a team."""
+    orders = station.work_orders
+    work = sum(order.operators * standard_minutes(plant, order) for order in orders)
+    paid = station.headcount * max([station.cycle_time, *(order.end for order in orders)])
+    return work / paid if paid else None
+
+
+def work_ends_at(station: StationPlan) -> datetime | None:
+    """When its last work order ends, if it has any."""
+    orders = station.work_orders
+    return max(orders, key=lambda order: order.end).ends_at if orders else None
 
 
 def progress(plant: Plant, station: StationPlan) -> Progress:

@@ -7,7 +7,7 @@ from taktline.templates.progress import is_assumed, is_under_way, now_of, progre
 from taktline.templates.stale import stale_remarks
 
 _NOW = "Dashed line: now."
-_ASSUMED = "Nothing was reported: the past is taken to have gone to plan, and REAL rows are empty."
+_ASSUMED = "Nothing was reported: the past is taken to have gone to plan"
 
 
 def length_text(minutes: int) -> str:
@@ -37,6 +37,12 @@ def is_alarming(station: StationPlan) -> bool:
 
 
 def banner(plant: Plant, station: StationPlan) -> str:
+    """The line above a sheet's time grid: `progress_text`, and what the line for now means."""
+    text = progress_text(plant, station, f"{_ASSUMED}, and REAL rows are empty.")
+    return f"{text} {_NOW}".lstrip() if now_of(station) else text
+
+
+def progress_text(plant: Plant, station: StationPlan, assumed: str = f"{_ASSUMED}.") -> str:
     """Staleness, progress, slip and overrun in a line; nothing for a cycle that is yet to begin."""
     parts = []
     if station.stale_since:
@@ -44,14 +50,14 @@ def banner(plant: Plant, station: StationPlan) -> str:
     if is_under_way(station):
         done, due, slip = progress(plant, station)
         parts.append(
-            _ASSUMED if is_assumed(station) else f"{done:.0%} done; first plan {due:.0%} by now."
+            assumed if is_assumed(station) else f"{done:.0%} done; first plan {due:.0%} by now."
         )
         if slip:
             sense = "later" if slip > 0 else "sooner"
             parts.append(f"Ends {length_text(abs(slip))} {sense} than first planned.")
     if station.replan and station.replan.overrun:
         parts.append(f"Overrun {length_text(station.replan.overrun)}.")
-    return " ".join([*parts, _NOW] if now_of(station) else parts)
+    return " ".join(parts)
 
 
 def alerts(plant: Plant, station: StationPlan) -> list[str]:

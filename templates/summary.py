@@ -61,9 +61,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
 
 
 def _row(plant: Plant, station: StationPlan, profiles: list[str]) -> list[Value]:
-    orders, planned = station.work_orders, station.has_schedule
-    work = sum(order.operators * progress.standard_minutes(plant, order) for order in orders)
-    paid = station.headcount * max([station.cycle_time, *(order.end for order in orders)])
+    planned = station.has_schedule
     return [
         station.station,
         station.status,
@@ -71,11 +69,11 @@ def _row(plant: Plant, station: StationPlan, profiles: list[str]) -> list[Value]
         *(station.operators.get(name) for name in profiles),
         station.cost,
         station.lower_bound,
-        work / paid if paid else None,
-        len(orders) if planned else None,
+        progress.utilisation(plant, station),
+        len(station.work_orders) if planned else None,
         round(station.cycle_time / 60, 2),
         station.starts_at,
-        max(orders, key=lambda order: order.end).ends_at if orders else None,
+        progress.work_ends_at(station),
         station.ends_at,
     ]
 
@@ -89,7 +87,7 @@ def _progress(plant: Plant, station: StationPlan) -> list[Value]:
     return [shown, due, sheets.in_hours(slip), sheets.in_hours(overrun) or None]
 
 
-def _joint_proof(plan: PlanResult) -> list[str]:
+def joint_proof(plan: PlanResult) -> list[str]:
     """Stations that share work have a bound only together."""
     sharing = [s.station for s in plan.stations if s.has_schedule and s.lower_bound is None]
     if not sharing or plan.cost is None or plan.lower_bound is None:
@@ -102,7 +100,7 @@ def _joint_proof(plan: PlanResult) -> list[str]:
 
 
 def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, Style]]:
-    remarks = [(text, sheets.PLAIN) for text in _joint_proof(plan)]
+    remarks = [(text, sheets.PLAIN) for text in joint_proof(plan)]
     for station in plan.stations:
         remarks += [
             (f"{station.station}: {t}", Style(colour=sheets.RED))

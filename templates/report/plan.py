@@ -22,7 +22,7 @@ _MOST_LISTED = 300  # A longer list is for a workbook's filter. The chart still 
 
 class _Card(NamedTuple):
     station: StationPlan
-    utilisation: Value
+    utilisation: float | None
     dates: dict[str, str]
     team: list[tuple[str, int, str]]
     progress: progress.Progress | None
@@ -40,14 +40,14 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         drawn=drawn,
         as_of=standing.as_of_text(plant, plan),
         timezone=plan.timezone or plant.timezone,
-        joint_proof=summary._joint_proof(plan),
+        joint_proof=summary.joint_proof(plan),
         cards=[_card(plant, each) for each in plan.stations],
         chart=[chart_data(plant, plan, each) for each in drawn],
         work_lists={each.station: _work_list(plant, each) for each in drawn},
         has_previous=changes.has_previous(plan),
-        news={s.station: [text for text, _ in changes._sentences(plant, s)] for s in drawn},
-        change_headings=[column.heading for column in changes._COLUMNS[1:]],
-        changed={s.station: [_texts(row[1:]) for row in changes._rows(plant, s)] for s in drawn},
+        news={s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn},
+        change_headings=[column.heading for column in changes.COLUMNS[1:]],
+        changed={s.station: [_texts(r[1:]) for r in changes.change_rows(plant, s)] for s in drawn},
         movable=_movable(plant, plan),
         most_listed=_MOST_LISTED,
     )
@@ -55,16 +55,19 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
 
 
 def _card(plant: Plant, station: StationPlan) -> _Card:
-    *_, utilisation, _, _, start, work_ends, cycle_ends = summary._row(plant, station, [])
-    dates = {"Start": start, "Work ends": work_ends, "Cycle ends": cycle_ends}
+    dates = {
+        "Start": station.starts_at,
+        "Work ends": progress.work_ends_at(station),
+        "Cycle ends": station.ends_at,
+    }
     reported = progress.is_under_way(station) and not progress.is_assumed(station)
     return _Card(
         station,
-        utilisation,
-        {name: moment_text(when) for name, when in dates.items() if isinstance(when, datetime)},
+        progress.utilisation(plant, station),
+        {name: moment_text(when) for name, when in dates.items() if when},
         [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
         progress.progress(plant, station) if reported else None,
-        standing.banner(plant, station).removesuffix(standing._NOW).strip(),
+        standing.progress_text(plant, station),
         standing.alerts(plant, station),
     )
 

@@ -99,7 +99,7 @@ def _in_use(station: StationPlan, profile: str) -> dict[str, object]:
 def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[dict[str, object]]:
     """Each work order, without the keys that say nothing."""
     reports, predecessors = progress.reports(station), _predecessors(plant, station)
-    changed = {change.work_order: change for change, _ in changes._pairs(station)}
+    changed = {change.work_order: change for change, _ in changes.with_entries(station)}
     for order in wording.by_start(station):
         name, given = order.work_order, plant.work_order[order.work_order]
         entry: dict[str, object] = {
@@ -145,8 +145,7 @@ def _times(order: PlannedOrder) -> str:
 
 
 def _change_text(change: Change) -> str:
-    kind = f"from {change.from_station}" if change.from_station else changes._KINDS[change.kind]
-    before = change.before
+    kind, before = changes.kind_text(change), change.before
     return f"{kind}; was {_times(before)}, {wording.doer(before)}" if before else kind
 
 
