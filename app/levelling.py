@@ -88,7 +88,7 @@ def plan(
     Ctrl-C raises KeyboardInterrupt. Raises InputError for an unusable argument.
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
-    names = _known_stations(plant, stations, method)
+    names = _asked_stations(plant, stations, method)
     before, now = previous_plan(previous), time_of_planning(as_of, plant)
     plant, findings = with_actuals(plant, previous, actuals)
     issue_warnings(findings)
@@ -128,7 +128,7 @@ def tradeoff(
         raise InputError(
             Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
         )
-    names = _known_stations(plant, stations, method)
+    names = _asked_stations(plant, stations, method)
     dated = plant.starting_after(datetime.now(plant.zone).date())
 
     from taktline.solver.station.tradeoff import trade_off
@@ -138,10 +138,10 @@ def tradeoff(
     return Tradeoff(**dict(result), plant=dated)
 
 
-def _known_stations(
+def _asked_stations(
     plant: Plant, stations: Sequence[str] | None, method: str
 ) -> Sequence[str] | None:
-    """The stations asked for. Refuses an unknown name."""
+    """The stations asked for. Refuses an unknown station or method."""
     from taktline.solver.station.planning import METHODS  # Slow, and only needed to solve.
 
     names = [stations] if isinstance(stations, str) else stations or None

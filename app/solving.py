@@ -26,7 +26,8 @@ def search_options(
     with explained(SolverSettings):
         solver = SolverSettings(time_limit=time_limit, workers=workers, seed=seed, method=method)
     if memory_mb < 1:
-        raise InputError([Finding(message=f"The memory cannot be {memory_mb} MB.")])
+        message = f"The memory cannot be {memory_mb} MB."
+        raise InputError([Finding(message=message, remedy="Give 1 or more.")])
     return Options(
         time_limit=solver.time_limit,
         workers=solver.workers or usable_cores(),

@@ -20,7 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile on first use, to run beside other threads. Define a kernel after those it calls.
 
-    Kernels check no bounds and hear no signals, so run them in short slices.
+    Kernels check no bounds and hear no signals, so run them in short slices. A constant from a
+    file that holds none of a kernel's code is frozen into the cache: clear it after changing one.
     """
     # numba's cache sees edits to a kernel's own file only; the name covers its callees' files.
     function.__qualname__ += f"_{_fingerprint(cast(FunctionType, function))}"

@@ -12,7 +12,8 @@ from taktline.solver.budget import Budget
 Found = TypeVar("Found")
 Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
 
-_POLL_SECONDS = 0.02
+POLL_SECONDS = 0.02  # How often a running solver's budget is looked at.
+_FULL_PORTFOLIO = 8
 _VERDICTS: dict[Any, Verdict] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
@@ -30,12 +31,11 @@ class Values(Protocol):
 
 @dataclass(frozen=True)
 class Answer(Generic[Found]):
-    """`found` is what `read` made of the best solution; `core` lists assumptions that conflict."""
+    """`found` is what `read` made of the best solution, and `bound` the objective's."""
 
     verdict: Verdict
     found: Found | None = None
     bound: float | None = None
-    core: tuple[int, ...] = ()
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -45,6 +45,11 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._hear(self)
+
+
+def with_all_strategies(workers: int) -> int:
+    """The threads at which CP-SAT leaves none of its strategies out. One worker stays one."""
+    return max(workers, _FULL_PORTFOLIO) if workers > 1 else 1
 
 
 def solve(
@@ -88,7 +93,7 @@ def solve(
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(solver.solve, model, listener)
         try:
-            while not wait([running], _POLL_SECONDS).done:
+            while not wait([running], POLL_SECONDS).done:
                 if budget.exhausted:
                     solver.stop_search()
         finally:
@@ -98,8 +103,6 @@ def solve(
     budget.spend(max(1.0, solver.deterministic_time / Budget.STEP_SECONDS))
 
     verdict = _VERDICTS[running.result()]
-    if verdict == "infeasible":
-        return Answer(verdict, core=tuple(solver.sufficient_assumptions_for_infeasibility()))
-    if verdict == "unknown":  # Values would be garbage here.
+    if verdict in ("infeasible", "unknown"):  # Values would be garbage here.
         return Answer(verdict)
     return Answer(verdict, read(solver), solver.best_objective_bound)

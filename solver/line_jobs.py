@@ -110,8 +110,3 @@ def guide_from(problem: Problem, starts: Sequence[int]) -> Schedule:
         for job, start in zip(problem.jobs, starts, strict=True)
     ]
     return Schedule(starts, ways)
-
-
-def by_urgency(problem: Problem) -> list[int]:
-    """Starts to guide a search that has no schedule yet."""
-    return [max(way.latest - way.duration for way in job.ways) for job in problem.jobs]

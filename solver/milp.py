@@ -13,12 +13,11 @@ from ortools.linear_solver import pywraplp
 from ortools.math_opt.python import mathopt
 
 from taktline.solver.budget import Budget
-from taktline.solver.cpsat import Answer, Verdict
+from taktline.solver.cpsat import POLL_SECONDS, Answer, Verdict
 
 Found = TypeVar("Found")
 Values = Mapping[mathopt.Variable, float]
 
-_POLL_SECONDS = 0.02
 _NODES_PER_STEP = 10
 _TOLERANCE = 1e-6
 _VERDICTS: dict[int, Verdict] = {
@@ -53,12 +52,12 @@ def solve(
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(solver.Solve, no_gap)
         try:
-            while not (wait([running], _POLL_SECONDS).done or budget.exhausted):
+            while not (wait([running], POLL_SECONDS).done or budget.exhausted):
                 pass
         finally:
             while not running.done():  # An interrupt that comes before the search is forgotten.
                 solver.InterruptSolve()
-                wait([running], _POLL_SECONDS)
+                wait([running], POLL_SECONDS)
     budget.spend(max(1.0, solver.nodes() / _NODES_PER_STEP))
 
     # Cut off before its first solution, SCIP reports an abnormal end.

@@ -13,7 +13,6 @@ from taktline.solver.budget import Budget
 
 _MOST_CHOICES = 150_000
 _MOST_CHOICES_FOR_ALL_STRATEGIES = 30_000  # Each thread holds its own copy of the model.
-_ALL_STRATEGIES = 8  # With fewer threads, CP-SAT leaves most of them out.
 
 
 def search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -> None:
@@ -33,8 +32,8 @@ def paper_search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) 
         return
     windows = Windows(incumbent.problem, incumbent.value - 1)
     refuse_beyond(_MOST_CHOICES, _size(windows), "cp")
-    if workers > 1 and _size(windows) <= _MOST_CHOICES_FOR_ALL_STRATEGIES:
-        workers = max(workers, _ALL_STRATEGIES)
+    if _size(windows) <= _MOST_CHOICES_FOR_ALL_STRATEGIES:
+        workers = cpsat.with_all_strategies(workers)
     _improve(incumbent, incumbent.value, windows, budget, workers, seed)
 
 

@@ -4,13 +4,13 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from taktline.model.balance import Objective
 from taktline.solver.compiled import Ints
 
-Objective = Literal["stations", "cycle time", "cost"]
 CANNOT = 1 << 50  # The time of a task on equipment that cannot do it.
 
 

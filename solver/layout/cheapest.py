@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import by_urgency, guide_from
+from taktline.solver.line_jobs import guide_from
 from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.problem import Problem
 from taktline.solver.station.bounds import Bound, Requirement
@@ -17,7 +17,6 @@ from taktline.solver.station.exact import fit_exactly, search_exactly
 from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.teams import TeamSearch
 
-_MOST_TASKS_FOR_CP = 130
 _FIRST_STEPS = 2.0
 
 
@@ -41,6 +40,7 @@ class Cheapest:
         on_change: Callable[[], None],
     ) -> None:
         self.layout, self._zones = layout, len(folding.zones)
+        self._is_small = folding.is_small
         self._bare = folding.without_resources(layout, cycle)
         self._turns = [0] * len(prices) if layout == (1,) else folding.whole_turns(cycle)
         self._fixed_cost = sum(
@@ -109,8 +109,7 @@ class Cheapest:
         budget = budget.until(incumbent.settled)
         if budget.exhausted:
             return
-        fitter = Fitter(incumbent.problem)
-        small = len(incumbent.problem.jobs) <= _MOST_TASKS_FOR_CP
+        fitter, small = Fitter(incumbent.problem), self._is_small
 
         def work(number: int) -> None:
             teams = TeamSearch(fitter, self._bound, incumbent, seed + number, ask_cp=small)
@@ -125,8 +124,8 @@ class Cheapest:
 
     def _find_any(self, bare: Problem, budget: Budget, seed: int) -> None:
         """Resources decide only the cost, so a first schedule is sought without them."""
-        limits = tuple(pool.limit for pool in bare.pools)
-        attempt = Attempt(Fitter(bare), limits, guide_from(bare, by_urgency(bare)), seed)
+        limits = bare.limits
+        attempt = Attempt(Fitter(bare), limits, guide_from(bare, bare.latest_starts), seed)
         budget.spend(attempt.advance())  # Even after a stop, as it is quick and often enough.
         steps = _FIRST_STEPS
         while attempt.distance and not budget.exhausted:

@@ -14,6 +14,8 @@ from taktline.solver.scheduling.windows import tighten
 
 Layout = tuple[int, ...]  # The workstations of each stage.
 
+_MOST_TASKS_FOR_CP = 130
+
 
 class Folding(LineJobs):
     """`durations` are the tasks' steady times, and `capacities` those of the resources in use."""
@@ -23,6 +25,11 @@ class Folding(LineJobs):
         self.durations = [self.ticks(task.steady_time or Decimal(0)) for task in self.tasks]
         self.capacities = [line.resources[name] for name in self.resources]
         self.work = self._totals(self.durations)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether CP-SAT is worth asking about the whole line."""
+        return len(self.tasks) <= _MOST_TASKS_FOR_CP
 
     def whole_turns(self, cycle: int) -> list[int]:
         """What tasks of a cycle or more take of each resource at all times."""

@@ -17,16 +17,17 @@ from concurrent.futures import ThreadPoolExecutor
 from taktline.solver.budget import Budget
 from taktline.solver.compiled import ints
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import by_urgency, guide_from
+from taktline.solver.line_jobs import guide_from
 from taktline.solver.line_packing import Packer
 from taktline.solver.scheduling.fitting import Attempt, Fitter
-from taktline.solver.scheduling.problem import Levels, Problem
+from taktline.solver.scheduling.problem import Problem
+from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
 from taktline.solver.station.bounds import lower_bound
 from taktline.solver.station.exact import fit_exactly
 from taktline.solver.station.relaxations import heaviest_on
 
-_MOST_TASKS_FOR_CP = 130
 _RELAXED_TASKS = 200
+_PAIRS_ALLOTTED_PER_SECOND = 40_000  # Of tasks.
 _FAR = 1.3  # A schedule with a cycle this much longer is no use as a guide.
 _FIRST_STEPS, _FIRST_SECONDS = 2.0, 0.15
 
@@ -68,7 +69,8 @@ class Shortest:
     def search(self, budget: Budget, workers: int, seed: int) -> None:
         """Improve both sides until they meet or the budget ends. It needs a first schedule."""
         budget = budget.until(self.settled)
-        small = len(self.folding.tasks) <= _MOST_TASKS_FOR_CP
+        small = self.folding.is_small
+        allotting_seconds = len(self.folding.tasks) ** 2 / _PAIRS_ALLOTTED_PER_SECOND
 
         def prove(within: Budget) -> None:
             self._relax(within.part(0.3), lambda problem, part: lower_bound(problem, part) is None)
@@ -80,15 +82,11 @@ class Shortest:
             if number == 1:
                 prove(budget)
             elif number == 0 and workers > 1:
-                self._allot(
-                    budget.part(0.4, len(self.folding.tasks) ** 2 / 40_000), random.Random(seed)
-                )
+                self._allot(budget.part(0.4, allotting_seconds), random.Random(seed))
             self._descend(budget, random.Random(seed + number))
 
         if workers == 1:
-            self._allot(
-                budget.part(0.3, len(self.folding.tasks) ** 2 / 40_000), random.Random(seed)
-            )
+            self._allot(budget.part(0.3, allotting_seconds), random.Random(seed))
             self._descend(budget.part(0.2), random.Random(seed))
             prove(budget.part(0.7))
         with ThreadPoolExecutor(workers) as pool:
@@ -108,9 +106,9 @@ class Shortest:
         while self.bound < (ceiling := min(ceiling, int(self.cycle))) and not budget.exhausted:
             cycle = min(self.bound + stride - 1, (self.bound + ceiling - 1) // 2)
             problem = self.folding.one_product(self.layout, cycle)
-            budget.spend(len(self.folding.tasks) / 500)
+            budget.spend(len(self.folding.tasks) / JOBS_TIGHTENED_PER_STEP)
             if problem is None or refutes(problem, budget.part(0.3)):
-                self.prove_at_least(cycle + 1)
+                self.refute(cycle)
                 stride *= 4
             else:
                 ceiling = cycle
@@ -124,7 +122,7 @@ class Shortest:
                 cycle = cycles[-1 if len(done) % 3 == 2 else 0]
                 done.add(cycle)
                 if problem := self._problem(cycle, budget):
-                    answer = fit_exactly(problem, _limits(problem), budget.part(at_most=seconds))
+                    answer = fit_exactly(problem, problem.limits, budget.part(at_most=seconds))
                     if answer.found:
                         self.offer(cycle, answer.found.starts)
                     elif answer.verdict == "infeasible":
@@ -141,11 +139,8 @@ class Shortest:
 
     def _descend(self, budget: Budget, dice: random.Random) -> None:
         """Try shorter cycles: further down after a success, nearer and longer after a failure."""
-        share, steps, above = (
-            0.5,
-            _FIRST_STEPS + len(self.folding.tasks) / 60,
-            dice.uniform(1.1, 1.3),
-        )
+        share, steps = 0.5, _FIRST_STEPS + len(self.folding.tasks) / 60
+        above = dice.uniform(1.1, 1.3)
         while not budget.exhausted and (cycles := self._open(set())):
             stride = int((self.cycle - self.bound) * share)
             cycle = max(self.bound, cycles[0] - stride)
@@ -162,8 +157,8 @@ class Shortest:
             return False
         scaled = [int(start * cycle / self.cycle) for start in self.starts]
         near = self.cycle < _FAR * cycle and dice.random() < 0.9
-        guide = guide_from(problem, scaled if near else by_urgency(problem))
-        attempt = Attempt(Fitter(problem), _limits(problem), guide, dice.getrandbits(63))
+        guide = guide_from(problem, scaled if near else problem.latest_starts)
+        attempt = Attempt(Fitter(problem), problem.limits, guide, dice.getrandbits(63))
         while attempt.distance and attempt.steps < steps and not budget.exhausted:
             budget.spend(attempt.advance())
             if not self.bound <= cycle < self.cycle:
@@ -173,18 +168,14 @@ class Shortest:
         return attempt.distance == 0
 
     def _problem(self, cycle: int, budget: Budget) -> Problem | None:
-        budget.spend(len(self.folding.tasks) / 500)
+        budget.spend(len(self.folding.tasks) / JOBS_TIGHTENED_PER_STEP)
         problem = self.folding.folded(self.layout, cycle, self.folding.capacities)
         if problem is None:
             self.refute(cycle)
         return problem
 
 
-def _limits(problem: Problem) -> Levels:
-    return tuple(pool.limit for pool in problem.pools)
-
-
 def _refuted_by_cp(problem: Problem, budget: Budget) -> bool:
     if len(problem.jobs) > _RELAXED_TASKS:
         problem = heaviest_on(problem, tuple(range(len(problem.pools))), _RELAXED_TASKS)
-    return fit_exactly(problem, _limits(problem), budget).verdict == "infeasible"
+    return fit_exactly(problem, problem.limits, budget).verdict == "infeasible"

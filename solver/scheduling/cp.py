@@ -89,13 +89,8 @@ class ScheduleModel:
             [sum(way * values.value(pick) for way, pick in enumerate(j.picks)) for j in self.jobs],
         )
 
-    def hint(self, schedule: Schedule) -> None:
-        """Start from a schedule. Every variable gets a value, so the solver takes it at once."""
-        self.model.clear_hints()  # type: ignore[no-untyped-call]
-        self.add_hint(schedule, self.problem.levels(schedule))
-
     def add_hint(self, schedule: Schedule, levels: Levels) -> None:
-        """As `hint`, beside the hints that the model already has."""
+        """Start from a schedule. Every variable gets a value, so the solver takes it at once."""
         model, ends = self.model, []
         for job, start, way in zip(self.jobs, schedule.starts, schedule.ways, strict=True):
             ends.append(start + job.ways[way].duration)

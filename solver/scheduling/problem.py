@@ -120,6 +120,21 @@ class Problem:
         joint = {pool for each in self.joint_limits for pool in each.pools}
         return tuple(i for i, pool in enumerate(self.pools) if pool.price or i in joint)
 
+    @property
+    def limits(self) -> Levels:
+        """The highest level of each pool."""
+        return tuple(pool.limit for pool in self.pools)
+
+    @property
+    def latest_starts(self) -> list[int]:
+        """Each job's, in any way. They guide a search that has no schedule yet."""
+        return [max(way.latest - way.duration for way in job.ways) for job in self.jobs]
+
+    def opened_up(self, levels: Levels) -> Levels:
+        """These levels, with every pool whose level is no decision raised to its limit."""
+        sized = self.sized_pools
+        return tuple(levels[i] if i in sized else pool.limit for i, pool in enumerate(self.pools))
+
     def day_of_end(self, moment: int) -> int:
         """The day on which work that ends at this moment ends."""
         return bisect_left(self.day_ends, moment)

@@ -21,7 +21,7 @@ from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Levels, Problem, Schedule
 from taktline.solver.scheduling.repair import Repair, Style
-from taktline.solver.scheduling.windows import tighten
+from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP, tighten
 
 NO_HOME = -1
 _MOST_JOBS_FOR_CP = 150
@@ -119,7 +119,7 @@ class Steady:
             way, starts[job] = jobs[job].ways[self._home.ways[job]], self._home.starts[job]
             only = way._replace(earliest=starts[job], latest=starts[job] + way.duration)
             jobs[job] = jobs[job]._replace(ways=(only,))
-        budget.spend(len(jobs) / 500)
+        budget.spend(len(jobs) / JOBS_TIGHTENED_PER_STEP)
         if not (problem := tighten(replace(self._problem, jobs=tuple(jobs)))):
             return None
         ways = [

@@ -6,6 +6,7 @@ from taktline.solver.scheduling.problem import Job, Problem, Way
 
 # Each round carries a max lag one step back. Stopping early only leaves windows wider.
 _ROUNDS = 8
+JOBS_TIGHTENED_PER_STEP = 500
 
 
 def tighten(problem: Problem) -> Problem | None:

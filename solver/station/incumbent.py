@@ -38,16 +38,14 @@ class Incumbent:
         """Whether the best is proven, or there is proof that no schedule exists."""
         return self.cost <= self.bound if self.best else self.infeasible
 
-    def offer(self, schedule: Schedule) -> bool:
-        """Keep a valid schedule if it is cheaper than the best, and say whether it was."""
+    def offer(self, schedule: Schedule) -> None:
+        """Keep a valid schedule if it is cheaper than the best."""
         levels = self.problem.levels(schedule)
         offered = Best(schedule, levels, self.problem.cost(levels))
         with self._lock:
-            if self.cost <= offered.cost:
-                return False
-            self.best = offered
-            self._on_change()
-            return True
+            if offered.cost < self.cost:
+                self.best = offered
+                self._on_change()
 
     def prove_at_least(self, cost: int) -> None:
         """Record a lower bound."""

@@ -22,6 +22,11 @@ _PART_SHARE, _PART_SECONDS = 0.15, 2.0
 _FALLBACK_SHARE, _FALLBACK_SECONDS = 0.15, 6.0
 
 
+def for_searching(budget: Budget) -> Budget:
+    """All of a station's budget but what finishing its result takes."""
+    return budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS)
+
+
 def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
     """The best plan found for these stations together, within the options' limits."""
     budget = Budget.of(options)
@@ -31,8 +36,7 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
     if not incumbent.settled() and reasons.plain_conflict(formulation):
         incumbent.prove_infeasible()
     try:
-        searching = budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS)
-        part = _run(search, formulation, options, searching)
+        part = _run(search, formulation, options, for_searching(budget))
     except MethodRefusedError as refusal:
         return without_schedule(plant, stations, "unknown", [str(refusal)])
     bound = formulation.money(incumbent.bound)

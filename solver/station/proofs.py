@@ -8,6 +8,7 @@ from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Levels, Problem
+from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
 from taktline.solver.station.bounds import Bound, levels_model, require
 from taktline.solver.station.exact import LIGHT_SEARCH, fit_exactly
 from taktline.solver.station.incumbent import Incumbent
@@ -15,7 +16,6 @@ from taktline.solver.station.relaxations import heaviest_on, limited_to
 
 _JOB_COUNTS = (30, 45, 70, 100, 150, 200)
 _GLANCE_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3
-_JOBS_TIGHTENED_PER_STEP = 500
 
 
 def raise_bound(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
@@ -87,7 +87,7 @@ def _cheapest_open_team(incumbent: Incumbent, bound: Bound, budget: Budget) -> L
 
 
 def _limited(problem: Problem, levels: Levels, budget: Budget) -> Problem | None:
-    budget.spend(len(problem.jobs) / _JOBS_TIGHTENED_PER_STEP)
+    budget.spend(len(problem.jobs) / JOBS_TIGHTENED_PER_STEP)
     return limited_to(problem, levels)
 
 
@@ -114,8 +114,8 @@ def _has_no_schedule(limited: Problem, pools: tuple[int, ...], budget: Budget) -
         for count in counts:
             if budget.exhausted:
                 return False
-            part, levels = heaviest_on(limited, pools, count), tuple(p.limit for p in limited.pools)
-            verdict = fit_exactly(part, levels, budget.part(at_most=seconds)).verdict
+            part = heaviest_on(limited, pools, count)
+            verdict = fit_exactly(part, part.limits, budget.part(at_most=seconds)).verdict
             if verdict == "infeasible":
                 return True
             undecided = [*undecided, count] if verdict == "unknown" else []

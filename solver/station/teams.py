@@ -37,10 +37,7 @@ class TeamSearch:
         self._untried: Iterator[Levels] | None = self._growing_teams()
         self._strides: dict[tuple[int, ...], float] = {}
         self._turn = self._refuted = 0
-        jobs = self._problem.jobs
-        self._by_urgency = Schedule(
-            [max(way.latest - way.duration for way in job.ways) for job in jobs], [0] * len(jobs)
-        )
+        self._by_urgency = Schedule(self._problem.latest_starts, [0] * len(self._problem.jobs))
 
     def descend(self, budget: Budget) -> None:
         """Take the quick gains: search until no cheaper team fits at first sight."""
@@ -93,7 +90,7 @@ class TeamSearch:
             if rank < len(attempts):
                 origin, guide = attempts[rank].levels, attempts[rank].schedule
             else:
-                origin = self._opened_up(self._known.levels if self._known else self._bound.levels)
+                origin = self._problem.opened_up((self._known or self._bound).levels)
             if levels_near := self._fresh_team_near(origin):
                 return self._open(levels_near, guide)
         # Time spent counts against an attempt, so that none is starved; less so on a small
@@ -136,11 +133,6 @@ class TeamSearch:
             and not self._incumbent.is_refuted(levels)
         )
 
-    def _opened_up(self, levels: Levels) -> Levels:
-        """These levels, with every pool that costs nothing raised to its limit."""
-        sized, pools = self._problem.sized_pools, self._problem.pools
-        return tuple(levels[i] if i in sized else pool.limit for i, pool in enumerate(pools))
-
     def _growing_teams(self) -> Iterator[Levels]:
         """From a little above the bound up to the limits, for a first schedule."""
         least = self._bound.levels
@@ -152,14 +144,14 @@ class TeamSearch:
             for joint in self._problem.joint_limits:
                 while sum(levels[pool] for pool in joint.pools) > joint.limit:
                     levels[max(joint.pools, key=lambda p: levels[p] / (least[p] + 1e-9))] -= 1
-            yield self._opened_up(tuple(levels))
+            yield self._problem.opened_up(tuple(levels))
 
     def _cheaper_teams(self, levels: Levels) -> Iterator[Levels]:
         """Strides towards the bound: of all pools at once, then of each, down to one fewer.
 
         The next team is asked for only if the last did not fit at once, which halves the stride.
         """
-        levels, least = self._opened_up(levels), self._bound.levels
+        levels, least = self._problem.opened_up(levels), self._bound.levels
         priced = [index for index, pool in enumerate(self._problem.pools) if pool.price]
         self._random.shuffle(priced)
         for pools in (tuple(priced), *((pool,) for pool in priced)):

@@ -24,7 +24,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate, title
-from taktline.solver.station.levelling import without_schedule
+from taktline.solver.station.levelling import for_searching, without_schedule
 from taktline.solver.station.planning import side_by_side
 from taktline.solver.station.results import empty_plan, plant_plan, station_plans
 from taktline.solver.station.search import Search
@@ -35,7 +35,6 @@ _RANGE_SHARE = 0.15
 _TODAYS_TURNS = 2  # Today's point gets the time of so many others.
 # Of the time that is left: a quick pass, the main one, and one for what early proofs left over.
 _PASSES = (0.25, 1.0, 1.0)
-_FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
 
 _log = logging.getLogger(__name__)
 
@@ -179,7 +178,7 @@ def _plans(
 ) -> dict[int, PlanResult]:
     """A plan for each cycle time, shortest first. Progress follows the one nearest to today's."""
     began, today = time.monotonic(), cycle_time_of(plant, stations)
-    budget = Budget.of(options).leaving(_FINISHING_SHARE, _FINISHING_SECONDS)
+    budget = for_searching(Budget.of(options))
     options.on_progress(Progress(title(stations), "searching"))
     silent = replace(options, on_progress=lambda news: None)
     heard = replace(

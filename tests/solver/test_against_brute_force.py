@@ -113,7 +113,8 @@ def test_a_hint_is_complete_and_accepted(seed):
         return
     built = ScheduleModel(tightened(plant).problem)
     built.model.minimize(built.cost)
-    built.hint(cpsat.solve(built.model, steps(100), built.read).found)
+    schedule = cpsat.solve(built.model, steps(100), built.read).found
+    built.add_hint(schedule, built.problem.levels(schedule))
     log = []
     cpsat.solve(built.model, steps(100), built.read, on_log=log.append)
     assert "hint is complete and is feasible" in "\n".join(log)

@@ -9,8 +9,6 @@ from taktline.solver.scheduling.problem import Problem, Schedule
 from taktline.solver.station.bounds import Bound
 from taktline.solver.station.incumbent import Incumbent
 
-_FULL_PORTFOLIO = 8  # With fewer threads, CP-SAT leaves out most of its strategies.
-
 
 def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int) -> None:
     """Give the whole problem to CP-SAT."""
@@ -54,7 +52,7 @@ def minimise(
         built.model,
         budget,
         built.read,
-        workers=max(workers, _FULL_PORTFOLIO) if workers > 1 else 1,
+        workers=cpsat.with_all_strategies(workers),
         seed=seed,
         parameters={"cp_model_presolve": presolve},
         on_solution=offer,

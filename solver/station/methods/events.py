@@ -21,7 +21,7 @@ from taktline.solver.station.bounds import Bound
 from taktline.solver.station.incumbent import Incumbent
 
 MOST_JOBS = 40  # The rows grow with the cube of this.
-MOST_WAYS = 200
+_MOST_WAYS = 200
 LONGEST_HORIZON = 100_000  # Beyond it, the solver's tolerance times the horizon nears a minute.
 
 Sum: TypeAlias = mathopt.LinearExpression
@@ -184,7 +184,7 @@ class EventModel(ABC):
 def _refuse_if_too_large(problem: Problem, tick: int) -> None:
     for size, most, what in (
         (len(problem.jobs), MOST_JOBS, "work orders"),
-        (sum(len(job.ways) for job in problem.jobs), MOST_WAYS, "choices of crew and station"),
+        (sum(len(job.ways) for job in problem.jobs), _MOST_WAYS, "choices of crew and station"),
         (problem.horizon * tick, LONGEST_HORIZON * tick, "minutes of cycle time"),
     ):
         if size > most:

@@ -5,12 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from taktline.solver.compiled import Ints
 from taktline.solver.scheduling.problem import Way
 from taktline.solver.station.reasons.words import Words
-
-Numbers = NDArray[np.int64]
 
 _MOST_OPENINGS = 24
 
@@ -55,11 +53,11 @@ class Workload:
         self._opens, self._closes = np.array(opens), np.array(closes)
 
     @property
-    def slack(self) -> Numbers:
+    def slack(self) -> Ints:
         """How far each job can move."""
         return self._closes - self._opens - self.shortest
 
-    def needs(self, pools: Iterable[int]) -> tuple[Numbers, Numbers]:
+    def needs(self, pools: Iterable[int]) -> tuple[Ints, Ints]:
         """Each job's least amount of these pools together, and its least amount times duration."""
         amounts = np.zeros_like(self._durations)
         for pool in pools:
@@ -68,13 +66,13 @@ class Workload:
                 amounts[ways] += each
         return self._least(amounts), self._least(amounts * self._durations)
 
-    def whole(self, work: Numbers, places: Mapping[int, int]) -> Squeeze:
+    def whole(self, work: Ints, places: Mapping[int, int]) -> Squeeze:
         """All this work against whole cycles, with so many `places` at each station."""
         room = sum(self.words.cycles[station] * count for station, count in places.items())
         jobs = largest_first(work, np.flatnonzero(work))
         return Squeeze(jobs, int(work.sum()), room, 0, self.words.problem.horizon, True)
 
-    def densest(self, work: Numbers, places: Mapping[int, int]) -> Squeeze:
+    def densest(self, work: Ints, places: Mapping[int, int]) -> Squeeze:
         """The window found with the most work for its room. Some job must have work."""
         jobs = np.flatnonzero(work)
         jobs = jobs[np.argsort(self._closes[jobs], kind="stable")]
@@ -98,7 +96,7 @@ class Workload:
             False,
         )
 
-    def overfull(self, work: Numbers, places: Mapping[int, int]) -> Squeeze | None:
+    def overfull(self, work: Ints, places: Mapping[int, int]) -> Squeeze | None:
         """The whole cycle, or else a window, that cannot hold its work."""
         if not work.any():
             return None
@@ -107,17 +105,17 @@ class Workload:
             squeeze = self.densest(work, places)
         return squeeze if squeeze.work > squeeze.room else None
 
-    def _room_until(self, moments: Numbers, places: Mapping[int, int]) -> Numbers:
+    def _room_until(self, moments: Ints, places: Mapping[int, int]) -> Ints:
         room, offsets = np.zeros_like(moments), self.words.formulation.offsets
         for station, count in places.items():
             room += count * np.clip(moments - offsets[station], 0, self.words.cycles[station])
         return room
 
-    def _least(self, by_way: Numbers) -> Numbers:
+    def _least(self, by_way: Ints) -> Ints:
         return np.minimum.reduceat(by_way, self._firsts)
 
 
-def largest_first(sizes: Numbers, jobs: Numbers) -> list[int]:
+def largest_first(sizes: Ints, jobs: Ints) -> list[int]:
     """These jobs by falling size."""
     ordered: list[int] = jobs[np.argsort(-sizes[jobs], kind="stable")].tolist()
     return ordered
