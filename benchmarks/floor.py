@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 import taktline
 from benchmarks import harness
+from benchmarks.floor_measures import measure
 from taktline.model.plant import Plant
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
@@ -15,7 +16,6 @@ from taktline.solver.scheduling.warm_up import compile_kernels
 from taktline.solver.station.floor import finished_plans
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.groups import station_groups
-from taktline.solver.station.measures import measure
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 

@@ -1,6 +1,6 @@
 """The cheapest resource capacities with which a layout keeps a given cycle.
 
-This is station levelling with folded pools, so it uses that search.
+This is station levelling with folded pools, so it uses the same search over levels.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,12 +10,12 @@ from typing import NamedTuple
 from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
 from taktline.solver.line_jobs import guide_from
+from taktline.solver.scheduling.bounds import Bound, Requirement
+from taktline.solver.scheduling.exact import fit_exactly, search_exactly
 from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Problem
-from taktline.solver.station.bounds import Bound, Requirement
-from taktline.solver.station.exact import fit_exactly, search_exactly
-from taktline.solver.station.incumbent import Incumbent
-from taktline.solver.station.teams import TeamSearch
+from taktline.solver.scheduling.teams import TeamSearch
 
 _FIRST_STEPS = 2.0
 

@@ -19,12 +19,12 @@ from taktline.solver.compiled import ints
 from taktline.solver.layout.folding import Folding, Layout
 from taktline.solver.line_jobs import guide_from
 from taktline.solver.line_packing import Packer
+from taktline.solver.scheduling.bounds import lower_bound
+from taktline.solver.scheduling.exact import fit_exactly
 from taktline.solver.scheduling.fitting import Attempt, Fitter
 from taktline.solver.scheduling.problem import Problem
+from taktline.solver.scheduling.relaxations import heaviest_on
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
-from taktline.solver.station.bounds import lower_bound
-from taktline.solver.station.exact import fit_exactly
-from taktline.solver.station.relaxations import heaviest_on
 
 _RELAXED_TASKS = 200
 _PAIRS_ALLOTTED_PER_SECOND = 40_000  # Of tasks.

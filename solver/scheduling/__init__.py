@@ -1,1 +1,1 @@
-"""Compiled scheduling kernels, shared by the problems."""
+"""Scheduling in whole numbers: the kernels, CP-SAT model, bounds and searches that all share."""

@@ -3,12 +3,12 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.exact import search_exactly
 from taktline.solver.scheduling.fitting import Fitter
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.exact import search_exactly
-from taktline.solver.station.incumbent import Incumbent
+from taktline.solver.scheduling.incumbent import Incumbent
+from taktline.solver.scheduling.teams import TeamSearch
 from taktline.solver.station.proofs import raise_bound
-from taktline.solver.station.teams import TeamSearch
 
 # CP-SAT searches well up to the first size. Up to the second, its presolve may still find a proof.
 _SMALL_JOBS, _MIDDLING_JOBS = 120, 1000

@@ -6,13 +6,13 @@ from ortools.sat.python import cp_model
 
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import Bound, levels_model, require
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.exact import LIGHT_SEARCH, fit_exactly
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Levels, Problem
+from taktline.solver.scheduling.relaxations import heaviest_on, limited_to
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
-from taktline.solver.station.bounds import Bound, levels_model, require
-from taktline.solver.station.exact import LIGHT_SEARCH, fit_exactly
-from taktline.solver.station.incumbent import Incumbent
-from taktline.solver.station.relaxations import heaviest_on, limited_to
 
 _JOB_COUNTS = (30, 45, 70, 100, 150, 200)
 _GLANCE_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3

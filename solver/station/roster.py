@@ -9,7 +9,6 @@ from statistics import fmean
 from taktline.model.plan import PlannedOrder
 from taktline.model.plant import Plant
 from taktline.solver.station.crews import position_name
-from taktline.solver.station.measures import chained
 
 # What each nuisance costs. A load that is off the mean by one average work order costs _UNEVEN,
 # and by two, four times that.
@@ -43,7 +42,7 @@ class Roster:
         areas = (set(plant.work_order[order.work_order].areas) for order in orders)
         self._areas = [0, *(sum(bits[area] for area in each) for each in areas), 0]
         self.linked: list[list[int]] = [[] for _ in self._start]
-        for first, second in chained(plant, orders):
+        for first, second in successions(plant, orders):
             self.linked[first + 1].append(second + 1)
             self.linked[second + 1].append(first + 1)
         self._uneven = _UNEVEN / fmean(order.end - order.start for order in orders) ** 2
@@ -167,6 +166,17 @@ class Roster:
         self._loads[other] += given
         self.cost += best
         return best
+
+
+def successions(plant: Plant, orders: Sequence[PlannedOrder]) -> list[tuple[int, int]]:
+    """The places in `orders` of each predecessor and successor that the same people could do."""
+    place = {order.work_order: index for index, order in enumerate(orders) if order.crew}
+    pairs = {
+        (place[rule.first], place[rule.second])
+        for rule in plant.constraints
+        if rule.first in place and rule.second in place and rule.is_ordered
+    }
+    return sorted(pair for pair in pairs if orders[pair[0]].profile == orders[pair[1]].profile)
 
 
 def _undoing(crossing: tuple[int, int, int, int]) -> tuple[int, int, int, int]:

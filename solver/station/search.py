@@ -7,11 +7,11 @@ from dataclasses import replace
 from taktline.model.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
+from taktline.solver.scheduling.bounds import Bound, lower_bound
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station.bounds import Bound, lower_bound
 from taktline.solver.station.formulation import Formulation
-from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.methods import METHODS
 
 

@@ -10,17 +10,17 @@ from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.arrays import Arrays
+from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.scheduling.repair import Repair, Style
+from taktline.solver.scheduling.teams import TeamSearch
 from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station.bounds import lower_bound
 from taktline.solver.station.formulation import formulate
-from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.results import plant_plan, station_plans
-from taktline.solver.station.teams import TeamSearch
 from tests.brute_force import least_cost
 from tests.random_stations import random_station
 from tests.solver.stations import solved

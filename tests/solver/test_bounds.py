@@ -5,12 +5,12 @@ import math
 import pytest
 
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import lower_bound
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Way
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station import proofs
-from taktline.solver.station.bounds import lower_bound
 from taktline.solver.station.formulation import formulate
-from taktline.solver.station.incumbent import Incumbent
 from tests.brute_force import least_cost
 from tests.random_stations import STATION, random_station
 

@@ -7,6 +7,7 @@ from operator import gt
 
 import pytest
 
+from benchmarks.floor_measures import Measures, measure
 from taktline.model.tables import Area, Constraint, Profile, Station
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
@@ -14,7 +15,6 @@ from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.floor import finished_plans
 from taktline.solver.station.formulation import formulate
-from taktline.solver.station.measures import Measures, measure
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.roster import Roster
 from tests.random_stations import station_and_schedule

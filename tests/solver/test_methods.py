@@ -11,9 +11,9 @@ from benchmarks.generate import packed_station
 from taktline.solver import milp
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
+from taktline.solver.scheduling.bounds import lower_bound
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedule, Way
-from taktline.solver.station.bounds import lower_bound
-from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.methods import METHODS, events, lns
 from tests.solver.stations import order, solved, station
 from tests.solver.test_against_brute_force import case, checked_cost, steps, tightened

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
+from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.warm_up import compile_kernels
 from taktline.solver.station import portfolio
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.incumbent import Incumbent
 from taktline.solver.station.methods import cp, heuristic, lns
 from taktline.solver.station.methods.on_off import OnOffModel
 from taktline.solver.station.methods.start_end import StartEndModel

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Problem, Schedule
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.incumbent import Incumbent
 
 
 def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int) -> None:

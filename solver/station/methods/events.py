@@ -15,10 +15,10 @@ from ortools.math_opt.python import mathopt
 from taktline.solver import milp
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
+from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.coarse import coarsen
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Link, Problem, Schedule, Way
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.incumbent import Incumbent
 
 MOST_JOBS = 40  # The rows grow with the cube of this.
 _MOST_WAYS = 200

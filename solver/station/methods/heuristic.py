@@ -8,11 +8,11 @@ from taktline.solver.budget import Budget
 from taktline.solver.compiled import kernel
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
+from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule
 from taktline.solver.scheduling.serial import ANY_WAY, Desk, Draft, decode, new_desk
 from taktline.solver.scheduling.warm_up import ONE_JOB
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.incumbent import Incumbent
 
 # The rule leaves the crew open: try the one that ends first, and the one that wastes least.
 _THRIFTS = (0.0, 100.0)
@@ -29,7 +29,7 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
     """From the least team that could do, add the operator who helps most until the work fits."""
     problem = incumbent.problem
     rule, sized = _Rule(problem), problem.sized_pools
-    least = tuple(bound.levels[i] if i in sized else p.limit for i, p in enumerate(problem.pools))
+    least = problem.opened_up(bound.levels)
     teams = [least]
     while teams:
         trials = []

@@ -8,9 +8,9 @@ import numpy as np
 
 from taktline.solver.budget import Budget
 from taktline.solver.compiled import ints
+from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.incumbent import Best, Incumbent
 from taktline.solver.scheduling.problem import Job, Problem, Schedule
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.incumbent import Best, Incumbent
 from taktline.solver.station.methods import cp
 
 _OPENING_SHARE = 0.1

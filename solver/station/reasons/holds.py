@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from taktline.solver.station.incumbent import Best
+from taktline.solver.scheduling.incumbent import Best
 from taktline.solver.station.reasons.limits import least_level, pool_sets
 from taktline.solver.station.reasons.words import Words, counted, hours, listed
 from taktline.solver.station.reasons.workload import Workload

@@ -5,11 +5,11 @@ import random
 from collections.abc import Iterator
 
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.exact import fit_exactly
 from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.incumbent import Best, Incumbent
 from taktline.solver.scheduling.problem import Levels, Schedule
-from taktline.solver.station.bounds import Bound
-from taktline.solver.station.exact import fit_exactly
-from taktline.solver.station.incumbent import Best, Incumbent
 
 _MOST_ATTEMPTS = 30
 _NEW_TEAM_EVERY = 4  # Turns.

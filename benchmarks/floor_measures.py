@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.solver.station.roster import successions
 
 
 class Measures(NamedTuple):
@@ -32,7 +33,7 @@ def measure(plant: Plant, plans: Sequence[StationPlan]) -> Measures:
     for plan in plans:
         hand_overs += sum(
             set(plan.work_orders[first].crew).isdisjoint(plan.work_orders[second].crew)
-            for first, second in chained(plant, plan.work_orders)
+            for first, second in successions(plant, plan.work_orders)
         )
         work: dict[str, list[PlannedOrder]] = defaultdict(list)
         for order in sorted(plan.work_orders, key=lambda each: each.start):
@@ -51,14 +52,3 @@ def measure(plant: Plant, plans: Sequence[StationPlan]) -> Measures:
         load_spread = max([load_spread, *(max(each) - min(each) for each in loads.values())])
     ends = [order.end for plan in plans for order in plan.work_orders]
     return Measures(hand_overs, area_changes, crew_splits, load_spread, fmean(ends or [0]))
-
-
-def chained(plant: Plant, orders: Sequence[PlannedOrder]) -> list[tuple[int, int]]:
-    """The places in `orders` of each predecessor and successor that the same people could do."""
-    place = {order.work_order: index for index, order in enumerate(orders) if order.crew}
-    pairs = {
-        (place[rule.first], place[rule.second])
-        for rule in plant.constraints
-        if rule.first in place and rule.second in place and rule.is_ordered
-    }
-    return sorted(pair for pair in pairs if orders[pair[0]].profile == orders[pair[1]].profile)

@@ -1,0 +1,81 @@
+"""CP-SAT on the whole problem, for small ones and for proofs."""
+
+import math
+
+from taktline.solver import cpsat
+from taktline.solver.budget import Budget
+from taktline.solver.scheduling.bounds import Bound, require
+from taktline.solver.scheduling.coarse import coarsen
+from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.incumbent import Incumbent
+from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+
+_RECHECK_SECONDS = 1.0
+# Presolve is off because it has been reported to call feasible models infeasible.
+LIGHT_SEARCH = {
+    "cp_model_presolve": False,
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "use_precedences_in_disjunctive_constraint": False,
+}
+
+
+def fit_exactly(problem: Problem, levels: Levels, budget: Budget) -> cpsat.Answer[Schedule]:
+    """A schedule within these levels, or proof that there is none."""
+    built = ScheduleModel(problem)
+    for variable, level in zip(built.levels, levels, strict=True):
+        built.model.add(variable == level)
+    return cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
+
+
+def search_exactly(
+    incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int
+) -> None:
+    """Look for a schedule cheaper than the best, or for proof that there is none.
+
+    Demanding a lower cost propagates far better than a hint does, so the solver starts again
+    whenever another search overtakes it.
+    """
+    if budget.exhausted:
+        return
+    coarse = coarsen(incumbent.problem)
+    built = ScheduleModel(coarse.problem)
+    built.bound_work_by_levels()
+    require(built.model, built.levels, bound.requirements)
+    built.model.minimize(built.cost)
+    to_beat = math.inf
+
+    def found(in_ticks: Schedule) -> None:
+        nonlocal to_beat
+        schedule = coarse.to_original(in_ticks)
+        to_beat = incumbent.problem.cost(incumbent.problem.levels(schedule))
+        incumbent.offer(schedule)
+
+    def solve(within: Budget, presolve: bool) -> cpsat.Answer[Schedule]:
+        return cpsat.solve(
+            built.model,
+            within.until(lambda: incumbent.cost < to_beat),
+            built.read,
+            workers=workers,
+            seed=seed,
+            parameters={"cp_model_presolve": presolve, "linearization_level": 0},
+            on_solution=found,
+        )
+
+    while not budget.exhausted:
+        to_beat = cutoff = incumbent.cost
+        if cutoff < math.inf:
+            built.model.add(built.cost <= int(cutoff) - 1)
+        answer = solve(budget, presolve=True)
+        if answer.verdict != "infeasible":
+            incumbent.prove_at_least(math.ceil((answer.bound or 0) - 1e-6))
+        # Presolve has been reported to call feasible models infeasible, so it is given a check.
+        elif solve(budget.part(0.2, _RECHECK_SECONDS), presolve=False).found:
+            return
+        elif cutoff < math.inf:
+            incumbent.prove_at_least(int(cutoff))
+        else:
+            incumbent.prove_infeasible()
+        if incumbent.cost >= to_beat:
+            return
