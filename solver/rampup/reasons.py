@@ -107,7 +107,8 @@ def _busy(
             shares[f"{name} ({amount} there)"] = work / (amount * length)
     for zone in curves.zones:
         work = int(durations @ [zone.name in task.zones for task in curves.tasks])
-        shares[f"zone {zone.name}"] = work / (zone.limit * length)
+        name = zone.name if "zone" in zone.name.casefold() else f"zone {zone.name}"
+        shares[name] = work / (zone.limit * length)
     ranked = sorted(shares.items(), key=lambda each: -each[1])
     if busy := [f"{name} {share:.0%}" for name, share in ranked if share >= _BUSY]:
         yield f"In use there for most of that time: {listed(busy)}."
