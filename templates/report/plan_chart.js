@@ -5,11 +5,12 @@ const MOST_ZOOM = 12;
 const WIDEST_SURFACE = 4e6;
 const SPARE_ROWS = 8;
 const REACH = 12;
+const LETTER_WIDTH = 7;
 
 class PlanChart {
   constructor(root) {
     this.panel = root.querySelector(".chart");
-    for (const part of ["viewport", "surface", "axis", "use", "rows", "details", "found"]) {
+    for (const part of ["viewport", "surface", "axis", "use", "rows", "details", "found", "legend"]) {
       this[part] = root.querySelector(`.${part}`);
     }
     this.choice = this.panel.querySelector("select");
@@ -52,13 +53,20 @@ class PlanChart {
     const count = station.orders.filter((order) => isMatch(order, this.query)).length;
     this.found.textContent = this.query ? `${count} of ${station.orders.length} work orders` : station.headline;
     this.measure();
-    this.setZoom(legibleZoom(station, this.view, this.trackWidth));
+    const zoom = legibleZoom(station, this.view, this.trackWidth);
     this.viewport.scrollTo(0, 0);
-    this.draw();
-    if (this.query && count) {
-      const bars = this.list.flatMap((row) => row.bars).filter((bar) => isMatch(bar.order, this.query));
-      this.scrollToMinute(byStart(bars)[0].start);
-    } else if (this.now !== null) this.goToNow();
+    const rows = this.query ? this.list.slice(0, Math.ceil(innerHeight / this.rowHeight)) : [];
+    const found = rows.flatMap((row) => row.bars).filter((bar) => isMatch(bar.order, this.query));
+    if (found.length) return this.frame(found, zoom);
+    this.setZoom(zoom, 0);
+    if (this.now !== null) this.goToNow();
+  }
+
+  /** Brings all these bars into view, at no more than `zoom`. */
+  frame(bars, zoom) {
+    const [start, end] = extent(bars);
+    this.setZoom(Math.min(zoom, (0.9 * this.trackWidth) / (end - start)));
+    this.scrollToMinute(start, 0.05);
   }
 
   measure() {
@@ -103,7 +111,7 @@ class PlanChart {
     const left = this.viewport.scrollLeft;
     const from = Math.max(0, (left - 200) / zoom);
     const to = Math.min(station.length, (left + this.trackWidth + 200) / zoom);
-    const scale = { from, to, origin: 0, zoom, clock: clockMinute(station) };
+    const scale = { from, to, origin: 0, seen: left / zoom, zoom, letter: LETTER_WIDTH, clock: clockMinute(station) };
     this.axis.replaceChildren(drawAxis(station, scale, this.view === "orders" ? "Work order" : "Operator"));
     this.use.replaceChildren(...drawUse(station, scale));
     const picked = this.picked?.bar.order;
@@ -117,12 +125,14 @@ class PlanChart {
     const rows = this.list.slice(first, bottom + SPARE_ROWS).map((row) => drawRow(row, scale, mood));
     this.rows.style.paddingTop = `${first * this.rowHeight}px`;
     this.rows.replaceChildren(drawGrid(station, scale), ...rows);
+    fitLegend(this.legend, { ...station.signs, clock: scale.clock !== null });
     this.panel.querySelector("[data-do=now]").hidden = this.now === null;
     if (this.picked) this.placeDetails();
   }
 
-  scrollToMinute(minute) {
-    this.viewport.scrollLeft = minute * this.zoom - this.trackWidth / 4;
+  /** Puts a minute at this `share` of the track's width. */
+  scrollToMinute(minute, share = 0.25) {
+    this.viewport.scrollLeft = minute * this.zoom - this.trackWidth * share;
     this.draw();
   }
 
@@ -182,8 +192,8 @@ class PlanChart {
     const top = this.rows.offsetTop + index * this.rowHeight;
     const least = top + this.rowHeight - viewport.clientHeight;
     viewport.scrollTop = Math.min(top - this.covered, Math.max(least, viewport.scrollTop));
-    const x = bar.start * this.zoom - viewport.scrollLeft;
-    if (x < 0 || x > this.trackWidth - 30) this.scrollToMinute(bar.start);
+    const [start, end] = [bar.start, bar.end].map((minute) => minute * this.zoom - viewport.scrollLeft);
+    if ((start < 0 && end < 30) || start > this.trackWidth - 30) this.scrollToMinute(bar.start);
     this.pick({ index, bar }, true);
   }
 

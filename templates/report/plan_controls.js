@@ -38,7 +38,8 @@ function listenToPointers(chart) {
   chart.surface.onclick = (event) => {
     const target = chart.targetAt(event);
     const again = chart.picked?.pinned && target?.bar === chart.picked.bar;
-    chart.pick(again ? null : target, Boolean(target) && !again);
+    if (target && !again) chart.goToBar(target.index, target.bar);
+    else chart.pick(null);
   };
   viewport.onwheel = (event) => {
     if (!event.ctrlKey) return;
@@ -98,14 +99,14 @@ function listenToKeys(chart) {
 
 function listenToPage(chart, root) {
   const paper = root.querySelector(".paper");
-  const legend = root.querySelector(".legend");
   addEventListener("resize", () => {
     if (!chart.viewport.clientWidth) return; // Hidden while printing.
     chart.measure();
     chart.setZoom(chart.isWhole ? 0 : chart.zoom, 0);
   });
   addEventListener("beforeprint", () => {
-    paper.replaceChildren(...chart.stations.flatMap((station) => paperSheets(station, chart.view, legend)));
+    const { stations, view, legend } = chart;
+    paper.replaceChildren(...stations.flatMap((station) => paperSheets(station, view, legend, paper.dataset.asOf)));
   });
   addEventListener("afterprint", () => paper.replaceChildren());
   setInterval(() => chart.draw(), 60000); // The viewer's clock moves on a screen that stays open.

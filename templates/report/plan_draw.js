@@ -1,12 +1,12 @@
 // Draws the parts of a bar chart, for the screen and for paper. Text only ever goes in as text.
 //
-// A `scale` has the minutes to draw (`from`, `to`), the minute at the left edge (`origin`) and the
-// pixels per minute (`zoom`).
+// A `scale` has the minutes to draw (`from`, `to`), the minute at the left edge (`origin`), the
+// first one that is not scrolled out of view (`seen`), and the pixels per minute (`zoom`) and per
+// letter (`letter`).
 
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 240, 480];
 const USE_HEIGHT = 24;
 const NARROW_BAR = 6;
-const LETTER_WIDTH = 7;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -26,6 +26,18 @@ function stretch(scale, className, start, end, ...children) {
   made.style.left = `${left}px`;
   if (end > start) made.style.width = `${pixel(scale, Math.min(end, scale.to)) - left}px`;
   return made;
+}
+
+/** How many pixels of a stretch of time can hold a label. */
+function widthSeen(scale, { start, end }) {
+  return (Math.min(end, scale.to) - Math.max(start, scale.seen)) * scale.zoom;
+}
+
+/** A label that stays in view, and loses its end rather than its start: 9 Dec is not 29 Dec. */
+function labelOn(scale, period, text) {
+  const label = element("span", "", text);
+  label.style.maxWidth = `${Math.max(0, widthSeen(scale, period) - 4)}px`;
+  return label;
 }
 
 function isDrawn(scale, { start, end }) {
@@ -72,7 +84,7 @@ function drawnTicks(station, scale) {
         free = at + room;
         const clock = (span.clock + at - span.start) % 1440;
         const text = [Math.floor(clock / 60), clock % 60].map((n) => `${n}`.padStart(2, "0")).join(":");
-        if (scale.from <= at && free <= scale.to) ticks.push({ at, text });
+        if (scale.seen <= at && free <= scale.to) ticks.push({ at, text });
       }
     }
   }
@@ -83,14 +95,14 @@ function drawnTicks(station, scale) {
 function dayHeading(station, scale, { start, end, day }) {
   const [weekday, date, month] = station.days[day].split(" ");
   if (dayMinutes(station) * scale.zoom < 48) return `${date} ${month} →`;
-  const width = (end - start) * scale.zoom;
+  const width = widthSeen(scale, { start, end });
   return width >= 84 ? station.days[day] : width >= 48 ? `${weekday} ${date}` : date;
 }
 
 function drawAxis(station, scale, heading) {
   const several = station.spans.some((span) => span.shift !== station.spans[0].shift);
   const headed = (className, period, text) =>
-    stretch(scale, className, period.start, period.end, element("span", "", text));
+    stretch(scale, className, period.start, period.end, labelOn(scale, period, text));
   const shifts = periods(station, (span) => `${span.day} ${span.shift}`).filter(
     (each) => several && isDrawn(scale, each) && (each.end - each.start) * scale.zoom > 40,
   );
@@ -153,12 +165,18 @@ function drawUse(station, scale) {
   });
 }
 
+/** Leaves in a legend only the signs that are in the chart. */
+function fitLegend(legend, signs) {
+  for (const entry of legend.querySelectorAll("[data-key]")) entry.hidden = !signs[entry.dataset.key];
+  return legend;
+}
+
 /** `mood(order)` names the class of a work order that is picked, a predecessor, or no match. */
 function drawRow(row, scale, mood = () => "") {
   const shown = row.bars.filter((bar) => isDrawn(scale, bar));
   const bars = row.order ? shown : joinedIfNarrow(shown, scale, mood);
   const parts = bars.map((bar) => drawBar(bar, scale, row.order ? bar.order.doer : bar.order.name, mood));
-  if (row.order && bars.length && !parts.some((part) => part.textContent)) {
+  if (row.order && bars.some((bar) => bar.end >= scale.seen) && !parts.some((part) => part.textContent)) {
     parts.push(drawCaption(bars, scale, row.order.doer));
   }
   const label = [element("b", "", row.title), element("span", "", row.subtitle)];
@@ -188,20 +206,21 @@ function drawBar({ order, kind, start, end, joined }, scale, label, mood) {
   const [fill, ink] = order.station.colours.get(order.profile ?? null);
   bar.style.setProperty("--fill", fill);
   bar.style.setProperty("--text", ink);
-  const letters = ((Math.min(end, scale.to) - Math.max(start, scale.from)) * scale.zoom - 6) / LETTER_WIDTH;
+  const letters = (widthSeen(scale, { start, end }) - 8) / scale.letter;
+  const write = (text) => bar.append(labelOn(scale, { start, end }, text));
   const named = label === order.name;
   if (kind !== "std" || shape) return bar;
-  if (named && order.what && letters >= label.length + 8) bar.append(element("span", "", `${label} ${order.what}`));
-  else if (letters >= label.length) bar.append(element("span", "", label));
+  if (named && order.what && letters >= label.length + 8) write(`${label} ${order.what}`);
+  else if (letters >= label.length) write(label);
   // Numbers in a series differ at their ends, so that is the part to keep.
-  else if (named && letters >= 4) bar.append(element("span", "", `…${label.slice(1 - Math.floor(letters))}`));
+  else if (named && letters >= 4.5) write(`…${label.slice(-Math.floor(letters - 1.5))}`);
   return bar;
 }
 
 /** A label that its bar has no room for goes after it, or before it at the right edge. */
 function drawCaption(bars, scale, text) {
   const end = Math.max(...bars.map((bar) => bar.end));
-  const fits = (scale.to - end) * scale.zoom > text.length * LETTER_WIDTH + 10;
+  const fits = (scale.to - end) * scale.zoom > text.length * scale.letter + 10;
   const at = fits ? end : bars[0].start;
   return stretch(scale, fits ? "caption" : "caption before", at, at, text);
 }

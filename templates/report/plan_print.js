@@ -1,11 +1,11 @@
 // The bar chart on paper: every row of every station, whatever the screen has zoomed or found.
 
 // What both A4 and Letter hold in landscape, in pixels.
-const PAPER = { label: 270, track: 700, height: 600, row: 19, operatorRow: 28, use: 28 };
+const PAPER = { label: 270, track: 700, height: 600, row: 19, doubleRow: 24, operatorRow: 30, use: 28, letter: 5.8 };
 
-function paperSheets(station, view, legend) {
+function paperSheets(station, view, legend, asOf) {
   const rows = chartRows(station, view);
-  const height = view === "orders" ? PAPER.row : PAPER.operatorRow;
+  const height = view === "operators" ? PAPER.operatorRow : station.hasActuals ? PAPER.doubleRow : PAPER.row;
   const useHeight = station.use.length * PAPER.use;
   const useApart = useHeight > PAPER.height / 3;
   const most = Math.floor((PAPER.height - (useApart ? 0 : useHeight)) / height);
@@ -17,16 +17,16 @@ function paperSheets(station, view, legend) {
     pages.push(...windows.map((window) => ({ rows: some, ...window })));
   }
   return pages.map(({ rows, from, to }, index) => {
-    const scale = { from, to, origin: from, zoom: PAPER.track / (to - from) };
+    const scale = { from, to, origin: from, seen: from, zoom: PAPER.track / (to - from), letter: PAPER.letter };
     const title = `${station.title} · ${station.headline} · ${index + 1}/${pages.length}`;
     const sheet = element(
       "div",
-      station.hasActuals ? "sheet actuals" : "sheet",
-      element("h3", "", title),
+      `sheet ${view} ${station.hasActuals ? "actuals" : ""}`,
+      element("h3", "", element("span", "muted", asOf), title),
       element("div", "axis", drawAxis(station, scale, view === "orders" ? "Work order" : "Operator")),
       element("div", "use", ...(useApart && rows.length ? [] : drawUse(station, scale))),
       element("div", "rows", drawGrid(station, scale), ...rows.map((row) => drawRow(row, scale))),
-      legend.cloneNode(true),
+      fitLegend(legend.cloneNode(true), station.signs),
     );
     sheet.style.cssText = `--label: ${PAPER.label}px; --row: ${height}px; width: ${PAPER.label + PAPER.track}px`;
     return sheet;
@@ -35,8 +35,7 @@ function paperSheets(station, view, legend) {
 
 /** The whole days that hold the bars of these rows. */
 function daysOf(rows, days) {
-  const bars = rows.flatMap((row) => row.bars);
-  const [start, end] = [Math.min(...bars.map((b) => b.start)), Math.max(...bars.map((b) => b.end))];
+  const [start, end] = extent(rows.flatMap((row) => row.bars));
   const first = days.findLast((day) => day.start <= start);
   const last = days.find((day) => day.end >= end) ?? days.at(-1);
   return { from: first.start, to: Math.max(first.end, last.end) };
@@ -44,7 +43,7 @@ function daysOf(rows, days) {
 
 /** The cycle in runs of whole days, short enough for the usual bar to hold its name. */
 function legibleWindows(station, days) {
-  const minutes = (medianMinutes(station) * PAPER.track) / 50;
+  const minutes = (medianMinutes(station) * PAPER.track) / 80;
   const windows = [];
   for (const day of days) {
     if (windows.length && day.end - windows.at(-1).from <= minutes) windows.at(-1).to = day.end;

@@ -14,7 +14,19 @@ function prepareStation(station) {
     order.words = folded([name, what, area, doer, report, state, change, ...people].join("\n"));
   }
   station.hasActuals = station.orders.some((order) => order.state);
+  station.signs = signsOf(station);
   return station;
+}
+
+/** Which of the legend's signs a station's chart has, apart from the viewer's clock. */
+function signsOf({ orders, now }) {
+  const has = (key) => [key, orders.some((order) => order[key])];
+  return {
+    ...Object.fromEntries(["real", "rest", "change", "report", "allowed"].map(has)),
+    started: orders.some((order) => order.state && order.state !== "finished"),
+    milestone: orders.some((order) => order.bars.some((bar) => bar.start === bar.end)),
+    now: now !== null,
+  };
 }
 
 /** Text without case and accents. */
@@ -59,7 +71,9 @@ function operatorRows(station) {
   return [...work].flatMap(([name, bars], index) => {
     const position = station.positions[index] ?? nobody;
     const plan = stacked(bars.filter((bar) => bar.kind === "std"));
-    const real = stacked(bars.filter((bar) => bar.kind !== "std"));
+    const reported = bars.filter((bar) => bar.kind !== "std");
+    // An operator's reports often overlap by minutes, which is not worth a second row.
+    const real = name === null ? stacked(reported) : [reported];
     const length = Math.max(plan.length, real.length, name === null ? 0 : 1);
     return Array.from({ length }, (_, lane) => ({
       title: position.name,
@@ -72,6 +86,11 @@ function operatorRows(station) {
 
 function byStart(bars) {
   return [...bars].sort((a, b) => a.start - b.start || a.end - b.end);
+}
+
+/** The first start and the last end of some bars. */
+function extent(bars) {
+  return [byStart(bars)[0].start, bars.reduce((last, bar) => Math.max(last, bar.end), 0)];
 }
 
 /** Spreads bars that may overlap over as few lanes as possible. */

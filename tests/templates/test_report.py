@@ -107,6 +107,7 @@ def test_without_scripts_every_station_and_its_work_can_be_read(open_report):
     assert "Mechanic 2 Electrician 1" in first
     assert "Stale: not planned since Tue 05 Jan 2027 02:00" in first
     assert "C cannot end in time." in first
+    assert page.inner_text(".total") == "A plan for 1 of 2 stations: 3 operators"
     assert second.startswith("S2 infeasible No schedule")
     assert "No room." in second
     assert not page.is_visible(".chart")
@@ -159,6 +160,30 @@ def test_zoom_views_and_search(open_report):
     assert page.locator("option").all_inner_texts() == ["S1 (0)", "S2 (1)"]
     assert (page.input_value("select"), titles(page)) == ("S2 (1)", [M1])
     assert "Z\tFit Z\tany\tS2\tMon 4 Jan 08:00\tMechanic 1" in page.inner_text(".movable")
+
+
+def test_a_search_shows_all_that_it_finds_and_a_click_on_a_row_shows_its_bar(open_report):
+    page = open_report(report(*crowded(400)), now=at(1, 12))
+    view = page.locator(".viewport").bounding_box()
+    track = (view["x"] + 340, view["x"] + view["width"])
+    page.fill("input", "99")
+    assert titles(page) == ["W0099", "W0199", "W0299", "W0399"]
+    assert track[0] < box(page, "W0099")["x"] < box(page, "W0399")["right"] < track[1]
+
+    row = middle(box(page, "W0399"))[1]
+    for _ in range(4):
+        page.dispatch_event("[data-do=in]", "click")
+    assert page.locator(".row:has-text('W0399') .bar").count() == 0
+    page.mouse.click(view["x"] + 20, row)
+    assert track[0] < box(page, "W0399")["x"] < track[1]
+
+
+def test_the_legend_has_only_the_signs_of_the_station_shown(open_report):
+    page = open_report(report(*two_stations()), now=at(1, 12))
+    signs = ("actual (REAL)", "Δ changed", "↔ movable")
+    assert [sign in page.inner_text(".legend") for sign in signs] == [True, True, False]
+    page.select_option("select", "S2")
+    assert [sign in page.inner_text(".legend") for sign in signs] == [False, False, True]
 
 
 def test_details_follow_the_keyboard_and_the_mouse(open_report):
@@ -240,15 +265,21 @@ def test_8000_work_orders_keep_the_page_small(open_report):
 
 
 def test_print_has_every_row_on_landscape_pages_whatever_the_screen_shows(open_report):
-    page = open_report(report(*crowded(100)))
+    plant, plan = crowded(100)
+    page = open_report(report(plant, plan.model_copy(update={"as_of": at(3, 2)})))
     page.fill("input", "W0042")
     page.evaluate(
         "addEventListener('beforeprint', () => window.printed = [...document.querySelectorAll("
         "'.sheet')].map(sheet => [...sheet.querySelectorAll('.row:has(.bar) b')]"
         ".map(title => title.textContent)))"
     )
+    page.evaluate(
+        "addEventListener('beforeprint', () =>"
+        " window.heading = document.querySelector('.sheet:last-child h3').textContent)"
+    )
     pdf = page.pdf(prefer_css_page_size=True)
     sheets = page.evaluate("printed")
+    assert "as of Sun 03 Jan 2027 02:00" in page.evaluate("heading")
     assert [title for sheet in sheets for title in sheet] == [f"W{n:04}" for n in range(100)]
     assert pdf.count(b"/MediaBox [0 0 792 612]") == 1 + len(sheets)  # No sheet spills over.
     assert (titles(page), titles(page, ".paper")) == (["W0042"], [])
