@@ -9,11 +9,9 @@ from taktline.model.line import Line
 from taktline.templates import sheets
 from taktline.templates.balance_chart import draw_yamazumi
 from taktline.templates.balance_figures import (
-    CENTRED,
     STATION,
     TASK,
     TITLE,
-    Row,
     StationWork,
     equipment_column,
     figure_format,
@@ -23,11 +21,11 @@ from taktline.templates.balance_figures import (
     model_table,
     move_table,
     moves_title,
-    rounded,
     station_work,
     time_columns,
 )
 from taktline.templates.charts import Charts
+from taktline.templates.line_cells import CENTRED, Row, rounded
 from taktline.templates.sheets import BODY, Book, Column, Sheet
 
 _REASON = sheets.Style(bold=True, colour=sheets.RED)

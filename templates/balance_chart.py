@@ -27,12 +27,12 @@ def draw_yamazumi(
     drawings: Charts, sheet: Sheet, line: Line, cycle: Decimal, stations: Sequence[StationWork]
 ) -> None:
     """Fill the sheet with charts that share one scale."""
-    axis, remark = load_axis(line, cycle, stations), stacking_remark(line)
+    axis = load_axis(line, cycle, stations)
     pages = list(_pages(stations))
     for index, page in enumerate(pages):
         top = index * _PAGE_ROWS + 1
         sheet.put(top, 1, f"Load of {span_text(page)}", sheets.TITLE)
-        sheet.put(top + 1, 1, remark, sheets.REMARK)
+        sheet.put(top + 1, 1, stacking_remark(line, page), sheets.REMARK)
         letters = _LETTERS_PER_CHART // (len(page) + 2)
         stacks = [Stack(str(each.number), _segments(each.steps, letters)) for each in page]
         drawings.stacks(sheet, top + 2, "Station", axis, stacks, levels(line, cycle, page))

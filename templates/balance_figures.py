@@ -9,23 +9,21 @@ from taktline.model.balance import BalancedStation, BalanceResult, as_decimal, t
 from taktline.model.line import Line, Task
 from taktline.templates import sheets
 from taktline.templates.charts import Axis, Level
+from taktline.templates.line_cells import CENTRED, SHARE, Row, rounded
 from taktline.templates.sheets import BODY, Column, Value
 from taktline.templates.wording import STATUS_MEANINGS
 
 TITLE = "Line balance"
-CENTRED = BODY.but(align="center")
-_SHARE = CENTRED.but(number_format="0.0%")
 _WRAPPED = BODY.but(wrap=True)
 STATION = Column("Station", 9, CENTRED.but(bold=True))
 TASK = (Column("Task", 18, _WRAPPED), Column("Designation", 48, _WRAPPED))
 # Neighbours alternate, and the way back is darker, so that all stay apart in greyscale.
-_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("D9A34A", "E8BF78")
+_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("C98F2E", "D9A34A")
 _OBJECTIVES = {
-    "stations": "Fewest stations",
-    "cycle time": "Shortest cycle time",
-    "cost": "Least equipment cost",
+    "stations": ("Fewest stations", "needs fewer stations"),
+    "cycle time": ("Shortest cycle time", "has a shorter cycle time"),
+    "cost": ("Least equipment cost", "costs less"),
 }
-Row = list[Value]
 
 
 class Step(NamedTuple):
@@ -66,21 +64,22 @@ def figures(
 ) -> Iterator[tuple[str, Value, str]]:
     """The key figures: name, value and remark."""
     shape = "U-line" if line.shape == "u" else "straight line"
-    yield "Objective", _OBJECTIVES[result.objective], f"on a {shape}"
+    objective, better = _OBJECTIVES[result.objective]
+    yield "Objective", objective, f"on a {shape}"
     yield "Status", result.status, STATUS_MEANINGS[result.status].replace("plan", "balance")
-    if result.lower_bound is not None:
-        bound = {"stations": "needs fewer stations", "cost": "costs less"}
-        better = bound.get(result.objective, "has a shorter cycle time")
-        yield "Lower bound", rounded(result.lower_bound), f"no balance {better}"
     cycle = result.cycle_time or line.cycle_time or Decimal(0)
+    if stations:
+        yield "Stations", len(stations), ""
     if cycle:
         yield f"Cycle time ({line.unit})", rounded(cycle), ""
+    if result.cost is not None:
+        yield "Cost", rounded(result.cost), "of all stations' equipment"
+    if result.lower_bound is not None:
+        unit = f" ({line.unit})" * (result.objective == "cycle time")
+        yield f"Lower bound{unit}", rounded(result.lower_bound), f"no balance {better}"
     yield "Tasks", len(line.tasks), ""
     if not stations:
         return
-    yield "Stations", len(stations), ""
-    if result.cost is not None:
-        yield "Cost", rounded(result.cost), "of all stations' equipment"
     loads = [each.load for each in stations]
     available, highest = cycle * len(loads), max(loads)
     smoothness = math.sqrt(sum((highest - load) ** 2 for load in loads))
@@ -100,7 +99,7 @@ def figure_format(line: Line, name: str) -> str:
     """The number format for one of the `figures`."""
     if name.endswith(f"({line.unit})"):
         return time_format(line)
-    return _SHARE.number_format if name == "Efficiency" else "General"
+    return SHARE.number_format if name == "Efficiency" else "General"
 
 
 def load_axis(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Axis:
@@ -113,19 +112,20 @@ def load_axis(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Ax
 
 def levels(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[Level]:
     """The cycle time, and each station's heaviest model."""
-    name = f"Cycle time {round(float(cycle), 6):.12g} {line.unit}"
-    marks = [Level(name, float(cycle), sheets.RED)]
+    marks = [Level(f"Cycle time {rounded(cycle):.12g} {line.unit}", float(cycle), sheets.RED)]
     if line.models:
         heaviest = [float(max(each.model_loads.values())) for each in stations]
         marks.append(Level("Heaviest model", heaviest, sheets.NAVY))
     return marks
 
 
-def stacking_remark(line: Line) -> str:
+def stacking_remark(line: Line, stations: Sequence[StationWork]) -> str:
     """How to read the yamazumi."""
     remark = "Tasks are stacked in working order, from the bottom up."
-    if line.shape == "u":
-        remark += " Darker ones are on the way back."
+    if any(step.way_back for each in stations for step in each.steps):
+        remark += " The dark amber ones are on the way back."
+    elif line.shape == "u":
+        remark += " None of these is on the way back."
     if line.models:
         remark += " Their times are the weighted mean of the models."
     return remark
@@ -142,7 +142,7 @@ def load_table(
 ) -> tuple[list[Column], list[Row]]:
     """A row for each station."""
     columns = [STATION, Column("Tasks", 9, CENTRED), *time_columns(line, "Load", "Idle time")]
-    columns.append(Column("Utilisation", 12, _SHARE))
+    columns.append(Column("Utilisation", 12, SHARE))
     if line.equipment:
         columns += [*equipment_column(line), Column("Cost", 12, CENTRED)]
     rows: list[Row] = []
@@ -159,7 +159,7 @@ def model_table(
     line: Line, cycle: Decimal, stations: Sequence[StationWork]
 ) -> tuple[list[Column], list[Row]]:
     """A row for each station and model. It ends with the overload, or None."""
-    columns = [STATION, Column("Model", 28, _WRAPPED), Column("Share", 10, _SHARE)]
+    columns = [STATION, Column("Model", 28, _WRAPPED), Column("Share", 10, SHARE)]
     columns += time_columns(line, "Load", "Overload")
     total = sum(line.models.values())
     rows: list[Row] = [
@@ -190,11 +190,6 @@ def moves_title(rows: Sequence[Row]) -> str:
 def is_rebalanced(line: Line) -> bool:
     """Whether the tasks have stations today."""
     return any(task.current_station for task in line.tasks)
-
-
-def rounded(value: Decimal | float | None) -> float | None:
-    """The number for a cell."""
-    return None if value is None else round(float(value), 6)
 
 
 def time_columns(line: Line, *headings: str) -> list[Column]:

@@ -6,9 +6,14 @@ from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
 from taktline.templates import charts, layout_summary, sheets
 from taktline.templates.charts import Charts
-from taktline.templates.layout_answer import MOST_LAYOUTS, TITLE, ranked, without_repeats
+from taktline.templates.layout_answer import (
+    MOST_LAYOUTS,
+    MOST_RESOURCES,
+    TITLE,
+    ranked,
+    without_repeats,
+)
 from taktline.templates.layout_figures import (
-    USE_COLUMNS,
     Use,
     resource_use,
     schedule_remark,
@@ -17,14 +22,21 @@ from taktline.templates.layout_figures import (
     use_plot,
     use_remark,
 )
-from taktline.templates.layout_summary import MOST_RESOURCES
-from taktline.templates.sheets import Book, Sheet
+from taktline.templates.line_cells import CENTRED, SHARE, Row, rounded
+from taktline.templates.sheets import BODY, Book, Column, Sheet
 from taktline.templates.timed_tasks import Headings, draw_timed_tasks
 from taktline.templates.wording import TASK_DETAILS, used_resources
 
 _HEADER_ROW = 3
 _CHART_ROWS = charts.ROWS + 1  # With its heading.
 _PAGE_ROWS = 2 * _CHART_ROWS
+_USE_COLUMNS = (
+    Column("Resource", 48, BODY.but(bold=True, shrink=True)),
+    Column("Capacity", 20, CENTRED),
+    Column("Peak", 20, CENTRED),
+    Column("Mean", 20, CENTRED.but(number_format="0.0")),
+    Column("Utilisation", 20, SHARE),
+)
 
 
 def layout_workbook(line: Line, result: LayoutResult) -> bytes:
@@ -71,8 +83,10 @@ def _resources(
     title = f"Layout {plan.name}: resources over one cycle"
     sheet.put(1, 1, title, sheets.TITLE)
     sheet.put(2, 1, use_remark(result, plan), sheets.REMARK)
-    rows = [use.row for use in uses]
-    row = sheet.table(_HEADER_ROW, USE_COLUMNS, rows) + 2
+    rows: list[Row] = [
+        [u.resource, u.capacity, u.peak, rounded(u.mean), u.utilisation] for u in uses
+    ]
+    row = sheet.table(_HEADER_ROW, _USE_COLUMNS, rows) + 2
     sheet.height(_HEADER_ROW, 18)
     breaks = [2]
     for use in uses:
@@ -84,5 +98,5 @@ def _resources(
     sheet.freeze(2)
     # Scaled so that two charts share a page.
     sheet.print_setup(title, title_rows=2, scale=80)
-    sheet.print_only([(1, 1, row - 1, len(USE_COLUMNS))])
+    sheet.print_only([(1, 1, row - 1, len(_USE_COLUMNS))])
     sheet.break_pages(breaks[1:])

@@ -6,13 +6,14 @@ from decimal import Decimal
 from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
 from taktline.templates.charts import Axis, Pillar
-from taktline.templates.sheets import BODY, Column, Value
+from taktline.templates.line_cells import CENTRED, EXCESS, Row, rounded
+from taktline.templates.sheets import BODY, Column
 from taktline.templates.wording import STATUS_MEANINGS, counted, figure
 
 TITLE = "Layouts compared"
 MOST_LAYOUTS = 16  # In a summary: every layout of 5 workstations.
-BEST = "★ best"
-_NUMBER = BODY.but(align="center")
+MOST_RESOURCES = 6
+_BEST = "★ best"
 _NOTATION = "A layout gives the workstations of each stage: 2,1 is two in parallel, then one."
 
 
@@ -99,9 +100,9 @@ def comparison_plot(result: LayoutResult, plans: Sequence[LayoutPlan]) -> tuple[
     best = plans[0] if len(result.layouts) > 1 else None
     pillars = [
         Pillar(
-            f"{each.name} {BEST}" if each is best else each.name,
-            _number(result.value(each)),
-            _number(each.lower_bound),
+            f"{each.name} {_BEST}" if each is best else each.name,
+            rounded(result.value(each)),
+            rounded(each.lower_bound),
             stands_out=each is best,
         )
         for each in plans
@@ -124,28 +125,28 @@ def comparison_columns(
     return [
         Column("Layout", min(max(longest + 2, 10), 40), BODY.but(bold=True, shrink=True)),
         Column("", 8),
-        Column("Workstations", 13, _NUMBER),
-        Column(_value_name(result), 12, _NUMBER.but(bold=True)),
-        Column("Above the best", 10, _NUMBER.but(number_format='+0.0%;-0.0%;"–"')),
-        Column("Lower bound", 10, _NUMBER),
-        Column("Status", 11, _NUMBER),
-        Column(f"Time in the line ({result.unit})", 12, _NUMBER),
-        *(Column(heading, 13, _NUMBER) for heading in needs),
+        Column("Workstations", 13, CENTRED),
+        Column(_value_name(result), 12, CENTRED.but(bold=True)),
+        Column("Above the best", 10, EXCESS),
+        Column("Lower bound", 10, CENTRED),
+        Column("Status", 11, CENTRED),
+        Column(f"Time in the line ({result.unit})", 12, CENTRED),
+        *(Column(heading, 13, CENTRED) for heading in needs),
     ]
 
 
-def comparison_row(result: LayoutResult, plan: LayoutPlan, resources: Sequence[str]) -> list[Value]:
+def comparison_row(result: LayoutResult, plan: LayoutPlan, resources: Sequence[str]) -> Row:
     """A layout under the `comparison_columns`."""
     best, workstations = result.best, sum(plan.layout)
     value = result.value(plan) if plan.has_schedule else None
     least = result.value(best) if best else None
     return [
         plan.name,
-        BEST if plan is best and len(result.layouts) > 1 else None,
+        _BEST if plan is best and len(result.layouts) > 1 else None,
         workstations,
-        _number(value),
-        round(float(value / least - 1), 6) if value is not None and least else None,
-        _number(plan.lower_bound),
+        rounded(value),
+        rounded(value / least - 1) if value is not None and least else None,
+        rounded(plan.lower_bound),
         plan.status,
         float(workstations * (plan.cycle_time or 0)) if plan.has_schedule else None,
         *(plan.capacities.get(name) for name in resources),
@@ -161,7 +162,3 @@ def _least_possible(result: LayoutResult, best: LayoutPlan) -> Decimal:
 
 def _value_name(result: LayoutResult) -> str:
     return "Cost" if result.objective == "cost" else f"Cycle time ({result.unit})"
-
-
-def _number(value: Decimal | None) -> float | None:
-    return None if value is None else float(value)

@@ -9,18 +9,8 @@ from taktline.model.layout import LayoutPlan, LayoutResult, folded_use
 from taktline.model.line import Line
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Trace
-from taktline.templates.sheets import BODY, Column, Value
 from taktline.templates.timed_tasks import Mark, TimedTask
 from taktline.templates.wording import counted, figure, task_details
-
-_NUMBER = BODY.but(align="center")
-USE_COLUMNS = (
-    Column("Resource", 48, BODY.but(bold=True, shrink=True)),
-    Column("Capacity", 20, _NUMBER),
-    Column("Peak", 20, _NUMBER),
-    Column("Mean", 20, _NUMBER.but(number_format="0.0")),
-    Column("Utilisation", 20, _NUMBER.but(number_format="0.0%")),
-)
 
 
 class Use(NamedTuple):
@@ -35,11 +25,6 @@ class Use(NamedTuple):
     @property
     def utilisation(self) -> float | None:
         return round(self.mean / self.capacity, 6) if self.capacity else None
-
-    @property
-    def row(self) -> list[Value]:
-        """Under `USE_COLUMNS`."""
-        return [self.resource, self.capacity, self.peak, round(self.mean, 6), self.utilisation]
 
     @property
     def heading(self) -> str:

@@ -8,6 +8,7 @@ from taktline.templates import charts, sheets
 from taktline.templates.charts import Charts
 from taktline.templates.layout_answer import (
     MOST_LAYOUTS,
+    MOST_RESOURCES,
     TITLE,
     answer,
     comparison_columns,
@@ -18,12 +19,11 @@ from taktline.templates.layout_answer import (
     ranked,
     reasons,
 )
+from taktline.templates.line_cells import PAGE_WIDTH
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 from taktline.templates.wording import used_resources
 
-MOST_RESOURCES = 6
 _HEADER_ROW = 5
-_PAGE_WIDTH = 130  # In characters; the chart is about as wide.
 _MOST_LINES_ON_ONE_PAGE = 12
 _REASON = Style(bold=True, colour=sheets.RED)
 
@@ -35,7 +35,7 @@ def draw_summary(
     plans, resources = ranked(result)[:MOST_LAYOUTS], used_resources(line)
     shown = resources[:MOST_RESOURCES]
     columns = comparison_columns(line, result, shown, plans)
-    stretch = max(1, _PAGE_WIDTH / sum(each.width for each in columns))
+    stretch = max(1, PAGE_WIDTH / sum(each.width for each in columns))
     columns = [each._replace(width=each.width * stretch) for each in columns]
     width = sum(each.width for each in columns)
     sheet.put(1, 1, TITLE, sheets.TITLE)

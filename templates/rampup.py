@@ -39,19 +39,20 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     is_shared = share_their_work(picked)
     for name, point in picked:
         (tab, colour), first = _TABS[name], len(book.raw.worksheets)
-        periods = PointSheets(line, result, name, point)
-        periods.draw_cycle_times(drawings, book.sheet(f"{tab} cycle times"))
-        for period in periods.key_periods:
-            periods.draw_period(book.sheet(f"{tab} period {period}"), period)
+        choice = PointSheets(line, result, name, point)
+        choice.draw_cycle_times(drawings, book.sheet(f"{tab} cycle times"))
+        for period in choice.key_periods:
+            choice.draw_period(book.sheet(f"{tab} period {period}"), period)
         if not is_shared:
-            periods.draw_stations(book.sheet(f"{tab} stations"), periods.name)
-            periods.draw_schedule(book.sheet(f"{tab} schedule"), periods.name)
+            choice.draw_stations(book.sheet(f"{tab} stations"), choice.name)
+            choice.draw_schedule(book.sheet(f"{tab} schedule"), choice.name)
         for sheet in book.raw.worksheets[first:]:
             sheet.sheet_properties.tabColor = colour
         links[name] = book.raw.sheetnames[first]
     if is_shared:
-        periods.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
-        periods.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
+        any_choice = PointSheets(line, result, *picked[0])
+        any_choice.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
+        any_choice.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
     rampup_summary.draw_summary(drawings, summary, result, links)
     if all_points:
         rampup_summary.draw_all_points(all_points, result, links)

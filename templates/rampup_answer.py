@@ -97,7 +97,7 @@ def settings_text(result: RampUpResult) -> str:
     times = (("target", result.target_cycle_time), ("max", result.max_cycle_time))
     parts = [counted(number, thing) for number, thing in counts if number]
     parts += [f"{kind} cycle time {figure(time)} {result.unit}" for kind, time in times if time]
-    return " · ".join([*parts, f"status {result.status}"])
+    return " · ".join(parts)
 
 
 def adjustments_text(point: FrontPoint) -> str:

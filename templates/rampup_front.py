@@ -5,17 +5,18 @@ from collections.abc import Iterator, Sequence
 from taktline.model.rampup import FrontPoint, RampUpResult
 from taktline.templates import charts, rampup_answer, sheets
 from taktline.templates.charts import Axis, Trace
+from taktline.templates.line_cells import CENTRED, EXCESS, SHARE, Row, rounded
 from taktline.templates.rampup_picks import picks
-from taktline.templates.sheets import BODY, Column, Value
+from taktline.templates.sheets import BODY, Column
 
 FRONT_TITLE = "The shortest ramp-up found for each number of adjustments"
 TITLE = "Ramp-up"
 TERMS = (
     "A period is one cycle of the line, and an adjustment is a change of the cycle time. Ramp-up "
     "time is the sum of the periods in which the line fills and of all later ones above the target."
+    " The gap is (ramp-up time - lower bound) ÷ ramp-up time."
 )
 _MOST_POINTS_ABOVE_CHART = 8
-_NUMBER = BODY.but(align="center")
 
 
 def is_abridged(result: RampUpResult) -> bool:
@@ -36,17 +37,18 @@ def front_columns(unit: str) -> list[Column]:
     """The columns of the table of points."""
     return [
         Column("Choice", 22, BODY.but(bold=True)),
-        Column("Adjustments", 14, _NUMBER),
-        Column(f"Ramp-up time ({unit})", 16, _NUMBER.but(bold=True)),
-        Column("Above the shortest", 14, _NUMBER.but(number_format='+0.0%;-0.0%;"–"')),
-        Column(f"Lower bound ({unit})", 16, _NUMBER),
-        Column("At the target from period", 16, _NUMBER),
-        Column(f"First cycle time ({unit})", 16, _NUMBER),
-        Column(f"Last cycle time ({unit})", 16, _NUMBER),
+        Column("Adjustments", 14, CENTRED),
+        Column(f"Ramp-up time ({unit})", 16, CENTRED.but(bold=True)),
+        Column("Above the shortest", 14, EXCESS),
+        Column(f"Lower bound ({unit})", 16, CENTRED),
+        Column("Gap", 9, SHARE),
+        Column("At the target from period", 16, CENTRED),
+        Column(f"First cycle time ({unit})", 16, CENTRED),
+        Column(f"Last cycle time ({unit})", 16, CENTRED),
     ]
 
 
-def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[list[Value]]:
+def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[Row]:
     """These points under the `front_columns`. The first cell is None but for the picks."""
     names = {point.adjustments: name for name, point in picks(result)}
     least = min(each.ramp_up_time for each in result.front)
@@ -56,8 +58,9 @@ def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[list[
             names.get(point.adjustments),
             point.adjustments,
             float(point.ramp_up_time),
-            round(float(point.ramp_up_time / least - 1), 6) if least else None,
-            None if point.lower_bound is None else float(point.lower_bound),
+            rounded(point.ramp_up_time / least - 1) if least else None,
+            rounded(point.lower_bound),
+            _gap(point),
             rampup_answer.at_target(result, point) or never,
             float(point.cycle_times[0]),
             float(point.cycle_times[-1]),
@@ -80,3 +83,9 @@ def front_plot(result: RampUpResult, front: Sequence[FrontPoint]) -> tuple[Axis,
         traces.append(Trace("Choices", picked[1:], sheets.NAVY, "labelled dots", label_side="t"))
     y = Axis.around(f"Ramp-up time ({result.unit})", [time for _, time in (*times, *bounds)])
     return Axis.round("Adjustments", 0, times[-1][0]), y, traces
+
+
+def _gap(point: FrontPoint) -> float | None:
+    if point.lower_bound is None or not point.ramp_up_time:
+        return None
+    return rounded(1 - point.lower_bound / point.ramp_up_time)

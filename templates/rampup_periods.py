@@ -8,14 +8,14 @@ from openpyxl.utils import get_column_letter
 from taktline.templates import charts, sheets
 from taktline.templates.canvas import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.charts import Charts
+from taktline.templates.line_cells import CENTRED, PAGE_WIDTH, Row, rounded
 from taktline.templates.rampup_answer import at_target
-from taktline.templates.rampup_point import PAGE_WIDTH, STATIONS_REMARK, PointFigures, cell_number
-from taktline.templates.sheets import BODY, HEADER, Column, Sheet, Value
+from taktline.templates.rampup_point import STATIONS_REMARK, PointFigures
+from taktline.templates.sheets import HEADER, Column, Sheet
 from taktline.templates.timed_tasks import Headings, TimedTask, draw_timed_tasks
 from taktline.templates.wording import TASK_DETAILS
 
-_NUMBER = BODY.but(align="center")
-_SMALL = _NUMBER.but(size=9, shrink=True)
+_SMALL = CENTRED.but(size=9, shrink=True)
 _MOST_STATIONS_ON_A_PAGE = 10
 
 
@@ -25,8 +25,8 @@ class PointSheets(PointFigures):
     @property
     def key_periods(self) -> list[int]:
         """The first with a full line, and the first at the target or else the last."""
-        full = min(len(self._stations), self._periods[-1])
-        return sorted({full, max(full, at_target(self._result, self._point) or self._periods[-1])})
+        full = min(len(self.stations), self.periods[-1])
+        return sorted({full, max(full, at_target(self.result, self.point) or self.periods[-1])})
 
     def draw_cycle_times(self, drawings: Charts, sheet: Sheet) -> None:
         """The cycle time against the target and each station's time, as a chart and a table."""
@@ -36,11 +36,11 @@ class PointSheets(PointFigures):
         top = 3 + charts.ROWS + 1
         columns, rows = self.cycle_table()
         last = sheet.table(top, columns, rows)
-        for row, times in enumerate(self._station_times, top + 1):
+        for row, times in enumerate(self.station_times, top + 1):
             slowest = max(each or 0 for each in times)
             for column, time in enumerate(times, len(columns) - len(times) + 1):
                 if time and time == slowest:
-                    sheet.put(row, column, float(time), _NUMBER.but(bold=True))
+                    sheet.put(row, column, float(time), CENTRED.but(bold=True))
         sheet.freeze(2)
         self._print(sheet, title, 2, 1)
         sheet.raw.print_title_rows = f"{top}:{top}"
@@ -58,44 +58,44 @@ class PointSheets(PointFigures):
         for row, names in enumerate(zip_longest(*tasks), last + 1):
             for index, name in enumerate(names, 2):
                 if name is not None:
-                    text = " · ".join(filter(None, (name, self._line.task[name].designation)))
+                    text = " · ".join(filter(None, (name, self.line.task[name].designation)))
                     sheet.put(row, index, text, _SMALL.but(shrink=False, wrap=True))
         sheet.freeze(3, 1)
         self._print(sheet, title, 3, 1)
 
     def draw_schedule(self, sheet: Sheet, whose: str) -> None:
         """A row for each task, with its start and end in every period."""
-        title, point = f"{whose}: every period's schedule", self._point
-        remark = f"Times in {self._unit} from the beginning of the period."
+        title, point = f"{whose}: every period's schedule", self.point
+        remark = f"Times in {self.unit} from the beginning of the period."
         _head(sheet, title, f"{remark} Blank: no product has reached the station yet.")
         names = fitting_pixels(point.stations, 70, 220) / PIXELS_PER_CHARACTER
         columns = [Column("Station", 10, _SMALL), Column("Task", names, _SMALL.but(align="left"))]
         opening = _SMALL.but(left=sheets.THIN)
-        columns += [Column("Start", 8, opening), Column("End", 8, _SMALL)] * len(self._periods)
-        last = sheet.table(4, columns, map(self._schedule_row, self._in_order))
+        columns += [Column("Start", 8, opening), Column("End", 8, _SMALL)] * len(self.periods)
+        last = sheet.table(4, columns, map(self._schedule_row, self.in_order))
         sheet.height(4, 16)
         look = HEADER.but(wrap=False, shrink=True, left=("thin", sheets.WHITE))
         sheet.across(3, 1, 2, None, look)
-        for period in self._periods:
+        for period in self.periods:
             sheet.across(3, 2 * period + 1, 2 * period + 2, f"Period {period}", look)
         sheet.raw.auto_filter.ref = f"A4:{get_column_letter(len(columns))}{last}"
         sheet.freeze(4, 2)
         # A page ends between two periods, never between a start and its end.
         per_page = int((PAGE_WIDTH / 0.7 - 10 - names) // 16)
-        is_wide = len(self._periods) > per_page
+        is_wide = len(self.periods) > per_page
         sheet.print_setup(title, title_rows=4, title_columns=2, scale=70 if is_wide else None)
         sheet.break_pages(columns=range(2 + 2 * per_page, len(columns), 2 * per_page))
 
     def draw_period(self, sheet: Sheet, period: int) -> None:
         """Every station's tasks in one period, as bars."""
-        if period == len(self._stations):
+        if period == len(self.stations):
             why = "The first period in which every station has a product."
-        elif period == at_target(self._result, self._point):
+        elif period == at_target(self.result, self.point):
             why = "The first period at the target."
         else:
             why = "The last period."
         title = f"{self.name}: period {period} by station"
-        tasks = self._timed(period, self._point.stations)
+        tasks = self.timed(period, self.point.stations)
         # Real lines have pages of milestones, which would hide the work.
         work = [each for each in tasks if each.end > each.start]
         left_out = " Tasks that take no time are left out." if len(work) < len(tasks) else ""
@@ -104,21 +104,21 @@ class PointSheets(PointFigures):
     def draw_bottleneck(self, sheet: Sheet, station: int, tasks: Iterable[str]) -> None:
         """The tasks that hold a station back in the last period, as bars."""
         run, why = self.bottleneck_run(tasks)
-        self._bars(sheet, f"What holds back station {station}", why, self._periods[-1], run)
+        self._bars(sheet, f"What holds back station {station}", why, self.periods[-1], run)
 
     def _bars(
         self, sheet: Sheet, title: str, why: str, period: int, tasks: list[TimedTask]
     ) -> None:
-        cycle = self._point.cycle_times[period - 1]
-        headings = Headings(title, why, "Station", self._unit, TASK_DETAILS)
+        cycle = self.point.cycle_times[period - 1]
+        headings = Headings(title, why, "Station", self.unit, TASK_DETAILS)
         draw_timed_tasks(sheet, headings, tasks, cycle, self.marks(period))
 
-    def _schedule_row(self, name: str) -> list[Value]:
-        pairs = zip(self._point.starts[name], self._ends[name], strict=True)
-        return [self._point.stations[name], name, *(cell_number(t) for pair in pairs for t in pair)]
+    def _schedule_row(self, name: str) -> Row:
+        pairs = zip(self.point.starts[name], self.ends[name], strict=True)
+        return [self.point.stations[name], name, *(rounded(t) for pair in pairs for t in pair)]
 
     def _print(self, sheet: Sheet, title: str, rows: int, columns: int) -> None:
-        scale = 70 if len(self._stations) > _MOST_STATIONS_ON_A_PAGE else None
+        scale = 70 if len(self.stations) > _MOST_STATIONS_ON_A_PAGE else None
         sheet.print_setup(title, title_rows=rows, title_columns=columns, scale=scale)
 
 

@@ -8,13 +8,13 @@ from taktline.model.line import Line
 from taktline.model.rampup import FrontPoint, RampUpResult
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Symbol, Trace
+from taktline.templates.line_cells import CENTRED, PAGE_WIDTH, Row, rounded
 from taktline.templates.rampup_answer import adjustments_text
 from taktline.templates.sheets import BODY, Column, Value
 from taktline.templates.timed_tasks import Mark, TimedTask
 from taktline.templates.wording import figure, task_details, used_resources
 
 STATIONS_REMARK = "The same in all periods. Tasks are in the order of the last one."
-_NUMBER = BODY.but(align="center")
 _STATION_LOOKS: tuple[tuple[str, Symbol], ...] = (
     ("2E86C1", "circle"),
     ("D97A2B", "square"),
@@ -23,50 +23,52 @@ _STATION_LOOKS: tuple[tuple[str, Symbol], ...] = (
     ("6B6B2A", "x"),
     ("595959", "plus"),
 )
-PAGE_WIDTH = 130  # In characters; the chart is about as wide.
 
 
 class PointFigures:
     """A point by period and by station. `name` says which choice it is."""
 
     def __init__(self, line: Line, result: RampUpResult, name: str, point: FrontPoint) -> None:
-        self._line, self._result, self._point, self._unit = line, result, point, result.unit
+        self.line, self.result, self.point, self.unit = line, result, point, result.unit
         self.name = f"{name} ({adjustments_text(point)})"
-        self._stations = range(1, (result.station_count or 0) + 1)
-        self._periods = range(1, len(point.cycle_times) + 1)
+        self.stations = range(1, (result.station_count or 0) + 1)
+        self.periods = range(1, len(point.cycle_times) + 1)
 
     @property
     def cycle_remark(self) -> str:
         """How to read the cycle times, with no full stop."""
-        total = f"Ramp-up time {figure(self._point.ramp_up_time)} {self._unit}."
+        total = f"Ramp-up time {figure(self.point.ramp_up_time)} {self.unit}."
+        by_station = zip(self.stations, self.tasks_by_station, strict=True)
+        if empty := [str(station) for station, tasks in by_station if not tasks]:
+            total += f" No tasks at station{'s' * (len(empty) > 1)} {', '.join(empty)}."
         return f"{total} A station's time is when its last task ends"
 
     @property
     def tasks_by_station(self) -> list[list[str]]:
         """In the order of the last period."""
-        places = self._point.stations
-        return [[t for t in self._in_order if places[t] == s] for s in self._stations]
+        places = self.point.stations
+        return [[t for t in self.in_order if places[t] == s] for s in self.stations]
 
     def cycle_table(self) -> tuple[list[Column], list[Sequence[Value]]]:
         """A row for each period."""
-        unit = self._unit
+        unit = self.unit
         headings = [f"Cycle time ({unit})", f"Above the target ({unit})", f"Time so far ({unit})"]
-        headings += [f"Station {station} ({unit})" for station in self._stations]
+        headings += [f"Station {station} ({unit})" for station in self.stations]
         width = max(11, (PAGE_WIDTH - 26) / len(headings))
-        columns = [Column("Period", 8, _NUMBER), Column("What happens", 18)]
-        columns += [Column(heading, width, _NUMBER) for heading in headings]
-        columns[2] = columns[2]._replace(style=_NUMBER.but(bold=True))
+        columns = [Column("Period", 8, CENTRED), Column("What happens", 18)]
+        columns += [Column(heading, width, CENTRED) for heading in headings]
+        columns[2] = columns[2]._replace(style=CENTRED.but(bold=True))
         return columns, list(self._cycle_rows())
 
     def cycle_plot(self) -> tuple[Axis, Axis, list[Trace]]:
         """The axes and traces of the cycle time, the target and the stations' times."""
         by_station = [
             [(period, float(time)) for period, time in enumerate(times, 1) if time]
-            for times in zip(*self._station_times, strict=True)
+            for times in zip(*self.station_times, strict=True)
         ]
-        names = [f"Station {each}" for each in self._stations]
+        names = [f"Station {each}" for each in self.stations]
         if len(names) > len(_STATION_LOOKS):  # More lines could not be told apart.
-            slowest = (max(time or 0 for time in times) for times in self._station_times)
+            slowest = (max(time or 0 for time in times) for times in self.station_times)
             names, by_station = ["Slowest station"], [list(enumerate(map(float, slowest), 1))]
         traces = [
             Trace(name, points, colour, symbol=symbol)
@@ -75,25 +77,25 @@ class PointFigures:
             )
             if points
         ]
-        cycles, end = self._point.cycle_times, self._periods[-1] + 0.5
+        cycles, end = self.point.cycle_times, self.periods[-1] + 0.5
         steps = [(index + 0.5, float(cycle)) for index, cycle in enumerate((*cycles, cycles[-1]))]
         traces.append(Trace("Cycle time", charts.stepped(steps), sheets.NAVY))
-        if target := float(self._result.target_cycle_time or 0):
+        if target := float(self.result.target_cycle_time or 0):
             traces.append(Trace("Target", [(0.5, target), (end, target)], sheets.RED, "dashed"))
         heights = [height for trace in traces for _, height in trace.points]
-        x = Axis.round("Period", 0, self._periods[-1])._replace(most=self._periods[-1] + 1)
-        return x, Axis.around(f"Time ({self._unit})", heights), traces
+        x = Axis.round("Period", 0, self.periods[-1])._replace(most=self.periods[-1] + 1)
+        return x, Axis.around(f"Time ({self.unit})", heights), traces
 
-    def station_table(self) -> tuple[list[Column], list[list[Value]]]:
+    def station_table(self) -> tuple[list[Column], list[Row]]:
         """A column for each station; a row for each resource, and one that counts the tasks."""
-        line, point, tasks = self._line, self._point, self.tasks_by_station
+        line, point, tasks = self.line, self.point, self.tasks_by_station
         width = max(14, (PAGE_WIDTH - 48) / len(tasks))
         columns = [
             Column("", 28, BODY.but(bold=True, shrink=True)),
-            *(Column(f"Station {each}", width, _NUMBER) for each in self._stations),
-            *(Column(heading, 10, _NUMBER) for heading in ("In all", "Capacity")),
+            *(Column(f"Station {each}", width, CENTRED) for each in self.stations),
+            *(Column(heading, 10, CENTRED) for heading in ("In all", "Capacity")),
         ]
-        rows: list[list[Value]] = [
+        rows: list[Row] = [
             [name, *point.resources[name], sum(point.resources[name]), line.resources[name]]
             for name in used_resources(line)
         ]
@@ -102,70 +104,68 @@ class PointFigures:
 
     def bottleneck_run(self, tasks: Iterable[str]) -> tuple[list[TimedTask], str]:
         """These tasks in the last period, and how they hold their station back."""
-        run = self._timed(self._periods[-1], tasks)
+        run = self.timed(self.periods[-1], tasks)
         why = "Each task waits for the work, the resources or the zone of the one before."
         how = why if len(run) > 1 else "One task sets its time."
         return run, f"{self.name}, last period. {how}"
 
     def marks(self, period: int) -> list[Mark]:
         """A period's cycle time, and how far that is above the target."""
-        cycle, target = self._point.cycle_times[period - 1], self._result.target_cycle_time
-        heading = f"Period {period} · cycle time {figure(cycle)} {self._unit}"
+        cycle, target = self.point.cycle_times[period - 1], self.result.target_cycle_time
+        heading = f"Period {period} · cycle time {figure(cycle)} {self.unit}"
         marks = [Mark(Decimal(0), heading, major=True)]
         if target:
-            marks.append(Mark(Decimal(0), f"Target {figure(target)} {self._unit}"))
+            marks.append(Mark(Decimal(0), f"Target {figure(target)} {self.unit}"))
         if target and cycle > target:
             marks.append(Mark(target, f"+{figure(cycle - target)}"))
         return marks
 
     @cached_property
-    def _ends(self) -> dict[str, list[Decimal | None]]:
-        line, ends = self._line, {}
-        for name, station in self._point.stations.items():
+    def ends(self) -> dict[str, list[Decimal | None]]:
+        """By task and period; None before a product reaches its station."""
+        line, ends = self.line, {}
+        for name, station in self.point.stations.items():
             ends[name] = [
                 None if start is None else start + line.time_after(line.task[name], done)
-                for done, start in enumerate(self._point.starts[name], 1 - station)
+                for done, start in enumerate(self.point.starts[name], 1 - station)
             ]
         return ends
 
     @cached_property
-    def _station_times(self) -> list[list[Decimal | None]]:
+    def station_times(self) -> list[list[Decimal | None]]:
         """By period and station; None where a station has nothing to do."""
-        times: list[list[Decimal | None]] = [[None] * len(self._stations) for _ in self._periods]
-        for name, station in self._point.stations.items():
-            for by_station, end in zip(times, self._ends[name], strict=True):
+        times: list[list[Decimal | None]] = [[None] * len(self.stations) for _ in self.periods]
+        for name, station in self.point.stations.items():
+            for by_station, end in zip(times, self.ends[name], strict=True):
                 if end is not None:
                     by_station[station - 1] = max(end, by_station[station - 1] or end)
         return times
 
     @cached_property
-    def _in_order(self) -> list[str]:
-        return [each.task for each in self._timed(self._periods[-1], self._point.stations)]
+    def in_order(self) -> list[str]:
+        """The tasks by station and by their start in the last period."""
+        return [each.task for each in self.timed(self.periods[-1], self.point.stations)]
 
-    def _timed(self, period: int, names: Iterable[str]) -> list[TimedTask]:
+    def timed(self, period: int, names: Iterable[str]) -> list[TimedTask]:
+        """Those of these tasks that are done in the period, by station and start."""
         timed = []
         for name in names:
-            start, end = self._point.starts[name][period - 1], self._ends[name][period - 1]
+            start, end = self.point.starts[name][period - 1], self.ends[name][period - 1]
             if start is not None and end is not None:
-                details = task_details(self._line.task[name])
-                timed.append(TimedTask(name, self._point.stations[name], start, end, details))
+                details = task_details(self.line.task[name])
+                timed.append(TimedTask(name, self.point.stations[name], start, end, details))
         return sorted(timed, key=lambda each: (each.group, each.start, each.end))
 
     def _cycle_rows(self) -> Iterable[Sequence[Value]]:
-        cycles, target = self._point.cycle_times, self._result.target_cycle_time
+        cycles, target = self.point.cycle_times, self.result.target_cycle_time
         elapsed = Decimal(0)
-        for period, cycle, times in zip(self._periods, cycles, self._station_times, strict=True):
+        for period, cycle, times in zip(self.periods, cycles, self.station_times, strict=True):
             elapsed += cycle
             events = {
-                "filling": period <= len(self._stations),
+                "filling": period <= len(self.stations),
                 "adjust": period > 1 and cycle != cycles[period - 2],
                 "at target": target is not None and cycle <= target,
             }
             event = ", ".join(word for word, happens in events.items() if happens)
             above = float(cycle - target) if target else None
-            yield period, event, float(cycle), above, float(elapsed), *map(cell_number, times)
-
-
-def cell_number(value: Decimal | None) -> float | None:
-    """The number for a cell."""
-    return None if value is None else float(value)
+            yield period, event, float(cycle), above, float(elapsed), *map(rounded, times)

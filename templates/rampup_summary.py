@@ -29,7 +29,8 @@ def draw_summary(
     sheet.widths(each.width for each in columns)
     width, last = sum(each.width for each in columns), len(columns)
     sheet.put(1, 1, TITLE, sheets.TITLE)
-    sheet.put(2, 1, rampup_answer.settings_text(result), sheets.REMARK)
+    settings = filter(None, (rampup_answer.settings_text(result), f"status {result.status}"))
+    sheet.put(2, 1, " · ".join(settings), sheets.REMARK)
     answer, look = rampup_answer.answer(result), Style(size=12, bold=True)
     if not result.front or rampup_answer.misses_target(result):
         look = look.but(colour=sheets.RED)

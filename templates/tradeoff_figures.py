@@ -4,11 +4,11 @@ from taktline.model.plant import Plant
 from taktline.model.tradeoff import Curve, CurvePoint, hours_text
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Trace
-from taktline.templates.sheets import BODY, Column, Value
+from taktline.templates.line_cells import CENTRED, Row
+from taktline.templates.sheets import BODY, Column
 from taktline.templates.wording import STATUS_MEANINGS
 
 TITLE = "Operators against cycle time"
-_NUMBER = BODY.but(align="center")
 _AMBER, _TEAL = "C77700", "2A8C82"
 
 
@@ -38,26 +38,26 @@ def curve_plot(plant: Plant, curve: Curve) -> tuple[Axis, Axis, list[Trace]]:
         Trace("Operators", charts.stepped(team), sheets.NAVY),
     ]
     if priced:
-        traces.append(Trace("Cost", charts.stepped(costs), _TEAL))
+        traces.append(Trace("Cost", costs, _TEAL, symbol="square"))
     if bounds:
         traces.append(Trace("Lower bound" + (" of the cost" * priced), bounds, _AMBER, "dashes"))
     traces.append(Trace("Operators", team, sheets.NAVY, "labelled dots"))
     return x, y, traces
 
 
-def curve_table(plant: Plant, curve: Curve) -> tuple[list[Column], list[list[Value]]]:
+def curve_table(plant: Plant, curve: Curve) -> tuple[list[Column], list[Row]]:
     """A row for each point."""
     day = _day(plant, curve)
     points = curve.points
     profiles = [name for name in plant.profile if any(name in each.operators for each in points)]
     columns = [
-        Column("Cycle time (h)", 10, _NUMBER.but(bold=True)),
-        Column("Days", 8, _NUMBER),
+        Column("Cycle time (h)", 10, CENTRED.but(bold=True)),
+        Column("Days", 8, CENTRED),
         Column("Status", 10),
-        Column("Operators", 10, _NUMBER.but(bold=True)),
-        *(Column(name, 11, _NUMBER) for name in profiles),
-        *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
-        Column("Utilisation", 11, _NUMBER.but(number_format="0%")),
+        Column("Operators", 10, CENTRED.but(bold=True)),
+        *(Column(name, 11, CENTRED) for name in profiles),
+        *(Column(name, 8, CENTRED) for name in ("Cost", "Lower bound")),
+        Column("Utilisation", 11, CENTRED.but(number_format="0%")),
         Column("Remark", 56, BODY.but(wrap=True)),
     ]
     rows = [_row(curve, point, profiles, day) for point in points]
@@ -78,7 +78,7 @@ def _hours(minutes: int) -> float:
     return round(minutes / 60, 2)
 
 
-def _row(curve: Curve, point: CurvePoint, profiles: list[str], day: int) -> list[Value]:
+def _row(curve: Curve, point: CurvePoint, profiles: list[str], day: int) -> Row:
     today = ["Today's cycle."] if point.cycle_time == curve.cycle_time else []
     return [
         _hours(point.cycle_time),

@@ -11,11 +11,11 @@ from taktline.model.line import Line
 from taktline.templates import balance_figures as figures
 from taktline.templates import sheets
 from taktline.templates.balance_figures import StationWork
-from taktline.templates.charts import Axis, Segment, Stack, Trace, stepped
+from taktline.templates.charts import Axis, Trace, stepped
 from taktline.templates.report import charts, lines
 from taktline.templates.report.page import Section
 from taktline.templates.sheets import Column
-from taktline.templates.wording import counted
+from taktline.templates.wording import counted, figure
 
 _MOST_STATIONS = 25  # In a chart of stacks. A longer line is shown in parts, under an overview.
 
@@ -40,7 +40,7 @@ def balance_section(line: Line, result: BalanceResult) -> Section:
         objective=" ".join(facts.pop("Objective")),
         meaning=facts.pop("Status")[1],
         facts=facts,
-        remark=figures.stacking_remark(line),
+        has_designations=any(task.designation for task in line.tasks),
         overview=len(stations) > _MOST_STATIONS and _overview(line, cycle, stations),
         parts=_parts(line, cycle, stations) if stations else [],
         moves=moves,
@@ -53,7 +53,8 @@ def _answer(line: Line, result: BalanceResult) -> str:
     if not result.stations:
         return "No balance was found in the time allowed."
     stations = counted(len(result.stations), "station")
-    return f"{stations} at a cycle time of {_time(line, result.cycle_time or Decimal(0))}."
+    cost = "" if result.cost is None else f", with equipment that costs {figure(result.cost)}"
+    return f"{stations} at a cycle time of {_time(line, result.cycle_time or Decimal(0))}{cost}."
 
 
 def _time(line: Line, time: Decimal) -> str:
@@ -61,19 +62,17 @@ def _time(line: Line, time: Decimal) -> str:
 
 
 def _overview(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Markup:
-    def trace(name: str, loads: Sequence[Decimal], colour: str) -> Trace:
-        steps = [(index, float(load)) for index, load in enumerate((*loads, loads[-1]))]
-        return Trace(name, stepped(steps), colour)
-
-    takt = [(0, float(cycle)), (len(stations), float(cycle))]
+    loads = [float(each.load) for each in stations]
+    steps = [(index + 0.5, load) for index, load in enumerate((*loads, loads[-1]))]
+    takt = [(0, float(cycle)), (len(stations) + 1, float(cycle))]
     traces = [
-        trace("Load", [each.load for each in stations], sheets.NAVY),
+        Trace("Load", stepped(steps), sheets.NAVY),
         Trace(f"Cycle time {_time(line, cycle)}", takt, sheets.RED, "dashed"),
     ]
-    x = Axis.round("Station", 0, len(stations))._replace(most=len(stations))
-    return charts.scatter(
-        "Load of every station", x, figures.load_axis(line, cycle, stations), traces
-    )
+    x = Axis.round("Station", 0, len(stations))._replace(most=len(stations) + 1)
+    # From 0, the loads of a good balance would all lie on the cycle time.
+    y = Axis.around(f"Load ({line.unit})", [*loads, float(cycle)])
+    return charts.scatter("Load of every station", x, y, traces)
 
 
 def _parts(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[dict[str, object]]:
@@ -89,10 +88,11 @@ def _part(
     line: Line, cycle: Decimal, axis: Axis, stations: Sequence[StationWork]
 ) -> dict[str, object]:
     span, levels = figures.span_text(stations), figures.levels(line, cycle, stations)
-    stacks = [Stack(str(each.number), _segments(each)) for each in stations]
+    stacks = {each.number: _blocks(each) for each in stations}
     columns, rows = figures.model_table(line, cycle, stations)
     return {
         "span": span,
+        "remark": figures.stacking_remark(line, stations),
         "is_broad": len(stations) > _MOST_STATIONS / 2,
         "chart": charts.stacks(f"Load of {span}", "Station", axis, stacks, levels),
         "loads": lines.table(*figures.load_table(line, cycle, stations)),
@@ -102,13 +102,9 @@ def _part(
     }
 
 
-def _segments(station: StationWork) -> list[Segment]:
+def _blocks(station: StationWork) -> list[charts.Block]:
     return [
-        Segment(
-            f"{step.task.name} {step.task.designation}".strip(),
-            float(step.time),
-            step.colour(index),
-        )
+        charts.Block(step.task.name, step.task.designation, float(step.time), step.colour(index))
         for index, step in enumerate(station.steps)
     ]
 

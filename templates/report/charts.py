@@ -5,18 +5,19 @@ keeps its size. A label has a class for the width that it needs, and `charts.css
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from markupsafe import Markup
 
-from taktline.templates.charts import Axis, Level, Pillar, Points, Stack, Trace
+from taktline.templates.charts import Axis, Level, Pillar, Points, Trace
 from taktline.templates.timed_tasks import Mark, TimedTask
 
 _LETTER = 6.6  # Pixels, in a label.
 _NARROWEST, _WIDEST = 2, 11  # Hundreds of pixels; charts.css has a rule for each between.
 _LINE, _ROW, _FOOT = 13, 22, 38  # Heights: of a label, of a bar's row, of the axis below.
-_LONGEST_NAME = 22
+_LONGEST_NAME, _SHORTEST_EXCERPT = 22, 7  # In letters.
 _SYMBOLS = {
     "circle": "M-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
     "square": "M-3-3h6v6h-6z",
@@ -27,9 +28,20 @@ _SYMBOLS = {
     "dashes": "M-6-1h12v2h-12z",
     "labelled dots": "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
 }
+_LABEL_PLACES = {"b": (-6, 15, "value end"), "t": (0, -10, "value middle"), "r": (9, 4, "value")}
 _LIGHT, _DARK, _BOUND = "CFDFF2", "7FA9D6", "A85F00"
 
 Parts = Iterable[Markup]
+Box = tuple[float, float, float, float]  # Left, top, width and height.
+
+
+class Block(NamedTuple):
+    """A task in a stack."""
+
+    name: str
+    designation: str
+    height: float
+    colour: str
 
 
 def number_text(value: float) -> str:
@@ -49,10 +61,12 @@ def scatter(name: str, x: Axis, y: Axis, traces: Sequence[Trace], height: int = 
             tip = f"{x.title}: {number_text(across)}\n{trace.name}: {number_text(up)}"
             parts = [_tag("path", d=symbol, fill=f"#{trace.colour}", stroke=f"#{trace.colour}")]
             if trace.look == "labelled dots":
-                parts.append(_text(number_text(up), 5, -8, "value"))
+                parts.append(_text(number_text(up), *_LABEL_PLACES[trace.label_side]))
             yield _at(_share(x, across), _down(y, up, height), parts, tip)
 
-    parts = [*_ticks_across(x, height), *(part for trace in traces for part in drawn(trace))]
+    # A bound lies under the point that meets it.
+    layers = sorted(traces, key=lambda each: each.look != "dashes")
+    parts = [*_ticks_across(x, height), *(part for trace in layers for part in drawn(trace))]
     keys = [
         _key(each.name, each.colour, each.look, each.symbol)
         for each in traces
@@ -62,18 +76,23 @@ def scatter(name: str, x: Axis, y: Axis, traces: Sequence[Trace], height: int = 
 
 
 def stacks(
-    name: str, title: str, axis: Axis, columns: Sequence[Stack], levels: Sequence[Level]
+    name: str,
+    title: str,
+    axis: Axis,
+    columns: Mapping[int, Sequence[Block]],
+    levels: Sequence[Level],
 ) -> Markup:
-    """Columns of segments, each with its tooltip, and levels across or on them."""
+    """Numbered columns of blocks, each with its tooltip, and levels across or on them."""
     height, slot, parts = 340, 1 / len(columns), []
-    for index, stack in enumerate(columns):
-        tops = accumulate((each.height for each in stack.segments), initial=0.0)
-        for segment, ends in zip(stack.segments, pairwise(tops), strict=True):
+    for index, (number, blocks) in enumerate(columns.items()):
+        tops = accumulate((each.height for each in blocks), initial=0.0)
+        for block, ends in zip(blocks, pairwise(tops), strict=True):
             low, top = (_down(axis, each, height) for each in ends)
-            tip = f"{title} {stack.name}\n{segment.label}: {number_text(segment.height)}"
+            task = f"{block.name} {block.designation}".strip()
+            tip = f"{task}\n{title} {number}\n{axis.title}: {number_text(block.height)}"
             box = ((index + 0.06) * slot, top, 0.88 * slot, low - top)
-            parts += _bar(box, segment.colour, segment.label, tip)
-        parts.append(_label(stack.name, (index + 0.5) * slot, height + 15, slot * (2 - index % 2)))
+            parts += _bar(box, block.colour, tip, block.name, block.designation)
+        parts.append(_label(str(number), (index + 0.5) * slot, height + 15, slot * (2 - index % 2)))
     keys = []
     for level in levels:
         if isinstance(level.height, Sequence):
@@ -96,7 +115,7 @@ def bars(name: str, axis: Axis, pillars: Sequence[Pillar], mark_name: str) -> Ma
     for index, each in enumerate(pillars):
         top, value = index * (_ROW + 4), each.height or 0
         share, tip = _share(axis, value), f"{each.name}\n{axis.title}: {number_text(value)}"
-        parts += _bar((0, top + 3, share, _ROW - 2), _DARK if each.stands_out else _LIGHT, "", tip)
+        parts += _bar((0, top + 3, share, _ROW - 2), _DARK if each.stands_out else _LIGHT, tip)
         short = each.name if len(each.name) <= _LONGEST_NAME else f"{each.name[:_LONGEST_NAME]}…"
         parts.append(_text(short, -6, top + 17, "end strong" if each.stands_out else "end"))
         parts.append(_at(share, top, [_text(number_text(value), 6, 17, "value")]))
@@ -122,14 +141,14 @@ def timeline(
         row = next((row for row, end in enumerate(ends) if end <= left), len(ends))
         ends[row : row + 1] = [right]
         box = (left, head + row * _ROW + 2, right - left, _ROW - 3)
-        drawn += _bar(box, _LIGHT, " ".join((task.task, *task.details[:1])), tip(task))
+        drawn += _bar(box, _LIGHT, tip(task), task.task, task.details[0])
     height = head + len(ends) * _ROW + 4
     parts = [*_ticks_across(axis, height, head), *drawn]
     for major, top in ((False, 18), (True, 0)):
         places = [(_share(axis, float(m.time)), m.label) for m in marks if m.major == major]
         for (left, label), (right, _) in pairwise([*places, (1, "")]):
             parts.append(_line((left, top), (left, height), "major" if major else "minor"))
-            words = _words(label, right - left, 12, " · ")
+            words = _phrases(label, right - left)
             parts.append(_at(left, top, words, label, "strong" if major else ""))
     return _figure(name, axis.title, "", height, 0, parts, ())
 
@@ -185,24 +204,31 @@ def _path(trace: Trace, x: Axis, y: Axis, height: int) -> Markup:
     return _tag("svg", [line], height=height, viewBox=box, preserveAspectRatio="none")
 
 
-def _bar(box: tuple[float, float, float, float], colour: str, label: str, tip: str) -> list[Markup]:
+def _bar(box: Box, colour: str, tip: str, name: str = "", designation: str = "") -> list[Markup]:
+    """Its name shows whole or not at all, since a name that is cut reads as another."""
     left, top, width, height = box
-    size = {"width": _percent(max(width, 0.001)), "height": float(max(height, 0.5))}
-    bar = _tag("rect", (), tip, x=_percent(left), y=float(top), fill=f"#{colour}", **size)
-    words = _words(label, width, height / 2 + 4, " ") if height >= _LINE - 2 else []
-    return [bar, _at(left, top, words, kind="inside")] if words else [bar]
+    place = {"x": _percent(left), "y": float(top), "width": _percent(max(width, 0.001))}
+    bar = _tag("rect", (), tip, fill=f"#{colour}", height=float(max(height, 0.5)), **place)
+    if not name or height < _LINE - 1 or (needs := _needs(len(name), width)) is None:
+        return [bar]
+    words, lines = [_tag("b", [name])], int(height // _LINE)
+    if designation and (more := _needs(len(name) + _SHORTEST_EXCERPT, width)) is not None:
+        words.append(_tag("span", [f" {designation}"], class_=more))
+    text = _tag("p", words, class_="wrapped", style=f"--lines:{lines}")
+    inside = _tag("div", [text] if lines > 1 else words)
+    return [bar, _tag("foreignObject", [inside], "", class_=needs, height=float(height), **place)]
 
 
-def _words(label: str, room: float, down: float, joint: str) -> list[Markup]:
-    """As many whole words as there is room for, since a name that is cut reads as another."""
+def _phrases(label: str, room: float) -> list[Markup]:
+    """As many of a mark's phrases as there is room for."""
     spans, letters = [], 0
-    for index, word in enumerate(label.split(joint) if label else ()):
-        text = joint + word if index else word
+    for index, phrase in enumerate(label.split(" · ")):
+        text = f" · {phrase}" if index else phrase
         letters += len(text)
         if (needs := _needs(letters, room)) is None:
             break
         spans.append(_tag("tspan", [text], class_=needs))
-    return [_tag("text", spans, x=3, y=float(down))] if spans else []
+    return [_tag("text", spans, x=4, y=12)] if spans else []
 
 
 def _label(text: str, at: float, down: float, room: float, letters: int = 0) -> Markup:

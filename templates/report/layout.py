@@ -30,6 +30,7 @@ def layout_section(line: Line, result: LayoutResult) -> Section:
         columns = answer.comparison_columns(line, result, names, some)
         return lines.table(columns, rows, marked=[0] if planned else [])
 
+    is_abridged = len(plans) > len(shown) or len(resources) > answer.MOST_RESOURCES
     return lines.section(
         answer.TITLE,
         "layout.html",
@@ -40,10 +41,10 @@ def layout_section(line: Line, result: LayoutResult) -> Section:
         key=list(answer.key(result, plans)),
         shown=len(shown),
         chart=chart,
-        table=table(shown, []),
-        all_layouts=(len(plans) > len(shown) or (planned and resources))
-        and table(plans, resources),
+        table=table(shown, resources[: answer.MOST_RESOURCES]),
+        all_layouts=is_abridged and table(plans, resources),
         all_reasons=list(answer.reasons(plans[len(shown) :])),
+        has_more_schedules=len(planned) > _MOST_SCHEDULES,
         details=[_details(line, result, each) for each in planned[:_MOST_SCHEDULES]],
     )
 
@@ -60,7 +61,6 @@ def _details(line: Line, result: LayoutResult, plan: LayoutPlan) -> dict[str, ob
         "chart": chart,
         "table": table,
         "use_remark": figures.use_remark(result, plan),
-        "use_table": lines.table(figures.USE_COLUMNS, (use.row for use in uses)),
         "uses": [
             (use.heading, charts.scatter(use.heading, *figures.use_plot(result, plan, use), 110))
             for use in uses

@@ -12,6 +12,7 @@ from taktline.templates.timed_tasks import Mark, TimedTask
 from taktline.templates.wording import TASK_DETAILS
 
 _LONGEST_UNBROKEN = 20
+_MOST_ROWS_IN_VIEW = 30
 
 
 def section(title: str, template_name: str, **context: object) -> Section:
@@ -45,7 +46,10 @@ def table(
             kind = "number short"
         if any(texts):
             shown.append((column.heading, kind, texts))
-    return render("lines_table.html", columns=shown, marked=marked) if shown else Markup()
+    if not shown:
+        return Markup()
+    is_tall = len(shown[0][2]) > _MOST_ROWS_IN_VIEW
+    return render("lines_table.html", columns=shown, marked=marked, is_tall=is_tall)
 
 
 def schedule(

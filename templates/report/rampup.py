@@ -20,7 +20,7 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
     result = answer.with_settings(line, result)
     picked = picks(result)
     points = [PointFigures(line, result, name, point) for name, point in picked]
-    stations = [_stations(line, each.name, each) for each in points]
+    stations = [_stations(line, each) for each in points]
     if share_their_work(picked):
         stations = [stations[0] | {"name": EVERY_CHOICE}]
     held = result.bottleneck if result.front else None
@@ -38,6 +38,7 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
         periods=[_periods(each) for each in points],
         folds_periods=(result.periods or 0) > _MOST_PERIODS_UNFOLDED,
         stations=stations,
+        has_designations=any(task.designation for task in line.tasks),
         stations_remark=STATIONS_REMARK,
         folds_tasks=len(line.tasks) > _MOST_TASKS_UNFOLDED,
     )
@@ -79,10 +80,10 @@ def _periods(point: PointFigures) -> dict[str, object]:
     }
 
 
-def _stations(line: Line, name: str, point: PointFigures) -> dict[str, object]:
+def _stations(line: Line, point: PointFigures) -> dict[str, object]:
     columns = [Column("Task"), Column("Designation")]
     return {
-        "name": name,
+        "name": point.name,
         "table": lines.table(*point.station_table()),
         "lists": [
             lines.table(columns, ((task, line.task[task].designation) for task in tasks))

@@ -18,12 +18,19 @@ def tradeoff_section(plant: Plant, result: TradeoffResult) -> Section:
 def _curve(plant: Plant, curve: Curve) -> dict[str, object]:
     today = [i for i, each in enumerate(curve.points) if each.cycle_time == curve.cycle_time]
     name = f"{curve.title}: {figures.TITLE.lower()}"
+    # Reasons stand under the table, where a phone shows them, rather than in its last column.
+    columns, rows = figures.curve_table(plant, curve)
     return {
         "title": curve.title,
         "answer": _answer(curve),
         "remark": figures.curve_remark(plant, curve),
         "chart": curve.has_schedule and charts.scatter(name, *figures.curve_plot(plant, curve)),
-        "table": lines.table(*figures.curve_table(plant, curve), marked=today),
+        "table": lines.table(columns[:-1], (row[:-1] for row in rows), marked=today),
+        "reasons": [
+            f"At {hours_text(each.cycle_time)}: {' '.join(each.reasons)}"
+            for each in curve.points
+            if each.reasons and not each.has_schedule
+        ],
     }
 
 
@@ -40,4 +47,7 @@ def _answer(curve: Curve) -> str:
         + " (today)" * (each.cycle_time == curve.cycle_time)
         for each in (planned[0], *today, fewest)
     }
-    return "; ".join(teams[cycle] for cycle in sorted(teams)) + "."
+    if not today and any(each.cycle_time == curve.cycle_time for each in curve.points):
+        teams[curve.cycle_time] = f"no schedule at {hours_text(curve.cycle_time)} (today)"
+    answer = "; ".join(teams[cycle] for cycle in sorted(teams))
+    return f"{answer[0].upper()}{answer[1:]}."
