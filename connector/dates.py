@@ -161,6 +161,8 @@ def day(cell: Cell, order: str | None) -> date:
 
 def _from_text(text: str, order: str | None) -> datetime:
     written = _written(text)
+    if not written and ":" in text and seconds_of_day(text) is not None:
+        raise CellError(f'"{text}" is a time of day with no date.', _SPELLING)
     if not (written and written.days):
         on_that_day = " on that weekday" if written and "weekday" in written.parts else ""
         raise CellError(f'"{text}" is not a date{on_that_day}.', _SPELLING)

@@ -9,6 +9,9 @@ from difflib import get_close_matches
 from functools import cached_property, lru_cache
 
 _NEIGHBOURS = 10  # On each side, in each sort order: a guess costs the same at any table size.
+_LONGEST_SLIP = 60
+_LONG_WORD = re.compile(r"[^\W\d_]{5,}")  # Short ones, such as LH and RH, are meant to differ.
+_NO_SEPARATOR = re.compile(r"\s+(?:and|y|et|und)\s+|[\s+&/]+")
 _PADDED_NUMBER = re.compile(r"(?<![^/])0{0,40}(\d+)(?:\.0+)?(?![^/])")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f]")
@@ -49,6 +52,15 @@ def loose(name: str) -> str:
     return _PADDED_NUMBER.sub(r"\1", " ".join(name.casefold().split()))
 
 
+def slips(name: str) -> list[str]:
+    """Keys that a name shares with any that differs by punctuation, or by a letter of a word."""
+    text = plain(name)
+    words = _LONG_WORD.finditer(text) if len(text) <= _LONGEST_SLIP else ()
+    shorter = [text[:at] + text[at + 1 :] for word in words for at in range(*word.span())]
+    numbers = " ".join(re.findall(r"\d+", name))  # "1.11" and "11.1" differ by more than a slip.
+    return [fold(each) + numbers for each in (text, *shorter)]
+
+
 def listed(names: Iterable[str], most: int = 8) -> str:
     """Names for a sentence, cut short if there are many."""
     every = list(names)
@@ -83,6 +95,13 @@ class Names:
         """A question to open a remedy with, or nothing."""
         guess = self.guess(text)
         return f'Did you mean "{guess}"? ' if guess else ""
+
+    def list_hint(self, text: str) -> str:
+        """As `hint`, for a list's item, which may be several names with no semicolon."""
+        names = [self.find(part) for part in _NO_SEPARATOR.split(text)]
+        if len(names) > 1 and all(names):
+            return f'Did you mean "{"; ".join(filter(None, names))}"? '
+        return self.hint(text)
 
     @cached_property
     def _alike(self) -> dict[str, list[str]]:

@@ -119,7 +119,10 @@ class OrderIds:
             row.error(column, f'"{text}" may mean {options}.', "Write it as order/operation.")
         elif self._are_known:
             own = self._order_of.get(row)
-            hint = self._ids.hint(f"{own}/{text}" if own and "/" not in text else text)
+            if own:
+                hint = self._ids.hint(text if "/" in text else f"{own}/{text}")
+            else:
+                hint = (self._ids.list_hint if column == "Predecessors" else self._ids.hint)(text)
             remedy = f"{hint}Correct it, or add it to Work orders."
             row.error(column, f'There is no work order "{text}".', remedy)
         return []

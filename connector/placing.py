@@ -1,11 +1,13 @@
 """Placing a table's columns under their headings, and reporting the headings left over."""
 
 import re
+from difflib import get_close_matches
 
 from taktline.connector.grids import address, text_of
 from taktline.connector.headings import (
     DATED_KINDS,
     MAPPED,
+    NEAR_MISS,
     VAGUE,
     Header,
     Headings,
@@ -169,14 +171,22 @@ class Placing:
             self._report("warning", index, message, "Give the links as Predecessors.")
         elif meant := self._headings.near_miss(heading, layout.columns.keys() | layout.unusable):
             remedy = f'Did you mean "{meant.name}"? If so, rename it, or map it in the settings.'
-            self._report("error" if meant.required else "warning", index, message, remedy)
-            if meant.required:
+            is_needed = meant.required or self._holds_links(index)
+            self._report("error" if is_needed else "warning", index, message, remedy)
+            if is_needed:
                 layout.unusable.add(meant.name)
         elif meant := self._headings.near_miss(heading, set()):
             remedy = f'If its values belong in "{meant.name}", move them there.'
             self._report("warning", index, message, remedy)
         else:
             self._report("note", index, message, "")
+
+    def _holds_links(self, index: int) -> bool:
+        """Whether it is a misspelt Predecessors, without which a plan would only look right."""
+        is_slip = self._header.texts[index].isalpha() and get_close_matches(
+            self._keys[index], ["predecessors"], cutoff=NEAR_MISS
+        )
+        return bool(is_slip) and any(line.at(index) is not None for line in self._layout.lines)
 
     def _report_missing(self) -> None:
         layout = self._layout

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from taktline.connector.loops import loops_in
+from taktline.connector.loops import in_order, loops_in
 from taktline.connector.names import listed
 from taktline.connector.plant_links import Link
 from taktline.connector.plant_orders import Order
@@ -20,6 +20,7 @@ from taktline.model.plant import crew_minutes
 from taktline.model.tables import WorkOrder
 
 _NO_PLAN = "The station can have no plan like this."
+_MOST_SHOWN = 10  # Of the work orders in a chain.
 
 
 class _Way(NamedTuple):
@@ -98,10 +99,16 @@ def _check_loops(links: list[Link]) -> None:
     by_pair = {(link.rule.first, link.rule.second): link for link in links}
     for loop in loops_in(by_pair):
         chain = [by_pair[pair] for pair in pairwise(loop)]
-        places = dict.fromkeys(f"{r.layout.table.name} row {r.line.number}" for _, r, _ in chain)
+        numbers: dict[str, set[int]] = defaultdict(set)
+        for link in chain:
+            numbers[link.row.layout.table.name].add(link.row.line.number)
+        places = " or ".join(
+            f"{table} {'rows' if len(rows) > 1 else 'row'} {listed(map(str, sorted(rows)))}"
+            for table, rows in numbers.items()
+        )
         message = f"These work orders wait for each other in a loop: {' → '.join(loop)}."
         _, row, column = chain[-1]
-        row.error(column, message, f"Remove one of the links, in {listed(places)}.")
+        row.error(column, message, f"Remove one of the links, in {places}.")
 
 
 def check_orders(orders: dict[str, Order], site: Site) -> None:
@@ -129,6 +136,53 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
                 row.report("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
             shortest = min(mode.duration for mode in modes)
             _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
+
+
+def check_cycle_times(links: list[Link], orders: dict[str, Order], site: Site) -> None:
+    """Report each station's longest chain of its own work, if it outlasts the cycle."""
+    following: dict[str, list[Link]] = defaultdict(list)
+    for link in links:
+        first, second = orders[link.rule.first], orders[link.rule.second]
+        is_at_one = len(first.stations) == 1 and first.stations == second.stations
+        if link.rule.is_ordered and is_at_one and first.record and second.record:
+            following[link.rule.first].append(link)
+    pairs = [(first, link.rule.second) for first, its in following.items() for link in its]
+    starts: dict[str, int] = defaultdict(int)
+    held_by: dict[str, Link] = {}
+    last: dict[str, tuple[int, str]] = {}
+    for name in in_order(pairs):
+        _, (station,), order = orders[name]
+        if order is None or station not in site.stations:
+            continue
+        minutes = min(mode.duration for mode in _extreme_modes(order))
+        if minutes > site.stations[station].cycle_time:
+            continue  # It has been reported by itself.
+        end = starts[name] + minutes
+        last[station] = max(last.get(station, (0, name)), (end, name))
+        for link in following.get(name, ()):
+            rule = link.rule
+            ready = end + (0 if rule.type == "max lag" else rule.lag)
+            if ready > starts[rule.second]:
+                starts[rule.second], held_by[rule.second] = ready, link
+    for station, (end, name) in last.items():
+        if end > (cycle_time := site.stations[station].cycle_time):
+            _report_chain(name, held_by, end, cycle_time)
+
+
+def _report_chain(last: str, held_by: dict[str, Link], minutes: int, cycle_time: int) -> None:
+    chain = [last]
+    while chain[-1] in held_by:
+        chain.append(held_by[chain[-1]].rule.first)
+    chain.reverse()
+    if len(chain) > _MOST_SHOWN:
+        chain[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = ["…"]
+    message = (
+        f"The chain {' → '.join(chain)} takes at least {minutes} min, and the cycle time is "
+        f"{cycle_time} min. {_NO_PLAN}"
+    )
+    remedy = "Shorten this work, remove one of its links, or allow a longer cycle."
+    _, row, column = held_by[last]
+    row.report("warning", column, message, remedy)
 
 
 def _extreme_modes(order: WorkOrder) -> Sequence[_Way]:

@@ -9,7 +9,7 @@ from taktline.connector.plant_exports import hand_down, is_from_project, report_
 from taktline.connector.plant_site import Site
 from taktline.connector.quantities import WorkingTime
 from taktline.connector.references import Tables
-from taktline.connector.rows import Row, report_once, without_repeats
+from taktline.connector.rows import Row, report_errors, report_once, without_repeats
 from taktline.model.tables import Mode, WorkOrder
 
 LARGEST_CREW = 1000
@@ -91,8 +91,14 @@ def _require(rows: list[Row], columns: tuple[str, ...], message: str, remedy: st
     if not there:
         missing = f"There is no {' or '.join(columns)} column."
         lacking[0].layout.report("error", missing, remedy, column=columns[0])
-    for row in lacking if there else ():
-        row.error(there[0], message, remedy)
+        return
+    report_errors([row for row in lacking if not _is_lone(row)], there[0], message, remedy)
+    remedy += " If the row is only a remark, delete it."
+    report_errors(list(filter(_is_lone, lacking)), there[0], message, remedy)
+
+
+def _is_lone(row: Row) -> bool:
+    return len(row.values) == 1
 
 
 def _require_times(rows: list[Row]) -> None:

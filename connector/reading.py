@@ -22,7 +22,7 @@ from taktline.connector.layout import Layout, find_tables
 from taktline.connector.names import Names
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.order_ids import OrderIds
-from taktline.connector.plant_checks import check_links, check_orders
+from taktline.connector.plant_checks import check_cycle_times, check_links, check_orders
 from taktline.connector.plant_links import read_links
 from taktline.connector.plant_orders import read_orders, spell_out_any
 from taktline.connector.plant_site import read_site
@@ -178,6 +178,7 @@ def _plant(
     links = read_links(tables, orders, site, ids)
     check_links(links, orders, site)
     check_orders(orders, site)
+    check_cycle_times(links, orders, site)
     if any(each.severity == "error" and each.table != ACTUALS.name for each in findings):
         return None
     plant = Plant(

@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator
 
 from taktline.connector.names import Names
 from taktline.connector.placeholders import means_no_id, read_as_blank
-from taktline.connector.rows import Row, report_once
+from taktline.connector.rows import Row, report_errors, report_once
 from taktline.model.columns import Column, Table
 
 Tables = dict[str, list[Row]]
 
 _MOST_PARTS = 3  # Of a name with commas, inside a list with commas.
-_MOST_REPEATS = 5  # Beyond this, the one mistake is likely in the table referred to.
 
 
 def ids_of(rows: list[Row], table: Table) -> Names | None:
@@ -112,6 +111,6 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
         report_once(rows, blank.severity, heading, blank.message, blank.remedy)
     for (text, column), rows in unknown.items():
         message = f'There is no {target.columns[0].name.lower()} "{text}".'
-        remedy = f"{names.hint(text)}Correct it, or add it to {target.name}."
-        for group in [rows] if len(rows) > _MOST_REPEATS else [[row] for row in rows]:
-            report_once(group, "error", column.name, message, remedy)
+        hint = names.hint(text) if column.kind == "name" else names.list_hint(text)
+        remedy = f"{hint}Correct it, or add it to {target.name}."
+        report_errors(rows, column.name, message, remedy)

@@ -17,6 +17,8 @@ from taktline.connector.values import parse_column
 from taktline.model.columns import Column
 from taktline.model.findings import Severity
 
+_MOST_REPEATS = 5  # Beyond this, it is likely one mistake, in a heading or in another table.
+
 
 @dataclass(eq=False)
 class Row:
@@ -161,6 +163,14 @@ def without_repeats(
                 message = f'"{row.get(column)}" is already in row {earlier.line.number}.'
                 row.error(column, message, remedy)
     return list(first.values())
+
+
+def report_errors(rows: list[Row], column: str, message: str, remedy: str) -> None:
+    """The same error on each of a few rows, or once for many."""
+    for row in rows:
+        row.faulty.add(column)
+    for group in [rows] if len(rows) > _MOST_REPEATS else [[row] for row in rows]:
+        report_once(group, "error", column, message, remedy)
 
 
 def report_once(

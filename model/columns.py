@@ -181,7 +181,7 @@ WORK_ORDERS = Table(
             "Profiles",
             "names",
             "The profiles that may do it; blank means any.",
-            aliases=("Profile",),
+            aliases=("Profile", "Trade", "Trades", "Skill", "Skills"),
             refers_to="Profiles",
         ),
         Column(
@@ -223,7 +223,7 @@ WORK_ORDERS = Table(
             "Predecessors",
             "names",
             "The work orders that must end before it starts.",
-            aliases=("Predecessor",),
+            aliases=("Predecessor", "Depends on"),
             refers_to="Work orders",
         ),
         Column(
@@ -237,7 +237,7 @@ WORK_ORDERS = Table(
             "Due",
             "limit",
             "The latest end: a date, a date and time, or working time from the Start.",
-            aliases=("Due date", "Deadline"),
+            aliases=("Due date", "Deadline", "Finish by"),
             unit="h",
         ),
     ),

@@ -2,12 +2,13 @@
 
 import stat
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from taktline.connector.grids import Grid
 from taktline.connector.limits import MOST_FILE_BYTES, Budget, RefusalError, check
-from taktline.connector.names import fold
+from taktline.connector.names import Names, fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.decoding import decode
 from taktline.connector.sources.delimited import read_lines
@@ -108,6 +109,8 @@ def _failure(path: Path, error: OSError | RefusalError) -> Finding:
         return Finding(source=path.name, message=error.message, remedy=error.remedy)
     if isinstance(error, FileNotFoundError):
         message, remedy = "There is no such file or folder.", "Check the name and the path."
+        with suppress(OSError):
+            remedy = Names(each.name for each in path.parent.iterdir()).hint(path.name) + remedy
     else:
         message = f"It cannot be opened: {error.strerror}."
         remedy = "Check the path, that you may read it, and that no program has it locked."

@@ -28,7 +28,19 @@ def remarks(given):
     return reading.plant, [each for each in reading.findings if each.severity != "note"]
 
 
+def chain(*hours, **more):
+    links = [None, *(chr(ord("A") + index) for index in range(len(hours) - 1))]
+    pairs = zip(hours, links, strict=True)
+    return work(*({"Workload": time, "Predecessors": link, **more} for time, link in pairs))
+
+
 ERRORS = [
+    (work({"Predecesors": "B"}, {}), "D1", 'Did you mean "Predecessors"?'),
+    (work({}, {}, {"Predecessors": "A B"}), "D4", 'Did you mean "A; B"?'),
+    (work({"Station": "S1 and S2"}), "B2", 'Did you mean "S1; S2"?'),
+    (work(*({"Predecessors": name} for name in "CAB")), "D2", "Work orders rows 2, 3, 4."),
+    (work({}, *[{"Workload": None}] * 9), "C3", "9 rows"),
+    ({"Actuals": [["Work order", "Actual start"], ["A", "11:00"]]}, "B2", "with no date"),
     (work({"Work order": "Drill"}, {"Predecessors": "Dril"}), "D3", 'Did you mean "Drill"?'),
     (work({}, {"Work order": "A"}), "A3", "already in row 2"),
     (work({"Work order": None}), "A2", "is blank"),
@@ -75,7 +87,14 @@ ERRORS = [
     (shifts(["Day", "08:00", "16:00", None, "T"]), "E2", "weekdays"),
 ]
 WARNINGS = [
-    (work({"Predecesors": "B"}, {}), "D1", 'Did you mean "Predecessors"?'),
+    (work({"Predecesors": None}, {}), "D1", 'Did you mean "Predecessors"?'),
+    (work({"Profiles": "Mechanic"}, {"Profiles": "Mechanik"}), "D3", "count as two profiles"),
+    (work({"Profiles": "Fitter"}, {"Profiles": "Fitetr"}), "D3", "count as two profiles"),
+    (work({"Areas": "Cabn"}, {"Areas": "Cabin"}), "D3", "count as two areas"),
+    (chain(8, 7, 1.5), "D4", "A → B → C takes at least 990 min"),
+    (chain(*[1] * 17), "D18", "E → … → M"),
+    (chain(17, 1), "C2", "cycle time is 960"),
+    (rule("precedence", 14.5), "B2", "A → B takes at least 990 min"),
     ({"Constrants": [["Type"], ["max lag"]]}, None, 'Did you mean "Constraints"?'),
     ({"Links": [["Type", "From", "To"], ["precedence", "A", "B"]]}, None, '"Constraints"'),
     (work({"Duration": 2}), "C2", "Workload does not count"),
@@ -93,6 +112,13 @@ WARNINGS = [
     ({"Holidays": [["Date", "Calendar"], ["2027-01-05", "X"]]}, "B2", "No station uses"),
 ]
 SOUND = [
+    chain(8, 7, 1),
+    chain(16, 16, Max_operators=2),
+    chain(16, 16, Station="any"),
+    rule("precedence", 14),
+    rule("max lag", 20),
+    work(*({"Areas": name} for name in ("Cabin LH", "Cabin RH", "Frame 1", "Frame 2", "Bay A"))),
+    work({"Trade": "Fitter"}, {"Trade": "Welder", "Depends on": "A", "Finish by": 4}),
     work({"Operators": 2, "Areas": "Pit"}, Areas=PIT),
     work({"Max operators": 5, "Areas": "Pit"}, Areas=PIT),
     work({"Workload": 0, "Operators": 3, "Areas": "Pit"}, Areas=PIT),
@@ -115,6 +141,12 @@ def test_one_mistake_gives_one_finding(severity, given, cell, words):
     assert words in str(found[0])
     assert found[0].remedy
     assert (plant is None) == (severity == "error")
+
+
+def test_a_remark_among_the_work_orders_is_refused_as_a_possible_remark():
+    given = work({"Work order": "ask Bob", "Station": None, "Workload": None}, {"Workload": None})
+    _, found = remarks(given | {"Stations": [["Station", "Cycle time"], ["S1", 8]]})
+    assert [(each.cell, "remark" in each.remedy) for each in found] == [("C2", True), ("C3", False)]
 
 
 @pytest.mark.parametrize("given", SOUND)

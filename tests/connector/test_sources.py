@@ -38,6 +38,8 @@ def test_a_file_that_is_no_workbook(damage, words, tmp_path):
 def test_a_missing_file_and_an_empty_folder(tmp_path):
     assert "no such file" in read(tmp_path / "none.xlsx").findings[0].message
     assert "no CSV file" in read(tmp_path).findings[0].message
+    (tmp_path / "works.xlsx").touch()
+    assert 'Did you mean "works.xlsx"?' in read(tmp_path / "works").findings[0].remedy
 
 
 def test_cell_formats_decide_ids_and_lengths_of_time(tmp_path):
