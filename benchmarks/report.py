@@ -69,7 +69,7 @@ def main() -> None:
     """Print a row for each size and each view of the bar chart."""
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("sizes", nargs="*", type=int, default=[_SIZE])
-    options.add_argument("--time-limit", type=float, default=5, help="to find each plan")
+    options.add_argument("--time-limit", type=float, default=15, help="to find each plan")
     options.add_argument("--slowdown", type=float, default=1, help="4 stands in for a phone")
     given, table = options.parse_args(), Table()
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
