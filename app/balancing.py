@@ -3,14 +3,14 @@
 import threading
 from collections.abc import Callable
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from pydantic import Field
 
 from taktline.line_inputs import overridden
 from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding, InputError
-from taktline.model.line import Line, Shape
+from taktline.model.line import Line, MixedModels, Shape
 from taktline.solver.control import Options, Progress
 from taktline.solving import search_options, solved, unknown_names
 
@@ -53,7 +53,7 @@ def balance(
     cycle_time: Decimal | float | str | None = None,
     stations: int | None = None,
     shape: Shape | None = None,
-    mixed_models: Literal["mean", "every"] | None = None,
+    mixed_models: MixedModels | None = None,
     workers: int | None = None,
     seed: int = 0,
     method: str = "auto",

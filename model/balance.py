@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer
 
-from taktline.model.line import Line, Shape, Task
+from taktline.model.line import Line, LineStatus, MixedModels, Shape, Task, Unit
 from taktline.model.record import ResultRecord
 
 _DIGITS = 15  # A JSON number, or a cell, gives back this many as they were written.
@@ -77,14 +77,14 @@ class BalanceResult(ResultRecord):
 
     format: Literal["taktline.balance"] = "taktline.balance"
     version: Literal[1] = 1
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: LineStatus
     shape: Shape = "straight"
     objective: Objective
     lower_bound: Number | None = None
     cycle_time: Number | None = None
     cost: Number | None = None
-    unit: Literal["s", "min", "h"] = "s"
-    mixed_models: Literal["mean", "every"] = "mean"
+    unit: Unit = "s"
+    mixed_models: MixedModels = "mean"
     stations: tuple[BalancedStation, ...] = ()
     moved: tuple[Move, ...] = ()
     reasons: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import Field
 
 from taktline.model.balance import Number, exact
-from taktline.model.line import Line
+from taktline.model.line import Line, LineStatus, Unit
 from taktline.model.record import ResultRecord
 
 
@@ -31,7 +31,7 @@ class LayoutPlan(ResultRecord):
     """
 
     layout: tuple[int, ...]
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    status: LineStatus
     cycle_time: Number | None = None
     lower_bound: Number | None = None
     capacities: dict[str, int] = Field(default_factory=dict)
@@ -59,7 +59,7 @@ class LayoutResult(ResultRecord):
     version: Literal[1] = 1
     objective: Literal["cycle time", "cost"] = "cycle time"
     target_cycle_time: Number | None = None
-    unit: Literal["s", "min", "h"] = "s"
+    unit: Unit = "s"
     layouts: tuple[LayoutPlan, ...]
     notes: tuple[str, ...] = ()
 

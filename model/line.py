@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
-from taktline.model.record import Record
+from taktline.model.record import InputRecord, Record
 
 Shape = Literal["straight", "u"]
+Unit = Literal["s", "min", "h"]
+MixedModels = Literal["mean", "every"]
+LineStatus = Literal["optimal", "feasible", "infeasible", "unknown"]  # Of any result for a line.
 Time = Annotated[Decimal, Field(ge=0)]
 PositiveTime = Annotated[Decimal, Field(gt=0)]
 
@@ -49,7 +52,7 @@ class Task(Record):
         return self.time
 
 
-class Line(Record):
+class Line(InputRecord):
     """Everything that `balance`, `layout` and `rampup` work from; each asks for its own settings.
 
     `resources` and `zones` give capacities; a zone that is not listed has 1. `equipment` gives
@@ -59,11 +62,11 @@ class Line(Record):
     """
 
     tasks: tuple[Task, ...] = Field(min_length=1)
-    unit: Literal["s", "min", "h"] = "s"
+    unit: Unit = "s"
     cycle_time: PositiveTime | None = None
     stations: PositiveInt | None = None
     shape: Shape = "straight"
-    mixed_models: Literal["mean", "every"] = "mean"
+    mixed_models: MixedModels = "mean"
     layout: tuple[PositiveInt, ...] = ()
     target_cycle_time: PositiveTime | None = None
     max_cycle_time: PositiveTime | None = None
@@ -112,11 +115,6 @@ class Line(Record):
         extra = float((task.first_time - steady) / self.resolution)
         left = extra * (repetitions + 1) ** math.log2(task.learning_rate)
         return steady + Decimal(math.ceil(round(left, 9))) * self.resolution
-
-    def replace(self, **fields: Any) -> Self:
-        """A validated copy with other fields. Unlike `model_copy`, it carries no stale look-ups."""
-        kept = {name: getattr(self, name) for name in type(self).model_fields}
-        return type(self)(**kept | fields)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -7,13 +7,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, Self
+from typing import Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, model_validator
 
 from taktline.model.calendar import Calendar, Holiday, Shift, Timeline
-from taktline.model.record import Record
+from taktline.model.record import InputRecord
 from taktline.model.tables import (
     Actual,
     Area,
@@ -35,7 +35,7 @@ def crew_minutes(workload: float, setup: float, operators: int) -> int:
     return math.ceil(round(setup + (workload - setup) / max(operators, 1), 6))
 
 
-class Plant(Record):
+class Plant(InputRecord):
     """Everything a plan is made from. Stations are in line order.
 
     Raises pydantic's ValidationError for a repeated name, an unknown one, or a precedence loop.
@@ -77,12 +77,6 @@ class Plant(Record):
     def zone(self) -> ZoneInfo:
         """The time zone."""
         return ZoneInfo(self.timezone)
-
-    def replace(self, **fields: Any) -> Self:
-        """A validated copy with other fields. Unlike `model_copy`, it carries no stale look-ups."""
-        return type(self)(
-            **{name: getattr(self, name) for name in type(self).model_fields} | fields
-        )
 
     def areas_at(self, station: str) -> dict[str, Area]:
         """A station's areas by name; its own row wins over one for every station."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 from taktline.model.balance import Number
+from taktline.model.line import LineStatus, Unit
 from taktline.model.record import ResultRecord
 
 
@@ -47,8 +48,8 @@ class RampUpResult(ResultRecord):
 
     format: Literal["taktline.rampup"] = "taktline.rampup"
     version: Literal[1] = 1
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    unit: Literal["s", "min", "h"] = "s"
+    status: LineStatus
+    unit: Unit = "s"
     station_count: int | None = None
     periods: int | None = None
     target_cycle_time: Number | None = None

@@ -6,7 +6,7 @@ may have overridden the Line table.
 
 from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from itertools import accumulate
 
 from taktline.model.balance import as_decimal
@@ -14,17 +14,21 @@ from taktline.model.layout import LayoutPlan, LayoutResult, cost_of, folded_use
 from taktline.model.line import Line
 from taktline.model.verify import Violation
 from taktline.model.verify_schedule import listed
+from taktline.model.verify_stated import (
+    MOST_PLACES,
+    differs,
+    exact_arithmetic,
+    is_overlong,
+    missing_reasons,
+)
 from taktline.model.verify_timed import Breach, Timed, breaches
-
-_MOST_PLACES = 40  # On either side of the point. Within that, no sum or product is rounded.
-_COST_ROUNDING = Decimal("1e-12")  # As a share of the cost. Limits are kept exactly.
 
 
 def verify_layout(line: Line, result: LayoutResult) -> list[Violation]:
     """Every broken rule, each with its layout's name; none if all layouts are valid."""
     if not result.layouts:
         return [Violation(rule="layout", message="There is no layout in the result.")]
-    with localcontext(prec=5 * _MOST_PLACES):
+    with exact_arithmetic():
         return [
             Violation(rule=rule, message=f"Layout {plan.name}: {message}")
             for plan in result.layouts
@@ -33,7 +37,7 @@ def verify_layout(line: Line, result: LayoutResult) -> list[Violation]:
 
 
 def _breaches(line: Line, result: LayoutResult, plan: LayoutPlan) -> list[Breach]:
-    if not plan.layout or not all(0 < width < 10**_MOST_PLACES for width in plan.layout):
+    if not plan.layout or not all(0 < width < 10**MOST_PLACES for width in plan.layout):
         return [("layout", "A layout has one or more stages, each of one or more workstations.")]
     if not plan.has_schedule:
         return list(_without_schedule(plan))
@@ -53,15 +57,13 @@ def _breaches(line: Line, result: LayoutResult, plan: LayoutPlan) -> list[Breach
 def _without_schedule(plan: LayoutPlan) -> Iterator[Breach]:
     if plan.tasks:
         yield "status", f"The status is {plan.status}, yet there are tasks."
-    # The key is optional in a file from another tool.
-    if "reasons" in plan.model_fields_set and not any(each.strip() for each in plan.reasons):
-        yield "reasons", f"The status is {plan.status}, but no reason is given."
+    yield from missing_reasons(plan)
 
 
 def _numbers(result: LayoutResult, plan: LayoutPlan) -> Iterator[Breach]:
     times = (time for each in plan.tasks for time in (each.start, each.end))
     for number in (plan.cycle_time, plan.lower_bound, plan.cost, result.target_cycle_time, *times):
-        if number and max(number.adjusted(), -int(number.as_tuple().exponent)) > _MOST_PLACES:
+        if number and is_overlong(number):
             yield "numbers", f"The number {number} has too many digits to be a time or a cost."
 
 
@@ -148,7 +150,7 @@ def _cost(line: Line, result: LayoutResult, plan: LayoutPlan) -> Iterator[Breach
     elif plan.cycle_time != target:
         yield "cycle time", f"The cycle time is {plan.cycle_time:f}, not the target of {target:f}."
     cost = as_decimal(cost_of(line, plan.capacities))
-    if plan.cost is None or abs(plan.cost - cost) > abs(cost) * _COST_ROUNDING:
+    if plan.cost is None or differs(plan.cost, cost):
         stated = "which is not stated" if plan.cost is None else f"not {plan.cost:f}"
         yield "cost", f"The capacities cost {cost:f}, {stated}."
 

@@ -6,7 +6,7 @@ Points of a front mostly share their stations, amounts and starts, and those are
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from functools import cache
 from itertools import chain, pairwise
 from operator import add
@@ -15,10 +15,8 @@ from typing import NamedTuple, cast
 from taktline.model.line import Line, Task
 from taktline.model.rampup import FrontPoint, RampUpResult, adjustments, ramp_up_time
 from taktline.model.verify import Violation
+from taktline.model.verify_stated import differs, exact_arithmetic, is_overlong, missing_reasons
 from taktline.model.verify_timed import Breach, Timed, breaches, resource_peak
-
-_MOST_PLACES = 40  # On either side of the point. Within that, no sum is rounded.
-_SUM_ROUNDING = Decimal("1e-12")  # As a share of a ramp-up time. Limits are kept exactly.
 
 _Times = tuple[Decimal, ...]
 
@@ -44,7 +42,7 @@ def verify_rampup(line: Line, result: RampUpResult) -> list[Violation]:
 
     Of a station's schedules, only the first period that breaks a rule is reported.
     """
-    with localcontext(prec=5 * _MOST_PLACES):
+    with exact_arithmetic():
         found = _with_front(line, result) if result.has_front else _without_front(result)
         return [Violation(rule=rule, message=message) for rule, message in found]
 
@@ -52,9 +50,7 @@ def verify_rampup(line: Line, result: RampUpResult) -> list[Violation]:
 def _without_front(result: RampUpResult) -> Iterator[Breach]:
     if result.front:
         yield "status", f"The status is {result.status}, yet there is a front."
-    # The key is optional in a file from another tool.
-    if "reasons" in result.model_fields_set and not any(each.strip() for each in result.reasons):
-        yield "reasons", f"The status is {result.status}, but no reason is given."
+    yield from missing_reasons(result)
 
 
 def _with_front(line: Line, result: RampUpResult) -> Iterator[Breach]:
@@ -114,9 +110,7 @@ def _case(line: Line, result: RampUpResult) -> _Case | list[Breach]:
 
 def _numbers(numbers: Iterable[Decimal | None]) -> Iterator[Breach]:
     for number in numbers:
-        if number is None:
-            continue
-        if max(number.adjusted(), -int(number.as_tuple().exponent)) > _MOST_PLACES:
+        if number is not None and is_overlong(number):
             yield "numbers", f"The number {number} has too many digits to be a time."
 
 
@@ -236,7 +230,7 @@ def _cycle_times(case: _Case, point: FrontPoint, work: _Work) -> Iterator[Breach
 def _claims(case: _Case, point: FrontPoint, status: str) -> Iterator[Breach]:
     stated, bound = point.ramp_up_time, point.lower_bound
     time = ramp_up_time(point.cycle_times, case.stations, case.target)
-    if abs(stated - time) > abs(time) * _SUM_ROUNDING:
+    if differs(stated, time):
         yield "ramp-up time", f"The ramp-up takes {time:f}, not {stated:f}."
     if point.adjustments != (changes := adjustments(point.cycle_times)):
         yield "adjustments", f"The cycle times make {changes} adjustments, not {point.adjustments}."
