@@ -2,7 +2,6 @@
 
 import argparse
 import random
-import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -179,7 +178,6 @@ def run(given: argparse.Namespace) -> None:
         table.add_total("Total", [*outcomes, *(f"{each} bound" for each in outcomes), *counted])
     print()
     print_summary(results)
-    sys.stdout.flush()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -198,10 +196,7 @@ def main(arguments: list[str] | None = None) -> None:
     harness.print_set_up(given)
     if given.until_reference:
         print("Each search stops at the best known value, so proofs and times are cut short.\n")
-    sys.stdout.flush()  # Before the other process writes.
-    _, megabytes = harness.in_fresh_process(run, given)
-    if megabytes:
-        print(f"Peak memory: {megabytes} MB")
+    harness.run_and_print_peak(run, given)
 
 
 if __name__ == "__main__":

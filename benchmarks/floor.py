@@ -19,7 +19,7 @@ from taktline.solver.station.groups import station_groups
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 
-HEADINGS = (
+_HEADINGS = (
     "File", "Station", "Operators", "Hand-overs", "Area changes", "Crew splits",
     "Load spread (min)", "Mean finish (min)", "Seconds",
 )  # fmt: skip
@@ -56,7 +56,7 @@ def main() -> None:
     for file in harness.files(given.paths):
         plant = taktline.read_plant(file, timezone="UTC").starting_after(date(2027, 1, 1))
         for row in compared(plant, harness.Trace().options(given, "auto")):
-            table.add(dict(zip_longest(HEADINGS, [file.stem, *row])))
+            table.add(dict(zip_longest(_HEADINGS, [file.stem, *row])))
 
 
 if __name__ == "__main__":

@@ -33,9 +33,8 @@ def packed_station(size: int, seed: int) -> Plant:
         while free_from:
             crew = min(len(free_from), dice.choices((1, 2, 3), (5, 4, 1))[0])
             ready = [heapq.heappop(free_from) for _ in range(crew)]
-            while (
-                ready[-1] - ready[0] > typical / 4
-            ):  # A crew does not wait long for its last hand.
+            # A crew does not wait long for its last hand.
+            while ready[-1] - ready[0] > typical / 4:
                 heapq.heappush(free_from, ready.pop())
             end = min(_CYCLE, ready[-1] + 10 + int(dice.expovariate(1 / typical)))
             jobs.append(_Job(ready[-1], end, trade, len(ready), dice.choice(_AREAS)))

@@ -65,8 +65,17 @@ def in_fresh_process(function: Callable[..., Result], *arguments: Any) -> tuple[
         return pool.submit(_with_peak, function, arguments).result()
 
 
+def run_and_print_peak(run: Callable[..., None], *arguments: Any) -> None:
+    """Let `run` print from a fresh process, and add the memory that it took."""
+    sys.stdout.flush()  # Before the other process writes.
+    _, megabytes = in_fresh_process(run, *arguments)
+    if megabytes:
+        print(f"Peak memory: {megabytes} MB")
+
+
 def _with_peak(function: Callable[..., Result], arguments: Any) -> tuple[Result, int | None]:
     result = function(*arguments)
+    sys.stdout.flush()
     if sys.platform == "win32":
         return result, None
     import resource

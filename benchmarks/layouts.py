@@ -1,7 +1,6 @@
 """Cycle times of layouts, beside the published ones. A file's layouts are solved in one call."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -93,7 +92,6 @@ def run(files: Sequence[Path], given: argparse.Namespace) -> None:
             table.add(outcome.cells())
     print()
     print_summary(outcomes)
-    sys.stdout.flush()
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -111,10 +109,7 @@ def main(arguments: list[str] | None = None) -> None:
     if not files:
         parser.error("no file matches the paths and --match")
     harness.print_set_up(given)
-    sys.stdout.flush()  # Before the other process writes.
-    _, megabytes = harness.in_fresh_process(run, files, given)
-    if megabytes:
-        print(f"Peak memory: {megabytes} MB")
+    harness.run_and_print_peak(run, files, given)
 
 
 if __name__ == "__main__":
