@@ -1,4 +1,4 @@
-"""Which package may import which, as docs/contributing.md states it."""
+"""Which package may import which, and what the four problems share."""
 
 import ast
 import sys
@@ -38,3 +38,48 @@ def test_the_model_needs_only_pydantic():
 @pytest.mark.parametrize("folder", ["app", "connector", "templates"])
 def test_solver_libraries_stay_in_the_solver(folder):
     assert not {name[0] for _, name in imports(folder)} & {"numba", "ortools"}
+
+
+def solver_files(paths):
+    return {path.relative_to(ROOT / "solver").as_posix() for path in paths}
+
+
+def importers(*prefix):
+    """The solver's files that import this name, or something inside it."""
+    return solver_files(f for f, name in imports("solver") if tuple(name[: len(prefix)]) == prefix)
+
+
+def callers(*names):
+    """The solver's files that call a function or method of one of these names."""
+    return solver_files(
+        file
+        for file in (ROOT / "solver").rglob("*.py")
+        for node in ast.walk(ast.parse(file.read_bytes()))
+        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in names
+    )
+
+
+@pytest.mark.parametrize("problem", ["balance", "layout", "rampup"])
+def test_no_other_part_of_the_solver_imports_a_problem(problem):
+    assert {file.split("/")[0] for file in importers("taktline", "solver", problem)} == {problem}
+
+
+def test_each_solver_library_is_run_from_one_file():
+    assert callers("CpSolver") == {"cpsat.py"}
+    assert callers("CreateSolver") == {"milp.py"}
+    assert importers("numba") == {"compiled.py"}
+
+
+def test_capacity_over_time_has_one_cp_model():
+    assert callers("add_cumulative", "add_no_overlap") == {"scheduling/cp.py"}
+
+
+def test_only_balancing_which_has_no_time_axis_has_compiled_steps_of_its_own():
+    folders = {file.split("/")[0] for file in importers("taktline", "solver", "compiled", "step")}
+    assert folders == {"scheduling", "balance"}
+
+
+@pytest.mark.parametrize("folder", ["app", "model", "connector", "solver", "templates"])
+def test_no_private_name_is_imported(folder):
+    last_parts = [(file, name[-1]) for file, name in imports(folder)]
+    assert [each for each in last_parts if each[1].startswith("_") and each[1][1] != "_"] == []

@@ -3,8 +3,9 @@
 from datetime import date
 
 from taktline.model.plant import Plant
-from taktline.model.tables import Station, WorkOrder
+from taktline.model.tables import Constraint, Station, WorkOrder
 from taktline.model.verify import verify_plan
+from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
 
@@ -19,6 +20,14 @@ def order(name, duration=None, crew=None, stations=("S",), **fields):
 def station(*orders, cycle, max_operators=None, **tables):
     place = Station(name="S", cycle_time=cycle, start=MONDAY, max_operators=max_operators)
     return Plant(stations=[place], work_orders=orders, **tables)
+
+
+def rule(first, second, kind="precedence", lag=0):
+    return Constraint(type=kind, first=first, second=second, lag=lag)
+
+
+def steps(count):
+    return Budget.of(Options(effort=count))
 
 
 def solved(plant, effort=20, **options):

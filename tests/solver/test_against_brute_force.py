@@ -1,14 +1,8 @@
 """Tiny random stations with every rule: each part of the solver alone, and all together."""
 
-from dataclasses import replace
-from functools import cache
-
 import pytest
 
-from taktline.model.verify import verify_plan
 from taktline.solver import cpsat
-from taktline.solver.budget import Budget
-from taktline.solver.control import Options
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
@@ -18,36 +12,10 @@ from taktline.solver.scheduling.network import network
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.scheduling.repair import Repair, Style
 from taktline.solver.scheduling.teams import TeamSearch
-from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station.formulation import formulate
-from taktline.solver.station.results import plant_plan, station_plans
-from tests.brute_force import least_cost
-from tests.random_stations import random_station
-from tests.solver.stations import solved
+from tests.solver.random_cases import case, checked_cost, tightened
+from tests.solver.stations import solved, steps
 
 SEEDS = range(150)
-
-
-@cache
-def case(seed):
-    plant = random_station(seed)
-    return plant, least_cost(plant)
-
-
-def tightened(plant):
-    formulation = formulate(plant, list(plant.station))
-    problem = tighten(formulation.problem)
-    return problem and replace(formulation, problem=problem)
-
-
-def steps(count):
-    return Budget.of(Options(effort=count))
-
-
-def checked_cost(formulation, schedule):
-    plan = plant_plan(formulation.plant, station_plans(formulation, schedule))
-    assert verify_plan(formulation.plant, plan) == []
-    return plan.cost
 
 
 def test_the_cases_are_mostly_feasible_but_not_all():

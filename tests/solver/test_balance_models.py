@@ -3,12 +3,13 @@
 import math
 import random
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 
+from taktline.solver import cpsat
 from taktline.solver.balance import cp, milp
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import CANNOT, Assignment, Incumbent, Problem
@@ -142,6 +143,19 @@ def test_fewest_moves_are_the_fewest_at_the_best_value():
         assert is_valid(problem, found)
         assert problem.value(found) == optimum
         assert problem.moved(found) == min(map(problem.moved, best))
+
+
+def test_the_hint_for_the_fewest_moves_is_complete_and_accepted(monkeypatch):
+    log, hinted = [], 0
+    monkeypatch.setattr(cpsat, "solve", partial(cpsat.solve, on_log=log.append))
+    for problem, valid in filter(lambda each: each[1], map(enumerated, SEEDS)):
+        start = min(valid, key=lambda each: (problem.value(each), -problem.moved(each)))
+        log.clear()
+        cp.fewest_moves(problem, start, budget(), 1, 0)
+        hinted += "hint is complete and is feasible" in "\n".join(log)
+        assert "hint is incomplete" not in "\n".join(log)
+        assert "hint is complete, but it is infeasible" not in "\n".join(log)
+    assert hinted > len(SEEDS) / 2
 
 
 def test_a_huge_line_is_refused_by_the_baselines_and_left_alone_by_the_default():

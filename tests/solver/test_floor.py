@@ -8,7 +8,7 @@ from operator import gt
 import pytest
 
 from benchmarks.floor_measures import Measures, measure
-from taktline.model.tables import Area, Constraint, Profile, Station
+from taktline.model.tables import Area, Profile, Station
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
@@ -18,17 +18,9 @@ from taktline.solver.station.formulation import formulate
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.roster import Roster
 from tests.random_stations import station_and_schedule
-from tests.solver.stations import MONDAY, order, station
+from tests.solver.stations import MONDAY, order, rule, station, steps
 
 AREAS = [Area(name=name, capacity=None) for name in ("Nose", "Tail")]
-
-
-def steps(count):
-    return Budget.of(Options(effort=count))
-
-
-def rule(first, second, kind="precedence", lag=0):
-    return Constraint(type=kind, first=first, second=second, lag=lag)
 
 
 def scheduled(plant, starts):

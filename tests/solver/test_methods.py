@@ -15,9 +15,8 @@ from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedule, Way
 from taktline.solver.station.methods import METHODS, events, lns
-from tests.solver.stations import order, solved, station
-from tests.solver.test_against_brute_force import case, checked_cost, steps, tightened
-from tests.solver.test_movable import least_line_cost, random_line
+from tests.solver.random_cases import case, checked_cost, least_line_cost, random_line, tightened
+from tests.solver.stations import order, solved, station, steps
 
 MILP = ["milp-start-end", "milp-on-off"]
 EXACT = ["cp", "lns", *MILP]

@@ -1,8 +1,5 @@
 """Work that may go to several stations."""
 
-import random
-from itertools import product
-
 import pytest
 
 from taktline.model.plant import Plant
@@ -10,8 +7,7 @@ from taktline.model.tables import Constraint, Station
 from taktline.solver.control import Options
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.planning import plan_plant
-from tests.brute_force import least_cost
-from tests.random_stations import random_station
+from tests.solver.random_cases import least_line_cost, random_line
 from tests.solver.stations import MONDAY, order, solved
 
 
@@ -23,47 +19,6 @@ def line(*orders, rules=(), names="AB"):
 
 def places(plan):
     return {o.work_order: each.station for each in plan.stations for o in each.work_orders}
-
-
-def random_line(seed):
-    """A random station, with a shorter one after it and its work spread over both."""
-    plant, dice = random_station(seed), random.Random(seed)
-    first = plant.stations[0]
-    second = first.model_copy(update={"name": "T", "cycle_time": first.cycle_time - seed % 3})
-    choices = [("S", "T")] * 4 + [("S",), ("T",)]
-    return plant.replace(
-        stations=[first, second],
-        areas=[area.model_copy(update={"station": None}) for area in plant.areas_at("S").values()],
-        work_orders=[
-            each.model_copy(update={"stations": dice.choice(choices)}) for each in plant.work_orders
-        ],
-    )
-
-
-def least_line_cost(plant):
-    totals = []
-    for choice in product(*(each.stations for each in plant.work_orders)):
-        at = dict(zip(plant.work_order, choice, strict=True))
-        if any(
-            (rule.is_ordered and at[rule.first] > at[rule.second])
-            or (rule.needs_one_station and at[rule.first] != at[rule.second])
-            for rule in plant.constraints
-        ):
-            continue
-        costs = [least_cost(one_station(plant, each, at)) for each in plant.stations]
-        if None not in costs:
-            totals.append(sum(costs))
-    return min(totals, default=None)
-
-
-def one_station(plant, station, at):
-    here = [o for o in plant.work_orders if at[o.name] == station.name]
-    return plant.replace(
-        stations=[station],
-        operators=[],
-        work_orders=[o.model_copy(update={"stations": (station.name,)}) for o in here],
-        constraints=[r for r in plant.constraints if at[r.first] == at[r.second] == station.name],
-    )
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -5,19 +5,15 @@ from datetime import date
 import pytest
 
 from taktline.model.plant import Plant
-from taktline.model.tables import Area, Constraint, Profile, Resource, Station
+from taktline.model.tables import Area, Profile, Resource, Station
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.search import Search
-from tests.solver.stations import MONDAY, order, solved, station
+from tests.solver.stations import MONDAY, order, rule, solved, station
 
 H = 60
-
-
-def rule(first, second, kind="precedence", lag=0):
-    return Constraint(type=kind, first=first, second=second, lag=lag)
 
 
 def three(hours=4, **fields):

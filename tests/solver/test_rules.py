@@ -5,18 +5,14 @@ from datetime import date, datetime, time
 import pytest
 
 from taktline.model.calendar import Shift
-from taktline.model.tables import Area, Constraint, Mode, Profile, Resource
-from tests.solver.stations import order, solved, station
+from taktline.model.tables import Area, Mode, Profile, Resource
+from tests.solver.stations import order, rule, solved, station
 
 
 def cost(*orders, **tables):
     plan = solved(station(*orders, **tables))
     assert plan.status in ("optimal", "infeasible")
     return plan.cost
-
-
-def rule(kind, first, second, lag=0):
-    return Constraint(type=kind, first=first, second=second, lag=lag)
 
 
 @pytest.mark.parametrize(("cycle", "expected"), [(120, 1), (119, 2), (60, 2), (59, None)])
@@ -80,27 +76,27 @@ def test_a_closed_area_admits_another_closer_but_no_user(other, expected):
 
 @pytest.mark.parametrize(("lag", "expected"), [(20, 1), (21, None)])
 def test_a_precedence_waits_its_lag(lag, expected):
-    rules = [rule("precedence", "a", "b", lag)]
+    rules = [rule("a", "b", lag=lag)]
     assert cost(order("a", 20), order("b", 20), cycle=60, constraints=rules) == expected
 
 
 @pytest.mark.parametrize(("lag", "expected"), [(20, 1), (19, None)])
 def test_a_max_lag_must_leave_room_for_the_work_between(lag, expected):
-    rules = [rule("precedence", "a", "b"), rule("precedence", "b", "c")]
-    rules.append(rule("max lag", "a", "c", lag))
+    rules = [rule("a", "b"), rule("b", "c")]
+    rules.append(rule("a", "c", "max lag", lag))
     assert cost(*(order(name, 20) for name in "abc"), cycle=200, constraints=rules) == expected
 
 
 @pytest.mark.parametrize(("cycle", "expected"), [(120, 1), (119, None)])
 def test_non_parallel_work_takes_turns(cycle, expected):
-    rules = [rule("non-parallel", "a", "b")]
+    rules = [rule("a", "b", "non-parallel")]
     assert cost(order("a", 60), order("b", 60), cycle=cycle, constraints=rules) == expected
 
 
 @pytest.mark.parametrize(("second", "expected"), [(59, 1), (60, None)])
 def test_same_day_work_must_fit_in_what_is_left_of_a_one_hour_day(second, expected):
     shifts = [Shift(name="Short", start=time(8), end=time(9))]
-    rules = [rule("same day", "a", "b")]
+    rules = [rule("a", "b", "same day")]
     work = order("a", 30), order("b", second)
     assert cost(*work, cycle=300, shifts=shifts, constraints=rules) == expected
 
@@ -139,7 +135,7 @@ def test_a_rig_is_paid_by_its_peak_and_sealant_by_its_total(kind, capacity, cycl
 def test_a_milestone_clashes_with_nothing():
     gate = order("gate", 0, crew=5, areas=["Bay"], not_before=30, due=30)
     work = order("a", 60, areas=["Bay"], closes=["Bay"])
-    rules = [rule("non-parallel", "a", "gate")]
+    rules = [rule("a", "gate", "non-parallel")]
     assert cost(work, gate, cycle=60, areas=[Area(name="Bay", capacity=1)], constraints=rules) == 1
 
 

@@ -43,18 +43,25 @@ def test_round_values_are_days_half_days_or_hours():
     assert round_cycle_times(1000, 3000, 480) == [240 * n for n in range(5, 13)]
 
 
-def test_points_that_others_settle_are_not_searched(tiny_station, monkeypatch):
+def test_a_proof_that_a_cycle_is_too_short_covers_the_shorter_ones(tiny_station):
+    found = points(at_cycle_time(tiny_station, ["S1"], 170), [100, 170])
+    assert found[0].reasons == ("Even 2.83 h is too short.",)
+
+
+def test_a_point_that_another_settles_is_not_searched(tiny_station, monkeypatch):
     searched = []
 
-    def counting(incumbent, *rest):
-        searched.append(incumbent.problem.horizon)
-        methods.METHODS["auto"](incumbent, *rest)
+    def counting(incumbent, bound, budget, *rest):
+        if not budget.exhausted:
+            searched.append(incumbent.problem.horizon)
+        methods.METHODS["auto"](incumbent, bound, budget, *rest)
 
+    # Two trades need two operators in any cycle, and today's plan has no more.
     monkeypatch.setitem(methods.METHODS, "counting", counting)
-    plant = at_cycle_time(tiny_station, ["S1"], 170)
-    found = points(plant, [100, 170], Options(effort=1000, method="counting"))
-    assert found[0].reasons == ("Even 2.83 h is too short.",)
-    assert searched == []
+    plant = at_cycle_time(tiny_station, ["S1"], 300)
+    found = points(plant, [300, 360], Options(effort=1000, method="counting"))
+    assert [(each.status, each.cost) for each in found] == [("optimal", 2)] * 2
+    assert searched == [300]
 
 
 def test_a_plan_is_carried_to_cycles_where_the_search_finds_nothing(tiny_station, monkeypatch):
