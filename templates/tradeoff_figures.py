@@ -38,7 +38,7 @@ def curve_plot(plant: Plant, curve: Curve) -> tuple[Axis, Axis, list[Trace]]:
         Trace("Operators", charts.stepped(team), sheets.NAVY),
     ]
     if priced:
-        traces.append(Trace("Cost", costs, _TEAL, symbol="square"))
+        traces.append(Trace("Cost", charts.stepped(costs), _TEAL))
     if bounds:
         traces.append(Trace("Lower bound" + (" of the cost" * priced), bounds, _AMBER, "dashes"))
     traces.append(Trace("Operators", team, sheets.NAVY, "labelled dots"))

@@ -40,7 +40,7 @@ def balance_section(line: Line, result: BalanceResult) -> Section:
         objective=" ".join(facts.pop("Objective")),
         meaning=facts.pop("Status")[1],
         facts=facts,
-        has_designations=any(task.designation for task in line.tasks),
+        tiles=lines.tile_kind(line),
         overview=len(stations) > _MOST_STATIONS and _overview(line, cycle, stations),
         parts=_parts(line, cycle, stations) if stations else [],
         moves=moves,

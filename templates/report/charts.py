@@ -28,7 +28,6 @@ _SYMBOLS = {
     "dashes": "M-6-1h12v2h-12z",
     "labelled dots": "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0",
 }
-_LABEL_PLACES = {"b": (-6, 15, "value end"), "t": (0, -10, "value middle"), "r": (9, 4, "value")}
 _LIGHT, _DARK, _BOUND = "CFDFF2", "7FA9D6", "A85F00"
 
 Parts = Iterable[Markup]
@@ -61,7 +60,7 @@ def scatter(name: str, x: Axis, y: Axis, traces: Sequence[Trace], height: int = 
             tip = f"{x.title}: {number_text(across)}\n{trace.name}: {number_text(up)}"
             parts = [_tag("path", d=symbol, fill=f"#{trace.colour}", stroke=f"#{trace.colour}")]
             if trace.look == "labelled dots":
-                parts.append(_text(number_text(up), *_LABEL_PLACES[trace.label_side]))
+                parts.append(_value(up, trace.label_side, _share(x, across)))
             yield _at(_share(x, across), _down(y, up, height), parts, tip)
 
     # A bound lies under the point that meets it.
@@ -229,6 +228,13 @@ def _phrases(label: str, room: float) -> list[Markup]:
             break
         spans.append(_tag("tspan", [text], class_=needs))
     return [_tag("text", spans, x=4, y=12)] if spans else []
+
+
+def _value(value: float, side: str, at: float) -> Markup:
+    """A point's label, clear of a line that falls from left to right, and of the chart's edge."""
+    on_top = (4, -9, "value") if at < 0.8 else (4, -9, "value end")
+    places = {"b": (-6, 15, "value end"), "r": (9, 4, "value"), "t": on_top}
+    return _text(number_text(value), *places[side])
 
 
 def _label(text: str, at: float, down: float, room: float, letters: int = 0) -> Markup:

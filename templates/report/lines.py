@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Sequence
 
 from markupsafe import Markup
 
+from taktline.model.line import Line
 from taktline.templates.charts import Axis
 from taktline.templates.report.charts import number_text, timeline
 from taktline.templates.report.page import Section, render
@@ -11,7 +12,7 @@ from taktline.templates.sheets import Column, Value
 from taktline.templates.timed_tasks import Mark, TimedTask
 from taktline.templates.wording import TASK_DETAILS
 
-_LONGEST_UNBROKEN = 20
+_LONGEST_UNBROKEN, _LONGEST_IN_SLIM_TILE = 20, 8
 _MOST_ROWS_IN_VIEW = 30
 
 
@@ -50,6 +51,12 @@ def table(
         return Markup()
     is_tall = len(shown[0][2]) > _MOST_ROWS_IN_VIEW
     return render("lines_table.html", columns=shown, marked=marked, is_tall=is_tall)
+
+
+def tile_kind(line: Line) -> str:
+    """The class for the stations' task lists: `slim` if they hold only short names and times."""
+    is_wordy = any(t.designation or len(t.name) > _LONGEST_IN_SLIM_TILE for t in line.tasks)
+    return "" if is_wordy or line.shape == "u" else "slim"
 
 
 def schedule(

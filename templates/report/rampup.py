@@ -38,7 +38,7 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
         periods=[_periods(each) for each in points],
         folds_periods=(result.periods or 0) > _MOST_PERIODS_UNFOLDED,
         stations=stations,
-        has_designations=any(task.designation for task in line.tasks),
+        tiles=lines.tile_kind(line),
         stations_remark=STATIONS_REMARK,
         folds_tasks=len(line.tasks) > _MOST_TASKS_UNFOLDED,
     )

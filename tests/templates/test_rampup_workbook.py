@@ -101,6 +101,8 @@ def test_only_a_proven_front_is_called_so_and_bounds_are_drawn(book):
     assert "Proven" in book["Summary"]["A4"].value
     assert "Proven" not in unproven["Summary"]["A4"].value
     assert traces(unproven, "Summary")["Lower bound"] == [(0, 50), (2, 25)]
+    row = row_of(unproven["Summary"], SHORTEST)
+    assert values(unproven["Summary"], row)[4:6] == [25, pytest.approx(3 / 28, abs=1e-6)]
     assert "Lower bound" not in traces(book, "Summary")
 
 
@@ -218,4 +220,5 @@ def test_a_formula_stays_text_on_a_long_line_with_empty_stations_and_no_resource
     cells = [cell for sheet in book for row in sheet for cell in row if cell.value == "=1+1"]
     assert len({cell.parent.title for cell in cells}) == 3
     assert {cell.data_type for cell in cells} == {"s"}
+    assert "No tasks at stations 2, 3, " in book["Plan cycle times"]["A2"].value
     assert traces(book, "Plan cycle times")["Slowest station"][0] == (1, 2.5)
