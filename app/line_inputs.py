@@ -4,6 +4,7 @@ import os
 from typing import Unpack
 
 from taktline.connector import line_reading
+from taktline.connector.line_times import time_in
 from taktline.connector.sources import Source
 from taktline.inputs import ReadKeywords, Request, issue_warnings, library_settings
 from taktline.model.findings import Finding, InputError
@@ -30,6 +31,12 @@ def line_with_findings(request: Request) -> tuple[Line, tuple[Finding, ...]]:
     if read.line is None:
         raise InputError(read.findings)
     return read.line, read.findings
+
+
+def flagged_time(text: str | None, line: Line) -> str | None:
+    """A flag's time as a number in the line's unit; any other text is left for its check."""
+    amount = time_in(text, line.unit) if text else None
+    return text if amount is None else f"{amount:f}"
 
 
 def overridden(line: Line, **fields: object) -> Line:

@@ -22,6 +22,8 @@ from taktline.model.tables import Actual
 Previous = PlanResult | str | os.PathLike[str]
 Actuals = Source | Sequence[Actual]
 
+_TRACKER = "tracker.xlsx"
+
 
 def previous_plan(previous: Previous | None) -> PlanResult | None:
     """The plan itself, or that in a file or an output folder. Raises InputError."""
@@ -56,6 +58,24 @@ def with_actuals(
     return plant.replace(actuals=accumulated(plant.actuals, reports)), unique
 
 
+def overlooked(folder: Path, plant: Plant, options: ReadOptions) -> tuple[Finding, ...]:
+    """A warning for each tracker in the folder that was filled in with reports the plant lacks."""
+    known = {each.work_order for each in plant.actuals}
+    findings = []
+    for tracker in filter(was_edited, versions(folder / _TRACKER)):
+        reports, _ = read_actuals(tracker, plant, options)
+        if any(each.work_order not in known for each in reports):
+            message = "It was filled in, but this run does not read it, and plans without it."
+            remedy = (
+                "To count its reports, run again with --actuals and the copy that is kept. "
+                f'Next time, add --previous "{folder}".'
+            )
+            findings.append(
+                Finding(severity="warning", source=str(tracker), message=message, remedy=remedy)
+            )
+    return tuple(findings)
+
+
 def time_of_planning(as_of: date | str | None, plant: Plant, order: str | None = None) -> datetime:
     """The moment in the plant's zone; by default now. A date is its 00:00. Raises InputError."""
     now = datetime.now(plant.zone).replace(microsecond=0)
@@ -80,7 +100,7 @@ def _typed_in(
     plan_file: Path, plant: Plant, options: ReadOptions, findings: list[Finding]
 ) -> list[Actual]:
     """What the floor added to a plan's tracker. The rest must not undo newer reports."""
-    edited = list(filter(was_edited, versions(plan_file.with_name("tracker.xlsx"))))
+    edited = list(filter(was_edited, versions(plan_file.with_name(_TRACKER))))
     stations = read_plan(plan_file).stations if edited else ()
     known = {a.work_order: a for each in stations if each.replan for a in each.replan.actuals}
     typed: list[Actual] = []

@@ -1,14 +1,16 @@
 """Whether grids hold a plant, a line or both, and which of them are whose."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from taktline.connector.grids import Grid, text_of
 from taktline.connector.headings import Headings
 from taktline.connector.layout import has_columns, names_given, stem, table_named
 from taktline.connector.names import fold, loose
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.trackers import split_off_trackers
 from taktline.model.columns import AREAS, PLANT_TABLES, RESOURCES, STATIONS, WORK_ORDERS, Table
+from taktline.model.findings import Finding
 from taktline.model.line_columns import ALL_TABLES, LINE, TASKS, ZONES
 
 _NAMED = table_named(ALL_TABLES)  # "Zones" is the line's here, though a plant may mean Areas.
@@ -22,6 +24,28 @@ def holds_line(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) ->
 def holds_plant(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) -> bool:
     """Whether the grids have a plant's Stations or Work orders."""
     return not {STATIONS, WORK_ORDERS}.isdisjoint(_held(grids, _tables_of(grids, options)))
+
+
+def mistaken_for_plant(
+    grids: Sequence[Grid], source: str | None, options: ReadOptions
+) -> Iterator[Finding]:
+    """Say so if what was given for a plant is a tracker or a line."""
+    others, trackers = split_off_trackers(grids)
+    if trackers and not others:
+        remedy = "Name the plant's input too, or give the tracker to plan as --actuals."
+        yield Finding(source=source, message="This is a tracker, not a plant.", remedy=remedy)
+    elif holds_line(others, options) and not holds_plant(others, options):
+        remedy = "Give it to taktline balance, layout or rampup."
+        yield Finding(source=source, message="This is a line, not a plant.", remedy=remedy)
+
+
+def mistaken_for_line(
+    grids: Sequence[Grid], source: str | None, options: ReadOptions
+) -> Iterator[Finding]:
+    """Say so if what was given for a line is a plant."""
+    if holds_plant(grids, options) and not holds_line(grids, options):
+        remedy = "Give it to taktline plan, or start a line with: taktline template --line FILE"
+        yield Finding(source=source, message="This is a plant, not a line.", remedy=remedy)
 
 
 def without_line(grids: Sequence[Grid], options: ReadOptions) -> list[Grid]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from taktline.connector import line_tasks
 from taktline.connector.grids import Grid
-from taktline.connector.holdings import holds_line, holds_plant, without_plant
+from taktline.connector.holdings import holds_line, holds_plant, mistaken_for_line, without_plant
 from taktline.connector.layout import find_tables
 from taktline.connector.limits import MOST_PERIODS, MOST_STATIONS, MOST_TICKS
 from taktline.connector.line_times import as_decimal, convert_times, headed_unit
@@ -52,7 +52,10 @@ class LineReading:
 
 def read_line(source: Source, *, options: ReadOptions = DEFAULT_OPTIONS) -> LineReading:
     """Read files, a database or a dict of DataFrames. Faults become findings."""
-    return line_from(gather(source, LINE_TABLES, options), options)
+    gathered = gather(source, LINE_TABLES, options)
+    read = line_from(gathered, options)
+    mistakes = () if read.line else mistaken_for_line(gathered.grids or (), gathered.name, options)
+    return replace(read, findings=(*read.findings, *mistakes))
 
 
 def line_from(gathered: Gathered, options: ReadOptions = DEFAULT_OPTIONS) -> LineReading:

@@ -7,7 +7,8 @@ from fractions import Fraction
 from taktline.connector.limits import MOST_DECIMALS
 from taktline.connector.names import fold
 from taktline.connector.placed import Layout
-from taktline.connector.quantities import MINUTES_IN, UNITS, WorkingTime
+from taktline.connector.quantities import MINUTES_IN, UNITS, WorkingTime, working_time
+from taktline.connector.remarks import CellError
 from taktline.connector.rows import Row, report_once
 
 _UNIT_AFTER_NUMBER = re.compile(r"[\d.,\s]+([^\W\d]+)\.?")
@@ -28,6 +29,18 @@ def as_decimal(value: Fraction) -> Decimal:
     """Rounded to the most decimals that a line may have, with no trailing zeros."""
     rounded = round(value, MOST_DECIMALS)
     return Decimal(rounded.numerator) / rounded.denominator
+
+
+def time_in(text: str, unit: str) -> Decimal | None:
+    """A time written as in a cell, such as `35,5` or `1 min`, if it is exact in the unit."""
+    try:
+        length = working_time(text, unit, None)
+    except CellError:
+        return None
+    if not isinstance(length, WorkingTime) or length.days:
+        return None
+    amount = length.minutes / MINUTES_IN[unit]
+    return as_decimal(amount) if amount == round(amount, MOST_DECIMALS) else None
 
 
 def convert_times(tasks: list[Row], settings: list[Row]) -> str:

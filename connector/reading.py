@@ -17,7 +17,7 @@ from pydantic import ValidationError
 
 from taktline.connector.actual_rows import accumulated, reports_in
 from taktline.connector.grids import Grid
-from taktline.connector.holdings import without_line
+from taktline.connector.holdings import mistaken_for_plant, without_line
 from taktline.connector.layout import Layout, find_tables
 from taktline.connector.names import Names
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
@@ -78,7 +78,12 @@ def _collector_paused() -> Iterator[None]:
 
 def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
     """Read files, a database or a dict of DataFrames. Faults become findings."""
-    return plant_from(gather(source, PLANT_TABLES, options), timezone=timezone, options=options)
+    gathered = gather(source, PLANT_TABLES, options)
+    read = plant_from(gathered, timezone=timezone, options=options)
+    mistakes = (
+        () if read.plant else mistaken_for_plant(gathered.grids or (), gathered.name, options)
+    )
+    return replace(read, findings=(*read.findings, *mistakes))
 
 
 @_collector_paused()

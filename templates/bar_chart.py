@@ -163,9 +163,10 @@ class _StationChart:
         if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
             key += f" {wording.MOVABLE} marks movable work."
         banner, red = standing.banner(self.plant, station), sheets.REMARK.but(colour=sheets.RED)
-        if remarks := len(standing.alerts(self.plant, station)) + len(station.notes):
+        alerts = standing.alerts(self.plant, station)
+        if remarks := len(alerts) + len(station.notes):
             key += f" See {wording.counted(remarks, 'remark')} on the Summary sheet."
-        sheet.put(canvas.DATE_ROW, 1, key, red if remarks else sheets.REMARK)
+        sheet.put(canvas.DATE_ROW, 1, key, red if alerts else sheets.REMARK)
         if banner:
             sheet.across(
                 canvas.SHIFT_ROW, 1, len(self.columns), banner, Style(bold=True, shrink=True)

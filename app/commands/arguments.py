@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-SOURCE_HELP = "A workbook, a folder, several files or a database URL. Default: source.url."
-Sources = Annotated[list[str] | None, Argument(metavar="[SOURCE]...", help=SOURCE_HELP)]
+SOURCE_HELP = "A workbook, a folder, files or a database URL. Default: source.url in the settings."
+Sources = Annotated[list[str] | None, Argument(metavar="SOURCE", help=SOURCE_HELP)]
 Config = Annotated[Path | None, Option(metavar="FILE", help="A TOML settings file.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Where to write. Default: out.")]
 TimeLimit = Annotated[
@@ -31,10 +31,13 @@ Actuals = Annotated[
 ]
 CycleTime = Annotated[
     str | None,
-    Option(metavar="C", help="The line's cycle time, in the unit of its tasks: fewest stations."),
+    Option(
+        metavar="C",
+        help="Find the fewest stations for this cycle: 90s, or a number in the tasks' unit.",
+    ),
 ]
 StationCount = Annotated[
-    int | None, Option(metavar="N", help="The line's number of stations: shortest cycle time.")
+    int | None, Option(metavar="N", help="Find the shortest cycle time with so many stations.")
 ]
 LineShape = Annotated[str | None, Option(metavar="straight|u", help="The line's shape.")]
 MixedModels = Annotated[

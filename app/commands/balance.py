@@ -55,13 +55,14 @@ def balance(
     import taktline
     from taktline.commands.flow import solve_and_write
     from taktline.kinds import BALANCE
-    from taktline.line_inputs import overridden
+    from taktline.line_inputs import flagged_time, overridden
 
     change = partial(overridden, shape=shape, mixed_models=mixed_models)
 
     def read(request: "Request") -> tuple["Line", list["Finding"]]:
         line, findings = BALANCE.read(request)
-        return change(line, cycle_time=cycle_time, stations=stations), list(findings)
+        cycle = flagged_time(cycle_time, line)
+        return change(line, cycle_time=cycle, stations=stations), list(findings)
 
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
     kind = replace(BALANCE, read=read)

@@ -1,7 +1,6 @@
 """`taktline layout`."""
 
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -9,6 +8,7 @@ from taktline.commands.arguments import Config, Out, Quiet, Seed, Sources, Worke
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
+    from taktline.model.layout import LayoutResult
     from taktline.model.line import Line
 
 Layouts = Annotated[
@@ -20,7 +20,10 @@ Workstations = Annotated[
 ]
 Target = Annotated[
     str | None,
-    Option(metavar="C", help="Find the cheapest resources for this cycle, in the tasks' unit."),
+    Option(
+        metavar="C",
+        help="Find the cheapest resources for this cycle: 90s, or a number in the tasks' unit.",
+    ),
 ]
 TimeLimit = Annotated[
     float | None,
@@ -50,15 +53,19 @@ def layout(
     from taktline.commands.layout_summary import announcement
     from taktline.kinds import LAYOUT
     from taktline.layout_choice import chosen_layouts
+    from taktline.line_inputs import flagged_time
 
     def preface(line: "Line", seconds: float) -> list[str]:
         return [announcement(len(chosen_layouts(line, layout or None, workstations)), seconds)]
 
-    solve = partial(
-        taktline.compare_layouts,
-        layouts=layout or None,
-        workstations=workstations,
-        target_cycle_time=target_cycle_time,
-    )
+    def solve(line: "Line", **search: Any) -> "LayoutResult":
+        return taktline.compare_layouts(
+            line,
+            layouts=layout or None,
+            workstations=workstations,
+            target_cycle_time=flagged_time(target_cycle_time, line),
+            **search,
+        )
+
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed}
     return solve_and_write(LAYOUT, solve, sources, out, config, quiet, flags, preface)

@@ -33,7 +33,10 @@ Stations = Annotated[
 ]
 Previous = Annotated[
     Path | None,
-    Option(metavar="DIR", help="An earlier output folder or plan.json, to move as little from."),
+    Option(
+        metavar="DIR",
+        help="An earlier output folder: read its tracker, and change its plan as little as can be.",
+    ),
 ]
 AsOf = Annotated[
     str | None,
@@ -69,7 +72,8 @@ def plan(
     import taktline
     from taktline.commands.flow import solve_and_write
     from taktline.kinds import PLAN
-    from taktline.replanning import previous_plan, time_of_planning, with_actuals
+    from taktline.replanning import overlooked, previous_plan, time_of_planning, with_actuals
+    from taktline.settings import load_settings
 
     course: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
 
@@ -77,6 +81,8 @@ def plan(
         plant, findings = PLAN.read(request)
         course["as_of"] = time_of_planning(as_of, plant, request.options.date_order)
         plant, more = with_actuals(plant, previous, source_of(actuals), request.options)
+        if previous is None:
+            more += overlooked(out or load_settings(config).output.folder, plant, request.options)
         return plant, [*findings, *more]
 
     def solve(plant: "Plant", **search: Any) -> taktline.Plan:

@@ -1,19 +1,23 @@
 """`taktline rampup`."""
 
-from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from taktline.commands.arguments import Config, Out, Quiet, SearchTime, Seed, Sources, Workers
 from taktline.commands.failures import Status
 
+if TYPE_CHECKING:
+    from taktline.model.line import Line
+    from taktline.model.rampup import RampUpResult
+
 Stations = Annotated[int | None, Option(metavar="N", help="The line's number of stations.")]
 Periods = Annotated[
     int | None, Option(metavar="P", help="The cycles to plan, those that fill the line included.")
 ]
 Target = Annotated[
-    str | None, Option(metavar="C", help="The cycle time to reach, in the tasks' unit.")
+    str | None,
+    Option(metavar="C", help="The cycle time to reach: 90s, or a number in the tasks' unit."),
 ]
 Longest = Annotated[str | None, Option(metavar="C", help="The longest cycle time allowed.")]
 Method = Annotated[
@@ -44,13 +48,17 @@ def rampup(
     import taktline
     from taktline.commands.flow import solve_and_write
     from taktline.kinds import RAMPUP
+    from taktline.line_inputs import flagged_time
 
-    solve = partial(
-        taktline.ramp_up,
-        stations=stations,
-        periods=periods,
-        target_cycle_time=target_cycle_time,
-        max_cycle_time=max_cycle_time,
-    )
+    def solve(line: "Line", **search: Any) -> "RampUpResult":
+        return taktline.ramp_up(
+            line,
+            stations=stations,
+            periods=periods,
+            target_cycle_time=flagged_time(target_cycle_time, line),
+            max_cycle_time=flagged_time(max_cycle_time, line),
+            **search,
+        )
+
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
     return solve_and_write(RAMPUP, solve, sources, out, config, quiet, flags)

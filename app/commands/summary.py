@@ -75,9 +75,6 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
     if station.stale_since:
         yield f"Stale: its earlier plan, out of date since {station.stale_since:%a %d %b %Y %H:%M}."
         return
-    if replan.overrun:
-        hours, minutes = divmod(replan.overrun, 60)
-        yield f"Late: it ends {hours} h {minutes:02} min of working time after its cycle."
     states = Counter(each.state for each in station.work_orders)
     if states.keys() - {"planned"}:
         progress = f"{states['finished']} finished, {states['started']} started"

@@ -20,7 +20,12 @@ def source():
 
 @pytest.mark.parametrize(
     ("flags", "stations", "cycle_time"),
-    [((), 3, 10), (("--shape", "u"), 2, 10), (("--stations", "2"), 2, 15)],
+    [
+        ((), 3, 10),
+        (("--shape", "u"), 2, 10),
+        (("--stations", "2"), 2, 15),
+        (("--cycle-time", "0,25 min"), 2, 15),
+    ],
 )
 def test_flags_override_the_line_and_verify_says_so(run, source, flags, stations, cycle_time):
     result = run("balance", source, "--workers", "1", *flags)
@@ -52,6 +57,12 @@ def test_a_line_needs_a_goal_and_an_impossible_one_says_why(run, source):
     assert (result.exit_code, "infeasible" in result.stdout) == (3, True)
 
 
+def test_a_line_and_a_plant_given_to_each_others_command_are_named(run, source, workbook):
+    assert "This is a line, not a plant" in run("plan", source).stderr
+    assert "This is a plant, not a line" in run("balance", workbook()).stderr
+    assert "This is a" not in run("plan", workbook(orders=[("A", "S1", "x")])).stderr
+
+
 def test_check_reads_what_the_source_holds(run, source):
     alone = run("check", source)
     assert alone.exit_code == 0
@@ -74,7 +85,11 @@ def test_from_python(source, workbook):
     result = taktline.balance(taktline.read_line(source), 5, shape="u", workers=1)
     assert result.line.shape == "u"
     assert list(result.to_frame().groupby("station")["task"].agg(sorted)) == [["a", "c"], ["b"]]
-    assert {path.name for path in taktline.export(result)} == {"balance.json", "balance.xlsx"}
+    assert {path.name for path in taktline.export(result)} == {
+        "balance.json",
+        "balance.xlsx",
+        "report.html",
+    }
     assert taktline.verify(result.line, taktline.read_result("out/balance.json")) == []
     with pytest.raises(TypeError):
         taktline.verify(taktline.read_plant(workbook()), result)

@@ -20,13 +20,13 @@ def stations_in(folder="out"):
     return {each["station"]: each for each in plan["stations"]}
 
 
-def test_plan_writes_three_files_that_verify(run, workbook):
+def test_plan_writes_its_files_and_they_verify(run, workbook):
     result = run("plan", workbook())
     assert result.exit_code == 0
     assert "S1: 2 operators (Operator 2), proven optimal" in result.stdout
     assert "S1: done, best 2" in result.stderr
     files = sorted(path.name for path in Path("out").iterdir())
-    assert files == ["bar-chart.xlsx", "plan.json", "tracker.xlsx"]
+    assert files == ["bar-chart.xlsx", "plan.json", "report.html", "tracker.xlsx"]
     assert run("verify", "plant.xlsx", "out/plan.json").exit_code == 0
 
 

@@ -72,7 +72,7 @@ def test_the_best_is_marked_and_verify_judges_by_the_input(run, source):
 
 @pytest.mark.parametrize(
     ("target", "status", "costs"),
-    [("10", 0, [3, 3]), ("5", 0, [None, 6]), ("4", 3, [None, None])],
+    [("10", 0, [3, 3]), ("5 s", 0, [None, 6]), ("4", 3, [None, None])],
 )
 def test_a_target_sets_the_capacities_aside(run, source, target, status, costs):
     fitters(1)
@@ -152,7 +152,11 @@ def test_from_python(line, workbook):
     frame = result.to_frame()
     assert list(frame.cycle_time) == [8, 5]
     assert frame[frame.best][["layout", "capacity: Fitter"]].values.tolist() == [["2", 2]]
-    assert {path.name for path in taktline.export(result)} == {"layout.json", "layout.xlsx"}
+    assert {path.name for path in taktline.export(result)} == {
+        "layout.json",
+        "layout.xlsx",
+        "report.html",
+    }
     back = taktline.read_result("out/layout.json")
     assert (back.layouts, taktline.verify(line, back)) == (result.layouts, [])
     with pytest.raises(TypeError):

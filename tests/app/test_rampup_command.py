@@ -75,7 +75,7 @@ def test_the_summary_gives_the_picks_and_verify_judges_by_the_input(run, rampup)
         ({"Cycle time": 6, "Periods": 5}, "--stations 2"),
         (SETTINGS | {"Cycle time": 9}, ""),
         ({"Cycle time": 9}, "--stations 2 --periods 5 --target-cycle-time 6"),
-        (SETTINGS | {"Max cycle time": 9}, "--max-cycle-time 10"),
+        (SETTINGS | {"Max cycle time": 9}, "--max-cycle-time 10,0 --target-cycle-time 0.1min"),
         (SETTINGS | {"Periods": 1}, "--periods 5 --method cp-dominance"),
     ],
 )

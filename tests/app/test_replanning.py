@@ -72,12 +72,20 @@ def test_a_tracker_saved_with_only_a_note_added_keeps_the_remaining_time(run):
 
 
 def test_without_previous_an_edited_tracker_is_only_kept(run):
+    assert "--previous" not in run(*PLAN).stderr
     first = type_in("A")
-    run(*PLAN)
+    assert "this run does not read it" in run(*PLAN).stderr
     second = type_in("C")
     run(*PLAN)
     assert entry("A")["state"] == "planned"
     assert sorted(kept()) == sorted([first, second])
+
+
+def test_a_tracker_given_as_actuals_is_read_but_is_no_plant(run):
+    type_in("A")
+    assert "This is a tracker" in run("check", "out/tracker.xlsx").stdout
+    result = run(*PLAN, "--actuals", "out/tracker.xlsx", "--as-of", "2027-01-04 10:00")
+    assert (entry("A")["state"], "does not read" in result.stderr) == ("started", False)
 
 
 def test_a_fault_in_the_tracker_stops_the_run_and_replaces_nothing(run):
@@ -105,7 +113,7 @@ def test_a_late_station_is_written_and_verify_holds_it_to_the_actuals(run):
         Path(f"{hours}.csv").write_text(f"Order,Started,Remaining\nA,2027-01-04 08:00,{hours}")
     result = run(*AGAIN, "--actuals", "4.csv")
     assert (result.exit_code, stations()["S1"]["status"]) == (3, "late")
-    assert "Late: it ends 1 h 00 min" in result.stdout
+    assert result.stdout.count("ends 1 h after the cycle") == 1
     verify = ("verify", "plant", "out/plan.json", "--actuals")
     assert "no rule broken" in run(*verify, "4.csv").stdout
     assert "Station S1, actuals" in run(*verify, "5.csv").stdout
