@@ -9,7 +9,7 @@ from taktline.connector.names import Names, fold
 from taktline.connector.options import ColumnSource, ReadOptions
 from taktline.connector.quantities import UNITS
 from taktline.model.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
-from taktline.model.columns import Column, Table
+from taktline.model.declaration import Column, Table
 from taktline.model.line_columns import TASKS, TIME_OF
 
 NEAR_MISS = 0.8

@@ -10,15 +10,14 @@ from taktline.connector.headings import NEAR_MISS, VAGUE, Header, Headings
 from taktline.connector.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.names import Names, fold, listed, plain
 from taktline.connector.options import ReadOptions
-from taktline.connector.placed import Layout, Placed
+from taktline.connector.placed import Layout
 from taktline.connector.placing import Placing
 from taktline.connector.report_lines import drop_report_lines
 from taktline.model.aliases import TABLE_NAMES
-from taktline.model.columns import ACTUALS, WORK_ORDERS, Table
+from taktline.model.columns import ACTUALS, WORK_ORDERS
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Severity
 from taktline.model.line_columns import ALL_TABLES, TASKS
-
-__all__ = ["Layout", "Placed", "find_tables", "has_columns", "names_given", "stem", "table_named"]
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _FILLERS = re.compile(

@@ -22,7 +22,7 @@ from taktline.connector.rows import Row, read_rows, without_repeats
 from taktline.connector.sources import Source
 from taktline.connector.sources.precedence_files import PrecedenceGrid, with_line_numbers
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.columns import Table
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.line import Line
 from taktline.model.line_columns import (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from taktline.connector.grids import Grid, Line, address
 from taktline.connector.options import ReadOptions
-from taktline.model.columns import Table
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, Severity, Understood
 
 

@@ -18,10 +18,11 @@ from pydantic import ValidationError
 from taktline.connector.actual_rows import accumulated, reports_in
 from taktline.connector.grids import Grid
 from taktline.connector.holdings import mistaken_for_plant, without_line
-from taktline.connector.layout import Layout, find_tables
+from taktline.connector.layout import find_tables
 from taktline.connector.names import Names
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.order_ids import OrderIds
+from taktline.connector.placed import Layout
 from taktline.connector.plant_checks import check_cycle_times, check_links, check_orders
 from taktline.connector.plant_links import read_links
 from taktline.connector.plant_orders import read_orders, spell_out_any
@@ -32,7 +33,8 @@ from taktline.connector.sources import Source, read_grids, source_name
 from taktline.connector.sources.sql_rows import with_row_ids
 from taktline.connector.sources.sql_url import is_url, sqlite_url
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
+from taktline.model.columns import ACTUALS, PLANT_TABLES
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.line_columns import ALL_TABLES
 from taktline.model.plant import Plant

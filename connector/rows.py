@@ -8,13 +8,13 @@ from typing import Any
 
 from taktline.connector.dates import may_be_swapped
 from taktline.connector.grids import Line, address, text_of
-from taktline.connector.layout import Layout
 from taktline.connector.names import Names
+from taktline.connector.placed import Layout
 from taktline.connector.placeholders import means_no_id, read_as_blank
 from taktline.connector.remarks import CellError, Remarked
 from taktline.connector.styles import DATE_KINDS, marks_of, style_of
 from taktline.connector.values import parse_column
-from taktline.model.columns import Column
+from taktline.model.declaration import Column
 from taktline.model.findings import Severity
 
 _MOST_REPEATS = 5  # Beyond this, it is likely one mistake, in a heading or in another table.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import get_args
 from zoneinfo import ZoneInfo
 
 from openpyxl.utils import get_column_letter
@@ -9,11 +10,11 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
-from taktline.model.tables import Actual
+from taktline.model.tables import Actual, Incident
 from taktline.templates import progress, sheets, wording
 from taktline.templates.sheets import BODY, FAINT, Column, Sheet, Value
 
-INCIDENTS = ("F", "P", "Q", "I", "M")
+INCIDENTS = get_args(Incident)
 
 _MOMENT = "yyyy-mm-dd hh:mm"
 _PLANNED = BODY.but(colour=sheets.MUTED, shrink=True)

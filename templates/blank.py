@@ -6,7 +6,8 @@ from openpyxl.comments import Comment
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from taktline.model.columns import PLANT_TABLES, Column, Table
+from taktline.model.columns import PLANT_TABLES
+from taktline.model.declaration import Column, Table
 from taktline.model.line_columns import LINE_TABLES
 from taktline.templates import sheets
 from taktline.templates.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sheet, Value
@@ -34,9 +35,11 @@ _HEADINGS_STEP = (
 _PLANT_STEPS = (
     "Fill in Stations and Work orders. Leave the other sheets empty if you do not need them.",
     _HEADINGS_STEP,
+    "Give each work order a Workload, which a larger crew shortens, or a Duration, which is fixed.",
     "Times are working time, in hours unless the cell says otherwise: 1.5, 90 min, 1:30 or 2 days.",
     "Separate the items of a list with a semicolon: Cabin; Cargo hold.",
     "To find mistakes, run: taktline check FILE. To plan, run: taktline plan FILE.",
+    "To plan again, fill in Actuals in out/tracker.xlsx and run: taktline plan FILE --previous out",
 )
 _LINE_STEPS = (
     "Fill in Tasks, and a Cycle time or Stations on Line. Leave empty what you do not need.",

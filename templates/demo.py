@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, time, timedelta
 
 from taktline.model import columns
-from taktline.model.columns import Table
+from taktline.model.declaration import Table
 from taktline.templates.blank import Row, plant_workbook
 from taktline.templates.demo_work import (
     AVIONICS,

@@ -8,7 +8,7 @@ from taktline.connector.grids import Grid
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.files import Files
 from taktline.connector.sources.sql_url import is_url, safe_url
-from taktline.model.columns import Table
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding
 
 Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Mapping[str, object]

@@ -11,7 +11,7 @@ import pandas as pd
 from taktline.connector.grids import Cell, Grid, filled, text_of, tidy
 from taktline.connector.limits import Budget, RefusalError
 from taktline.connector.names import fold
-from taktline.model.columns import Table
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding
 
 

@@ -5,12 +5,12 @@ from fractions import Fraction
 import pytest
 
 from taktline.connector.grids import Grid, Line, Shown, Unreadable
-from taktline.connector.layout import Layout, Placed
 from taktline.connector.names import Names
 from taktline.connector.options import ReadOptions
+from taktline.connector.placed import Layout, Placed
 from taktline.connector.references import split_commas
 from taktline.connector.rows import read_rows
-from taktline.model.columns import Column, Table
+from taktline.model.declaration import Column, Table
 from tests.connector.inputs import as_frames, orders, plant_of, read, tables
 
 EVE = date(2026, 12, 31)

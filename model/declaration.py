@@ -1,0 +1,94 @@
+"""What the declaration of an input table holds: its columns, and the kind of value in each."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from taktline.model.aliases import CHOICE_NAMES
+
+Kind = Literal[
+    "text",
+    "name",  # An id, always kept as text.
+    "names",  # A list of ids.
+    "amounts",  # Ids with whole numbers: `Rig: 1; Sealant: 2`.
+    "choice",
+    "choices",  # A list of them.
+    "whole",
+    "crew",  # A whole number, or an average such as 2.5, which is read as the pair (2, 3).
+    "number",
+    "duration",  # A length of working time.
+    "durations",  # A list of them.
+    "share",  # 0.85 or 85 %.
+    "counts",  # Whole numbers in order: `2,1`.
+    "ranges",  # A set of whole numbers: `1-3; 5`.
+    "date",
+    "moment",  # A date, with or without a time of day.
+    "limit",  # A moment, or a working time from the station's start.
+    "clock",  # A time of day.
+    "weekdays",
+    "clock ranges",
+]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. `required` means that every row needs a value.
+
+    `unit` holds for a bare number when nothing else gives one. `default` is what a blank means,
+    written as a user would type it. `refers_to` is the table whose ids the cells name.
+    """
+
+    name: str
+    kind: Kind
+    help: str
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    unit: str | None = None
+    default: str | None = None
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    refers_to: str | None = None
+
+    @property
+    def key(self) -> str:
+        """The name in SQL and in settings."""
+        return _snake_case(self.name)
+
+    @property
+    def choice_aliases(self) -> Mapping[str, str]:
+        """The choice that each other word for one stands for."""
+        return {word: each for each in self.choices for word in CHOICE_NAMES.get(each, ())}
+
+    @property
+    def heading(self) -> str:
+        """The name with its unit, as a blank workbook shows it."""
+        return f"{self.name} ({self.unit})" if self.kind.startswith("duration") else self.name
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table: a sheet, a CSV file or a DataFrame. Other tables refer to its first column.
+
+    `extras` are read where an export has them, but a blank workbook does not offer them.
+    """
+
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
+    required: bool = False
+    extras: tuple[Column, ...] = ()
+
+    @property
+    def key(self) -> str:
+        """The name in SQL and in settings."""
+        return _snake_case(self.name)
+
+    def column(self, name: str) -> Column:
+        """The column of that name."""
+        return {each.name: each for each in self.columns + self.extras}[name]
+
+
+def _snake_case(name: str) -> str:
+    return name.lower().replace(" ", "_")
