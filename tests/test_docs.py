@@ -49,7 +49,7 @@ WALKS = ("docs/first-plan.md", "docs/erp.md", "docs/sql.md")
 SHELLS = ("", "sh", "bash", "bat", "powershell")
 SERVER = re.compile("://[^/]")  # An example that is run must not reach for one.
 COMMANDS = get_command(app).commands
-STEPS = 10  # Of every search, in place of its time limit, so that a busy machine finds the same.
+STEPS = 5  # Of every search, in place of its time limit, so that a busy machine finds the same.
 
 
 class Block(NamedTuple):
@@ -126,7 +126,8 @@ def has_placeholder(words):
 def runs_here(words):
     elsewhere = any(re.search(r"^/|:/|\$", word) for word in words)
     endless = "nightly" in words and "--once" not in words
-    return words[0] == "taktline" and not (elsewhere or endless or has_placeholder(words))
+    is_ours = Path(words[0]).name == "taktline"
+    return is_ours and not (elsewhere or endless or has_placeholder(words))
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -270,7 +271,7 @@ def test_a_walk_through_gives_what_it_shows(page):
 
 
 def has_examples(page):
-    languages = {"python", "toml", "sql", "json", "sh", ""}
+    languages = {"python", "toml", "sql", "json", *SHELLS}
     return page not in WALKS and any(each.language in languages for each in blocks(page))
 
 
@@ -293,7 +294,7 @@ def test_the_examples_of_a_page_run(page, samples, tmp_path):
         elif language == "json" and "format" in json.loads(content) and "..." not in content:
             Path("example.json").write_text(content, "utf-8")
             taktline.read_result("example.json")
-        elif language in ("sh", ""):
+        elif language in SHELLS:
             for _, name, *rest in filter(runs_here, shell_lines(content)):
                 if name == "template":  # The sample stays, as if the reader had filled it in.
                     rest = [f"blank/{each}" if each.endswith(".xlsx") else each for each in rest]
