@@ -25,6 +25,7 @@ from taktline.connector.sources.sql_url import anchored, is_url, safe_url
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
 
+_PREFIX = "TAKTLINE_"
 _DEFAULT_STORE = "sqlite:///taktline.db"
 
 
@@ -132,7 +133,7 @@ class Settings(BaseSettings):
     """One plant's settings. No `timezone` means the machine's."""
 
     model_config = SettingsConfigDict(
-        env_prefix="TAKTLINE_",
+        env_prefix=_PREFIX,
         env_nested_delimiter="__",
         env_ignore_empty=True,
         frozen=True,
@@ -173,7 +174,10 @@ def load_settings(path: str | os.PathLike[str] | None) -> Settings:
     values = _read_toml(file) if file else {}
     if file:
         _anchor(values, file.parent)
-    with explained(Settings, f"{file} or TAKTLINE_ variables" if file else "TAKTLINE_ variables"):
+    places = [str(file)] if file else []
+    if any(name.upper().startswith(_PREFIX) for name in os.environ):
+        places.append(f"{_PREFIX} variables")
+    with explained(Settings, " or ".join(places)):
         return Settings(**values)
 
 
@@ -222,7 +226,13 @@ def _shown(key: str, value: object) -> str:
 
 def _suggestion(key: str, model: type[BaseModel]) -> str:
     known = list(_keys(model))
-    close = get_close_matches(key, known, n=1)
+    name = key.rpartition(".")[2]
+    if name in known:
+        return f"Put {name} above the first [section]."
+    if homes := [f"[{each.partition('.')[0]}]" for each in known if each.endswith(f".{name}")]:
+        return f"Put {name} under {' or '.join(homes)}."
+    sections = {each.partition(".")[0] for each in known}
+    close = get_close_matches(key, sections.union(known), n=1)
     return f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(known)}."
 
 

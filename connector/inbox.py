@@ -2,12 +2,11 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from taktline.connector.actuals import actuals_from
+from taktline.connector.inbox_answers import answer, verdict
 from taktline.connector.inbox_choice import admit
 from taktline.connector.inbox_folder import DropFolder, Stamp
 from taktline.connector.inbox_state import (
@@ -23,14 +22,11 @@ from taktline.connector.inbox_state import (
 )
 from taktline.connector.inbox_tables import LINE, PLANT, Contents, Examiner, Intake, errors_in
 from taktline.connector.limits import MOST_FILE_BYTES, RefusalError, check
-from taktline.connector.names import listed
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading
 from taktline.connector.sources.files import SUFFIXES
 from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
-
-__all__ = ["Drop", "Inbox", "Supplied", "verdict"]
 
 _WORST_FIRST: tuple[Standing, ...] = ("refused", "taken", "replaced")
 _UNCHECKED = Finding(
@@ -42,16 +38,13 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Supplied:
-    """The tables in force, the Actuals oldest first, each table's file, and our copies of those.
-
-    `is_wanted` means that a required table was dropped, even if it is not in force.
-    """
+    """What is in force at one moment. A copy has its file's name, and outlasts any run."""
 
     gathered: Gathered
-    actuals: list[Gathered]
-    origins: dict[str, str]
-    files: list[Path]
-    is_wanted: bool
+    copies: dict[str, Path]  # By table.
+    actuals: list[tuple[Gathered, Path]]  # Oldest first, each with its copy.
+    is_wanted: bool  # A required table was dropped, even if it is not in force.
+    lapses: list[Finding]  # Why the tables in force may not be the newest.
 
 
 class Inbox:
@@ -90,9 +83,10 @@ class Inbox:
             with self._states.lock():
                 drops = self._update(settled, base)
         except OSError as error:
-            trouble = f"The inbox cannot be read: {error}."
+            cause = f"{error.filename or self._folder.path}: {error.strerror or error}"
+            trouble = f"The inbox cannot be read: {cause}. The tables in force stay."
             if trouble != self._trouble:
-                _log.warning("%s The tables in force stay.", trouble)
+                _log.warning("%s", trouble)
             self._trouble = trouble
             return []
         if self._trouble:
@@ -113,22 +107,24 @@ class Inbox:
     def _supplied(
         self, state: State, shelf: Shelf, reports: list[Version], examiner: Examiner
     ) -> Supplied:
-        gathered = examiner.gathered(shelf.in_force)
-        notices = [
-            Finding(severity="warning", source=name, message=verdict(each.drop))
-            for name, each in state.seen.items()
-            if each.drop.standing == "refused" and each.sha256
-        ]
-        if self._trouble:
-            notices.append(Finding(severity="warning", message=self._trouble))
-        actuals = [(version, examiner.contents(version)) for version in reports]
+        copy_of = self._states.copy_of
+        actuals = [(examiner.contents(version), copy_of(version)) for version in reports]
         return Supplied(
-            replace(gathered, findings=(*gathered.findings, *notices)),
-            [its.actuals or Gathered([], version.name, its.findings) for version, its in actuals],
-            {table: version.name for table, version in suppliers(shelf.in_force).items()},
-            list(dict.fromkeys(map(self._states.copy_of, shelf.in_force + reports))),
+            examiner.gathered(shelf.in_force),
+            {table: copy_of(version) for table, version in suppliers(shelf.in_force).items()},
+            [(its.actuals or Gathered([], copy.name, its.findings), copy) for its, copy in actuals],
             examiner.has_required(each.version for each in shelf.held),
+            self._lapses(state),
         )
+
+    def _lapses(self, state: State) -> list[Finding]:
+        if self._trouble:
+            return [Finding(severity="warning", message=self._trouble)]
+        return [
+            Finding(severity="warning", source=f"inbox/{name}", message=verdict(each.drop))
+            for name, each in state.seen.items()
+            if each.drop.standing == "refused" and not self._folder.is_bare
+        ]
 
     def _examiner(self, intake: Intake, base: Gathered | None) -> Examiner:
         return Examiner(intake, self._options, self._timezone, self._states.copy_of, base)
@@ -155,7 +151,7 @@ class Inbox:
         self._has_judged = True
         for name, each in state.seen.items():
             if name in present:
-                self._folder.answer(name, self._report(each))
+                self._folder.answer(name, answer(each, self._timezone))
         return [
             each.drop
             for name, each in state.seen.items()
@@ -267,35 +263,3 @@ class Inbox:
             tables=tuple(tables),
             findings=tuple(dict.fromkeys(findings)),
         )
-
-    def _report(self, seen: Seen) -> str:
-        saved = datetime.fromtimestamp(max(seen.stamp[0], 0) / 1e9, ZoneInfo(self._timezone))
-        lines = [f"{seen.drop.name}, saved {saved:%Y-%m-%d %H:%M:%S}", "", verdict(seen.drop)]
-        for severity in ("error", "warning", "note"):
-            if found := [each for each in seen.drop.findings if each.severity == severity]:
-                lines += ["", f"{severity.title()}s ({len(found)})", *map(_line, found)]
-        if seen.drop.standing == "taken" and not seen.drop.findings:
-            lines += ["", "Nothing is wrong with it."]
-        return "".join(f"{line}\r\n" for line in lines)
-
-
-def verdict(drop: Drop) -> str:
-    """What became of a file, in a sentence or two."""
-    if drop.standing == "replaced":
-        return "REPLACED. Newer files have taken its place."
-    if drop.standing == "refused":
-        kept = " Its sound Actuals are kept." if ACTUALS.name in drop.tables else ""
-        if others := [table for table in drop.tables if table != ACTUALS.name]:
-            kept += f" It does supply {listed(others, len(others))}."
-        return (
-            "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
-            f"it depends on.{kept}"
-        )
-    skipped = " Rows with errors are left out." if errors_in(drop.findings) else ""
-    return f"IN FORCE. It supplies {listed(drop.tables, len(drop.tables))}.{skipped}"
-
-
-def _line(finding: Finding) -> str:
-    is_unsaid = finding.value and finding.value not in finding.message
-    text = f'{finding} (Found: "{finding.value}")' if is_unsaid else str(finding)
-    return f"- {' '.join(text.split())}"

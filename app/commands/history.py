@@ -23,18 +23,22 @@ Limit = Annotated[int, Option(metavar="N", min=1, max=1_000_000, help="How many 
 
 def history(config: Config = None, limit: Limit = 20) -> Status:
     """Show the latest runs of the service, newest first."""
+    from taktline.connector.sources.sql_url import safe_url
     from taktline.connector.store import Store, StoreError
     from taktline.settings import load_settings
 
     settings = load_settings(config)
+    url = settings.store.url.get_secret_value()
     try:
-        store = Store(settings.store.url.get_secret_value())
+        store = Store(url)
         runs = [] if store.is_missing else store.history(limit)
     except StoreError as error:
         tell(f"error: {error}")
         return Status.FAILED
     if not runs:
-        say("No run has been recorded yet. Start one with: taktline nightly --once")
+        say(f"No run has been recorded in {safe_url(url)}.")
+        if config is None:
+            say("Name the service's settings file with --config.")
         return Status.DONE
     zone = ZoneInfo(settings.timezone) if settings.timezone else None
     for line in _aligned([_HEADINGS, *(_cells(each, zone) for each in runs)]):
@@ -60,6 +64,8 @@ def _remarks(summary: "RunSummary") -> Iterator[str]:
             yield f"{trouble}: {named}" + (f" and {more} more" if more > 0 else "")
     if summary.run.outcome == "failed":
         yield from summary.run.messages[:1]
+    elif summary.run.outcome == "incomplete" and not any(troubles.values()):
+        yield "the line lacks a result"
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -11,7 +11,7 @@ import schedule
 from filelock import FileLock, Timeout
 
 from taktline.commands.console import count
-from taktline.connector.inbox import Inbox, verdict
+from taktline.connector.inbox_answers import verdict
 from taktline.connector.inbox_tables import errors_in
 from taktline.connector.publish import OutputError
 from taktline.connector.runs import Runs
@@ -19,6 +19,7 @@ from taktline.model.run import RunRecord, Trigger
 from taktline.service import run as runner
 from taktline.service.notify import notify
 from taktline.service.process import redacted
+from taktline.service.run_inputs import inbox_for, sql_base
 from taktline.service.timetable import Clock, Nightly, now
 from taktline.settings import Settings
 
@@ -81,7 +82,7 @@ class Service:
         self, settings: Settings, timezone: str, stop: threading.Event, clock: Clock = now
     ) -> None:
         self._settings, self._stop, self._clock = settings, stop, clock
-        self._inbox: Inbox | None = runner.inbox_for(settings) if settings.source.inbox else None
+        self._inbox = inbox_for(settings)
         self._dropped = threading.Event()
         self._busy_at: datetime | None = None
         self._refreshed_at = clock()
@@ -111,7 +112,7 @@ class Service:
 
     def poll(self) -> None:
         """Look at the inbox once."""
-        base = partial(runner.sql_base, self._settings)
+        base = partial(sql_base, self._settings)
         for drop in self._inbox.poll(base) if self._inbox else ():
             errors = errors_in(drop.findings)
             first = f" {count(len(errors), 'error')}, the first: {errors[0]}" if errors else ""

@@ -21,17 +21,20 @@ from taktline.model.run import Outcome, RunRecord, Trigger
 from taktline.service import run_followers as followers
 from taktline.service.run_actuals import keep_edits, with_actuals
 from taktline.service.run_baseline import last_baseline, next_baseline, within
-from taktline.service.run_inputs import inbox_for, read_inputs, sql_base
+from taktline.service.run_inputs import read_inputs
 from taktline.service.run_lines import line_files
 from taktline.service.run_state import Run, StoppedError, summary_of
 from taktline.service.workers import plan_in_children
 from taktline.settings import Settings
 from taktline.solver.station.replan.standing import dated
-
-__all__ = ["BusyError", "inbox_for", "last_finished", "refresh_latest", "run_once", "sql_base"]
+from taktline.templates.report.page import sections_of
 
 _KILLED = "The run was cut off before its end: killed, or the machine went down."
 _STOPPED = "The run was stopped before its end."
+_PLAN_NOT_SHOWN = (
+    f"{REPORT} lacks the last plan, whose page is damaged or from another version of Taktline. "
+    "Its workbooks are there."
+)
 _LATEST_BEHIND = (
     "The new plan is in {}, but latest still shows the one before. "
     "If a workbook there is open, close it."
@@ -76,7 +79,7 @@ def refresh_latest(settings: Settings) -> None:
         if (current := runs.current()) and runs.latest.run_id() != current.id:
             with _locked(runs.out):
                 if followers.show_current(runs):
-                    followers.write_status(runs, next(runs.records()), None)
+                    followers.refresh_status(runs)
 
 
 @contextmanager
@@ -101,9 +104,7 @@ def _attempt(run: Run, stop: threading.Event) -> RunRecord:
         _recover(run)
         runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
         files, outcome = _results(run, stop)
-        current = runs.current()
-        earlier = intact(runs.folder(current.id), REPORT) if current else None
-        files[REPORT] = report(files, run.sections, earlier)
+        files[REPORT] = _report(run, files)
         record = run.record(outcome, published=True)
         summary = run.summary(record)
         draft = runs.latest.prepare(run.id, files | runs.report(record, summary))
@@ -137,6 +138,16 @@ def _results(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], Outcome
         else:
             raise fault
     return files | line.files, "done" if is_complete and line.is_complete else "incomplete"
+
+
+def _report(run: Run, files: dict[str, bytes]) -> bytes:
+    """A plan that stays from an earlier night keeps its part of that night's page."""
+    current = run.runs.current()
+    earlier = intact(run.runs.folder(current.id), REPORT) if current else None
+    page = report(files, run.sections, earlier)
+    if len(list(sections_of(page))) < sum(kind.json_file in files for kind in kinds.KINDS):
+        run.say(_PLAN_NOT_SHOWN)
+    return page
 
 
 def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool]:
@@ -248,7 +259,7 @@ def _follow_up(run: Run, record: RunRecord) -> RunRecord:
     with run.tolerating("Old runs were not removed."):
         followers.retain(run, is_recorded)
     with run.tolerating("The status file is out of date."):
-        followers.write_status(run.runs, amended(), is_recorded)
+        followers.write_status(run.runs, amended(), run.inbox_is_current, is_recorded)
     if amended() != record and run.runs.folder(run.id).is_dir():
         with suppress(OSError):  # The caller and the status file have these messages too.
             run.runs.amend(amended(), run.summary(amended()))

@@ -64,10 +64,16 @@ def retain(run: Run, is_recorded: bool) -> None:
     open_store(run).prune(days, now)
 
 
-def write_status(runs: Runs, last: RunRecord, is_recorded: bool | None) -> None:
-    """`is_recorded` of None leaves what the file says of the store."""
-    if is_recorded is None:
-        is_recorded = json.loads((runs.out / STATUS).read_bytes())["store_is_current"]
+def refresh_status(runs: Runs) -> None:
+    """Between runs. What the last run found of the inbox and the store still stands."""
+    before = json.loads((runs.out / STATUS).read_bytes())
+    write_status(runs, next(runs.records()), before["inbox_is_current"], before["store_is_current"])
+
+
+def write_status(
+    runs: Runs, last: RunRecord, inbox_is_current: bool, store_is_current: bool
+) -> None:
+    """The state after a run, for monitoring."""
     current = runs.current()
     status = {
         "format": "taktline.status",
@@ -76,6 +82,7 @@ def write_status(runs: Runs, last: RunRecord, is_recorded: bool | None) -> None:
         "current_run": current and current.id,
         "current_since": current and current.model_dump(mode="json")["finished_at"],
         "latest_is_current": bool(current and runs.latest.run_id() == current.id),
-        "store_is_current": is_recorded,
+        "inbox_is_current": inbox_is_current,
+        "store_is_current": store_is_current,
     }
     write_whole(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")

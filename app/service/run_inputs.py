@@ -2,19 +2,19 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from taktline.connector.grids import Grid, text_of
 from taktline.connector.inbox import Inbox
-from taktline.connector.inbox_state import StateFolder, Version, suppliers
 from taktline.connector.layout import names_given, table_named
 from taktline.connector.line_reading import LineReading, holds_line, holds_plant, line_from
 from taktline.connector.names import fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, gather, plant_from
+from taktline.connector.sources.sql_rows import NoTables
 from taktline.machine import local_timezone
 from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
 from taktline.model.findings import Finding, InputError
@@ -23,7 +23,6 @@ from taktline.service.run_state import Run
 from taktline.settings import Settings
 
 _INBOX_STATE = ".inbox"
-_NO_TABLES = "It has none of the tables"  # How the reader refuses a database that it could open.
 
 
 @dataclass
@@ -59,23 +58,24 @@ def read_inputs(run: Run) -> Inputs:
     """For a table that both supply, the inbox wins: somebody dropped it on purpose."""
     settings, options = run.settings, run.settings.source.options()
     base, reported = _snapshot(settings)
-    gathered, dropped, origins = base, [], {}
+    gathered, dropped, copies = base, [], {}
     is_wanted = base is not None and (base.grids is None or holds_plant(base.grids, options))
     if inbox := inbox_for(settings):
         if base is None or base.grids is not None:  # Else every new file would seem at fault.
             inbox.poll(base, wait=True)
-        states = StateFolder(settings.output.folder / _INBOX_STATE)
-        with states.lock():  # So that the copies archived are those that were read.
-            supplied, state = inbox.supplied(base), states.load()
-        gathered, origins = supplied.gathered, supplied.origins
-        dropped = list(zip(supplied.actuals, map(states.copy_of, state.actuals), strict=True))
+        supplied = inbox.supplied(base)
+        gathered, copies, dropped = supplied.gathered, supplied.copies, supplied.actuals
         is_wanted |= supplied.is_wanted
-        _note_files(run, states, state.in_force)
+        run.inbox_is_current = not supplied.lapses
+        for lapse in supplied.lapses:
+            run.say(str(lapse))
+        if base is None and not copies:
+            return Inputs(Reading(None, (_nothing_in_force(settings),)), is_wanted, dropped)
     if gathered is None:
         remedy = "Set source.inbox or source.url."
         raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
     grids = [grid for part in (base, reported) if part for grid in part.grids or ()]
-    _note_database(run, grids, PLANT_TABLES, origins)
+    _note_tables(run, copies, grids, PLANT_TABLES)
     timezone = settings.timezone or local_timezone()
     reading = plant_from(gathered, timezone=timezone, options=_without_actuals(options))
     return Inputs(reading, is_wanted or reading.plant is not None, dropped, reported)
@@ -86,17 +86,14 @@ def read_line_inputs(run: Run) -> LineReading | None:
     settings, options = run.settings, run.settings.source.options()
     gathered = base = _line_base(settings)
     grids = (base.grids if base else None) or []
-    is_wanted, origins = holds_line(grids, options), {}
+    is_wanted, copies = holds_line(grids, options), {}
     if inbox := inbox_for(settings):
-        states = StateFolder(settings.output.folder / _INBOX_STATE)
-        with states.lock():
-            supplied, state = inbox.supplied_line(base), states.load()
-        gathered, origins = supplied.gathered, supplied.origins
-        if is_wanted := is_wanted or supplied.is_wanted:
-            _note_files(run, states, state.line.in_force)
+        supplied = inbox.supplied_line(base)
+        gathered, copies = supplied.gathered, supplied.copies
+        is_wanted |= supplied.is_wanted
     if gathered is None or not is_wanted:
         return None
-    _note_database(run, grids, LINE_TABLES, origins)
+    _note_tables(run, copies, grids, LINE_TABLES)
     reading = line_from(gathered, options)
     run.findings += reading.findings
     return reading
@@ -111,23 +108,29 @@ def _line_base(settings: Settings) -> Gathered | None:
 
 
 def _has_no_tables(database: Gathered) -> bool:
-    return any(each.message.startswith(_NO_TABLES) for each in database.findings)
+    return any(isinstance(each, NoTables) for each in database.findings)
 
 
-def _note_files(run: Run, states: StateFolder, in_force: Iterable[Version]) -> None:
-    for supplies, version in suppliers(in_force).items():
-        name = f"inbox/{version.name}"
-        run.note_input(supplies, name, name, states.copy_of(version).read_bytes())
+def _nothing_in_force(settings: Settings) -> Finding:
+    return Finding(
+        source=str(settings.source.inbox),
+        message="There is nothing to plan: no file with Stations and Work orders is in force.",
+        remedy="Drop one there, and read the .findings.txt that appears beside it.",
+    )
 
 
-def _note_database(
-    run: Run, grids: Iterable[Grid], declared: Sequence[Table], origins: dict[str, str]
+def _note_tables(
+    run: Run, copies: Mapping[str, Path], grids: Iterable[Grid], declared: Sequence[Table]
 ) -> None:
+    """Archive the inbox's files, and the database's grids that none of them displaces."""
+    for supplies, copy in copies.items():
+        name = f"inbox/{copy.name}"
+        run.note_input(supplies, name, name, copy.read_bytes())
     options = run.settings.source.options()
     for grid in grids:
         table = next(each for each in declared if _holds(grid, each, options))
-        if table.name in origins:
-            message = f"It is taken from {origins[table.name]} in the inbox, not the database."
+        if table.name in copies:
+            message = f"It is taken from {copies[table.name].name} in the inbox, not the database."
             run.findings.append(Finding(severity="warning", table=table.name, message=message))
         elif grid.lines:
             origin, rows = f"{grid.source}, {grid.name}", len(grid.lines) - 1

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from taktline.commands.console import count, finding_lines
 from taktline.connector.publish import stamped
@@ -15,6 +16,7 @@ from taktline.connector.runs_files import digest
 from taktline.connector.store import StoreError
 from taktline.drawing import draw
 from taktline.kinds import kind_of
+from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
@@ -28,7 +30,12 @@ _HEADLINES = {  # By outcome, and whether it was published.
     ("done", True): "New results were published.",
     ("incomplete", True): "New results were published, but a station or the line needs attention.",
     ("failed", True): "The plant failed, and its last plan stays. The line has new results.",
-    ("failed", False): "The run failed. The plan before it stays in force.",
+    ("failed", False): "The run failed. Whatever was published before stays in force.",
+}
+_REMEDIES = {
+    errno.ENOSPC: "Free some space.",
+    errno.EACCES: "Close it if it is open, or let the account that runs Taktline write there.",
+    errno.EROFS: "Under systemd, name the folder in ReadWritePaths.",
 }
 
 _log = logging.getLogger(__name__)
@@ -57,6 +64,7 @@ class Run:
     trigger: Trigger
     plant: Plant | None = None
     bad_input: bool = False
+    inbox_is_current: bool = True
     messages: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     inputs: list[RunInput] = field(default_factory=list)
@@ -129,7 +137,7 @@ class Run:
 
     def summary(self, record: RunRecord) -> bytes:
         """The run's `summary.txt`."""
-        zone = self.plant.zone if self.plant else UTC
+        zone = ZoneInfo(self.settings.timezone or local_timezone())
         return summary_of(record, zone, self.lines if record.published else (), self.findings)
 
 
@@ -146,10 +154,11 @@ def summary_of(
         _HEADLINES[record.outcome, record.published],
     ]
     lines += record.messages
+    unsaid = [each for each in dict.fromkeys(findings) if str(each) not in record.messages]
     sections = {
         "Results": results,
         "Where each table came from": [_input_line(each) for each in record.inputs],
-        "Findings": finding_lines(dict.fromkeys(findings)),
+        "Findings": finding_lines(unsaid),
     }
     for heading, body in sections.items():
         if body:
@@ -170,7 +179,7 @@ def _causes(error: Exception) -> list[str]:
         return [str(error)]
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
-        remedy = " Free some space." if error.errno == errno.ENOSPC else ""
-        return [f"{place}{error.strerror or error}.{remedy}"]
+        remedy = _REMEDIES.get(error.errno or 0, "")
+        return [f"{place}{error.strerror or error}. {remedy}".rstrip()]
     _log.error("A fault in Taktline", exc_info=error)
     return [f"This is a fault in Taktline, not in the input ({type(error).__name__}: {error})."]

@@ -28,7 +28,7 @@ from taktline.connector.limits import Budget, RefusalError
 from taktline.connector.names import Names, listed
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.frames import read_frames
-from taktline.connector.sources.sql_rows import DatabaseGrid
+from taktline.connector.sources.sql_rows import DatabaseGrid, NoTables
 from taktline.connector.sources.sql_snapshot import Snapshot, open_snapshot
 from taktline.connector.sources.sql_url import safe_url, without_secrets
 from taktline.model.columns import Table
@@ -46,12 +46,18 @@ def read_database(
     try:
         _check_query_keys(declared, options)
         with open_snapshot(url, options.timeout) as snapshot:
-            return reader.read(snapshot, declared)
+            grids = reader.read(snapshot, declared)
     except RefusalError as error:
         message, remedy = error.message, error.remedy
     except Exception as error:  # Drivers raise anything, from OSError to UnicodeError.
         cause = without_secrets(str(getattr(error, "orig", None) or error), url)
         message, remedy = reader.explain(cause.strip().partition("\n")[0].rstrip(". "))
+    else:
+        if grids:
+            return grids
+        message = f"It has none of the tables {listed(each.key for each in declared)}."
+        remedy = "Name yours in [source.tables] or [source.queries]."
+        raise InputError([NoTables(source=reader.source, message=message, remedy=remedy)])
     # Raised out here, so that the driver's error, which may hold a password, is not chained to it.
     name = reader.table.name if reader.table else None
     raise InputError([Finding(source=reader.source, table=name, message=message, remedy=remedy)])
@@ -86,9 +92,6 @@ class _Reader:
             if statement is not None:
                 grids[name] = self._grid(name, self._frame(snapshot, statement))
         self.table = None
-        if not grids:
-            message = f"It has none of the tables {listed(each.key for each in declared)}."
-            raise RefusalError(message, "Name yours in [source.tables] or [source.queries].")
         return list(grids.values())
 
     def explain(self, cause: str) -> tuple[str, str]:

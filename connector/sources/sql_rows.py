@@ -12,6 +12,10 @@ class DatabaseGrid(Grid):
     """The rows of a table or query, under its column names in row 1."""
 
 
+class NoTables(Finding):
+    """The database could be read, and has none of the tables that were asked for."""
+
+
 def with_row_ids(findings: Iterable[Finding], layouts: Mapping[str, Layout]) -> list[Finding]:
     """The findings, where each one on a database's row names that row's id."""
     ids = {name: _ids(each) for name, each in layouts.items() if type(each.grid) is DatabaseGrid}

@@ -12,7 +12,7 @@ from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_ur
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError
 
 from taktline.connector.limits import RefusalError
-from taktline.connector.sources.sql_url import has_stray_at
+from taktline.connector.sources.sql_url import SQLITE_PATHS, has_stray_at
 
 _PACKAGES = {
     "psycopg": '"taktline[postgres]"',
@@ -103,7 +103,7 @@ def _engine(url: URL, timeout: float) -> Engine:
 def _sqlite_file(url: URL) -> Path:
     file = Path((url.database or "").removeprefix("file:"))
     if not file.is_file():
-        remedy = "Write sqlite:/// and then the file's path."
+        remedy = f"Check the path. {SQLITE_PATHS}"
         raise RefusalError(f'There is no database file "{file.resolve()}".', remedy)
     return file.resolve()
 

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from urllib.parse import quote, unquote, unquote_plus
 
+SQLITE_PATHS = "sqlite:///plant.db is a relative path, and sqlite:////data/plant.db a full one."
+
 _MASK = "***"
 # One letter before the colon is a Windows drive. A known database counts even with a slash missing.
 _URL = re.compile(

@@ -1,5 +1,6 @@
 """Connections and transactions, and their failures in one line."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import ceil
@@ -8,8 +9,9 @@ from pathlib import Path
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
-from taktline.connector.sources.sql_url import has_stray_at, safe_url, without_secrets
+from taktline.connector.sources.sql_url import SQLITE_PATHS, has_stray_at, safe_url, without_secrets
 
+_POSTGRES = "postgresql+psycopg"
 _WRITE_LOCK = int.from_bytes(b"taktline")
 _STATEMENT_TIMEOUTS = 20  # A statement may take this many times as long as a connection.
 _URL_FORM = (
@@ -74,7 +76,9 @@ class Database:
         try:
             return create_engine(address, connect_args=arguments, poolclass=NullPool)
         except ImportError:
-            remedy = 'begin the URL with postgresql:// and run pip install "taktline[postgres]"'
+            remedy = 'run pip install "taktline[postgres]"'
+            if address.drivername != _POSTGRES:
+                remedy = f"begin the URL with postgresql:// and {remedy}"
             raise self.error(f"its driver is not installed; {remedy}") from None
 
     @contextmanager
@@ -83,8 +87,11 @@ class Database:
         try:
             yield
         except failures as error:
-            cause = without_secrets(str(getattr(error, "orig", None) or error), self._url)
-            raise self.error(" ".join(cause.strip().partition("\n")[0].split())) from None
+            said = without_secrets(str(getattr(error, "orig", None) or error), self._url)
+            cause = " ".join(said.strip().partition("\n")[0].split())
+            if self.file and not os.path.isfile(self.file):  # noqa: PTH113 (It never raises.)
+                cause += f". Set store.url to a file that this account may create: {SQLITE_PATHS}"
+            raise self.error(cause) from None
 
 
 def _parsed(text: str) -> URL:
@@ -95,7 +102,7 @@ def _parsed(text: str) -> URL:
     if url is None or has_stray_at(text):
         raise StoreError(f"store.url is not a database URL. {_URL_FORM}")
     if url.drivername in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
+        return url.set(drivername=_POSTGRES)
     if url.get_backend_name() not in ("sqlite", "postgresql"):
         raise StoreError(f"The store needs SQLite or PostgreSQL. {_URL_FORM}")
     if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):

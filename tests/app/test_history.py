@@ -33,9 +33,15 @@ def test_runs_are_listed_newest_first_in_the_plants_time(history, sqlite_url):
     ]
 
 
-def test_no_database_is_made_just_to_say_that_it_is_empty(history, tmp_path):
-    assert "No run has been recorded" in history().stdout
-    assert not (tmp_path / "plant.db").exists()
+def test_an_incomplete_run_with_sound_stations_points_to_the_line(history, sqlite_url):
+    Store(sqlite_url).record(run_of(0, outcome="incomplete"), plan_of("A"))
+    assert history().stdout.endswith("current plan; the line lacks a result\n")
+
+
+def test_an_empty_store_is_named_and_not_created(history, run, sqlite_url, tmp_path):
+    assert history().stdout == f"No run has been recorded in {sqlite_url}.\n"
+    assert "--config" in run("history").stdout
+    assert not list(tmp_path.glob("*.db"))
 
 
 def test_a_broken_store_is_a_plain_error(history, tmp_path):

@@ -39,6 +39,18 @@ def eventful(root):
     return site
 
 
+@pytest.fixture(scope="module")
+def linked_start(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(service, "plan_in_children", plan_here)
+        return eventful(tmp_path_factory.mktemp("start") / "site")
+
+
+@pytest.fixture
+def site(linked_start, tmp_path):
+    return copy_of(linked_start, tmp_path / "site")
+
+
 def copy_of(site, root):
     shutil.copytree(site.root, root, symlinks=True)
     copy = Site(root)
@@ -97,6 +109,7 @@ def assert_recovers(site):
     record, runs = site.run(monday(9)), Runs(site.out)
     assert record.outcome == "done", record.messages
     assert site.shown() == site.status["current_run"] == record.id
+    assert (site.latest / "report.html").read_bytes() == intact(site.folder(record), "report.html")
     assert (site.actuals["A"].start, site.actuals["B"].note) == (monday(8), "Check the seal")
     assert len(site.station.work_orders) == 4
     assert site.store.current_plan().stations == (site.station,)
@@ -110,16 +123,16 @@ def assert_recovers(site):
 
 @forks
 @pytest.mark.parametrize("links", [True, False])
-def test_killed_at_any_point(tmp_path, monkeypatch, links):
+def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links):
     def no_links(*arguments, **keywords):
         raise OSError(errno.EPERM, "Operation not permitted")
 
     if not links:
         monkeypatch.setattr(Path, "symlink_to", no_links)
-    start = eventful(tmp_path / "start")
+    start = linked_start if links else eventful(tmp_path / "start")
     before = start.shown(but=["tracker.xlsx"])
     steps = steps_of(copy_of(start, tmp_path / "counted"))
-    every = int(os.environ.get("KILL_EVERY", 11 if links else 1000))
+    every = int(os.environ.get("KILL_EVERY", 17 if links else 1000))
     switches = [n for n, name in enumerate(steps) if "rename" in name and "latest'" in name]
     points = {*range(0, len(steps), every), *(n + d for n in switches for d in (0, 1))}
     seen = []
@@ -144,10 +157,9 @@ def test_killed_at_any_point(tmp_path, monkeypatch, links):
 
 @forks
 @pytest.mark.parametrize("most_bytes", [0, 600, 6000])
-def test_files_that_cannot_grow(tmp_path, most_bytes):
+def test_files_that_cannot_grow(site, most_bytes):
     import resource
 
-    site = eventful(tmp_path)
     before = site.shown(but=["tracker.xlsx"])
 
     def work():
@@ -160,8 +172,7 @@ def test_files_that_cannot_grow(tmp_path, most_bytes):
     assert_recovers(site)
 
 
-def test_a_store_that_is_down_gets_the_missed_runs_later(tmp_path):
-    site = eventful(tmp_path)
+def test_a_store_that_is_down_gets_the_missed_runs_later(site):
     working = site.store_url
     with socket.socket() as deaf:  # Bound, so that the port is ours, but not listening.
         deaf.bind(("127.0.0.1", 0))

@@ -9,7 +9,7 @@ import pytest
 from filelock import FileLock
 
 from taktline.connector.publish import was_edited
-from taktline.connector.runs_files import digest
+from taktline.connector.runs_files import digest, intact
 from taktline.service import run as service
 from taktline.service.run import BusyError, last_finished, refresh_latest
 from tests.nights import ORDERS, STATIONS, Site, monday, plan_here, type_into
@@ -47,6 +47,7 @@ def test_a_run_in_child_processes_publishes_archives_and_records(tmp_path):
     assert site.shown() == record.id
     assert site.station.headcount == 1
     assert not was_edited(site.latest / "tracker.xlsx")
+    assert (site.latest / "report.html").read_bytes() == intact(site.folder(record), "report.html")
     archived = {each.table: (site.folder(record) / each.archived) for each in record.inputs}
     assert {table: file.read_text() for table, file in archived.items()} == {
         "Stations": STATIONS,
@@ -56,7 +57,7 @@ def test_a_run_in_child_processes_publishes_archives_and_records(tmp_path):
     assert "Work orders: inbox/work_orders.csv" in (site.latest / "summary.txt").read_text()
     assert site.store.current_plan().stations == (site.station,)
     assert site.status["current_run"] == record.id
-    assert site.status["latest_is_current"] is site.status["store_is_current"] is True
+    assert all(site.status[f"{each}_is_current"] is True for each in ("latest", "inbox", "store"))
     assert last_finished(site.settings) == record
 
 
@@ -91,9 +92,40 @@ def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
     assert (bad.outcome, bad.published) == ("failed", False)
     assert {"stop": "stopped", "crash": "boom", "wrong plan": "breaks"}[fault] in bad.messages[0]
     assert site.shown() == site.status["current_run"] == good.id
-    assert not (site.folder(bad) / "plan.json").exists()
+    assert not {"plan.json", "report.html"} & {each.name for each in site.folder(bad).iterdir()}
+    assert (site.latest / "report.html").read_bytes() == intact(site.folder(good), "report.html")
     assert site.store.recorded_ids() == {good.id, bad.id}
     assert last_finished(site.settings) == (good if fault == "stop" else bad)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("work_orders.csv", ORDERS + "D,S1,soon\n"), ("orders.pdf", "D")]
+)
+def test_planning_without_a_refused_file_shows_in_the_status(site, name, text):
+    site.run()
+    site.drop(name, text)
+    record = site.run()
+    assert (record.outcome, site.status["inbox_is_current"]) == ("done", False)
+    assert record.messages[0].startswith(f"inbox/{name}: NOT IN FORCE")
+    (site.inbox / name).unlink()
+    assert (site.run().messages, site.status["inbox_is_current"]) == ((), True)
+
+
+def test_planning_without_the_inbox_shows_in_the_status(site):
+    site.run()
+    site.inbox.rename(site.root / "away")
+    assert site.run().messages[0].startswith(f"The inbox cannot be read: {site.inbox}: ")
+    assert (site.status["outcome"], site.status["inbox_is_current"]) == ("done", False)
+
+
+def test_a_first_run_with_nothing_in_force_says_so_once_and_names_the_refused_file(site):
+    (site.inbox / "stations.csv").unlink()
+    record = site.run()
+    assert (record.outcome, record.bad_input) == ("failed", True)
+    nothing, refused = record.messages
+    assert nothing.startswith(f"{site.inbox}: There is nothing to plan")
+    assert refused.startswith("inbox/work_orders.csv: NOT IN FORCE")
+    assert (site.folder(record) / "summary.txt").read_text().count("nothing to plan") == 1
 
 
 def test_the_inbox_wins_over_the_database_whose_tables_are_archived(site, erp):
@@ -244,6 +276,7 @@ def test_an_open_workbook_on_windows_holds_latest_back_whole(site, monkeypatch):
     type_into(site.latest, "A", actual_start=monday(8))
     refresh_latest(site.settings)
     assert (site.shown(), site.status["latest_is_current"]) == (second.id, True)
+    assert site.status["inbox_is_current"] is site.status["store_is_current"] is True
     site.run(monday(9))
     assert site.actuals["A"].start == monday(8)
 

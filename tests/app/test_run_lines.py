@@ -1,4 +1,5 @@
 import json
+import re
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
@@ -6,9 +7,11 @@ from dataclasses import replace
 import pytest
 
 import taktline
+from taktline.connector.runs_files import intact
 from taktline.service import run as service
 from taktline.service import run_lines
 from taktline.service.jobs import Failure
+from taktline.templates.report.page import sections_of
 from tests.app import test_rampup_command as ramp
 from tests.app.test_balance_command import TASKS
 from tests.nights import Site, plan_here
@@ -52,11 +55,18 @@ def stations(site):
     return len(json.loads((site.latest / "balance.json").read_text())["stations"])
 
 
+def report(site):
+    """The parts of report.html by the first word of their title."""
+    page = (site.latest / "report.html").read_bytes()
+    assert page == intact(site.out / "runs" / site.status["current_run"], "report.html")
+    return {re.split(r"\W", each.title)[0]: each.html for each in sections_of(page)}
+
+
 def answer(site, name):
     return (site.inbox / f"{name}.findings.txt").read_text("utf-8-sig")
 
 
-def test_a_line_alone_is_solved_in_a_child(tmp_path):
+def test_a_line_needs_no_plant(tmp_path, solves):
     (tmp_path / "inbox").mkdir()
     site = Site(tmp_path)
     site.drop("small.alb", ALB)
@@ -64,6 +74,7 @@ def test_a_line_alone_is_solved_in_a_child(tmp_path):
     assert (record.outcome, record.messages, stations(site)) == ("done", (), 2)
     assert "IN FORCE. It supplies" in answer(site, "small.alb")
     assert "error" not in (site.latest / "summary.txt").read_text()
+    assert list(report(site)) == ["Line"]
 
 
 @pytest.mark.parametrize("has_plant", [True, False])
@@ -84,9 +95,12 @@ def test_a_database_need_hold_only_one_of_the_two(site, has_plant):
 def test_the_same_line_is_not_solved_again(site, solves):
     assert [site.run().outcome for _ in range(2)] == ["done", "done"]
     assert (len(solves), stations(site), site.station.headcount) == (1, 3, 1)
+    before = report(site)
+    assert list(before) == ["Plan", "Line"]
     site.drop("line.csv", "Cycle time,Shape\n10,u\n")
     site.run()
     assert (len(solves), stations(site)) == (2, 2)
+    assert report(site)["Line"] != before["Line"]
 
 
 def test_faulty_tasks_are_refused_and_the_last_good_ones_stay(site):
@@ -100,12 +114,14 @@ def test_faulty_tasks_are_refused_and_the_last_good_ones_stay(site):
 
 def test_a_failing_line_keeps_its_balance_and_is_tried_again(site, monkeypatch):
     site.run()
+    before = report(site)
     site.drop("line.csv", "Cycle time,Shape\n20,straight\n")
     with monkeypatch.context() as patch:
         patch.setattr(run_lines, "run_jobs", lambda *_: [Failure("it hung")])
         record = site.run()
     assert (record.outcome, site.shown(), stations(site)) == ("incomplete", record.id, 3)
     assert "it hung" in record.messages[0]
+    assert report(site)["Line"] == before["Line"]
     assert (site.run().outcome, stations(site)) == ("done", 1)
 
 
@@ -123,6 +139,7 @@ def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
         CREATE TABLE line (cycle_time); INSERT INTO line VALUES (5);
     """)
     first, plan = site.run(), site.station
+    before = report(site)
     assert (first.outcome, stations(site)) == ("done", 2)
     erp("CREATE TABLE shifts (days, start, end); INSERT INTO shifts VALUES ('?', '?', '?');")
     assert not site.run().published
@@ -130,6 +147,14 @@ def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
     record = site.run()
     assert (record.outcome, record.published, record.bad_input) == ("failed", True, True)
     assert (site.shown(), site.station, stations(site)) == (record.id, plan, 1)
+    assert report(site)["Plan"] == before["Plan"]
+    assert report(site)["Line"] != before["Line"]
+    assert "lacks the last plan" not in str(record.messages)
+
+    (site.folder(record) / "report.html").unlink()
+    erp("UPDATE line SET cycle_time = 9")
+    assert "report.html lacks the last plan" in site.run().messages[-1]
+    assert (list(report(site)), site.station) == (["Line"], plan)
     erp("DROP TABLE shifts")
     assert (site.run().outcome, stations(site)) == ("done", 1)
 
@@ -143,6 +168,7 @@ def test_a_layout_is_solved_while_the_line_names_one(site):
     assert (layout["layout"], layout["cycle_time"]) == ([2], 10)  # 20 s on two workstations.
     assert (site.latest / "layout.xlsx").is_file()
     assert not (site.latest / "balance.json").exists()
+    assert list(report(site)) == ["Plan", "Layouts"]
     site.drop("line.csv", "Cycle time,Shape\n10,straight\n")
     assert site.run().outcome == "done"
     assert not (site.latest / "layout.json").exists()
@@ -185,12 +211,13 @@ def test_a_ramp_up_that_lacks_a_setting_does_not_cost_the_balance(site):
     assert record.messages[0].startswith("The line got no ramp-up. Line (Stations)")
 
 
-def test_a_ramp_up_is_planned_in_a_child(tmp_path):
+def test_a_balance_and_a_ramp_up_are_solved_in_children(tmp_path):
     (tmp_path / "inbox").mkdir()
     site = Site(tmp_path)
     site.drop("tasks.csv", ramp.TASKS)
     site.drop("line.csv", ramp.line_table(ramp.SETTINGS))
-    assert site.run().outcome == "done"
+    record = site.run()
+    assert (record.outcome, record.messages, list(report(site))) == ("done", (), ["Line", "Ramp"])
     assert taktline.read_result(site.latest / "rampup.json").front[-1].ramp_up_time == 28
 
 

@@ -28,6 +28,9 @@ def test_paths_are_relative_to_the_file_even_as_notepad_saves_it():
     [
         ("solver.timelimit = 5", "Did you mean solver.time_limit"),
         ("time_zone = 'UTC'", "Did you mean timezone"),
+        ("[output]\ntimezone = 'UTC'", "Put timezone above the first"),
+        ("[solver]\nkeep_days = 9", r"Put keep_days under \[output\]"),
+        ("[shedule]\nat = '2:00'", r"Did you mean schedule\?"),
         ("solver.workers = 'many'", "solver.workers cannot be 'many'"),
         ("timezone = 'Paris'", "unknown time zone"),
         ("timezone = 'Europe'", "unknown time zone"),
@@ -37,6 +40,14 @@ def test_paths_are_relative_to_the_file_even_as_notepad_saves_it():
 def test_a_bad_setting_is_named(text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_variables_are_suspected_only_if_there_are_any(monkeypatch):
+    with pytest.raises(InputError, match=r"plant\.toml: solver\.seed"):
+        load("solver.seed = -1")
+    monkeypatch.setenv("TAKTLINE_SOLVER__SEED", "-2")
+    with pytest.raises(InputError, match=r"plant\.toml or TAKTLINE_ variables: solver\.seed"):
+        load_settings("site/plant.toml")
 
 
 def test_a_variable_for_a_whole_section_is_explained(monkeypatch):

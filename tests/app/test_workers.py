@@ -48,6 +48,10 @@ def plan(plant, previous, as_of, stopped=False):
     return workers.plan_in_children(plant, SETTINGS, previous, as_of, stop)
 
 
+def run_here(jobs, *_):
+    return [job.function(*job.arguments) for job in jobs]
+
+
 def test_a_crash_costs_one_station_until_it_is_planned_again(plant, good, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(workers, "_plan", faults.plan_badly)
@@ -62,6 +66,7 @@ def test_a_crash_costs_one_station_until_it_is_planned_again(plant, good, monkey
     second = plan(plant, first, NIGHT + 2 * DAY, stopped=True)
     assert [each.stale_since for each in second.stations] == [NIGHT + 2 * DAY, NIGHT + DAY]
 
+    monkeypatch.setattr(workers, "run_jobs", run_here)
     third = plan(plant, second, NIGHT + 3 * DAY)
     assert [(s.stale_since, s.reasons, s.headcount) for s in third.stations] == [(None, (), 3)] * 2
     assert verify_plan(plant, third) == []

@@ -72,7 +72,7 @@ def test_a_good_file_is_answered_once_and_outlives_its_deletion(running):
     (running.folder / "plant.xlsx").unlink()
     assert running.inbox().poll() == []
     assert running.orders() == ["A", "B"]
-    assert [path.read_bytes() for path in running.inbox().supplied().files] == [content]
+    assert {path.read_bytes() for path in running.inbox().supplied().copies.values()} == {content}
 
 
 def test_the_newest_version_of_each_table_is_in_force(running):
@@ -80,7 +80,7 @@ def test_the_newest_version_of_each_table_is_in_force(running):
     running.drop("export 2027-01-06.csv", ORDERS + "D,S1,1\n")
     assert running.orders() == ["D"]
     origins = {"Stations": "plant.xlsx", "Work orders": "export 2027-01-06.csv"}
-    assert running.inbox().supplied().origins == origins
+    assert {table: its.name for table, its in running.inbox().supplied().copies.items()} == origins
     assert "REPLACED" in running.findings("export 2027-01-05.csv")
     assert "Work orders" not in running.findings("plant.xlsx").splitlines()[2]
 
@@ -118,11 +118,10 @@ def test_a_bad_file_displaces_nothing(running, name, content, said):
 
 def test_a_corrected_file_comes_into_force(running):
     running.drop("work_orders.csv", ORDERS + "C,S1,soon\n")
-    assert [each.source for each in running.inbox().supplied().gathered.findings] == [
-        "work_orders.csv"
-    ]
+    assert [each.source for each in running.inbox().supplied().lapses] == ["inbox/work_orders.csv"]
     assert running.drop("work_orders.csv", ORDERS + "C,S1,1\n") == {"work_orders.csv": "taken"}
     assert "Nothing is wrong" in running.findings("work_orders.csv")
+    assert running.inbox().supplied().lapses == []
 
 
 @pytest.mark.parametrize("is_first", [True, False])
@@ -154,7 +153,7 @@ def test_actuals_accumulate_under_one_name_and_a_bad_row_costs_only_itself(runni
     running.drop("actuals.csv", REPORTS + "A,2027-01-04 08:00\n")
     running.drop("actuals.csv", REPORTS + "B,2027-01-04 09:00\nA,never\n")
     supplied = running.inbox().supplied()
-    reports = [actuals_from(each, running.plant())[0] for each in supplied.actuals]
+    reports = [actuals_from(each, running.plant())[0] for each, _ in supplied.actuals]
     assert [[each.work_order for each in its] for its in reports] == [["A"], ["B"]]
     assert "cell B3" in running.findings("actuals.csv")
     assert not running.plant().actuals
@@ -165,10 +164,10 @@ def test_a_tracker_supplies_only_actuals_even_before_there_is_a_plant(site):
     sheets = {"Actuals": [heading, ["A", "S1", "x", "2027-01-04 08:00"]], "Stations": [["A title"]]}
     site.drop("tracker.xlsx", sheets)
     assert "checked once" in site.findings("tracker.xlsx")
-    assert site.inbox().supplied().origins == {}
+    assert site.inbox().supplied().copies == {}
     site.drop("plant.xlsx", tables())
     assert "checked once" not in site.findings("tracker.xlsx")
-    (given,) = site.inbox().supplied().actuals
+    [(given, _)] = site.inbox().supplied().actuals
     assert [each.work_order for each in actuals_from(given, site.plant())[0]] == ["A"]
 
 
@@ -274,7 +273,8 @@ def test_two_processes_take_each_file_once(running):
     for number in range(6):
         running.put(f"actuals {number}.csv", REPORTS + f"A,2027-01-04 08:0{number}\n")
     code = (
-        "from pathlib import Path; from taktline.connector.inbox import Inbox, ReadOptions;"
+        "from pathlib import Path; from taktline.connector.inbox import Inbox;"
+        "from taktline.connector.options import ReadOptions;"
         "print(len(Inbox(Path('inbox'), Path('state'), ReadOptions(), 'UTC', 0.3).poll()))"
     )
     with ThreadPoolExecutor() as pool:

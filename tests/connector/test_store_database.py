@@ -109,9 +109,15 @@ def test_an_unusable_url_is_refused_with_the_right_form(url):
         Store(url)
 
 
+def test_a_file_that_cannot_be_created_names_the_setting(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(StoreError, match=r"Set store\.url to a file that this account may create"):
+        Store(f"sqlite:///{tmp_path.as_posix()}/file/plant.db").recorded_ids()
+
+
 def test_a_file_that_is_no_database_is_left_as_it_is(tmp_path, sqlite_url):
     file = tmp_path / "plant.db"
     file.write_text("Notes " * 100)
-    with pytest.raises(StoreError, match="not a database"):
+    with pytest.raises(StoreError, match=r"not a database\.$"):
         Store(sqlite_url).record(run_of(1), None)
     assert file.read_text() == "Notes " * 100
