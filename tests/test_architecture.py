@@ -59,7 +59,7 @@ def callers(*names):
     )
 
 
-@pytest.mark.parametrize("problem", ["balance", "layout", "rampup"])
+@pytest.mark.parametrize("problem", ["station", "balance", "layout", "rampup"])
 def test_no_other_part_of_the_solver_imports_a_problem(problem):
     assert {file.split("/")[0] for file in importers("taktline", "solver", problem)} == {problem}
 

@@ -8,12 +8,12 @@ from taktline.solver.budget import Budget
 from taktline.solver.compiled import Ints, ints
 from taktline.solver.rampup.curves import Curves
 from taktline.solver.rampup.front import Front
+from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.exact import LIGHT_SEARCH
 from taktline.solver.scheduling.problem import Problem
+from taktline.solver.scheduling.relaxations import heaviest_on
 from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station.bounds import lower_bound
-from taktline.solver.station.exact import LIGHT_SEARCH
-from taktline.solver.station.relaxations import heaviest_on
 
 _RELAXED_TASKS = 200
 
