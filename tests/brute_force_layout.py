@@ -93,7 +93,7 @@ def _schedules(line, layout, cycle, allowed):
         # A milestone is in nobody's way, so its first start is as good as any.
         for start in starts if length else starts[:1]:
             span = range(start, start + length)
-            if all(_has_room(line, task, placed, moment) for moment in span):
+            if all(has_room(line, task, placed, moment) for moment in span):
                 more = {name: list(amounts) for name, amounts in use.items()}
                 for moment, (name, amount) in itertools.product(span, task.resources.items()):
                     more[name][moment % period] += amount
@@ -104,7 +104,7 @@ def _schedules(line, layout, cycle, allowed):
     return extend({}, {name: [0] * period for name in line.resources})
 
 
-def _has_room(line, task, placed, moment):
+def has_room(line, task, placed, moment):
     others = [line.task[name] for name, span in placed.items() if moment in span]
     return all(
         sum(zone in other.zones for other in others) < line.zones.get(zone, 1)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from taktline.model.line import Line, Task
-from tests.brute_force_layout import _has_room
+from tests.brute_force_layout import has_room
 
 
 def random_line(seed, most_tasks=4):
@@ -112,7 +112,7 @@ def _shortest(line, names, amounts, repetitions):
 
     def fits(task, placed, moment):
         running = [task, *(line.task[name] for name, span in placed.items() if moment in span)]
-        return _has_room(line, task, placed, moment) and all(
+        return has_room(line, task, placed, moment) and all(
             sum(each.resources.get(name, 0) for each in running) <= amount[name] for name in amount
         )
 
