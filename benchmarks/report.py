@@ -15,7 +15,7 @@ from benchmarks.harness import Table
 from taktline.templates.report.page import report_page
 from taktline.templates.report.plan import plan_section
 
-_SIZE = 8900  # The generator falls a tenth short: this gives about 8,000 work orders.
+_SIZE = 8900  # The generator falls a tenth short: this gives just over 8,000 work orders.
 _REPEATS = 7
 _OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 # A timer that is set in a frame's callback fires once that frame has been painted.
@@ -52,7 +52,7 @@ def _in_browser(browser: Browser, file: Path, view: str, slowdown: float) -> dic
 
 
 def _write(size: int, time_limit: float, file: Path) -> dict[str, float]:
-    plan = taktline.plan(packed_station(size, 0), method="heuristic", time_limit=time_limit)
+    plan = taktline.plan(packed_station(size, 0), time_limit=time_limit)
     (station,) = plan.stations
     if not station.has_schedule or plan.plant is None:
         raise SystemExit(f"No plan for {size} work orders was found. Raise --time-limit.")
@@ -69,7 +69,7 @@ def main() -> None:
     """Print a row for each size and each view of the bar chart."""
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("sizes", nargs="*", type=int, default=[_SIZE])
-    options.add_argument("--time-limit", type=float, default=15, help="to find each plan")
+    options.add_argument("--time-limit", type=float, default=30, help="to find each plan")
     options.add_argument("--slowdown", type=float, default=1, help="4 stands in for a phone")
     given, table = options.parse_args(), Table()
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
