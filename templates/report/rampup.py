@@ -13,6 +13,7 @@ from taktline.templates.report.page import Section
 from taktline.templates.sheets import Column
 
 _MOST_PERIODS_UNFOLDED, _MOST_TASKS_UNFOLDED = 12, 100
+_PERIODS_HEIGHT = 220  # Pixels: two such charts share a printed page.
 
 
 def rampup_section(line: Line, result: RampUpResult) -> Section:
@@ -75,7 +76,7 @@ def _periods(point: PointFigures) -> dict[str, object]:
     return {
         "title": title,
         "remark": f"{point.cycle_remark}.",
-        "chart": charts.scatter(title, *point.cycle_plot()),
+        "chart": charts.scatter(title, *point.cycle_plot(), _PERIODS_HEIGHT),
         "table": lines.table(*point.cycle_table()),
     }
 

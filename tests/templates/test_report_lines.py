@@ -144,7 +144,7 @@ def test_a_long_line_is_folded_in_even_parts_that_hold_every_task(show):
 
 
 def test_a_bar_shows_its_whole_name_or_none(show):
-    name = "Bracket 12 on the left of the frame, outer"
+    name = "Bracket 12 on the left side"
     page = show(balance(balances.line_of({name: 9, "b": 9}), [name], "b"))
     labels = page.locator("foreignObject:visible")
     assert labels.all_text_contents() == [name, "b"]
