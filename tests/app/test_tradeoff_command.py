@@ -49,6 +49,7 @@ def test_the_function_takes_minutes_and_gives_a_frame(workbook):
     plant = taktline.read_plant(workbook())
     result = taktline.tradeoff(plant, cycle_times=[240, 720], workers=1)
     assert list(result.to_frame().operators) == [3, 1]
-    assert taktline.read_result(taktline.export(result)[-1]).curves == result.curves
+    _workbook, saved, _report = taktline.export(result)
+    assert taktline.read_result(saved).curves == result.curves
     with pytest.raises(taktline.InputError, match="whole minutes"):
         taktline.tradeoff(plant, cycle_times=[7.5])
