@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from taktline.connector.line_times import as_decimal
 from taktline.connector.loops import loops_in
-from taktline.connector.names import Names, listed, loose
+from taktline.connector.names import Names, Twins, listed, loose
 from taktline.connector.references import named_in
 from taktline.connector.rows import Row, report_once
 from taktline.model.line import Task
@@ -39,15 +39,20 @@ def task_of(row: Row, variants: list[str]) -> Task:
 
 def spell_zones(tasks: list[Row], zones: list[str]) -> None:
     """Give each zone one spelling. It need not be listed, so a near miss is only a warning."""
-    known, unlisted = Names(zones), dict[str, str]()
+    known, unlisted, twins = Names(zones), dict[str, str](), Twins()
     for row in tasks:
         for column in map(row.layout.table.column, ("Zones", "Closes")):
             names = []
             for text, _ in named_in(row, column, known.find):
                 name = known.find(text)
-                if not name and loose(text) not in unlisted and (hint := known.hint(text)):
+                is_new = not name and loose(text) not in unlisted
+                if is_new and (hint := known.hint(text)):
                     message = f'The zone "{text}" is not in Zones, so it holds one task.'
                     row.report("warning", column.name, message, f"{hint}If not, add it to Zones.")
+                elif is_new and (twin := twins.meet(text)):
+                    message = f'"{text}" and "{twin}" count as two zones.'
+                    remedy = "If they are one, spell them alike; if not, list them in Zones."
+                    row.report("warning", column.name, message, remedy)
                 names.append(name or unlisted.setdefault(loose(text), text))
             row.values[column.name] = tuple(dict.fromkeys(names))
 

@@ -52,8 +52,19 @@ def loose(name: str) -> str:
     return _PADDED_NUMBER.sub(r"\1", " ".join(name.casefold().split()))
 
 
-def slips(name: str) -> list[str]:
-    """Keys that a name shares with any that differs by punctuation, or by a letter of a word."""
+class Twins:
+    """Finds names that differ from an earlier one by punctuation, or by a letter of a word."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}
+
+    def meet(self, name: str) -> str | None:
+        """Remember a name, and return its earlier twin, if it has one."""
+        alike = [self._first.setdefault(key, name) for key in _slips(name)]
+        return next((each for each in alike if each != name), None)
+
+
+def _slips(name: str) -> list[str]:
     text = plain(name)
     words = _LONG_WORD.finditer(text) if len(text) <= _LONGEST_SLIP else ()
     shorter = [text[:at] + text[at + 1 :] for word in words for at in range(*word.span())]

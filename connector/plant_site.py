@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from taktline.connector.names import Names, listed, loose, slips
+from taktline.connector.names import Names, Twins, listed, loose
 from taktline.connector.plant_calendars import (
     match_calendars,
     read_holidays,
@@ -115,14 +115,13 @@ def _implied(tables: Tables, table: Table, consequence: str) -> list[str]:
     """The ids of an absent table: whatever the other tables name."""
     cells = list(referring(tables, table))
     names: dict[str, str] = {}
-    by_slip: dict[str, str] = {}
+    twins = Twins()
     for row, column in cells:
         for name, _ in named_in(row, column, is_known=lambda _: False):
             if loose(name) in names:
                 continue
             names[loose(name)] = name
-            twins = [by_slip.setdefault(key, name) for key in slips(name)]
-            if twin := next((each for each in twins if each != name), None):
+            if twin := twins.meet(name):
                 message = f'"{name}" and "{twin}" count as two {table.name.lower()}.'
                 remedy = f"If they are one, spell them alike; if not, list them in {table.name}."
                 row.report("warning", column.name, message, remedy)

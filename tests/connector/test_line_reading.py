@@ -223,3 +223,9 @@ def test_the_demo_reads_cleanly_and_its_current_stations_keep_its_rules(tmp_path
         tasks = [task for task in line.tasks if at[task.name] == station]
         load = sum(line.models[name] * time for task in tasks for name, time in task.times.items())
         assert 0 < load <= line.cycle_time
+
+
+@pytest.mark.parametrize(("second", "cells"), [("Cabn", ["C3"]), ("cabin", []), ("Cargo", [])])
+def test_unlisted_zones_that_differ_by_a_slip_get_a_warning(second, cells):
+    tasks = [["Task", "Time", "Zones"], ["a", 1, "Cabin"], ["b", 1, second]]
+    assert [each.cell for each in read_line(frames(Tasks=tasks)).findings] == cells

@@ -5,6 +5,7 @@ import pytest
 from taktline.model.calendar import Shift
 from taktline.model.tables import Station, WorkOrder
 from taktline.templates.bar_chart import bar_chart
+from taktline.templates.sheets import RED
 from taktline.templates.tracker import tracker
 from tests.templates.plans import E1, M1, M2, MONDAY, extent, opened, planned, row_of, texts, values
 
@@ -19,6 +20,15 @@ def chart():
 @pytest.fixture(scope="module")
 def track():
     return opened(tracker(*planned(names={M1: {"Day": "Operator 014"}}, notes=["Mind the crane."])))
+
+
+def test_the_pointer_to_remarks_is_red_only_for_an_alert(chart):
+    def is_red(book):
+        key = next(cell for cell in book["S1"]["A"] if "1 remark" in str(cell.value))
+        return key.font.color.rgb.endswith(RED)
+
+    assert is_red(opened(bar_chart(*planned(reasons=["The crane is overbooked."]))))
+    assert not is_red(chart)
 
 
 def test_the_summary_has_team_bound_utilisation_end_and_notes(chart):
