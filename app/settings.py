@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import time
 from difflib import get_close_matches
@@ -118,15 +118,6 @@ class SolverSettings(Record):
     method: str = "auto"
     dask: str | None = None
     grace_seconds: float = Field(default=60, ge=0, le=1_000_000)
-
-    @property
-    def executor(self) -> str:
-        """A Dask scheduler's address, or "local" for this machine's processes."""
-        return self.dask or "local"
-
-    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
-        """Only the keywords of a search. Where it runs, and its time-out, are the service's."""
-        yield from (pair for pair in super().__iter__() if pair[0] not in ("dask", "grace_seconds"))
 
 
 class Settings(BaseSettings):

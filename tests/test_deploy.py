@@ -41,11 +41,11 @@ def test_the_unit_is_hardened(tmp_path):
 
 
 def test_the_example_settings_load_with_and_without_the_optional_lines(tmp_path):
-    assert load_settings(DEPLOY / "taktline.toml").solver.executor == "local"
+    assert load_settings(DEPLOY / "taktline.toml").solver.dask is None
     file = tmp_path / "taktline.toml"
     file.write_text(re.sub(r"(?m)^#(?=\w)", "", (DEPLOY / "taktline.toml").read_text()))
     settings = load_settings(file)
-    assert (settings.timezone, settings.solver.executor) == ("Europe/Paris", "tcp://scheduler:8786")
+    assert (settings.timezone, settings.solver.dask) == ("Europe/Paris", "tcp://scheduler:8786")
 
 
 def test_compose_holds_no_password_and_names_files_that_exist(monkeypatch):

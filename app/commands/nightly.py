@@ -42,15 +42,12 @@ def _work(
     settings: "Settings", timezone: str, once: bool, as_of: str | None, stop: "threading.Event"
 ) -> Status:
     """The slow imports come here, where a signal already means a clean stop."""
-    from taktline.model.findings import Finding, InputError
     from taktline.model.plant import Plant
     from taktline.replanning import time_of_planning
     from taktline.service.loop import run_and_tell, serve
     from taktline.service.run import BusyError
 
-    if not (settings.source.inbox or settings.source.url):
-        remedy = "Set source.inbox, source.url or both in the file given with --config."
-        raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
+    _check(settings)
     zone_only = Plant.model_construct(stations=(), timezone=timezone)
     order = settings.source.date_order
     moment = None if as_of is None else time_of_planning(as_of, zone_only, order)
@@ -62,6 +59,20 @@ def _work(
         tell(f"error: {error}")
         return Status.FAILED
     return Status.DONE
+
+
+def _check(settings: "Settings") -> None:
+    """Refuse at the start what would otherwise fail in the night. Raises InputError."""
+    from taktline.model.findings import Finding, InputError
+    from taktline.solver.station.methods import METHODS
+    from taktline.solving import unknown_names
+
+    faults = unknown_names("solver.method", [settings.solver.method], METHODS)
+    if not (settings.source.inbox or settings.source.url):
+        remedy = "Set source.inbox, source.url or both in the file given with --config."
+        faults.append(Finding(message="There is nothing to read.", remedy=remedy))
+    if faults:
+        raise InputError(faults)
 
 
 def _summed_up(settings: "Settings", record: "RunRecord") -> Status:

@@ -9,16 +9,15 @@ from typing import TypeVar
 from taktline.service.jobs import POLL_SECONDS, Failure, Job, run_job
 
 Result = TypeVar("Result")
-LOCAL = "local"
 
 _log = logging.getLogger(__name__)
 
 
 def run_jobs(
-    jobs: Sequence[Job[Result]], at_once: int, stop: threading.Event, executor: str = LOCAL
+    jobs: Sequence[Job[Result]], at_once: int, stop: threading.Event, dask: str | None = None
 ) -> list[Result | Failure]:
-    """The outcome of each job, in order. What a cluster cannot do is done here, `at_once`."""
-    outcomes = {} if executor == LOCAL else _on_cluster(jobs, executor, stop)
+    """The outcome of each job, in order. What no cluster at `dask` does is done here."""
+    outcomes = _on_cluster(jobs, dask, stop) if dask else {}
     left = {index: job for index, job in enumerate(jobs) if index not in outcomes}
     abandoned = threading.Event()
     with ThreadPoolExecutor(at_once, thread_name_prefix="taktline-job") as pool:

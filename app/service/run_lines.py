@@ -95,7 +95,7 @@ def _solved(run: Run, job: LineJob, line: Line, stop: threading.Event) -> _Solve
     with run.tolerating(f"The line got no {job.title}."):
         seconds = job.searches(line) * solver.time_limit + solver.grace_seconds
         task = Job(_solve, (job.solve, line, solver), seconds, job.prepare)
-        [outcome] = run_jobs([task], 1, stop, solver.executor)
+        [outcome] = run_jobs([task], 1, stop, solver.dask)
         if isinstance(outcome, Failure):
             cause = f"Solving failed: {outcome.cause}."
         elif isinstance(outcome, InputError):

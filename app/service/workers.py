@@ -45,7 +45,7 @@ def plan_in_children(
         Job(_plan, (part, solver, _previous_of(part, previous), as_of), seconds, prepare)
         for part in parts
     ]
-    outcomes = run_jobs(jobs, at_once, stop, solver.executor)
+    outcomes = run_jobs(jobs, at_once, stop, solver.dask)
     plans = [
         _or_last_good(part, outcome, previous, as_of)
         for part, outcome in zip(parts, outcomes, strict=True)

@@ -35,6 +35,12 @@ class Database:
         with self._explained():
             self._engine = self._new_engine(address)
 
+    @property
+    def is_missing(self) -> bool:
+        """Whether this is a file that is not there. Raises StoreError if that cannot be seen."""
+        with self._explained():
+            return self.file is not None and not self.file.exists()
+
     def error(self, cause: str) -> StoreError:
         """An error that names this database."""
         return StoreError(f"The store {safe_url(self._url)} cannot be used: {cause.rstrip('.')}.")
@@ -89,8 +95,8 @@ class Database:
         except failures as error:
             said = without_secrets(str(getattr(error, "orig", None) or error), self._url)
             cause = " ".join(said.strip().partition("\n")[0].split())
-            if self.file and not os.path.isfile(self.file):  # noqa: PTH113 (It never raises.)
-                cause += f". Set store.url to a file that this account may create: {SQLITE_PATHS}"
+            if self.file and not os.access(self.file, os.W_OK):
+                cause += f". Check store.url, and this account's right to the file: {SQLITE_PATHS}"
             raise self.error(cause) from None
 
 

@@ -62,7 +62,7 @@ class Store:
     @property
     def is_missing(self) -> bool:
         """Whether this is a SQLite file that the first use would create."""
-        return self._database.file is not None and not self._database.file.exists()
+        return self._database.is_missing
 
     def record(
         self,

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from taktline.connector.store import Store
@@ -42,6 +44,17 @@ def test_an_empty_store_is_named_and_not_created(history, run, sqlite_url, tmp_p
     assert history().stdout == f"No run has been recorded in {sqlite_url}.\n"
     assert "--config" in run("history").stdout
     assert not list(tmp_path.glob("*.db"))
+
+
+def test_a_folder_closed_to_this_account_is_a_plain_error(history, monkeypatch):
+    def closed(path, exists=Path.exists):  # No folder is closed to root, who may run the tests.
+        if path.name == "plant.db":
+            raise PermissionError(13, "Permission denied")
+        return exists(path)
+
+    monkeypatch.setattr(Path, "exists", closed)
+    result = history()
+    assert (result.exit_code, "this account's right" in result.stderr) == (1, True)
 
 
 def test_a_broken_store_is_a_plain_error(history, tmp_path):

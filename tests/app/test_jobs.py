@@ -30,7 +30,7 @@ def stop():
 @pytest.fixture
 def start(stop):
     with ThreadPoolExecutor(1) as pool:
-        yield lambda jobs, executor="local": pool.submit(run_jobs, jobs, 1, stop, executor)
+        yield lambda jobs, dask=None: pool.submit(run_jobs, jobs, 1, stop, dask)
         stop.set()
 
 

@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from taktline.model.findings import InputError
 from taktline.settings import load_settings
-from tests.nights import plan_here
+from tests.app.quick_runs import quicken
 
 ONCE = ("nightly", "--config", "taktline.toml", "--once")
 
@@ -62,7 +62,7 @@ def test_default_paths_lie_beside_the_file(config, tmp_path):
 
 @pytest.mark.parametrize(("hours", "status"), [(4, 0), (40, 3), ("soon", 2)])
 def test_once_exits_as_the_run_ended(config, run, monkeypatch, hours, status):
-    monkeypatch.setattr("taktline.service.run.plan_in_children", plan_here)
+    quicken(monkeypatch)
     drop(hours)
     result = run(*ONCE, "--as-of", "2027-01-03 02:00")
     assert result.exit_code == status, result.output
@@ -70,6 +70,13 @@ def test_once_exits_as_the_run_ended(config, run, monkeypatch, hours, status):
     (record,) = Path("out/runs").glob("*/run.json")
     assert json.loads(record.read_text())["as_of"] == "2027-01-03T02:00:00+01:00"
     assert "as of Sun 03 Jan 2027 02:00 CET" in result.stdout
+
+
+def test_an_unknown_method_is_refused_before_any_run(config, run):
+    config("[solver]\nmethod = 'fast'\n")
+    result = run(*ONCE)
+    assert (result.exit_code, Path("out").exists()) == (2, False)
+    assert 'There is no solver.method "fast". Choose from: auto' in result.output
 
 
 def test_bad_usage(config, run):

@@ -14,17 +14,19 @@ from sqlalchemy import Engine, event
 
 from taktline.connector.runs import Runs
 from taktline.connector.runs_files import checksums, intact
-from taktline.service import run as service
-from tests.nights import ORDERS, Site, monday, plan_here, type_into
+from tests.app.quick_runs import quicken
+from tests.nights import ORDERS, Site, monday, type_into
 
 CHANGES = {"os.rename", "os.mkdir", "os.remove", "os.rmdir", "os.symlink", "os.utime"}
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 
 
-@pytest.fixture(autouse=True)
-def _solve_here(monkeypatch):
-    monkeypatch.setattr(service, "plan_in_children", plan_here)
+@pytest.fixture(autouse=True, scope="module")
+def _quick():
+    with pytest.MonkeyPatch.context() as patch:
+        quicken(patch)
+        yield
 
 
 def eventful(root):
@@ -41,9 +43,7 @@ def eventful(root):
 
 @pytest.fixture(scope="module")
 def linked_start(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(service, "plan_in_children", plan_here)
-        return eventful(tmp_path_factory.mktemp("start") / "site")
+    return eventful(tmp_path_factory.mktemp("start") / "site")
 
 
 @pytest.fixture
@@ -131,8 +131,10 @@ def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links):
         monkeypatch.setattr(Path, "symlink_to", no_links)
     start = linked_start if links else eventful(tmp_path / "start")
     before = start.shown(but=["tracker.xlsx"])
+    # Whatever a first use imports or caches would count as steps that the killed runs lack.
+    assert_recovers(copy_of(start, tmp_path / "rehearsed"))
     steps = steps_of(copy_of(start, tmp_path / "counted"))
-    every = int(os.environ.get("KILL_EVERY", 17 if links else 1000))
+    every = int(os.environ.get("KILL_EVERY", 11 if links else 1000))
     switches = [n for n, name in enumerate(steps) if "rename" in name and "latest'" in name]
     points = {*range(0, len(steps), every), *(n + d for n in switches for d in (0, 1))}
     seen = []

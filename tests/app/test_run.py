@@ -12,6 +12,7 @@ from taktline.connector.publish import was_edited
 from taktline.connector.runs_files import digest, intact
 from taktline.service import run as service
 from taktline.service.run import BusyError, last_finished, refresh_latest
+from tests.app.quick_runs import quicken
 from tests.nights import ORDERS, STATIONS, Site, monday, plan_here, type_into
 
 REPORTS = "Work order,Actual start,Actual end,Note\n"
@@ -19,7 +20,7 @@ REPORTS = "Work order,Actual start,Actual end,Note\n"
 
 @pytest.fixture
 def site(tmp_path, monkeypatch):
-    monkeypatch.setattr(service, "plan_in_children", plan_here)
+    quicken(monkeypatch)
     return Site(tmp_path)
 
 

@@ -8,13 +8,13 @@ import pytest
 
 import taktline
 from taktline.connector.runs_files import intact
-from taktline.service import run as service
 from taktline.service import run_lines
 from taktline.service.jobs import Failure
 from taktline.templates.report.page import sections_of
 from tests.app import test_rampup_command as ramp
+from tests.app.quick_runs import quicken
 from tests.app.test_balance_command import TASKS
-from tests.nights import Site, plan_here
+from tests.nights import Site
 
 ALB = """<number of tasks>
 2
@@ -38,7 +38,7 @@ def solves(monkeypatch):
         done.extend(jobs)
         return [job.function(*job.arguments) for job in jobs]
 
-    monkeypatch.setattr(service, "plan_in_children", plan_here)
+    quicken(monkeypatch)
     monkeypatch.setattr(run_lines, "run_jobs", here)
     return done
 

@@ -55,7 +55,8 @@ class Site:
 
 
 @pytest.fixture
-def site(tmp_path):
+def site(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda handle: None)  # Only a power cut could tell.
     return Site(tmp_path)
 
 

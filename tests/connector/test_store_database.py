@@ -111,7 +111,7 @@ def test_an_unusable_url_is_refused_with_the_right_form(url):
 
 def test_a_file_that_cannot_be_created_names_the_setting(tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(StoreError, match=r"Set store\.url to a file that this account may create"):
+    with pytest.raises(StoreError, match=r"Check store\.url, and this account's right"):
         Store(f"sqlite:///{tmp_path.as_posix()}/file/plant.db").recorded_ids()
 
 
