@@ -15,7 +15,8 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, plant_from
 from taktline.connector.sources.files import Files
 from taktline.connector.trackers import is_tracker, split_off_trackers
-from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
+from taktline.model.columns import ACTUALS, PLANT_TABLES
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
 from taktline.model.line_columns import ALL_TABLES, LINE_TABLES, TASKS
 

@@ -2,8 +2,7 @@
 
 from typing import get_args
 
-from taktline.model.declaration import Column, Kind
-from taktline.model.declaration import Table as Table
+from taktline.model.declaration import Column, Kind, Table
 from taktline.model.tables import ConstraintType, Incident
 
 

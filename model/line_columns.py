@@ -23,7 +23,7 @@ def _list(name: str, help: str, refers_to: str, *aliases: str) -> Column:
 
 LINE = Table(
     "Line",
-    "The line's settings, in one row. A command's flags override them.",
+    "The line's settings, in one row. A command's options override them.",
     (
         _time("Cycle time", "The time that each station has per product.", "Takt time", "Takt"),
         Column(

@@ -14,6 +14,10 @@ def postgres_server():
 
     # Not under pytest's own folder: under root, the server's user is let into every parent.
     server = get_server(tempfile.mkdtemp(prefix="taktline-pg-"), cleanup_mode="delete")
+    # Else stopping it flushes the files of every test's database, which takes most of a minute.
+    execute(
+        server.get_uri(driver="psycopg"), "ALTER SYSTEM SET fsync = off;\nSELECT pg_reload_conf()"
+    )
     yield server
     server.cleanup()
 
@@ -23,7 +27,8 @@ def postgres_url(postgres_server):
     """The URL of a fresh, empty database."""
     name = f"test_{next(_numbers)}"
     execute(postgres_server.get_uri(driver="psycopg"), f"CREATE DATABASE {name}")
-    return postgres_server.get_uri(name, driver="psycopg")
+    yield postgres_server.get_uri(name, driver="psycopg")
+    execute(postgres_server.get_uri(driver="psycopg"), f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture

@@ -91,6 +91,7 @@ def test_a_filled_in_tracker_feeds_a_re_plan():
 def test_the_service_goes_on_from_its_folder_and_database():
     work = "SELECT work_order, state, starts_at FROM taktline_current_work_orders ORDER BY 1"
     before, reports = query(work), query("SELECT work_order, report FROM taktline_actuals")
+    status = json.loads(Path("out/status.json").read_bytes())
     for file in Path("inbox").iterdir():
         file.unlink()  # The service's own copies must serve.
     run("nightly", "--once", "--as-of", "2027-01-05 02:00")
@@ -98,5 +99,6 @@ def test_the_service_goes_on_from_its_folder_and_database():
     assert before[0][:2] == ("0010", "finished")
     assert query("SELECT work_order, report FROM taktline_actuals") == reports != []
     assert query("SELECT outcome FROM taktline_runs") == [("done",)] * 3
+    assert json.loads(Path("out/status.json").read_bytes()).keys() >= status.keys()
     assert run("history").count("done") == 3
     assert taktline.read_plan("out/latest/plan.json").stations[0].replan.changes == ()

@@ -16,7 +16,8 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, gather, plant_from
 from taktline.connector.sources.sql_rows import NoTables
 from taktline.machine import local_timezone
-from taktline.model.columns import ACTUALS, PLANT_TABLES, Table
+from taktline.model.columns import ACTUALS, PLANT_TABLES
+from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
 from taktline.model.line_columns import LINE_TABLES
 from taktline.service.run_state import Run
