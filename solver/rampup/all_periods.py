@@ -16,6 +16,14 @@ from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Schedule
 
 _MOST_INTERVALS = 100_000  # Beyond that CP-SAT takes gigabytes, and seconds to notice a stop.
+SMALL = 2_500  # Intervals. Up to here proofs are within reach.
+# On a larger model, full presolve and the linear relaxation leave no time for a first solution.
+_LARGE_SEARCH = {
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+}
 _NOISE = 1e-3  # CP-SAT's bound is exact, but comes as a float.
 _LEAST_SHARE = 0.15  # Of the time left, for one number of adjustments.
 
@@ -85,6 +93,7 @@ class AllPeriods:
         limited = self.cp.clone()
         limited.add(cp_model.LinearExpr.sum(self._adjusts) <= adjustments)  # (22)
         within = budget.until(lambda: adjustments not in front.open_points())
+        effort = _LARGE_SEARCH if intervals(self._curves) > SMALL else {}
         # A proof of infeasibility that rests on presolve alone is not trusted.
         for presolve in (True, False):
             answer = cpsat.solve(
@@ -93,7 +102,7 @@ class AllPeriods:
                 self._read,
                 workers=workers,
                 seed=seed,
-                parameters={"cp_model_presolve": presolve},
+                parameters={**effort, "cp_model_presolve": presolve},
                 on_solution=front.offer,
             )
             if answer.verdict != "infeasible":

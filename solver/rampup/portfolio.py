@@ -8,8 +8,6 @@ from taktline.solver.rampup.bounds import raise_cycles
 from taktline.solver.rampup.decomposition import Decomposition
 from taktline.solver.rampup.front import Front
 
-_MOST_INTERVALS_FOR_CP = 2_500
-
 
 def search(front: Front, budget: Budget, workers: int, seed: int) -> None:
     """Improve the front until it is settled or the budget ends."""
@@ -18,7 +16,7 @@ def search(front: Front, budget: Budget, workers: int, seed: int) -> None:
         decomposition = Decomposition(front, seed + number)
         decomposition.begin(budget, for_fill=number % 2 == 0)
         if number == workers - 1:
-            if all_periods.intervals(front.curves) <= _MOST_INTERVALS_FOR_CP:
+            if all_periods.intervals(front.curves) <= all_periods.SMALL:
                 raise_cycles(front, budget.part(0.1))
                 decomposition.run(budget.part(0.1, 0.2))
                 proving = budget.part(0.6 if workers == 1 else 0.9)
