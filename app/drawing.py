@@ -6,7 +6,7 @@ from typing import NamedTuple
 from taktline.connector.results import result_json
 from taktline.kinds import KINDS, kind_of
 from taktline.model.record import ResultRecord
-from taktline.templates.report.page import Section, report_page, sealed, sections_of
+from taktline.templates.report.page import Section, sealed, sections_of
 
 REPORT = "report.html"
 
@@ -26,8 +26,10 @@ def draw(given: object, result: ResultRecord) -> Drawn:
     return Drawn(files, sealed(kind.section(given, result), files[kind.json_file]))
 
 
-def report(files: Mapping[str, bytes], fresh: list[Section], earlier: bytes | None) -> bytes:
-    """One page for all the results whose JSON is among `files`.
+def report_sections(
+    files: Mapping[str, bytes], fresh: list[Section], earlier: bytes | None
+) -> list[Section]:
+    """What one page shows of all the results whose JSON is among `files`.
 
     The input of a result from before is no longer at hand, so its section comes from the
     `earlier` page. It is left out if it or its JSON has changed since.
@@ -36,4 +38,4 @@ def report(files: Mapping[str, bytes], fresh: list[Section], earlier: bytes | No
     sections = []
     for result in (files[kind.json_file] for kind in KINDS if kind.json_file in files):
         sections += [each for each in known if sealed(each, result) == each][:1]
-    return report_page(sections)
+    return sections

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from taktline.connector.keeping import Published, publish_keeping
 from taktline.connector.results import read_one_of
-from taktline.drawing import REPORT, draw, report
+from taktline.drawing import REPORT, draw, report_sections
 from taktline.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.verify import Violation
+from taktline.templates.report.page import report_page
 
 
 class BrokenPlanError(ValueError):
@@ -65,7 +66,7 @@ def write_result(result: ResultRecord, folder: Path) -> Published:
         raise BrokenPlanError(violations)
     files, section = draw(given, result)
     others = _contents(folder, [REPORT, *(each.json_file for each in KINDS if each is not kind)])
-    files[REPORT] = report(others | files, [section], others.get(REPORT))
+    files[REPORT] = report_page(report_sections(others | files, [section], others.get(REPORT)))
     return publish_keeping(folder, files)
 
 

@@ -13,7 +13,7 @@ from taktline import kinds
 from taktline.connector.results import result_json
 from taktline.connector.runs import BASELINE, PLAN, PLANT, Runs
 from taktline.connector.runs_files import checksums, intact
-from taktline.drawing import REPORT, report
+from taktline.drawing import REPORT, report_sections
 from taktline.model.findings import InputError
 from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
@@ -27,7 +27,7 @@ from taktline.service.run_state import Run, StoppedError, summary_of
 from taktline.service.workers import plan_in_children
 from taktline.settings import Settings
 from taktline.solver.station.replan.standing import dated
-from taktline.templates.report.page import sections_of
+from taktline.templates.report.page import report_page
 
 _KILLED = "The run was cut off before its end: killed, or the machine went down."
 _STOPPED = "The run was stopped before its end."
@@ -144,10 +144,10 @@ def _report(run: Run, files: dict[str, bytes]) -> bytes:
     """A plan that stays from an earlier night keeps its part of that night's page."""
     current = run.runs.current()
     earlier = intact(run.runs.folder(current.id), REPORT) if current else None
-    page = report(files, run.sections, earlier)
-    if len(list(sections_of(page))) < sum(kind.json_file in files for kind in kinds.KINDS):
+    sections = report_sections(files, run.sections, earlier)
+    if len(sections) < sum(kind.json_file in files for kind in kinds.KINDS):
         run.say(_PLAN_NOT_SHOWN)
-    return page
+    return report_page(sections)
 
 
 def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool]:
