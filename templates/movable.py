@@ -7,7 +7,7 @@ from taktline.templates import sheets, wording
 from taktline.templates.sheets import BODY, Column, Sheet, Value
 
 _MOMENT = BODY.but(align="left", number_format=sheets.DATE_TIME)
-_COLUMNS = (
+COLUMNS = (
     Column("Work order", 16, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
     Column("Designation", 40, BODY.but(wrap=True)),
     Column("Allowed stations", 36, BODY.but(wrap=True)),
@@ -23,14 +23,14 @@ def movable_work(plant: Plant, plan: PlanResult) -> list[WorkOrder]:
     return [o for o in plant.work_orders if len(o.stations) > 1 and planned & set(o.stations)]
 
 
-def draw_movable_work(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
-    """A row for each, in the order of the input."""
+def movable_rows(plant: Plant, plan: PlanResult) -> list[list[Value]]:
+    """The values under `COLUMNS` for each, in the order of the input."""
     placed: dict[str, list[Value]] = {
         order.work_order: [station.station, order.starts_at, wording.doer(order)]
         for station in plan.stations
         for order in station.work_orders
     }
-    rows = (
+    return [
         [
             order.name,
             order.designation,
@@ -38,8 +38,12 @@ def draw_movable_work(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
             *placed.get(order.name, ["not planned", None, None]),
         ]
         for order in movable_work(plant, plan)
-    )
-    last = sheet.table(1, _COLUMNS, rows)
+    ]
+
+
+def draw_movable_work(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
+    """The `movable_rows` as a table with a filter."""
+    last = sheet.table(1, COLUMNS, movable_rows(plant, plan))
     sheet.raw.auto_filter.ref = f"A1:F{last}"
     sheet.freeze(1, 1)
     sheet.print_setup("Movable work", title_rows=1)

@@ -1,6 +1,7 @@
 """A ramp-up in words. All but `with_settings` expect a result that has been through it."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from taktline.model.line import Line
 from taktline.model.rampup import FrontPoint, RampUpResult
@@ -25,6 +26,13 @@ def with_settings(line: Line, result: RampUpResult) -> RampUpResult:
 def at_target(result: RampUpResult, point: FrontPoint) -> int | None:
     """The first period in which the line runs at its target."""
     return point.period_at(result.target_cycle_time) if result.target_cycle_time else None
+
+
+def gap(point: FrontPoint) -> Decimal | None:
+    """The share of its ramp-up time that lies above its lower bound, if it has both."""
+    if point.lower_bound is None or not point.ramp_up_time:
+        return None
+    return 1 - point.lower_bound / point.ramp_up_time
 
 
 def misses_target(result: RampUpResult) -> bool:

@@ -60,7 +60,7 @@ def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[Row]:
             float(point.ramp_up_time),
             rounded(point.ramp_up_time / least - 1) if least else None,
             rounded(point.lower_bound),
-            _gap(point),
+            rounded(rampup_answer.gap(point)),
             rampup_answer.at_target(result, point) or never,
             float(point.cycle_times[0]),
             float(point.cycle_times[-1]),
@@ -83,9 +83,3 @@ def front_plot(result: RampUpResult, front: Sequence[FrontPoint]) -> tuple[Axis,
         traces.append(Trace("Choices", picked[1:], sheets.NAVY, "labelled dots", label_side="t"))
     y = Axis.around(f"Ramp-up time ({result.unit})", [time for _, time in (*times, *bounds)])
     return Axis.round("Adjustments", 0, times[-1][0]), y, traces
-
-
-def _gap(point: FrontPoint) -> float | None:
-    if point.lower_bound is None or not point.ramp_up_time:
-        return None
-    return rounded(1 - point.lower_bound / point.ramp_up_time)

@@ -12,6 +12,7 @@ from taktline.templates.rampup_answer import (
     adjustments_text,
     answer,
     at_target,
+    gap,
     obstacles,
     with_settings,
 )
@@ -70,6 +71,6 @@ def _figures(result: RampUpResult, point: FrontPoint) -> tuple[str, str, str]:
     elif bound >= time:
         proof = "proven optimal"
     else:
-        proof = f"bound {plain(bound)}, gap {(time - bound) / time:.1%}"
+        proof = f"bound {plain(bound)}, gap {gap(point) or 0:.1%}"
     end = f"ends at a cycle of {plain(point.cycle_times[-1])} {result.unit}"
     return f"{plain(time)} {result.unit}", proof, f"at target in period {period}" if period else end

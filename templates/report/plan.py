@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
-from taktline.templates import changes, progress, standing, summary, wording
+from taktline.templates import changes, movable, progress, standing, summary, wording
 from taktline.templates.canvas import profile_colour
-from taktline.templates.movable import movable_work
 from taktline.templates.report.page import Section, render
 from taktline.templates.report.plan_data import chart_data, moment_text
 from taktline.templates.sheets import Value
@@ -48,7 +47,8 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         news={s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn},
         change_headings=[column.heading for column in changes.COLUMNS[1:]],
         changed={s.station: [_texts(r[1:]) for r in changes.change_rows(plant, s)] for s in drawn},
-        movable=_movable(plant, plan),
+        movable_headings=[column.heading for column in movable.COLUMNS],
+        movable=list(map(_texts, movable.movable_rows(plant, plan))),
         most_listed=_MOST_LISTED,
     )
     return Section("Plan", html, ("plan.css",), _SCRIPTS if drawn else ())
@@ -90,18 +90,3 @@ def _work_list(plant: Plant, station: StationPlan) -> list[list[str]]:
         ]
         for order in wording.by_start(station)
     ]
-
-
-def _movable(plant: Plant, plan: PlanResult) -> list[list[str]]:
-    placed = {
-        order.work_order: (station.station, order)
-        for station in plan.stations
-        for order in station.work_orders
-    }
-    rows = []
-    for given in movable_work(plant, plan):
-        chosen, order = placed.get(given.name, ("not planned", None))
-        doing = [moment_text(order.starts_at), wording.doer(order)] if order else ["", ""]
-        allowed = wording.allowed_stations(plant, given)
-        rows.append([given.name, given.designation, allowed, chosen, *doing])
-    return rows
