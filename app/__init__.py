@@ -69,14 +69,22 @@ if TYPE_CHECKING:
     from taktline.layouts import LayoutComparison, compare_layouts
     from taktline.levelling import Plan, Tradeoff, plan, tradeoff
     from taktline.line_inputs import read_line
-    from taktline.model.balance import BalanceResult
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
-    from taktline.model.layout import LayoutPlan, LayoutResult
     from taktline.model.line import Line, Task
-    from taktline.model.plan import Change, PlannedOrder, PlanResult, Position, Replan, StationPlan
     from taktline.model.plant import Plant
-    from taktline.model.rampup import FrontPoint, RampUpResult
+    from taktline.model.results.balance import BalanceResult
+    from taktline.model.results.layout import LayoutPlan, LayoutResult
+    from taktline.model.results.plan import (
+        Change,
+        PlannedOrder,
+        PlanResult,
+        Position,
+        Replan,
+        StationPlan,
+    )
+    from taktline.model.results.rampup import FrontPoint, RampUpResult
+    from taktline.model.results.tradeoff import Curve, CurvePoint, TradeoffResult
     from taktline.model.tables import (
         Actual,
         Area,
@@ -88,8 +96,7 @@ if TYPE_CHECKING:
         Station,
         WorkOrder,
     )
-    from taktline.model.tradeoff import Curve, CurvePoint, TradeoffResult
-    from taktline.model.verify import Violation
+    from taktline.model.verify.station.plan import Violation
     from taktline.outputs import BrokenPlanError, export, read_result, verify
     from taktline.ramping import RampUp, ramp_up
     from taktline.solver.control import Progress

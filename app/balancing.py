@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from taktline.line_inputs import overridden
-from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line, MixedModels, Shape
+from taktline.model.results.balance import BalanceResult
 from taktline.solver.control import Options, Progress
 from taktline.solving import search_options, solved, unknown_names
 

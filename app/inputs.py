@@ -11,10 +11,10 @@ from taktline.connector.names import fold
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources import Source
 from taktline.machine import local_timezone
-from taktline.model.columns import PLANT_TABLES
 from taktline.model.findings import Finding, InputError
-from taktline.model.line_columns import LINE_TABLES, TASKS
 from taktline.model.plant import Plant
+from taktline.model.schema.line import LINE_TABLES, TASKS
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.settings import Settings, load_settings
 
 

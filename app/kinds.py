@@ -15,18 +15,18 @@ from taktline.commands import (
 )
 from taktline.inputs import Request, read_with_findings
 from taktline.line_inputs import line_with_findings
-from taktline.model.balance import BalanceResult
 from taktline.model.findings import Finding
-from taktline.model.layout import LayoutResult
 from taktline.model.line import Line
-from taktline.model.plan import PlanResult
-from taktline.model.rampup import RampUpResult
 from taktline.model.record import ResultRecord
-from taktline.model.tradeoff import TradeoffResult
-from taktline.model.verify import Violation, verify_plan
-from taktline.model.verify_balance import verify_balance
-from taktline.model.verify_layout import verify_layout
-from taktline.model.verify_tradeoff import verify_tradeoff
+from taktline.model.results.balance import BalanceResult
+from taktline.model.results.layout import LayoutResult
+from taktline.model.results.plan import PlanResult
+from taktline.model.results.rampup import RampUpResult
+from taktline.model.results.tradeoff import TradeoffResult
+from taktline.model.verify.line.balance import verify_balance
+from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify.station.plan import Violation, verify_plan
+from taktline.model.verify.station.tradeoff import verify_tradeoff
 from taktline.templates.balance import balance_workbook
 from taktline.templates.bar_chart import bar_chart
 from taktline.templates.layout import layout_workbook

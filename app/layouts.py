@@ -9,8 +9,8 @@ from pydantic import Field
 
 from taktline.layout_choice import Layouts, chosen_layouts
 from taktline.line_inputs import overridden
-from taktline.model.layout import LayoutResult
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutResult
 from taktline.solver.control import Progress
 from taktline.solving import search_options, solved
 

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from taktline.inputs import issue_warnings
 from taktline.model.findings import Finding, InputError
-from taktline.model.plan import PlannedOrder, PlanResult
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import LONGEST_CYCLE, TradeoffResult
+from taktline.model.results.plan import PlannedOrder, PlanResult
+from taktline.model.results.tradeoff import LONGEST_CYCLE, TradeoffResult
 from taktline.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
 from taktline.solver.control import Progress
 from taktline.solving import interruptible, search_options, unknown_names

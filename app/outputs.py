@@ -13,7 +13,7 @@ from taktline.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
-from taktline.model.verify import Violation
+from taktline.model.verify.station.plan import Violation
 from taktline.templates.report.page import report_page
 
 

@@ -9,9 +9,9 @@ from pydantic import Field
 
 from taktline.model.findings import InputError
 from taktline.model.line import Line
-from taktline.model.rampup import RampUpResult
-from taktline.model.verify import Violation
-from taktline.model.verify_rampup import verify_rampup
+from taktline.model.results.rampup import RampUpResult
+from taktline.model.verify.line.rampup import verify_rampup
+from taktline.model.verify.station.plan import Violation
 from taktline.rampup_settings import ready_to_ramp, with_target
 from taktline.solver.control import Progress
 from taktline.solving import search_options, solved, unknown_names

@@ -15,8 +15,8 @@ from taktline.connector.results import read_plan
 from taktline.connector.sources import Source
 from taktline.model.calendar import HORIZON_YEARS
 from taktline.model.findings import Finding, InputError
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual
 
 Previous = PlanResult | str | os.PathLike[str]

@@ -6,8 +6,8 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.solver.station.roster import successions
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from benchmarks import harness
 from taktline.connector.line_reading import read_line
 from taktline.layout_choice import chosen_layouts
-from taktline.model.layout import LayoutPlan
-from taktline.model.verify_layout import verify_layout
+from taktline.model.results.layout import LayoutPlan
+from taktline.model.verify.line.layout import verify_layout
 from taktline.solver.layout.comparing import subject
 from taktline.solver.layout.designing import compare_layouts, warm_up
 

@@ -17,13 +17,13 @@ from openpyxl import Workbook
 from benchmarks.generate import packed_station
 from benchmarks.harness import Table, in_fresh_process, print_set_up
 from taktline.machine import usable_cores
-from taktline.model.plan import PlanResult
+from taktline.model.results.plan import PlanResult
 
 # A moment belongs to the outermost of these modules that is running.
 _STAGES = {
     "read": ("taktline.service.run_inputs", "taktline.service.run_actuals"),
     "solve": ("taktline.service.workers",),
-    "verify": ("taktline.model.verify",),
+    "verify": ("taktline.model.verify.station.plan",),
     "render": ("taktline.templates",),
     "store": ("taktline.connector.store", "taktline.connector.runs"),
 }

@@ -13,7 +13,7 @@ from benchmarks.harness import Table, in_fresh_process
 from taktline.connector.options import DEFAULT_OPTIONS
 from taktline.connector.reading import read_plant
 from taktline.connector.sources import read_grids
-from taktline.model.columns import PLANT_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 
 _PER_STATION = 500
 

@@ -14,7 +14,7 @@ import taktline
 from benchmarks import harness
 from benchmarks.generate import packed_station
 from taktline import Plant
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
 from taktline.solver.station import methods
 from taktline.solver.station.planning import plan_plant

@@ -11,9 +11,9 @@ from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.reading import Gathered, gather, reports_from
 from taktline.connector.sources import Source
 from taktline.connector.trackers import is_tracker, split_off_trackers
-from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
 from taktline.model.plant import Plant
+from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
 
 __all__ = ["accumulated", "actuals_from", "is_tracker", "read_actuals"]

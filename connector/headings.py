@@ -8,9 +8,9 @@ from taktline.connector.grids import Grid, Line, text_of
 from taktline.connector.names import Names, fold
 from taktline.connector.options import ColumnSource, ReadOptions
 from taktline.connector.quantities import UNITS
-from taktline.model.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
-from taktline.model.declaration import Column, Table
-from taktline.model.line_columns import TASKS, TIME_OF
+from taktline.model.schema.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
+from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.line import TASKS, TIME_OF
 
 NEAR_MISS = 0.8
 DATED_KINDS = ("moment", "limit")

@@ -9,10 +9,10 @@ from taktline.connector.layout import has_columns, names_given, stem, table_name
 from taktline.connector.names import fold, loose
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.columns import AREAS, PLANT_TABLES, RESOURCES, STATIONS, WORK_ORDERS
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding
-from taktline.model.line_columns import ALL_TABLES, LINE, TASKS, ZONES
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES, LINE, TASKS, ZONES
+from taktline.model.schema.plant import AREAS, PLANT_TABLES, RESOURCES, STATIONS, WORK_ORDERS
 
 _NAMED = table_named(ALL_TABLES)  # "Zones" is the line's here, though a plant may mean Areas.
 

@@ -25,8 +25,8 @@ from taktline.connector.limits import MOST_FILE_BYTES, RefusalError, check
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading
 from taktline.connector.sources.files import SUFFIXES
-from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
+from taktline.model.schema.plant import ACTUALS
 
 _WORST_FIRST: tuple[Standing, ...] = ("refused", "taken", "replaced")
 _UNCHECKED = Finding(

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 from taktline.connector.inbox_state import Drop, Seen
 from taktline.connector.inbox_tables import errors_in
 from taktline.connector.names import listed
-from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
+from taktline.model.schema.plant import ACTUALS
 
 
 def answer(seen: Seen, timezone: str) -> str:

@@ -15,10 +15,10 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, plant_from
 from taktline.connector.sources.files import Files
 from taktline.connector.trackers import is_tracker, split_off_trackers
-from taktline.model.columns import ACTUALS, PLANT_TABLES
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
-from taktline.model.line_columns import ALL_TABLES, LINE_TABLES, TASKS
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES, LINE_TABLES, TASKS
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 
 _TABLE_NAMES = ", ".join(dict.fromkeys(table.name for table in ALL_TABLES))
 _JUDGED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.

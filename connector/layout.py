@@ -13,11 +13,11 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.placed import Layout
 from taktline.connector.placing import Placing
 from taktline.connector.report_lines import drop_report_lines
-from taktline.model.aliases import TABLE_NAMES
-from taktline.model.columns import ACTUALS, WORK_ORDERS
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Severity
-from taktline.model.line_columns import ALL_TABLES, TASKS
+from taktline.model.schema.aliases import TABLE_NAMES
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES, TASKS
+from taktline.model.schema.plant import ACTUALS, WORK_ORDERS
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _FILLERS = re.compile(

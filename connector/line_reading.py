@@ -22,10 +22,10 @@ from taktline.connector.rows import Row, read_rows, without_repeats
 from taktline.connector.sources import Source
 from taktline.connector.sources.precedence_files import PrecedenceGrid, with_line_numbers
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.line import Line
-from taktline.model.line_columns import (
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import (
     EQUIPMENT,
     LINE_RESOURCES,
     LINE_TABLES,

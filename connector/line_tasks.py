@@ -9,7 +9,7 @@ from taktline.connector.names import Names, Twins, listed, loose
 from taktline.connector.references import named_in
 from taktline.connector.rows import Row, report_once
 from taktline.model.line import Task
-from taktline.model.line_columns import TIME_OF
+from taktline.model.schema.line import TIME_OF
 
 _CURVE = "Times by repetition"
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from taktline.connector.grids import Grid, Line, address
 from taktline.connector.options import ReadOptions
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, Severity, Understood
+from taktline.model.schema.declaration import Table
 
 
 class Placed(NamedTuple):

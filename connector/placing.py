@@ -16,9 +16,9 @@ from taktline.connector.headings import (
 from taktline.connector.names import Names, fold
 from taktline.connector.placed import Layout, Placed
 from taktline.connector.quantities import UNITS
-from taktline.model.aliases import SYSTEM_UNITS
 from taktline.model.findings import Severity, Understood
-from taktline.model.line_columns import TIME_OF
+from taktline.model.schema.aliases import SYSTEM_UNITS
+from taktline.model.schema.line import TIME_OF
 
 _SYSTEM_UNITS = {fold(heading): unit for heading, unit in SYSTEM_UNITS.items()}
 _STANDARD_VALUE = re.compile(r"(?:standardvalue|stdvalue|vorgabewert|vgw0)\d")

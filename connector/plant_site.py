@@ -14,9 +14,9 @@ from taktline.connector.quantities import WorkingTime
 from taktline.connector.references import Tables, ids_of, named_in, referring, resolve
 from taktline.connector.rows import Row, without_repeats
 from taktline.model.calendar import DEFAULT_SHIFT, Calendar, Holiday, Shift
-from taktline.model.columns import AREAS, PROFILES, RESOURCES, SHIFTS, STATIONS
-from taktline.model.declaration import Table
 from taktline.model.plant import DEFAULT_PROFILE
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.plant import AREAS, PROFILES, RESOURCES, SHIFTS, STATIONS
 from taktline.model.tables import Area, Operator, Profile, Resource, Station
 
 _USUAL_DAY = Calendar().day_minutes

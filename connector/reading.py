@@ -33,11 +33,11 @@ from taktline.connector.sources import Source, read_grids, source_name
 from taktline.connector.sources.sql_rows import with_row_ids
 from taktline.connector.sources.sql_url import is_url, sqlite_url
 from taktline.connector.trackers import split_off_trackers
-from taktline.model.columns import ACTUALS, PLANT_TABLES
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError, Understood
-from taktline.model.line_columns import ALL_TABLES
 from taktline.model.plant import Plant
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 from taktline.model.tables import Actual
 
 Made = TypeVar("Made")

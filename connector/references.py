@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from taktline.connector.names import Names
 from taktline.connector.placeholders import means_no_id, read_as_blank
 from taktline.connector.rows import Row, report_errors, report_once
-from taktline.model.declaration import Column, Table
+from taktline.model.schema.declaration import Column, Table
 
 Tables = dict[str, list[Row]]
 

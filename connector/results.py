@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from taktline.model.findings import Finding, InputError
-from taktline.model.plan import PlanResult
 from taktline.model.record import ResultRecord
+from taktline.model.results.plan import PlanResult
 
 Result = TypeVar("Result", bound=ResultRecord)
 

@@ -14,8 +14,8 @@ from taktline.connector.placeholders import means_no_id, read_as_blank
 from taktline.connector.remarks import CellError, Remarked
 from taktline.connector.styles import DATE_KINDS, marks_of, style_of
 from taktline.connector.values import parse_column
-from taktline.model.declaration import Column
 from taktline.model.findings import Severity
+from taktline.model.schema.declaration import Column
 
 _MOST_REPEATS = 5  # Beyond this, it is likely one mistake, in a heading or in another table.
 

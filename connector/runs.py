@@ -16,7 +16,7 @@ from pydantic import ValidationError
 from taktline.connector import runs_files as files
 from taktline.connector.results import result_json
 from taktline.connector.runs_latest import Latest, copied_from
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
 
 RECORD, SUMMARY, PLAN, BASELINE = "run.json", "summary.txt", "plan.json", "baseline.json"
 PLANT = "inputs/plant.json"

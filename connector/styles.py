@@ -6,7 +6,7 @@ from typing import NamedTuple
 from taktline.connector import clocks, dates, numerals
 from taktline.connector.grids import Cell
 from taktline.connector.options import ReadOptions
-from taktline.model.declaration import Column
+from taktline.model.schema.declaration import Column
 
 DATE_KINDS = ("date", "moment", "limit")
 

@@ -9,7 +9,7 @@ from taktline.connector.headings import Headings
 from taktline.connector.layout import has_columns, table_named
 from taktline.connector.names import fold
 from taktline.connector.options import DEFAULT_OPTIONS
-from taktline.model.columns import ACTUALS, PLANT_TABLES
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 
 _CONTEXT = ("Planned ", "Last known")  # How the columns begin that the floor only reads.
 _SIGNS = {"Work order", "Planned work", "Planned station", "Planned crew", "Planned start"}

@@ -11,7 +11,7 @@ from taktline.connector.placeholders import means_no_id, means_no_value, read_as
 from taktline.connector.quantities import UNITS, WorkingTime, working_time
 from taktline.connector.remarks import CellError, Remarked
 from taktline.connector.styles import DATE_KINDS, Style
-from taktline.model.declaration import Column
+from taktline.model.schema.declaration import Column
 
 _ERROR_TEXT = re.compile(
     r"#[¡¿]?(?:REF|VALUE|VALOR|VALEUR|WERT|BEZUG|DIV/0|NUM|NOMBRE|ZAHL|NULL?|NULO|NAME|NOM|SPILL"

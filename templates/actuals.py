@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual, Incident
 from taktline.templates import progress, sheets, wording
 from taktline.templates.sheets import BODY, FAINT, Column, Sheet, Value

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate
 
-from taktline.model.balance import BalanceResult
 from taktline.model.line import Line
+from taktline.model.results.balance import BalanceResult
 from taktline.templates import sheets
 from taktline.templates.balance_chart import draw_yamazumi
 from taktline.templates.balance_figures import (

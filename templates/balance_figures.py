@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from taktline.model.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.model.line import Line, Task
+from taktline.model.results.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.templates import sheets
 from taktline.templates.charts import Axis, Level
 from taktline.templates.line_cells import CENTRED, SHARE, Row, rounded

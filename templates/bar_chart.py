@@ -5,8 +5,8 @@ from bisect import bisect_right
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.templates import bar_pages, canvas, progress, sheets, standing, wording
 from taktline.templates.bar_pages import Page
 from taktline.templates.canvas import Bar, Canvas, bar_style, fitting_pixels, text_pixels

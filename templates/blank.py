@@ -6,9 +6,9 @@ from openpyxl.comments import Comment
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from taktline.model.columns import PLANT_TABLES
-from taktline.model.declaration import Column, Table
-from taktline.model.line_columns import LINE_TABLES
+from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.line import LINE_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.templates import sheets
 from taktline.templates.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sheet, Value
 

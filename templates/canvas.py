@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates import progress, sheets, standing
 from taktline.templates.sheets import FAINT, INK, NAVY, THIN, WHITE, Line, Sheet, Style, Value
 from taktline.templates.time_grid import Band, TimeGrid

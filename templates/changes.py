@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from openpyxl.utils import get_column_letter
 
-from taktline.model.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.templates import sheets, standing, wording
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 from taktline.templates.stale import stale_remarks

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 
-from taktline.model import columns
-from taktline.model.declaration import Table
+from taktline.model.schema import plant as columns
+from taktline.model.schema.declaration import Table
 from taktline.templates.blank import Row, plant_workbook
 from taktline.templates.demo_work import (
     AVIONICS,

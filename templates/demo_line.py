@@ -1,6 +1,6 @@
 """An invented line that assembles ride-on floor scrubbers in three models."""
 
-from taktline.model.line_columns import TIME_OF, line_tables
+from taktline.model.schema.line import TIME_OF, line_tables
 from taktline.templates.blank import Row, line_workbook
 from taktline.templates.sheets import Value
 

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates import charts, layout_summary, sheets
 from taktline.templates.charts import Charts
 from taktline.templates.layout_answer import (

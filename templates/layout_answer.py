@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates.charts import Axis, Pillar
 from taktline.templates.line_cells import CENTRED, EXCESS, Row, rounded
 from taktline.templates.sheets import BODY, Column

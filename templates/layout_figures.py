@@ -5,8 +5,8 @@ from decimal import Decimal
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from taktline.model.layout import LayoutPlan, LayoutResult, folded_use
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult, folded_use
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Trace
 from taktline.templates.timed_tasks import Mark, TimedTask

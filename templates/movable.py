@@ -1,7 +1,7 @@
 """The bar chart's sheet of where the movable work went."""
 
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import WorkOrder
 from taktline.templates import sheets, wording
 from taktline.templates.sheets import BODY, Column, Sheet, Value

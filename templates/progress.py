@@ -4,8 +4,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.model.tables import Actual
 
 

@@ -1,7 +1,7 @@
 """A ramp-up as a workbook: the summary, then the sheets of each point worth choosing."""
 
 from taktline.model.line import Line
-from taktline.model.rampup import RampUpResult
+from taktline.model.results.rampup import RampUpResult
 from taktline.templates import rampup_summary
 from taktline.templates.charts import Charts
 from taktline.templates.rampup_answer import nearest, with_settings

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from taktline.model.line import Line
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates.rampup_picks import KNEE, picks
 from taktline.templates.wording import counted, figure
 

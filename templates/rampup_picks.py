@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 
 FEWEST, KNEE, SHORTEST, ONLY = "Fewest adjustments", "Best compromise", "Shortest ramp-up", "Plan"
 EVERY_CHOICE = "All choices"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from taktline.model.line import Line
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Symbol, Trace
 from taktline.templates.line_cells import CENTRED, PAGE_WIDTH, Row, rounded

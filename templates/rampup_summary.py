@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates import charts, rampup_answer, sheets
 from taktline.templates.charts import Charts
 from taktline.templates.rampup_front import (

@@ -1,7 +1,7 @@
 """A stale station's plan was made from an earlier plant, of which today's may lack parts."""
 
-from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Profile, Station, WorkOrder
 
 

@@ -1,7 +1,7 @@
 """Where a station stands, in words."""
 
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
 from taktline.templates.progress import is_assumed, is_under_way, now_of, progress
 from taktline.templates.stale import stale_remarks

@@ -1,7 +1,7 @@
 """The bar chart's first sheet: each station's team, status and remarks."""
 
-from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates import progress, sheets, standing
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 from taktline.templates.wording import STATUS_MEANINGS

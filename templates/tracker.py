@@ -4,8 +4,8 @@ from collections import defaultdict
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.templates import canvas, lanes, progress, sheets, standing, wording
 from taktline.templates.actuals import INCIDENTS, draw_actuals
 from taktline.templates.canvas import Bar, Canvas

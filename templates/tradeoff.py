@@ -1,7 +1,7 @@
 """Operators against cycle time: a chart and a table for each curve."""
 
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import Curve, TradeoffResult
+from taktline.model.results.tradeoff import Curve, TradeoffResult
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Charts
 from taktline.templates.sheets import Book, Sheet

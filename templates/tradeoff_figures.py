@@ -1,7 +1,7 @@
 """What the workbook and the report say of operators against cycle time."""
 
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import Curve, CurvePoint, hours_text
+from taktline.model.results.tradeoff import Curve, CurvePoint, hours_text
 from taktline.templates import charts, sheets
 from taktline.templates.charts import Axis, Trace
 from taktline.templates.line_cells import CENTRED, Row

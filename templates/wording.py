@@ -5,8 +5,8 @@ from decimal import Decimal
 from operator import attrgetter
 
 from taktline.model.line import Line, Task
-from taktline.model.plan import PlannedOrder, Position, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, Position, StationPlan
 from taktline.model.tables import WorkOrder
 from taktline.templates.sheets import RED, TITLE, Sheet, Style
 from taktline.templates.standing import alerts

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates import progress, sheets, standing, wording
 from taktline.templates.sheets import BODY, Column, Sheet, Style, Value
 

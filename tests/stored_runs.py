@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
-from taktline.model.run import RunRecord
+from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
+from taktline.model.results.run import RunRecord
 
 MONDAY = datetime(2027, 1, 4, 8, tzinfo=ZoneInfo("Europe/Paris"))
 

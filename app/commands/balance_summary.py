@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from taktline.commands.console import count, plain
 from taktline.commands.line_wording import overrides
-from taktline.model.balance import BalanceResult
 from taktline.model.line import Line
+from taktline.model.results.balance import BalanceResult
 
 _GOALS = {"stations": "fewest stations", "cycle time": "shortest cycle time", "cost": "least cost"}
 

@@ -8,8 +8,8 @@ from taktline.commands.arguments import Config, Out, Quiet, Seed, Sources, Worke
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
-    from taktline.model.layout import LayoutResult
     from taktline.model.line import Line
+    from taktline.model.results.layout import LayoutResult
 
 Layouts = Annotated[
     list[str] | None,

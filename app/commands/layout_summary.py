@@ -6,8 +6,8 @@ from taktline.commands.console import count, plain
 from taktline.commands.line_wording import NEEDS_TIMES, lacks_times
 from taktline.layout_choice import chosen_layouts
 from taktline.model.findings import InputError
-from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult
 
 
 def announcement(layouts: int, seconds: float) -> str:

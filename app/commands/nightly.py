@@ -13,7 +13,7 @@ from taktline.commands.failures import Status
 if TYPE_CHECKING:
     import threading
 
-    from taktline.model.run import RunRecord
+    from taktline.model.results.run import RunRecord
     from taktline.settings import Settings
 
 Once = Annotated[bool, Option("--once", help="Run now, and exit.")]

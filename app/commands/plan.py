@@ -121,7 +121,7 @@ def tradeoff(
 
 
 def _minutes(hours: float) -> int:
-    from taktline.model.tradeoff import LONGEST_CYCLE
+    from taktline.model.results.tradeoff import LONGEST_CYCLE
 
     if not 0.5 < hours * 60 <= LONGEST_CYCLE:
         message = f"{hours:g} h is not between a minute and {LONGEST_CYCLE // 60} h."

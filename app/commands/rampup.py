@@ -9,7 +9,7 @@ from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
     from taktline.model.line import Line
-    from taktline.model.rampup import RampUpResult
+    from taktline.model.results.rampup import RampUpResult
 
 Stations = Annotated[int | None, Option(metavar="N", help="The line's number of stations.")]
 Periods = Annotated[

@@ -6,7 +6,7 @@ from taktline.commands.console import count, plain
 from taktline.commands.line_wording import NEEDS_TIMES, joined, lacks_times, overrides
 from taktline.model.findings import InputError
 from taktline.model.line import Line
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.rampup_settings import COLUMNS, flag, missing, ready_to_ramp, with_target
 from taktline.templates.rampup_answer import (
     adjustments_text,

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from taktline.commands.console import count
-from taktline.model.plan import PlanResult, Replan, StationPlan
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import CurvePoint
+from taktline.model.results.plan import PlanResult, Replan, StationPlan
+from taktline.model.results.tradeoff import CurvePoint
 
 _IN_TIME = ("optimal", "feasible")
 _MOST_WARNINGS = 10

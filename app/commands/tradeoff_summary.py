@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from taktline.commands.console import count
 from taktline.commands.summary import team_text
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import CurvePoint, TradeoffResult, hours_text
+from taktline.model.results.tradeoff import CurvePoint, TradeoffResult, hours_text
 
 
 def summary_lines(result: TradeoffResult) -> Iterator[str]:

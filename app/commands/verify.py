@@ -21,7 +21,7 @@ def verify(
     from taktline.connector.sources.sql_url import is_url
     from taktline.inputs import Request
     from taktline.kinds import kind_of
-    from taktline.model.plan import PlanResult
+    from taktline.model.results.plan import PlanResult
     from taktline.outputs import read_result
     from taktline.replanning import with_actuals
     from taktline.settings import load_settings

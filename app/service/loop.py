@@ -15,7 +15,7 @@ from taktline.connector.inbox_answers import verdict
 from taktline.connector.inbox_tables import errors_in
 from taktline.connector.publish import OutputError
 from taktline.connector.runs import Runs
-from taktline.model.run import RunRecord, Trigger
+from taktline.model.results.run import RunRecord, Trigger
 from taktline.service import run as runner
 from taktline.service.notify import notify
 from taktline.service.process import redacted

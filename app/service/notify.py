@@ -12,7 +12,7 @@ from http.client import HTTPException
 from urllib.error import HTTPError, URLError
 from urllib.parse import unquote, urlsplit
 
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
 from taktline.settings import NotifySettings
 
 _log = logging.getLogger(__name__)

@@ -15,9 +15,9 @@ from taktline.connector.runs import BASELINE, PLAN, PLANT, Runs
 from taktline.connector.runs_files import checksums, intact
 from taktline.drawing import REPORT, report_sections
 from taktline.model.findings import InputError
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
-from taktline.model.run import Outcome, RunRecord, Trigger
+from taktline.model.results.plan import PlanResult
+from taktline.model.results.run import Outcome, RunRecord, Trigger
 from taktline.service import run_followers as followers
 from taktline.service.run_actuals import keep_edits, with_actuals
 from taktline.service.run_baseline import last_baseline, next_baseline, within

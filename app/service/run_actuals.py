@@ -13,10 +13,10 @@ from taktline.connector.runs_files import digest, intact
 from taktline.connector.runs_journal import Journal
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.store import StoreError
-from taktline.model.columns import ACTUALS
 from taktline.model.findings import Finding
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
+from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
 from taktline.service.run_followers import open_store
 from taktline.service.run_inputs import Inputs

@@ -6,8 +6,8 @@ from pydantic import ValidationError
 
 from taktline.connector.runs import BASELINE, PLAN
 from taktline.connector.runs_files import intact
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.service.run_followers import open_store
 from taktline.service.run_state import Run
 

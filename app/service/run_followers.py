@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 from taktline.connector.runs import PLAN, PLANT, Runs
 from taktline.connector.runs_files import intact, write_whole
 from taktline.connector.store import Store
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
-from taktline.model.run import RunRecord
+from taktline.model.results.plan import PlanResult
+from taktline.model.results.run import RunRecord
 from taktline.service.run_state import Run
 
 STATUS = "status.json"

@@ -16,10 +16,10 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, Reading, gather, plant_from
 from taktline.connector.sources.sql_rows import NoTables
 from taktline.machine import local_timezone
-from taktline.model.columns import ACTUALS, PLANT_TABLES
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
-from taktline.model.line_columns import LINE_TABLES
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import LINE_TABLES
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 from taktline.service.run_state import Run
 from taktline.settings import Settings
 

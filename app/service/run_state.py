@@ -20,7 +20,7 @@ from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
-from taktline.model.run import Outcome, RunInput, RunRecord, Trigger
+from taktline.model.results.run import Outcome, RunInput, RunRecord, Trigger
 from taktline.outputs import BrokenPlanError
 from taktline.settings import Settings
 from taktline.templates.report.page import Section

@@ -7,8 +7,8 @@ from datetime import datetime
 from functools import partial
 
 from taktline.machine import usable_cores
-from taktline.model.plan import PlanResult, Replan, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.service.executors import run_jobs
 from taktline.service.jobs import Failure, Job
 from taktline.settings import Settings, SolverSettings

@@ -8,8 +8,8 @@ from taktline.connector.grids import Grid
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources.files import Files
 from taktline.connector.sources.sql_url import is_url, safe_url
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding
+from taktline.model.schema.declaration import Table
 
 Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Mapping[str, object]
 

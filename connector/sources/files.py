@@ -14,8 +14,8 @@ from taktline.connector.sources.decoding import decode
 from taktline.connector.sources.delimited import read_lines
 from taktline.connector.sources.precedence_files import is_precedence_file, read_precedence_file
 from taktline.connector.sources.workbook import is_workbook, read_workbook
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
+from taktline.model.schema.declaration import Table
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".alb", ".in2")
 _TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.db", "desktop.ini")

@@ -11,8 +11,8 @@ import pandas as pd
 from taktline.connector.grids import Cell, Grid, filled, text_of, tidy
 from taktline.connector.limits import Budget, RefusalError
 from taktline.connector.names import fold
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding
+from taktline.model.schema.declaration import Table
 
 
 def read_frames(

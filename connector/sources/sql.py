@@ -31,8 +31,8 @@ from taktline.connector.sources.frames import read_frames
 from taktline.connector.sources.sql_rows import DatabaseGrid, NoTables
 from taktline.connector.sources.sql_snapshot import Snapshot, open_snapshot
 from taktline.connector.sources.sql_url import safe_url, without_secrets
-from taktline.model.declaration import Table
 from taktline.model.findings import Finding, InputError
+from taktline.model.schema.declaration import Table
 
 _ROWS_AT_ONCE = 2_000
 _FEWER_ROWS = "Select only what the plan needs, with a query or a view."

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from taktline.connector.store.bulk import Values, insert_all
 from taktline.connector.store.tables import ASSIGNMENTS, ORDERS, STATIONS
 from taktline.model.calendar import Calendar, Timeline
-from taktline.model.plan import PlannedOrder, PlanResult, Replan, StationPlan
+from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
 
 _Stint = tuple[str | None, datetime, datetime]
 

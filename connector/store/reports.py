@@ -9,8 +9,8 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from taktline.connector.store.bulk import Values, insert_all
 from taktline.connector.store.tables import ACTUALS, RUNS, storable
-from taktline.model.plan import PlanResult
-from taktline.model.run import RunRecord
+from taktline.model.results.plan import PlanResult
+from taktline.model.results.run import RunRecord
 from taktline.model.tables import Actual
 
 _Cycle = tuple[str | None, datetime | None]

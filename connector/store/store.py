@@ -16,8 +16,8 @@ from taktline.connector.store.plans import add_plan
 from taktline.connector.store.reports import StoredActual, add_reports, all_reports
 from taktline.connector.store.tables import INPUTS, PUBLISHED, RUNS, STATIONS
 from taktline.model.calendar import Calendar
-from taktline.model.plan import PlanResult
-from taktline.model.run import RunInput, RunRecord
+from taktline.model.results.plan import PlanResult
+from taktline.model.results.run import RunInput, RunRecord
 from taktline.model.tables import Actual
 
 _INPUT_FIELDS = {

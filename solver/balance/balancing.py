@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from taktline.model.balance import BalanceResult, as_decimal, exact
 from taktline.model.line import Line
-from taktline.model.verify_balance import verify_balance
+from taktline.model.results.balance import BalanceResult, as_decimal, exact
+from taktline.model.verify.line.balance import verify_balance
 from taktline.solver.balance import cp, milp, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem

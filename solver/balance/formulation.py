@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from taktline.model.balance import (
+from taktline.model.findings import Finding, InputError
+from taktline.model.line import Line, Task
+from taktline.model.results.balance import (
     BalancedStation,
     Move,
     Objective,
@@ -14,8 +16,6 @@ from taktline.model.balance import (
     model_time,
     task_time,
 )
-from taktline.model.findings import Finding, InputError
-from taktline.model.line import Line, Task
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
 from taktline.solver.compiled import ints
 

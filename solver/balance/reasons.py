@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from taktline.model.balance import as_decimal, exact, model_time, task_time
 from taktline.model.line import Line, Task
+from taktline.model.results.balance import as_decimal, exact, model_time, task_time
 from taktline.solver.balance import cp, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import Graph

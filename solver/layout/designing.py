@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from taktline.model.balance import as_decimal
-from taktline.model.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
 from taktline.model.line import Line
-from taktline.model.verify_layout import verify_layout
+from taktline.model.results.balance import as_decimal
+from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
+from taktline.model.verify.line.layout import verify_layout
 from taktline.solver import line_faults
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.layout import reasons

@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import cache, partial
 
 from taktline.model.line import Line
-from taktline.model.rampup import FrontPoint, RampUpResult, ramp_up_time
-from taktline.model.verify_rampup import verify_rampup
+from taktline.model.results.rampup import FrontPoint, RampUpResult, ramp_up_time
+from taktline.model.verify.line.rampup import verify_rampup
 from taktline.solver import line_faults
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from taktline.model.rampup import Bottleneck
-from taktline.model.verify_schedule import listed
+from taktline.model.results.rampup import Bottleneck
+from taktline.model.verify.station.schedule import listed
 from taktline.solver.compiled import Ints
 from taktline.solver.rampup.bounds import quick_cycles
 from taktline.solver.rampup.curves import Curves, Design

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from taktline.model.plan import PlannedOrder
+from taktline.model.results.plan import PlannedOrder
 
 
 def position_name(profile: str, index: int) -> str:

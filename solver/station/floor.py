@@ -2,8 +2,8 @@
 
 from random import Random
 
-from taktline.model.plan import StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.early import pulled_early

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
-from taktline.model.plan import PlannedOrder, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.model.tables import Constraint, Mode, WorkOrder
 from taktline.solver.scheduling.problem import (
     Job,

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from taktline.model.plan import PlanResult, StationPlan, Status
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan, Status
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.station import reasons

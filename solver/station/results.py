@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan, Status
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan, Status
 from taktline.model.tables import Mode, WorkOrder
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.crews import assign_crews

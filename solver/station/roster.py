@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-from taktline.model.plan import PlannedOrder
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder
 from taktline.solver.station.crews import position_name
 
 # What each nuisance costs. A load that is off the mean by one average work order costs _UNEVEN,

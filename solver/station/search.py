@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from taktline.model.plan import StationPlan
+from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
 from taktline.solver.scheduling.bounds import Bound, lower_bound

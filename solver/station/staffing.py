@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import networkx as nx
 
-from taktline.model.plan import PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, Position, StationPlan
 from taktline.model.tables import Operator
 from taktline.solver.station.crews import position_name
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from taktline.model.plan import PlanResult, StationPlan, Status
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import (
+from taktline.model.results.plan import PlanResult, StationPlan, Status
+from taktline.model.results.tradeoff import (
     LONGEST_CYCLE,
     Curve,
     CurvePoint,
@@ -19,7 +19,7 @@ from taktline.model.tradeoff import (
     cycle_time_of,
     hours_text,
 )
-from taktline.model.verify_tradeoff import verify_curve
+from taktline.model.verify.station.tradeoff import verify_curve
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons

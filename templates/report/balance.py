@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from markupsafe import Markup
 
-from taktline.model.balance import BalanceResult
 from taktline.model.line import Line
+from taktline.model.results.balance import BalanceResult
 from taktline.templates import balance_figures as figures
 from taktline.templates import sheets
 from taktline.templates.balance_figures import StationWork

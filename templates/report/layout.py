@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from markupsafe import Markup
 
-from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates import layout_answer as answer
 from taktline.templates import layout_figures as figures
 from taktline.templates.report import charts, lines

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates import changes, movable, progress, standing, summary, wording
 from taktline.templates.canvas import profile_colour
 from taktline.templates.report.page import Section, render

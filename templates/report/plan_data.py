@@ -10,8 +10,8 @@ from datetime import datetime
 from itertools import accumulate
 
 from taktline.model.calendar import Span, Timeline
-from taktline.model.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.templates import canvas, changes, progress, standing, wording
 
 

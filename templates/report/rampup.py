@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from taktline.model.line import Line
-from taktline.model.rampup import Bottleneck, RampUpResult
+from taktline.model.results.rampup import Bottleneck, RampUpResult
 from taktline.templates import rampup_answer as answer
 from taktline.templates import rampup_front as figures
 from taktline.templates.rampup_picks import EVERY_CHOICE, picks, share_their_work

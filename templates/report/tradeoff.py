@@ -1,7 +1,7 @@
 """The report's section on operators against cycle time."""
 
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import Curve, TradeoffResult, hours_text
+from taktline.model.results.tradeoff import Curve, TradeoffResult, hours_text
 from taktline.templates import tradeoff_figures as figures
 from taktline.templates.report import charts, lines
 from taktline.templates.report.page import Section

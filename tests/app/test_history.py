@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from taktline.connector.store import Store
-from taktline.model.plan import Change, PlanResult, Replan
+from taktline.model.results.plan import Change, PlanResult, Replan
 from tests.stored_runs import at, plan_of, run_of, station_of
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
 from taktline.service.notify import notify
 from taktline.settings import NotifySettings
 

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
 from taktline.service import run as runner
 from taktline.service.loop import Service, serve
 from taktline.settings import Settings

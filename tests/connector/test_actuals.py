@@ -10,9 +10,9 @@ from taktline.connector.actuals import accumulated, is_tracker, read_actuals
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import gather, read_plant
 from taktline.model.calendar import Shift
-from taktline.model.columns import PLANT_TABLES
-from taktline.model.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.model.tables import Actual, Station, WorkOrder
 from taktline.templates.tracker import tracker
 

@@ -14,8 +14,8 @@ from taktline.connector import limits
 from taktline.connector.grids import Shown, Unreadable
 from taktline.connector.options import ReadOptions
 from taktline.connector.sources import read_grids
-from taktline.model.columns import PLANT_TABLES
 from taktline.model.findings import InputError
+from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_workbook, read, tables
 from tests.connector.samples import KINDS
 from tests.connector.test_sources import rewrite

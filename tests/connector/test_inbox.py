@@ -13,8 +13,8 @@ from taktline.connector.actuals import actuals_from
 from taktline.connector.inbox import Inbox
 from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.reading import Gathered, gather, plant_from
-from taktline.model.columns import PLANT_TABLES
 from taktline.model.findings import InputError
+from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_workbook, orders, tables
 
 STATIONS = "Station,Cycle time,Start\nS1,16,2027-01-04\n"

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from taktline.connector.names import fold
-from taktline.model.aliases import TABLE_NAMES, other_headings
-from taktline.model.columns import PLANT_TABLES
-from taktline.model.line_columns import LINE_TABLES
+from taktline.model.schema.aliases import TABLE_NAMES, other_headings
+from taktline.model.schema.line import LINE_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGES = {"input.md": PLANT_TABLES, "line-input.md": LINE_TABLES}

@@ -7,8 +7,8 @@ from taktline.connector.layout import find_tables
 from taktline.connector.limits import LONGEST_CYCLE_MINUTES
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import read_plant
-from taktline.model.aliases import TABLE_NAMES, other_headings
-from taktline.model.columns import PLANT_TABLES
+from taktline.model.schema.aliases import TABLE_NAMES, other_headings
+from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_workbook
 
 HEAD = ["Work order", "Station", "Workload"]

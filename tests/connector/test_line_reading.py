@@ -9,7 +9,7 @@ import pytest
 from taktline.connector.line_reading import holds_line, holds_plant, read_line
 from taktline.connector.options import DEFAULT_OPTIONS
 from taktline.connector.reading import gather, read_plant
-from taktline.model.line_columns import ALL_TABLES
+from taktline.model.schema.line import ALL_TABLES
 from taktline.templates.blank import blank_line
 from taktline.templates.demo_line import demo_line
 

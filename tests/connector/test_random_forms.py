@@ -7,7 +7,7 @@ import pytest
 
 from taktline.connector.options import ReadOptions
 from taktline.connector.reading import read_plant
-from taktline.model.columns import PLANT_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_frames, as_workbook
 from tests.connector.random_plants import DAY_MINUTES, random_plant
 

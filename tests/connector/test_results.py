@@ -6,7 +6,7 @@ import pytest
 
 from taktline.connector.results import read_one_of, read_plan, result_json
 from taktline.model.findings import InputError
-from taktline.model.rampup import FrontPoint, RampUpResult
+from taktline.model.results.rampup import FrontPoint, RampUpResult
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -12,8 +12,8 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.reading import Gathered, gather, plant_from, read_plant
 from taktline.connector.sources.sql import read_database
 from taktline.connector.sources.sql_url import anchored, is_url, safe_url, without_secrets
-from taktline.model.columns import PLANT_TABLES
 from taktline.model.findings import InputError
+from taktline.model.schema.plant import PLANT_TABLES
 from tests.postgres import execute
 
 PLANT = """

@@ -7,8 +7,8 @@ import pytest
 
 from taktline.connector.store import Store, StoreError
 from taktline.model.calendar import Calendar, Shift
-from taktline.model.plan import PlanResult, Position, Replan
-from taktline.model.run import RunInput
+from taktline.model.results.plan import PlanResult, Position, Replan
+from taktline.model.results.run import RunInput
 from taktline.model.tables import Actual
 from tests.postgres import execute
 from tests.stored_runs import MONDAY, at, order_of, plan_of, run_of, station_of

@@ -10,7 +10,7 @@ from taktline.connector.options import ReadOptions
 from taktline.connector.placed import Layout, Placed
 from taktline.connector.references import split_commas
 from taktline.connector.rows import read_rows
-from taktline.model.declaration import Column, Table
+from taktline.model.schema.declaration import Column, Table
 from tests.connector.inputs import as_frames, orders, plant_of, read, tables
 
 EVE = date(2026, 12, 31)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
+from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
 
 
 def station_plan(plant, station, schedule):

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from taktline.model.verify import verify_plan
+from taktline.model.verify.station.plan import verify_plan
 from tests.brute_force import least_cost, schedule_cost
 from tests.model.plans import plan_of
 from tests.random_stations import random_station, station_and_schedule

@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta, timezone
 import pytest
 
 from taktline.model.calendar import Shift
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import (
     Area,
     Constraint,
@@ -17,7 +17,7 @@ from taktline.model.tables import (
     Station,
     WorkOrder,
 )
-from taktline.model.verify import Violation, verify_plan
+from taktline.model.verify.station.plan import Violation, verify_plan
 from tests.model.plans import plan_of
 
 MONDAY = date(2027, 1, 4)

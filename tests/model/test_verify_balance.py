@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from taktline.model.balance import BalanceResult, exact
 from taktline.model.line import Line, Task
-from taktline.model.verify_balance import verify_balance
+from taktline.model.results.balance import BalanceResult, exact
+from taktline.model.verify.line.balance import verify_balance
 
 
 def station(number, load, tasks, back="", **more):

@@ -2,10 +2,10 @@ from decimal import Decimal
 
 import pytest
 
-from taktline.model.layout import LayoutResult
 from taktline.model.line import Line, Task
-from taktline.model.verify_layout import verify_layout
-from taktline.model.verify_timed import Timed, precedence, resource_peak
+from taktline.model.results.layout import LayoutResult
+from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify.line.timed import Timed, precedence, resource_peak
 
 # Layout 2,1 at a cycle of 5: stages from 0 to 10 and from 10 to 15. Cure overlaps itself from 0
 # to 2 in each cycle, so two of Crew are in use then, and from 2 to 4 along with Fit.

@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from taktline.model import verify_rampup as verifier
 from taktline.model.line import Line, Task
-from taktline.model.rampup import RampUpResult, adjustments, ramp_up_time
-from taktline.model.verify_rampup import verify_rampup
+from taktline.model.results.rampup import RampUpResult, adjustments, ramp_up_time
+from taktline.model.verify.line import rampup as verifier
+from taktline.model.verify.line.rampup import verify_rampup
 
 CREW = {"resources": {"Crew": 1}}
 TASKS = {

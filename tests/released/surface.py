@@ -13,9 +13,9 @@ from typer.main import get_command
 import taktline
 from taktline.cli import app
 from taktline.connector.store import Store
-from taktline.model.columns import PLANT_TABLES
-from taktline.model.line_columns import LINE_TABLES
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
+from taktline.model.schema.line import LINE_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.settings import Settings
 
 _MEMBERS = ("to_frame", "replace", "best", "headcount")  # Those that the manual names.

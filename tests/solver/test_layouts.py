@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from taktline.model.layout import LayoutResult
 from taktline.model.line import Line, Task
-from taktline.model.verify_layout import verify_layout
+from taktline.model.results.layout import LayoutResult
+from taktline.model.verify.line.layout import verify_layout
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.layout.designing import compare_layouts
 from taktline.solver.layout.folding import every_layout, refines

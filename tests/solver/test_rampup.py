@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from taktline.model.line import Line, Task
-from taktline.model.rampup import RampUpResult
-from taktline.model.verify_rampup import verify_rampup
+from taktline.model.results.rampup import RampUpResult
+from taktline.model.verify.line.rampup import verify_rampup
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.compiled import ints

@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from taktline.model.calendar import Holiday
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual, Area, Mode, Operator, Profile, Resource, Station
 from tests.replans import changed, entries, link, published, replanned, reported, times
 from tests.solver.stations import MONDAY, order, solved, station

@@ -5,8 +5,8 @@ from datetime import date
 
 import openpyxl
 
-from taktline.model.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.model.tables import Profile, Station, WorkOrder
 
 MONDAY = date(2027, 1, 4)

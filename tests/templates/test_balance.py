@@ -4,8 +4,8 @@ import zipfile
 
 import pytest
 
-from taktline.model.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.model.line import Line, Task
+from taktline.model.results.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.templates.balance import balance_workbook
 from tests.templates.plans import opened
 

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from taktline.connector.reading import read_plant
-from taktline.model.columns import PLANT_TABLES, STATIONS, WORK_ORDERS
+from taktline.model.schema.plant import PLANT_TABLES, STATIONS, WORK_ORDERS
 from taktline.templates.blank import blank_plant, plant_workbook
 
 

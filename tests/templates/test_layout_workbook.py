@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 from openpyxl.utils import get_column_letter
 
-from taktline.model.layout import LayoutPlan, LayoutResult, StagedTask
 from taktline.model.line import Line, Task
+from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask
 from taktline.templates.layout import layout_workbook
 from taktline.templates.sheets import Book
 from taktline.templates.timed_tasks import HEADER_ROW, Headings, Mark, TimedTask, draw_timed_tasks

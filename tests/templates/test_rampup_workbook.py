@@ -3,7 +3,13 @@ from decimal import Decimal
 import pytest
 
 from taktline.model.line import Line, Task
-from taktline.model.rampup import Bottleneck, FrontPoint, RampUpResult, adjustments, ramp_up_time
+from taktline.model.results.rampup import (
+    Bottleneck,
+    FrontPoint,
+    RampUpResult,
+    adjustments,
+    ramp_up_time,
+)
 from taktline.templates.rampup import rampup_workbook
 from taktline.templates.rampup_picks import FEWEST, KNEE, ONLY, SHORTEST, picks
 from taktline.templates.timed_tasks import HEADER_ROW

@@ -3,8 +3,8 @@ from datetime import UTC, date, datetime
 import pytest
 
 from taktline.connector.reading import read_plant
-from taktline.model.plan import Change, Replan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import Change, Replan
 from taktline.model.tables import Actual, Station, WorkOrder
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant

@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime, time
 import pytest
 
 from taktline.model.calendar import Shift
-from taktline.model.plan import Change, PlanResult, Replan, StationPlan
+from taktline.model.results.plan import Change, PlanResult, Replan, StationPlan
 from taktline.model.tables import Actual, Profile, Station
 from taktline.templates.report.page import report_page
 from taktline.templates.report.plan import plan_section

@@ -4,11 +4,11 @@ import re
 
 import pytest
 
-from taktline.model.layout import LayoutPlan, LayoutResult
 from taktline.model.line import Line, Task
-from taktline.model.plan import PlanResult, StationPlan
-from taktline.model.rampup import Bottleneck
-from taktline.model.tradeoff import Curve, CurvePoint, TradeoffResult
+from taktline.model.results.layout import LayoutPlan, LayoutResult
+from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.model.results.rampup import Bottleneck
+from taktline.model.results.tradeoff import Curve, CurvePoint, TradeoffResult
 from taktline.templates.report.balance import balance_section
 from taktline.templates.report.layout import layout_section
 from taktline.templates.report.lines import cell_text

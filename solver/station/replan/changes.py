@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from taktline.model.plan import Change, PlannedOrder, StationPlan
+from taktline.model.results.plan import Change, PlannedOrder, StationPlan
 
 
 def changes(

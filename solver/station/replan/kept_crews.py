@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 
 from ortools.sat.python import cp_model
 
-from taktline.model.plan import PlannedOrder
+from taktline.model.results.plan import PlannedOrder
 from taktline.solver import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.station.crews import position_name

@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from taktline.model.plan import PlannedOrder
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, Mode, WorkOrder
 from taktline.solver.scheduling.problem import Job, JointLimit, Pool, Problem, Way
 from taktline.solver.scheduling.windows import tighten

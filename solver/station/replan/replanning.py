@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime
 from operator import le
 
-from taktline.model.plan import PlanResult
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import WorkOrder
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options

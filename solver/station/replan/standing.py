@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import (
+from taktline.model.plant import Plant
+from taktline.model.results.plan import (
     PlannedOrder,
     PlanResult,
     StationPlan,
     is_of_earlier_cycle,
     shows_progress,
 )
-from taktline.model.plant import Plant
 from taktline.model.tables import Actual, Mode, WorkOrder
-from taktline.model.verify_dates import cycle_start
-from taktline.model.verify_schedule import Schedule
+from taktline.model.verify.station.dates import cycle_start
+from taktline.model.verify.station.schedule import Schedule
 
 
 @dataclass

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from decimal import Context, Decimal, localcontext
 
-from taktline.model.layout import LayoutPlan
-from taktline.model.rampup import RampUpResult
-from taktline.model.verify_timed import Breach
+from taktline.model.results.layout import LayoutPlan
+from taktline.model.results.rampup import RampUpResult
+from taktline.model.verify.line.timed import Breach
 
 MOST_PLACES = 40  # On either side of the point.
 _ROUNDING = Decimal("1e-12")  # As a share of a stated total. Limits are kept exactly.

@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from taktline.model.verify_schedule import Job, Schedule, listed, peaks
+from taktline.model.verify.station.schedule import Job, Schedule, listed, peaks
 
 
 def cycle_time(schedule: Schedule) -> Iterator[str]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import StationPlan
 from taktline.model.tables import Constraint
-from taktline.model.verify_schedule import Job, Schedule, peaks
-from taktline.model.verify_station import closure_clashes
+from taktline.model.verify.station.limits import closure_clashes
+from taktline.model.verify.station.schedule import Job, Schedule, peaks
 
 
 def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:

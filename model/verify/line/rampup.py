@@ -13,10 +13,15 @@ from operator import add
 from typing import NamedTuple, cast
 
 from taktline.model.line import Line, Task
-from taktline.model.rampup import FrontPoint, RampUpResult, adjustments, ramp_up_time
-from taktline.model.verify import Violation
-from taktline.model.verify_stated import differs, exact_arithmetic, is_overlong, missing_reasons
-from taktline.model.verify_timed import Breach, Timed, breaches, resource_peak
+from taktline.model.results.rampup import FrontPoint, RampUpResult, adjustments, ramp_up_time
+from taktline.model.verify.line.figures import (
+    differs,
+    exact_arithmetic,
+    is_overlong,
+    missing_reasons,
+)
+from taktline.model.verify.line.timed import Breach, Timed, breaches, resource_peak
+from taktline.model.verify.station.plan import Violation
 
 _Times = tuple[Decimal, ...]
 

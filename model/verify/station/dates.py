@@ -6,9 +6,9 @@ from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
 from taktline.model.calendar import HORIZON_YEARS, Calendar, Timeline
-from taktline.model.plan import StationPlan
 from taktline.model.plant import Plant
-from taktline.model.verify_schedule import Schedule
+from taktline.model.results.plan import StationPlan
+from taktline.model.verify.station.schedule import Schedule
 
 
 def dates(schedule: Schedule) -> Iterator[str]:

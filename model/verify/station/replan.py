@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import Replan, is_of_earlier_cycle, shows_progress
+from taktline.model.results.plan import Replan, is_of_earlier_cycle, shows_progress
 from taktline.model.tables import Actual
-from taktline.model.verify_dates import same_moment
-from taktline.model.verify_schedule import Job, Schedule
-from taktline.model.verify_station import missed_dues
+from taktline.model.verify.station.dates import same_moment
+from taktline.model.verify.station.limits import missed_dues
+from taktline.model.verify.station.schedule import Job, Schedule
 
 
 def now(schedule: Schedule) -> Iterator[str]:

@@ -8,9 +8,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from taktline.model.balance import Number, exact
 from taktline.model.line import Line, LineStatus, Unit
 from taktline.model.record import ResultRecord
+from taktline.model.results.balance import Number, exact
 
 
 class StagedTask(ResultRecord):

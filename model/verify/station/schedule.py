@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from taktline.model.calendar import Timeline
-from taktline.model.plan import PlannedOrder, Replan, StationPlan
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, Replan, StationPlan
 from taktline.model.tables import Area, Mode, Station, WorkOrder
 
 _NAMES_SHOWN = 6

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from taktline.model.columns import PLANT_TABLES, RESOURCES
-from taktline.model.declaration import Column, Table
+from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.plant import PLANT_TABLES, RESOURCES
 
 TIME_OF = "Time: "  # Followed by the name of an equipment or a model.
 

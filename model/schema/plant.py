@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from taktline.model.declaration import Column, Kind, Table
+from taktline.model.schema.declaration import Column, Kind, Table
 from taktline.model.tables import ConstraintType, Incident
 
 

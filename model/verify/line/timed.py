@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from taktline.model.line import Line, Task
-from taktline.model.verify_schedule import listed
+from taktline.model.verify.station.schedule import listed
 
 Breach = tuple[str, str]  # Rule and message.
 

@@ -6,9 +6,9 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from taktline.model.plan import Cost, PlanResult, Status
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
+from taktline.model.results.plan import Cost, PlanResult, Status
 
 LONGEST_CYCLE = 6_000_000  # Beyond it, even laying out the calendar would take too long.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from taktline.model.plant import Plant
-from taktline.model.tradeoff import (
+from taktline.model.results.tradeoff import (
     Curve,
     CurvePoint,
     TradeoffResult,
@@ -13,9 +13,9 @@ from taktline.model.tradeoff import (
     cycle_time_of,
     hours_text,
 )
-from taktline.model.verify import Violation, verify_plan
-from taktline.model.verify_schedule import listed
-from taktline.model.verify_station import same_cost
+from taktline.model.verify.station.limits import same_cost
+from taktline.model.verify.station.plan import Violation, verify_plan
+from taktline.model.verify.station.schedule import listed
 
 
 def verify_tradeoff(plant: Plant, result: TradeoffResult) -> list[Violation]:

@@ -5,9 +5,9 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
 
-from taktline.model.balance import Number
 from taktline.model.line import LineStatus, Unit
 from taktline.model.record import ResultRecord
+from taktline.model.results.balance import Number
 
 
 class FrontPoint(ResultRecord):

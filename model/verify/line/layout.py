@@ -9,19 +9,19 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import accumulate
 
-from taktline.model.balance import as_decimal
-from taktline.model.layout import LayoutPlan, LayoutResult, cost_of, folded_use
 from taktline.model.line import Line
-from taktline.model.verify import Violation
-from taktline.model.verify_schedule import listed
-from taktline.model.verify_stated import (
+from taktline.model.results.balance import as_decimal
+from taktline.model.results.layout import LayoutPlan, LayoutResult, cost_of, folded_use
+from taktline.model.verify.line.figures import (
     MOST_PLACES,
     differs,
     exact_arithmetic,
     is_overlong,
     missing_reasons,
 )
-from taktline.model.verify_timed import Breach, Timed, breaches
+from taktline.model.verify.line.timed import Breach, Timed, breaches
+from taktline.model.verify.station.plan import Violation
+from taktline.model.verify.station.schedule import listed
 
 
 def verify_layout(line: Line, result: LayoutResult) -> list[Violation]:

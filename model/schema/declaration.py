@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from taktline.model.aliases import CHOICE_NAMES
+from taktline.model.schema.aliases import CHOICE_NAMES
 
 Kind = Literal[
     "text",

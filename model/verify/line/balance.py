@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from taktline.model.balance import (
+from taktline.model.line import Line
+from taktline.model.results.balance import (
     BalancedStation,
     BalanceResult,
     as_decimal,
@@ -17,8 +18,7 @@ from taktline.model.balance import (
     model_time,
     task_time,
 )
-from taktline.model.line import Line
-from taktline.model.verify import Violation
+from taktline.model.verify.station.plan import Violation
 
 _ROUNDING = Fraction(1, 10**6)  # Of a stated figure. Limits are kept exactly.
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from taktline.model.verify_schedule import Schedule, listed, peaks
+from taktline.model.verify.station.schedule import Schedule, listed, peaks
 
 
 def crew_size(schedule: Schedule) -> Iterator[str]:

@@ -8,13 +8,16 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from taktline.model import verify_dates, verify_people, verify_replan, verify_station
-from taktline.model.plan import PlanResult, StationPlan
 from taktline.model.plant import Plant
 from taktline.model.record import Record
+from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Constraint, ConstraintType
-from taktline.model.verify_schedule import Job, Schedule, listed
-from taktline.model.verify_station import same_cost
+from taktline.model.verify.station import dates as verify_dates
+from taktline.model.verify.station import limits as verify_station
+from taktline.model.verify.station import people as verify_people
+from taktline.model.verify.station import replan as verify_replan
+from taktline.model.verify.station.limits import same_cost
+from taktline.model.verify.station.schedule import Job, Schedule, listed
 
 
 class Violation(Record):
