@@ -63,8 +63,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from taktline.balancing import Balance, balance
-    from taktline.connector.publish import OutputError
-    from taktline.connector.results import read_plan
+    from taktline.connector.output.publish import OutputError
+    from taktline.connector.output.results import read_plan
     from taktline.inputs import InputWarning, check, read_plant
     from taktline.layouts import LayoutComparison, compare_layouts
     from taktline.levelling import Plan, Tradeoff, plan, tradeoff

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from taktline.connector.actuals import accumulated
+from taktline.connector.plant.actuals import accumulated
 from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan, is_of_earlier_cycle

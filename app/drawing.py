@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from taktline.connector.results import result_json
+from taktline.connector.output.results import result_json
 from taktline.kinds import KINDS, kind_of
 from taktline.model.record import ResultRecord
 from taktline.templates.report.page import Section, sealed, sections_of

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypedDict, Unpack
 
-from taktline.connector import line_reading, reading
+from taktline.connector.line import reading as line_reading
 from taktline.connector.names import fold
-from taktline.connector.options import ReadOptions
-from taktline.connector.sources import Source
+from taktline.connector.plant import reading
+from taktline.connector.sources.dispatch import Source
+from taktline.connector.sources.options import ReadOptions
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from taktline.connector.keeping import Published, publish_keeping
-from taktline.connector.results import read_one_of
+from taktline.connector.output.preserve_edits import Published, publish_keeping
+from taktline.connector.output.results import read_one_of
 from taktline.drawing import REPORT, draw, report_sections
 from taktline.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.model.line import Line

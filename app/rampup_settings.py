@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from pydantic import ValidationError
 
-from taktline.connector.limits import MOST_DECIMALS, MOST_PERIODS, MOST_TICKS
+from taktline.connector.sources.limits import MOST_DECIMALS, MOST_PERIODS, MOST_TICKS
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line
 

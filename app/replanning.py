@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from datetime import date, datetime, time
 from pathlib import Path
 
-from taktline.connector import dates
-from taktline.connector.actuals import accumulated, read_actuals
-from taktline.connector.keeping import versions
-from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.publish import was_edited
-from taktline.connector.remarks import CellError
-from taktline.connector.results import read_plan
-from taktline.connector.sources import Source
+from taktline.connector.cells import dates
+from taktline.connector.cells.remarks import CellError
+from taktline.connector.output.preserve_edits import versions
+from taktline.connector.output.publish import was_edited
+from taktline.connector.output.results import read_plan
+from taktline.connector.plant.actuals import accumulated, read_actuals
+from taktline.connector.sources.dispatch import Source
+from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.model.calendar import HORIZON_YEARS
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant

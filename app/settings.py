@@ -20,8 +20,8 @@ from pydantic_settings import (
     SettingsError,
 )
 
-from taktline.connector.options import ReadOptions
-from taktline.connector.sources.sql_url import anchored, is_url, safe_url
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.sql.url import anchored, is_url, safe_url
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
 

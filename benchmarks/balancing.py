@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from benchmarks import harness
-from taktline.connector.line_reading import read_line
+from taktline.connector.line.reading import read_line
 from taktline.model.line import Line, Task
 from taktline.model.verify.line.balance import verify_balance
 from taktline.solver.balance.balancing import balance_line

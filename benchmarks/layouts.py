@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from benchmarks import harness
-from taktline.connector.line_reading import read_line
+from taktline.connector.line.reading import read_line
 from taktline.layout_choice import chosen_layouts
 from taktline.model.results.layout import LayoutPlan
 from taktline.model.verify.line.layout import verify_layout

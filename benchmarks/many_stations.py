@@ -25,7 +25,7 @@ _STAGES = {
     "solve": ("taktline.service.workers",),
     "verify": ("taktline.model.verify.station.plan",),
     "render": ("taktline.templates",),
-    "store": ("taktline.connector.store", "taktline.connector.runs"),
+    "store": ("taktline.connector.store", "taktline.connector.runs.folders"),
 }
 _HEADINGS = {
     "Stations": "Station,Cycle time (min),Start",

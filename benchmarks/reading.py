@@ -10,9 +10,9 @@ from pathlib import Path
 from openpyxl import Workbook
 
 from benchmarks.harness import Table, in_fresh_process
-from taktline.connector.options import DEFAULT_OPTIONS
-from taktline.connector.reading import read_plant
-from taktline.connector.sources import read_grids
+from taktline.connector.plant.reading import read_plant
+from taktline.connector.sources.dispatch import read_grids
+from taktline.connector.sources.options import DEFAULT_OPTIONS
 from taktline.model.schema.plant import PLANT_TABLES
 
 _PER_STATION = 500

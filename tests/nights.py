@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 from openpyxl import load_workbook
 
-from taktline.connector.results import read_plan
-from taktline.connector.runs_files import checksums, intact
+from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.results import read_plan
 from taktline.connector.store import Store
 from taktline.service.run import run_once
 from taktline.settings import Settings

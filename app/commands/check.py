@@ -12,8 +12,8 @@ from taktline.commands.console import count, finding_lines, say
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
-    from taktline.connector.line_reading import LineReading
-    from taktline.connector.reading import Reading
+    from taktline.connector.line.reading import LineReading
+    from taktline.connector.plant.reading import Reading
     from taktline.model.findings import Understood
     from taktline.model.line import Line
 

@@ -8,9 +8,9 @@ from taktline.commands.arguments import source_of
 from taktline.commands.console import finding_lines, say, tell
 from taktline.commands.failures import Status
 from taktline.commands.progress import showing_progress
-from taktline.connector.keeping import check_publishable
-from taktline.connector.publish import OutputError
-from taktline.connector.sources.sql_url import is_url
+from taktline.connector.output.preserve_edits import check_publishable
+from taktline.connector.output.publish import OutputError
+from taktline.connector.sources.sql.url import is_url
 from taktline.drawing import REPORT
 from taktline.inputs import Request
 from taktline.kinds import Given, Kind, Result

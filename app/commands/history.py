@@ -23,7 +23,7 @@ Limit = Annotated[int, Option(metavar="N", min=1, max=1_000_000, help="How many 
 
 def history(config: Config = None, limit: Limit = 20) -> Status:
     """Show the latest runs of the service, newest first."""
-    from taktline.connector.sources.sql_url import safe_url
+    from taktline.connector.sources.sql.url import safe_url
     from taktline.connector.store import Store, StoreError
     from taktline.settings import load_settings
 

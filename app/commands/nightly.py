@@ -77,7 +77,7 @@ def _check(settings: "Settings") -> None:
 
 def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
     """Print the run's summary."""
-    from taktline.connector.runs import SUMMARY, Runs
+    from taktline.connector.runs.folders import SUMMARY, Runs
 
     summary = ""
     with suppress(OSError):

@@ -78,7 +78,7 @@ def demo(
 
 
 def _provide(workbook: Path, sample: Callable[[], bytes], doing: str) -> None:
-    from taktline.connector.publish import publish
+    from taktline.connector.output.publish import publish
 
     if os.path.lexists(workbook):
         say(f"{doing} {workbook} as it is. Delete it to get a fresh sample.")
@@ -92,7 +92,7 @@ def template(
     line: Annotated[bool, Option("--line", help="For a line, instead of a plant.")] = False,
 ) -> Status:
     """Write a blank workbook to fill in."""
-    from taktline.connector.publish import publish
+    from taktline.connector.output.publish import publish
     from taktline.templates.blank import blank_line, blank_plant
 
     if file.name and not file.suffix:

@@ -18,7 +18,7 @@ def verify(
     actuals: Actuals = None,
 ) -> Status:
     """Judge a result against every rule of its input, without a solver."""
-    from taktline.connector.sources.sql_url import is_url
+    from taktline.connector.sources.sql.url import is_url
     from taktline.inputs import Request
     from taktline.kinds import kind_of
     from taktline.model.results.plan import PlanResult

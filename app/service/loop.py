@@ -11,10 +11,10 @@ import schedule
 from filelock import FileLock, Timeout
 
 from taktline.commands.console import count
-from taktline.connector.inbox_answers import verdict
-from taktline.connector.inbox_tables import errors_in
-from taktline.connector.publish import OutputError
-from taktline.connector.runs import Runs
+from taktline.connector.inbox.answers import verdict
+from taktline.connector.inbox.contents import errors_in
+from taktline.connector.output.publish import OutputError
+from taktline.connector.runs.folders import Runs
 from taktline.model.results.run import RunRecord, Trigger
 from taktline.service import run as runner
 from taktline.service.notify import notify

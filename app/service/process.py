@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 
 from taktline.commands.console import tell
 from taktline.commands.failures import Status
-from taktline.connector.sources.sql_url import without_secrets
+from taktline.connector.sources.sql.url import without_secrets
 from taktline.settings import Settings
 
 Result = TypeVar("Result")

@@ -10,9 +10,9 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from taktline import kinds
-from taktline.connector.results import result_json
-from taktline.connector.runs import BASELINE, PLAN, PLANT, Runs
-from taktline.connector.runs_files import checksums, intact
+from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.results import result_json
+from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
 from taktline.drawing import REPORT, report_sections
 from taktline.model.findings import InputError
 from taktline.model.plant import Plant

@@ -7,10 +7,10 @@ from datetime import datetime
 from pydantic import ValidationError
 
 from taktline.commands.console import count
-from taktline.connector.actuals import actuals_from, is_tracker, read_actuals
-from taktline.connector.runs import PLAN
-from taktline.connector.runs_files import digest, intact
-from taktline.connector.runs_journal import Journal
+from taktline.connector.output.durable import digest, intact
+from taktline.connector.plant.actuals import actuals_from, is_tracker, read_actuals
+from taktline.connector.runs.folders import PLAN
+from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.store import StoreError
 from taktline.model.findings import Finding

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from pydantic import ValidationError
 
-from taktline.connector.runs import BASELINE, PLAN
-from taktline.connector.runs_files import intact
+from taktline.connector.output.durable import intact
+from taktline.connector.runs.folders import BASELINE, PLAN
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.service.run_followers import open_store

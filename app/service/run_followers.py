@@ -3,8 +3,8 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from taktline.connector.runs import PLAN, PLANT, Runs
-from taktline.connector.runs_files import intact, write_whole
+from taktline.connector.output.durable import intact, write_whole
+from taktline.connector.runs.folders import PLAN, PLANT, Runs
 from taktline.connector.store import Store
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from taktline.connector.grids import Grid, text_of
-from taktline.connector.inbox import Inbox
-from taktline.connector.layout import names_given, table_named
-from taktline.connector.line_reading import LineReading, holds_line, holds_plant, line_from
+from taktline.connector.inbox.inbox import Inbox
+from taktline.connector.line.reading import LineReading, holds_line, holds_plant, line_from
 from taktline.connector.names import fold
-from taktline.connector.options import ReadOptions
-from taktline.connector.reading import Gathered, Reading, gather, plant_from
-from taktline.connector.sources.sql_rows import NoTables
+from taktline.connector.plant.reading import Gathered, Reading, gather, plant_from
+from taktline.connector.sources.grids import Grid, text_of
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.sql.rows import NoTables
+from taktline.connector.tables.discovery import names_given, table_named
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table

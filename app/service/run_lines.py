@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from taktline.commands.line_wording import joined
-from taktline.connector.runs_files import checksums, intact
+from taktline.connector.output.durable import checksums, intact
 from taktline.kinds import LINE_JOBS, LineJob
 from taktline.model.findings import InputError
 from taktline.model.line import Line

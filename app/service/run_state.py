@@ -10,9 +10,9 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from taktline.commands.console import count, finding_lines
-from taktline.connector.publish import stamped
-from taktline.connector.runs import Runs
-from taktline.connector.runs_files import digest
+from taktline.connector.output.durable import digest
+from taktline.connector.output.publish import stamped
+from taktline.connector.runs.folders import Runs
 from taktline.connector.store import StoreError
 from taktline.drawing import draw
 from taktline.kinds import kind_of

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from taktline.connector.limits import RefusalError
-from taktline.connector.sources.workbook import SAVE_AS
+from taktline.connector.sources.limits import RefusalError
+from taktline.connector.sources.workbook.detect import SAVE_AS
 from taktline.model.findings import Finding
 
 _MARKS = {

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Container
 from contextlib import suppress
 
-from taktline.connector.grids import Cell, Line
-from taktline.connector.limits import MOST_COLUMNS, MOST_ROWS, Budget, RefusalError, check
 from taktline.connector.names import fold
+from taktline.connector.sources.grids import Cell, Line
+from taktline.connector.sources.limits import MOST_COLUMNS, MOST_ROWS, Budget, RefusalError, check
 
 _SEPARATORS = "\t;|,"  # In a tie the first wins, since values seldom hold it.
 _STATED = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)

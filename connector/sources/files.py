@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from taktline.connector.grids import Grid
-from taktline.connector.limits import MOST_FILE_BYTES, Budget, RefusalError, check
 from taktline.connector.names import Names, fold
-from taktline.connector.options import ReadOptions
 from taktline.connector.sources.decoding import decode
 from taktline.connector.sources.delimited import read_lines
+from taktline.connector.sources.grids import Grid
+from taktline.connector.sources.limits import MOST_FILE_BYTES, Budget, RefusalError, check
+from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.precedence_files import is_precedence_file, read_precedence_file
-from taktline.connector.sources.workbook import is_workbook, read_workbook
+from taktline.connector.sources.workbook.detect import is_workbook, read_workbook
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
 

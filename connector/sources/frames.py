@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from taktline.connector.grids import Cell, Grid, filled, text_of, tidy
-from taktline.connector.limits import Budget, RefusalError
 from taktline.connector.names import fold
+from taktline.connector.sources.grids import Cell, Grid, filled, text_of, tidy
+from taktline.connector.sources.limits import Budget, RefusalError
 from taktline.model.findings import Finding
 from taktline.model.schema.declaration import Table
 

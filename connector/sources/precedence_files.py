@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from taktline.connector.grids import Cell, Grid, Line
-from taktline.connector.limits import MOST_ROWS, MOST_TASKS, check
 from taktline.connector.names import Names, listed
+from taktline.connector.sources.grids import Cell, Grid, Line
+from taktline.connector.sources.limits import MOST_ROWS, MOST_TASKS, check
 from taktline.model.findings import Finding, Severity
 
 _ALB = re.compile(rb"(?im)^\s{0,9}<number of tasks>")

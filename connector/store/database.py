@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
-from taktline.connector.sources.sql_url import SQLITE_PATHS, has_stray_at, safe_url, without_secrets
+from taktline.connector.sources.sql.url import SQLITE_PATHS, has_stray_at, safe_url, without_secrets
 
 _POSTGRES = "postgresql+psycopg"
 _WRITE_LOCK = int.from_bytes(b"taktline")

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from sqlalchemy import Engine, event
 
-from taktline.connector.runs import Runs
-from taktline.connector.runs_files import checksums, intact
+from taktline.connector.output.durable import checksums, intact
+from taktline.connector.runs.folders import Runs
 from tests.app.quick_runs import quicken
 from tests.nights import ORDERS, Site, monday, type_into
 

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 import taktline
-from taktline.connector.publish import was_edited
+from taktline.connector.output.publish import was_edited
 
 PLAN = ("plan", "plant", "--workers", "1", "--time-limit", "2")
 AGAIN = (*PLAN, "--previous", "out", "--as-of", "2027-01-04 10:00")

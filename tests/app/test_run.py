@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from taktline.connector.publish import was_edited
-from taktline.connector.runs_files import digest, intact
+from taktline.connector.output.durable import digest, intact
+from taktline.connector.output.publish import was_edited
 from taktline.service import run as service
 from taktline.service.run import BusyError, last_finished, refresh_latest
 from tests.app.quick_runs import quicken

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import taktline
-from taktline.connector.runs_files import intact
+from taktline.connector.output.durable import intact
 from taktline.service import run_lines
 from taktline.service.jobs import Failure
 from taktline.templates.report.page import sections_of

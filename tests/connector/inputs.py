@@ -5,7 +5,7 @@ import csv
 import pandas as pd
 from openpyxl import Workbook
 
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 
 
 def tables(**given):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
-from taktline.connector.grids import Shown
+from taktline.connector.sources.grids import Shown
 
 # What is typed, its format, and what should be read.
 KINDS = [

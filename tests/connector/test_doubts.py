@@ -5,7 +5,7 @@ import gc
 import pytest
 from openpyxl import Workbook
 
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 
 
 @pytest.fixture

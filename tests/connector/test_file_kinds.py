@@ -10,10 +10,10 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from taktline.connector import limits
-from taktline.connector.grids import Shown, Unreadable
-from taktline.connector.options import ReadOptions
-from taktline.connector.sources import read_grids
+from taktline.connector.sources import limits
+from taktline.connector.sources.dispatch import read_grids
+from taktline.connector.sources.grids import Shown, Unreadable
+from taktline.connector.sources.options import ReadOptions
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_workbook, read, tables

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from taktline.connector.names import Names
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 from tests.connector.inputs import as_frames, orders, read, tables
 
 PIT = [["Area", "Capacity", "Station"], ["Pit", 2, "S1"]]

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from taktline.connector import inbox_folder
-from taktline.connector.actuals import actuals_from
-from taktline.connector.inbox import Inbox
-from taktline.connector.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.reading import Gathered, gather, plant_from
+from taktline.connector.inbox import folder as inbox_folder
+from taktline.connector.inbox.inbox import Inbox
+from taktline.connector.plant.actuals import actuals_from
+from taktline.connector.plant.reading import Gathered, gather, plant_from
+from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_workbook, orders, tables

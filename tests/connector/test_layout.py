@@ -2,11 +2,11 @@ from datetime import date, datetime, time
 
 import pytest
 
-from taktline.connector.grids import Grid, filled
-from taktline.connector.layout import find_tables
-from taktline.connector.limits import LONGEST_CYCLE_MINUTES
-from taktline.connector.options import ReadOptions
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
+from taktline.connector.sources.grids import Grid, filled
+from taktline.connector.sources.limits import LONGEST_CYCLE_MINUTES
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.discovery import find_tables
 from taktline.model.schema.aliases import TABLE_NAMES, other_headings
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_workbook
@@ -287,13 +287,13 @@ def test_a_total_with_an_id_is_read_with_a_warning(read):
 
 
 def test_the_limit_on_work_orders(read, monkeypatch):
-    monkeypatch.setattr("taktline.connector.layout.MOST_WORK_ORDERS", 2)
+    monkeypatch.setattr("taktline.connector.tables.discovery.MOST_WORK_ORDERS", 2)
     assert read([HEAD, A, B, ["Total", None, 3]]).plant
     assert "the limit is 2" in said(read([HEAD, A, B, ["C", "S1", 1]]), "error")
 
 
 def test_the_limit_on_the_pairs_of_one_link(read, monkeypatch):
-    monkeypatch.setattr("taktline.connector.plant_links._MOST_PAIRS", 1)
+    monkeypatch.setattr("taktline.connector.plant.links._MOST_PAIRS", 1)
     assert "milestone" in said(read(project(None)), "error")
 
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from taktline.connector.line_reading import holds_line, holds_plant, read_line
-from taktline.connector.options import DEFAULT_OPTIONS
-from taktline.connector.reading import gather, read_plant
+from taktline.connector.line.reading import holds_line, holds_plant, read_line
+from taktline.connector.plant.reading import gather, read_plant
+from taktline.connector.sources.options import DEFAULT_OPTIONS
 from taktline.model.schema.line import ALL_TABLES
 from taktline.templates.blank import blank_line
 from taktline.templates.demo_line import demo_line

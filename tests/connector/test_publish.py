@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from taktline.connector.publish import OutputError, check_writable, publish
+from taktline.connector.output.publish import OutputError, check_writable, publish
 
 OLD = {"a": b"old a", "c": b"old c"}
 NEW = {"a": b"new a", "b": b"new b", "c": b"new c"}

@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from taktline.connector.options import ReadOptions
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
+from taktline.connector.sources.options import ReadOptions
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.connector.inputs import as_csv, as_frames, as_workbook
 from tests.connector.random_plants import DAY_MINUTES, random_plant

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from taktline.connector.results import read_one_of, read_plan, result_json
+from taktline.connector.output.results import read_one_of, read_plan, result_json
 from taktline.model.findings import InputError
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 from sqlalchemy import Engine, event, make_url
 
-from taktline.connector import limits
-from taktline.connector.options import ReadOptions
-from taktline.connector.reading import Gathered, gather, plant_from, read_plant
-from taktline.connector.sources.sql import read_database
-from taktline.connector.sources.sql_url import anchored, is_url, safe_url, without_secrets
+from taktline.connector.plant.reading import Gathered, gather, plant_from, read_plant
+from taktline.connector.sources import limits
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.sql.reader import read_database
+from taktline.connector.sources.sql.url import anchored, is_url, safe_url, without_secrets
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.postgres import execute

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import pytest
 
-from taktline.connector.grids import Grid, Line, Shown, Unreadable
 from taktline.connector.names import Names
-from taktline.connector.options import ReadOptions
-from taktline.connector.placed import Layout, Placed
-from taktline.connector.references import split_commas
-from taktline.connector.rows import read_rows
+from taktline.connector.sources.grids import Grid, Line, Shown, Unreadable
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.mapping import Layout, Placed
+from taktline.connector.tables.references import split_commas
+from taktline.connector.tables.rows import read_rows
 from taktline.model.schema.declaration import Column, Table
 from tests.connector.inputs import as_frames, orders, plant_of, read, tables
 

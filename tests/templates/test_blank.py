@@ -3,7 +3,7 @@ import io
 import pytest
 from openpyxl import load_workbook
 
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 from taktline.model.schema.plant import PLANT_TABLES, STATIONS, WORK_ORDERS
 from taktline.templates.blank import blank_plant, plant_workbook
 

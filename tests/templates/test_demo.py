@@ -3,7 +3,7 @@ from typing import get_args
 
 import pytest
 
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 from taktline.model.tables import ConstraintType
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant

@@ -2,7 +2,7 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from taktline.connector.reading import read_plant
+from taktline.connector.plant.reading import read_plant
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, Replan
 from taktline.model.tables import Actual, Station, WorkOrder

@@ -1,0 +1,198 @@
+"""Which tables a dropped file holds, and whether a choice of files makes sense together."""
+
+import logging
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from taktline.connector.inbox.state import Version, suppliers
+from taktline.connector.line.reading import LineReading, line_from
+from taktline.connector.names import fold
+from taktline.connector.plant.reading import Gathered, Reading, plant_from
+from taktline.connector.sources.files import Files
+from taktline.connector.sources.grids import Grid
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.detect_kind import (
+    holds_line,
+    holds_plant,
+    without_line,
+    without_plant,
+)
+from taktline.connector.tables.discovery import find_tables, names_given, stem, table_named
+from taktline.connector.tables.trackers import is_tracker, split_off_trackers
+from taktline.model.findings import Finding, InputError
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES, LINE_TABLES, TASKS
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+
+_TABLE_NAMES = ", ".join(dict.fromkeys(table.name for table in ALL_TABLES))
+_JUDGED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """The tables that an inbox takes. A file with all of `whole` replaces what came before.
+
+    `judge` takes grids and, by keyword, `timezone` and `options`. Any error it finds refuses them.
+    `is_own` tells the grids that are surely for it, and `is_other` those for the other intake.
+    `own_part` leaves the other's out of grids for both.
+    """
+
+    declared: Sequence[Table]
+    whole: frozenset[str]
+    judge: Callable[..., Reading | LineReading]
+    is_own: Callable[[list[Grid], ReadOptions], bool]
+    is_other: Callable[[list[Grid], ReadOptions], bool]
+    own_part: Callable[[list[Grid], ReadOptions], list[Grid]]
+
+
+def _line_from(gathered: Gathered, *, timezone: str, options: ReadOptions) -> LineReading:
+    return line_from(gathered, options)
+
+
+PLANT = Intake(
+    PLANT_TABLES,
+    frozenset({"Stations", "Work orders"}),
+    plant_from,
+    holds_plant,
+    holds_line,
+    without_line,
+)
+LINE = Intake(
+    LINE_TABLES, frozenset({"Line", "Tasks"}), _line_from, holds_line, holds_plant, without_plant
+)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """One file on its own. `findings` are those that no other file can change."""
+
+    tables: dict[str, Grid] = field(default_factory=dict)
+    actuals: Gathered | None = None
+    findings: tuple[Finding, ...] = ()
+    is_own: bool = False
+    is_foreign: bool = False
+
+
+def errors_in(findings: Collection[Finding]) -> list[Finding]:
+    """Only the errors."""
+    return [each for each in findings if each.severity == "error"]
+
+
+class Examiner:
+    """Reads each copy, and judges each choice of them, once. `base` is what a database supplies."""
+
+    def __init__(
+        self,
+        intake: Intake,
+        options: ReadOptions,
+        timezone: str,
+        copy_of: Callable[[Version], Path],
+        base: Gathered | None,
+    ) -> None:
+        self._intake, self._options, self._timezone = intake, options, timezone
+        self._copy_of, self._base = copy_of, base or Gathered([])
+        self._contents: dict[Path, Contents] = {}
+        self._readings: dict[frozenset[tuple[str, Version]], Reading | LineReading] = {}
+
+    def has_required(self, versions: Iterable[Version]) -> bool:
+        """Whether any of them has a table that there is no plant, or no line, without."""
+        required = {table.name for table in self._intake.declared if table.required}
+        return any(required.intersection(version.tables) for version in versions)
+
+    def contents(self, version: Version) -> Contents:
+        """What a file holds."""
+        path = self._copy_of(version)
+        if path not in self._contents:
+            try:
+                self._contents[path] = self._read(path)
+            except InputError as error:
+                self._contents[path] = Contents(findings=error.findings)
+            except Exception as error:  # One file must not block those that follow it.
+                self._contents[path] = Contents(findings=(_unforeseen(version.name, error),))
+        return self._contents[path]
+
+    def described(self, version: Version) -> Version:
+        """The version, with its tables named."""
+        tables = tuple(self.contents(version).tables)
+        is_whole = self._intake.whole <= set(tables)
+        return version.model_copy(update={"tables": tables, "is_whole": is_whole})
+
+    def gathered(self, versions: Sequence[Version]) -> Gathered:
+        """The newest of each table, and from the base those that no file supplies."""
+        chosen, base = suppliers(versions), self._base
+        name = " and ".join(filter(None, (base.name, "the inbox")))
+        if base.grids is None:
+            return replace(base, name=name)
+        tables = [table for table in self._intake.declared if table.name in chosen]
+        taken = set(table_named(tables)).union(*(names_given(t, self._options) for t in tables))
+        grids = [grid for grid in base.grids if fold(grid.name) not in taken]
+        findings = list(base.findings)
+        for table, version in chosen.items():
+            if grid := self.contents(version).tables.get(table):
+                grids.append(grid)
+            else:
+                message = "The file in force no longer gives this table."
+                remedy = "Drop the table again, or restore the settings that it was read with."
+                findings.append(
+                    Finding(source=version.name, table=table, message=message, remedy=remedy)
+                )
+        return Gathered(grids, name, tuple(findings))
+
+    def reading(self, versions: Sequence[Version]) -> Reading | LineReading:
+        """How these files, oldest first, read together."""
+        key = frozenset(suppliers(versions).items())
+        if key not in self._readings:
+            gathered = self.gathered(versions)
+            try:
+                read = self._intake.judge(gathered, timezone=self._timezone, options=self._options)
+            except Exception as error:
+                read = Reading(None, (_unforeseen(gathered.name, error),))
+            self._readings[key] = read
+        return self._readings[key]
+
+    def _are_others(self, grids: list[Grid]) -> bool:
+        """Whether their names are all of tables that only the other intake takes."""
+        others = table_named(ALL_TABLES).keys() - table_named(self._intake.declared).keys()
+        given = set().union(*(names_given(t, self._options) for t in self._intake.declared))
+        names = [{fold(grid.name), stem(grid.name)} for grid in grids if grid.lines]
+        return bool(names) and all(each & others and not each & given for each in names)
+
+    def _read(self, path: Path) -> Contents:
+        declared, options, name = self._intake.declared, self._options, path.name
+        findings: list[Finding] = []
+        grids = Files(declared, options, findings).read([path])
+        if is_tracker(grids):
+            if ACTUALS not in declared:
+                return Contents(is_foreign=True)
+            return Contents(actuals=Gathered(grids, name, tuple(findings)))
+        grids, _ = split_off_trackers(grids)
+        is_own = self._intake.is_own(grids, options)
+        if not is_own and (self._intake.is_other(grids, options) or self._are_others(grids)):
+            return Contents(is_foreign=True)
+        grids = self._intake.own_part(grids, options)
+        remarks: list[Finding] = []
+        layouts = find_tables(grids, declared, None, options, remarks)
+        # Those with no source are about tables that another file may supply.
+        findings += [e for e in remarks if e.source == name and e.table not in _JUDGED_LATER]
+        tables = {
+            table.name: replace(layout.grid, name=options.tables.get(table.key, table.name))
+            for table in declared
+            if (layout := layouts.get(table.name)) and layout.grid.source == name
+        }
+        actuals = tables.pop(ACTUALS.name, None)
+        if not (tables or actuals):
+            remedy = f"Name a sheet or the file after one of: {_TABLE_NAMES}."
+            findings.append(
+                Finding(source=name, message="It holds no table with rows.", remedy=remedy)
+            )
+        reports = Gathered([actuals], name) if actuals else None
+        return Contents(tables, reports, tuple(findings), is_own)
+
+
+def _unforeseen(source: str | None, error: Exception) -> Finding:
+    _log.error("Reading %s failed.", source, exc_info=error)
+    message = f"Reading it failed in an unforeseen way ({type(error).__name__})."
+    return Finding(source=source, message=message, remedy="Save it afresh, or report the fault.")

@@ -1,0 +1,239 @@
+"""Reading a line, by the same stages as a plant. One pass finds every fault."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from taktline.connector.cells.quantities import MINUTES_IN
+from taktline.connector.line import tasks as line_tasks
+from taktline.connector.line.times import as_decimal, convert_times, headed_unit
+from taktline.connector.names import Names
+from taktline.connector.plant.reading import Gathered, gather, interpret
+from taktline.connector.sources.dispatch import Source
+from taktline.connector.sources.grids import Grid
+from taktline.connector.sources.limits import MOST_PERIODS, MOST_STATIONS, MOST_TICKS
+from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.sources.precedence_files import PrecedenceGrid, with_line_numbers
+from taktline.connector.tables.detect_kind import (
+    holds_line,
+    holds_plant,
+    mistaken_for_line,
+    without_plant,
+)
+from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.references import Tables, ids_of, resolve
+from taktline.connector.tables.rows import Row, read_rows, without_repeats
+from taktline.connector.tables.trackers import split_off_trackers
+from taktline.model.findings import Finding, InputError, Understood
+from taktline.model.line import Line
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import (
+    EQUIPMENT,
+    LINE_RESOURCES,
+    LINE_TABLES,
+    MODELS,
+    TASKS,
+    ZONES,
+    line_tables,
+)
+
+__all__ = ["LineReading", "holds_line", "holds_plant", "line_from", "read_line"]
+
+_CYCLES = ("Cycle time", "Target cycle time", "Max cycle time")
+_MOST = {"Stations": MOST_STATIONS, "Current station": MOST_STATIONS, "Periods": MOST_PERIODS}
+
+
+@dataclass(frozen=True)
+class LineReading:
+    """The line unless a finding is an error, every finding by table and row, and every heading."""
+
+    line: Line | None
+    findings: tuple[Finding, ...]
+    understood: tuple[Understood, ...] = ()
+
+
+def read_line(source: Source, *, options: ReadOptions = DEFAULT_OPTIONS) -> LineReading:
+    """Read files, a database or a dict of DataFrames. Faults become findings."""
+    gathered = gather(source, LINE_TABLES, options)
+    read = line_from(gathered, options)
+    mistakes = () if read.line else mistaken_for_line(gathered.grids or (), gathered.name, options)
+    return replace(read, findings=(*read.findings, *mistakes))
+
+
+def line_from(gathered: Gathered, options: ReadOptions = DEFAULT_OPTIONS) -> LineReading:
+    """The line that the grids hold. A plant's tables among them are left alone."""
+    if gathered.grids is None:
+        return LineReading(None, gathered.findings)
+    grids = without_plant(split_off_trackers(gathered.grids)[0], options)
+    made = {grid.source for grid in grids if isinstance(grid, PrecedenceGrid)}
+    if made and all(grid.source in made for grid in grids):  # It has no names to map.
+        options = DEFAULT_OPTIONS
+    line, findings, understood = interpret(
+        replace(gathered, grids=grids),
+        _tables_for(grids, options),
+        options,
+        partial(_line, gathered.name),
+    )
+    headings = tuple(each for each in understood if each.source not in made)
+    return LineReading(line, tuple(with_line_numbers(findings, grids)), headings)
+
+
+def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[Table, ...]:
+    """The columns and their unit depend on the source, so it is looked over first, in silence."""
+    try:
+        layouts = find_tables(grids, LINE_TABLES, None, options, [])
+        variants = [
+            name
+            for table in (EQUIPMENT, MODELS)
+            if table.name in layouts
+            for row in read_rows(layouts[table.name])
+            if (name := row.get(table.columns[0].name))
+        ]
+        if variants:
+            layouts = find_tables(grids, line_tables("s", variants), None, options, [])
+    except InputError:
+        return LINE_TABLES
+    return line_tables(headed_unit(layouts["Tasks"]) if "Tasks" in layouts else "s", variants)
+
+
+def _line(
+    source: str | None, tables: Tables, present: set[str], findings: list[Finding]
+) -> Line | None:
+    tasks, resources, zones, equipment, models = (
+        without_repeats(tables[table.name], table.columns[0].name)
+        for table in (TASKS, LINE_RESOURCES, ZONES, EQUIPMENT, MODELS)
+    )
+    every = tables["Tasks"]
+    settings = tables["Line"][:1]
+    for row in tables["Line"][1:2]:
+        message = "Line has more than one row."
+        row.error(next(iter(row.layout.columns)), message, "Keep one row of settings.")
+    unit = convert_times(every, settings)
+    resolve(tables, TASKS, ids_of(every, TASKS))
+    known = ids_of(tables["Resources"], LINE_RESOURCES) if "Resources" in present else Names(())
+    resolve(tables, LINE_RESOURCES, known)
+    line_tasks.spell_zones(every, [row.get("Zone") for row in zones])
+    _check_variants(every, equipment, models)
+    line_tasks.check_rules(tasks)
+    line_tasks.check_resources(every, resources)
+    for row in every:
+        line_tasks.check_learning(row)
+        _check_counts(row, "Current station")
+    for row in zones:
+        _check_counts(row, "Capacity")
+    for row in settings:
+        _check_counts(row, *_CYCLES, "Stations", "Periods", "Demand")
+        _check_ramp(row)
+        _take_cycle_from_demand(row, unit, _resolution(every))
+    _check_total(source, every, settings, findings)
+    if any(finding.severity == "error" for finding in findings):
+        return None
+    shared = [row for row in resources if row.has("Capacity") and row.get("Type") != "consumable"]
+    variants = _by_name(equipment, "Cost") | _by_name(models, "Share")
+    for row in tasks:  # An amount of 0 is no use, and its resource may have been left out.
+        row.values["Resources"] = {k: n for k, n in row.get("Resources", {}).items() if n}
+    return Line(
+        tasks=[line_tasks.task_of(row, list(variants)) for row in tasks],
+        unit=unit,
+        resources=_by_name(shared, "Capacity"),
+        resource_costs=_by_name(shared, "Cost"),
+        zones=_by_name(zones, "Capacity"),
+        equipment=_by_name(equipment, "Cost"),
+        models=_by_name(models, "Share"),
+        **(_settings(settings[0]) if settings else {}),
+    )
+
+
+def _settings(row: Row) -> dict[str, Any]:
+    names = (*_CYCLES, "Stations", "Shape", "Mixed models", "Layout", "Periods")
+    return row.fields(**{row.layout.table.column(name).key: name for name in names})
+
+
+def _by_name(rows: list[Row], column: str) -> dict[str, Any]:
+    values = {row.get(row.layout.table.columns[0].name): row.get(column) for row in rows}
+    return {
+        name: value if isinstance(value, int) else as_decimal(Fraction(value))
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def _check_variants(tasks: list[Row], equipment: list[Row], models: list[Row]) -> None:
+    if equipment and models:
+        message = "A line has Equipment or Models, not both."
+        models[0].error("Model", message, "Remove one of the two tables, with its Time columns.")
+    else:
+        line_tasks.check_times(tasks, equipment, models)
+    shares = _by_name(models, "Share")
+    if models and len(shares) == len(models) and not any(shares.values()):
+        models[0].error("Share", "No model has a share.", "Give at least one a share above 0.")
+    in_percent = [row for row in models if row.text("Share").endswith("%")]
+    for row in models if in_percent else ():
+        if row not in in_percent and row.get("Share", 0) > 1:
+            message = "This share is a count, while others are percentages."
+            row.error("Share", message, "Write all the shares in one way.")
+
+
+def _check_counts(row: Row, *columns: str) -> None:
+    for name in columns:
+        if row.get(name) == 0:
+            row.error(name, f"{name} is 0.", "Give more than 0.")
+        elif name in _MOST and row.get(name, 0) > _MOST[name]:
+            message = f"{row.get(name):,} is beyond the limit of {_MOST[name]:,}."
+            row.error(name, message, "Use fewer.")
+
+
+def _check_ramp(row: Row) -> None:
+    target, most = row.get("Target cycle time"), row.get("Max cycle time")
+    if target and most and target > most:
+        message = f"The Target cycle time of {target} is above the Max cycle time of {most}."
+        row.error("Target cycle time", message, "Check both, and their units.")
+
+
+def _take_cycle_from_demand(row: Row, unit: str, resolution: Decimal) -> None:
+    given = [name for name in ("Demand", "Available time") if row.has(name)]
+    if not given or not row.is_sound(*given):
+        return
+    if row.has("Cycle time"):
+        message = f"The Cycle time is used, so the {given[0]} has no effect."
+        row.report("warning", given[0], message, "Clear the Cycle time to have it worked out.")
+    elif len(given) == 1:
+        message = "It takes both a Demand and an Available time to give the cycle time."
+        row.error(given[0], message, "Fill in the other, or give a Cycle time.")
+    else:
+        takt = row.get("Available time").minutes / MINUTES_IN[unit]
+        takt /= Fraction(str(row.get("Demand")))
+        cycle = math.floor(takt / Fraction(resolution)) * resolution
+        if not cycle:
+            message = f"It leaves less than {resolution} {unit} for each product."
+            row.error("Available time", message, "Check the Demand, and this time's unit.")
+            return
+        row.values["Cycle time"] = cycle
+        how = "" if Fraction(cycle) == takt else ", rounded down to the decimals of the tasks"
+        message = f"Demand and Available time give a cycle time of {cycle} {unit}{how}."
+        row.report("note", "Demand", message)
+
+
+def _times(row: Row) -> list[Decimal]:
+    timed = (row.get(each.name) for each in row.layout.table.columns if each.unit)
+    listed = (value if isinstance(value, tuple) else (value,) for value in timed)
+    return [each for values in listed for each in values if isinstance(each, Decimal)]
+
+
+def _resolution(rows: list[Row]) -> Decimal:
+    times = {time for row in rows for time in _times(row)}
+    return Decimal(1).scaleb(min([0, *(int(time.as_tuple().exponent) for time in times)]))
+
+
+def _check_total(
+    source: str | None, tasks: list[Row], settings: list[Row], findings: list[Finding]
+) -> None:
+    rows = tasks + settings
+    step, total = _resolution(rows), sum(max(_times(row), default=Decimal(0)) for row in rows)
+    if total / step >= MOST_TICKS:
+        message = f"The times add up to {total:,}, which is 2^40 or more steps of {step:f}."
+        remedy = "Round the times to fewer decimals, and check their unit."
+        findings.append(Finding(source=source, table="Tasks", message=message, remedy=remedy))

@@ -1,0 +1,72 @@
+"""Publishing into a folder that people work in: their edits are kept, their open files spared."""
+
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from taktline.connector.output.publish import check_writable, keep_copy, publish, was_edited
+
+_WORKBOOK = ".xlsx"
+
+
+class Published(NamedTuple):
+    """The files written, and what their owner must be told."""
+
+    paths: list[Path]
+    remarks: list[str]
+
+
+def check_publishable(folder: Path, names: Collection[str]) -> None:
+    """Raise OutputError if `publish_keeping` would fail now."""
+    check_writable(folder, [_free_name(folder / name).name for name in names])
+
+
+def publish_keeping(folder: Path, files: Mapping[str, bytes]) -> Published:
+    """As `publish`, but first copy each edited workbook, and write beside one that is open."""
+    check_publishable(folder, files)
+    targets = {name: _free_name(folder / name) for name in files}
+    remarks, outdated = [], []
+    for name in (name for name in files if name.endswith(_WORKBOOK)):
+        usual, target = folder / name, targets[name]
+        for old in (each for each in versions(usual) if not _is_open(each)):
+            if was_edited(old):
+                kept = keep_copy(old)
+                remarks.append(f"{old} was changed after it was written, and is kept as {kept}.")
+            if old != target:
+                outdated.append(old)
+        if target != usual:
+            remarks.append(f"{usual} is open or read-only, so the new one is {target}.")
+    paths = publish(folder, {targets[name].name: content for name, content in files.items()})
+    for old in outdated:
+        with suppress(OSError):
+            old.unlink()
+    return Published(paths, remarks)
+
+
+def versions(workbook: Path) -> list[Path]:
+    """A workbook and those written beside it while it was open, the last one saved last."""
+    pattern = re.compile(rf"{re.escape(workbook.stem)}(?: \(new(?: \d+)?\))?")
+    found = [each for each in workbook.parent.glob(f"*{_WORKBOOK}") if pattern.fullmatch(each.stem)]
+    return sorted(filter(Path.is_file, found), key=lambda each: each.stat().st_mtime)
+
+
+def _free_name(path: Path) -> Path:
+    if path.suffix != _WORKBOOK or not _is_open(path):
+        return path
+    marks = ("new" if number == 1 else f"new {number}" for number in count(1))
+    beside = (path.with_stem(f"{path.stem} ({mark})") for mark in marks)
+    return next(each for each in beside if not _is_open(each))
+
+
+def _is_open(path: Path) -> bool:
+    """Windows refuses to write to it; elsewhere, only Excel's or LibreOffice's lock file tells."""
+    try:
+        path.open("r+b").close()
+    except OSError:
+        with suppress(OSError):
+            return path.is_file()
+        return False
+    return any(path.with_name(lock).exists() for lock in (f"~${path.name}", f".~lock.{path.name}#"))

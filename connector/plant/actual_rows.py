@@ -1,0 +1,135 @@
+"""The floor's reports from the rows of an Actuals table."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta, timezone
+from itertools import chain
+
+from taktline.connector.names import Names, plain
+from taktline.connector.plant.order_ids import join_operations
+from taktline.connector.tables.rows import Row, report_once
+from taktline.model.calendar import Calendar
+from taktline.model.plant import Plant
+from taktline.model.tables import Actual
+
+_TIMES = ("Actual start", "Actual end")
+REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
+
+_DAY_MINUTES = 24 * 60
+_PARTLY_DONE = re.compile(r"\b(?:pcnf|truc|partial\w*|in progress|on hold)\b")
+_MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
+
+
+def reports_in(rows: list[Row], plant: Plant | None) -> tuple[Actual, ...]:
+    """One report per work order. With a faulty row it has none: the rest may mislead."""
+    if plant is None:
+        return ()
+    rows = [row for row in rows if any(map(row.has, REPORTED))]
+    reader = _Reader(plant, rows)
+    by_order: dict[str, list[Row]] = defaultdict(list)
+    for row, name in _named(rows, plant).items():
+        by_order[name].append(row)
+    reports = [reader.report(name, its) for name, its in by_order.items()]
+    return tuple(filter(None, reports))
+
+
+def accumulated(older: Iterable[Actual], newer: Iterable[Actual]) -> tuple[Actual, ...]:
+    """One report per work order, in which the newer ones update the older."""
+    reports: dict[str, Actual] = {}
+    for report in chain(older, newer):
+        earlier = reports.get(report.work_order)
+        reports[report.work_order] = earlier.updated_by(report) if earlier else report
+    return tuple(reports.values())
+
+
+def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
+    """Each row's work order, as the plant spells it if it has it."""
+    orders, known = join_operations(rows), Names(plant.work_order)
+    named, unknown = {}, []
+    for row in rows:
+        if text := row.get("Work order"):
+            name = known.find(text) or (known.find(orders[row]) if row in orders else None)
+            named[row] = name or text
+            if name is None:
+                unknown.append(row)
+    for group in [unknown] if len(unknown) > _MOST_UNKNOWN else [[row] for row in unknown]:
+        text = named[group[0]]
+        message = f'There is no work order "{text}", so its report moves nothing.'
+        remedy = f"{known.hint(text)}Correct it, unless the work order has left the plan."
+        report_once(group, "warning", "Work order", message, remedy)
+    return named
+
+
+class _Reader:
+    def __init__(self, plant: Plant, rows: list[Row]) -> None:
+        self._plant = plant
+        self._calendars = {name: plant.calendar(name) for name in plant.station}
+        self._has_clock_times = any(isinstance(r.get(c), datetime) for r in rows for c in _TIMES)
+
+    def report(self, name: str, rows: list[Row]) -> Actual | None:
+        order = self._plant.work_order.get(name)
+        calendar = self._calendars[order.stations[0] if order else self._plant.stations[0].name]
+        parts = [self._part(name, row, calendar, is_alone=len(rows) == 1) for row in rows]
+        return None if any(row.faulty for row in rows) else _combined(parts)
+
+    def _part(self, name: str, row: Row, calendar: Calendar, is_alone: bool) -> Actual:
+        start, end = (self._moment(row, column, calendar) for column in _TIMES)
+        if start and end and end < start:
+            if end.date() == start.date() and not isinstance(row.get("Actual end"), datetime):
+                end = start  # Overtime, after the day's last shift.
+            elif end.date() == start.date() and not isinstance(row.get("Actual start"), datetime):
+                start = end
+            else:
+                message = f"The Actual end is before the Actual start, {start:%Y-%m-%d %H:%M}."
+                row.error("Actual end", message, "Correct one of the two.")
+        left = row.get("Remaining")
+        remaining = None if left is None else left.rounded_up(calendar.day_minutes)
+        if _PARTLY_DONE.search(plain(row.get("Status", ""))):
+            start, end = start or end, None
+        elif end and remaining and is_alone:
+            message = "The work has an Actual end, so it is finished and Remaining does not count."
+            row.report("warning", "Remaining", message, "If it goes on, clear the Actual end.")
+            remaining = None
+        notes = row.fields(incidents="Incident", note="Note")
+        return Actual(work_order=name, start=start, end=end, remaining=remaining, **notes)
+
+    def _moment(self, row: Row, column: str, calendar: Calendar) -> datetime | None:
+        when: date | None = row.get(column)
+        if when is None:
+            return None
+        if not isinstance(when, datetime):
+            minutes = self._minute_of(when, row, column, calendar)
+            when = datetime.combine(when, time()) + timedelta(minutes=minutes)
+        zone = self._plant.zone
+        local = when.astimezone(zone) if when.tzinfo else when.replace(tzinfo=zone)
+        # A fixed offset compares by the instant, also in the hour that a clock change repeats.
+        return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
+
+    def _minute_of(self, day: date, row: Row, column: str, calendar: Calendar) -> int:
+        """The clock minute that a bare date stands for. A cell holds midnight as one, too."""
+        hours = calendar.stretches(day.weekday())
+        eve = calendar.stretches((day.weekday() - 1) % 7)
+        works_at_midnight = any(last >= _DAY_MINUTES for _, last, _ in eve)
+        if works_at_midnight and self._has_clock_times and ":" in row.text(column):
+            return 0
+        if column == "Actual start":
+            return hours[0][0] if hours else 0
+        return max((last for _, last, _ in hours), default=_DAY_MINUTES - 1)
+
+
+def _combined(parts: list[Actual]) -> Actual:
+    """Partial confirmations: from the first start, and standing as the latest one says."""
+    timed = [(when, part) for part in parts if (when := part.end or part.start)]
+    by_time = [part for _, part in sorted(timed, key=lambda pair: pair[0])]
+    latest = by_time[-1] if by_time else parts[-1]
+    untimed = [p.remaining for p in parts if p.remaining is not None and not (p.start or p.end)]
+    remaining = untimed[-1] if untimed else latest.remaining
+    return Actual(
+        work_order=latest.work_order,
+        start=min((part.start for part in parts if part.start), default=None),
+        end=None if remaining else latest.end,
+        remaining=remaining,
+        incidents=tuple(each for part in parts for each in part.incidents),
+        note="; ".join(dict.fromkeys(part.note for part in parts if part.note)),
+    )

@@ -1,0 +1,110 @@
+"""Shifts, holidays and stations from their rows."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from pydantic import ValidationError
+
+from taktline.connector.names import Names
+from taktline.connector.sources.limits import LONGEST_CYCLE_MINUTES
+from taktline.connector.tables.references import Tables
+from taktline.connector.tables.rows import Row, report_once
+from taktline.model.calendar import Calendar, Holiday, Shift
+from taktline.model.tables import Station
+
+_WEEK_MINUTES = 7 * 24 * 60
+
+
+def match_calendars(tables: Tables, are_all_known: bool) -> None:
+    """Spell each calendar one way, and report those that are unknown or unused."""
+    defining = [row for row in tables["Shifts"] + tables["Holidays"] if row.get("Calendar")]
+    spellings: dict[str, str] = {}
+    for row in defining:
+        name = row.get("Calendar")
+        row.values["Calendar"] = spellings.setdefault(name.casefold(), name)
+    names, stations = Names(spellings.values()), tables["Stations"]
+    for row in stations:
+        if not (text := row.values.pop("Calendar", None)):
+            continue
+        if name := names.find(text):
+            row.values["Calendar"] = name
+        elif are_all_known:
+            remedy = f"{names.hint(text)}Name it in the Calendar column of Shifts, or clear it."
+            row.error("Calendar", f'There is no calendar "{text}".', remedy)
+    if not stations or not all(row.is_sound("Calendar") for row in stations + tables["Shifts"]):
+        return
+    used = {row.get("Calendar") for row in stations}
+    for name in spellings.values():
+        if name not in used:
+            rows = [row for row in defining if row.get("Calendar") == name]
+            message = f'No station uses the calendar "{name}", so this row has no effect.'
+            report_once(rows, "warning", "Calendar", message, "Name it in Stations, or clear it.")
+    staffed = {row.get("Calendar") for row in tables["Shifts"]}
+    if staffed and None not in staffed:
+        rows = [row for row in stations if row.get("Calendar") not in staffed]
+        message = "No row of Shifts applies to this station, so it works Mon-Fri 08:00-16:00."
+        report_once(rows, "warning", "Calendar", message, "Give it a calendar that has shifts.")
+
+
+def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
+    """The shifts of the rows that have no fault."""
+    shifts: dict[Row, Shift] = {}
+    for row in rows:
+        if not row.is_sound("Shift", "Start", "End"):
+            continue
+        fields = row.fields(
+            name="Shift",
+            start="Start",
+            end="End",
+            days="Days",
+            breaks="Breaks",
+            calendar="Calendar",
+        )
+        try:
+            shifts[row] = Shift(**fields)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].removeprefix("Value error, ").capitalize()
+            hours = f"{row.get('Start'):%H:%M} to {row.get('End'):%H:%M}"
+            row.error("Breaks", f"{reason}.", f"Keep the breaks to a part of {hours}.")
+    minutes = {row: set(_week_minutes(shift)) for row, shift in shifts.items() if not row.faulty}
+    for first, second in combinations(minutes, 2):
+        if shifts[first].calendar == shifts[second].calendar and minutes[first] & minutes[second]:
+            message = f"This overlaps the shift in row {first.line.number}; that time counts once."
+            remedy = "If this is no handover, give the rows different Days or Calendars."
+            second.report("warning", "Start", message, remedy)
+    return tuple(shifts.values())
+
+
+def _week_minutes(shift: Shift) -> Iterator[int]:
+    for day in shift.days:
+        for first, last in shift.stretches():
+            yield from ((day * 24 * 60 + minute) % _WEEK_MINUTES for minute in range(first, last))
+
+
+def read_holidays(rows: list[Row]) -> tuple[Holiday, ...]:
+    """The holidays of the rows that have no fault."""
+    sound = [row for row in rows if not row.faulty]
+    return tuple(Holiday(**row.fields(day="Date", calendar="Calendar")) for row in sound)
+
+
+def read_station(row: Row, calendar: Calendar) -> Station | None:
+    """The station of a row, unless its cycle time has a fault."""
+    start = row.get("Start")
+    if start and start.year > 9000:
+        row.error(
+            "Start", f"The year {start.year} is too late.", "Give the real date, or clear it."
+        )
+    if not row.is_sound("Cycle time", "Start"):
+        return None
+    minutes = row.get("Cycle time").rounded_down(calendar.day_minutes)
+    if not minutes:
+        row.error("Cycle time", "The cycle time is under a minute.", "Check it and its unit.")
+        return None
+    if minutes > LONGEST_CYCLE_MINUTES:
+        message = f"The cycle time is {minutes:,} min; the limit is {LONGEST_CYCLE_MINUTES:,} min."
+        row.error("Cycle time", message, "Check it and its unit.")
+        return None
+    fields = row.fields(
+        name="Station", start="Start", max_operators="Max operators", calendar="Calendar"
+    )
+    return Station(cycle_time=minutes, **fields)

@@ -1,0 +1,152 @@
+"""Work order ids, which may be an order and an operation, and references to them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise, product
+from typing import NamedTuple
+
+from taktline.connector.names import Names, listed
+from taktline.connector.plant.exports import summaries
+from taktline.connector.tables.references import split_commas
+from taktline.connector.tables.rows import Row
+
+# MS Project's link types, in English, Spanish, French and German.
+LINK_TYPES = {
+    code: name
+    for name, codes in {
+        "finish-to-start": "FS FC FD EA",
+        "start-to-start": "SS CC DD AA",
+        "finish-to-finish": "FF EE",
+        "start-to-finish": "SF CF DF AE",
+    }.items()
+    for code in codes.split()
+}
+_LINK = re.compile(
+    rf"(?i)(.{{1,200}}?) ?({'|'.join(LINK_TYPES)}) ?(?:([+-]) ?(\d+(?:[.,]\d+)? ?[^\d,]*))?"
+)
+_NUMBER = re.compile(r"\d{1,18}")
+
+
+class Predecessor(NamedTuple):
+    """One entry of a Predecessors cell, such as `3` or `3FS+2 days`."""
+
+    text: str
+    names: list[str]
+    type: str = "finish-to-start"
+    sign: str | None = None
+    lag: str | None = None
+
+
+def join_operations(rows: list[Row]) -> dict[Row, str]:
+    """Put `order/operation` in the Work order column. Returns the order of each row changed."""
+    orders: dict[Row, str] = {}
+    for row in rows:
+        if not row.is_sound("Operation"):
+            row.values.pop("Work order", None)
+            row.faulty.add("Work order")
+        elif row.get("Work order") and row.get("Operation"):
+            orders[row] = row.get("Work order")
+            row.values["Work order"] = f"{orders[row]}/{row.get('Operation')}"
+    return orders
+
+
+class OrderIds:
+    """Finds the work orders that a cell means."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self._order_of = join_operations(rows)
+        self._ids = Names(row.get("Work order") for row in rows if row.get("Work order"))
+        self._orders = Names(self._order_of.values())
+        self._operations: dict[str, list[str]] = defaultdict(list)
+        for row, order in self._order_of.items():
+            self._operations[order].append(row.get("Work order"))
+        self.summaries = summaries(rows)
+        self._below = {
+            summary.get("Work order"): [name for row in below if (name := row.get("Work order"))]
+            for summary, below in self.summaries.items()
+        }
+        # With no operations, an exact id can mean nothing else.
+        work = () if self._order_of else (row for row in rows if row not in self.summaries)
+        self._plain = {row.get("Work order") for row in work}
+        self._are_known = bool(rows) and "Work order" not in rows[0].layout.unusable
+
+    def work_in(self, name: str) -> list[str]:
+        """The work order of that id, or those under it if it is a summary."""
+        return self._below.get(name, [name])
+
+    def predecessors(self, row: Row) -> Iterator[Predecessor]:
+        """The entries in a row's Predecessors."""
+
+        def is_known(text: str) -> object:
+            return self._meanings(row, text) or self._link(row, text)
+
+        for text in split_commas(row.get("Predecessors", ()), is_known):
+            if text in self._plain:
+                yield Predecessor(text, [text])
+            elif (link := self._link(row, text)) and not self._meanings(row, text):
+                names = self.every(row, "Predecessors", link[1])
+                yield Predecessor(text, names, LINK_TYPES[link[2].upper()], link[3], link[4])
+            else:
+                yield Predecessor(text, self.every(row, "Predecessors", text))
+
+    def in_sequence(self) -> Iterator[tuple[Row, Row]]:
+        """Each operation with the next of its order. Those of one Sequence may overlap."""
+        by_order = defaultdict(list)
+        for row, order in self._order_of.items():
+            if row not in self.summaries:
+                by_order[order].append(row)
+        for order, rows in by_order.items():
+            steps = [row.get("Work order")[len(order) + 1 :] for row in rows]
+            if all(row.get("Sequence") for row in rows):
+                ranks = [row.get("Sequence") for row in rows]
+            elif all(map(_NUMBER.fullmatch, steps)):
+                ranks = [int(step) for step in steps]
+            else:
+                ranks = list(range(len(rows)))
+            rank = dict(zip(rows, ranks, strict=True)).__getitem__
+            stages = [list(stage) for _, stage in groupby(sorted(rows, key=rank), rank)]
+            for earlier, later in pairwise(stages):
+                yield from product(earlier, later)
+
+    def every(self, row: Row, column: str, text: str) -> list[str]:
+        """What an id, an operation of the row's own order, or a whole order stands for."""
+        meanings = self._meanings(row, text)
+        if len(meanings) == 1:
+            return [each for name in meanings[0] for each in self.work_in(name)]
+        if meanings:
+            options = " or ".join(listed(each, 3) for each in meanings)
+            row.error(column, f'"{text}" may mean {options}.', "Write it as order/operation.")
+        elif self._are_known:
+            own = self._order_of.get(row)
+            if own:
+                hint = self._ids.hint(text if "/" in text else f"{own}/{text}")
+            else:
+                hint = (self._ids.list_hint if column == "Predecessors" else self._ids.hint)(text)
+            remedy = f"{hint}Correct it, or add it to Work orders."
+            row.error(column, f'There is no work order "{text}".', remedy)
+        return []
+
+    def one(self, row: Row, column: str) -> list[str]:
+        """The work order in a cell that must name just one; none if it does not."""
+        names = self.every(row, column, row.get(column)) if column in row.values else []
+        if len(names) > 1:
+            message = f'The order "{row.get(column)}" has several operations or rows under it.'
+            row.error(column, message, f"Name one of {listed(names)}.")
+            return []
+        return names
+
+    def _link(self, row: Row, text: str) -> re.Match[str] | None:
+        link = _LINK.fullmatch(text)
+        return link if link and self._meanings(row, link[1]) else None
+
+    def _meanings(self, row: Row, text: str) -> list[list[str]]:
+        own = self._order_of.get(row)
+        ids = [self._ids.find(text), self._ids.find(f"{own}/{text}") if own else None]
+        meanings = [[name] for name in ids if name]
+        if self._order_of and (order := self._orders.find(text)):
+            meanings.append(self._operations[order])
+        if not meanings and self._order_of and " - " in text:  # Odoo: "order - operation".
+            parts = text.split(" - ")
+            meanings = [[name]] if (name := self._ids.find(f"{parts[0]}/{parts[-1]}")) else []
+        return meanings

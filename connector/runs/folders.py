@@ -1,0 +1,158 @@
+"""The output folder of the service: every run, the current one, and what people typed into them.
+
+A run is built in `.running` and counts from the moment that its folder is renamed into `runs`.
+`latest` and the store only follow `runs`, so the next run can always bring them up to date.
+"""
+
+import re
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from taktline.connector.output import durable as files
+from taktline.connector.output.results import result_json
+from taktline.connector.runs.latest import Latest, copied_from
+from taktline.model.results.run import RunRecord
+
+RECORD, SUMMARY, PLAN, BASELINE = "run.json", "summary.txt", "plan.json", "baseline.json"
+PLANT = "inputs/plant.json"
+_ID = re.compile(r"\d{4}-\d\d-\d\dT\d{6}\.\d{3}Z")
+_LONGEST_NAME = 45  # Characters of up to four bytes, with room for a prefix.
+
+
+class Runs:
+    """Whoever changes anything holds the lock."""
+
+    def __init__(self, out: Path) -> None:
+        self.out, self.latest, self.kept = out, Latest(out), out / "kept"
+        self._runs, self._running, self._bin = out / "runs", out / ".running", out / ".bin"
+
+    def folder(self, run_id: str) -> Path:
+        """Of a run that has ended."""
+        return self._runs / run_id
+
+    def ids(self) -> list[str]:
+        """Newest first."""
+        return _ids_in(self._runs)
+
+    def records(self) -> Iterator[RunRecord]:
+        """Newest first, without those that cannot be read."""
+        return filter(None, (_record_in(self.folder(each)) for each in self.ids()))
+
+    def current(self) -> RunRecord | None:
+        """The newest run that published a plan."""
+        return next((each for each in self.records() if each.published), None)
+
+    def new_id(self, now: datetime) -> str:
+        """The time in UTC, but after every other id even if the clock was set back."""
+        for last in self.ids()[:1] + _ids_in(self._running)[:1]:
+            now = max(now, datetime.fromisoformat(last) + timedelta(milliseconds=1))
+        return self.id_at(now)
+
+    @staticmethod
+    def id_at(now: datetime) -> str:
+        """A time as a name that sorts, and that every file system takes."""
+        return f"{now.astimezone(UTC):%Y-%m-%dT%H%M%S.%f}"[:-3] + "Z"
+
+    @staticmethod
+    def report(record: RunRecord, summary: bytes) -> dict[str, bytes]:
+        """The files that tell of a run."""
+        return {SUMMARY: summary, RECORD: result_json(record)}
+
+    def begin(self, if_killed: RunRecord) -> None:
+        """Leave the record that stands if this run never ends."""
+        files.write_whole(self._running / if_killed.id / RECORD, result_json(if_killed))
+
+    def commit(self, record: RunRecord, summary: bytes, content: Mapping[str, bytes]) -> None:
+        """Add a whole run in one step."""
+        draft = self._running / record.id
+        for leftover in draft.glob("*"):
+            if leftover.is_dir():
+                shutil.rmtree(leftover)
+            elif leftover.name != RECORD:
+                leftover.unlink()
+        files.write_sealed(draft, content)
+        _write_report(draft, record, summary)
+        self._runs.mkdir(exist_ok=True)
+        draft.rename(self.folder(record.id))
+        files.flush_folder(self._runs)
+
+    def abandon(self, run_id: str) -> None:
+        """Free the space of a run that cannot even write its record."""
+        shutil.rmtree(self._running / run_id, ignore_errors=True)
+
+    def amend(self, record: RunRecord, summary: bytes) -> None:
+        """Add what happened after the commit."""
+        _write_report(self.folder(record.id), record, summary)
+
+    def unfinished(self) -> Iterator[RunRecord]:
+        """The records that dead runs left. What has none is cleared away."""
+        shutil.rmtree(self._bin, ignore_errors=True)
+        for each in reversed(_ids_in(self._running)):
+            if record := _record_in(self._running / each):
+                yield record
+            else:
+                shutil.rmtree(self._running / each)
+
+    def shown(self, run_id: str) -> dict[str, bytes] | None:
+        """The files of a run for `latest`, unless one has been changed or removed."""
+        folder = self.folder(run_id)
+        names = [name for name in files.checksums(folder) if "/" not in name and name != BASELINE]
+        content = {name: found for name in names if (found := files.intact(folder, name))}
+        if not names or len(content) < len(names):
+            return None
+        return content | {name: (folder / name).read_bytes() for name in (RECORD, SUMMARY)}
+
+    def editable(self) -> list[Path]:
+        """Every folder that somebody may have typed into."""
+        return [self.latest.path, *self.latest.retired(), *map(self.folder, self.ids())]
+
+    def keep_edits(self, folder: Path) -> list[tuple[Path, Path]]:
+        """Copy the files that were edited or added into `kept`. Returns the new ones' two paths."""
+        copied = []
+        for path in files.changed_files(folder):
+            if path.name in (RECORD, SUMMARY) and path.parent.parent == self._runs:
+                continue  # They are amended, and so have no checksum.
+            saved, content = datetime.fromtimestamp(path.stat().st_mtime, UTC), path.read_bytes()
+            mark = files.digest(content)[:12]
+            if not any(self.kept.glob(f"*Z_{mark}_*")):
+                run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder) or "other"
+                name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{run}_{path.name[-_LONGEST_NAME:]}"
+                files.write_whole(self.kept / name, content)
+                copied.append((path, self.kept / name))
+        return copied
+
+    def kept_files(self) -> list[tuple[Path, str | None]]:
+        """In the order in which they were saved, each with the run in whose files it was found."""
+        parts = [(path, path.name.split("_")[2]) for path in sorted(self.kept.glob("*Z_*_*_*"))]
+        return [(path, run if _ID.fullmatch(run) else None) for path, run in parts]
+
+    def remove(self, folder: Path) -> bool:
+        """Remove a run or a retired copy, once its edits are kept, unless a file in it is open."""
+        if files.is_in_use(folder):
+            return False
+        self.keep_edits(folder)
+        self._bin.mkdir(exist_ok=True)
+        folder.rename(self._bin / folder.name)  # So that nobody meets half a folder.
+        shutil.rmtree(self._bin)
+        return True
+
+
+def _ids_in(folder: Path) -> list[str]:
+    return sorted((e.name for e in folder.glob("*") if _ID.fullmatch(e.name)), reverse=True)
+
+
+def _record_in(folder: Path) -> RunRecord | None:
+    with suppress(OSError, ValidationError):
+        record = RunRecord.model_validate_json((folder / RECORD).read_bytes())
+        return record if record.id == folder.name else None
+    return None
+
+
+def _write_report(folder: Path, record: RunRecord, summary: bytes) -> None:
+    for name, content in Runs.report(record, summary).items():
+        files.write_whole(folder / name, content)

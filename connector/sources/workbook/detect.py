@@ -1,0 +1,56 @@
+"""Which kind of workbook some bytes are, and a plain word where they cannot be read as one."""
+
+import io
+from zipfile import ZipFile
+
+from taktline.connector.sources.limits import MOST_UNPACKED_BYTES, Budget, RefusalError, check
+from taktline.connector.sources.workbook.ods import read_ods
+from taktline.connector.sources.workbook.package import elements, related
+from taktline.connector.sources.workbook.sheets import Sheet
+from taktline.connector.sources.workbook.xls import read_xls
+from taktline.connector.sources.workbook.xlsb import read_xlsb
+from taktline.connector.sources.workbook.xlsx import read_xlsx
+
+SAVE_AS = "Save it from your spreadsheet program as .xlsx"
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PASSWORD = "The file has a password.", f"{SAVE_AS}, with no password."
+_DAMAGED = "The file is damaged, cut short or not a workbook.", f"{SAVE_AS} again."
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether the bytes begin as those of a workbook do."""
+    return content.startswith((_ZIP, _COMPOUND))
+
+
+def read_workbook(content: bytes, budget: Budget) -> list[Sheet]:
+    """Every sheet. Raises RefusalError if the workbook cannot be read whole."""
+    try:
+        if content.startswith(_ZIP):
+            with ZipFile(io.BytesIO(content)) as archive:
+                return _unpack(archive, budget)
+        return read_xls(content, budget)
+    except RefusalError:
+        raise
+    except Exception as error:  # A damaged file can raise nearly anything in zip, XML or xlrd.
+        is_locked = "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in content
+        raise RefusalError(*(_PASSWORD if is_locked else _DAMAGED)) from error
+
+
+def _unpack(archive: ZipFile, budget: Budget) -> list[Sheet]:
+    # The stated sizes can be trusted, since zipfile unpacks no more than they say.
+    size = sum(each.file_size for each in archive.infolist())
+    check(size, MOST_UNPACKED_BYTES, "bytes when unpacked")
+    names = archive.namelist()
+    if "META-INF/manifest.xml" in names:
+        if any(tag == "encryption-data" for tag, _ in elements(archive, "META-INF/manifest.xml")):
+            raise RefusalError(*_PASSWORD)
+        with archive.open("mimetype") as kind:
+            sheets = read_ods(archive, budget) if b"spreadsheet" in kind.read(100) else []
+    elif "[Content_Types].xml" in names:
+        main = dict(related(archive, "").values())["officeDocument"]
+        sheets = (read_xlsb if main.endswith(".bin") else read_xlsx)(archive, main, budget)
+    else:
+        raise RefusalError("The file is a zip archive, not a workbook.", "Unpack it first.")
+    if not sheets:
+        raise RefusalError("The file is a document with no sheets.", "Name a workbook.")
+    return sheets

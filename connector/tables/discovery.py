@@ -1,0 +1,262 @@
+"""Stage 2: which grid is which table, and its layout."""
+
+import re
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from taktline.connector.names import Names, fold, listed, plain
+from taktline.connector.sources.grids import Grid
+from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.export_rows import rewrite_lines
+from taktline.connector.tables.filler_rows import drop_report_lines
+from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.tables.mapper import Placing
+from taktline.connector.tables.mapping import Layout
+from taktline.model.findings import Finding, InputError, Severity
+from taktline.model.schema.aliases import TABLE_NAMES
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES, TASKS
+from taktline.model.schema.plant import ACTUALS, WORK_ORDERS
+
+_HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
+_FILLERS = re.compile(
+    "sheet|hoja|feuil|feuille|tabelle|blatt|table|data|datos|donnees|daten|export|list|report"
+    "|copy|of|copia|copie|kopie|final|new|v|t|rev|csv|tsv|txt|xlsx"
+)
+_SET_ASIDE = re.compile("old|backup|bak|archive|previous|example|unused|antiguo|ancien|alt|archiv")
+_KNOWN_SHARE = 0.6  # Of its headings, for a grid to be taken as a table that a source may lack.
+
+
+def find_tables(
+    grids: list[Grid],
+    tables: Sequence[Table],
+    source: str | None,
+    options: ReadOptions,
+    findings: list[Finding],
+) -> dict[str, Layout]:
+    """The layout of each table that is there, by name. One with no rows counts as absent."""
+    _check_keys(tables, options, findings)
+    finder = _Finder(tables, source, options, findings)
+    others = finder.by_name(finder.by_settings(grids))
+    for grid in finder.by_columns(finder.by_stem(others)):
+        finder.pass_over(grid)
+    for table in finder.absent():
+        if table.required:
+            message = f"The table {table.name} is missing or has no rows."
+            remedy = f'Fill in a sheet or file named "{table.name}" with at least: {_needs(table)}.'
+            findings.append(
+                Finding(source=source, table=table.name, message=message, remedy=remedy)
+            )
+    return finder.layouts
+
+
+def table_named(tables: Sequence[Table]) -> dict[str, Table]:
+    """The table that each folded name stands for."""
+    return {
+        fold(name): table
+        for table in tables
+        for name in (table.name, *table.aliases, *TABLE_NAMES.get(table.name, ()))
+    }
+
+
+def names_given(table: Table, options: ReadOptions) -> set[str]:
+    """The folded names of the grid that the settings read a table from, if they name one."""
+    if (name := options.tables.get(table.key)) is None:
+        return set()
+    names = {fold(name), fold(re.sub(r"(?i)\.(?:csv|tsv|txt)$", "", name))}
+    return names | {fold(table.name)} if table.key in options.queries else names
+
+
+def _needs(table: Table) -> str:
+    return listed(each.name for each in table.columns if each.required)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", plain(name))
+
+
+def stem(name: str) -> str:
+    """A name without its numbers, dates and words such as "export" or "copy"."""
+    return "".join(word for word in _words(name) if not _FILLERS.fullmatch(word))
+
+
+def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Finding]) -> None:
+    def refuse(key: str, what: str, known: list[str]) -> None:
+        message = f'The settings map "{key}", which is not {what}.'
+        remedy = f"{Names(known).hint(key)}Use one of: {listed(known, len(known))}."
+        findings.append(Finding(value=key, message=message, remedy=remedy))
+
+    by_key = {table.key: table for table in (*tables, *ALL_TABLES)}
+    for key in options.tables | options.columns:
+        if (table := by_key.get(key)) is None:
+            refuse(key, "a table", list(by_key))
+            continue
+        keys = [column.key for column in table.columns + table.extras]
+        for each in options.columns.get(key, {}):
+            if each not in keys:
+                refuse(each, f"a column of {key}", keys)
+
+
+class _Finder:
+    """Each `by_` method takes the grids that it can tell, and returns the rest."""
+
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        source: str | None,
+        options: ReadOptions,
+        findings: list[Finding],
+    ) -> None:
+        self.layouts: dict[str, Layout] = {}
+        self._source, self._options, self._findings = source, options, findings
+        self._headings = {table: Headings(table, options) for table in tables}
+        self._named = table_named(tables)
+
+    def absent(self) -> list[Table]:
+        return [table for table in self._headings if table.name not in self.layouts]
+
+    def by_settings(self, grids: list[Grid]) -> list[Grid]:
+        rest = list(grids)
+        for table in self._headings:
+            if (name := self._options.tables.get(table.key)) is None:
+                continue
+            keys = names_given(table, self._options)
+            found = [grid for grid in grids if fold(grid.name) in keys]
+            for grid in found:
+                self._take(table, grid)
+            rest = [grid for grid in rest if not any(grid is each for each in found)]
+            if not found and table is not ACTUALS:  # They may come from another source.
+                grid = Grid(self._source, name, [], is_broken=True)
+                self._take(table, grid)
+                message = f'The settings read {table.name} from "{name}", which is not there.'
+                hint = Names(each.name for each in grids).hint(name)
+                remedy = f"{hint}Correct tables.{table.key} in the settings."
+                self.layouts[table.name].report("error", message, remedy)
+        return rest
+
+    def by_name(self, grids: list[Grid]) -> list[Grid]:
+        rest = []
+        for grid in grids:
+            table = self._named.get(fold(grid.name))
+            if table and table.key not in self._options.tables:
+                self._take(table, grid)
+            elif (grid.lines or grid.is_broken) and fold(grid.name) != _HELP_SHEET:
+                rest.append(grid)
+        return rest
+
+    def by_stem(self, grids: list[Grid]) -> list[Grid]:
+        absent, rest = self.absent(), []
+        for grid in grids:
+            table = self._named.get(stem(grid.name))
+            if table and table in absent:
+                self._take(table, grid)
+                self._report_taken("note", table, grid, "name")
+            elif grid.lines:
+                rest.append(grid)
+        return rest
+
+    def by_columns(self, grids: list[Grid]) -> list[Grid]:
+        fits = [self._best_fit(grid) for grid in grids]
+        absent, rest = self.absent(), []
+        for grid, table in zip(grids, fits, strict=True):
+            if table and table in absent and fits.count(table) == 1:
+                self._take(table, grid)
+                is_sure = table.required or not stem(grid.name)
+                self._report_taken("note" if is_sure else "warning", table, grid, "columns")
+            else:
+                rest.append(grid)
+        return rest
+
+    def pass_over(self, grid: Grid) -> None:
+        severity: Severity = "note"
+        message, remedy = f'"{grid.name}" is not the name of a table, so it is not read.', ""
+        twin = self._named.get(stem(grid.name))
+        if twin and twin.name in self.layouts:
+            first = self.layouts[twin.name].grid.name
+            severity, message = (
+                "warning",
+                f'"{first}" gives {twin.name}; "{grid.name}" is not read.',
+            )
+            remedy = "If its rows count too, put them together."
+        for table in self.absent():
+            is_near = get_close_matches(fold(grid.name), [fold(table.name)], cutoff=NEAR_MISS)
+            if is_near or has_columns(table, self._headings[table].find(grid)):
+                severity, remedy = "warning", f'Did you mean "{table.name}"? If so, rename it.'
+                break
+        self._findings.append(
+            Finding(severity=severity, source=grid.source, message=message, remedy=remedy)
+        )
+
+    def _best_fit(self, grid: Grid) -> Table | None:
+        """The one table whose columns the grid has the most of."""
+        if any(map(_SET_ASIDE.fullmatch, _words(grid.name))):
+            return None
+        scores = {}
+        for table, headings in self._headings.items():
+            header = headings.find(grid)
+            telling = {each.column.name for each in header.matches if each and each.rank != VAGUE}
+            is_clear = table.columns[0].name in telling and (
+                len(header.columns) >= _KNOWN_SHARE * sum(map(bool, header.texts))
+            )
+            if has_columns(table, header) and (is_clear or (table.required and telling)):
+                is_wanted = table.required and table.name not in self.layouts
+                scores[table] = len(header.columns), is_wanted
+        best = [table for table, score in scores.items() if score == max(scores.values())]
+        return best[0] if len(best) == 1 else None
+
+    def _report_taken(self, severity: Severity, table: Table, grid: Grid, sign: str) -> None:
+        message = f'"{grid.name}" is read as the table "{table.name}", by its {sign}.'
+        remedy = 'If it is not that, remove it or put "unused" in its name.'
+        self._findings.append(
+            Finding(severity=severity, source=grid.source, message=message, remedy=remedy)
+        )
+
+    def _take(self, table: Table, grid: Grid) -> None:
+        if not (grid.lines or grid.is_broken):
+            return
+        layout = Layout(table, grid, self._options, self._findings)
+        _lay_out(layout, self._headings[table])
+        if not (layout.lines or layout.unusable):
+            return
+        first = self.layouts.setdefault(table.name, layout)
+        if first is not layout:
+            message = f'Both "{first.grid.name}" and "{grid.name}" hold this table.'
+            layout.report("error", message, "Put the rows together, or rename one of the two.")
+            first.unusable.add(table.columns[0].name)  # Its ids are not all there.
+
+
+def has_columns(table: Table, header: Header) -> bool:
+    """Whether these headings are enough for the table."""
+    found = header.columns
+    return len(found) > 1 and all(each.name in found for each in table.columns if each.required)
+
+
+def _lay_out(layout: Layout, headings: Headings) -> None:
+    table, grid = layout.table, layout.grid
+    header = headings.find(grid)
+    if not header.columns:
+        layout.unusable = {column.name for column in table.columns}
+        if not grid.is_broken:
+            layout.report(
+                "error", "No row of headings was found.", f"Add one with: {_needs(table)}."
+            )
+        return
+    layout.lines = grid.lines[header.end :]
+    if not layout.lines:
+        return
+    if header.start:
+        number = grid.lines[header.start].number
+        layout.report("note", f"The rows above the headings in row {number} are not read.", "")
+    placing = Placing(layout, headings, header)
+    drop_report_lines(layout, headings, header)
+    placing.report_unheaded()
+    rewrite_lines(layout, placing.clocks)
+    most = {WORK_ORDERS.name: MOST_WORK_ORDERS, TASKS.name: MOST_TASKS}.get(table.name)
+    if most and len(layout.lines) > most:
+        message = f"It has {len(layout.lines):,} {table.name.lower()}; the limit is {most:,}."
+        remedy = "Merge small tasks, or design the line in parts."
+        if table is WORK_ORDERS:
+            remedy = "Leave out those of other cycles, or plan the plant in parts."
+        finding = Finding(source=grid.source, table=table.name, message=message, remedy=remedy)
+        raise InputError([finding])  # Reading on would take the time that the limit is to save.

@@ -1,0 +1,214 @@
+"""Which column a heading names, and which lines of a grid hold the headings."""
+
+import re
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from taktline.connector.cells.quantities import UNITS
+from taktline.connector.names import Names, fold
+from taktline.connector.sources.grids import Grid, Line, text_of
+from taktline.connector.sources.options import ColumnSource, ReadOptions
+from taktline.model.schema.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
+from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.line import TASKS, TIME_OF
+
+NEAR_MISS = 0.8
+DATED_KINDS = ("moment", "limit")
+MAPPED, OWN_NAME, ALIAS, VAGUE = range(4)  # Of two headings for a column, the lower rank wins.
+
+_HEADER_DEPTH = 50
+_LONGEST_HEADING = 120
+_BRACKETED = re.compile(r"(?is)(.+?)[(\[](?:[ie]n )?([^()\[\]]*)[)\]]\W*")
+_LAST_WORD = re.compile(r"(?is)(.+?)(?:[ _][ie]n)?[\s_/]([^\W\d_]+)\.?")
+_TIME_OF = re.compile(r"(?is)(?:time|tiempo|temps|zeit)(\s*:\s*|[\s_]+)(.+)")
+_CHILD_TABLE = re.compile(r"(?i)^(?:work orders|operations)/|\s*\(operations\)$")
+_NO_UNIT = re.compile(
+    "units?|unidad(?:es)?|unites?|einheit|text[eo]?|id|no|nr|na|number|count|qty|pcs|anzahl|list"
+    "|pers|people|persons?|personas|personnes|personen|date|fecha|datum"
+)
+_DATE_WORDS = ("date", "datum", "fechade", "fecha", "datede")
+_TIME_WORDS = ("time", "zeit", "uhrzeit", "horade", "hora", "heurede", "heure")
+_VAGUE = frozenset(map(fold, VAGUE_HEADINGS))
+
+
+class Match(NamedTuple):
+    """The column that a heading names, and whatever stands where its unit would."""
+
+    column: Column
+    rank: int
+    unit: str | None = None
+
+
+class Header(NamedTuple):
+    """The headings, and the lines of the grid, from `start` to before `end`, that hold them."""
+
+    texts: list[str]
+    matches: list[Match | None]
+    start: int = 0
+    end: int = 0
+
+    @property
+    def columns(self) -> set[str]:
+        """The names of the columns found."""
+        return {match.column.name for match in self.matches if match}
+
+    @property
+    def weight(self) -> tuple[int, int]:
+        """How much it tells: its columns, and then its units."""
+        return len(self.columns), sum(bool(match and match.unit) for match in self.matches)
+
+
+class Headings:
+    """Every way to head the columns of one table. `mapped` is what the settings say."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        every = table.columns + table.extras
+        columns = [each for each in every if not each.name.startswith(TIME_OF)]
+        # Kept apart, since "Time: S" and "Time (s)" fold alike.
+        self._variants = {c.name.removeprefix(TIME_OF): c for c in every if c not in columns}
+        self.variant_names = Names(self._variants)
+        self._has_variants = table.name == TASKS.name
+        given = options.columns.get(table.key, {})
+        self.mapped = {
+            column: ColumnSource(heading=source) if isinstance(source, str) else source
+            for column in columns
+            if (source := given.get(column.key)) is not None
+        }
+        self._known: dict[str, Match] = {}
+        for column in columns:
+            names = (*column.aliases, *other_headings(table.name, column.name))
+            keys = [fold(name) for name in names]
+            if column.kind in DATED_KINDS:
+                stems = [fold(column.name), *keys]
+                keys += _with_words(stems, _DATE_WORDS)
+                if column.name in CLOCK_HEADINGS:  # ERPNext's "Actual Start Time" has the date too.
+                    self._known |= dict.fromkeys(
+                        _with_words(stems, _TIME_WORDS), Match(column, VAGUE)
+                    )
+            self._known |= {key: Match(column, VAGUE if key in _VAGUE else ALIAS) for key in keys}
+        for key in map(fold, ("Nombre", "Nom")):
+            if "name" in self._known:
+                self._known[key] = self._known["name"]
+        self._known |= {fold(column.name): Match(column, OWN_NAME) for column in columns}
+        for column, its in self.mapped.items():
+            if its.heading:
+                stated = _BRACKETED.fullmatch(its.heading) or _LAST_WORD.fullmatch(its.heading)
+                unit = stated[2] if stated and column.unit and fold(stated[2]) in UNITS else None
+                self._known[_key(its.heading)] = Match(column, MAPPED, unit)
+
+    def match(self, heading: str) -> Match | None:
+        """The column that a heading names, if any."""
+        if not heading or len(heading) > _LONGEST_HEADING:
+            return None
+        if self._has_variants and (parts := _TIME_OF.fullmatch(heading)):
+            is_mapped = any(heading == source.heading for source in self.mapped.values())
+            if not is_mapped and ((match := self._variant(parts[2])) or ":" in parts[1]):
+                return match
+        if match := self._known.get(_key(heading)):
+            return match
+        if (bare := _CHILD_TABLE.sub("", heading)) != heading:
+            return self.match(bare) if fold(bare) not in _VAGUE else None
+        if (parts := _BRACKETED.fullmatch(heading)) and (match := self._known.get(fold(parts[1]))):
+            return match._replace(unit=parts[2]) if match.column.unit else match
+        if (parts := _LAST_WORD.fullmatch(heading)) and fold(parts[2]) in UNITS:
+            match = self._known.get(fold(parts[1]))
+            return match._replace(unit=parts[2]) if match and match.column.unit else None
+        return None
+
+    def variant_in(self, heading: str) -> str | None:
+        """The equipment or model that a heading such as `Time: Robot` names, known or not."""
+        parts = _TIME_OF.fullmatch(heading[:_LONGEST_HEADING]) if self._has_variants else None
+        if not parts or ":" not in parts[1]:
+            return None
+        return named[1].strip() if (named := _BRACKETED.fullmatch(parts[2])) else parts[2]
+
+    def _variant(self, text: str) -> Match | None:
+        """The column for `Robot A`, `Robot A (min)` or `robot_a_min`."""
+        readings: list[tuple[str, str | None]] = [(text, None)]
+        if parts := _BRACKETED.fullmatch(text):
+            readings.append((parts[1].strip(), parts[2]))
+        elif (parts := _LAST_WORD.fullmatch(text)) and fold(parts[2]) in UNITS:
+            readings.append((parts[1], parts[2]))
+        for name, unit in readings:
+            alike = [each for each in self._variants if fold(each) == fold(name)]
+            is_clear = len(alike) == 1 and not name.startswith(("(", "["))
+            if found := self.variant_names.find(name) or (alike[0] if is_clear else None):
+                return Match(self._variants[found], OWN_NAME, unit)
+        return None
+
+    def near_miss(self, heading: str, without: set[str]) -> Column | None:
+        """The column that a heading is a slip for, or a longer name of, bar those `without`."""
+        heading = heading[:_LONGEST_HEADING]
+        words = parts[1] if (parts := _BRACKETED.fullmatch(heading)) else heading
+        known = {
+            key: match
+            for key, match in self._known.items()
+            if match.column.name not in without and match.rank != VAGUE and len(key) > 2
+        }
+        near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
+        if without:  # "Predecessor ids" matters only where there is no Predecessors.
+            parts_of = (fold(word) for word in re.split(r"[\W_]+", words))
+            near += [key for key in parts_of if key in known and not known[key].column.required]
+        return known[near[0]].column if near else None
+
+    def times_of_day(self, column: Column, heading: str) -> set[str]:
+        """The folded headings under which the time of a column of dates may stand."""
+        key = fold(heading)
+        stems = [each for each, match in self._known.items() if match.column is column]
+        swapped = {key.replace(day, hour) for day in _DATE_WORDS for hour in _TIME_WORDS}
+        swapped |= set(map(fold, CLOCK_HEADINGS.get(column.name, ())))
+        return swapped - {key} | set(_with_words([key, *stems], _TIME_WORDS))
+
+    def find(self, grid: Grid) -> Header:
+        """The first line, or pair of lines, that tells the most."""
+        lines = grid.lines[:_HEADER_DEPTH]
+        singles = []
+        for index, line in enumerate(lines):
+            texts = [text_of(cell) for cell in line.cells]
+            singles.append(Header(texts, [self.match(text) for text in texts], index, index + 1))
+        best = max(singles, key=lambda each: each.weight, default=Header([], []))
+        starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(lines) - 1]
+        pairs = list(filter(None, (self._pair(lines[at], lines[at + 1], at) for at in starts)))
+        # "Due" over "Date" adds no column, yet the lower line is no row.
+        longer = [
+            pair
+            for pair in pairs
+            if pair.start == best.start
+            and any(m and pair.texts[at] != best.texts[at] for at, m in enumerate(best.matches))
+        ]
+        return max([*longer, best, *pairs], key=lambda each: each.weight)
+
+    def _pair(self, upper: Line, lower: Line, start: int) -> Header | None:
+        """The headings of two lines, unless the lower one holds values."""
+        texts, group = [], ""
+        has_units = any(
+            fold(text_of(cell)) in UNITS
+            and (match := self.match(text_of(upper.at(index))))
+            and match.column.unit
+            for index, cell in enumerate(lower.cells)
+        )
+        for index in range(max(len(upper.cells), len(lower.cells))):
+            top, bottom = text_of(upper.at(index)), text_of(lower.at(index))
+            group = top or group  # A heading over several columns stands in the first.
+            if not bottom or bottom == top or (has_units and self._is_no_unit(top, bottom)):
+                texts.append(top)
+                continue
+            both = (f"{group} {bottom}", f"{bottom} {group}") if group and fold(bottom) else ()
+            text = next(filter(self.match, (*both, bottom)), None)
+            if text is None and self.match(top):
+                return None
+            texts.append(text or f"{group} {bottom}".strip())
+        return Header(texts, [self.match(text) for text in texts], start, start + 2)
+
+    def _is_no_unit(self, top: str, bottom: str) -> bool:
+        """Whether this is what a row of units has under a column that holds no time."""
+        word = fold(bottom)
+        return not word or bool(_NO_UNIT.fullmatch(word) and not self.match(f"{top} {bottom}"))
+
+
+def _key(heading: str) -> str:
+    return fold(heading) or heading  # The settings may map a heading such as "#".
+
+
+def _with_words(stems: list[str], words: tuple[str, ...]) -> list[str]:
+    return [both for stem in stems for word in words for both in (stem + word, word + stem)]

@@ -1,0 +1,220 @@
+"""Placing a table's columns under their headings, and reporting the headings left over."""
+
+import re
+from difflib import get_close_matches
+
+from taktline.connector.cells.quantities import UNITS
+from taktline.connector.names import Names, fold
+from taktline.connector.sources.grids import address, text_of
+from taktline.connector.tables.headings import (
+    DATED_KINDS,
+    MAPPED,
+    NEAR_MISS,
+    VAGUE,
+    Header,
+    Headings,
+    Match,
+)
+from taktline.connector.tables.mapping import Layout, Placed
+from taktline.model.findings import Severity, Understood
+from taktline.model.schema.aliases import SYSTEM_UNITS
+from taktline.model.schema.line import TIME_OF
+
+_SYSTEM_UNITS = {fold(heading): unit for heading, unit in SYSTEM_UNITS.items()}
+_STANDARD_VALUE = re.compile(r"(?:standardvalue|stdvalue|vorgabewert|vgw0)\d")
+_SUCCESSORS = ("successors", "sucesoras", "successeurs", "nachfolger", "blocks")
+
+
+class Placing:
+    """Fills in a layout's columns. `clocks` gives the index of the time that goes with a date."""
+
+    def __init__(self, layout: Layout, headings: Headings, header: Header) -> None:
+        self._layout, self._headings, self._header = layout, headings, header
+        self._number = layout.grid.lines[header.end - 1].number
+        self._keys = [fold(text) for text in header.texts]
+        self.clocks: dict[str, int] = {}
+        matches = self._matches()
+        self._check_mapped(matches)
+        self._place(matches)
+        strangers = [at for at, text in enumerate(header.texts) if text and at not in matches]
+        self._find_clocks(strangers)
+        for index in strangers:
+            if index not in self.clocks.values():
+                self._report_stranger(index)
+        self._report_missing()
+        self._record()
+
+    def report_unheaded(self) -> None:
+        """Report values that stand under no heading."""
+        layout, texts = self._layout, self._header.texts
+        unseen = {index for index, text in enumerate(texts) if not text}
+        beyond: set[int] = set()
+        for line in layout.lines:
+            if not unseen and len(line.cells) <= len(texts):
+                continue
+            for index in (*sorted(unseen), *range(len(texts), len(line.cells))):
+                if line.at(index) is None or index in beyond:
+                    continue
+                where = {"cell": address(index, line.number), "value": text_of(line.at(index))}
+                if layout.grid.is_delimited and index >= len(texts):
+                    message = "The row has more cells than there are headings."
+                    remedy = "Put quotes round any value that holds the separator."
+                    layout.report("error", message, remedy, **where)
+                    break
+                unseen.discard(index)
+                beyond.add(index)
+                message = "This column has no heading, so it is not read."
+                layout.report("warning", message, "Give it a heading, or clear it.", **where)
+
+    def _report(
+        self, severity: Severity, index: int, message: str, remedy: str, column: str | None = None
+    ) -> None:
+        cell, heading = address(index, self._number), self._header.texts[index]
+        self._layout.report(severity, message, remedy, cell=cell, column=column, value=heading)
+
+    def _matches(self) -> dict[int, Match]:
+        matches = {index: match for index, match in enumerate(self._header.matches) if match}
+        dated = {match.column for match in matches.values() if match.rank != VAGUE}
+        for index, (column, rank, _) in list(matches.items()):
+            if column.kind in DATED_KINDS and rank == VAGUE and column in dated:
+                del matches[index]  # Beside a column of dates, it holds their times of day.
+        steps = [each for each in self._layout.table.columns if each.name == "Operation"]
+        if steps and "manufacturingorder" in self._keys:
+            # In Odoo, a work order is a step of a manufacturing order.
+            for index, match in matches.items():
+                if self._keys[index] == "workorder" and match.rank != MAPPED:
+                    matches[index] = Match(steps[0], match.rank)
+                elif match.column is steps[0] and match.rank != MAPPED:
+                    matches[index] = Match(steps[0], VAGUE)
+        return matches
+
+    def _check_mapped(self, matches: dict[int, Match]) -> None:
+        layout = self._layout
+        for column, source in self._headings.mapped.items():
+            found = [match.rank for match in matches.values() if match.column is column]
+            if MAPPED in found or (found and not source.heading):
+                continue
+            heading = source.heading or column.name
+            message = f'The settings read {column.name} from "{heading}", which is not there.'
+            hint = Names(filter(None, self._header.texts)).hint(heading)
+            remedy = f"{hint}Correct columns.{layout.table.key}.{column.key} in the settings."
+            layout.report("error", message, remedy, column=column.name)
+            layout.unusable.add(column.name)
+
+    def _place(self, matches: dict[int, Match]) -> None:
+        layout, texts = self._layout, self._header.texts
+        taken: dict[str, int] = {}
+        for index in sorted(matches, key=lambda at: matches[at].rank):
+            column, rank, unit = matches[index]
+            first = taken.setdefault(column.name, index)
+            if first != index:
+                severity: Severity = "error" if rank == matches[first].rank else "warning"
+                is_overruled = matches[first].rank < rank and (
+                    matches[first].rank == MAPPED or rank == VAGUE
+                )
+                if column.kind == "text" or is_overruled:
+                    severity = "note"
+                message = (
+                    f'"{texts[first]}" already gives {column.name}, '
+                    f'so "{texts[index]}" is not read.'
+                )
+                remedy = "Keep one of the two, or rename one."
+                self._report(severity, index, message, remedy, column.name)
+            elif unit is not None and fold(unit) not in UNITS:
+                remedy = f'Use s, min, h or days, as in "{column.name} (min)".'
+                self._report(
+                    "error", index, f'"{unit}" is not a unit of time.', remedy, column.name
+                )
+                layout.unusable.add(column.name)
+            elif column.name not in layout.unusable:
+                unit = self._unit(index, matches[index])
+                layout.columns[column.name] = Placed(index, unit, texts[index])
+
+    def _unit(self, index: int, match: Match) -> str | None:
+        name, stated = match.column.name, UNITS[fold(match.unit)] if match.unit else None
+        if (source := self._headings.mapped.get(match.column)) and source.unit:
+            if not match.column.unit or stated not in (None, source.unit):
+                message = f"The settings give {name} in {source.unit}, which does not fit it."
+                self._report("error", index, message, "Correct or remove that unit.", name)
+            return source.unit
+        if stated or not match.column.unit:
+            return stated
+        for key, (unit, system, signs) in _SYSTEM_UNITS.items():
+            if key in self._keys[index]:
+                is_sure = any(fold(sign) in each for sign in signs for each in self._keys)
+                message = f"Bare numbers here are read in {unit}, as {system} writes them."
+                remedy = f'If they are not, give their unit, as in "{name} (h)".'
+                self._report("note" if is_sure else "warning", index, message, remedy, name)
+                return unit
+        return None
+
+    def _find_clocks(self, strangers: list[int]) -> None:
+        for name, placed in self._layout.columns.items():
+            column = self._layout.table.column(name)
+            if column.kind in DATED_KINDS and strangers:
+                keys = self._headings.times_of_day(column, placed.heading)
+                for index in [at for at in strangers if self._keys[at] in keys][:1]:
+                    self.clocks[name] = index
+
+    def _report_stranger(self, index: int) -> None:
+        layout, heading = self._layout, self._header.texts[index]
+        message = f'The column "{heading}" is not known, so it is not read.'
+        if name := self._headings.variant_in(heading):
+            hint = self._headings.variant_names.hint(name)
+            remedy = f"{hint}Correct it, or add it to Equipment or Models."
+            self._report("error", index, f'There is no equipment or model "{name}".', remedy)
+            layout.unusable.add(TIME_OF)
+        elif _STANDARD_VALUE.match(self._keys[index]):
+            remedy = "Its meaning differs by site: if it is a time to plan, map it in the settings."
+            self._report("warning", index, message, remedy)
+        elif self._keys[index] in _SUCCESSORS and "Predecessors" not in layout.columns:
+            self._report("warning", index, message, "Give the links as Predecessors.")
+        elif meant := self._headings.near_miss(heading, layout.columns.keys() | layout.unusable):
+            remedy = f'Did you mean "{meant.name}"? If so, rename it, or map it in the settings.'
+            is_needed = meant.required or self._holds_links(index)
+            self._report("error" if is_needed else "warning", index, message, remedy)
+            if is_needed:
+                layout.unusable.add(meant.name)
+        elif meant := self._headings.near_miss(heading, set()):
+            remedy = f'If its values belong in "{meant.name}", move them there.'
+            self._report("warning", index, message, remedy)
+        else:
+            self._report("note", index, message, "")
+
+    def _holds_links(self, index: int) -> bool:
+        """Whether it is a misspelt Predecessors, without which a plan would only look right."""
+        is_slip = self._header.texts[index].isalpha() and get_close_matches(
+            self._keys[index], ["predecessors"], cutoff=NEAR_MISS
+        )
+        return bool(is_slip) and any(line.at(index) is not None for line in self._layout.lines)
+
+    def _report_missing(self) -> None:
+        layout = self._layout
+        for column in layout.table.columns:
+            if column.required and column.name not in layout.columns.keys() | layout.unusable:
+                message = f'The column "{column.name}" is missing.'
+                remedy = f"Add it to the headings in row {self._number}. {column.help}"
+                layout.report("error", message, remedy, column=column.name)
+                layout.unusable.add(column.name)
+
+    def _record(self) -> None:
+        layout = self._layout
+        read: dict[int, tuple[str, str | None]] = {
+            index: (name, None) for name, index in self.clocks.items()
+        }
+        for name, placed in layout.columns.items():
+            read[placed.position] = name, placed.unit or layout.table.column(name).unit
+        for index, heading in enumerate(self._header.texts):
+            if heading:
+                column, unit = read.get(index, (None, None))
+                layout.understood.append(
+                    Understood(
+                        source=layout.grid.source,
+                        sheet=layout.grid.name,
+                        table=layout.table.name,
+                        heading=heading,
+                        cell=address(index, self._number),
+                        column=column,
+                        unit=unit,
+                    )
+                )
