@@ -3,11 +3,11 @@
 import random
 from collections.abc import Iterator
 
+from taktline.solver.backends.compiled import ints
 from taktline.solver.balance.graph import Graph, Merged
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.windows import longest_cycle, stations_needed
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 
 _PASSES = 100
 _SHARE = 0.2  # Of the budget, at most.

@@ -10,13 +10,13 @@ import numpy as np
 from taktline.model.line import Line
 from taktline.model.results.balance import BalanceResult, as_decimal, exact
 from taktline.model.verify.line.balance import verify_balance
+from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp, milp, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.reasons import conflicting_rules, plain_reasons
 from taktline.solver.balance.smoothing import smoothed
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.scheduling.warm_up import compile_kernels
 

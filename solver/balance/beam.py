@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.balance import loads
 from taktline.solver.balance.bounds import cost_shares, cost_with, scales
 from taktline.solver.balance.graph import Graph
@@ -24,7 +25,6 @@ from taktline.solver.balance.loads import (
 )
 from taktline.solver.balance.problem import Assignment
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import Ints, ints
 from taktline.solver.scheduling.arrays import rows
 
 _NODES_PER_STEP = 600_000

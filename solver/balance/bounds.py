@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.balance.problem import Problem
-from taktline.solver.compiled import Floats, Ints, ints
 
 _SCALES_KEPT = 8
 _THRESHOLDS = 24

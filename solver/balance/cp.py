@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.windows import Windows, refuse_beyond

@@ -16,8 +16,8 @@ from taktline.model.results.balance import (
     model_time,
     task_time,
 )
+from taktline.solver.backends.compiled import ints
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
-from taktline.solver.compiled import ints
 
 _LARGEST_SUM = 1 << 39  # The searches multiply sums, and must stay within 64 bits.
 

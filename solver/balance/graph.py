@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
-from taktline.solver.compiled import Ints, ints
 
 
 class Graph:

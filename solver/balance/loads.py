@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from taktline.solver.backends.compiled import Floats, Ints, kernel, step
 from taktline.solver.balance.bounds import Scales
-from taktline.solver.compiled import Floats, Ints, kernel, step
 from taktline.solver.scheduling.arrays import Rows
 
 Flags = NDArray[np.bool_]

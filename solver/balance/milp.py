@@ -6,7 +6,7 @@ from itertools import accumulate
 from ortools.math_opt.python import mathopt
 from ortools.math_opt.python.mathopt import Variable, fast_sum
 
-from taktline.solver import milp
+from taktline.solver.backends import milp
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import Assignment, Incumbent
 from taktline.solver.balance.windows import Windows, refuse_beyond

@@ -4,13 +4,13 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
+from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp
 from taktline.solver.balance.graph import Graph, Merged
 from taktline.solver.balance.passes import Passes, least_cost, least_cycle
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.smoothing import smoothed
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import Options
 
 _MOST_TASKS_FOR_CP = 150

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.model.results.balance import Objective
-from taktline.solver.compiled import Ints
+from taktline.solver.backends.compiled import Ints
 
 CANNOT = 1 << 50  # The time of a task on equipment that cannot do it.
 

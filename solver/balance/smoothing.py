@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.solver.backends.compiled import Ints, ints, kernel, step
 from taktline.solver.balance.graph import Graph
 from taktline.solver.balance.loads import Flags
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import Ints, ints, kernel, step
 from taktline.solver.scheduling.arrays import Rows, rows
 from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform
 

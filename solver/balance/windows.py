@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.balance.graph import Graph
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
-from taktline.solver.compiled import Ints, ints
 from taktline.solver.control import MethodRefusedError
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import guide_from
+from taktline.solver.line.jobs import guide_from
 from taktline.solver.scheduling.bounds import Bound, Requirement
 from taktline.solver.scheduling.exact import fit_exactly, search_exactly
 from taktline.solver.scheduling.fitting import Attempt, Fitter

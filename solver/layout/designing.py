@@ -9,13 +9,13 @@ from taktline.model.line import Line
 from taktline.model.results.balance import as_decimal
 from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
 from taktline.model.verify.line.layout import verify_layout
-from taktline.solver import line_faults
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.layout import reasons
 from taktline.solver.layout.cheapest import Cheapest
 from taktline.solver.layout.comparing import cheapest_capacities, shortest_cycles, subject
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import stages_of
+from taktline.solver.line import checks as line_faults
+from taktline.solver.line.jobs import stages_of
 from taktline.solver.scheduling.warm_up import compile_kernels
 
 _MOST_EXTRA_PLACES = 3  # Of a target cycle time, beyond those of the tasks' times.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from taktline.model.line import Line
-from taktline.solver.line_jobs import LineJobs
+from taktline.solver.line.jobs import LineJobs
 from taktline.solver.scheduling.problem import Pool, Problem
 from taktline.solver.scheduling.windows import tighten
 

@@ -14,11 +14,11 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.layout.folding import Folding, Layout
-from taktline.solver.line_jobs import guide_from
-from taktline.solver.line_packing import Packer
+from taktline.solver.line.jobs import guide_from
+from taktline.solver.line.packing import Packer
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.exact import fit_exactly
 from taktline.solver.scheduling.fitting import Attempt, Fitter

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
+from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front, Point

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import Ints, ints
 from taktline.solver.rampup.curves import Curves
 from taktline.solver.rampup.front import Front
 from taktline.solver.scheduling.bounds import lower_bound

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.model.line import Line
-from taktline.solver.compiled import Ints, ints
-from taktline.solver.line_jobs import LineJobs
+from taktline.solver.backends.compiled import Ints, ints
+from taktline.solver.line.jobs import LineJobs
 from taktline.solver.scheduling.problem import JointLimit, Pool, Problem
 
 

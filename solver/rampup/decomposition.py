@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import Floats, Ints, ints
-from taktline.solver.line_packing import GLANCE, Packed, Packer, traded
+from taktline.solver.line.packing import GLANCE, Packed, Packer, traded
 from taktline.solver.rampup.curves import Design
 from taktline.solver.rampup.front import Front
 

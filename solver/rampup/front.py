@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Ints, ints
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.rampup.curves import Curves, Design
 
 

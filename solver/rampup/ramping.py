@@ -9,9 +9,9 @@ from functools import cache, partial
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult, ramp_up_time
 from taktline.model.verify.line.rampup import verify_rampup
-from taktline.solver import line_faults
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
+from taktline.solver.line import checks as line_faults
 from taktline.solver.rampup import all_periods, portfolio, reasons, time_indexed
 from taktline.solver.rampup.bounds import quick_cycles
 from taktline.solver.rampup.curves import Curves, Design

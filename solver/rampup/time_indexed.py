@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 from ortools.math_opt.python import mathopt
 
-from taktline.solver import milp
+from taktline.solver.backends import milp
+from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front

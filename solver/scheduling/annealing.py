@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Floats, Ints, kernel, step
+from taktline.solver.backends.compiled import Floats, Ints, kernel, step
 from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.capacity import NEVER
 from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform

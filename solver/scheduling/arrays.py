@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import networkx as nx
 import numpy as np
 
-from taktline.solver.compiled import Floats, Ints, ints
+from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.scheduling.capacity import NEVER, Claims
 from taktline.solver.scheduling.problem import Problem, Schedule, Way
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.energy import WayTable, busiest_window
 from taktline.solver.scheduling.problem import Levels, Problem

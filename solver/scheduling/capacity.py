@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Ints, step
+from taktline.solver.backends.compiled import Ints, step
 
 NEVER = 1 << 40
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.compiled import step
+from taktline.solver.backends.compiled import step
 
 Dice = NDArray[np.uint64]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ortools.sat.python import cp_model
 
-from taktline.solver.cpsat import Values
+from taktline.solver.backends.cpsat import Values
 from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule, Way
 
 _Users = dict[int, list[int]]  # For each job, those of its ways that are concerned.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Ints, ints
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.scheduling.problem import Problem
 
 _EDGES = 16  # Window starts, and window ends, tried in one pass.

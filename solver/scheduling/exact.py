@@ -2,7 +2,7 @@
 
 import math
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound, require
 from taktline.solver.scheduling.coarse import coarsen

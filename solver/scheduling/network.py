@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain, compress
 from typing import NamedTuple
 
-from taktline.solver.compiled import Ints, ints
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.scheduling.arrays import Arrays, Rows, Ways, offsets, rows
 from taktline.solver.scheduling.capacity import NEVER
 from taktline.solver.scheduling.problem import Problem

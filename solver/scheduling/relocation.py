@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.compiled import Ints, step
+from taktline.solver.backends.compiled import Ints, step
 from taktline.solver.scheduling.capacity import NEVER
 from taktline.solver.scheduling.chance import Dice, below, uniform
 from taktline.solver.scheduling.network import Network

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Ints, ints, kernel, step
+from taktline.solver.backends.compiled import Ints, ints, kernel, step
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.capacity import NEVER
 from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.cp import ScheduleModel

@@ -4,7 +4,7 @@ import math
 
 from ortools.sat.python import cp_model
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound, levels_model, require
 from taktline.solver.scheduling.cp import ScheduleModel

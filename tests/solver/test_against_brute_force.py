@@ -2,7 +2,7 @@
 
 import pytest
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel

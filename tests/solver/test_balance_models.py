@@ -9,13 +9,13 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
+from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp, milp
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import CANNOT, Assignment, Incumbent, Problem
 from taktline.solver.balance.windows import Windows
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError, Options
 
 SEEDS = range(24)

@@ -8,7 +8,7 @@ import pytest
 from ortools.math_opt.python import mathopt
 
 from benchmarks.generate import packed_station
-from taktline.solver import milp
+from taktline.solver.backends import milp
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.bounds import lower_bound

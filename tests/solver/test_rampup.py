@@ -9,9 +9,9 @@ import pytest
 from taktline.model.line import Line, Task
 from taktline.model.results.rampup import RampUpResult
 from taktline.model.verify.line.rampup import verify_rampup
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
+from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.rampup import all_periods, bounds, reasons
 from taktline.solver.rampup.curves import Curves, Design

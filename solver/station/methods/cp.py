@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.cp import ScheduleModel

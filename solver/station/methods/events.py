@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from ortools.math_opt.python import mathopt
 
-from taktline.solver import milp
+from taktline.solver.backends import milp
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.solver.backends.compiled import kernel
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import kernel
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.bounds import Bound

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import ints
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Best, Incumbent
 from taktline.solver.scheduling.problem import Job, Problem, Schedule

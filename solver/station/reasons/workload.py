@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.compiled import Ints
+from taktline.solver.backends.compiled import Ints
 from taktline.solver.scheduling.problem import Way
 from taktline.solver.station.reasons.words import Words
 

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from ortools.sat.python import cp_model
 
 from taktline.model.results.plan import PlannedOrder
-from taktline.solver import cpsat
+from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.station.crews import position_name
 

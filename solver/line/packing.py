@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.budget import Budget
-from taktline.solver.compiled import Ints, ints
-from taktline.solver.line_jobs import LineJobs
+from taktline.solver.line.jobs import LineJobs
 from taktline.solver.scheduling.annealing import ListSearch
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.capacity import NEVER

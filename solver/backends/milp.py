@@ -12,8 +12,8 @@ from typing import TypeVar
 from ortools.linear_solver import pywraplp
 from ortools.math_opt.python import mathopt
 
+from taktline.solver.backends.cpsat import POLL_SECONDS, Answer, Verdict
 from taktline.solver.budget import Budget
-from taktline.solver.cpsat import POLL_SECONDS, Answer, Verdict
 
 Found = TypeVar("Found")
 Values = Mapping[mathopt.Variable, float]
