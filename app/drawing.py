@@ -6,7 +6,7 @@ from typing import NamedTuple
 from taktline.connector.output.results import result_json
 from taktline.kinds import KINDS, kind_of
 from taktline.model.record import ResultRecord
-from taktline.templates.report.page import Section, sealed, sections_of
+from taktline.templates.html.page import Section, sealed, sections_of
 
 REPORT = "report.html"
 

@@ -6,13 +6,6 @@ from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 from taktline import balancing, layouts, ramping
-from taktline.commands import (
-    balance_summary,
-    layout_summary,
-    rampup_summary,
-    summary,
-    tradeoff_summary,
-)
 from taktline.inputs import Request, read_with_findings
 from taktline.line_inputs import line_with_findings
 from taktline.model.findings import Finding
@@ -27,18 +20,23 @@ from taktline.model.verify.line.balance import verify_balance
 from taktline.model.verify.line.layout import verify_layout
 from taktline.model.verify.station.plan import Violation, verify_plan
 from taktline.model.verify.station.tradeoff import verify_tradeoff
-from taktline.templates.balance import balance_workbook
-from taktline.templates.bar_chart import bar_chart
-from taktline.templates.layout import layout_workbook
-from taktline.templates.rampup import rampup_workbook
-from taktline.templates.report.balance import balance_section
-from taktline.templates.report.layout import layout_section
-from taktline.templates.report.page import Section
-from taktline.templates.report.plan import plan_section
-from taktline.templates.report.rampup import rampup_section
-from taktline.templates.report.tradeoff import tradeoff_section
-from taktline.templates.tracker import tracker
-from taktline.templates.tradeoff import tradeoff_workbook
+from taktline.templates.balance import console as balance_summary
+from taktline.templates.balance.section import balance_section
+from taktline.templates.balance.workbook import balance_workbook
+from taktline.templates.html.page import Section
+from taktline.templates.layout import console as layout_summary
+from taktline.templates.layout.section import layout_section
+from taktline.templates.layout.workbook import layout_workbook
+from taktline.templates.plan import console as summary
+from taktline.templates.plan.report.section import plan_section
+from taktline.templates.plan.workbooks.bar_chart import bar_chart
+from taktline.templates.plan.workbooks.tracker import tracker
+from taktline.templates.rampup import console as rampup_summary
+from taktline.templates.rampup.section import rampup_section
+from taktline.templates.rampup.workbook import rampup_workbook
+from taktline.templates.tradeoff import console as tradeoff_summary
+from taktline.templates.tradeoff.section import tradeoff_section
+from taktline.templates.tradeoff.workbook import tradeoff_workbook
 
 Given = TypeVar("Given")
 Result = TypeVar("Result", bound=ResultRecord)

@@ -14,7 +14,7 @@ from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.verify.station.plan import Violation
-from taktline.templates.report.page import report_page
+from taktline.templates.html.page import report_page
 
 
 class BrokenPlanError(ValueError):

@@ -15,8 +15,8 @@ from taktline.model.verify.station.plan import Violation
 from taktline.rampup_settings import ready_to_ramp, with_target
 from taktline.solver.control import Progress
 from taktline.solving import search_options, solved, unknown_names
-from taktline.templates.rampup_answer import at_target
-from taktline.templates.rampup_picks import picks
+from taktline.templates.rampup.answer import at_target
+from taktline.templates.rampup.picks import picks
 
 if TYPE_CHECKING:
     import pandas as pd

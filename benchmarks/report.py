@@ -12,8 +12,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import taktline
 from benchmarks.generate import packed_station
 from benchmarks.harness import Table
-from taktline.templates.report.page import report_page
-from taktline.templates.report.plan import plan_section
+from taktline.templates.html.page import report_page
+from taktline.templates.plan.report.section import plan_section
 
 _SIZE = 8900  # The generator falls a tenth short: this gives just over 8,000 work orders.
 _REPEATS = 7

@@ -39,8 +39,8 @@ from taktline import solving
 from taktline.cli import app
 from taktline.settings import load_settings
 from taktline.solver.control import Options
-from taktline.templates.demo import demo_plant
-from taktline.templates.demo_line import demo_line
+from taktline.templates.inputs.demo_line import demo_line
+from taktline.templates.inputs.demo_plant import demo_plant
 from tests.nights import Site, plan_here
 
 ROOT = Path(__file__).parent.parent

@@ -50,10 +50,10 @@ def layout(
     """
     import taktline
     from taktline.commands.flow import solve_and_write
-    from taktline.commands.layout_summary import announcement
     from taktline.kinds import LAYOUT
     from taktline.layout_choice import chosen_layouts
     from taktline.line_inputs import flagged_time
+    from taktline.templates.layout.console import announcement
 
     def preface(line: "Line", seconds: float) -> list[str]:
         return [announcement(len(chosen_layouts(line, layout or None, workstations)), seconds)]

@@ -32,8 +32,8 @@ def demo(
     quiet: Quiet = False,
 ) -> Status:
     """Write a sample plant and a sample line, solve both, and say what to open."""
-    from taktline.templates.demo import demo_plant
-    from taktline.templates.demo_line import demo_line
+    from taktline.templates.inputs.demo_line import demo_line
+    from taktline.templates.inputs.demo_plant import demo_plant
 
     today = date.today()
     next_monday = today + timedelta(days=7 - today.weekday())
@@ -93,7 +93,7 @@ def template(
 ) -> Status:
     """Write a blank workbook to fill in."""
     from taktline.connector.output.publish import publish
-    from taktline.templates.blank import blank_line, blank_plant
+    from taktline.templates.inputs.blank import blank_line, blank_plant
 
     if file.name and not file.suffix:
         file = file.with_suffix(".xlsx")

@@ -27,7 +27,7 @@ from taktline.service.run_state import Run, StoppedError, summary_of
 from taktline.service.workers import plan_in_children
 from taktline.settings import Settings
 from taktline.solver.station.replan.standing import dated
-from taktline.templates.report.page import report_page
+from taktline.templates.html.page import report_page
 
 _KILLED = "The run was cut off before its end: killed, or the machine went down."
 _STOPPED = "The run was stopped before its end."

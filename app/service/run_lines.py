@@ -8,7 +8,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from taktline.commands.line_wording import joined
 from taktline.connector.output.durable import checksums, intact
 from taktline.kinds import LINE_JOBS, LineJob
 from taktline.model.findings import InputError
@@ -19,6 +18,7 @@ from taktline.service.jobs import Failure, Job
 from taktline.service.run_inputs import read_line_inputs
 from taktline.service.run_state import Run, UnsolvedError
 from taktline.settings import SolverSettings
+from taktline.templates.text.lines import joined
 
 _Solved = tuple[Line, ResultRecord]
 

@@ -23,7 +23,7 @@ from taktline.model.record import ResultRecord
 from taktline.model.results.run import Outcome, RunInput, RunRecord, Trigger
 from taktline.outputs import BrokenPlanError
 from taktline.settings import Settings
-from taktline.templates.report.page import Section
+from taktline.templates.html.page import Section
 
 _MOST_ERRORS = 20  # In a record. The summary has them all.
 _HEADLINES = {  # By outcome, and whether it was published.

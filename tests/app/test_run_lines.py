@@ -10,7 +10,7 @@ import taktline
 from taktline.connector.output.durable import intact
 from taktline.service import run_lines
 from taktline.service.jobs import Failure
-from taktline.templates.report.page import sections_of
+from taktline.templates.html.page import sections_of
 from tests.app import test_rampup_command as ramp
 from tests.app.quick_runs import quicken
 from tests.app.test_balance_command import TASKS

@@ -14,7 +14,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.schema.plant import PLANT_TABLES
 from taktline.model.tables import Actual, Station, WorkOrder
-from taktline.templates.tracker import tracker
+from taktline.templates.plan.workbooks.tracker import tracker
 
 PLANT = Plant(
     stations=[Station(name="Stations", cycle_time=960, start=date(2027, 1, 4))],

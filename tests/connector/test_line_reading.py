@@ -10,8 +10,8 @@ from taktline.connector.line.reading import holds_line, holds_plant, read_line
 from taktline.connector.plant.reading import gather, read_plant
 from taktline.connector.sources.options import DEFAULT_OPTIONS
 from taktline.model.schema.line import ALL_TABLES
-from taktline.templates.blank import blank_line
-from taktline.templates.demo_line import demo_line
+from taktline.templates.inputs.blank import blank_line
+from taktline.templates.inputs.demo_line import demo_line
 
 TASKS = [["Task", "Time (min)", "Predecessors"], ["a", 1.25, None], ["b", "30 s", "a"]]
 STATIONS = [["Station", "Cycle time"], ["S1", 8]]

@@ -18,7 +18,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from openpyxl import load_workbook
 
 import taktline
-from taktline.templates.blank import blank_line, blank_plant
+from taktline.templates.inputs.blank import blank_line, blank_plant
 from tests.released.surface import surface
 
 HERE = Path(__file__).parent

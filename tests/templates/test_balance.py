@@ -6,7 +6,7 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.balance import BalancedStation, BalanceResult, as_decimal, task_time
-from taktline.templates.balance import balance_workbook
+from taktline.templates.balance.workbook import balance_workbook
 from tests.templates.plans import opened
 
 

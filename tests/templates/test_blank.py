@@ -5,7 +5,7 @@ from openpyxl import load_workbook
 
 from taktline.connector.plant.reading import read_plant
 from taktline.model.schema.plant import PLANT_TABLES, STATIONS, WORK_ORDERS
-from taktline.templates.blank import blank_plant, plant_workbook
+from taktline.templates.inputs.blank import blank_plant, plant_workbook
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ from itertools import pairwise
 import pytest
 
 from taktline.model.calendar import Calendar, Shift, Timeline
-from taktline.templates import bar_pages, lanes
-from taktline.templates.canvas import Bar
-from taktline.templates.time_grid import PAGE_CELLS, Band, TimeGrid
+from taktline.templates.excel.canvas import Bar
+from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid
+from taktline.templates.plan.workbooks import bar_pages, lanes
 from tests.templates.plans import MONDAY
 
 DAY = Shift(name="Day", start=time(8), end=time(16))

@@ -5,9 +5,15 @@ from openpyxl.utils import get_column_letter
 
 from taktline.model.line import Line, Task
 from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask
-from taktline.templates.layout import layout_workbook
-from taktline.templates.sheets import Book
-from taktline.templates.timed_tasks import HEADER_ROW, Headings, Mark, TimedTask, draw_timed_tasks
+from taktline.templates.excel.sheets import Book
+from taktline.templates.excel.timed_tasks import (
+    HEADER_ROW,
+    Headings,
+    Mark,
+    TimedTask,
+    draw_timed_tasks,
+)
+from taktline.templates.layout.workbook import layout_workbook
 from tests.templates.plans import opened, texts, values
 
 LINE = Line(

@@ -10,9 +10,9 @@ from taktline.model.results.rampup import (
     adjustments,
     ramp_up_time,
 )
-from taktline.templates.rampup import rampup_workbook
-from taktline.templates.rampup_picks import FEWEST, KNEE, ONLY, SHORTEST, picks
-from taktline.templates.timed_tasks import HEADER_ROW
+from taktline.templates.excel.timed_tasks import HEADER_ROW
+from taktline.templates.rampup.picks import FEWEST, KNEE, ONLY, SHORTEST, picks
+from taktline.templates.rampup.workbook import rampup_workbook
 from tests.templates.plans import opened, row_of, texts, values
 from tests.templates.test_layout_workbook import points
 

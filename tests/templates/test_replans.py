@@ -8,9 +8,9 @@ from taktline.model.results.plan import Change, Replan
 from taktline.model.tables import Actual, Station, WorkOrder
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
-from taktline.templates.bar_chart import bar_chart
-from taktline.templates.progress import progress
-from taktline.templates.tracker import tracker
+from taktline.templates.plan.progress import progress
+from taktline.templates.plan.workbooks.bar_chart import bar_chart
+from taktline.templates.plan.workbooks.tracker import tracker
 from tests.templates.plans import E1, M1, M2, MONDAY, extent, opened, planned, row_of, texts, values
 
 both = pytest.mark.parametrize("draw", [bar_chart, tracker])

@@ -5,9 +5,9 @@ import pytest
 from taktline.model.calendar import Shift
 from taktline.model.results.plan import Change, PlanResult, Replan, StationPlan
 from taktline.model.tables import Actual, Profile, Station
-from taktline.templates.report.page import report_page
-from taktline.templates.report.plan import plan_section
-from taktline.templates.report.plan_data import chart_data
+from taktline.templates.html.page import report_page
+from taktline.templates.plan.report.data import chart_data
+from taktline.templates.plan.report.section import plan_section
 from tests.replans import link
 from tests.templates.plans import E1, M1, M2, MONDAY, planned
 

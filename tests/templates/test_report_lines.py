@@ -9,12 +9,12 @@ from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.results.rampup import Bottleneck
 from taktline.model.results.tradeoff import Curve, CurvePoint, TradeoffResult
-from taktline.templates.report.balance import balance_section
-from taktline.templates.report.layout import layout_section
-from taktline.templates.report.lines import cell_text
-from taktline.templates.report.page import report_page
-from taktline.templates.report.rampup import rampup_section
-from taktline.templates.report.tradeoff import tradeoff_section
+from taktline.templates.balance.section import balance_section
+from taktline.templates.html.lines import cell_text
+from taktline.templates.html.page import report_page
+from taktline.templates.layout.section import layout_section
+from taktline.templates.rampup.section import rampup_section
+from taktline.templates.tradeoff.section import tradeoff_section
 from tests.templates import test_balance as balances
 from tests.templates import test_layout_workbook as layouts
 from tests.templates import test_rampup_workbook as rampups

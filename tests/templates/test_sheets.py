@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from taktline.templates.sheets import BODY, Book, Column, sheet_name
+from taktline.templates.excel.sheets import BODY, Book, Column, sheet_name
 from tests.templates.plans import opened
 
 

@@ -4,9 +4,9 @@ import pytest
 
 from taktline.model.calendar import Shift
 from taktline.model.tables import Station, WorkOrder
-from taktline.templates.bar_chart import bar_chart
-from taktline.templates.sheets import RED
-from taktline.templates.tracker import tracker
+from taktline.templates.excel.sheets import RED
+from taktline.templates.plan.workbooks.bar_chart import bar_chart
+from taktline.templates.plan.workbooks.tracker import tracker
 from tests.templates.plans import E1, M1, M2, MONDAY, extent, opened, planned, row_of, texts, values
 
 both = pytest.mark.parametrize("draw", [bar_chart, tracker])

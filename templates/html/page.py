@@ -1,0 +1,88 @@
+"""The page around the sections of a report, and how a section is rendered."""
+
+import hashlib
+import json
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
+
+from taktline.templates.text.wording import STATUS_MEANINGS, counted, figure
+
+# Escaped text holds no "<", so nothing that a user typed can pass for these marks of page.html.
+_MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Section:
+    """One result on the page. `styles` and `scripts` name files of this package.
+
+    `seal` ties it to the result that it shows: see `sealed`.
+    """
+
+    title: str
+    html: Markup
+    styles: tuple[str, ...] = ()
+    scripts: tuple[str, ...] = ()
+    seal: str = ""
+
+
+def render(template_name: str, **context: object) -> Markup:
+    """Fill a template of this package. Whatever is not `Markup` is escaped."""
+    return Markup(_environment().get_template(template_name).render(context))
+
+
+def report_page(sections: Sequence[Section]) -> bytes:
+    """The content of `report.html`."""
+    style = _joined(["page.css", *(name for each in sections for name in each.styles)])
+    script = _joined(name for each in sections for name in each.scripts)
+    # Only the page's own script runs, even if a text were ever to get past the escaping.
+    digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = render("page.html", sections=sections, style=style, script=script, digest=digest)
+    return page.encode("utf-8", "replace")
+
+
+def sealed(section: Section, result: bytes) -> Section:
+    """The section with a digest of itself, of what draws it, and of its result's JSON."""
+    assets = _joined(["page.css", *section.styles, *section.scripts])
+    drawn = "".join([section.title, section.html, assets]).encode("utf-8", "replace")
+    return replace(section, seal=hashlib.sha256(drawn + result).hexdigest())
+
+
+def sections_of(page: bytes) -> Iterator[Section]:
+    """The sections of an earlier page. Trust one only if `sealed` gives it the same seal."""
+    assets = {each.name for each in files(__package__).iterdir() if each.is_file()}
+    for mark, html in _MARKED.findall(page.decode("utf-8", "replace")):
+        with suppress(ValueError, TypeError):
+            title, styles, scripts, seal = json.loads(mark)
+            if assets.issuperset([*styles, *scripts]):
+                yield Section(str(title), Markup(html), tuple(styles), tuple(scripts), seal)
+
+
+def _joined(names: Iterable[str]) -> Markup:
+    return Markup("\n".join(map(_asset, dict.fromkeys(names))))
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(counted=counted, figure=figure)
+    environment.globals.update(STATUS_MEANINGS=STATUS_MEANINGS)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment

@@ -1,0 +1,67 @@
+"""The report's section on layouts."""
+
+from decimal import Decimal
+
+from markupsafe import Markup
+
+from taktline.model.line import Line
+from taktline.model.results.layout import LayoutPlan, LayoutResult
+from taktline.templates.html import charts, lines
+from taktline.templates.html.page import Section
+from taktline.templates.layout import answer, figures
+from taktline.templates.text.wording import used_resources
+
+_MOST_SCHEDULES = 3
+
+
+def layout_section(line: Line, result: LayoutResult) -> Section:
+    """The layouts side by side, then the schedules and resources of the best few."""
+    result = answer.without_repeats(result)
+    plans, resources = answer.ranked(result), used_resources(line)
+    shown = plans[: answer.MOST_LAYOUTS]
+    planned = [each for each in shown if each.has_schedule]
+    chart = Markup()
+    if len(planned) > 1:
+        chart = charts.bars(answer.TITLE, *answer.comparison_plot(result, planned), "Lower bound")
+
+    def table(some: list[LayoutPlan], names: list[str]) -> Markup:
+        rows = (answer.comparison_row(result, each, names) for each in some)
+        columns = answer.comparison_columns(line, result, names, some)
+        return lines.table(columns, rows, marked=[0] if planned else [])
+
+    is_abridged = len(plans) > len(shown) or len(resources) > answer.MOST_RESOURCES
+    return lines.section(
+        answer.TITLE,
+        "layout.html",
+        result=result,
+        answer=answer.answer(result),
+        context=" ".join(answer.context(result)),
+        reasons=list(answer.reasons(shown)),
+        key=list(answer.key(result, plans)),
+        shown=len(shown),
+        chart=chart,
+        table=table(shown, resources[: answer.MOST_RESOURCES]),
+        all_layouts=is_abridged and table(plans, resources),
+        all_reasons=list(answer.reasons(plans[len(shown) :])),
+        has_more_schedules=len(planned) > _MOST_SCHEDULES,
+        details=[_details(line, result, each) for each in planned[:_MOST_SCHEDULES]],
+    )
+
+
+def _details(line: Line, result: LayoutResult, plan: LayoutPlan) -> dict[str, object]:
+    cycle, tasks = plan.cycle_time or Decimal(0), figures.staged_tasks(line, plan)
+    marks = list(figures.stage_marks(plan, cycle)) if cycle else []
+    name, end = f"Layout {plan.name}: schedule by stage", float(cycle * sum(plan.layout))
+    chart, table = lines.schedule(name, "Stage", result.unit, tasks, end, marks)
+    uses = [figures.resource_use(line, result, plan, each) for each in used_resources(line)]
+    return {
+        "plan": plan,
+        "remark": figures.schedule_remark(result, plan),
+        "chart": chart,
+        "table": table,
+        "use_remark": figures.use_remark(result, plan),
+        "uses": [
+            (use.heading, charts.scatter(use.heading, *figures.use_plot(result, plan, use), 110))
+            for use in uses
+        ],
+    }

@@ -1,0 +1,156 @@
+"""The `Changes` sheet of both workbooks: what differs from the previous plan, and for whom."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from openpyxl.utils import get_column_letter
+
+from taktline.model.plant import Plant
+from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
+from taktline.templates.excel import sheets
+from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
+from taktline.templates.plan import status as standing
+from taktline.templates.plan.stale import stale_remarks
+from taktline.templates.text import wording
+
+_MOST_NAMED = 12
+_KINDS = {
+    "moved": "moved",
+    "resized": "resized",
+    "crew": "other crew",
+    "added": "added",
+    "removed": "removed",
+}
+_TEXT = BODY.but(shrink=True)
+_MOMENT = BODY.but(align="center", number_format="ddd d mmm hh:mm")
+_HOURS = BODY.but(align="center", number_format=sheets.HOURS)
+COLUMNS = (
+    Column("Station", 17, _TEXT),
+    Column("Work order", 14, _TEXT.but(bold=True, number_format=sheets.TEXT)),
+    Column("Designation", 34, _TEXT),
+    Column("Change", 14, _TEXT),
+    Column("Moved by (h)", 9, _HOURS.but(bold=True, number_format=sheets.SIGNED_HOURS)),
+    Column("Start before", 17, _MOMENT),
+    Column("Start now", 17, _MOMENT),
+    Column("Hours before", 8, _HOURS),
+    Column("Hours now", 8, _HOURS),
+    Column("Crew before", 19, _TEXT),
+    Column("Crew now", 19, _TEXT),
+)
+_Pair = tuple[Change, PlannedOrder | None]
+
+
+def has_previous(plan: PlanResult) -> bool:
+    """Whether any station has an earlier plan of its cycle to be compared with."""
+    return any(s.replan and s.replan.previous_operators is not None for s in plan.stations)
+
+
+def draw_changes(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
+    """Each station's changes in words, then one table of all the work orders."""
+    sheet.widths(column.width for column in COLUMNS)
+    sheet.put(1, 1, "Changes since the previous plan", sheets.TITLE)
+    remark = "Hours are working hours. Work that has begun is progress, and is not listed."
+    sheet.put(2, 1, standing.as_of_text(plant, plan) + remark, sheets.REMARK)
+    row, width = 3, sum(column.width for column in COLUMNS)
+    for station in plan.stations:
+        for text, style in sentences(plant, station):
+            row += 1
+            sheet.paragraph(row, len(COLUMNS), text, width, style)
+        row += 1
+        sheet.height(row, 8)
+    if rows := [values for each in plan.stations for values in change_rows(plant, each)]:
+        last = sheet.table(row + 1, COLUMNS, rows)
+        sheet.raw.auto_filter.ref = f"A{row + 1}:{get_column_letter(len(COLUMNS))}{last}"
+        sheet.raw.print_title_rows = f"{row + 1}:{row + 1}"
+    sheet.print_setup("Changes")
+
+
+def with_entries(station: StationPlan) -> list[_Pair]:
+    """Each change with the present entry. Those of a stale plan are an earlier night's."""
+    if station.stale_since or not station.replan:
+        return []
+    entries = {order.work_order: order for order in station.work_orders}
+    return [(change, entries.get(change.work_order)) for change in station.replan.changes]
+
+
+def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]:
+    """How much changed; then, if it has an earlier plan, its team and each position affected."""
+    name, bold = station.station, Style(bold=True)
+    before = station.replan.previous_operators if station.replan else None
+    if station.stale_since:
+        yield f"{name}: {stale_remarks(plant, station)[0]}", bold.but(colour=sheets.RED)
+    elif not station.has_schedule:
+        yield f"{name}: there is no schedule. Its sheet says why.", bold.but(colour=sheets.RED)
+    elif before is None:
+        yield f"{name}: this is the first plan of its cycle.", bold
+    else:
+        counts: Counter[str] = Counter(change.kind for change, _ in with_entries(station))
+        what = ", ".join(f"{counts[kind]} {word}" for kind, word in _KINDS.items() if counts[kind])
+        what = f"{wording.counted(counts.total(), 'work order')} changed ({what})" if what else ""
+        if before == station.operators:
+            yield f"{name}: {what or 'nothing has changed'}.", bold
+            yield f"The team stays at {_team(before)}.", sheets.PLAIN
+        else:
+            yield f"{name}: {what or 'only the team has changed'}.", bold
+            yield f"The team was {_team(before)} and is now {_team(station.operators)}.", bold
+        yield from ((text, sheets.PLAIN) for text in _whose(plant, station))
+
+
+def _team(operators: dict[str, int]) -> str:
+    parts = ", ".join(f"{name} {size}" for name, size in operators.items() if size)
+    return f"{sum(operators.values())} ({parts})" if parts else "0"
+
+
+def _whose(plant: Plant, station: StationPlan) -> Iterator[str]:
+    """A line for each position whose work changed."""
+    work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for change, entry in with_entries(station):
+        had = change.before.crew if change.before and not change.from_station else ()
+        has = entry.crew if entry else ()
+        for position in dict.fromkeys((*had, *has)):
+            if position not in had or position not in has:
+                work[position]["gains" if position in has else "loses"].append(change.work_order)
+            elif change.kind != "crew":
+                work[position]["has other times for"].append(change.work_order)
+    shifts = plant.calendar(station.station).shift_names
+    names = {p.position: ", ".join(wording.holders(p, shifts)) for p in wording.team(station)}
+    for position in dict.fromkeys((*names, *work)):
+        if position in work:
+            what = "; ".join(
+                f"{verb} {_some(each)}" for verb, each in sorted(work[position].items())
+            )
+            yield f"{position} ({names.get(position, 'no longer in the team')}) {what}."
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def kind_text(change: Change) -> str:
+    """What became of a work order, in a word or two."""
+    return f"from {change.from_station}" if change.from_station else _KINDS[change.kind]
+
+
+def change_rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
+    """The values under `COLUMNS`, for each work order that changed."""
+    if not (pairs := with_entries(station)):
+        return
+    timeline = plant.timeline(station.station)
+    for change, entry in pairs:
+        before, given = change.before, plant.work_order.get(change.work_order)
+        moved = None
+        if before and entry and change.kind == "moved" and not change.from_station:
+            # By its date, since a new calendar moves work that keeps its minute.
+            moved = sheets.in_hours(entry.start - timeline.minute_at(before.starts_at))
+        both = (before, entry)
+        yield [
+            station.station,
+            change.work_order,
+            given.designation if given else None,
+            kind_text(change),
+            moved,
+            *(each.starts_at if each else None for each in both),
+            *(sheets.in_hours(each.end - each.start) if each else None for each in both),
+            *(wording.doer(each) if each else None for each in both),
+        ]

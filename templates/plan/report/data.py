@@ -1,0 +1,167 @@
+"""What the report's script draws a station from. Bars are in working minutes.
+
+Dates are put into words here, so that they show the plant's wall clock wherever the viewer is.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import accumulate
+
+from taktline.model.calendar import Span, Timeline
+from taktline.model.plant import Plant
+from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
+from taktline.templates.excel import canvas
+from taktline.templates.plan import changes, progress
+from taktline.templates.plan import status as standing
+from taktline.templates.text import wording
+
+
+def moment_text(moment: datetime) -> str:
+    """`Mon 4 Jan 08:00`."""
+    return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
+
+
+def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str, object]:
+    """A station that has a schedule, ready for JSON."""
+    timeline, now = plant.timeline(station.station), _now(plant, plan, station)
+    length = canvas.drawn_length(station)
+    spans, shifts = timeline.spans(length), timeline.calendar.shift_names
+    profiles = [None, *dict.fromkeys((*station.operators, *plant.profile))]
+    return {
+        "name": station.station,
+        "title": standing.marked(station.station, station),
+        "headline": wording.headline(station),
+        "cycle": station.cycle_time,
+        "length": length,
+        "now": now if now is not None and now <= length else None,
+        "days": list({s.day: f"{s.on:%a} {s.on.day} {s.on:%b}" for s in spans}.values()),
+        "spans": [piece for span in spans for piece in _clock_pieces(timeline, span)],
+        "colours": [[name, *_colours(plant, name)] for name in profiles],
+        "use": [_in_use(station, name) for name, size in station.operators.items() if size],
+        "positions": [
+            {"name": each.position, "holders": ", ".join(wording.holders(each, shifts))}
+            for each in wording.team(station)
+        ],
+        "orders": list(_orders(plant, station, timeline)),
+    }
+
+
+def _now(plant: Plant, plan: PlanResult, station: StationPlan) -> int | None:
+    """The minute of planning, unless that was before the cycle."""
+    if now := progress.now_of(station):
+        return now
+    timeline = plant.timeline(station.station)
+    if plan.as_of and not station.stale_since and plan.as_of >= timeline.start_at(0):
+        return timeline.minute_at(plan.as_of)
+    return None
+
+
+def _colours(plant: Plant, profile: str | None) -> tuple[str, str]:
+    """Of a bar, and of the text on it."""
+    fill = canvas.profile_colour(plant, profile)
+    return f"#{fill}", f"#{canvas.bar_style(fill).colour}"
+
+
+def _clock_pieces(timeline: Timeline, span: Span) -> Iterator[dict[str, object]]:
+    """A span, cut in two if the clock changes within it."""
+    minutes, offset = range(span.start, span.end), timeline.start_at(span.start).utcoffset()
+    cut = span.start + bisect_left(
+        minutes, True, key=lambda minute: timeline.start_at(minute).utcoffset() != offset
+    )
+    for start, end in ((span.start, cut), (cut, span.end)):
+        if start < end:
+            begins = timeline.start_at(start)
+            yield {
+                "start": start,
+                "end": end,
+                "day": span.day,
+                "shift": span.shift,
+                "clock": begins.hour * 60 + begins.minute,
+                "epoch": int(begins.timestamp()) // 60,
+            }
+
+
+def _in_use(station: StationPlan, profile: str) -> dict[str, object]:
+    """From each of `times` on, how many of the profile are at work."""
+    now, team = progress.now_of(station), station.operators[profile]
+    steps = Counter({0: 0, now: 0})
+    for order in station.work_orders:
+        if order.profile == profile:
+            steps[order.start] += order.operators
+            steps[order.end] -= order.operators
+    times = sorted(steps)
+    # Reports may overlap on one operator, who is still only one.
+    levels = [min(team, level) for level in accumulate(steps[time] for time in times)]
+    peak = max(levels[times.index(now) :])
+    size = f"peak {peak}" if peak == team else f"team {team}, peak {peak}"
+    return {"profile": profile, "team": team, "size": size, "times": times, "levels": levels}
+
+
+def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[dict[str, object]]:
+    """Each work order, without the keys that say nothing."""
+    reports, predecessors = progress.reports(station), _predecessors(plant, station)
+    changed = {change.work_order: change for change, _ in changes.with_entries(station)}
+    for order in wording.by_start(station):
+        name, given = order.work_order, plant.work_order[order.work_order]
+        entry: dict[str, object] = {
+            "name": name,
+            "what": wording.designation(given),
+            "profile": order.profile,
+            "crew": order.crew,
+            "doer": wording.doer(order),
+            "area": wording.areas_text(plant, order),
+            "after": predecessors.get(name),
+            "report": standing.report_text(reports.get(name)),
+            "change": _change_text(changed[name]) if name in changed else None,
+            "allowed": wording.allowed_stations(plant, given) if len(given.stations) > 1 else None,
+        }
+        if order.slip:
+            sense = "later" if order.slip > 0 else "sooner"
+            entry["slip"] = f"{standing.length_text(abs(order.slip))} {sense} than first planned"
+        standard = progress.as_standard(timeline, order)
+        if standard or not progress.is_reported(station, order):
+            standard = standard or order
+            entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
+        if progress.is_reported(station, order):
+            bar = canvas.real_bar(plant, timeline, order)
+            bars = (
+                canvas.parted(bar, progress.now_of(station)) if order.state == "started" else [bar]
+            )
+            entry |= {"rest" if each.expected else "real": (each.start, each.end) for each in bars}
+            entry |= {"state": standing.state_text(station, order), "actual": _times(order)}
+            if order.state == "started":
+                entry["actual"] = f"since {moment_text(order.starts_at)}"
+                entry["expected"] = moment_text(order.ends_at) if "rest" in entry else None
+        yield {key: value for key, value in entry.items() if value}
+
+
+def _times(order: PlannedOrder) -> str:
+    start, end = moment_text(order.starts_at), moment_text(order.ends_at)
+    if start == end:
+        return start
+    if order.starts_at.date() == order.ends_at.date():
+        end = f"{order.ends_at:%H:%M}"
+    unbroken = standing.length_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{start} – {end} ({unbroken})"
+
+
+def _change_text(change: Change) -> str:
+    kind, before = changes.kind_text(change), change.before
+    return f"{kind}; was {_times(before)}, {wording.doer(before)}" if before else kind
+
+
+def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[str, str]]]:
+    """For each work order, those it follows, with whatever the rule adds to plain precedence."""
+    here = {order.work_order for order in station.work_orders}
+    found = defaultdict(list)
+    for rule in plant.constraints:
+        if rule.is_ordered and rule.second in here:
+            terms = ["same day"] if rule.type == "same day" else []
+            if rule.type == "max lag":
+                terms.append(f"max lag {standing.length_text(rule.lag)}")
+            elif rule.lag:
+                terms.append(f"lag {standing.length_text(rule.lag)}")
+            found[rule.second].append((rule.first, ", ".join(terms)))
+    return found

@@ -1,0 +1,94 @@
+"""A plan's section of the report: the stations at a glance, the bar chart, and what changed."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.templates.excel.canvas import profile_colour
+from taktline.templates.excel.sheets import Value
+from taktline.templates.html.page import Section, render
+from taktline.templates.plan import changes, movable, progress, summary
+from taktline.templates.plan import status as standing
+from taktline.templates.plan.report.data import chart_data, moment_text
+from taktline.templates.plan.stale import as_planned
+from taktline.templates.text import wording
+
+_SCRIPTS = tuple(
+    f"plan_{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls")
+)
+_MOST_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
+
+
+class _Card(NamedTuple):
+    station: StationPlan
+    utilisation: float | None
+    dates: dict[str, str]
+    team: list[tuple[str, int, str]]
+    progress: progress.Progress | None
+    banner: str
+    alerts: list[str]
+
+
+def plan_section(plant: Plant, plan: PlanResult) -> Section:
+    """The plan's part of `report.html`. The plant's stations must have their starts."""
+    plant = as_planned(plant, plan)
+    drawn = [each for each in plan.stations if each.has_schedule]
+    html = render(
+        "plan.html",
+        plan=plan,
+        drawn=drawn,
+        as_of=standing.as_of_text(plant, plan),
+        timezone=plan.timezone or plant.timezone,
+        joint_proof=summary.joint_proof(plan),
+        cards=[_card(plant, each) for each in plan.stations],
+        chart=[chart_data(plant, plan, each) for each in drawn],
+        work_lists={each.station: _work_list(plant, each) for each in drawn},
+        has_previous=changes.has_previous(plan),
+        news={s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn},
+        change_headings=[column.heading for column in changes.COLUMNS[1:]],
+        changed={s.station: [_texts(r[1:]) for r in changes.change_rows(plant, s)] for s in drawn},
+        movable_headings=[column.heading for column in movable.COLUMNS],
+        movable=list(map(_texts, movable.movable_rows(plant, plan))),
+        most_listed=_MOST_LISTED,
+    )
+    return Section("Plan", html, ("plan.css",), _SCRIPTS if drawn else ())
+
+
+def _card(plant: Plant, station: StationPlan) -> _Card:
+    dates = {
+        "Start": station.starts_at,
+        "Work ends": progress.work_ends_at(station),
+        "Cycle ends": station.ends_at,
+    }
+    reported = progress.is_under_way(station) and not progress.is_assumed(station)
+    return _Card(
+        station,
+        progress.utilisation(plant, station),
+        {name: moment_text(when) for name, when in dates.items() if when},
+        [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
+        progress.progress(plant, station) if reported else None,
+        standing.progress_text(plant, station),
+        standing.alerts(plant, station),
+    )
+
+
+def _texts(row: Sequence[Value]) -> list[Value]:
+    dated = (moment_text(each) if isinstance(each, datetime) else each for each in row)
+    return [f"{each:.2f}" if isinstance(each, float) else each for each in dated]
+
+
+def _work_list(plant: Plant, station: StationPlan) -> list[list[str]]:
+    """What stands in for the chart where scripts are off, as in a mail program's preview."""
+    return [
+        [
+            order.work_order,
+            wording.designation(plant.work_order[order.work_order]),
+            moment_text(order.starts_at),
+            moment_text(order.ends_at),
+            wording.doer(order),
+            standing.state_text(station, order) if progress.is_reported(station, order) else "",
+        ]
+        for order in wording.by_start(station)
+    ]

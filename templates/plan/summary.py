@@ -1,0 +1,125 @@
+"""The bar chart's first sheet: each station's team, status and remarks."""
+
+from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.templates.excel import sheets
+from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
+from taktline.templates.plan import progress
+from taktline.templates.plan import status as standing
+from taktline.templates.text.wording import STATUS_MEANINGS
+
+_NUMBER = BODY.but(align="center")
+_MOMENT = _NUMBER.but(number_format="d mmm yyyy hh:mm")
+_PROGRESS = (
+    *(Column(name, 9, _NUMBER.but(number_format="0%")) for name in ("Done", "First plan by now")),
+    Column("Slip (h)", 8, _NUMBER.but(number_format=sheets.SIGNED_HOURS)),
+    Column("Overrun (h)", 9, _NUMBER.but(number_format=sheets.HOURS)),
+)
+_HEADER_ROW = 3
+_STATION_WIDTH = 20
+
+
+def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
+    """One row per station, a total, and below them the reasons, notes, resources and a key."""
+    stations = plan.stations
+    profiles = [name for name in plant.profile if any(name in s.operators for s in stations)]
+    columns = [
+        Column("Station", _STATION_WIDTH, BODY.but(bold=True, wrap=True)),
+        Column("Status", 10, BODY.but(shrink=True)),
+        Column("Operators", 10, _NUMBER.but(bold=True)),
+        *(Column(name, 10, _NUMBER) for name in profiles),
+        *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
+        Column("Utilisation", 10, _NUMBER.but(number_format="0%")),
+        *(Column(name, 9, _NUMBER) for name in ("Work orders", "Cycle time (h)")),
+        *(Column(name, 17, _MOMENT) for name in ("Start", "Work ends", "Cycle ends")),
+    ]
+    under_way = any(map(progress.is_under_way, stations))
+    columns += _PROGRESS if under_way else ()
+    sheet.put(1, 1, "Plan summary", sheets.TITLE)
+    when = standing.as_of_text(plant, plan)
+    sheet.put(2, 1, f"{when}Times are in {plan.timezone or plant.timezone}.", sheets.REMARK)
+    rows = (_row(plant, s, profiles) + (_progress(plant, s) if under_way else []) for s in stations)
+    row = sheet.table(_HEADER_ROW, columns, rows)
+    for index, station in enumerate(stations, _HEADER_ROW + 1):
+        sheet.height(index, sheets.wrapped_height(station.station, _STATION_WIDTH) + 2)
+        if station.stale_since or station.status not in ("optimal", "feasible"):
+            status = "STALE" if station.stale_since else station.status
+            sheet.put(index, 2, status, BODY.but(bold=True, colour=sheets.RED))
+    if len(stations) > 1:
+        row += 1
+        complete = all(each.has_schedule for each in stations)
+        total: list[Value] = ["All stations" if complete else "Those with a plan", plan.status]
+        total.append(sum(each.headcount for each in stations))
+        total += [sum(each.operators.get(name, 0) for each in stations) for name in profiles]
+        total += [plan.cost, plan.lower_bound]
+        total += [None] * (len(columns) - len(total))
+        for index, (column, value) in enumerate(zip(columns, total, strict=True), 1):
+            sheet.put(row, index, value, column.style.but(bold=True, fill=sheets.PALE))
+    width = sum(column.width for column in columns)
+    for index, (text, style) in enumerate(_remarks(plant, plan), row + 2):
+        sheet.paragraph(index, len(columns), text, width, style)
+    sheet.freeze(_HEADER_ROW, 1)
+    sheet.print_setup("Plan summary", title_rows=_HEADER_ROW)
+
+
+def _row(plant: Plant, station: StationPlan, profiles: list[str]) -> list[Value]:
+    planned = station.has_schedule
+    return [
+        station.station,
+        station.status,
+        station.headcount if planned else None,
+        *(station.operators.get(name) for name in profiles),
+        station.cost,
+        station.lower_bound,
+        progress.utilisation(plant, station),
+        len(station.work_orders) if planned else None,
+        round(station.cycle_time / 60, 2),
+        station.starts_at,
+        progress.work_ends_at(station),
+        station.ends_at,
+    ]
+
+
+def _progress(plant: Plant, station: StationPlan) -> list[Value]:
+    if not progress.is_under_way(station):
+        return [None] * len(_PROGRESS)
+    done, due, slip = progress.progress(plant, station)
+    overrun = station.replan.overrun if station.replan else 0
+    shown = "assumed" if progress.is_assumed(station) else done
+    return [shown, due, sheets.in_hours(slip), sheets.in_hours(overrun) or None]
+
+
+def joint_proof(plan: PlanResult) -> list[str]:
+    """Stations that share work have a bound only together."""
+    sharing = [s.station for s in plan.stations if s.has_schedule and s.lower_bound is None]
+    if not sharing or plan.cost is None or plan.lower_bound is None:
+        return []
+    proof = f"no plan can cost less than {plan.lower_bound:.10g}"
+    return [
+        f"{', '.join(sharing)} share work, so have no lower bound of their own. All stations cost "
+        f"{plan.cost:.10g}; {'that is proven optimal' if plan.status == 'optimal' else proof}."
+    ]
+
+
+def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, Style]]:
+    remarks = [(text, sheets.PLAIN) for text in joint_proof(plan)]
+    for station in plan.stations:
+        remarks += [
+            (f"{station.station}: {t}", Style(colour=sheets.RED))
+            for t in standing.alerts(plant, station)
+        ]
+        remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]
+        if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):
+            remarks.append((f"{station.station} uses {used}.", sheets.PLAIN))
+    statuses = dict.fromkeys(station.status for station in plan.stations)
+    key = [
+        *(f"{status.capitalize()} – {STATUS_MEANINGS[status]}." for status in statuses),
+        "Operators – the team of each shift. Lower bound – no plan can cost less.",
+        "Utilisation – the share of the team's time that is planned work.",
+    ]
+    if any(map(progress.is_under_way, plan.stations)):
+        key += [
+            "Done – the share of the standard work, beside what the cycle's first plan had by now.",
+            "Slip – how much later the work ends than in that plan. Overrun – than the cycle.",
+        ]
+    return remarks + [(text, sheets.REMARK) for text in key]

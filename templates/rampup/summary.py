@@ -1,0 +1,90 @@
+"""A ramp-up's first sheet: the answer in words, and the front as a table and a chart."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from taktline.model.results.rampup import FrontPoint, RampUpResult
+from taktline.templates.excel import charts, sheets
+from taktline.templates.excel.charts import Charts
+from taktline.templates.excel.sheets import Sheet, Style
+from taktline.templates.rampup import answer as rampup_answer
+from taktline.templates.rampup.front import (
+    FRONT_TITLE,
+    TERMS,
+    TITLE,
+    front_columns,
+    front_plot,
+    front_rows,
+    is_abridged,
+    remarks,
+)
+from taktline.templates.rampup.picks import picks
+
+_REASON = Style(colour=sheets.RED)
+
+
+def draw_summary(
+    drawings: Charts, sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
+) -> None:
+    """Fill the first sheet. `links` gives the sheet that each pick's name leads to."""
+    columns = front_columns(result.unit)
+    sheet.widths(each.width for each in columns)
+    width, last = sum(each.width for each in columns), len(columns)
+    sheet.put(1, 1, TITLE, sheets.TITLE)
+    settings = filter(None, (rampup_answer.settings_text(result), f"status {result.status}"))
+    sheet.put(2, 1, " · ".join(settings), sheets.REMARK)
+    answer, look = rampup_answer.answer(result), Style(size=12, bold=True)
+    if not result.front or rampup_answer.misses_target(result):
+        look = look.but(colour=sheets.RED)
+    sheet.paragraph(3, last, answer, width, look)
+    sheet.height(3, 1.25 * sheets.wrapped_height(answer, width / 1.1))
+    row = 4
+    for text, style in _explanations(result):
+        sheet.paragraph(row, last, text, 1.1 * width, style)
+        row += 1
+    sheet.freeze(3)
+    sheet.print_setup(TITLE)
+    if not result.front:
+        return
+    front = sorted(result.front, key=lambda each: each.adjustments)
+    sheet.height(row, 6)
+    shown = [point for _, point in picks(result)] if is_abridged(result) else front
+    row = _table(sheet, row + 1, result, shown, links) + 2
+    sheet.height(row - 1, 6)
+    if len(front) > 1:
+        drawings.scatter(sheet, row, *front_plot(result, front))
+        row += charts.ROWS
+    sheet.paragraph(row, last, TERMS, 1.2 * width, sheets.REMARK)
+    sheet.raw.page_setup.fitToHeight = 1
+
+
+def draw_all_points(sheet: Sheet, result: RampUpResult, links: Mapping[str, str]) -> None:
+    """The whole front."""
+    sheet.put(1, 1, FRONT_TITLE, sheets.TITLE)
+    sheet.put(2, 1, "rampup.json has the stations and schedules of every one.", sheets.REMARK)
+    _table(sheet, 3, result, sorted(result.front, key=lambda each: each.adjustments), links)
+    sheet.freeze(3)
+    sheet.print_setup(TITLE, title_rows=3)
+
+
+def _explanations(result: RampUpResult) -> Iterator[tuple[str, Style]]:
+    yield from ((reason, _REASON) for reason in rampup_answer.obstacles(result))
+    yield from ((remark, sheets.PLAIN) for remark in remarks(result))
+
+
+def _table(
+    sheet: Sheet,
+    top: int,
+    result: RampUpResult,
+    points: Sequence[FrontPoint],
+    links: Mapping[str, str],
+) -> int:
+    columns = front_columns(result.unit)
+    names = {point.adjustments: name for name, point in picks(result)}
+    rows = front_rows(result, points)
+    last = sheet.table(top, columns, rows)
+    for row, (point, values) in enumerate(zip(points, rows, strict=True), top + 1):
+        if name := names.get(point.adjustments):
+            for index, (column, value) in enumerate(zip(columns, values, strict=True), 1):
+                sheet.put(row, index, value, column.style.but(fill=sheets.PALE))
+            sheet.link(row, 1, links[name])
+    return last

@@ -1,0 +1,93 @@
+"""What the workbook and the report say of operators against cycle time."""
+
+from taktline.model.plant import Plant
+from taktline.model.results.tradeoff import Curve, CurvePoint, hours_text
+from taktline.templates.excel import charts, sheets
+from taktline.templates.excel.cells import CENTRED, Row
+from taktline.templates.excel.charts import Axis, Trace
+from taktline.templates.excel.sheets import BODY, Column
+from taktline.templates.text.wording import STATUS_MEANINGS
+
+TITLE = "Operators against cycle time"
+_AMBER, _TEAL = "C77700", "2A8C82"
+
+
+def curve_remark(plant: Plant, curve: Curve) -> str:
+    """Today's cycle and the length of a day."""
+    day = _day(plant, curve)
+    today = f"Today's cycle is {hours_text(curve.cycle_time)}; a day is {hours_text(day)}."
+    shared = " The stations share work, so their teams are added up."
+    return today + (shared if len(curve.stations) > 1 else "")
+
+
+def curve_plot(plant: Plant, curve: Curve) -> tuple[Axis, Axis, list[Trace]]:
+    """The axes and traces of a curve that has a schedule."""
+    day = _day(plant, curve)
+    planned = [(_hours(each.cycle_time), each) for each in curve.points if each.has_schedule]
+    team = [(hours, each.headcount) for hours, each in planned]
+    costs = [(hours, each.cost or 0) for hours, each in planned]
+    bounds = [(hours, each.lower_bound or 0) for hours, each in planned if each.status != "optimal"]
+    priced, today = costs != team, _hours(curve.cycle_time)
+    cycles = [today, *(hours for hours, _ in team)]
+    unit = day / 60 if max(cycles) >= 4 * day / 60 else 1 if max(cycles) >= 4 else 0.1
+    x = Axis.round("Cycle time (h)", min(cycles), max(cycles), unit)
+    highest = max(value for _, value in (*team, *costs))
+    y = Axis.round("Operators, cost" if priced else "Operators", 0, 1.05 * highest)
+    traces = [
+        Trace("Today's cycle", [(today, 0), (today, y.most)], sheets.RED, "dashed"),
+        Trace("Operators", charts.stepped(team), sheets.NAVY),
+    ]
+    if priced:
+        traces.append(Trace("Cost", charts.stepped(costs), _TEAL))
+    if bounds:
+        traces.append(Trace("Lower bound" + (" of the cost" * priced), bounds, _AMBER, "dashes"))
+    traces.append(Trace("Operators", team, sheets.NAVY, "labelled dots"))
+    return x, y, traces
+
+
+def curve_table(plant: Plant, curve: Curve) -> tuple[list[Column], list[Row]]:
+    """A row for each point."""
+    day = _day(plant, curve)
+    points = curve.points
+    profiles = [name for name in plant.profile if any(name in each.operators for each in points)]
+    columns = [
+        Column("Cycle time (h)", 10, CENTRED.but(bold=True)),
+        Column("Days", 8, CENTRED),
+        Column("Status", 10),
+        Column("Operators", 10, CENTRED.but(bold=True)),
+        *(Column(name, 11, CENTRED) for name in profiles),
+        *(Column(name, 8, CENTRED) for name in ("Cost", "Lower bound")),
+        Column("Utilisation", 11, CENTRED.but(number_format="0%")),
+        Column("Remark", 56, BODY.but(wrap=True)),
+    ]
+    rows = [_row(curve, point, profiles, day) for point in points]
+    return columns, rows
+
+
+def status_key(curve: Curve) -> list[str]:
+    """What the statuses in the table mean."""
+    statuses = dict.fromkeys(each.status for each in curve.points)
+    return [f"{status.capitalize()} – {STATUS_MEANINGS[status]}." for status in statuses]
+
+
+def _day(plant: Plant, curve: Curve) -> int:
+    return plant.calendar(curve.stations[0]).day_minutes
+
+
+def _hours(minutes: int) -> float:
+    return round(minutes / 60, 2)
+
+
+def _row(curve: Curve, point: CurvePoint, profiles: list[str], day: int) -> Row:
+    today = ["Today's cycle."] if point.cycle_time == curve.cycle_time else []
+    return [
+        _hours(point.cycle_time),
+        round(point.cycle_time / day, 2),
+        point.status,
+        point.headcount if point.has_schedule else None,
+        *(point.operators.get(name) for name in profiles),
+        point.cost,
+        point.lower_bound,
+        point.utilisation,
+        " ".join([*today, *point.reasons]),
+    ]

@@ -1,0 +1,53 @@
+"""The report's section on operators against cycle time."""
+
+from taktline.model.plant import Plant
+from taktline.model.results.tradeoff import Curve, TradeoffResult, hours_text
+from taktline.templates.html import charts, lines
+from taktline.templates.html.page import Section
+from taktline.templates.text.wording import counted
+from taktline.templates.tradeoff import figures
+
+
+def tradeoff_section(plant: Plant, result: TradeoffResult) -> Section:
+    """A chart and a table for each curve."""
+    curves = [_curve(plant, each) for each in result.curves]
+    key = dict.fromkeys(text for each in result.curves for text in figures.status_key(each))
+    return lines.section(figures.TITLE, "tradeoff.html", curves=curves, key=key)
+
+
+def _curve(plant: Plant, curve: Curve) -> dict[str, object]:
+    today = [i for i, each in enumerate(curve.points) if each.cycle_time == curve.cycle_time]
+    name = f"{curve.title}: {figures.TITLE.lower()}"
+    # Reasons stand under the table, where a phone shows them, rather than in its last column.
+    columns, rows = figures.curve_table(plant, curve)
+    return {
+        "title": curve.title,
+        "answer": _answer(curve),
+        "remark": figures.curve_remark(plant, curve),
+        "chart": curve.has_schedule and charts.scatter(name, *figures.curve_plot(plant, curve)),
+        "table": lines.table(columns[:-1], (row[:-1] for row in rows), marked=today),
+        "reasons": [
+            f"At {hours_text(each.cycle_time)}: {' '.join(each.reasons)}"
+            for each in curve.points
+            if each.reasons and not each.has_schedule
+        ],
+    }
+
+
+def _answer(curve: Curve) -> str:
+    planned = [each for each in curve.points if each.has_schedule]
+    if not planned:
+        if all(each.status == "infeasible" for each in curve.points):
+            return "None of these cycle times is possible."
+        return "No schedule was found in the time allowed."
+    fewest = min(planned, key=lambda each: each.headcount)
+    today = [each for each in planned if each.cycle_time == curve.cycle_time]
+    teams = {
+        each.cycle_time: f"{counted(each.headcount, 'operator')} at {hours_text(each.cycle_time)}"
+        + " (today)" * (each.cycle_time == curve.cycle_time)
+        for each in (planned[0], *today, fewest)
+    }
+    if not today and any(each.cycle_time == curve.cycle_time for each in curve.points):
+        teams[curve.cycle_time] = f"no schedule at {hours_text(curve.cycle_time)} (today)"
+    answer = "; ".join(teams[cycle] for cycle in sorted(teams))
+    return f"{answer[0].upper()}{answer[1:]}."
