@@ -62,13 +62,15 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from taktline.balancing import Balance, balance
+    from taktline.api.balance import Balance, balance
+    from taktline.api.export import BrokenPlanError, export, read_result, verify
+    from taktline.api.layout import LayoutComparison, compare_layouts
+    from taktline.api.plan import Plan, Tradeoff, plan, tradeoff
+    from taktline.api.rampup import RampUp, ramp_up
+    from taktline.api.read import InputWarning, check, read_plant
+    from taktline.api.read_line import read_line
     from taktline.connector.output.publish import OutputError
     from taktline.connector.output.results import read_plan
-    from taktline.inputs import InputWarning, check, read_plant
-    from taktline.layouts import LayoutComparison, compare_layouts
-    from taktline.levelling import Plan, Tradeoff, plan, tradeoff
-    from taktline.line_inputs import read_line
     from taktline.model.calendar import Holiday, Shift
     from taktline.model.findings import Finding, InputError
     from taktline.model.line import Line, Task
@@ -97,8 +99,6 @@ if TYPE_CHECKING:
         WorkOrder,
     )
     from taktline.model.verify.station.plan import Violation
-    from taktline.outputs import BrokenPlanError, export, read_result, verify
-    from taktline.ramping import RampUp, ramp_up
     from taktline.solver.control import Progress
 else:
     _HOMES = (

@@ -7,8 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 
 from benchmarks import harness
+from taktline.api.layout_choice import chosen_layouts
 from taktline.connector.line.reading import read_line
-from taktline.layout_choice import chosen_layouts
 from taktline.model.results.layout import LayoutPlan
 from taktline.model.verify.line.layout import verify_layout
 from taktline.solver.layout.comparing import subject

@@ -21,8 +21,8 @@ from taktline.model.results.plan import PlanResult
 
 # A moment belongs to the outermost of these modules that is running.
 _STAGES = {
-    "read": ("taktline.service.run_inputs", "taktline.service.run_actuals"),
-    "solve": ("taktline.service.workers",),
+    "read": ("taktline.service.run.inputs", "taktline.service.run.actuals"),
+    "solve": ("taktline.service.execution.planning",),
     "verify": ("taktline.model.verify.station.plan",),
     "render": ("taktline.templates",),
     "store": ("taktline.connector.store", "taktline.connector.runs.folders"),

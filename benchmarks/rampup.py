@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import taktline
 from benchmarks import harness
-from taktline import ramping
+from taktline.api import rampup as ramping
 from taktline.solver.rampup.ramping import METHODS
 
 _SHOWN = {"0": 0, "3": 3, "most": math.inf}  # At most so many adjustments.

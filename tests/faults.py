@@ -41,7 +41,7 @@ def compile_once(folder):
 
 
 def plan_badly(part, *arguments):
-    from taktline.service.workers import _plan
+    from taktline.service.execution.planning import _plan
 
     return segfault() if "S2" in part.station else _plan(part, *arguments)
 

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from taktline.connector.output.durable import checksums, intact
 from taktline.connector.output.results import read_plan
 from taktline.connector.store import Store
-from taktline.service.run import run_once
+from taktline.service.run.runner import run_once
 from taktline.settings import Settings
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant

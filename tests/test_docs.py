@@ -35,7 +35,7 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 import taktline
-from taktline import solving
+from taktline.api import solving
 from taktline.cli import app
 from taktline.settings import load_settings
 from taktline.solver.control import Options
@@ -207,7 +207,7 @@ def _at_a_desk(tmp_path, monkeypatch):
     for name in [name for name in os.environ if name.startswith("TAKTLINE_")]:
         monkeypatch.delenv(name)
     monkeypatch.setattr(solving, "Options", Brief)
-    monkeypatch.setattr("taktline.service.run.plan_in_children", plan_here)
+    monkeypatch.setattr("taktline.service.run.runner.plan_in_children", plan_here)
 
 
 def run(arguments, statuses=(0,)):

@@ -22,7 +22,7 @@ from taktline.commands.arguments import (
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
-    from taktline.inputs import Request
+    from taktline.api.read import Request
     from taktline.model.findings import Finding
     from taktline.model.line import Line
 
@@ -53,9 +53,9 @@ def balance(
     Ctrl-C ends the search and still writes the best balance found.
     """
     import taktline
+    from taktline.api.kinds import BALANCE
+    from taktline.api.read_line import flagged_time, overridden
     from taktline.commands.flow import solve_and_write
-    from taktline.kinds import BALANCE
-    from taktline.line_inputs import flagged_time, overridden
 
     change = partial(overridden, shape=shape, mixed_models=mixed_models)
 

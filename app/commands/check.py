@@ -24,7 +24,7 @@ def check(
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no columns and no notes.")] = False,
 ) -> Status:
     """Show how each column is read, and all that is wrong with the input, without solving."""
-    from taktline.inputs import Request
+    from taktline.api.read import Request
     from taktline.settings import load_settings
 
     of_plant, of_line = Request.of(source_of(sources), load_settings(config)).read_all()
@@ -48,7 +48,7 @@ def check(
 
 
 def _uses(line: "Line") -> list[str]:
-    from taktline.kinds import LINE_JOBS
+    from taktline.api.kinds import LINE_JOBS
 
     return [f"  taktline {job.kind.name} {job.use(line)}." for job in LINE_JOBS]
 

@@ -4,6 +4,10 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 
+from taktline.api.drawing import REPORT
+from taktline.api.export import write_result
+from taktline.api.kinds import Given, Kind, Result
+from taktline.api.read import Request
 from taktline.commands.arguments import source_of
 from taktline.commands.console import finding_lines, say, tell
 from taktline.commands.failures import Status
@@ -11,11 +15,7 @@ from taktline.commands.progress import showing_progress
 from taktline.connector.output.preserve_edits import check_publishable
 from taktline.connector.output.publish import OutputError
 from taktline.connector.sources.sql.url import is_url
-from taktline.drawing import REPORT
-from taktline.inputs import Request
-from taktline.kinds import Given, Kind, Result
 from taktline.model.findings import Finding, InputError
-from taktline.outputs import write_result
 from taktline.settings import load_settings
 
 

@@ -49,10 +49,10 @@ def layout(
     layout of its Stations. Ctrl-C ends the search and still writes the best schedules found.
     """
     import taktline
+    from taktline.api.kinds import LAYOUT
+    from taktline.api.layout_choice import chosen_layouts
+    from taktline.api.read_line import flagged_time
     from taktline.commands.flow import solve_and_write
-    from taktline.kinds import LAYOUT
-    from taktline.layout_choice import chosen_layouts
-    from taktline.line_inputs import flagged_time
     from taktline.templates.layout.console import announcement
 
     def preface(line: "Line", seconds: float) -> list[str]:

@@ -28,8 +28,8 @@ def nightly(config: Config = None, once: Once = False, as_of: AsOf = None) -> St
     if as_of is not None and not once:
         raise BadParameter("it sets the clock of one run, so add --once.", param_hint="--as-of")
 
+    from taktline.commands.process import logging_plainly, until_signalled
     from taktline.machine import local_timezone
-    from taktline.service.process import logging_plainly, until_signalled
     from taktline.settings import load_settings
 
     settings = load_settings(config)
@@ -42,10 +42,10 @@ def _work(
     settings: "Settings", timezone: str, once: bool, as_of: str | None, stop: "threading.Event"
 ) -> Status:
     """The slow imports come here, where a signal already means a clean stop."""
+    from taktline.api.replanning import time_of_planning
     from taktline.model.plant import Plant
-    from taktline.replanning import time_of_planning
     from taktline.service.loop import run_and_tell, serve
-    from taktline.service.run import BusyError
+    from taktline.service.run.runner import BusyError
 
     _check(settings)
     zone_only = Plant.model_construct(stations=(), timezone=timezone)
@@ -63,9 +63,9 @@ def _work(
 
 def _check(settings: "Settings") -> None:
     """Refuse at the start what would otherwise fail in the night. Raises InputError."""
+    from taktline.api.solving import unknown_names
     from taktline.model.findings import Finding, InputError
     from taktline.solver.station.methods import METHODS
-    from taktline.solving import unknown_names
 
     faults = unknown_names("solver.method", [settings.solver.method], METHODS)
     if not (settings.source.inbox or settings.source.url):

@@ -23,7 +23,7 @@ from taktline.commands.arguments import (
 from taktline.commands.failures import Status
 
 if TYPE_CHECKING:
-    from taktline.inputs import Request
+    from taktline.api.read import Request
     from taktline.model.findings import Finding
     from taktline.model.plant import Plant
 
@@ -70,9 +70,9 @@ def plan(
     Ctrl-C ends the search and still writes the best plan found.
     """
     import taktline
+    from taktline.api.kinds import PLAN
+    from taktline.api.replanning import overlooked, previous_plan, time_of_planning, with_actuals
     from taktline.commands.flow import solve_and_write
-    from taktline.kinds import PLAN
-    from taktline.replanning import overlooked, previous_plan, time_of_planning, with_actuals
     from taktline.settings import load_settings
 
     course: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
@@ -110,8 +110,8 @@ def tradeoff(
     The time limit is for a station's whole curve.
     """
     import taktline
+    from taktline.api.kinds import TRADEOFF
     from taktline.commands.flow import solve_and_write
-    from taktline.kinds import TRADEOFF
 
     minutes = [_minutes(hours) for hours in cycle_time or ()]
     solve = partial(taktline.tradeoff, cycle_times=minutes, stations=station)

@@ -46,9 +46,9 @@ def rampup(
     Ctrl-C ends the search and still writes the best ramp-ups found.
     """
     import taktline
+    from taktline.api.kinds import RAMPUP
+    from taktline.api.read_line import flagged_time
     from taktline.commands.flow import solve_and_write
-    from taktline.kinds import RAMPUP
-    from taktline.line_inputs import flagged_time
 
     def solve(line: "Line", **search: Any) -> "RampUpResult":
         return taktline.ramp_up(

@@ -18,12 +18,12 @@ def verify(
     actuals: Actuals = None,
 ) -> Status:
     """Judge a result against every rule of its input, without a solver."""
+    from taktline.api.export import read_result
+    from taktline.api.kinds import kind_of
+    from taktline.api.read import Request
+    from taktline.api.replanning import with_actuals
     from taktline.connector.sources.sql.url import is_url
-    from taktline.inputs import Request
-    from taktline.kinds import kind_of
     from taktline.model.results.plan import PlanResult
-    from taktline.outputs import read_result
-    from taktline.replanning import with_actuals
     from taktline.settings import load_settings
 
     settings = load_settings(config)

@@ -11,15 +11,15 @@ import schedule
 from filelock import FileLock, Timeout
 
 from taktline.commands.console import count
+from taktline.commands.process import redacted
 from taktline.connector.inbox.answers import verdict
 from taktline.connector.inbox.contents import errors_in
 from taktline.connector.output.publish import OutputError
 from taktline.connector.runs.folders import Runs
 from taktline.model.results.run import RunRecord, Trigger
-from taktline.service import run as runner
 from taktline.service.notify import notify
-from taktline.service.process import redacted
-from taktline.service.run_inputs import inbox_for, sql_base
+from taktline.service.run import runner
+from taktline.service.run.inputs import inbox_for, sql_base
 from taktline.service.timetable import Clock, Nightly, now
 from taktline.settings import Settings
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from taktline.api.layout_choice import chosen_layouts
 from taktline.commands.console import count, plain
-from taktline.layout_choice import chosen_layouts
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from taktline.api.rampup_settings import COLUMNS, flag, missing, ready_to_ramp, with_target
 from taktline.commands.console import count, plain
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
-from taktline.rampup_settings import COLUMNS, flag, missing, ready_to_ramp, with_target
 from taktline.templates.rampup.answer import (
     adjustments_text,
     answer,

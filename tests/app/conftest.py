@@ -4,7 +4,7 @@ import pytest
 from openpyxl import Workbook
 from typer.testing import CliRunner
 
-from taktline import solving
+from taktline.api import solving
 from taktline.cli import app
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options

@@ -2,8 +2,9 @@
 
 import os
 
-from taktline.drawing import draw
-from taktline.service import run, run_state
+from taktline.api.drawing import draw
+from taktline.service.run import runner as run
+from taktline.service.run import state as run_state
 from tests.nights import plan_here
 
 _drawn = {}

@@ -12,9 +12,9 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
-from taktline.service import cluster
-from taktline.service.executors import run_jobs
-from taktline.service.jobs import STOPPED, Failure, Job
+from taktline.service.execution import cluster
+from taktline.service.execution.executors import run_jobs
+from taktline.service.execution.jobs import STOPPED, Failure, Job
 from tests import faults
 from tests.faults import announced, eventually, is_gone
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import taktline
-from taktline.layout_choice import chosen_layouts
+from taktline.api.layout_choice import chosen_layouts
 
 # Two stages in a row need a cycle of 8 for the long task. Two workstations side by side need
 # (8 + 2) / 2 = 5, with two fitters; one fitter alone takes 10 in any layout.

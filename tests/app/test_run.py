@@ -10,8 +10,8 @@ from filelock import FileLock
 
 from taktline.connector.output.durable import digest, intact
 from taktline.connector.output.publish import was_edited
-from taktline.service import run as service
-from taktline.service.run import BusyError, last_finished, refresh_latest
+from taktline.service.run import runner as service
+from taktline.service.run.runner import BusyError, last_finished, refresh_latest
 from tests.app.quick_runs import quicken
 from tests.nights import ORDERS, STATIONS, Site, monday, plan_here, type_into
 

@@ -8,8 +8,8 @@ import pytest
 
 import taktline
 from taktline.connector.output.durable import intact
-from taktline.service import run_lines
-from taktline.service.jobs import Failure
+from taktline.service.execution.jobs import Failure
+from taktline.service.run import lines as run_lines
 from taktline.templates.html.page import sections_of
 from tests.app import test_rampup_command as ramp
 from tests.app.quick_runs import quicken

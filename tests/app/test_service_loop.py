@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from taktline.model.results.run import RunRecord
-from taktline.service import run as runner
 from taktline.service.loop import Service, serve
+from taktline.service.run import runner
 from taktline.settings import Settings
 
 ORDERS = "Work order,Station,Workload\nA,S1,1\n"

@@ -5,7 +5,7 @@ import pytest
 
 from taktline.model.tables import Actual, Constraint
 from taktline.model.verify.station.plan import verify_plan
-from taktline.service import workers
+from taktline.service.execution import planning as workers
 from taktline.settings import Settings
 from taktline.solver.control import Options
 from taktline.solver.station.levelling import without_schedule

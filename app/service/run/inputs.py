@@ -20,7 +20,7 @@ from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import LINE_TABLES
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
-from taktline.service.run_state import Run
+from taktline.service.run.state import Run
 from taktline.settings import Settings
 
 _INBOX_STATE = ".inbox"

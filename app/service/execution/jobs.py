@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, Generic, TypeVar, cast
 
-from taktline.service import child
+from taktline.service.execution import child
 
 Result = TypeVar("Result")
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from taktline.api.kinds import KINDS, kind_of
 from taktline.connector.output.results import result_json
-from taktline.kinds import KINDS, kind_of
 from taktline.model.record import ResultRecord
 from taktline.templates.html.page import Section, sealed, sections_of
 

@@ -9,8 +9,8 @@ from functools import partial
 from taktline.machine import usable_cores
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan
-from taktline.service.executors import run_jobs
-from taktline.service.jobs import Failure, Job
+from taktline.service.execution.executors import run_jobs
+from taktline.service.execution.jobs import Failure, Job
 from taktline.settings import Settings, SolverSettings
 from taktline.solver.control import Options
 from taktline.solver.station import methods

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.line_inputs import overridden
+from taktline.api.read_line import overridden
+from taktline.api.solving import search_options, solved, unknown_names
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line, MixedModels, Shape
 from taktline.model.results.balance import BalanceResult
 from taktline.solver.control import Options, Progress
-from taktline.solving import search_options, solved, unknown_names
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.inputs import issue_warnings
+from taktline.api.read import issue_warnings
+from taktline.api.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
+from taktline.api.solving import interruptible, search_options, unknown_names
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult
 from taktline.model.results.tradeoff import LONGEST_CYCLE, TradeoffResult
-from taktline.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
 from taktline.solver.control import Progress
-from taktline.solving import interruptible, search_options, unknown_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +93,7 @@ def plan(
     plant, findings = with_actuals(plant, previous, actuals)
     issue_warnings(findings)
 
-    from taktline.carrying import with_other_stations
+    from taktline.api.omitted_stations import with_other_stations
     from taktline.solver.station.planning import plan_plant
     from taktline.solver.station.replan.standing import dated
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import distributed
 from distributed.core import Status
 
-from taktline.service.jobs import STOPPED, Failure, Job, run_job
+from taktline.service.execution.jobs import STOPPED, Failure, Job, run_job
 
 Result = TypeVar("Result")
 

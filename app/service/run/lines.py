@@ -8,15 +8,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from taktline.api.kinds import LINE_JOBS, LineJob
 from taktline.connector.output.durable import checksums, intact
-from taktline.kinds import LINE_JOBS, LineJob
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
-from taktline.service.executors import run_jobs
-from taktline.service.jobs import Failure, Job
-from taktline.service.run_inputs import read_line_inputs
-from taktline.service.run_state import Run, UnsolvedError
+from taktline.service.execution.executors import run_jobs
+from taktline.service.execution.jobs import Failure, Job
+from taktline.service.run.inputs import read_line_inputs
+from taktline.service.run.state import Run, UnsolvedError
 from taktline.settings import SolverSettings
 from taktline.templates.text.lines import joined
 

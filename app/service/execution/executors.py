@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from taktline.service.jobs import POLL_SECONDS, Failure, Job, run_job
+from taktline.service.execution.jobs import POLL_SECONDS, Failure, Job, run_job
 
 Result = TypeVar("Result")
 
@@ -38,7 +38,7 @@ def _on_cluster(
     jobs: Sequence[Job[Result]], address: str, stop: threading.Event
 ) -> dict[int, Result | Failure]:
     try:
-        from taktline.service.cluster import run_on_cluster
+        from taktline.service.execution.cluster import run_on_cluster
     except ImportError:
         _log.warning("Dask is missing (pip install 'taktline[dask]'); solving on this machine.")
         return {}

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from taktline.api.rampup_settings import ready_to_ramp, with_target
+from taktline.api.solving import search_options, solved, unknown_names
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.rampup import RampUpResult
 from taktline.model.verify.line.rampup import verify_rampup
 from taktline.model.verify.station.plan import Violation
-from taktline.rampup_settings import ready_to_ramp, with_target
 from taktline.solver.control import Progress
-from taktline.solving import search_options, solved, unknown_names
 from taktline.templates.rampup.answer import at_target
 from taktline.templates.rampup.picks import picks
 

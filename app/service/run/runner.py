@@ -9,22 +9,22 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
-from taktline import kinds
+from taktline.api import kinds
+from taktline.api.drawing import REPORT, report_sections
 from taktline.connector.output.durable import checksums, intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
-from taktline.drawing import REPORT, report_sections
 from taktline.model.findings import InputError
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import Outcome, RunRecord, Trigger
-from taktline.service import run_followers as followers
-from taktline.service.run_actuals import keep_edits, with_actuals
-from taktline.service.run_baseline import last_baseline, next_baseline, within
-from taktline.service.run_inputs import read_inputs
-from taktline.service.run_lines import line_files
-from taktline.service.run_state import Run, StoppedError, summary_of
-from taktline.service.workers import plan_in_children
+from taktline.service.execution.planning import plan_in_children
+from taktline.service.run import mirrors as followers
+from taktline.service.run.actuals import keep_edits, with_actuals
+from taktline.service.run.baseline import last_baseline, next_baseline, within
+from taktline.service.run.inputs import read_inputs
+from taktline.service.run.lines import line_files
+from taktline.service.run.state import Run, StoppedError, summary_of
 from taktline.settings import Settings
 from taktline.solver.station.replan.standing import dated
 from taktline.templates.html.page import report_page

@@ -3,10 +3,10 @@
 import os
 from typing import Unpack
 
+from taktline.api.read import ReadKeywords, Request, issue_warnings, library_settings
 from taktline.connector.line import reading as line_reading
 from taktline.connector.line.times import time_in
 from taktline.connector.sources.dispatch import Source
-from taktline.inputs import ReadKeywords, Request, issue_warnings, library_settings
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line
 from taktline.settings import explained

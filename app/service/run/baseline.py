@@ -8,8 +8,8 @@ from taktline.connector.output.durable import intact
 from taktline.connector.runs.folders import BASELINE, PLAN
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.service.run_followers import open_store
-from taktline.service.run_state import Run
+from taktline.service.run.mirrors import open_store
+from taktline.service.run.state import Run
 
 
 def last_baseline(run: Run) -> PlanResult | None:

@@ -18,9 +18,9 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
-from taktline.service.run_followers import open_store
-from taktline.service.run_inputs import Inputs
-from taktline.service.run_state import Run
+from taktline.service.run.inputs import Inputs
+from taktline.service.run.mirrors import open_store
+from taktline.service.run.state import Run
 from taktline.solver.station.replan.standing import standing
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from taktline.api.drawing import REPORT, draw, report_sections
+from taktline.api.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.connector.output.preserve_edits import Published, publish_keeping
 from taktline.connector.output.results import read_one_of
-from taktline.drawing import REPORT, draw, report_sections
-from taktline.kinds import KINDS, LINE_JOBS, kind_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord

@@ -9,19 +9,19 @@ from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from taktline.api.drawing import draw
+from taktline.api.export import BrokenPlanError
+from taktline.api.kinds import kind_of
 from taktline.commands.console import count, finding_lines
 from taktline.connector.output.durable import digest
 from taktline.connector.output.publish import stamped
 from taktline.connector.runs.folders import Runs
 from taktline.connector.store import StoreError
-from taktline.drawing import draw
-from taktline.kinds import kind_of
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.results.run import Outcome, RunInput, RunRecord, Trigger
-from taktline.outputs import BrokenPlanError
 from taktline.settings import Settings
 from taktline.templates.html.page import Section
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
-from taktline import balancing, layouts, ramping
-from taktline.inputs import Request, read_with_findings
-from taktline.line_inputs import line_with_findings
+from taktline.api import balance as balancing
+from taktline.api import layout as layouts
+from taktline.api import rampup as ramping
+from taktline.api.read import Request, read_with_findings
+from taktline.api.read_line import line_with_findings
 from taktline.model.findings import Finding
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord

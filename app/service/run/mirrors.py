@@ -9,7 +9,7 @@ from taktline.connector.store import Store
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import RunRecord
-from taktline.service.run_state import Run
+from taktline.service.run.state import Run
 
 STATUS = "status.json"
 _STORE_PATIENCE = 10  # Seconds. The plan is published by then, and the next run tries again.

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.layout_choice import Layouts, chosen_layouts
-from taktline.line_inputs import overridden
+from taktline.api.layout_choice import Layouts, chosen_layouts
+from taktline.api.read_line import overridden
+from taktline.api.solving import search_options, solved
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutResult
 from taktline.solver.control import Progress
-from taktline.solving import search_options, solved
 
 if TYPE_CHECKING:
     import pandas as pd
