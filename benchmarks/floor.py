@@ -13,9 +13,9 @@ from taktline.model.verify.station.plan import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.warm_up import compile_kernels
-from taktline.solver.station.floor import finished_plans
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.groups import station_groups
+from taktline.solver.station.postprocess import finished_plans
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 

@@ -41,7 +41,7 @@ from taktline.settings import load_settings
 from taktline.solver.control import Options
 from taktline.templates.inputs.demo_line import demo_line
 from taktline.templates.inputs.demo_plant import demo_plant
-from tests.nights import Site, plan_here
+from tests.support.nights import Site, plan_here
 
 ROOT = Path(__file__).parent.parent
 PAGES = ["README.md", *sorted(f"docs/{each.name}" for each in (ROOT / "docs").glob("*.md"))]

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Ints, step
 from taktline.solver.scheduling.capacity import NEVER
-from taktline.solver.scheduling.chance import Dice, below, uniform
 from taktline.solver.scheduling.network import Network
+from taktline.solver.scheduling.rng import Dice, below, uniform
 from taktline.solver.scheduling.serial import day_of_end
 
 Cells = NDArray[np.int16]

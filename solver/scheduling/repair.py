@@ -14,7 +14,6 @@ import numpy as np
 from taktline.solver.backends.compiled import Ints, ints, kernel, step
 from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.capacity import NEVER
-from taktline.solver.scheduling.chance import Dice, below, new_dice, uniform
 from taktline.solver.scheduling.network import MOST_LEVEL, Network
 from taktline.solver.scheduling.problem import Levels, Schedule
 from taktline.solver.scheduling.relocation import (
@@ -27,6 +26,7 @@ from taktline.solver.scheduling.relocation import (
     overlap,
     relocate,
 )
+from taktline.solver.scheduling.rng import Dice, below, new_dice, uniform
 
 _BASE, _HEAVIEST = 16, 20_000
 _HOMESICK = 0.1  # The share of jobs away from home that look for a way back in a sweep.

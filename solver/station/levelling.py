@@ -7,8 +7,8 @@ from taktline.model.results.plan import PlanResult, StationPlan, Status
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.station import reasons
-from taktline.solver.station.floor import finished_plans
 from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.postprocess import finished_plans
 from taktline.solver.station.results import empty_plan, plant_plan
 from taktline.solver.station.search import Search
 

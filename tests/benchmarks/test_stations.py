@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import stations
 from benchmarks.generate import packed_station, phased_station
-from tests.solver.stations import solved
+from tests.support.stations import solved
 
 
 @pytest.mark.parametrize("generate", [packed_station, phased_station])

@@ -14,7 +14,7 @@ from taktline.model.tables import (
     Station,
     WorkOrder,
 )
-from tests.random_stations import random_station
+from tests.support.random_stations import random_station
 
 PLANT = Plant(
     stations=[Station(name="S", cycle_time=60)],

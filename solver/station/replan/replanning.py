@@ -11,8 +11,8 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.tables import WorkOrder
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
+from taktline.solver.scheduling.min_perturbation import NO_HOME, Steady
 from taktline.solver.scheduling.problem import Levels, Problem, Schedule
-from taktline.solver.scheduling.steady import NO_HOME, Steady
 from taktline.solver.station import levelling, reasons
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.groups import station_groups

@@ -1,0 +1,147 @@
+import re
+from datetime import UTC, datetime, time
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+
+from taktline.connector.store import Store, StoreError
+from taktline.model.calendar import Calendar, Shift
+from taktline.model.results.plan import PlanResult, Position, Replan
+from taktline.model.results.run import RunInput
+from taktline.model.tables import Actual
+from tests.support.postgres import execute
+from tests.support.stored_runs import MONDAY, at, order_of, plan_of, run_of, station_of
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "store.md").read_text("utf-8")
+
+
+@pytest.fixture
+def store(database_url):
+    with Store(database_url) as opened:
+        yield opened
+
+
+def moment(value):
+    return datetime.fromisoformat(value).replace(tzinfo=UTC) if isinstance(value, str) else value
+
+
+def test_a_run_comes_back_as_it_was_and_is_recorded_once(store):
+    assert (store.current_plan(), store.history(5), store.actuals()) == (None, [], [])
+    source = RunInput(table="Stations", origin="plant.xlsx", sha256="ab", archived="a", rows=3)
+    run = run_of(1, messages=["Déjà lu"], inputs=[source, RunInput(table="Areas", origin="SQL")])
+    plan, report = plan_of("A", "B"), Actual(work_order="A", start=at(0))
+    for _ in range(2):
+        store.record(run, plan, [report])
+    assert [(each.run, each.operators) for each in store.history(5)] == [(run, 2)]
+    assert store.current_plan() == plan
+    assert store.actuals() == [(report, "S1", MONDAY, run.id, run.as_of)]
+
+
+def test_only_the_latest_published_plan_is_current(store, database_url):
+    store.record(run_of(1), plan_of("First"))
+    store.record(run_of(3), plan_of("Current"))
+    store.record(run_of(2), plan_of("Missed"))
+    store.record(run_of(4, published=False), plan_of("Unpublished"))
+    store.record(run_of(5, published=False, outcome="failed"), None)
+    assert store.current_plan() == plan_of("Current")
+    rows = execute(database_url, "SELECT run_id, work_order FROM taktline_current_work_orders")
+    assert rows == [("run-003", "Current")]
+    assert [each.is_current for each in store.history(3)] == [False, False, True]
+
+
+def test_a_failure_half_way_leaves_nothing_of_the_run(store, database_url):
+    store.record(run_of(1), plan_of("A"))
+    execute(database_url, "ALTER TABLE taktline_assignments RENAME TO elsewhere")
+    with pytest.raises(StoreError, match="taktline_assignments"):
+        store.record(run_of(2), plan_of("B"), [Actual(work_order="B", start=at(0))])
+    assert (store.recorded_ids(), store.actuals()) == ({"run-001"}, [])
+    assert store.current_plan() == plan_of("A")
+
+
+def test_a_changed_report_is_a_new_row_and_a_repeated_one_is_not(store):
+    for day, remaining in enumerate([30, 30, 60, 60, 30, 30]):
+        store.record(run_of(day), plan_of("A"), [Actual(work_order="A", remaining=remaining)])
+    found = [(each.run_id, each.actual.remaining) for each in store.actuals()]
+    assert found == [("run-000", 30), ("run-002", 60), ("run-004", 30)]
+
+
+def test_the_latest_report_comes_last_in_whatever_order_runs_are_recorded(store):
+    for case, days in enumerate(permutations(range(3))):
+        for day in days:
+            report = Actual(work_order=str(case), remaining=[30, 60, 30][day])
+            store.record(run_of(10 * case + day), None, [report])
+    assert [each.actual.remaining for each in store.actuals()] == [30, 60, 30] * 6
+
+
+def test_a_report_belongs_to_the_cycle_whose_plan_took_it(store):
+    done, note = Actual(work_order="A", end=at(1)), Actual(work_order="B", note="No parts")
+    store.record(run_of(1, published=False), None, [done])
+    assert store.actuals()[0].cycle_start is None
+    store.record(run_of(2), plan_of("A", "B"), [done, note])
+    replan = Replan(reports_from=at(72), actuals=[note])
+    store.record(run_of(3), plan_of("A", "B", starts_at=at(72), replan=replan), [done, note])
+    found = [(each.actual, each.cycle_start) for each in store.actuals()]
+    assert found == [(done, MONDAY), (note, MONDAY), (note, at(72))]
+
+
+def test_pruning_keeps_recent_runs_the_current_plan_and_actuals(store, database_url):
+    store.record(run_of(1), plan_of("A"), [Actual(work_order="A", end=at(1))])
+    store.record(run_of(2), plan_of("B"))
+    for day in (3, 4):
+        store.record(run_of(day, published=False), None)
+    assert store.prune(10**9, at(0)) == []
+    assert store.prune(6, at(24 * 10)) == ["run-001", "run-003"]
+    assert store.recorded_ids() == {"run-002", "run-004"}
+    assert (store.current_plan(), len(store.actuals())) == (plan_of("B"), 1)
+    assert execute(database_url, "SELECT run_id FROM taktline_assignments") == [("run-002",)]
+
+
+def test_any_text_is_stored(store, database_url):
+    names = ["A\0", "A\ufffd", "O'Ring; 5%\t\\N\n", "".join(map(str, range(5000)))]
+    plan, reports = plan_of(*names, station="S\0"), [Actual(work_order="A\0", note="\0")]
+    for day in (1, 2):
+        run = run_of(day, messages=["\0"], inputs=[RunInput(table="Areas", origin="a\0.csv")])
+        store.record(run, plan, reports, {"A\0": "\0"})
+    assert (store.current_plan(), [each.actual for each in store.actuals()]) == (plan, reports)
+    rows = execute(database_url, "SELECT work_order FROM taktline_current_work_orders")
+    assert sorted(name for (name,) in rows) == sorted(["A\ufffd", *names[1:]])
+
+
+def test_the_query_in_the_manual(store, database_url):
+    pair = order_of("Rivet", 1, 3, operators=2, crew=["Mechanic 1", "Mechanic 2"])
+    here = station_of(order_of("Drill", state="finished"), pair)
+    plan = PlanResult(stations=[here, station_of(order_of("Seal"), station="S2")])
+    store.record(run_of(1), plan, designations={"Rivet": "Rivet the skin"})
+    rows = execute(database_url, re.search(r"```sql\n(.*?)```", MANUAL, re.S)[1])
+    assert [(*row[:4], *map(moment, row[4:])) for row in rows] == [
+        ("Rivet", "Rivet the skin", "Mechanic 1", "Operator 014", at(1), at(3)),
+        ("Rivet", "Rivet the skin", "Mechanic 2", None, at(1), at(3)),
+    ]
+
+
+def test_the_views_have_the_columns_in_the_manual(store, database_url):
+    store.record(run_of(1), plan_of("A"))
+    views = re.findall(r"^\| `(taktline_current_\w+)` \|.*\| (`.*) \|$", MANUAL, re.M)
+    assert len(views) == 3
+    for view, columns in views:
+        listed = execute(database_url, f"SELECT {columns.replace('`', '')} FROM {view}")
+        assert listed == execute(database_url, f"SELECT * FROM {view}") != []
+
+
+def test_assignments_are_cut_where_the_shift_changes(store, database_url):
+    shifts = [
+        Shift(name="Early", start=time(8), end=time(12)),
+        Shift(name="Late", start=time(12), end=time(16)),
+    ]
+    names = {"Early": "Operator 001", "Late": "Operator 002"}
+    position = Position(position="Mechanic 1", profile="Mechanic", names=names)
+    station = station_of(order_of("A", 0, 1), order_of("B", 3, 6), positions=[position])
+    calendars = {"S1": Calendar(shifts=shifts, timezone="Europe/Paris")}
+    store.record(run_of(1), PlanResult(stations=[station]), calendars=calendars)
+    query = "SELECT work_order, operator, starts_at, ends_at FROM taktline_current_assignments"
+    assert sorted((*row[:2], *map(moment, row[2:])) for row in execute(database_url, query)) == [
+        ("A", "Operator 001", at(0), at(1)),
+        ("B", "Operator 001", at(3), at(4)),
+        ("B", "Operator 002", at(4), at(6)),
+    ]

@@ -1,0 +1,70 @@
+"""On tiny random stations, every claim of a reason is put to brute force."""
+
+from functools import cache
+
+from taktline.solver.budget import Budget
+from taktline.solver.control import Options
+from taktline.solver.station import reasons
+from taktline.solver.station.formulation import formulate
+from taktline.solver.station.reasons.core import smallest_core
+from taktline.solver.station.reasons.cycle import stretched
+from taktline.solver.station.reasons.direct import usable_ways
+from taktline.solver.station.reasons.limits import least_level
+from taktline.solver.station.reasons.rules import keeping
+from taktline.solver.station.reasons.words import Words
+from taktline.solver.station.reasons.workload import Workload
+from tests.support.brute_force.station import least_cost
+from tests.support.random_stations import random_station
+
+OPTIONS = Options(effort=2000)
+
+
+@cache
+def cases():
+    plants = map(random_station, range(200))
+    return [(formulate(plant, ["S"]), least_cost(plant)) for plant in plants]
+
+
+def impossible():
+    return [formulation for formulation, cost in cases() if cost is None]
+
+
+def test_a_plain_conflict_is_never_wrong_and_catches_most():
+    assert not any(reasons.plain_conflict(each) for each, cost in cases() if cost is not None)
+    assert sum(bool(reasons.plain_conflict(each)) for each in impossible()) > len(impossible()) / 2
+
+
+def test_the_least_levels_never_cost_more_than_the_optimum():
+    for formulation, cost in cases():
+        if cost is not None:
+            load = Workload(Words(formulation), usable_ways(formulation))
+            load.narrow_by_links()
+            pools = range(len(formulation.problem.pools))
+            levels = [least_level(load, [pool])[0] for pool in pools]
+            assert formulation.money(formulation.problem.cost(levels)) <= cost + 1e-9
+
+
+def test_a_core_is_impossible_alone_and_has_no_rule_to_spare():
+    for formulation in impossible():
+        rules, minimal = smallest_core(formulation, Budget.of(OPTIONS))
+        assert minimal
+        assert least_cost(keeping(formulation.plant, rules)) is None
+        for rule in rules:
+            assert least_cost(keeping(formulation.plant, set(rules) - {rule})) is not None
+
+
+def test_the_shortest_cycle_works_and_one_minute_less_does_not():
+    mended = 0
+    for formulation in impossible():
+        why, plant = (
+            reasons.why_impossible(formulation, OPTIONS, Budget.of(OPTIONS)),
+            formulation.plant,
+        )
+        if why.cycle_time:
+            mended += 1
+            assert least_cost(stretched(plant, ["S"], why.cycle_time)) is not None
+            assert least_cost(stretched(plant, ["S"], why.cycle_time - 1)) is None
+        else:
+            assert "mend this" in " ".join(why.reasons)
+            assert least_cost(stretched(plant, ["S"], 16)) is None
+    assert mended
