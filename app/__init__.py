@@ -98,31 +98,31 @@ if TYPE_CHECKING:
         Station,
         WorkOrder,
     )
-    from taktline.model.verify.station.plan import Violation
+    from taktline.model.verify import Violation
     from taktline.solver.control import Progress
 else:
     _HOMES = (
         "model.calendar",
         "model.findings",
         "model.line",
-        "model.balance",
-        "model.layout",
-        "model.plan",
+        "model.results.balance",
+        "model.results.layout",
+        "model.results.plan",
         "model.plant",
-        "model.rampup",
+        "model.results.rampup",
         "model.tables",
-        "model.tradeoff",
+        "model.results.tradeoff",
         "model.verify",
-        "connector.publish",
-        "connector.results",
+        "connector.output.publish",
+        "connector.output.results",
         "solver.control",
-        "inputs",
-        "line_inputs",
-        "levelling",
-        "balancing",
-        "layouts",
-        "ramping",
-        "outputs",
+        "api.read",
+        "api.read_line",
+        "api.plan",
+        "api.balance",
+        "api.layout",
+        "api.rampup",
+        "api.export",
     )
 
     def __getattr__(name: str) -> object:

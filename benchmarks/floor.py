@@ -9,7 +9,7 @@ import taktline
 from benchmarks import harness
 from benchmarks.floor_measures import measure
 from taktline.model.plant import Plant
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.warm_up import compile_kernels

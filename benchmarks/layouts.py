@@ -10,7 +10,7 @@ from benchmarks import harness
 from taktline.api.layout_choice import chosen_layouts
 from taktline.connector.line.reading import read_line
 from taktline.model.results.layout import LayoutPlan
-from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify import verify_layout
 from taktline.solver.layout.comparing import subject
 from taktline.solver.layout.designing import compare_layouts, warm_up
 

@@ -23,9 +23,9 @@ from taktline.model.results.plan import PlanResult
 _STAGES = {
     "read": ("taktline.service.run.inputs", "taktline.service.run.actuals"),
     "solve": ("taktline.service.execution.planning",),
-    "verify": ("taktline.model.verify.station.plan",),
+    "verify": ("taktline.model.verify",),
     "render": ("taktline.templates",),
-    "store": ("taktline.connector.store", "taktline.connector.runs.folders"),
+    "store": ("taktline.connector.store", "taktline.connector.runs"),
 }
 _HEADINGS = {
     "Stations": "Station,Cycle time (min),Start",

@@ -1,1 +1,5 @@
-"""The outside world: sources to records with findings, and results to files."""
+"""The outside world: sources to records with findings, and results to files.
+
+It imports only the model. Reading runs through `sources`, `cells` and `tables` to `plant` or
+`line`; `output`, `runs`, `inbox` and `store` keep files and rows.
+"""

@@ -72,12 +72,6 @@ def _slips(name: str) -> list[str]:
     return [fold(each) + numbers for each in (text, *shorter)]
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """Names for a sentence, cut short if there are many."""
-    every = list(names)
-    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if every[most:] else "")
-
-
 class Names:
     """The ids of one kind of thing."""
 

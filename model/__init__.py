@@ -1,1 +1,4 @@
-"""Frozen records, the working calendar and the verifier. No solver, no files."""
+"""Frozen records, the working calendar and the verifier. No solver, no files.
+
+It imports only pydantic.
+"""

@@ -1,1 +1,4 @@
-"""How things look: result workbooks, the blank input and the demo input."""
+"""How results and input workbooks look. It imports only the model.
+
+`text`, `excel` and `html` are shared; each kind of result has a folder that builds on them.
+"""

@@ -9,7 +9,7 @@ from taktline.model.schema.aliases import TABLE_NAMES, other_headings
 from taktline.model.schema.line import LINE_TABLES
 from taktline.model.schema.plant import PLANT_TABLES
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[1] / "docs"
 PAGES = {"input.md": PLANT_TABLES, "line-input.md": LINE_TABLES}
 HEADING = "## Tables\n"
 

@@ -12,7 +12,9 @@ from taktline.api.solving import search_options, solved, unknown_names
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line, MixedModels, Shape
 from taktline.model.results.balance import BalanceResult
+from taktline.model.wording import counted, plain
 from taktline.solver.control import Options, Progress
+from taktline.templates.balance.console import GOALS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,3 +96,13 @@ def prepare() -> None:
 def has_goal(line: Line) -> bool:
     """Whether the line says what to balance it for."""
     return line.cycle_time is not None or line.stations is not None
+
+
+def use_of(line: Line) -> str:
+    """What the command would do with this line."""
+    if line.cycle_time is not None:
+        goal = GOALS["cost" if line.equipment else "stations"]
+        return f"finds the {goal} at a cycle time of {plain(line.cycle_time)} {line.unit}"
+    if line.stations is not None:
+        return f"finds the shortest cycle time with {counted(line.stations, 'station')}"
+    return "needs --cycle-time or --stations, or either in the table Line"

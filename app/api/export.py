@@ -13,7 +13,7 @@ from taktline.connector.output.results import read_one_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
-from taktline.model.verify.station.plan import Violation
+from taktline.model.verify import Violation
 from taktline.templates.html.page import report_page
 
 

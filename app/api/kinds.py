@@ -18,10 +18,13 @@ from taktline.model.results.layout import LayoutResult
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.rampup import RampUpResult
 from taktline.model.results.tradeoff import TradeoffResult
-from taktline.model.verify.line.balance import verify_balance
-from taktline.model.verify.line.layout import verify_layout
-from taktline.model.verify.station.plan import Violation, verify_plan
-from taktline.model.verify.station.tradeoff import verify_tradeoff
+from taktline.model.verify import (
+    Violation,
+    verify_balance,
+    verify_layout,
+    verify_plan,
+    verify_tradeoff,
+)
 from taktline.templates.balance import console as balance_summary
 from taktline.templates.balance.section import balance_section
 from taktline.templates.balance.workbook import balance_workbook
@@ -164,7 +167,7 @@ LINE_JOBS = (
         kind=BALANCE,
         is_asked=balancing.has_goal,
         asked_by=("Cycle time", "Stations"),
-        use=balance_summary.use_of,
+        use=balancing.use_of,
         solve=balancing.balance,
         prepare=balancing.prepare,
     ),
@@ -173,7 +176,7 @@ LINE_JOBS = (
         kind=LAYOUT,
         is_asked=layouts.has_layout,
         asked_by=("Layout",),
-        use=layout_summary.use_of,
+        use=layouts.use_of,
         solve=layouts.compare_layouts,
         prepare=layouts.prepare,
         searches=layouts.layout_count,
@@ -183,7 +186,7 @@ LINE_JOBS = (
         kind=RAMPUP,
         is_asked=ramping.has_periods,
         asked_by=("Periods",),
-        use=rampup_summary.use_of,
+        use=ramping.use_of,
         solve=ramping.ramp_up,
         prepare=ramping.prepare,
     ),

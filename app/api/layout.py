@@ -10,9 +10,11 @@ from pydantic import Field
 from taktline.api.layout_choice import Layouts, chosen_layouts
 from taktline.api.read_line import overridden
 from taktline.api.solving import search_options, solved
+from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutResult
 from taktline.solver.control import Progress
+from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,3 +97,16 @@ def layout_count(line: Line) -> int:
 
 def _as_float(number: Decimal | None) -> float:
     return float("nan" if number is None else number)
+
+
+def use_of(line: Line) -> str:
+    """What the command would do with this line."""
+    if lacks_times(line):
+        return NEEDS_TIMES
+    try:
+        layouts = chosen_layouts(line)
+    except InputError:
+        return "needs --layout or --workstations, or a usable Layout in the table Line"
+    if len(layouts) == 1:
+        return f"finds the shortest cycle time of the layout {','.join(map(str, layouts[0]))}"
+    return f"compares the {len(layouts)} layouts of {line.stations} workstations"

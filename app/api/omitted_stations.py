@@ -6,7 +6,7 @@ from taktline.connector.plant.actuals import accumulated
 from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan, is_of_earlier_cycle
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.levelling import with_bound
 from taktline.solver.station.planning import assembled

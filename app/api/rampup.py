@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.api.rampup_settings import ready_to_ramp, with_target
+from taktline.api.rampup_settings import flag, missing, ready_to_ramp
 from taktline.api.solving import search_options, solved, unknown_names
 from taktline.model.findings import InputError
 from taktline.model.line import Line
+from taktline.model.rampup_settings import COLUMNS, with_target
 from taktline.model.results.rampup import RampUpResult
-from taktline.model.verify.line.rampup import verify_rampup
-from taktline.model.verify.station.plan import Violation
+from taktline.model.verify import Violation, verify_rampup
+from taktline.model.wording import counted, listed, plain
 from taktline.solver.control import Progress
 from taktline.templates.rampup.answer import at_target
 from taktline.templates.rampup.picks import picks
+from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,3 +106,20 @@ def prepare() -> None:
 def has_periods(line: Line) -> bool:
     """Whether the line asks for a ramp-up. Its other settings may be meant for balancing."""
     return line.periods is not None
+
+
+def use_of(line: Line) -> str:
+    """What the command would do with this line."""
+    if lacks_times(line):
+        return NEEDS_TIMES
+    if keys := missing(line):
+        flags, columns = list(map(flag, keys)), [COLUMNS[key] for key in keys]
+        return f"needs {listed(flags, 'and')}, or {listed(columns, 'and')} in the table Line"
+    try:
+        line = ready_to_ramp(line)
+    except InputError as error:
+        fault = error.findings[0]
+        return f"needs other settings. {fault.message} {fault.remedy}".removesuffix(".")
+    stations, periods = counted(line.stations or 0, "station"), counted(line.periods or 0, "period")
+    target = f"{plain(line.target_cycle_time or 0)} {line.unit}"
+    return f"plans {stations} over {periods}, down to a cycle time of {target}"

@@ -8,13 +8,8 @@ from pydantic import ValidationError
 from taktline.connector.sources.limits import MOST_DECIMALS, MOST_PERIODS, MOST_TICKS
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line
+from taktline.model.rampup_settings import COLUMNS, with_target
 
-COLUMNS = {
-    "stations": "Stations",
-    "periods": "Periods",
-    "target_cycle_time": "Target cycle time",
-    "max_cycle_time": "Max cycle time",
-}
 _NEEDED = {
     "stations": "a number of stations",
     "periods": "a number of periods",
@@ -38,13 +33,6 @@ def ready_to_ramp(line: Line, **settings: object) -> Line:
         ) from None
     if faults := [*map(_lack, missing(line)), *_conflicts(line)]:
         raise InputError(faults)
-    return line
-
-
-def with_target(line: Line) -> Line:
-    """A line with no target of its own ramps up to its cycle time."""
-    if line.target_cycle_time is None and line.cycle_time is not None:
-        return line.replace(target_cycle_time=line.cycle_time)
     return line
 
 

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from taktline.commands.arguments import Config, Sources, source_of
-from taktline.commands.console import count, finding_lines, say
+from taktline.commands.console import say
 from taktline.commands.failures import Status
+from taktline.model.wording import counted
+from taktline.templates.text.findings import finding_lines
 
 if TYPE_CHECKING:
     from taktline.connector.line.reading import LineReading
@@ -32,13 +34,13 @@ def check(
     if of_plant:
         verdict = "Cannot be planned"
         if plant := of_plant.plant:
-            orders = count(len(plant.work_orders), "work order")
-            verdict = f"Read {orders} at {count(len(plant.stations), 'station')}"
+            orders = counted(len(plant.work_orders), "work order")
+            verdict = f"Read {orders} at {counted(len(plant.stations), 'station')}"
         verdicts.append(_show(of_plant, verdict, quiet))
     if of_line:
         verdict = "The line cannot be solved"
         if line := of_line.line:
-            verdict = f"Read a line of {count(len(line.tasks), 'task')}"
+            verdict = f"Read a line of {counted(len(line.tasks), 'task')}"
         verdicts.append(_show(of_line, verdict, quiet))
         verdicts += _uses(line) if line else ()
     for verdict in verdicts:
@@ -60,7 +62,7 @@ def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:
     for line in finding_lines(e for e in read.findings if e.severity != "note" or not quiet):
         say(line)
     found = Counter(each.severity for each in read.findings)
-    return f"{verdict}: {count(found['error'], 'error')}, {count(found['warning'], 'warning')}."
+    return f"{verdict}: {counted(found['error'], 'error')}, {counted(found['warning'], 'warning')}."
 
 
 def _column_lines(understood: Iterable["Understood"]) -> Iterator[str]:

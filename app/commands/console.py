@@ -5,12 +5,6 @@ import io
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable
-from decimal import Decimal
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from taktline.model.findings import Finding
 
 # Control characters, and those that reorder the text around them.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -38,28 +32,6 @@ def say(line: str = "") -> None:
 def tell(line: str) -> None:
     """Print a line of progress, or a complaint, to standard error."""
     print(printable(line), file=sys.stderr, flush=True)
-
-
-def count(number: int, noun: str) -> str:
-    """`1 station`, `2 stations`."""
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def plain(number: Decimal | float) -> str:
-    """Up to six decimals, with no exponent and no trailing zeros."""
-    return f"{Decimal(f'{number:.6f}').normalize():f}"
-
-
-def finding_lines(findings: Iterable["Finding"]) -> list[str]:
-    """A line for each finding, with the errors last, where they stay in sight."""
-    ranked = sorted(findings, key=lambda each: ("note", "warning", "error").index(each.severity))
-    return [f"{each.severity}: {each}{_unsaid_value(each)}" for each in ranked]
-
-
-def _unsaid_value(finding: "Finding") -> str:
-    if not finding.value or finding.value in finding.message:
-        return ""
-    return f' (Found: "{finding.value}")'
 
 
 def _escaped(character: str) -> str:

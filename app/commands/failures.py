@@ -8,7 +8,8 @@ from typing import ParamSpec
 
 import typer
 
-from taktline.commands.console import finding_lines, tell
+from taktline.commands.console import tell
+from taktline.templates.text.findings import finding_lines
 
 Arguments = ParamSpec("Arguments")
 

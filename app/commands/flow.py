@@ -9,7 +9,7 @@ from taktline.api.export import write_result
 from taktline.api.kinds import Given, Kind, Result
 from taktline.api.read import Request
 from taktline.commands.arguments import source_of
-from taktline.commands.console import finding_lines, say, tell
+from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
 from taktline.commands.progress import showing_progress
 from taktline.connector.output.preserve_edits import check_publishable
@@ -17,6 +17,7 @@ from taktline.connector.output.publish import OutputError
 from taktline.connector.sources.sql.url import is_url
 from taktline.model.findings import Finding, InputError
 from taktline.settings import load_settings
+from taktline.templates.text.findings import finding_lines
 
 
 class _AnnouncedStop(threading.Event):

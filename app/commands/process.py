@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 
 from taktline.commands.console import tell
 from taktline.commands.failures import Status
-from taktline.connector.sources.sql.url import without_secrets
+from taktline.service.notify import redacted
 from taktline.settings import Settings
 
 Result = TypeVar("Result")
@@ -23,13 +23,6 @@ _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # The last is Windows's.
 _NAP_SECONDS = 0.05
 
 _log = logging.getLogger(__name__)
-
-
-def redacted(text: str, settings: Settings) -> str:
-    """The text without the databases' passwords."""
-    for url in filter(None, (settings.source.url, settings.store.url)):
-        text = without_secrets(text, url.get_secret_value())
-    return text
 
 
 class _PlainLines(logging.Handler):

@@ -5,8 +5,10 @@ from typing import Annotated
 from typer import Argument, BadParameter
 
 from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
-from taktline.commands.console import count, finding_lines, say, tell
+from taktline.commands.console import say, tell
 from taktline.commands.failures import Status
+from taktline.model.wording import counted
+from taktline.templates.text.findings import finding_lines
 
 
 def verify(
@@ -46,7 +48,7 @@ def verify(
     if violations := kind.verify(given, result):
         for violation in violations:
             say(str(violation))
-        say(f"Not valid: {count(len(violations), 'violation')}.")
+        say(f"Not valid: {counted(len(violations), 'violation')}.")
         return Status.NO_VALID_RESULT
     for line in kind.verdict(given, result):
         say(line)

@@ -1,1 +1,1 @@
-"""The nightly service: when to run, the run itself, and whom to tell."""
+"""The nightly service: when to run, and whom to tell. Imports `api`, never `commands`."""

@@ -10,14 +10,13 @@ from functools import partial
 import schedule
 from filelock import FileLock, Timeout
 
-from taktline.commands.console import count
-from taktline.commands.process import redacted
 from taktline.connector.inbox.answers import verdict
 from taktline.connector.inbox.contents import errors_in
 from taktline.connector.output.publish import OutputError
 from taktline.connector.runs.folders import Runs
 from taktline.model.results.run import RunRecord, Trigger
-from taktline.service.notify import notify
+from taktline.model.wording import counted
+from taktline.service.notify import notify, redacted
 from taktline.service.run import runner
 from taktline.service.run.inputs import inbox_for, sql_base
 from taktline.service.timetable import Clock, Nightly, now
@@ -115,7 +114,7 @@ class Service:
         base = partial(sql_base, self._settings)
         for drop in self._inbox.poll(base) if self._inbox else ():
             errors = errors_in(drop.findings)
-            first = f" {count(len(errors), 'error')}, the first: {errors[0]}" if errors else ""
+            first = f" {counted(len(errors), 'error')}, the first: {errors[0]}" if errors else ""
             level = logging.WARNING if errors else logging.INFO
             _log.log(level, "%s: %s%s", drop.name, verdict(drop), first)
             if drop.tables and self._settings.schedule.plan_on_drop:

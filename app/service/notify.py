@@ -12,8 +12,9 @@ from http.client import HTTPException
 from urllib.error import HTTPError, URLError
 from urllib.parse import unquote, urlsplit
 
+from taktline.connector.sources.sql.url import without_secrets
 from taktline.model.results.run import RunRecord
-from taktline.settings import NotifySettings
+from taktline.settings import NotifySettings, Settings
 
 _log = logging.getLogger(__name__)
 
@@ -83,3 +84,10 @@ def _post(url: str, record: RunRecord, timeout: float) -> str | None:
 
 def _cause(error: object) -> str:
     return getattr(error, "strerror", None) or type(error).__name__
+
+
+def redacted(text: str, settings: Settings) -> str:
+    """The text without the databases' passwords."""
+    for url in filter(None, (settings.source.url, settings.store.url)):
+        text = without_secrets(text, url.get_secret_value())
+    return text

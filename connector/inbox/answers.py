@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 from taktline.connector.inbox.contents import errors_in
 from taktline.connector.inbox.state import Drop, Seen
-from taktline.connector.names import listed
 from taktline.model.findings import Finding
 from taktline.model.schema.plant import ACTUALS
+from taktline.model.wording import listed
 
 
 def answer(seen: Seen, timezone: str) -> str:

@@ -4,12 +4,13 @@ from decimal import Decimal
 from itertools import pairwise
 
 from taktline.connector.line.times import as_decimal
-from taktline.connector.names import Names, Twins, listed, loose
+from taktline.connector.names import Names, Twins, loose
 from taktline.connector.tables.cycles import loops_in
 from taktline.connector.tables.references import named_in
 from taktline.connector.tables.rows import Row, report_once
 from taktline.model.line import Task
 from taktline.model.schema.line import TIME_OF
+from taktline.model.wording import listed
 
 _CURVE = "Times by repetition"
 

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from taktline.connector.names import listed
 from taktline.connector.plant.links import Link
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site
@@ -18,6 +17,7 @@ from taktline.connector.tables.rows import Row
 from taktline.model.calendar import Timeline
 from taktline.model.plant import crew_minutes
 from taktline.model.tables import WorkOrder
+from taktline.model.wording import listed
 
 _NO_PLAN = "The station can have no plan like this."
 _MOST_SHOWN = 10  # Of the work orders in a chain.

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
-from taktline.connector.names import Names, listed
+from taktline.connector.names import Names
 from taktline.connector.plant.exports import summaries
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row
+from taktline.model.wording import listed
 
 # MS Project's link types, in English, Spanish, French and German.
 LINK_TYPES = {

@@ -4,13 +4,13 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.names import listed
 from taktline.connector.plant.exports import hand_down, is_from_project, report_done, settle_effort
 from taktline.connector.plant.order_ids import OrderIds, join_operations
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import Row, report_errors, report_once, without_repeats
 from taktline.model.tables import Mode, WorkOrder
+from taktline.model.wording import listed
 
 LARGEST_CREW = 1000
 

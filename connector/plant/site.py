@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.names import Names, Twins, listed, loose
+from taktline.connector.names import Names, Twins, loose
 from taktline.connector.plant.calendars import (
     match_calendars,
     read_holidays,
@@ -18,6 +18,7 @@ from taktline.model.plant import DEFAULT_PROFILE
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.plant import AREAS, PROFILES, RESOURCES, SHIFTS, STATIONS
 from taktline.model.tables import Area, Operator, Profile, Resource, Station
+from taktline.model.wording import listed
 
 _USUAL_DAY = Calendar().day_minutes
 

@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from taktline.connector.names import Names, listed
+from taktline.connector.names import Names
 from taktline.connector.sources.grids import Cell, Grid, Line
 from taktline.connector.sources.limits import MOST_ROWS, MOST_TASKS, check
 from taktline.model.findings import Finding, Severity
+from taktline.model.wording import listed
 
 _ALB = re.compile(rb"(?im)^\s{0,9}<number of tasks>")
 _IN2 = re.compile(rb"\s*\d+[ \t]*[\r\n]\s*\d[\d.,]*[ \t]*(?:[\r\n]|$)")

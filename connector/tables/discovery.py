@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from taktline.connector.names import Names, fold, listed, plain
+from taktline.connector.names import Names, fold, plain
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.sources.options import ReadOptions
@@ -18,6 +18,7 @@ from taktline.model.schema.aliases import TABLE_NAMES
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES, TASKS
 from taktline.model.schema.plant import ACTUALS, WORK_ORDERS
+from taktline.model.wording import listed
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
 _FILLERS = re.compile(

@@ -5,9 +5,10 @@ from datetime import date, datetime, time
 
 from taktline.connector.cells import clocks, dates
 from taktline.connector.cells.remarks import CellError
-from taktline.connector.names import fold, listed
+from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell, Line, Unreadable, text_of
 from taktline.connector.tables.mapping import Layout
+from taktline.model.wording import listed
 
 _SIX_DIGITS = re.compile(r"(\d\d)(\d\d)(\d\d)")
 _SAP_CREW = ("anzzl", "numberofcapacities")

@@ -9,7 +9,7 @@ import numpy as np
 
 from taktline.model.line import Line
 from taktline.model.results.balance import BalanceResult, as_decimal, exact
-from taktline.model.verify.line.balance import verify_balance
+from taktline.model.verify import verify_balance
 from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp, milp, portfolio
 from taktline.solver.balance.formulation import Formulation

@@ -8,7 +8,7 @@ from fractions import Fraction
 from taktline.model.line import Line
 from taktline.model.results.balance import as_decimal
 from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask, folded_use, price_of
-from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify import verify_layout
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.layout import reasons
 from taktline.solver.layout.cheapest import Cheapest

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from taktline.model.verify.station.schedule import listed
+from taktline.model.wording import listed
 from taktline.solver.layout.folding import Folding, Layout
 
 NOTHING_FOUND = (

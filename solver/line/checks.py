@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from taktline.model.line import Line
-from taktline.model.verify.station.schedule import listed
+from taktline.model.wording import listed
 from taktline.solver.control import MethodRefusedError
 
 _MOST_TICKS = 10**10  # Well within what the kernels take for "never".

@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult, ramp_up_time
-from taktline.model.verify.line.rampup import verify_rampup
+from taktline.model.verify import verify_rampup
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.line import checks as line_faults

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from taktline.model.results.rampup import Bottleneck
-from taktline.model.verify.station.schedule import listed
+from taktline.model.wording import listed
 from taktline.solver.backends.compiled import Ints
 from taktline.solver.rampup.bounds import quick_cycles
 from taktline.solver.rampup.curves import Curves, Design

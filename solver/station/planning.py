@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.control import Options, Progress
 from taktline.solver.station import levelling, methods
 from taktline.solver.station.formulation import title

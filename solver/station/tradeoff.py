@@ -19,7 +19,7 @@ from taktline.model.results.tradeoff import (
     cycle_time_of,
     hours_text,
 )
-from taktline.model.verify.station.tradeoff import verify_curve
+from taktline.model.verify import verify_curve
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons

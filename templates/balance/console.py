@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from taktline.commands.console import count, plain
 from taktline.model.line import Line
 from taktline.model.results.balance import BalanceResult
+from taktline.model.wording import counted, plain
 from taktline.templates.text.lines import overrides
 
-_GOALS = {"stations": "fewest stations", "cycle time": "shortest cycle time", "cost": "least cost"}
+GOALS = {"stations": "fewest stations", "cycle time": "shortest cycle time", "cost": "least cost"}
 
 
 def summary_lines(result: BalanceResult) -> Iterator[str]:
     """What was found, how far from the bound, and how well the stations are used."""
     shape = "U-line" if result.shape == "u" else "Straight line"
-    heading = f"{shape}, {_GOALS[result.objective]}: {result.status}"
+    heading = f"{shape}, {GOALS[result.objective]}: {result.status}"
     if not (result.stations and result.cycle_time is not None):
         yield f"{heading}, no balance."
     else:
@@ -21,7 +21,7 @@ def summary_lines(result: BalanceResult) -> Iterator[str]:
         cost = "" if result.cost is None else f", cost {plain(result.cost)}"
         bound = "" if result.lower_bound is None else f" (bound {plain(result.lower_bound)})"
         yield f"{heading}{bound}."
-        stations = count(len(loads), "station")
+        stations = counted(len(loads), "station")
         yield f"  {stations} at a cycle time of {plain(cycle)} {result.unit}{cost}."
         if available := cycle * len(loads):
             yield (
@@ -35,7 +35,7 @@ def summary_lines(result: BalanceResult) -> Iterator[str]:
         ]:
             yield f"  Stations at which a model takes longer than the cycle: {', '.join(over)}."
         if result.moved:
-            yield f"  {count(len(result.moved), 'task')} moved."
+            yield f"  {counted(len(result.moved), 'task')} moved."
     yield from (f"  {remark}" for remark in result.reasons + result.notes)
 
 
@@ -51,14 +51,4 @@ def verdict_lines(line: Line, result: BalanceResult) -> Iterator[str]:
         ("Shape", line.shape, result.shape),
         ("Mixed models", line.mixed_models if line.models else None, result.mixed_models),
     )
-    yield f"Valid: no rule is broken for {count(len(line.tasks), 'task')}."
-
-
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
-    if line.cycle_time is not None:
-        goal = _GOALS["cost" if line.equipment else "stations"]
-        return f"finds the {goal} at a cycle time of {plain(line.cycle_time)} {line.unit}"
-    if line.stations is not None:
-        return f"finds the shortest cycle time with {count(line.stations, 'station')}"
-    return "needs --cycle-time or --stations, or either in the table Line"
+    yield f"Valid: no rule is broken for {counted(len(line.tasks), 'task')}."

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from taktline.model.line import Line
 from taktline.model.results.balance import BalanceResult
+from taktline.model.wording import counted
 from taktline.templates.balance import figures
 from taktline.templates.balance.figures import StationWork
 from taktline.templates.excel import sheets
@@ -15,7 +16,7 @@ from taktline.templates.excel.charts import Axis, Trace, stepped
 from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.text.wording import counted, figure
+from taktline.templates.text.wording import figure
 
 _MOST_STATIONS = 25  # In a chart of stacks. A longer line is shown in parts, under an overview.
 

@@ -1,1 +1,1 @@
-"""The report: a result as one HTML file that needs nothing else."""
+"""The report's page, its SVG charts and shared parts. Imports `text` and `excel`."""

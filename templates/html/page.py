@@ -8,12 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from taktline.templates.text.wording import STATUS_MEANINGS, counted, figure
+from taktline.model.wording import counted
+from taktline.templates.text.wording import STATUS_MEANINGS, figure
 
 # Escaped text holds no "<", so nothing that a user typed can pass for these marks of page.html.
 _MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
@@ -21,7 +22,7 @@ _MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
 
 @dataclass(frozen=True)
 class Section:
-    """One result on the page. `styles` and `scripts` name files of this package.
+    """One result on the page. `styles` and `scripts` name files under `templates`.
 
     `seal` ties it to the result that it shows: see `sealed`.
     """
@@ -57,11 +58,10 @@ def sealed(section: Section, result: bytes) -> Section:
 
 def sections_of(page: bytes) -> Iterator[Section]:
     """The sections of an earlier page. Trust one only if `sealed` gives it the same seal."""
-    assets = {each.name for each in files(__package__).iterdir() if each.is_file()}
     for mark, html in _MARKED.findall(page.decode("utf-8", "replace")):
         with suppress(ValueError, TypeError):
             title, styles, scripts, seal = json.loads(mark)
-            if assets.issuperset([*styles, *scripts]):
+            if _assets().keys() >= {*styles, *scripts}:
                 yield Section(str(title), Markup(html), tuple(styles), tuple(scripts), seal)
 
 
@@ -70,7 +70,14 @@ def _joined(names: Iterable[str]) -> Markup:
 
 
 def _asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text("utf-8")
+    return _assets()[name].read_text("utf-8")
+
+
+@cache
+def _assets() -> dict[str, Path]:
+    """Pages, styles and scripts by file name, which is unique under `templates`."""
+    found = Path(__file__).parents[1].rglob("*")
+    return {each.name: each for each in found if each.suffix in (".css", ".html", ".js")}
 
 
 @cache

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult
+from taktline.model.wording import counted
 from taktline.templates.excel.cells import CENTRED, EXCESS, Row, rounded
 from taktline.templates.excel.charts import Axis, Pillar
 from taktline.templates.excel.sheets import BODY, Column
-from taktline.templates.text.wording import STATUS_MEANINGS, counted, figure
+from taktline.templates.text.wording import STATUS_MEANINGS, figure
 
 TITLE = "Layouts compared"
 MOST_LAYOUTS = 16  # In a summary: every layout of 5 workstations.

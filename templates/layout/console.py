@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 
-from taktline.api.layout_choice import chosen_layouts
-from taktline.commands.console import count, plain
-from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult
-from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
+from taktline.model.wording import counted, plain
 
 
 def announcement(layouts: int, seconds: float) -> str:
@@ -40,23 +37,10 @@ def verdict_lines(line: Line, result: LayoutResult) -> Iterator[str]:
     """On a result that breaks no rule."""
     yield from summary_lines(result)
     if schedules := sum(each.has_schedule for each in result.layouts):
-        tasks = count(len(line.tasks), "task")
-        yield f"Valid: no rule is broken for {tasks} in {count(schedules, 'layout')}."
+        tasks = counted(len(line.tasks), "task")
+        yield f"Valid: no rule is broken for {tasks} in {counted(schedules, 'layout')}."
     else:
         yield "There is no schedule to judge."
-
-
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
-    if lacks_times(line):
-        return NEEDS_TIMES
-    try:
-        layouts = chosen_layouts(line)
-    except InputError:
-        return "needs --layout or --workstations, or a usable Layout in the table Line"
-    if len(layouts) == 1:
-        return f"finds the shortest cycle time of the layout {','.join(map(str, layouts[0]))}"
-    return f"compares the {len(layouts)} layouts of {line.stations} workstations"
 
 
 def _outcome(result: LayoutResult, plan: LayoutPlan) -> str:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult, folded_use
+from taktline.model.wording import counted
 from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.charts import Axis, Trace
 from taktline.templates.excel.timed_tasks import Mark, TimedTask
-from taktline.templates.text.wording import counted, figure, task_details
+from taktline.templates.text.wording import figure, task_details
 
 
 class Use(NamedTuple):

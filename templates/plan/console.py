@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from taktline.commands.console import count
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.model.results.tradeoff import CurvePoint
+from taktline.model.wording import counted
 
 _IN_TIME = ("optimal", "feasible")
 _MOST_WARNINGS = 10
@@ -33,7 +33,7 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
     scheduled = [each for each in plan.stations if each.has_schedule]
     if len(scheduled) > 1:
         headcount = sum(each.headcount for each in scheduled)
-        parts = [f"{count(headcount, 'operator')} at {len(scheduled)} stations"]
+        parts = [f"{counted(headcount, 'operator')} at {len(scheduled)} stations"]
         if is_complete(plan) and any(each.lower_bound is None for each in scheduled):
             parts += _proof(plan, headcount)
         yield f"Total: {', '.join(parts)}."
@@ -42,9 +42,9 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
 def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
     """What a valid plan holds, and what it lacks."""
     scheduled = [each for each in plan.stations if each.has_schedule and not each.stale_since]
-    orders = count(sum(len(each.work_orders) for each in scheduled), "work order")
+    orders = counted(sum(len(each.work_orders) for each in scheduled), "work order")
     if scheduled:
-        yield f"Valid: {orders} at {count(len(scheduled), 'station')}, no rule broken."
+        yield f"Valid: {orders} at {counted(len(scheduled), 'station')}, no rule broken."
     status = {each.station: each.status for each in plan.stations}
     for name in plant.station:
         if name not in status:
@@ -59,7 +59,7 @@ def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
 def team_text(result: StationPlan | CurvePoint) -> str:
     """The team, its cost, and how far it is proven."""
     team = ", ".join(f"{name} {size}" for name, size in result.operators.items() if size)
-    size = count(result.headcount, "operator") + (f" ({team})" if team else "")
+    size = counted(result.headcount, "operator") + (f" ({team})" if team else "")
     return ", ".join([size, *_proof(result, result.headcount)])
 
 
@@ -91,7 +91,7 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
         yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
     yield from (f"warning: {each}" for each in replan.warnings[:_MOST_WARNINGS])
     if more := replan.warnings[_MOST_WARNINGS:]:
-        yield f"plan.json holds {count(len(more), 'more warning')}."
+        yield f"plan.json holds {counted(len(more), 'more warning')}."
 
 
 def _station_lines(station: StationPlan) -> Iterator[str]:
@@ -103,4 +103,4 @@ def _station_lines(station: StationPlan) -> Iterator[str]:
     if orders := station.work_orders:
         first, last = min(each.starts_at for each in orders), max(each.ends_at for each in orders)
         span = f"{first:%a %d %b %Y %H:%M} to {last:%a %d %b %Y %H:%M}"
-        yield f"  {count(len(orders), 'work order')}, {span}"
+        yield f"  {counted(len(orders), 'work order')}, {span}"

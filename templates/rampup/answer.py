@@ -5,8 +5,9 @@ from decimal import Decimal
 
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
+from taktline.model.wording import counted
 from taktline.templates.rampup.picks import KNEE, picks
-from taktline.templates.text.wording import counted, figure
+from taktline.templates.text.wording import figure
 
 
 def with_settings(line: Line, result: RampUpResult) -> RampUpResult:

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from taktline.api.rampup_settings import COLUMNS, flag, missing, ready_to_ramp, with_target
-from taktline.commands.console import count, plain
-from taktline.model.findings import InputError
 from taktline.model.line import Line
+from taktline.model.rampup_settings import COLUMNS, with_target
 from taktline.model.results.rampup import FrontPoint, RampUpResult
+from taktline.model.wording import counted, plain
 from taktline.templates.rampup.answer import (
     adjustments_text,
     answer,
@@ -16,7 +15,7 @@ from taktline.templates.rampup.answer import (
     with_settings,
 )
 from taktline.templates.rampup.picks import picks
-from taktline.templates.text.lines import NEEDS_TIMES, joined, lacks_times, overrides
+from taktline.templates.text.lines import overrides
 
 
 def summary_lines(result: RampUpResult) -> Iterator[str]:
@@ -28,7 +27,7 @@ def summary_lines(result: RampUpResult) -> Iterator[str]:
     for row in rows:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
     if others := len(result.front) - len(picked):
-        yield f"  The front has {count(others, 'more point')}."
+        yield f"  The front has {counted(others, 'more point')}."
     yield from (f"  {remark}" for remark in (*obstacles(result), *result.notes))
 
 
@@ -43,25 +42,8 @@ def verdict_lines(line: Line, result: RampUpResult) -> Iterator[str]:
     stated = (result.station_count, result.periods, result.target_cycle_time, result.max_cycle_time)
     given = (getattr(line, key) for key in COLUMNS)
     yield from overrides(*zip(COLUMNS.values(), given, stated, strict=True))
-    tasks, points = count(len(line.tasks), "task"), count(len(result.front), "point")
+    tasks, points = counted(len(line.tasks), "task"), counted(len(result.front), "point")
     yield f"Valid: no rule is broken for {tasks} at {points} of the front."
-
-
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
-    if lacks_times(line):
-        return NEEDS_TIMES
-    if keys := missing(line):
-        flags, columns = list(map(flag, keys)), [COLUMNS[key] for key in keys]
-        return f"needs {joined(flags, 'and')}, or {joined(columns, 'and')} in the table Line"
-    try:
-        line = ready_to_ramp(line)
-    except InputError as error:
-        fault = error.findings[0]
-        return f"needs other settings. {fault.message} {fault.remedy}".removesuffix(".")
-    stations, periods = count(line.stations or 0, "station"), count(line.periods or 0, "period")
-    target = f"{plain(line.target_cycle_time or 0)} {line.unit}"
-    return f"plans {stations} over {periods}, down to a cycle time of {target}"
 
 
 def _figures(result: RampUpResult, point: FrontPoint) -> tuple[str, str, str]:

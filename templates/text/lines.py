@@ -1,6 +1,6 @@
 """What the summaries of a line's results say alike."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from taktline.model.line import Line
 
@@ -17,8 +17,3 @@ def overrides(*settings: tuple[str, object, object]) -> Iterator[str]:
     for name, given, stated in settings:
         if None not in (given, stated) and given != stated:
             yield f"{name} is {given} in the input, but judged as the result states it: {stated}."
-
-
-def joined(names: Sequence[str], last_word: str) -> str:
-    """`a`, `a or b`, `a, b or c`."""
-    return f" {last_word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))

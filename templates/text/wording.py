@@ -8,6 +8,7 @@ from taktline.model.line import Line, Task
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, Position, StationPlan
 from taktline.model.tables import WorkOrder
+from taktline.model.wording import counted
 from taktline.templates.excel.sheets import RED, TITLE, Sheet, Style
 from taktline.templates.plan.status import alerts
 
@@ -28,11 +29,6 @@ _TEXT_WIDTH = 120
 def by_start(station: StationPlan) -> list[PlannedOrder]:
     """A station's work in the order in which the floor meets it."""
     return sorted(station.work_orders, key=attrgetter("start", "end", "starts_at", "work_order"))
-
-
-def counted(number: int, thing: str) -> str:
-    """`1 operator`, `2 operators`."""
-    return f"{number} {thing}{'' if number == 1 else 's'}"
 
 
 def figure(value: Decimal | None) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from taktline.commands.console import count
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import CurvePoint, TradeoffResult, hours_text
+from taktline.model.wording import counted
 from taktline.templates.plan.console import team_text
 
 
@@ -23,8 +23,8 @@ def verdict_lines(plant: Plant, result: TradeoffResult) -> Iterator[str]:
     """What a valid result holds."""
     plans = sum(point.has_schedule for curve in result.curves for point in curve.points)
     if plans:
-        curves = count(len(result.curves), "curve")
-        yield f"Valid: {count(plans, 'plan')} on {curves}, no rule broken."
+        curves = counted(len(result.curves), "curve")
+        yield f"Valid: {counted(plans, 'plan')} on {curves}, no rule broken."
     for curve in result.curves:
         if not curve.has_schedule:
             yield f"{curve.title} has no schedule at any of its cycle times."

@@ -2,9 +2,9 @@
 
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import Curve, TradeoffResult, hours_text
+from taktline.model.wording import counted
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.text.wording import counted
 from taktline.templates.tradeoff import figures
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.results import plant_plan, station_plans

@@ -1,7 +1,7 @@
 """Short ways to report progress at a station and to plan it again."""
 
 from taktline.model.tables import Actual, Constraint
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
 from taktline.solver.station.replan.standing import dated

@@ -4,7 +4,7 @@ from datetime import date
 
 from taktline.model.plant import Plant
 from taktline.model.tables import Constraint, Station, WorkOrder
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant

@@ -6,7 +6,6 @@ from datetime import datetime
 
 from pydantic import ValidationError
 
-from taktline.commands.console import count
 from taktline.connector.output.durable import digest, intact
 from taktline.connector.plant.actuals import actuals_from, is_tracker, read_actuals
 from taktline.connector.runs.folders import PLAN
@@ -18,6 +17,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
+from taktline.model.wording import counted
 from taktline.service.run.inputs import Inputs
 from taktline.service.run.mirrors import open_store
 from taktline.service.run.state import Run
@@ -87,7 +87,7 @@ def _read_dropped(
 def _report(run: Run, origin: str, findings: Sequence[Finding]) -> None:
     run.findings += findings
     if errors := sum(each.severity == "error" for each in findings):
-        run.say(f"The Actuals from {origin} have {count(errors, 'error')}; the rest were taken.")
+        run.say(f"The Actuals from {origin} have {counted(errors, 'error')}; the rest were taken.")
 
 
 def _typed(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actual]:

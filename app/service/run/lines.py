@@ -13,12 +13,12 @@ from taktline.connector.output.durable import checksums, intact
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
+from taktline.model.wording import listed
 from taktline.service.execution.executors import run_jobs
 from taktline.service.execution.jobs import Failure, Job
 from taktline.service.run.inputs import read_line_inputs
 from taktline.service.run.state import Run, UnsolvedError
 from taktline.settings import SolverSettings
-from taktline.templates.text.lines import joined
 
 _Solved = tuple[Line, ResultRecord]
 
@@ -68,7 +68,7 @@ def _tonights_line(run: Run, made: LineFiles) -> Line | None:
             raise made.fault
         if any(job.is_asked(reading.line) for job in LINE_JOBS):
             return reading.line
-        columns = joined([column for job in LINE_JOBS for column in job.asked_by], "or")
+        columns = listed([column for job in LINE_JOBS for column in job.asked_by], "or")
         run.say(f"The line was not solved. Fill in {columns} in the table Line.")
     return None
 

@@ -12,7 +12,6 @@ from zoneinfo import ZoneInfo
 from taktline.api.drawing import draw
 from taktline.api.export import BrokenPlanError
 from taktline.api.kinds import kind_of
-from taktline.commands.console import count, finding_lines
 from taktline.connector.output.durable import digest
 from taktline.connector.output.publish import stamped
 from taktline.connector.runs.folders import Runs
@@ -22,8 +21,10 @@ from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.results.run import Outcome, RunInput, RunRecord, Trigger
+from taktline.model.wording import counted
 from taktline.settings import Settings
 from taktline.templates.html.page import Section
+from taktline.templates.text.findings import finding_lines
 
 _MOST_ERRORS = 20  # In a record. The summary has them all.
 _HEADLINES = {  # By outcome, and whether it was published.
@@ -167,7 +168,7 @@ def summary_of(
 
 
 def _input_line(given: RunInput) -> str:
-    rows = "" if given.rows is None else f", {count(given.rows, 'row')}"
+    rows = "" if given.rows is None else f", {counted(given.rows, 'row')}"
     copy = f" (archived as {given.archived})" if given.archived else ""
     return f"{given.table}: {given.origin}{rows}{copy}"
 

@@ -22,7 +22,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.exc import SAWarning
 
-from taktline.connector.names import Names, listed
+from taktline.connector.names import Names
 from taktline.connector.sources import limits
 from taktline.connector.sources.frames import read_frames
 from taktline.connector.sources.grids import Grid, Shown, Unreadable, text_of
@@ -33,6 +33,7 @@ from taktline.connector.sources.sql.snapshot import Snapshot, open_snapshot
 from taktline.connector.sources.sql.url import safe_url, without_secrets
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
+from taktline.model.wording import listed
 
 _ROWS_AT_ONCE = 2_000
 _FEWER_ROWS = "Select only what the plan needs, with a query or a view."

@@ -18,7 +18,7 @@ from taktline.model.results.balance import (
     model_time,
     task_time,
 )
-from taktline.model.verify.station.plan import Violation
+from taktline.model.verify.violation import Violation
 
 _ROUNDING = Fraction(1, 10**6)  # Of a stated figure. Limits are kept exactly.
 

@@ -20,8 +20,8 @@ from taktline.model.verify.line.figures import (
     missing_reasons,
 )
 from taktline.model.verify.line.timed import Breach, Timed, breaches
-from taktline.model.verify.station.plan import Violation
-from taktline.model.verify.station.schedule import listed
+from taktline.model.verify.violation import Violation
+from taktline.model.wording import listed
 
 
 def verify_layout(line: Line, result: LayoutResult) -> list[Violation]:

@@ -21,7 +21,7 @@ from taktline.model.verify.line.figures import (
     missing_reasons,
 )
 from taktline.model.verify.line.timed import Breach, Timed, breaches, resource_peak
-from taktline.model.verify.station.plan import Violation
+from taktline.model.verify.violation import Violation
 
 _Times = tuple[Decimal, ...]
 

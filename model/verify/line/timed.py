@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from taktline.model.line import Line, Task
-from taktline.model.verify.station.schedule import listed
+from taktline.model.wording import listed
 
 Breach = tuple[str, str]  # Rule and message.
 

@@ -7,7 +7,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from taktline.model.verify.station.schedule import Job, Schedule, listed, peaks
+from taktline.model.verify.station.schedule import Job, Schedule, peaks
+from taktline.model.wording import listed
 
 
 def cycle_time(schedule: Schedule) -> Iterator[str]:

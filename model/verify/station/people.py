@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from taktline.model.verify.station.schedule import Schedule, listed, peaks
+from taktline.model.verify.station.schedule import Schedule, peaks
+from taktline.model.wording import listed
 
 
 def crew_size(schedule: Schedule) -> Iterator[str]:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from taktline.model.plant import Plant
-from taktline.model.record import Record
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Constraint, ConstraintType
 from taktline.model.verify.station import dates as verify_dates
@@ -17,19 +16,9 @@ from taktline.model.verify.station import limits as verify_station
 from taktline.model.verify.station import people as verify_people
 from taktline.model.verify.station import replan as verify_replan
 from taktline.model.verify.station.limits import same_cost
-from taktline.model.verify.station.schedule import Job, Schedule, listed
-
-
-class Violation(Record):
-    """A broken rule. It has no `station` where it concerns the plan as a whole."""
-
-    rule: str
-    station: str | None = None
-    message: str
-
-    def __str__(self) -> str:
-        place = "Plan" if self.station is None else f"Station {self.station}"
-        return f"{place}, {self.rule}: {self.message}"
+from taktline.model.verify.station.schedule import Job, Schedule
+from taktline.model.verify.violation import Violation
+from taktline.model.wording import listed
 
 
 class _Case(NamedTuple):

@@ -11,8 +11,8 @@ from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, Replan, StationPlan
 from taktline.model.tables import Area, Mode, Station, WorkOrder
+from taktline.model.wording import listed
 
-_NAMES_SHOWN = 6
 _LONGEST_OVERRUN = 2_000_000  # Minutes: years of work, even round the clock.
 
 
@@ -244,10 +244,3 @@ class Schedule:
 def without_zeros(amounts: Mapping[str, int]) -> dict[str, int]:
     """An amount of 0 and a name left out mean the same."""
     return {name: amount for name, amount in amounts.items() if amount}
-
-
-def listed(names: Iterable[str]) -> str:
-    """Names for a message, cut short where there are many."""
-    every = list(names)
-    more = f" and {len(every) - _NAMES_SHOWN} more" if len(every) > _NAMES_SHOWN else ""
-    return ", ".join(every[:_NAMES_SHOWN]) + more

@@ -14,8 +14,9 @@ from taktline.model.results.tradeoff import (
     hours_text,
 )
 from taktline.model.verify.station.limits import same_cost
-from taktline.model.verify.station.plan import Violation, verify_plan
-from taktline.model.verify.station.schedule import listed
+from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify.violation import Violation
+from taktline.model.wording import listed
 
 
 def verify_tradeoff(plant: Plant, result: TradeoffResult) -> list[Violation]:

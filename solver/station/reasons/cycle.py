@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from taktline.model.plant import Plant
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.formulation import Formulation, formulate

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
 from taktline.model.tables import WorkOrder
-from taktline.model.verify.station.begun import breaches_by_begun_work
+from taktline.model.verify import breaches_by_begun_work
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.levelling import with_bound

@@ -14,8 +14,7 @@ from taktline.model.results.plan import (
     shows_progress,
 )
 from taktline.model.tables import Actual, Mode, WorkOrder
-from taktline.model.verify.station.dates import cycle_start
-from taktline.model.verify.station.schedule import Schedule
+from taktline.model.verify import completed_plan
 
 
 @dataclass
@@ -95,19 +94,7 @@ def standing(
 def _plan_of(plant: Plant, station: str, previous: PlanResult | None) -> StationPlan | None:
     """With the dates and resources that another tool's plan may leave out."""
     plan = next((p for p in previous.stations if p.station == station), None) if previous else None
-    if plan is None or plan.starts_at or not (start := cycle_start(plant, plan)):
-        return plan
-    schedule = Schedule.of(plant, plan)
-    needs = {job.name: dict(job.resources) for job in schedule.jobs}
-    update = {
-        "starts_at": start,
-        "ends_at": Timeline(plant.calendar(station), start).end_at(plan.cycle_time),
-        "resources": schedule.resources,
-        "work_orders": tuple(
-            e.model_copy(update={"resources": needs.get(e.work_order)}) for e in plan.work_orders
-        ),
-    }
-    return plan.model_copy(update=update)
+    return plan and completed_plan(plant, plan)
 
 
 def _merged(earlier: Actual | None, fresh: Actual | None, passed: int) -> Actual | None:

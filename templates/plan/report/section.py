@@ -15,9 +15,7 @@ from taktline.templates.plan.report.data import chart_data, moment_text
 from taktline.templates.plan.stale import as_planned
 from taktline.templates.text import wording
 
-_SCRIPTS = tuple(
-    f"plan_{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls")
-)
+_SCRIPTS = tuple(f"{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls"))
 _MOST_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
 
 

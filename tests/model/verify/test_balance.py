@@ -6,7 +6,7 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.balance import BalanceResult, exact
-from taktline.model.verify.line.balance import verify_balance
+from taktline.model.verify import verify_balance
 
 
 def station(number, load, tasks, back="", **more):

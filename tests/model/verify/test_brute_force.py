@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from tests.support.brute_force.station import least_cost, schedule_cost
 from tests.support.random_stations import random_station, station_and_schedule
 from tests.support.schedules import plan_of

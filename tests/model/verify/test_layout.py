@@ -4,7 +4,7 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.layout import LayoutResult
-from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify import verify_layout
 from taktline.model.verify.line.timed import Timed, precedence, resource_peak
 
 # Layout 2,1 at a cycle of 5: stages from 0 to 10 and from 10 to 15. Cure overlaps itself from 0

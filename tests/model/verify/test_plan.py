@@ -17,7 +17,7 @@ from taktline.model.tables import (
     Station,
     WorkOrder,
 )
-from taktline.model.verify.station.plan import Violation, verify_plan
+from taktline.model.verify import Violation, verify_plan
 from tests.support.schedules import plan_of
 
 MONDAY = date(2027, 1, 4)

@@ -5,8 +5,8 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.rampup import RampUpResult, adjustments, ramp_up_time
+from taktline.model.verify import verify_rampup
 from taktline.model.verify.line import rampup as verifier
-from taktline.model.verify.line.rampup import verify_rampup
 
 CREW = {"resources": {"Crew": 1}}
 TASKS = {

@@ -3,7 +3,7 @@
 import pytest
 
 from taktline.model.tables import Area, Resource
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from tests.support.replans import link, published, replanned, reported
 from tests.support.stations import order, station
 

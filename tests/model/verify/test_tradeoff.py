@@ -6,7 +6,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.results.tradeoff import Curve, CurvePoint, TradeoffResult
 from taktline.model.tables import Station, WorkOrder
-from taktline.model.verify.station.tradeoff import verify_tradeoff
+from taktline.model.verify import verify_tradeoff
 
 PLANT = Plant(
     stations=[Station(name=name, cycle_time=60, start=date(2027, 1, 4)) for name in "ST"],

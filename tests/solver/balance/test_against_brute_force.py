@@ -4,7 +4,7 @@ from functools import cache
 import pytest
 
 from taktline.model.results.balance import as_decimal
-from taktline.model.verify.line.balance import verify_balance
+from taktline.model.verify import verify_balance
 from taktline.solver.balance import balancing, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import Merged

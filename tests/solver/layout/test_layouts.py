@@ -5,7 +5,7 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.layout import LayoutResult
-from taktline.model.verify.line.layout import verify_layout
+from taktline.model.verify import verify_layout
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.layout.designing import compare_layouts
 from taktline.solver.layout.folding import every_layout, refines

@@ -8,7 +8,7 @@ import pytest
 
 from taktline.model.line import Line, Task
 from taktline.model.results.rampup import RampUpResult
-from taktline.model.verify.line.rampup import verify_rampup
+from taktline.model.verify import verify_rampup
 from taktline.solver.backends import cpsat
 from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget

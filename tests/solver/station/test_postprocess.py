@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.floor_measures import Measures, measure
 from taktline.model.tables import Area, Profile, Station
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 from taktline.model.tables import Actual
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
 from tests.support.random_stations import STATION, random_station

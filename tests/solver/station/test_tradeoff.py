@@ -5,7 +5,7 @@ import pytest
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import at_cycle_time
 from taktline.model.tables import Station, WorkOrder
-from taktline.model.verify.station.tradeoff import verify_tradeoff
+from taktline.model.verify import verify_tradeoff
 from taktline.solver.control import Options
 from taktline.solver.station import methods
 from taktline.solver.station.planning import plan_plant

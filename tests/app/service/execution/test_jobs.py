@@ -83,7 +83,7 @@ def test_a_hung_child_dies_with_its_killed_parent(tmp_path):
 from taktline.service.jobs import Job, run_job
 from tests.faults import hang
 run_job(Job(hang, (sys.argv[1],), 100), lambda: False)"""
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[4]
     command = [sys.executable, "-c", script, tmp_path / "pid"]
     with subprocess.Popen(command, cwd=root) as parent:
         child = announced(tmp_path / "pid")

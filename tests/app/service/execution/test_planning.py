@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from taktline.model.tables import Actual, Constraint
-from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify import verify_plan
 from taktline.service.execution import planning as workers
 from taktline.settings import Settings
 from taktline.solver.control import Options

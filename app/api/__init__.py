@@ -1,0 +1,1 @@
+"""The public functions, in modules named after them. Imports every package, and the settings."""

@@ -1,0 +1,1 @@
+"""One cell to one value: dates, clock times, numerals, quantities. Imports `sources`."""

@@ -1,0 +1,1 @@
+"""Tables to a Line. Imports the stages up to `tables`."""

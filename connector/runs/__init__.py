@@ -1,0 +1,1 @@
+"""The service's run folders, `latest` and the journal. Imports `output`."""

@@ -1,0 +1,1 @@
+"""Grids from a database, read in one snapshot. Only `reader` and `snapshot` load SQLAlchemy."""

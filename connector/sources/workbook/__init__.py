@@ -1,0 +1,1 @@
+"""One reader for each workbook format. Imports the grids and limits of `sources`."""

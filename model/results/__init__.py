@@ -1,0 +1,1 @@
+"""What the solvers return, as the JSON files hold it. Imports the input records."""

@@ -1,0 +1,1 @@
+"""What layouts and ramp-ups share. Imports `scheduling` and `backends`."""

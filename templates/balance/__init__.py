@@ -1,0 +1,1 @@
+"""A line balance on the console, in a workbook and in the report. Imports the shared folders."""

@@ -1,0 +1,1 @@
+"""Sheets, native charts and the time grid. Imports `text`."""

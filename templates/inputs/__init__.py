@@ -1,0 +1,1 @@
+"""The blank input workbooks and the demo. Imports `excel`."""

@@ -1,0 +1,1 @@
+"""Layouts on the console, in a workbook and in the report. Imports the shared folders."""

@@ -1,0 +1,1 @@
+"""The plan's section of the report, with its scripts. Imports the modules of `plan`."""

@@ -1,0 +1,1 @@
+"""The bar chart and the tracker. Imports the modules of `plan`."""

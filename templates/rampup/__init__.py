@@ -1,0 +1,1 @@
+"""A ramp-up on the console, in a workbook and in the report. Imports the shared folders."""

@@ -1,0 +1,1 @@
+"""Wording that the console, the workbooks and the report share. Imports only the model."""

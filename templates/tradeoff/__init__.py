@@ -1,0 +1,1 @@
+"""Operators against cycle time, in each medium. Imports the shared folders and `plan`."""
