@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+# With worksteal, neighbouring tests stay on one worker and share their fixtures.
+PYTEST := $(BIN)/python -m pytest -n logical --maxprocesses 8 --dist worksteal
 
 # An environment that holds a file named .keep is used as it is: nothing is installed into it.
 ifeq ($(wildcard $(VENV)/.keep),)
@@ -9,13 +11,16 @@ RUNTIME := $(VENV)/.runtime
 DEV := $(VENV)/.dev
 endif
 
-.PHONY: demo test lint typecheck
+.PHONY: demo test sweeps lint typecheck
 
 demo: $(RUNTIME)
 	$(BIN)/taktline demo
 
 test: $(DEV)
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) -m "not sweep" $(ARGS)
+
+sweeps: $(DEV)
+	$(PYTEST) -m sweep $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -12,6 +14,19 @@ pytest_plugins = ["tests.support.browser", "tests.support.postgres"]
 # Numba reads both when it is imported. Its cache ignores the bounds flag, so tests keep their own.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / "build" / "numba-tests"))
+
+# The two sets of kernels share no code, so they compile side by side.
+_WARM_UPS = (
+    "from taktline.service.execution.planning import _prepare; _prepare('heuristic')",
+    "from taktline.api.balance import prepare; prepare()",
+)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Fill numba's cache before the workers start, or each would compile every kernel."""
+    for process in [subprocess.Popen([sys.executable, "-c", code]) for code in _WARM_UPS]:
+        process.wait()  # A failure is left for the tests to report.
 
 
 @pytest.fixture
