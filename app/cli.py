@@ -16,7 +16,7 @@ from taktline.commands import (
     verify,
 )
 from taktline.commands.console import prepare_streams, say
-from taktline.commands.failures import guarded
+from taktline.commands.exit_status import guarded
 
 app = typer.Typer(
     add_completion=False,

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from taktline.api.drawing import REPORT, draw, report_sections
 from taktline.api.kinds import KINDS, LINE_JOBS, kind_of
+from taktline.api.rendering import REPORT, draw, report_sections
 from taktline.connector.output.preserve_edits import Published, publish_keeping
 from taktline.connector.output.results import read_one_of
 from taktline.model.line import Line

@@ -19,7 +19,7 @@ from taktline.commands.arguments import (
     StationCount,
     Workers,
 )
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 
 if TYPE_CHECKING:
     from taktline.api.read import Request

@@ -9,7 +9,7 @@ from typer import Option
 
 from taktline.commands.arguments import Config, Sources, source_of
 from taktline.commands.console import say
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 from taktline.model.wording import counted
 from taktline.templates.text.findings import finding_lines
 

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 
-from taktline.api.drawing import REPORT
 from taktline.api.export import write_result
 from taktline.api.kinds import Given, Kind, Result
 from taktline.api.read import Request
+from taktline.api.rendering import REPORT
 from taktline.commands.arguments import source_of
 from taktline.commands.console import say, tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 from taktline.commands.progress import showing_progress
 from taktline.connector.output.preserve_edits import check_publishable
 from taktline.connector.output.publish import OutputError

@@ -9,7 +9,7 @@ from typer import Option
 
 from taktline.commands.arguments import Config
 from taktline.commands.console import say, tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 
 if TYPE_CHECKING:
     from taktline.connector.store import RunSummary

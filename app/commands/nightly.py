@@ -8,7 +8,7 @@ from typer import BadParameter, Option
 
 from taktline.commands.arguments import Config
 from taktline.commands.console import say, tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 
 if TYPE_CHECKING:
     import threading

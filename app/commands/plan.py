@@ -20,7 +20,7 @@ from taktline.commands.arguments import (
     Workers,
     source_of,
 )
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 
 if TYPE_CHECKING:
     from taktline.api.read import Request

@@ -13,7 +13,7 @@ from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from taktline.commands.console import tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 from taktline.service.notify import redacted
 from taktline.settings import Settings
 

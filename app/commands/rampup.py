@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from taktline.commands.arguments import Config, Out, Quiet, SearchTime, Seed, Sources, Workers
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 
 if TYPE_CHECKING:
     from taktline.model.line import Line

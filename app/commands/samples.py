@@ -11,7 +11,7 @@ from typer import Argument, Option
 from taktline.commands.arguments import Quiet, Workers
 from taktline.commands.balance import balance
 from taktline.commands.console import say, tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 from taktline.commands.layout import layout
 from taktline.commands.plan import plan
 from taktline.commands.rampup import rampup

@@ -6,7 +6,7 @@ from typer import Argument, BadParameter
 
 from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
 from taktline.commands.console import say, tell
-from taktline.commands.failures import Status
+from taktline.commands.exit_status import Status
 from taktline.model.wording import counted
 from taktline.templates.text.findings import finding_lines
 

@@ -2,7 +2,7 @@
 
 import os
 
-from taktline.api.drawing import draw
+from taktline.api.rendering import draw
 from taktline.service.run import runner as run
 from taktline.service.run import state as run_state
 from tests.support.nights import plan_here

@@ -19,7 +19,7 @@ from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
 from taktline.model.wording import counted
 from taktline.service.run.inputs import Inputs
-from taktline.service.run.mirrors import open_store
+from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
 from taktline.solver.station.replan.standing import standing
 

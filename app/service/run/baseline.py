@@ -8,7 +8,7 @@ from taktline.connector.output.durable import intact
 from taktline.connector.runs.folders import BASELINE, PLAN
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.service.run.mirrors import open_store
+from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
 
 

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from taktline.api import kinds
-from taktline.api.drawing import REPORT, report_sections
+from taktline.api.rendering import REPORT, report_sections
 from taktline.connector.output.durable import checksums, intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
@@ -19,7 +19,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import Outcome, RunRecord, Trigger
 from taktline.service.execution.planning import plan_in_children
-from taktline.service.run import mirrors as followers
+from taktline.service.run import postprocess as followers
 from taktline.service.run.actuals import keep_edits, with_actuals
 from taktline.service.run.baseline import last_baseline, next_baseline, within
 from taktline.service.run.inputs import read_inputs

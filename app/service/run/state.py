@@ -9,9 +9,9 @@ from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from taktline.api.drawing import draw
 from taktline.api.export import BrokenPlanError
 from taktline.api.kinds import kind_of
+from taktline.api.rendering import draw
 from taktline.connector.output.durable import digest
 from taktline.connector.output.publish import stamped
 from taktline.connector.runs.folders import Runs
