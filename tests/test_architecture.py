@@ -22,6 +22,7 @@ LAYERS = {
     "model": [".", "schema results", "verify"],
     "model/verify": [".", "station", "line"],
     "solver": [".", "backends", "scheduling", "line", "station balance layout rampup"],
+    "solver/scheduling": ["problem", "kernels", "."],
     "templates": ["text", "excel", "html", "plan balance layout rampup inputs", "tradeoff"],
     "templates/plan": [".", "workbooks report"],
 }

@@ -25,7 +25,7 @@ from taktline.solver.balance.loads import (
 )
 from taktline.solver.balance.problem import Assignment
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.arrays import rows
+from taktline.solver.scheduling.kernels.arrays import rows
 
 _NODES_PER_STEP = 600_000
 _FIRST_ROOM = 1 << 15

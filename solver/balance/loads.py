@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Floats, Ints, kernel, step
 from taktline.solver.balance.bounds import Scales
-from taktline.solver.scheduling.arrays import Rows
+from taktline.solver.scheduling.kernels.arrays import Rows
 
 Flags = NDArray[np.bool_]
 USED, CUT, NODES = range(3)  # The counters of a Brood.

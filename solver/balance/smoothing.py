@@ -14,8 +14,8 @@ from taktline.solver.balance.graph import Graph
 from taktline.solver.balance.loads import Flags
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.arrays import Rows, rows
-from taktline.solver.scheduling.rng import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.kernels.arrays import Rows, rows
+from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
 
 _MOVES_PER_TASK = 6_000
 _MOVES_PER_STEP = 400_000

@@ -11,11 +11,11 @@ from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
 from taktline.solver.line.jobs import guide_from
 from taktline.solver.scheduling.bounds import Bound, Requirement
+from taktline.solver.scheduling.capacity_search import TeamSearch
 from taktline.solver.scheduling.exact import fit_exactly, search_exactly
-from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.feasibility import Attempt, Fitter
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Problem
-from taktline.solver.scheduling.teams import TeamSearch
 
 _FIRST_STEPS = 2.0
 

@@ -21,7 +21,7 @@ from taktline.solver.line.jobs import guide_from
 from taktline.solver.line.packing import Packer
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.exact import fit_exactly
-from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.feasibility import Attempt, Fitter
 from taktline.solver.scheduling.problem import Problem
 from taktline.solver.scheduling.relaxations import heaviest_on
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP

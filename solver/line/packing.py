@@ -9,9 +9,9 @@ import numpy as np
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.budget import Budget
 from taktline.solver.line.jobs import LineJobs
-from taktline.solver.scheduling.annealing import ListSearch
-from taktline.solver.scheduling.arrays import Arrays
-from taktline.solver.scheduling.capacity import NEVER
+from taktline.solver.scheduling.kernels.annealing import ListSearch
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.problem import Pool, Schedule
 
 GLANCE = 1e-6  # As a share of a step: one pass over the guide as it is.

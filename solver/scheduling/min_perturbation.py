@@ -15,12 +15,12 @@ from ortools.sat.python import cp_model
 
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.cp import ScheduleModel
-from taktline.solver.scheduling.fitting import Attempt, Fitter
-from taktline.solver.scheduling.network import network
+from taktline.solver.scheduling.feasibility import Attempt, Fitter
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.network import network
+from taktline.solver.scheduling.kernels.repair import Repair, Style
 from taktline.solver.scheduling.problem import Levels, Problem, Schedule
-from taktline.solver.scheduling.repair import Repair, Style
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP, tighten
 
 NO_HOME = -1

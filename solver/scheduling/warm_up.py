@@ -4,11 +4,11 @@ import threading
 from collections.abc import Callable
 from functools import cache
 
-from taktline.solver.scheduling.annealing import ListSearch
-from taktline.solver.scheduling.arrays import Arrays
-from taktline.solver.scheduling.network import network
+from taktline.solver.scheduling.kernels.annealing import ListSearch
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.network import network
+from taktline.solver.scheduling.kernels.repair import Repair, Style
 from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
-from taktline.solver.scheduling.repair import Repair, Style
 
 ONE_JOB = Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),))
 _LOADING_SECONDS = 2.0  # Kernels load from the cache sooner than this.

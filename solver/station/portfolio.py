@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound
+from taktline.solver.scheduling.capacity_search import TeamSearch
 from taktline.solver.scheduling.exact import search_exactly
-from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.scheduling.feasibility import Fitter
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.teams import TeamSearch
 from taktline.solver.station.proofs import raise_bound
 
 # CP-SAT searches well up to the first size. Up to the second, its presolve may still find a proof.

@@ -7,11 +7,11 @@ import numpy as np
 from taktline.solver.backends.compiled import kernel
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
-from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Incumbent
+from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
+from taktline.solver.scheduling.kernels.serial import ANY_WAY, Desk, Draft, decode, new_desk
 from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule
-from taktline.solver.scheduling.serial import ANY_WAY, Desk, Draft, decode, new_desk
 from taktline.solver.scheduling.warm_up import ONE_JOB
 
 # The rule leaves the crew open: try the one that ends first, and the one that wastes least.

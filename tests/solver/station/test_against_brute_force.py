@@ -3,15 +3,15 @@
 import pytest
 
 from taktline.solver.backends import cpsat
-from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.bounds import lower_bound
+from taktline.solver.scheduling.capacity_search import TeamSearch
 from taktline.solver.scheduling.cp import ScheduleModel
-from taktline.solver.scheduling.fitting import Fitter
+from taktline.solver.scheduling.feasibility import Fitter
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.network import network
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.network import network
+from taktline.solver.scheduling.kernels.repair import Repair, Style
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.scheduling.repair import Repair, Style
-from taktline.solver.scheduling.teams import TeamSearch
 from tests.support.random_cases import case, checked_cost, tightened
 from tests.support.stations import solved, steps
 

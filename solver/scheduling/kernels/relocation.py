@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Ints, step
-from taktline.solver.scheduling.capacity import NEVER
-from taktline.solver.scheduling.network import Network
-from taktline.solver.scheduling.rng import Dice, below, uniform
-from taktline.solver.scheduling.serial import day_of_end
+from taktline.solver.scheduling.kernels.capacity import NEVER
+from taktline.solver.scheduling.kernels.network import Network
+from taktline.solver.scheduling.kernels.rng import Dice, below, uniform
+from taktline.solver.scheduling.kernels.serial import day_of_end
 
 Cells = NDArray[np.int16]
 Costs = NDArray[np.int32]

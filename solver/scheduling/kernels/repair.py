@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, ints, kernel, step
-from taktline.solver.scheduling.arrays import Arrays
-from taktline.solver.scheduling.capacity import NEVER
-from taktline.solver.scheduling.network import MOST_LEVEL, Network
-from taktline.solver.scheduling.problem import Levels, Schedule
-from taktline.solver.scheduling.relocation import (
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.capacity import NEVER
+from taktline.solver.scheduling.kernels.network import MOST_LEVEL, Network
+from taktline.solver.scheduling.kernels.relocation import (
     Board,
     Home,
     Scratch,
@@ -26,7 +25,8 @@ from taktline.solver.scheduling.relocation import (
     overlap,
     relocate,
 )
-from taktline.solver.scheduling.rng import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.problem import Levels, Schedule
 
 _BASE, _HEAVIEST = 16, 20_000
 _HOMESICK = 0.1  # The share of jobs away from home that look for a way back in a sweep.

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.exact import fit_exactly
-from taktline.solver.scheduling.fitting import Attempt, Fitter
+from taktline.solver.scheduling.feasibility import Attempt, Fitter
 from taktline.solver.scheduling.incumbent import Best, Incumbent
 from taktline.solver.scheduling.problem import Levels, Schedule
 

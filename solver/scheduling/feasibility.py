@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import count
 
-from taktline.solver.scheduling.annealing import ListSearch
-from taktline.solver.scheduling.arrays import Arrays
 from taktline.solver.scheduling.coarse import coarsen
-from taktline.solver.scheduling.network import Network, network
+from taktline.solver.scheduling.kernels.annealing import ListSearch
+from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.network import Network, network
+from taktline.solver.scheduling.kernels.repair import Repair, Style
 from taktline.solver.scheduling.problem import Levels, Problem, Schedule
-from taktline.solver.scheduling.repair import Repair, Style
 
 _CELLS_PER_THREAD = 40_000_000
 _FIRST_LOOK = 0.25  # Of a step.

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, kernel, step
-from taktline.solver.scheduling.arrays import Arrays, Instance, Supply
-from taktline.solver.scheduling.capacity import NEVER
+from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
+from taktline.solver.scheduling.kernels.capacity import NEVER
+from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.kernels.serial import ANY_WAY, Desk, Draft, decode, new_desk
 from taktline.solver.scheduling.problem import Levels, Schedule
-from taktline.solver.scheduling.rng import Dice, below, new_dice, uniform
-from taktline.solver.scheduling.serial import ANY_WAY, Desk, Draft, decode, new_desk
 
 _PLACEMENTS_PER_SLICE = 24_000
 _HEAT = 0.02  # Of the present overrun.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, step
-from taktline.solver.scheduling.arrays import Instance, Supply
-from taktline.solver.scheduling.capacity import (
+from taktline.solver.scheduling.kernels.arrays import Instance, Supply
+from taktline.solver.scheduling.kernels.capacity import (
     NEVER,
     Capacity,
     book,

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, ints
-from taktline.solver.scheduling.capacity import NEVER, Claims
+from taktline.solver.scheduling.kernels.capacity import NEVER, Claims
 from taktline.solver.scheduling.problem import Problem, Schedule, Way
 
 _WORD_BITS = 63

@@ -6,8 +6,8 @@ from itertools import chain, compress
 from typing import NamedTuple
 
 from taktline.solver.backends.compiled import Ints, ints
-from taktline.solver.scheduling.arrays import Arrays, Rows, Ways, offsets, rows
-from taktline.solver.scheduling.capacity import NEVER
+from taktline.solver.scheduling.kernels.arrays import Arrays, Rows, Ways, offsets, rows
+from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.problem import Problem
 
 # The search keeps a cell for each pool and moment, and a weight for each pair of jobs kept apart.
