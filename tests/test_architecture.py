@@ -149,10 +149,10 @@ def test_capacity_over_time_has_one_cp_model():
     assert callers("add_cumulative", "add_no_overlap") == {"scheduling/cp.py"}
 
 
-def test_only_balancing_which_has_no_time_axis_has_compiled_steps_of_its_own():
+def test_only_balancing_which_has_no_time_axis_has_compiled_subroutines_of_its_own():
     folders = {
         file.split("/")[0]
-        for file in importers("taktline", "solver", "backends", "compiled", "step")
+        for file in importers("taktline", "solver", "backends", "compiled", "subroutine")
     }
     assert folders == {"scheduling", "balance"}
 

@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
-def step(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
     """A part of a kernel, never called from Python. It allocates nothing.
 
     Without reference counts on its arrays, a call costs nanoseconds instead of a microsecond.

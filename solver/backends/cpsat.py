@@ -9,12 +9,12 @@ from ortools.sat.python import cp_model
 
 from taktline.solver.budget import Budget
 
-Found = TypeVar("Found")
-Verdict = Literal["optimal", "feasible", "infeasible", "unknown"]
+Solution = TypeVar("Solution")
+SolveStatus = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 POLL_SECONDS = 0.02  # How often a running solver's budget is looked at.
 _FULL_PORTFOLIO = 8
-_VERDICTS: dict[Any, Verdict] = {
+_STATUSES: dict[Any, SolveStatus] = {
     cp_model.OPTIMAL: "optimal",
     cp_model.FEASIBLE: "feasible",
     cp_model.INFEASIBLE: "infeasible",
@@ -30,11 +30,11 @@ class Values(Protocol):
 
 
 @dataclass(frozen=True)
-class Answer(Generic[Found]):
-    """`found` is what `read` made of the best solution, and `bound` the objective's."""
+class SolveResult(Generic[Solution]):
+    """`solution` is what `read` made of the best solution, and `bound` the objective's."""
 
-    verdict: Verdict
-    found: Found | None = None
+    status: SolveStatus
+    solution: Solution | None = None
     bound: float | None = None
 
 
@@ -55,21 +55,21 @@ def with_all_strategies(workers: int) -> int:
 def solve(
     model: cp_model.CpModel,
     budget: Budget,
-    read: Callable[[Values], Found],
+    read: Callable[[Values], Solution],
     *,
     workers: int = 1,
     seed: int = 0,
     parameters: Mapping[str, Any] | None = None,
-    on_solution: Callable[[Found], object] | None = None,
+    on_solution: Callable[[Solution], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
     on_log: Callable[[str], None] | None = None,
-) -> Answer[Found]:
+) -> SolveResult[Solution]:
     """Solve within the budget. Raises RuntimeError for an invalid model, which is our own bug.
 
     Never pass `repair_hint` or `interleave_search`: with a hint they can abort the process.
     """
     if budget.exhausted:
-        return Answer("unknown")
+        return SolveResult("unknown")
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.num_workers = workers
@@ -90,19 +90,19 @@ def solve(
     solver.best_bound_callback = on_bound
     listener = _Listener(lambda values: on_solution(read(values))) if on_solution else None
 
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.solve, model, listener)
+    with ThreadPoolExecutor(1) as executor:
+        running = executor.submit(solver.solve, model, listener)
         try:
             while not wait([running], POLL_SECONDS).done:
                 if budget.exhausted:
                     solver.stop_search()
         finally:
             solver.stop_search()
-    if running.result() not in _VERDICTS:
+    if running.result() not in _STATUSES:
         raise RuntimeError(f"invalid CP-SAT model: {model.validate() or solver.solution_info()}")
     budget.spend(max(1.0, solver.deterministic_time / Budget.STEP_SECONDS))
 
-    verdict = _VERDICTS[running.result()]
-    if verdict in ("infeasible", "unknown"):  # Values would be garbage here.
-        return Answer(verdict)
-    return Answer(verdict, read(solver), solver.best_objective_bound)
+    status = _STATUSES[running.result()]
+    if status in ("infeasible", "unknown"):  # Values would be garbage here.
+        return SolveResult(status)
+    return SolveResult(status, read(solver), solver.best_objective_bound)

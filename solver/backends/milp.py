@@ -12,15 +12,15 @@ from typing import TypeVar
 from ortools.linear_solver import pywraplp
 from ortools.math_opt.python import mathopt
 
-from taktline.solver.backends.cpsat import POLL_SECONDS, Answer, Verdict
+from taktline.solver.backends.cpsat import POLL_SECONDS, SolveResult, SolveStatus
 from taktline.solver.budget import Budget
 
-Found = TypeVar("Found")
+Solution = TypeVar("Solution")
 Values = Mapping[mathopt.Variable, float]
 
 _NODES_PER_STEP = 10
 _TOLERANCE = 1e-6
-_VERDICTS: dict[int, Verdict] = {
+_STATUSES: dict[int, SolveStatus] = {
     pywraplp.Solver.OPTIMAL: "optimal",
     pywraplp.Solver.FEASIBLE: "feasible",
     pywraplp.Solver.INFEASIBLE: "infeasible",
@@ -29,15 +29,15 @@ _VERDICTS: dict[int, Verdict] = {
 
 
 def solve(
-    model: mathopt.Model, budget: Budget, read: Callable[[Values], Found], *, seed: int = 0
-) -> Answer[Found]:
+    model: mathopt.Model, budget: Budget, read: Callable[[Values], Solution], *, seed: int = 0
+) -> SolveResult[Solution]:
     """Solve a linear model on one thread, within the budget. Every variable must be bounded.
 
     Values are whole only to a tolerance, so `read` must round them. Raises RuntimeError if the
     solver fails.
     """
     if budget.exhausted:
-        return Answer("unknown")
+        return SolveResult("unknown")
     solver = pywraplp.Solver.CreateSolver("SCIP")
     columns = _load(model, solver)
     settings = {"misc/catchctrlc": "FALSE", "randomization/randomseedshift": seed % 2**30}
@@ -49,8 +49,8 @@ def solve(
     no_gap = pywraplp.MPSolverParameters()
     no_gap.SetDoubleParam(no_gap.RELATIVE_MIP_GAP, 0)
 
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solver.Solve, no_gap)
+    with ThreadPoolExecutor(1) as executor:
+        running = executor.submit(solver.Solve, no_gap)
         try:
             while not (wait([running], POLL_SECONDS).done or budget.exhausted):
                 pass
@@ -61,13 +61,13 @@ def solve(
     budget.spend(max(1.0, solver.nodes() / _NODES_PER_STEP))
 
     # Cut off before its first solution, SCIP reports an abnormal end.
-    if running.result() not in _VERDICTS and not budget.exhausted:
+    if running.result() not in _STATUSES and not budget.exhausted:
         raise RuntimeError(f"SCIP failed with status {running.result()}")
-    verdict = _VERDICTS.get(running.result(), "unknown")
-    if verdict in ("infeasible", "unknown"):
-        return Answer(verdict)
+    status = _STATUSES.get(running.result(), "unknown")
+    if status in ("infeasible", "unknown"):
+        return SolveResult(status)
     values = {each: columns[each.id].solution_value() for each in model.variables()}
-    return Answer(verdict, read(values), solver.Objective().BestBound())
+    return SolveResult(status, read(values), solver.Objective().BestBound())
 
 
 def whole_bound(bound: float) -> int:

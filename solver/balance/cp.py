@@ -52,7 +52,7 @@ def fewest_moves(
     model.hint(assignment)
     stays = [each for task, at in problem.current.items() for each in model.at(task, at)]
     model.cp.maximize(LinearExpr.sum(stays))
-    found = cpsat.solve(model.cp, budget, model.read, workers=workers, seed=seed).found
+    found = cpsat.solve(model.cp, budget, model.read, workers=workers, seed=seed).solution
     return found if found and problem.moved(found) < problem.moved(assignment) else assignment
 
 
@@ -83,7 +83,7 @@ def _improve(
             on_solution=incumbent.offer,
             on_bound=bounds.append,
         )
-        if answer.verdict != "infeasible":
+        if answer.status != "infeasible":
             bound = max(answer.bound or 0, *filter(math.isfinite, bounds))
             incumbent.prove_at_least(min(to_beat, round(bound)))
             return

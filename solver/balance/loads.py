@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.backends.compiled import Floats, Ints, kernel, step
+from taktline.solver.backends.compiled import Floats, Ints, kernel, subroutine
 from taktline.solver.balance.bounds import Scales
 from taktline.solver.scheduling.kernels.arrays import Rows
 
@@ -84,7 +84,7 @@ class Bench(NamedTuple):
 _HIDDEN, _OPEN, _PLACED = range(3)
 
 
-@step
+@subroutine
 def _slot_of(brood: Brood, bits: Ints, key: int) -> int:
     """The slot that holds this set, or the empty one where it belongs."""
     mask = len(brood.slots) - 1
@@ -108,7 +108,7 @@ def index(brood: Brood) -> None:
         brood.slots[_slot_of(brood, brood.states.placed[state], brood.states.key[state])] = state
 
 
-@step
+@subroutine
 def _add(
     brood: Brood, bits: Ints, key: int, cost: int, equipment: int, score: float, parent: int
 ) -> None:
@@ -128,7 +128,7 @@ def _add(
     states.parent[state], states.equipment[state] = parent, equipment
 
 
-@step
+@subroutine
 def _take_up(
     tasks: Tasks, taste: Taste, bench: Bench, placed: Ints, station: int, room: int
 ) -> int:
@@ -161,7 +161,7 @@ def _take_up(
     return count
 
 
-@step
+@subroutine
 def _toggle(tasks: Tasks, bench: Bench, task: int, equipment: int, sign: int, count: int) -> int:
     """Put a task in the load (`sign` 1) or take it out (-1). Returns the open list's length."""
     bench.standing[task] = _PLACED if sign > 0 else _OPEN
@@ -180,7 +180,7 @@ def _toggle(tasks: Tasks, bench: Bench, task: int, equipment: int, sign: int, co
     return count
 
 
-@step
+@subroutine
 def _next_fit(
     tasks: Tasks, bench: Bench, parent: Ints, banned: Flags, equipment: int, first: int, last: int
 ) -> int:
@@ -201,7 +201,7 @@ def _next_fit(
     return last
 
 
-@step
+@subroutine
 def _can_win(tasks: Tasks, bench: Bench, size: int, room: int) -> bool:
     """Whether the tasks left after this load may cost `room` or less, and no swap improves it."""
     scales = tasks.scales
@@ -222,7 +222,7 @@ def _can_win(tasks: Tasks, bench: Bench, size: int, room: int) -> bool:
     return room >= 0
 
 
-@step
+@subroutine
 def _lowest(scores: Floats) -> int:
     lowest = 0
     for place in range(len(scores)):
@@ -230,7 +230,7 @@ def _lowest(scores: Floats) -> int:
     return lowest
 
 
-@step
+@subroutine
 def _keep(bench: Bench, kept: int, key: int, cost: int, equipment: int, score: float) -> float:
     """Hold a load among the best of its state. Returns the score that the next must beat."""
     places = len(bench.kept_score)

@@ -31,9 +31,9 @@ def search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -> Non
         return
     answer = milp.solve(model.milp, budget, model.read, seed=seed)
     # With large times, the solver's tolerance can let an overload through.
-    if answer.found and problem.loads(answer.found).max() <= windows.cycle:
-        incumbent.offer(answer.found)
-    if answer.verdict == "infeasible":
+    if answer.solution and problem.loads(answer.solution).max() <= windows.cycle:
+        incumbent.offer(answer.solution)
+    if answer.status == "infeasible":
         incumbent.prove_at_least(to_beat)
     elif answer.bound is not None:
         incumbent.prove_at_least(min(to_beat, model.value_of(milp.whole_bound(answer.bound))))

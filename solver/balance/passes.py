@@ -81,29 +81,29 @@ class Passes:
 
     def _search(self, end: _End, cycle: int, cutoff: int, budget: Budget) -> bool:
         """One beam, in a random style. The less idle time there may be, the more it counts."""
-        dice, problem = self._random, self._problem
+        rng, problem = self._random, self._problem
         work = cost_shares(problem, cycle).sum() / max(
             1, min(cutoff, problem.tasks * max(problem.costs))
         )
-        strength = min(3.0, max(1e-4, 1 - work) * math.exp(dice.uniform(*_STRENGTH)))
+        strength = min(3.0, max(1e-4, 1 - work) * math.exp(rng.uniform(*_STRENGTH)))
         style = Style(
             long=strength,
-            large=strength * dice.choice((0.0, 0.03)),
-            urgent=strength * dice.choice((0.0, 0.05, 0.2)),
-            opening=strength * dice.choice((0.0, 0.0, 0.01)),
+            large=strength * rng.choice((0.0, 0.03)),
+            urgent=strength * rng.choice((0.0, 0.05, 0.2)),
+            opening=strength * rng.choice((0.0, 0.0, 0.01)),
             width=round(self._width),
-            loads=dice.choice((4, 8, 16)),
-            nodes=dice.choice(_NODES),
+            loads=rng.choice((4, 8, 16)),
+            nodes=rng.choice(_NODES),
         )
-        depth = dice.choice(_DEPTHS)
+        depth = rng.choice(_DEPTHS)
         crowded = problem.tasks * max(problem.costs) > _TASKS_PER_STATION_FOR_DEPTH * cutoff
-        if crowded and self._width > depth and dice.random() < 0.6:
+        if crowded and self._width > depth and rng.random() < 0.6:
             # An exact fill is a rare one among very many loads: look harder at fewer states.
             style = style._replace(
                 width=round(1.5 * self._width / depth),
-                loads=dice.choice((8, 64)),
+                loads=rng.choice((8, 64)),
                 nodes=_NODES[1] * depth,
-                shuffle=dice.getrandbits(32),
+                shuffle=rng.getrandbits(32),
             )
         return self._pass(end, cycle, cutoff, style, budget)
 

@@ -49,8 +49,8 @@ def search(incumbent: Incumbent, budget: Budget, options: Options) -> None:
                 cp.search(incumbent, budget.part(0.9 if alone else 0.4), 1, options.seed)
         passes(number, budget)
 
-    with ThreadPoolExecutor(options.workers) as pool:
-        list(pool.map(work, range(options.workers)))
+    with ThreadPoolExecutor(options.workers) as executor:
+        list(executor.map(work, range(options.workers)))
 
 
 @cache

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.backends.compiled import Ints, ints, kernel, step
+from taktline.solver.backends.compiled import Ints, ints, kernel, subroutine
 from taktline.solver.balance.graph import Graph
 from taktline.solver.balance.loads import Flags
 from taktline.solver.balance.problem import CANNOT, Assignment, Problem
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.kernels.arrays import Rows, rows
-from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
+from taktline.solver.scheduling.kernels.rng import Rng, below, new_rng, uniform
 
 _MOVES_PER_TASK = 6_000
 _MOVES_PER_STEP = 400_000
@@ -43,7 +43,7 @@ class _Prices(NamedTuple):
     heat: float
 
 
-@step
+@subroutine
 def _shift(rules: _Rules, prices: _Prices, stage: Ints, loads: Ints, task: int, to: int) -> float:
     """Move a task, and return what that adds to the cost."""
     source, target = rules.station_of[stage[task]], rules.station_of[to]
@@ -64,7 +64,7 @@ def _shift(rules: _Rules, prices: _Prices, stage: Ints, loads: Ints, task: int, 
     return float(change)
 
 
-@step
+@subroutine
 def _window(rules: _Rules, stage: Ints, task: int) -> tuple[int, int]:
     first, last = 0, len(rules.station_of) - 1
     for arc in range(rules.before.first[task], rules.before.first[task + 1]):
@@ -74,7 +74,7 @@ def _window(rules: _Rules, stage: Ints, task: int) -> tuple[int, int]:
     return first, last
 
 
-@step
+@subroutine
 def _may_go(rules: _Rules, stage: Ints, task: int, to: int) -> bool:
     station = rules.station_of[to]
     first, last = _window(rules, stage, task)
@@ -89,27 +89,27 @@ def _may_go(rules: _Rules, stage: Ints, task: int, to: int) -> bool:
 
 @kernel
 def _anneal(
-    rules: _Rules, prices: _Prices, stage: Ints, loads: Ints, by_stage: Rows, dice: Dice, moves: int
+    rules: _Rules, prices: _Prices, stage: Ints, loads: Ints, by_stage: Rows, rng: Rng, moves: int
 ) -> None:
     """`by_stage` only suggests partners for swaps, so it may be out of date."""
     for _ in range(moves):
-        task = below(dice, len(stage))
+        task = below(rng, len(stage))
         first, last = _window(rules, stage, task)
-        origin, to = stage[task], first + below(dice, last - first + 1)
-        if rules.current[task] >= 0 and uniform(dice) < 0.1:
+        origin, to = stage[task], first + below(rng, last - first + 1)
+        if rules.current[task] >= 0 and uniform(rng) < 0.1:
             to = min(rules.current[task], last)
         if to == origin or not _may_go(rules, stage, task, to):
             continue
         change = _shift(rules, prices, stage, loads, task, to)
         there = by_stage.first[to + 1] - by_stage.first[to]
         other = -1
-        if there and uniform(dice) < 0.7:
-            other = by_stage.item[by_stage.first[to] + below(dice, there)]
+        if there and uniform(rng) < 0.7:
+            other = by_stage.item[by_stage.first[to] + below(rng, there)]
             if other != task and stage[other] == to and _may_go(rules, stage, other, origin):
                 change += _shift(rules, prices, stage, loads, other, origin)
             else:
                 other = -1
-        if change > 0 and change > -prices.heat * math.log(1 - uniform(dice)):
+        if change > 0 and change > -prices.heat * math.log(1 - uniform(rng)):
             if other >= 0:
                 _shift(rules, prices, stage, loads, other, to)
             _shift(rules, prices, stage, loads, task, origin)
@@ -137,7 +137,7 @@ def smoothed(problem: Problem, start: Assignment, budget: Budget, seed: int) -> 
 
 class _Walk:
     def __init__(self, problem: Problem, equipment: Ints, cycle: int, seed: int) -> None:
-        self._problem, self._graph, self._dice = problem, Graph(problem), new_dice(seed)
+        self._problem, self._graph, self._rng = problem, Graph(problem), new_rng(seed)
         out = list(range(len(equipment)))
         tied = {task for pair in problem.together for task in pair}
         self._rules = _Rules(
@@ -172,7 +172,7 @@ class _Walk:
             now = prices._replace(
                 heat=prices.heat * cools**turn, overload=prices.overload * grows**turn
             )
-            _anneal(rules, now, stage, loads, by_stage, self._dice, moves)
+            _anneal(rules, now, stage, loads, by_stage, self._rng, moves)
             budget.spend(moves / _MOVES_PER_STEP)
             station = rules.station_of[stage]
             found = Assignment(station, best.returning, best.equipment)

@@ -1,6 +1,6 @@
 """The cheapest resource capacities with which a layout keeps a given cycle.
 
-This is station levelling with folded pools, so it uses the same search over levels.
+This is station levelling with folded resources, so it uses the same search over capacities.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,9 +11,9 @@ from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
 from taktline.solver.line.jobs import guide_from
 from taktline.solver.scheduling.bounds import Bound, Requirement
-from taktline.solver.scheduling.capacity_search import TeamSearch
+from taktline.solver.scheduling.capacity_search import CapacitySearch
 from taktline.solver.scheduling.exact import fit_exactly, search_exactly
-from taktline.solver.scheduling.feasibility import Attempt, Fitter
+from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Problem
 
@@ -55,15 +55,15 @@ class Cheapest:
         if problem is None:
             self._incumbent.prove_infeasible()
             return
-        least = [0] * len(problem.pools)
+        least = [0] * len(problem.resources)
         for job in problem.jobs:
-            for pool, amount in job.ways[0].demands:
-                least[pool] = max(least[pool], amount)
-        for pool, (work, taken) in enumerate(
+            for index, amount in job.modes[0].demands:
+                least[index] = max(least[index], amount)
+        for index, (work, taken) in enumerate(
             zip(folding.work, self._turns, strict=True), self._zones
         ):
-            least[pool] = max(least[pool], -(-work // cycle) - taken)
-        needs = tuple(Requirement((pool,), (1,), level) for pool, level in enumerate(least))
+            least[index] = max(least[index], -(-work // cycle) - taken)
+        needs = tuple(Requirement((index,), (1,), capacity) for index, capacity in enumerate(least))
         self._bound = Bound(problem.cost(least), tuple(least), needs)
 
     @property
@@ -71,9 +71,9 @@ class Cheapest:
         """The cheapest so far."""
         if (best := self._incumbent.best) is None:
             return None
-        levels = zip(best.levels[self._zones :], self._turns, strict=True)
+        capacities = zip(best.capacities[self._zones :], self._turns, strict=True)
         return Staffed(
-            best.schedule.starts, [a + b for a, b in levels], best.cost + self._fixed_cost
+            best.schedule.starts, [a + b for a, b in capacities], best.cost + self._fixed_cost
         )
 
     @property
@@ -109,33 +109,35 @@ class Cheapest:
         budget = budget.until(incumbent.settled)
         if budget.exhausted:
             return
-        fitter, small = Fitter(incumbent.problem), self._is_small
+        prepared, small = PreparedProblem(incumbent.problem), self._is_small
 
         def work(number: int) -> None:
-            teams = TeamSearch(fitter, self._bound, incumbent, seed + number, ask_cp=small)
+            teams = CapacitySearch(prepared, self._bound, incumbent, seed + number, ask_cp=small)
             if number == workers - 1:
                 teams.descend(budget.part(0.2))
                 if small:
                     search_exactly(incumbent, self._bound, budget.part(0.6), 1, seed)
             teams.run(budget)
 
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(work, range(workers)))
+        with ThreadPoolExecutor(workers) as executor:
+            list(executor.map(work, range(workers)))
 
     def _find_any(self, bare: Problem, budget: Budget, seed: int) -> None:
         """Resources decide only the cost, so a first schedule is sought without them."""
         limits = bare.limits
-        attempt = Attempt(Fitter(bare), limits, guide_from(bare, bare.latest_starts), seed)
+        attempt = FeasibilitySearch(
+            PreparedProblem(bare), limits, guide_from(bare, bare.latest_starts), seed
+        )
         budget.spend(attempt.advance())  # Even after a stop, as it is quick and often enough.
         steps = _FIRST_STEPS
         while attempt.distance and not budget.exhausted:
             budget.spend(attempt.advance())
             if attempt.distance and attempt.steps >= steps:
                 answer = fit_exactly(bare, limits, budget.part(at_most=steps * Budget.STEP_SECONDS))
-                if answer.found:
-                    self.offer(answer.found.starts)
+                if answer.solution:
+                    self.offer(answer.solution.starts)
                     return
-                if answer.verdict == "infeasible":
+                if answer.status == "infeasible":
                     self.prove_infeasible()
                     return
                 steps *= 2

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from taktline.model.line import Line
 from taktline.solver.line.jobs import LineJobs
-from taktline.solver.scheduling.problem import Pool, Problem
+from taktline.solver.scheduling.problem import Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 
 Layout = tuple[int, ...]  # The workstations of each stage.
@@ -44,8 +44,10 @@ class Folding(LineJobs):
             return None
         # One workstation holds one product, so there is nothing to fold.
         alone = layout == (1,)
-        pools = [
-            Pool(name, "renewable" if alone else "folded", most - (0 if alone else taken), price)
+        resources = [
+            Resource(
+                name, "renewable" if alone else "folded", most - (0 if alone else taken), price
+            )
             for name, most, taken, price in zip(
                 self.resources, capacities, turns, prices or [0] * len(turns), strict=True
             )
@@ -53,7 +55,7 @@ class Folding(LineJobs):
         problem = self.problem(
             [width * cycle for width in layout],
             lambda job, stage: self.durations[job],
-            pools,
+            resources,
             lambda job, stage, resource: resource if alone or self.durations[job] % cycle else None,
             period=0 if alone else cycle,
         )
@@ -61,13 +63,13 @@ class Folding(LineJobs):
 
     def one_product(self, layout: Layout, cycle: int) -> Problem | None:
         """The relaxation in which a product has all resources to itself."""
-        pools = [
-            Pool(name, "renewable", most)
+        resources = [
+            Resource(name, "renewable", most)
             for name, most in zip(self.resources, self.capacities, strict=True)
         ]
         lengths = [width * cycle for width in layout]
         return tighten(
-            self.problem(lengths, lambda job, _: self.durations[job], pools, lambda _, __, r: r)
+            self.problem(lengths, lambda job, _: self.durations[job], resources, lambda _, __, r: r)
         )
 
     def without_resources(self, layout: Layout, cycle: int) -> Problem | None:

@@ -21,9 +21,9 @@ from taktline.solver.line.jobs import guide_from
 from taktline.solver.line.packing import Packer
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.exact import fit_exactly
-from taktline.solver.scheduling.feasibility import Attempt, Fitter
+from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem
 from taktline.solver.scheduling.problem import Problem
-from taktline.solver.scheduling.relaxations import heaviest_on
+from taktline.solver.scheduling.relaxations import relax_to_heaviest_jobs
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
 
 _RELAXED_TASKS = 200
@@ -89,14 +89,14 @@ class Shortest:
             self._allot(budget.part(0.3, allotting_seconds), random.Random(seed))
             self._descend(budget.part(0.2), random.Random(seed))
             prove(budget.part(0.7))
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(work, range(workers)))
+        with ThreadPoolExecutor(workers) as executor:
+            list(executor.map(work, range(workers)))
 
-    def _allot(self, budget: Budget, dice: random.Random) -> None:
+    def _allot(self, budget: Budget, rng: random.Random) -> None:
         """Workers who stay at one workstation need no folding, and suit every layout of as many."""
         durations, stations = self.folding.durations, sum(self.layout)
         packer = Packer(self.folding, stations, durations)
-        if found := packer.balanced(ints([durations] * stations), budget, dice):
+        if found := packer.balanced(ints([durations] * stations), budget, rng):
             station, start, _ = packed = found[1]
             self.offer(max(1, packed.cycle), (start + station * max(1, packed.cycle)).tolist())
 
@@ -123,9 +123,9 @@ class Shortest:
                 done.add(cycle)
                 if problem := self._problem(cycle, budget):
                     answer = fit_exactly(problem, problem.limits, budget.part(at_most=seconds))
-                    if answer.found:
-                        self.offer(cycle, answer.found.starts)
-                    elif answer.verdict == "infeasible":
+                    if answer.solution:
+                        self.offer(cycle, answer.solution.starts)
+                    elif answer.status == "infeasible":
                         self.refute(cycle)
                     elif len(done) > 3:
                         break
@@ -137,28 +137,30 @@ class Shortest:
         ends = (next((c for c in e if c not in passed_over), None) for e in (cycles[::-1], cycles))
         return [cycle for cycle in ends if cycle is not None]
 
-    def _descend(self, budget: Budget, dice: random.Random) -> None:
+    def _descend(self, budget: Budget, rng: random.Random) -> None:
         """Try shorter cycles: further down after a success, nearer and longer after a failure."""
         share, steps = 0.5, _FIRST_STEPS + len(self.folding.tasks) / 60
-        above = dice.uniform(1.1, 1.3)
+        above = rng.uniform(1.1, 1.3)
         while not budget.exhausted and (cycles := self._open(set())):
             stride = int((self.cycle - self.bound) * share)
             cycle = max(self.bound, cycles[0] - stride)
             far = self.cycle > _FAR * above * self.bound
-            if self._fits(int(above * self.bound) if far else cycle, steps, budget, dice):
+            if self._fits(int(above * self.bound) if far else cycle, steps, budget, rng):
                 share = min(0.5, max(share * 1.5, 0.02))
             elif far:
                 above *= 1.25
             else:
                 share, steps = share / 2.5 if stride else 0.15, steps * 1.3
 
-    def _fits(self, cycle: int, steps: float, budget: Budget, dice: random.Random) -> bool:
+    def _fits(self, cycle: int, steps: float, budget: Budget, rng: random.Random) -> bool:
         if not (problem := self._problem(cycle, budget)) or self.starts is None:
             return False
         scaled = [int(start * cycle / self.cycle) for start in self.starts]
-        near = self.cycle < _FAR * cycle and dice.random() < 0.9
+        near = self.cycle < _FAR * cycle and rng.random() < 0.9
         guide = guide_from(problem, scaled if near else problem.latest_starts)
-        attempt = Attempt(Fitter(problem), problem.limits, guide, dice.getrandbits(63))
+        attempt = FeasibilitySearch(
+            PreparedProblem(problem), problem.limits, guide, rng.getrandbits(63)
+        )
         while attempt.distance and attempt.steps < steps and not budget.exhausted:
             budget.spend(attempt.advance())
             if not self.bound <= cycle < self.cycle:
@@ -177,5 +179,7 @@ class Shortest:
 
 def _refuted_by_cp(problem: Problem, budget: Budget) -> bool:
     if len(problem.jobs) > _RELAXED_TASKS:
-        problem = heaviest_on(problem, tuple(range(len(problem.pools))), _RELAXED_TASKS)
-    return fit_exactly(problem, problem.limits, budget).verdict == "infeasible"
+        problem = relax_to_heaviest_jobs(
+            problem, tuple(range(len(problem.resources))), _RELAXED_TASKS
+        )
+    return fit_exactly(problem, problem.limits, budget).status == "infeasible"

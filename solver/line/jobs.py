@@ -6,14 +6,14 @@ from decimal import Decimal
 from itertools import accumulate
 
 from taktline.model.line import Line
-from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource, Schedule
 
 
 class LineJobs:
     """Job `j` is `tasks[j]`, and times are whole multiples of `resolution`, or the line's.
 
-    A product is at one workstation at a time, so each zone is one pool for all stages. A problem's
-    resource pools come after those.
+    A product is at one workstation at a time, so each zone is one resource for all stages. A
+    problem lists the zones first, and then its other resources.
     """
 
     def __init__(self, line: Line, resolution: Decimal | None = None) -> None:
@@ -26,11 +26,13 @@ class LineJobs:
             for before in dict.fromkeys(task.predecessors)
         )
         used = sorted({zone for task in self.tasks for zone in task.zones})
-        self.zones = tuple(Pool(zone, "area", line.zones.get(zone, 1)) for zone in used)
-        self.gates = tuple(
+        self.zones = tuple(Resource(zone, "area", line.zones.get(zone, 1)) for zone in used)
+        self.closable_areas = tuple(
             sorted({z for task in self.tasks for z in task.closes}.intersection(used))
         )
-        zone, gate = ({name: i for i, name in enumerate(names)} for names in (used, self.gates))
+        zone, gate = (
+            {name: i for i, name in enumerate(names)} for names in (used, self.closable_areas)
+        )
         self._inside = [tuple((zone[z], 1) for z in sorted(set(t.zones))) for t in self.tasks]
         self._enters = [tuple(sorted({gate[z] for z in t.zones if z in gate})) for t in self.tasks]
         self._closes = [tuple(sorted({gate[z] for z in t.closes if z in gate})) for t in self.tasks]
@@ -53,42 +55,42 @@ class LineJobs:
         self,
         lengths: Sequence[int],
         duration: Callable[[int, int], int | None],
-        pools: Sequence[Pool],
-        pool_of: Callable[[int, int, int], int | None],
+        resources: Sequence[Resource],
+        resource_of: Callable[[int, int, int], int | None],
         **fields: object,
     ) -> Problem:
         """The problem for stages of these lengths.
 
-        `duration(job, stage)` is None where a job may not go. `pool_of(job, stage, resource)` is
-        the number among `pools` on which it draws, if any.
+        `duration(job, stage)` is None where a job may not go. `resource_of(job, stage, resource)`
+        is the number among `resources` on which it draws, if any.
         """
         ends = list(accumulate(lengths))
         jobs = []
         for job, task in enumerate(self.tasks):
-            ways = []
+            modes = []
             for stage, end in enumerate(ends):
                 if (length := duration(job, stage)) is None:
                     continue
-                way = Way(length, end - lengths[stage], end, station=stage)
+                mode = Mode(length, end - lengths[stage], end, station=stage)
                 if length:  # A milestone takes no capacity and clashes with nothing.
                     drawn = tuple(
-                        (len(self.zones) + pool, amount)
+                        (len(self.zones) + index, amount)
                         for resource, amount in enumerate(self.needs[job])
-                        if amount and (pool := pool_of(job, stage, resource)) is not None
+                        if amount and (index := resource_of(job, stage, resource)) is not None
                     )
-                    way = way._replace(
+                    mode = mode._replace(
                         demands=self._inside[job] + drawn,
                         enters=self._enters[job],
                         closes=self._closes[job],
                     )
-                ways.append(way)
-            jobs.append(Job(task.name, tuple(ways)))
+                modes.append(mode)
+            jobs.append(Job(task.name, tuple(modes)))
         return Problem(
             max(1, ends[-1]),
             tuple(jobs),
-            (*self.zones, *pools),
+            (*self.zones, *resources),
             self.links,
-            gates=self.gates,
+            closable_areas=self.closable_areas,
             **fields,  # type: ignore[arg-type]
         )
 
@@ -100,13 +102,13 @@ def stages_of(starts: Sequence[int], lengths: Sequence[int]) -> list[int]:
 
 
 def guide_from(problem: Problem, starts: Sequence[int]) -> Schedule:
-    """A guide for a search: these starts, each with the way whose window is nearest."""
+    """A guide for a search: these starts, each with the mode whose window is nearest."""
 
-    def distance(way: Way, start: int) -> int:
-        return max(way.earliest - start, start + way.duration - way.latest, 0)
+    def distance(mode: Mode, start: int) -> int:
+        return max(mode.earliest - start, start + mode.duration - mode.latest, 0)
 
-    ways = [
-        min(range(len(job.ways)), key=lambda number: distance(job.ways[number], start))
+    modes = [
+        min(range(len(job.modes)), key=lambda number: distance(job.modes[number], start))
         for job, start in zip(problem.jobs, starts, strict=True)
     ]
-    return Schedule(starts, ways)
+    return Schedule(starts, modes)

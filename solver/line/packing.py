@@ -12,7 +12,7 @@ from taktline.solver.line.jobs import LineJobs
 from taktline.solver.scheduling.kernels.annealing import ListSearch
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.capacity import NEVER
-from taktline.solver.scheduling.problem import Pool, Schedule
+from taktline.solver.scheduling.problem import Resource, Schedule
 
 GLANCE = 1e-6  # As a share of a step: one pass over the guide as it is.
 
@@ -31,7 +31,7 @@ class Packed(NamedTuple):
 
 
 class Packer:
-    """Each station has its own pools of the resources, whose levels are its share of them.
+    """Each station has its own copy of every resource, whose capacity is the station's share.
 
     `longest` is each job's longest time; only whether that is zero matters.
     """
@@ -39,20 +39,20 @@ class Packer:
     def __init__(self, jobs: LineJobs, stations: int, longest: Sequence[int]) -> None:
         self._stations, self._zones, count = stations, jobs.zones, len(jobs.resources)
         self._capacities = ints([jobs.line.resources[name] for name in jobs.resources])
-        pools = [
-            Pool(name, "renewable", int(capacity), station=station)
+        resources = [
+            Resource(name, "renewable", int(capacity), station=station)
             for station in range(stations)
             for name, capacity in zip(jobs.resources, self._capacities, strict=True)
         ]
         problem = jobs.problem(
             [1] * stations,
             lambda job, _: int(longest[job]),
-            [*pools, Pool("", "consumable", 0)],
+            [*resources, Resource("", "consumable", 0)],
             lambda job, station, resource: station * count + resource,
         )
         self._arrays = Arrays(problem)
         self._jobs = np.arange(len(jobs.tasks))
-        self._way_station = np.tile(np.arange(stations), len(jobs.tasks))
+        self._mode_station = np.tile(np.arange(stations), len(jobs.tasks))
         self._lasting = ints(ints(longest) > 0)
         self._needs = ints(jobs.needs).reshape(len(jobs.tasks), count) * self._lasting[:, None]
 
@@ -74,22 +74,22 @@ class Packer:
         """
         # The kernels book no empty stretch, so a task that has shrunk to nothing keeps one tick.
         lengths = np.maximum(durations, self._lasting)
-        barred = ints(not free) * (self._way_station != np.repeat(guide.station, len(durations)))
-        levels = (*(zone.limit for zone in self._zones), *amounts.ravel().tolist(), 0)
+        barred = ints(not free) * (self._mode_station != np.repeat(guide.station, len(durations)))
+        capacities = (*(zone.limit for zone in self._zones), *amounts.ravel().tolist(), 0)
         pitch = 2 * max(aim, guide.cycle, int(lengths.max())) + 1
         while True:
-            opens = self._way_station * pitch
+            opens = self._mode_station * pitch
             arrays = self._arrays.retimed(
                 ints(lengths.T.ravel()), opens, opens + max(1, aim), barred
             )
             starts = guide.station * pitch + np.minimum(guide.start, pitch - 1)
-            search = ListSearch(arrays, levels, Schedule(starts, guide.station), seed)  # type: ignore[arg-type]
+            search = ListSearch(arrays, capacities, Schedule(starts, guide.station), seed)  # type: ignore[arg-type]
             search.advance(share)
             budget.spend(max(share, len(starts) / 8000))
             if search.overrun >= NEVER:
                 return None
-            start, way = search.numbered
-            station = self._way_station[way]
+            start, mode = search.numbered
+            station = self._mode_station[mode]
             packed = self.measured(durations, station, start - station * pitch)
             if packed.start.min() >= 0 and packed.cycle < pitch - 1:
                 return packed
@@ -102,7 +102,7 @@ class Packer:
         return Packed(station, start, lengths)
 
     def balanced(
-        self, durations: Ints, budget: Budget, dice: random.Random
+        self, durations: Ints, budget: Budget, rng: random.Random
     ) -> tuple[Ints, Packed] | None:
         """Amounts and a short schedule: the list search chooses stations, and resources follow."""
         # All in the first station, with all the resources, always works.
@@ -122,17 +122,17 @@ class Packer:
                 )
                 shares = self._shares(durations, cut)
             else:
-                shares = self._shares(durations, packed.station) if dice.random() < 0.3 else amounts
-                shares = traded(shares, dice) if dice.random() < 0.3 else shares
+                shares = self._shares(durations, packed.station) if rng.random() < 0.3 else amounts
+                shares = traded(shares, rng) if rng.random() < 0.3 else shares
             found = self.pack(
-                durations, shares, packed, aim, 0.5, budget, dice.getrandbits(63), free=True
+                durations, shares, packed, aim, 0.5, budget, rng.getrandbits(63), free=True
             )
             if found and found.cycle <= packed.cycle:
                 stride = stride if found.cycle <= aim else stride / 2
                 amounts, packed = shares, found
             else:
                 stride /= 2
-            stride = stride if stride > 0.002 else dice.uniform(0.002, 0.05)
+            stride = stride if stride > 0.002 else rng.uniform(0.002, 0.05)
         return amounts, packed
 
     def _position(self, packed: Packed) -> Ints:
@@ -154,13 +154,13 @@ class Packer:
         return shares
 
 
-def traded(amounts: Ints, dice: random.Random) -> Ints:
+def traded(amounts: Ints, rng: random.Random) -> Ints:
     """With a little of one resource given from one station to another."""
     changed = amounts.copy()
     if changed.size:
-        giver, taker = (dice.randrange(len(changed)) for _ in range(2))
-        resource = dice.randrange(changed.shape[1])
-        count = min(changed[giver, resource], 1 + int(dice.expovariate(1.5)))
+        giver, taker = (rng.randrange(len(changed)) for _ in range(2))
+        resource = rng.randrange(changed.shape[1])
+        count = min(changed[giver, resource], 1 + int(rng.expovariate(1.5)))
         changed[giver, resource] -= count
         changed[taker, resource] += count
     return changed

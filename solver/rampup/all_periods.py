@@ -105,7 +105,7 @@ class AllPeriods:
                 parameters={**effort, "cp_model_presolve": presolve},
                 on_solution=front.offer,
             )
-            if answer.verdict != "infeasible":
+            if answer.status != "infeasible":
                 front.prove_at_least(adjustments, math.ceil((answer.bound or 0) - _NOISE))
                 return
         front.prove_infeasible()
@@ -114,10 +114,10 @@ class AllPeriods:
         """Start from a point. Every variable gets a value, so the solver takes it at once."""
         curves, (pacing, design) = self._curves, point
         self.cp.clear_hints()  # type: ignore[no-untyped-call]
-        levels = (*(zone.limit for zone in curves.zones), *design.amounts.ravel().tolist())
+        capacities = (*(zone.limit for zone in curves.zones), *design.amounts.ravel().tolist())
         for built, starts in zip(self._phases, design.starts, strict=True):
             on_axis = (starts + design.station * self._pitch).tolist()
-            built.add_hint(Schedule(on_axis, design.station.tolist()), levels)
+            built.add_hint(Schedule(on_axis, design.station.tolist()), capacities)
         needs = np.maximum(curves.carried_on(design)[1], curves.target)
         above = pacing.cycles > curves.target
         for variables, values in (
@@ -142,8 +142,10 @@ class AllPeriods:
         for job, in_first in zip(built.jobs, first.jobs, strict=True):
             for pick, same in zip(job.picks if phase else [], in_first.picks, strict=False):
                 self.cp.add(pick == same)
-        for level, same_level in zip(built.levels if phase else [], first.levels, strict=False):
-            self.cp.add(level == same_level)
+        for capacity, same_capacity in zip(
+            built.capacities if phase else [], first.capacities, strict=False
+        ):
+            self.cp.add(capacity == same_capacity)
 
     def _add_cycle_times(self) -> None:
         cp, target = self.cp, self._curves.target
@@ -169,8 +171,10 @@ class AllPeriods:
 
     def _read(self, values: cpsat.Values) -> Design:
         curves, first = self._curves, self._phases[0]
-        station = ints(first.read(values).ways)
-        amounts = ints([values.value(level) for level in first.levels[len(curves.zones) :]])
+        station = ints(first.read(values).modes)
+        amounts = ints(
+            [values.value(capacity) for capacity in first.capacities[len(curves.zones) :]]
+        )
         starts = ints([[values.value(job.start) for job in each.jobs] for each in self._phases])
         shape = curves.stations, len(curves.resources)
         return Design(station, amounts.reshape(shape), starts - station * self._pitch)

@@ -12,7 +12,7 @@ from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.exact import LIGHT_SEARCH
 from taktline.solver.scheduling.problem import Problem
-from taktline.solver.scheduling.relaxations import heaviest_on
+from taktline.solver.scheduling.relaxations import relax_to_heaviest_jobs
 from taktline.solver.scheduling.windows import tighten
 
 _RELAXED_TASKS = 200
@@ -88,8 +88,8 @@ def _is_refuted(problem: Problem, exactly: bool, budget: Budget) -> bool:
     if not exactly:
         return lower_bound(problem, budget) is None
     if len(problem.jobs) > _RELAXED_TASKS:
-        problem = heaviest_on(problem, range(len(problem.pools)), _RELAXED_TASKS)
+        problem = relax_to_heaviest_jobs(problem, range(len(problem.resources)), _RELAXED_TASKS)
     built = ScheduleModel(problem)
     built.bound_work_by_levels()
     answer = cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
-    return answer.verdict == "infeasible"
+    return answer.status == "infeasible"

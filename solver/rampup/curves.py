@@ -14,7 +14,7 @@ import numpy as np
 from taktline.model.line import Line
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.line.jobs import LineJobs
-from taktline.solver.scheduling.problem import JointLimit, Pool, Problem
+from taktline.solver.scheduling.problem import JointLimit, Problem, Resource
 
 
 class Design(NamedTuple):
@@ -57,10 +57,10 @@ class Curves(LineJobs):
         return design._replace(starts=starts), ints((starts + taken).max(axis=1))
 
     def phase_problem(self, phase: int, length: int) -> Problem:
-        """One phase, with stations of this length end to end. Way `w` of a job is station `w`."""
+        """One phase, with stations of this length end to end. Mode `w` of a job is station `w`."""
         count, first = len(self.resources), len(self.zones)
-        pools = [
-            Pool(name, "renewable", int(capacity), station=station)
+        resources = [
+            Resource(name, "renewable", int(capacity), station=station)
             for station in range(self.stations)
             for name, capacity in zip(self.resources, self.capacities, strict=True)
         ]
@@ -68,11 +68,11 @@ class Curves(LineJobs):
         problem = self.problem(
             [length] * self.stations,
             lambda job, station: int(durations[station][job]),
-            pools,
+            resources,
             lambda job, station, resource: station * count + resource,
         )
         shared = (
-            JointLimit(tuple(range(first + resource, first + len(pools), count)), int(capacity))
+            JointLimit(tuple(range(first + resource, first + len(resources), count)), int(capacity))
             for resource, capacity in enumerate(self.capacities)
         )
         return replace(problem, joint_limits=tuple(shared))

@@ -37,7 +37,7 @@ class Decomposition:
     """One thread's search."""
 
     def __init__(self, front: Front, seed: int) -> None:
-        self._front, self._curves, self._dice = front, front.curves, random.Random(seed)
+        self._front, self._curves, self._rng = front, front.curves, random.Random(seed)
         curves = front.curves
         self._packer = Packer(curves, curves.stations, curves.by_repetition[0].tolist())
         self._round = _SECONDS_PER_TASK * len(curves.tasks)
@@ -52,7 +52,7 @@ class Decomposition:
 
     def run(self, budget: Budget) -> None:
         """Improve points that are still open until the budget ends."""
-        front, dice = self._front, self._dice
+        front, rng = self._front, self._rng
         while not budget.exhausted:
             if not front.points:
                 self._round *= 1.5
@@ -60,8 +60,8 @@ class Decomposition:
                 continue
             unproven = front.open_points() or [0]
             corners = [k for k in unproven if k in front.corners()] or unproven
-            pacing, design = front.points[corners[int(len(corners) * dice.random() ** 2)]]
-            samples, choice = self._samples(pacing.cycles), dice.random()
+            pacing, design = front.points[corners[int(len(corners) * rng.random() ** 2)]]
+            samples, choice = self._samples(pacing.cycles), rng.random()
             if choice < 0.15:
                 self._afresh(samples, budget)
             elif choice < 0.35:
@@ -78,10 +78,10 @@ class Decomposition:
         weights = np.add.reduceat(periods * (cycles > curves.target), sets)
         if cycles[-1] <= curves.target and sets[-1]:
             # Reaching the target a period sooner saves that whole period.
-            sets[-1], weights[-1] = sets[-1] - 1, weights.sum() * self._dice.random()
+            sets[-1], weights[-1] = sets[-1] - 1, weights.sum() * self._rng.random()
         groups = np.array_split(np.arange(len(sets)), min(_SAMPLES, len(sets)))
         phases = [
-            int(sets[self._dice.choice(group.tolist()) if group[0] else 0]) for group in groups
+            int(sets[self._rng.choice(group.tolist()) if group[0] else 0]) for group in groups
         ]
         return _Samples(phases, np.array([weights[group].sum() + 1e-3 for group in groups]))
 
@@ -91,7 +91,7 @@ class Decomposition:
 
     def _afresh(self, samples: _Samples, budget: Budget) -> None:
         within = budget.part(0.5, self._round / 2)
-        if found := self._packer.balanced(self._mean_durations(samples), within, self._dice):
+        if found := self._packer.balanced(self._mean_durations(samples), within, self._rng):
             amounts, packed = found
             trial = self._tried(samples, amounts, [packed] * len(samples.phases), 0.3, budget)
             if trial:
@@ -106,15 +106,15 @@ class Decomposition:
 
     def _climb(self, samples: _Samples, best: _Trial, budget: Budget) -> _Trial:
         """Shift tasks, trade resources, or let the list search choose stations again."""
-        dice, within = self._dice, budget.part(0.6, self._round)
+        rng, within = self._rng, budget.part(0.6, self._round)
         while not within.exhausted:
-            amounts, guides, choice = best.amounts, best.schedules, dice.random()
-            if dice.random() < 0.2:
-                amounts = traded(amounts, dice)
+            amounts, guides, choice = best.amounts, best.schedules, rng.random()
+            if rng.random() < 0.2:
+                amounts = traded(amounts, rng)
             if choice < 0.15:
                 guides = self._reallocated(samples, amounts, guides, within)
             elif choice < 0.9:
-                for _ in range(1 + (dice.random() < 0.4)):
+                for _ in range(1 + (rng.random() < 0.4)):
                     guides = self._shifted(samples, guides)
             trial = self._tried(samples, amounts, guides, 0.05, within)
             if trial and best.score < trial.score < 1.01 * best.score:
@@ -125,16 +125,16 @@ class Decomposition:
 
     def _shifted(self, samples: _Samples, schedules: list[Packed]) -> list[Packed]:
         """Move a task to the next station, with whatever must follow or precede it."""
-        dice, last = self._dice, self._curves.stations - 1
-        sample = dice.choice(schedules)
-        source = int(sample.lengths.argmax()) if dice.random() < 0.6 else dice.randint(0, last)
-        forward = source == 0 or (source < last and dice.random() < 0.5)
+        rng, last = self._rng, self._curves.stations - 1
+        sample = rng.choice(schedules)
+        source = int(sample.lengths.argmax()) if rng.random() < 0.6 else rng.randint(0, last)
+        forward = source == 0 or (source < last and rng.random() < 0.5)
         members = np.flatnonzero(sample.station == source)
         if not last or not len(members):
             return schedules
         nearest = members[np.argsort(sample.start[members] * (-1 if forward else 1))]
         moves = np.zeros(len(sample.station), np.bool_)
-        moves[nearest[int(len(nearest) * dice.random() ** 3)]] = True
+        moves[nearest[int(len(nearest) * rng.random() ** 3)]] = True
         puller, pulled = (self._first, self._second) if forward else (self._second, self._first)
         while len(
             more := pulled[moves[puller] & ~moves[pulled] & (sample.station[pulled] == source)]
@@ -154,10 +154,10 @@ class Decomposition:
     def _reallocated(
         self, samples: _Samples, amounts: Ints, schedules: list[Packed], budget: Budget
     ) -> list[Packed]:
-        durations, guide = self._mean_durations(samples), self._dice.choice(schedules)
+        durations, guide = self._mean_durations(samples), self._rng.choice(schedules)
         mean = np.average([each.cycle for each in schedules], weights=samples.weights)
         guide = guide._replace(start=ints(guide.start * (mean / max(1, guide.cycle))))
-        aim, seed = int(mean * (1 - 0.03 * self._dice.random())), self._dice.getrandbits(63)
+        aim, seed = int(mean * (1 - 0.03 * self._rng.random())), self._rng.getrandbits(63)
         found = self._packer.pack(durations, amounts, guide, aim, 1.0, budget, seed, free=True)
         return [found] * len(schedules) if found else schedules
 
@@ -176,7 +176,7 @@ class Decomposition:
     ) -> Packed | None:
         durations = self._curves.durations[phase]
         aim = max(int(self._front.least_cycles[phase]), self._curves.target)
-        seed = self._dice.getrandbits(63)
+        seed = self._rng.getrandbits(63)
         return self._packer.pack(durations, amounts, guide, aim, share, budget, seed)
 
     def _score(self, samples: _Samples, schedules: list[Packed]) -> float:
@@ -208,7 +208,7 @@ class Decomposition:
             known = self._of(design, phase)
             if known.cycle <= max(self._curves.target, self._front.least_cycles[phase]):
                 continue
-            guide = self._of(design, phase - 1) if phase and self._dice.random() < 0.6 else known
+            guide = self._of(design, phase - 1) if phase and self._rng.random() < 0.6 else known
             effort = GLANCE if budget.exhausted else max(GLANCE, share)
             if found := self._packed(phase, design.amounts, guide, effort, budget):
                 shorter = (found.lengths <= known.lengths)[design.station]

@@ -26,5 +26,5 @@ def search(front: Front, budget: Budget, workers: int, seed: int) -> None:
                 raise_cycles(front, budget.part(0.2 if workers == 1 else 0.4))
         decomposition.run(budget)
 
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(work, range(workers)))
+    with ThreadPoolExecutor(workers) as executor:
+        list(executor.map(work, range(workers)))

@@ -32,11 +32,11 @@ def search(front: Front, budget: Budget, seed: int) -> None:
         built.most_adjustments.upper_bound = adjustments
         share = max(0.5, 1 / sum(each >= adjustments for each in unproven))
         answer = milp.solve(built.model, budget.part(share), built.read, seed=seed)
-        if answer.verdict == "infeasible":
+        if answer.status == "infeasible":
             front.prove_infeasible()
             return
-        if answer.found:
-            front.offer(answer.found)
+        if answer.solution:
+            front.offer(answer.solution)
             front.prove_at_least(adjustments, milp.whole_bound(answer.bound or 0))
 
 

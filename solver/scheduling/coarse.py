@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
 
 class Coarse(NamedTuple):
@@ -15,17 +15,19 @@ class Coarse(NamedTuple):
 
     def from_original(self, schedule: Schedule) -> Schedule:
         """Rounding every start down keeps a valid schedule valid."""
-        return Schedule([start // self.tick for start in schedule.starts], schedule.ways)
+        return Schedule([start // self.tick for start in schedule.starts], schedule.modes)
 
     def to_original(self, schedule: Schedule) -> Schedule:
         """The same schedule in the original's unit."""
-        return Schedule([start * self.tick for start in schedule.starts], schedule.ways)
+        return Schedule([start * self.tick for start in schedule.starts], schedule.modes)
 
 
 def coarsen(problem: Problem) -> Coarse:
     """Upper limits round down: with all else a multiple of the tick, the rest is of no use."""
-    times = {t for job in problem.jobs for way in job.ways for t in (way.duration, way.earliest)}
-    times |= {t for link in problem.links for t in (link.least, link.most or 0)}
+    times = {
+        t for job in problem.jobs for mode in job.modes for t in (mode.duration, mode.earliest)
+    }
+    times |= {t for link in problem.links for t in (link.min_lag, link.max_lag or 0)}
     tick = math.gcd(problem.period, *times)
     # Work may have to end just one moment into a day, to share that day with its successor.
     if tick <= 1 or any(link.same_day for link in problem.links):
@@ -34,14 +36,14 @@ def coarsen(problem: Problem) -> Coarse:
         Job(
             job.name,
             tuple(
-                Way(way.duration // tick, way.earliest // tick, way.latest // tick, *way[3:])
-                for way in job.ways
+                Mode(mode.duration // tick, mode.earliest // tick, mode.latest // tick, *mode[3:])
+                for mode in job.modes
             ),
         )
         for job in problem.jobs
     )
     links = (
-        link._replace(least=link.least // tick, most=link.most and link.most // tick)
+        link._replace(min_lag=link.min_lag // tick, max_lag=link.max_lag and link.max_lag // tick)
         for link in problem.links
     )
     horizon = max(1, problem.horizon // tick)

@@ -6,35 +6,35 @@ from collections.abc import Iterable
 from ortools.sat.python import cp_model
 
 from taktline.solver.backends.cpsat import Values
-from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Capacities, Job, Mode, Problem, Schedule
 
-_Users = dict[int, list[int]]  # For each job, those of its ways that are concerned.
+_Users = dict[int, list[int]]  # For each job, those of its modes that are concerned.
 
 
 class JobVariables:
-    """A job's start, end and choice of way."""
+    """A job's start, end and choice of mode."""
 
     def __init__(self, model: cp_model.CpModel, job: Job) -> None:
-        self._model, self.ways = model, job.ways
+        self._model, self.modes = model, job.modes
         self._parts: dict[int, cp_model.IntervalVar] = {}
         self.derived: list[tuple[cp_model.IntVar, list[int]]] = []
-        starts = [[way.earliest, way.latest - way.duration] for way in job.ways]
+        starts = [[mode.earliest, mode.latest - mode.duration] for mode in job.modes]
         self.start = model.new_int_var_from_domain(cp_model.Domain.from_intervals(starts), "")
-        self.picks = [model.new_bool_var("") for _ in job.ways] if len(job.ways) > 1 else []
+        self.picks = [model.new_bool_var("") for _ in job.modes] if len(job.modes) > 1 else []
         if self.picks:
             model.add_exactly_one(self.picks)
-        size = self.by_way([way.duration for way in job.ways])
+        size = self.by_mode([mode.duration for mode in job.modes])
         self.end: cp_model.LinearExprT = self.start + size
         if not isinstance(size, int):
-            first = min(way.earliest + way.duration for way in job.ways)
-            self.end = model.new_int_var(first, max(way.latest for way in job.ways), "")
+            first = min(mode.earliest + mode.duration for mode in job.modes)
+            self.end = model.new_int_var(first, max(mode.latest for mode in job.modes), "")
         self.interval = model.new_interval_var(self.start, size, self.end, "")
-        if len({(way.earliest, way.latest) for way in job.ways}) > 1:
+        if len({(mode.earliest, mode.latest) for mode in job.modes}) > 1:
             for pick, (first, last) in zip(self.picks, starts, strict=True):
                 model.add_linear_constraint(self.start, first, last).only_enforce_if(pick)
 
-    def by_way(self, values: list[int]) -> cp_model.IntVar | int:
-        """A variable that takes the chosen way's value."""
+    def by_mode(self, values: list[int]) -> cp_model.IntVar | int:
+        """A variable that takes the chosen mode's value."""
         if len(set(values)) == 1:
             return values[0]
         variable = self._model.new_int_var_from_domain(cp_model.Domain.from_values(values), "")
@@ -43,21 +43,21 @@ class JobVariables:
         return variable
 
     def total(self, values: list[int]) -> cp_model.LinearExprT:
-        """A sum that comes to the chosen way's value."""
+        """A sum that comes to the chosen mode's value."""
         if len(set(values)) == 1:
             return values[0]
         return cp_model.LinearExpr.weighted_sum(self.picks, values)
 
-    def intervals(self, ways: list[int]) -> list[cp_model.IntervalVar]:
-        """Intervals of which one is present exactly if one of these ways is chosen."""
-        if len(ways) == len(self.ways):
+    def intervals(self, modes: list[int]) -> list[cp_model.IntervalVar]:
+        """Intervals of which one is present exactly if one of these modes is chosen."""
+        if len(modes) == len(self.modes):
             return [self.interval]
-        for way in ways:
-            if way not in self._parts:
-                self._parts[way] = self._model.new_optional_fixed_size_interval_var(
-                    self.start, self.ways[way].duration, self.picks[way], ""
+        for mode in modes:
+            if mode not in self._parts:
+                self._parts[mode] = self._model.new_optional_fixed_size_interval_var(
+                    self.start, self.modes[mode].duration, self.picks[mode], ""
                 )
-        return [self._parts[way] for way in ways]
+        return [self._parts[mode] for mode in modes]
 
 
 class ScheduleModel:
@@ -67,18 +67,20 @@ class ScheduleModel:
         self.problem = problem
         self.model = within or cp_model.CpModel()
         self.jobs = [JobVariables(self.model, job) for job in problem.jobs]
-        self.levels = [
+        self.capacities = [
             self.model.new_int_var(
-                0 if index in problem.sized_pools else pool.limit, pool.limit, ""
+                0 if index in problem.sized_resources else resource.limit, resource.limit, ""
             )
-            for index, pool in enumerate(problem.pools)
+            for index, resource in enumerate(problem.resources)
         ]
-        self.cost = cp_model.LinearExpr.weighted_sum(self.levels, [p.price for p in problem.pools])
+        self.cost = cp_model.LinearExpr.weighted_sum(
+            self.capacities, [p.price for p in problem.resources]
+        )
         self._days: dict[int, list[cp_model.IntVar]] = {}
         self._copies: dict[int, list[cp_model.IntervalVar]] = {}
         self._keep_links()
         self._keep_pairs_apart()
-        self._keep_within_levels()
+        self._keep_within_capacities()
         self._keep_out_of_closed_areas()
         self._keep_joint_limits()
 
@@ -86,48 +88,58 @@ class ScheduleModel:
         """The schedule in a solution."""
         return Schedule(
             [values.value(job.start) for job in self.jobs],
-            [sum(way * values.value(pick) for way, pick in enumerate(j.picks)) for j in self.jobs],
+            [
+                sum(mode * values.value(pick) for mode, pick in enumerate(j.picks))
+                for j in self.jobs
+            ],
         )
 
-    def add_hint(self, schedule: Schedule, levels: Levels) -> None:
+    def add_hint(self, schedule: Schedule, capacities: Capacities) -> None:
         """Start from a schedule. Every variable gets a value, so the solver takes it at once."""
         model, ends = self.model, []
-        for job, start, way in zip(self.jobs, schedule.starts, schedule.ways, strict=True):
-            ends.append(start + job.ways[way].duration)
+        for job, start, mode in zip(self.jobs, schedule.starts, schedule.modes, strict=True):
+            ends.append(start + job.modes[mode].duration)
             model.add_hint(job.start, start)
             if isinstance(job.end, cp_model.IntVar) and job.end.index != job.start.index:
                 model.add_hint(job.end, ends[-1])
             for number, pick in enumerate(job.picks):
-                model.add_hint(pick, number == way)
+                model.add_hint(pick, number == mode)
             for variable, values in job.derived:
-                model.add_hint(variable, values[way])
-        for index, level in enumerate(levels):
-            sized = index in self.problem.sized_pools
-            model.add_hint(self.levels[index], level if sized else self.problem.pools[index].limit)
+                model.add_hint(variable, values[mode])
+        for index, capacity in enumerate(capacities):
+            sized = index in self.problem.sized_resources
+            model.add_hint(
+                self.capacities[index], capacity if sized else self.problem.resources[index].limit
+            )
         for first, days in self._days.items():
             for number, day in enumerate(days):
                 model.add_hint(day, number == self.problem.day_of_end(ends[first]))
 
-    def bound_work_by_levels(self) -> None:
-        """Redundant: a pool's work must fit its level, which ties the ways to the cost directly."""
-        for pool, users in self._users().items():
-            if self.problem.pools[pool].kind not in ("consumable", "folded"):
-                ways = [self.jobs[job].ways[way] for job in users for way in users[job]]
-                span = max(way.latest for way in ways) - min(way.earliest for way in ways)
+    def bound_work_by_capacities(self) -> None:
+        """Add redundant energy constraints, which tie the choice of modes directly to the cost."""
+        for resource, users in self._users().items():
+            if self.problem.resources[resource].kind not in ("consumable", "folded"):
+                modes = [self.jobs[job].modes[mode] for job in users for mode in users[job]]
+                span = max(mode.latest for mode in modes) - min(mode.earliest for mode in modes)
                 work = (
                     self.jobs[job].total(
-                        [dict(w.demands).get(pool, 0) * w.duration for w in self.jobs[job].ways]
+                        [
+                            dict(w.demands).get(resource, 0) * w.duration
+                            for w in self.jobs[job].modes
+                        ]
                     )
                     for job in users
                 )
-                self.model.add(cp_model.LinearExpr.sum(list(work)) <= span * self.levels[pool])
+                self.model.add(
+                    cp_model.LinearExpr.sum(list(work)) <= span * self.capacities[resource]
+                )
 
     def _keep_links(self) -> None:
         for link in self.problem.links:
             first, second = self.jobs[link.first], self.jobs[link.second]
-            self.model.add(second.start >= first.end + link.least)
-            if link.most is not None:
-                self.model.add(second.start <= first.end + link.most)
+            self.model.add(second.start >= first.end + link.min_lag)
+            if link.max_lag is not None:
+                self.model.add(second.start <= first.end + link.max_lag)
             if link.same_day:
                 self.model.add(second.end <= self._end_of_day(link.first))
 
@@ -143,36 +155,38 @@ class ScheduleModel:
         return cp_model.LinearExpr.weighted_sum(self._days[job], ends)
 
     def _keep_pairs_apart(self) -> None:
-        for pair in self.problem.apart:
+        for pair in self.problem.non_parallel:
             # A zero-length interval would still have to lie outside the other.
             lasting = {
-                job: [number for number, way in enumerate(self.jobs[job].ways) if way.duration]
+                job: [number for number, mode in enumerate(self.jobs[job].modes) if mode.duration]
                 for job in pair
             }
             self.model.add_no_overlap(self._intervals(lasting))
 
-    def _keep_within_levels(self) -> None:
-        for pool, users in self._users().items():
-            amounts = {j: [dict(w.demands).get(pool, 0) for w in self.jobs[j].ways] for j in users}
-            if self.problem.pools[pool].kind == "consumable":
+    def _keep_within_capacities(self) -> None:
+        for resource, users in self._users().items():
+            amounts = {
+                j: [dict(w.demands).get(resource, 0) for w in self.jobs[j].modes] for j in users
+            }
+            if self.problem.resources[resource].kind == "consumable":
                 used = [self.jobs[job].total(amounts[job]) for job in users]
-                self.model.add(cp_model.LinearExpr.sum(used) <= self.levels[pool])
+                self.model.add(cp_model.LinearExpr.sum(used) <= self.capacities[resource])
                 continue
-            if self.problem.pools[pool].kind == "folded":
+            if self.problem.resources[resource].kind == "folded":
                 copies = [(each, amounts[job][0]) for job in users for each in self._folded(job)]
                 self.model.add_cumulative(
-                    [c[0] for c in copies], [c[1] for c in copies], self.levels[pool]
+                    [c[0] for c in copies], [c[1] for c in copies], self.capacities[resource]
                 )
                 continue
             intervals: list[cp_model.IntervalVar] = []
             demands: list[cp_model.LinearExprT] = []
-            for job, ways in users.items():
-                intervals += self.jobs[job].intervals(ways)
-                if len(ways) == len(amounts[job]):
-                    demands.append(self.jobs[job].by_way(amounts[job]))
+            for job, modes in users.items():
+                intervals += self.jobs[job].intervals(modes)
+                if len(modes) == len(amounts[job]):
+                    demands.append(self.jobs[job].by_mode(amounts[job]))
                 else:
-                    demands += [amounts[job][way] for way in ways]
-            self.model.add_cumulative(intervals, demands, self.levels[pool])
+                    demands += [amounts[job][mode] for mode in modes]
+            self.model.add_cumulative(intervals, demands, self.capacities[resource])
 
     def _folded(self, job: int) -> list[cp_model.IntervalVar]:
         """What is left of a job after whole periods, at its offset and again one period later."""
@@ -181,7 +195,7 @@ class ScheduleModel:
             turn = self.model.new_int_var(0, self.problem.horizon // period, "")
             offset = self.model.new_int_var(0, period - 1, "")
             self.model.add(variables.start == turn * period + offset)
-            length = variables.ways[0].duration % period
+            length = variables.modes[0].duration % period
             self._copies[job] = [
                 self.model.new_fixed_size_interval_var(offset + shift, length, "")
                 for shift in (0, period)
@@ -189,14 +203,14 @@ class ScheduleModel:
         return self._copies[job]
 
     def _keep_out_of_closed_areas(self) -> None:
-        inside = self._group((j, n, w.enters) for j, n, w in self._ways())
-        closing = self._group((j, n, w.closes) for j, n, w in self._ways())
+        inside = self._group((j, n, w.enters) for j, n, w in self._modes())
+        closing = self._group((j, n, w.closes) for j, n, w in self._modes())
         for gate, closers in closing.items():
             users = inside.get(gate, {})
             one_at_a_time = self._share_a_single_place(users)
-            for closer, ways in closers.items():
+            for closer, modes in closers.items():
                 others = self._intervals({job: users[job] for job in users if job != closer})
-                own = self.jobs[closer].intervals(ways)
+                own = self.jobs[closer].intervals(modes)
                 if one_at_a_time:
                     self.model.add_no_overlap(others + own)
                 elif others:
@@ -205,31 +219,39 @@ class ScheduleModel:
 
     def _keep_joint_limits(self) -> None:
         for joint in self.problem.joint_limits:
-            self.model.add(sum(self.levels[pool] for pool in joint.pools) <= joint.limit)
+            self.model.add(
+                sum(self.capacities[resource] for resource in joint.resources) <= joint.limit
+            )
 
     def _share_a_single_place(self, users: _Users) -> bool:
-        pools = self.problem.pools
-        shared = {i for i, pool in enumerate(pools) if pool.limit == 1 and pool.kind == "area"}
-        for job, ways in users.items():
-            for way in ways:
-                shared &= {pool for pool, _ in self.jobs[job].ways[way].demands}
+        resources = self.problem.resources
+        shared = {
+            i
+            for i, resource in enumerate(resources)
+            if resource.limit == 1 and resource.kind == "area"
+        }
+        for job, modes in users.items():
+            for mode in modes:
+                shared &= {resource for resource, _ in self.jobs[job].modes[mode].demands}
         return bool(shared)
 
     def _users(self) -> dict[int, _Users]:
-        return self._group((j, n, [pool for pool, _ in w.demands]) for j, n, w in self._ways())
+        return self._group(
+            (j, n, [resource for resource, _ in w.demands]) for j, n, w in self._modes()
+        )
 
-    def _ways(self) -> Iterable[tuple[int, int, Way]]:
+    def _modes(self) -> Iterable[tuple[int, int, Mode]]:
         for job, variables in enumerate(self.jobs):
-            for number, way in enumerate(variables.ways):
-                yield job, number, way
+            for number, mode in enumerate(variables.modes):
+                yield job, number, mode
 
     @staticmethod
     def _group(uses: Iterable[tuple[int, int, Iterable[int]]]) -> dict[int, _Users]:
         groups: dict[int, _Users] = defaultdict(dict)
-        for job, way, keys in uses:
+        for job, mode, keys in uses:
             for key in keys:
-                groups[key].setdefault(job, []).append(way)
+                groups[key].setdefault(job, []).append(mode)
         return groups
 
     def _intervals(self, users: _Users) -> list[cp_model.IntervalVar]:
-        return [each for job, ways in users.items() for each in self.jobs[job].intervals(ways)]
+        return [each for job, modes in users.items() for each in self.jobs[job].intervals(modes)]

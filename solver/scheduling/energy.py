@@ -11,8 +11,8 @@ _EDGES = 16  # Window starts, and window ends, tried in one pass.
 _MOMENTS = 48
 
 
-class WayTable(NamedTuple):
-    """Ways as columns, job by job. `amounts` has a row for each pool."""
+class ModeTable(NamedTuple):
+    """Modes as columns, job by job. `amounts` has a row for each resource."""
 
     job: Ints
     duration: Ints
@@ -21,42 +21,42 @@ class WayTable(NamedTuple):
     amounts: Ints
 
     @classmethod
-    def of(cls, problem: Problem) -> "WayTable":
-        """Every way of a problem."""
-        ways = [(number, way) for number, job in enumerate(problem.jobs) for way in job.ways]
-        amounts = np.zeros((len(problem.pools), len(ways)), np.int64)
-        for column, (_, way) in enumerate(ways):
-            for pool, amount in way.demands:
-                amounts[pool, column] = amount
-        rows = ints([(job, way.duration, way.earliest, way.latest) for job, way in ways])
+    def of(cls, problem: Problem) -> "ModeTable":
+        """Every mode of a problem."""
+        modes = [(number, mode) for number, job in enumerate(problem.jobs) for mode in job.modes]
+        amounts = np.zeros((len(problem.resources), len(modes)), np.int64)
+        for column, (_, mode) in enumerate(modes):
+            for resource, amount in mode.demands:
+                amounts[resource, column] = amount
+        rows = ints([(job, mode.duration, mode.earliest, mode.latest) for job, mode in modes])
         job, duration, earliest, latest = map(ints, rows.reshape(-1, 4).T)
         return cls(job, duration, earliest, latest, amounts)
 
     @property
     def firsts(self) -> Ints:
-        """Where each job's ways begin."""
+        """Where each job's modes begin."""
         return ints(np.flatnonzero(np.diff(self.job, prepend=-1)))
 
-    def bound_to(self, pools: tuple[int, ...]) -> "WayTable":
-        """The jobs that draw on these pools in every way, with a row for each of the pools."""
-        amounts = self.amounts[list(pools)]
+    def bound_to(self, resources: tuple[int, ...]) -> "ModeTable":
+        """The jobs that use these resources in every mode, with only those resources' rows."""
+        amounts = self.amounts[list(resources)]
         kept = ~np.isin(self.job, self.job[~amounts.any(axis=0)])
         times = self.duration[kept], self.earliest[kept], self.latest[kept]
-        return WayTable(self.job[kept], *times, amounts[:, kept])
+        return ModeTable(self.job[kept], *times, amounts[:, kept])
 
     def least(self, values: Ints) -> Ints:
-        """Each job's least value among its ways."""
+        """Each job's least value among its modes."""
         return np.minimum.reduceat(values, self.firsts)
 
 
 class Peak(NamedTuple):
-    """At some moment within `window`, at least `level` is in use."""
+    """At some moment within `window`, at least `capacity` is in use."""
 
-    level: int
+    capacity: int
     window: tuple[int, int]
 
 
-def busiest_window(table: WayTable, amounts: Ints) -> Peak:
+def busiest_window(table: ModeTable, amounts: Ints) -> Peak:
     """The highest mean load that we find to be forced on any window, rounded up."""
     first_ends, last_starts = table.earliest + table.duration, table.latest - table.duration
 
@@ -69,8 +69,8 @@ def busiest_window(table: WayTable, amounts: Ints) -> Peak:
         inside = np.minimum(inside, np.minimum(table.duration[:, None], lengths)).clip(0)
         work = table.least(inside * amounts[:, None]).sum(axis=0)
         at = np.argmax(work / lengths)
-        level = int(-(-work[at] // lengths[at]))
-        return work[at] / lengths[at], Peak(level, (int(opens[at]), int(closes[at])))
+        capacity = int(-(-work[at] // lengths[at]))
+        return work[at] / lengths[at], Peak(capacity, (int(opens[at]), int(closes[at])))
 
     opens, closes = _spread(table.earliest, _EDGES), _spread(table.latest, _EDGES)
     found = best(np.repeat(opens, len(closes)), np.tile(closes, len(opens)))

@@ -8,7 +8,7 @@ from taktline.solver.scheduling.bounds import Bound, require
 from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
 _RECHECK_SECONDS = 1.0
 # Presolve is off because it has been reported to call feasible models infeasible.
@@ -21,11 +21,13 @@ LIGHT_SEARCH = {
 }
 
 
-def fit_exactly(problem: Problem, levels: Levels, budget: Budget) -> cpsat.Answer[Schedule]:
-    """A schedule within these levels, or proof that there is none."""
+def fit_exactly(
+    problem: Problem, capacities: Capacities, budget: Budget
+) -> cpsat.SolveResult[Schedule]:
+    """A schedule within these capacities, or proof that there is none."""
     built = ScheduleModel(problem)
-    for variable, level in zip(built.levels, levels, strict=True):
-        built.model.add(variable == level)
+    for variable, capacity in zip(built.capacities, capacities, strict=True):
+        built.model.add(variable == capacity)
     return cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
 
 
@@ -41,18 +43,18 @@ def search_exactly(
         return
     coarse = coarsen(incumbent.problem)
     built = ScheduleModel(coarse.problem)
-    built.bound_work_by_levels()
-    require(built.model, built.levels, bound.requirements)
+    built.bound_work_by_capacities()
+    require(built.model, built.capacities, bound.requirements)
     built.model.minimize(built.cost)
     to_beat = math.inf
 
     def found(in_ticks: Schedule) -> None:
         nonlocal to_beat
         schedule = coarse.to_original(in_ticks)
-        to_beat = incumbent.problem.cost(incumbent.problem.levels(schedule))
+        to_beat = incumbent.problem.cost(incumbent.problem.required_capacities(schedule))
         incumbent.offer(schedule)
 
-    def solve(within: Budget, presolve: bool) -> cpsat.Answer[Schedule]:
+    def solve(within: Budget, presolve: bool) -> cpsat.SolveResult[Schedule]:
         return cpsat.solve(
             built.model,
             within.until(lambda: incumbent.cost < to_beat),
@@ -68,10 +70,10 @@ def search_exactly(
         if cutoff < math.inf:
             built.model.add(built.cost <= int(cutoff) - 1)
         answer = solve(budget, presolve=True)
-        if answer.verdict != "infeasible":
+        if answer.status != "infeasible":
             incumbent.prove_at_least(math.ceil((answer.bound or 0) - 1e-6))
         # Presolve has been reported to call feasible models infeasible, so it is given a check.
-        elif solve(budget.part(0.2, _RECHECK_SECONDS), presolve=False).found:
+        elif solve(budget.part(0.2, _RECHECK_SECONDS), presolve=False).solution:
             return
         elif cutoff < math.inf:
             incumbent.prove_at_least(int(cutoff))

@@ -1,4 +1,4 @@
-"""Fitting all work within given levels, by list search and repair in turn.
+"""Fitting all work within given capacities, by list search and repair in turn.
 
 The list search packs the whole cycle well but stalls a per cent or two over its end. The repair
 search removes that last overrun but is slow to shift work from one week to another. So each starts
@@ -15,8 +15,8 @@ from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.kernels.annealing import ListSearch
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.network import Network, network
-from taktline.solver.scheduling.kernels.repair import Repair, Style
-from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
+from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
 _CELLS_PER_THREAD = 40_000_000
 _FIRST_LOOK = 0.25  # Of a step.
@@ -26,7 +26,7 @@ _PATIENCE = 10  # Steps of repair that may pass without a gain.
 _GO_BACK = 0.3  # The share of rounds that start from the nearest schedule, not the last.
 
 
-class Fitter:
+class PreparedProblem:
     """What all attempts at one problem share."""
 
     def __init__(self, problem: Problem) -> None:
@@ -41,26 +41,28 @@ class Fitter:
     @property
     def room_for_attempts(self) -> int:
         """How many attempts one thread may keep at once, within its share of memory."""
-        cells = len(self.coarse.problem.pools) * self.coarse.problem.horizon
+        cells = len(self.coarse.problem.resources) * self.coarse.problem.horizon
         return max(3, _CELLS_PER_THREAD // max(1, cells))
 
 
-class Attempt:
-    """The search for a schedule within one set of levels, from a guide that need not fit them.
+class FeasibilitySearch:
+    """The search for a schedule within one set of capacities, from a guide that need not fit them.
 
     `distance` is the least overrun or breach so far, and 0 once `schedule` keeps every rule.
     """
 
-    def __init__(self, fitter: Fitter, levels: Levels, guide: Schedule, seed: int) -> None:
-        self.levels, self.distance, self.steps = levels, math.inf, 0.0
-        self._fitter, self._random = fitter, random.Random(seed)
-        self._nearest = fitter.coarse.from_original(guide)
+    def __init__(
+        self, prepared: PreparedProblem, capacities: Capacities, guide: Schedule, seed: int
+    ) -> None:
+        self.capacities, self.distance, self.steps = capacities, math.inf, 0.0
+        self._prepared, self._random = prepared, random.Random(seed)
+        self._nearest = prepared.coarse.from_original(guide)
         self._work = self._alternate()
 
     @property
     def schedule(self) -> Schedule:
         """The one that came nearest."""
-        return self._fitter.coarse.to_original(self._nearest)
+        return self._prepared.coarse.to_original(self._nearest)
 
     def advance(self) -> float:
         """Search for up to one step of a budget, and say how much of one it was."""
@@ -69,12 +71,12 @@ class Attempt:
         return share
 
     def _alternate(self) -> Iterator[float]:
-        arrays, guide = self._fitter.arrays, self._nearest
-        # The list search does not fold pools, so there it only gives every other round its guide.
+        arrays, guide = self._prepared.arrays, self._nearest
+        # The list search ignores folding, so there it only supplies a guide every other round.
         folds = arrays.problem.period > 0
         for turn in count():
             if not folds or turn % 2:
-                packing = ListSearch(arrays, self.levels, guide, self._random.getrandbits(63))
+                packing = ListSearch(arrays, self.capacities, guide, self._random.getrandbits(63))
                 for share in (_FIRST_LOOK, *[1.0] * _LIST_STEPS):
                     if packing.overrun:
                         packing.advance(share)
@@ -82,11 +84,11 @@ class Attempt:
                             self._note(packing, packing.overrun * _OVERRUN_WEIGHT)
                         yield share
                 guide = packing.schedule
-            if not self._fitter.network:
+            if not self._prepared.network:
                 yield _FIRST_LOOK
                 continue
             style, seed = _style(self._random), self._random.getrandbits(63)
-            repair = Repair(arrays, self._fitter.network, self.levels, guide, style, seed)
+            repair = Repair(arrays, self._prepared.network, self.capacities, guide, style, seed)
             least, idle = math.inf, 0
             while idle < _PATIENCE:
                 breach = repair.advance()
@@ -100,17 +102,17 @@ class Attempt:
             self.distance, self._nearest = distance, search.schedule
 
 
-def _style(dice: random.Random) -> Style:
+def _style(rng: random.Random) -> RepairSettings:
     """No one style suits every station, so each round draws its own."""
-    rise = dice.choice((6, 12, 24, 48))
-    return Style(
+    rise = rng.choice((6, 12, 24, 48))
+    return RepairSettings(
         rise=rise,
-        link_rise=rise * dice.choice((1, 2, 4)) // 2,
-        fade_every=dice.choice((10, 25, 60)),
-        rent=dice.choice((1.0, 3.0, 8.0)),
-        scarcity=dice.choice((0.0, 0.3, 0.8)),
-        margin=dice.choice((2.0, 6.0)),
-        reach=dice.choice((4.0, 12.0)),
-        far=dice.choice((0.05, 0.3)),
-        restless=dice.choice((0.01, 0.05, 0.2)),
+        link_rise=rise * rng.choice((1, 2, 4)) // 2,
+        fade_every=rng.choice((10, 25, 60)),
+        rent=rng.choice((1.0, 3.0, 8.0)),
+        scarcity=rng.choice((0.0, 0.3, 0.8)),
+        margin=rng.choice((2.0, 6.0)),
+        reach=rng.choice((4.0, 12.0)),
+        far=rng.choice((0.05, 0.3)),
+        restless=rng.choice((0.01, 0.05, 0.2)),
     )

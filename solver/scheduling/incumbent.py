@@ -6,14 +6,14 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
-from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
 
 class Best(NamedTuple):
     """A schedule with what it needs and costs."""
 
     schedule: Schedule
-    levels: Levels
+    capacities: Capacities
     cost: int
 
 
@@ -25,7 +25,7 @@ class Incumbent:
         self.best: Best | None = None
         self.bound = 0
         self.infeasible = False
-        self.refuted: list[Levels] = []
+        self.refuted: list[Capacities] = []
         self._on_change = on_change
         self._lock = threading.Lock()
 
@@ -40,8 +40,8 @@ class Incumbent:
 
     def offer(self, schedule: Schedule) -> None:
         """Keep a valid schedule if it is cheaper than the best."""
-        levels = self.problem.levels(schedule)
-        offered = Best(schedule, levels, self.problem.cost(levels))
+        capacities = self.problem.required_capacities(schedule)
+        offered = Best(schedule, capacities, self.problem.cost(capacities))
         with self._lock:
             if offered.cost < self.cost:
                 self.best = offered
@@ -54,13 +54,13 @@ class Incumbent:
                 self.bound = cost
                 self._on_change()
 
-    def refute(self, levels: Levels) -> None:
-        """Record that no schedule fits these levels, and so none fits lower ones."""
-        self.refuted.append(levels)
+    def refute(self, capacities: Capacities) -> None:
+        """Record that no schedule fits these capacities, and so none fits lower ones."""
+        self.refuted.append(capacities)
 
-    def is_refuted(self, levels: Levels) -> bool:
-        """Whether these levels are known to be too low."""
-        return any(all(map(operator.le, levels, known)) for known in self.refuted)
+    def is_refuted(self, capacities: Capacities) -> bool:
+        """Whether these capacities are known to be too low."""
+        return any(all(map(operator.le, capacities, known)) for known in self.refuted)
 
     def prove_infeasible(self) -> None:
         """Record that no schedule exists."""

@@ -9,29 +9,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-PoolKind = Literal["profile", "area", "renewable", "consumable", "folded"]
-Levels = tuple[int, ...]  # One capacity for each pool.
+ResourceKind = Literal["profile", "area", "renewable", "consumable", "folded"]
+Capacities = tuple[int, ...]  # One capacity for each resource.
 
 
-class Pool(NamedTuple):
-    """Something that jobs draw on. Its level is its peak or, for a consumable, its total.
+class Resource(NamedTuple):
+    """Something that jobs draw on. Its capacity is its peak or, for a consumable, its total.
 
-    A folded pool serves a new copy of the schedule every period. It holds only what is left of a
-    job after its whole periods, which are the same wherever the job stands.
+    A folded resource serves a new copy of the schedule every period. It holds only what is left of
+    a job after its whole periods, which are the same wherever the job stands.
     """
 
     name: str
-    kind: PoolKind
+    kind: ResourceKind
     limit: int
     price: int = 0
     station: int = 0
 
 
-class Way(NamedTuple):
-    """One way to do a job, starting no sooner than `earliest` and ending by `latest`.
+class Mode(NamedTuple):
+    """One mode to do a job, starting no sooner than `earliest` and ending by `latest`.
 
-    `demands` are (pool, amount). While it runs, no other job may enter a gate that it closes.
-    `mode` is its number among the modes of the job; ways at different stations may share one.
+    `demands` are (resource, amount). While it runs, no other job may enter a gate that it closes.
+    `mode_id` is its number among the modes of the job; modes at different stations may share one.
     """
 
     duration: int
@@ -40,63 +40,68 @@ class Way(NamedTuple):
     demands: tuple[tuple[int, int], ...] = ()
     enters: tuple[int, ...] = ()
     closes: tuple[int, ...] = ()
-    mode: int = 0
+    mode_id: int = 0
     station: int = 0
 
 
 class Job(NamedTuple):
-    """Work that is done in exactly one of its ways."""
+    """Work that is done in exactly one of its modes."""
 
     name: str
-    ways: tuple[Way, ...]
+    modes: tuple[Mode, ...]
 
 
 class Link(NamedTuple):
-    """`second` starts from `least` to `most` after `first` ends, and maybe ends on the same day."""
+    """A finish-to-start precedence with time lags.
+
+    `second` starts from `min_lag` to `max_lag` after `first` ends. With `same_day`, it also ends on
+    the day on which `first` ends.
+    """
 
     first: int
     second: int
-    least: int = 0
-    most: int | None = None
+    min_lag: int = 0
+    max_lag: int | None = None
     same_day: bool = False
 
     @property
-    def holds_back(self) -> bool:
+    def bounds_lag(self) -> bool:
         """Whether a late `second` forces `first` later too."""
-        return self.most is not None or self.same_day
+        return self.max_lag is not None or self.same_day
 
 
 class JointLimit(NamedTuple):
-    """The levels of these pools may add up to `limit` at most."""
+    """The capacities of these resources may add up to `limit` at most."""
 
-    pools: tuple[int, ...]
+    resources: tuple[int, ...]
     limit: int
 
 
 class Schedule(NamedTuple):
-    """Each job's start, and the number of its way among the job's own."""
+    """Each job's start, and the number of its mode among the job's own."""
 
     starts: Sequence[int]
-    ways: Sequence[int]
+    modes: Sequence[int]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the schedule whose levels cost least.
+    """Find the schedule whose capacities cost least.
 
-    `apart` are pairs of jobs that never run at once. `gates` are the areas that some job closes.
-    `day_ends` holds each day's last moment; it reaches the horizon if any link needs it.
+    `non_parallel` are pairs of jobs that never run at once. `closable_areas` are the areas that
+    some job closes. `day_ends` holds each day's last moment; it reaches the horizon if any link
+    needs it.
     """
 
     horizon: int
     jobs: tuple[Job, ...]
-    pools: tuple[Pool, ...] = ()
+    resources: tuple[Resource, ...] = ()
     links: tuple[Link, ...] = ()
-    apart: tuple[tuple[int, int], ...] = ()
-    gates: tuple[str, ...] = ()
+    non_parallel: tuple[tuple[int, int], ...] = ()
+    closable_areas: tuple[str, ...] = ()
     joint_limits: tuple[JointLimit, ...] = ()
     day_ends: tuple[int, ...] = ()
-    period: int = 0  # Of the folded pools. Jobs that use one have ways of a single length.
+    period: int = 0  # Of the folded resources. Jobs that use one have modes of a single length.
 
     @cached_property
     def links_into(self) -> list[list[Link]]:
@@ -115,71 +120,80 @@ class Problem:
         return links
 
     @cached_property
-    def sized_pools(self) -> tuple[int, ...]:
-        """The pools whose level is a decision. The others may be used up to their limit."""
-        joint = {pool for each in self.joint_limits for pool in each.pools}
-        return tuple(i for i, pool in enumerate(self.pools) if pool.price or i in joint)
+    def sized_resources(self) -> tuple[int, ...]:
+        """The resources whose capacity is a decision. The others may be used up to their limit."""
+        joint = {resource for each in self.joint_limits for resource in each.resources}
+        return tuple(i for i, resource in enumerate(self.resources) if resource.price or i in joint)
 
     @property
-    def limits(self) -> Levels:
-        """The highest level of each pool."""
-        return tuple(pool.limit for pool in self.pools)
+    def limits(self) -> Capacities:
+        """The highest capacity of each resource."""
+        return tuple(resource.limit for resource in self.resources)
 
     @property
     def latest_starts(self) -> list[int]:
-        """Each job's, in any way. They guide a search that has no schedule yet."""
-        return [max(way.latest - way.duration for way in job.ways) for job in self.jobs]
+        """Each job's, in any mode. They guide a search that has no schedule yet."""
+        return [max(mode.latest - mode.duration for mode in job.modes) for job in self.jobs]
 
-    def opened_up(self, levels: Levels) -> Levels:
-        """These levels, with every pool whose level is no decision raised to its limit."""
-        sized = self.sized_pools
-        return tuple(levels[i] if i in sized else pool.limit for i, pool in enumerate(self.pools))
+    def with_unsized_at_limit(self, capacities: Capacities) -> Capacities:
+        """These capacities, with each one that is not a decision raised to its limit."""
+        sized = self.sized_resources
+        return tuple(
+            capacities[i] if i in sized else resource.limit
+            for i, resource in enumerate(self.resources)
+        )
 
     def day_of_end(self, moment: int) -> int:
         """The day on which work that ends at this moment ends."""
         return bisect_left(self.day_ends, moment)
 
-    def chosen(self, schedule: Schedule) -> list[Way]:
-        """Each job's way in a schedule."""
-        return [job.ways[way] for job, way in zip(self.jobs, schedule.ways, strict=True)]
+    def chosen_modes(self, schedule: Schedule) -> list[Mode]:
+        """Each job's mode in a schedule."""
+        return [job.modes[mode] for job, mode in zip(self.jobs, schedule.modes, strict=True)]
 
-    def taken_from(self, narrower: "Problem", schedule: Schedule) -> Schedule:
-        """A schedule of a copy that has lost ways, and so numbers the others anew."""
-        ways = [
-            [(each.station, each.mode) for each in job.ways].index((way.station, way.mode))
-            for job, way in zip(self.jobs, narrower.chosen(schedule), strict=True)
+    def renumbered_from(self, narrower: "Problem", schedule: Schedule) -> Schedule:
+        """A schedule of a copy that has lost modes, and so numbers the others anew."""
+        modes = [
+            [(each.station, each.mode_id) for each in job.modes].index((mode.station, mode.mode_id))
+            for job, mode in zip(self.jobs, narrower.chosen_modes(schedule), strict=True)
         ]
-        return Schedule(schedule.starts, ways)
+        return Schedule(schedule.starts, modes)
 
-    def levels(self, schedule: Schedule) -> Levels:
-        """What a schedule needs of each pool."""
-        changes: list[list[tuple[int, int]]] = [[] for _ in self.pools]
-        for start, way in zip(schedule.starts, self.chosen(schedule), strict=True):
-            for pool, amount in way.demands:
-                kind, spans = self.pools[pool].kind, [(start, start + way.duration)]
+    def required_capacities(self, schedule: Schedule) -> Capacities:
+        """What a schedule needs of each resource."""
+        changes: list[list[tuple[int, int]]] = [[] for _ in self.resources]
+        for start, mode in zip(schedule.starts, self.chosen_modes(schedule), strict=True):
+            for resource, amount in mode.demands:
+                kind, spans = self.resources[resource].kind, [(start, start + mode.duration)]
                 if kind == "folded":
-                    first, length = start % self.period, way.duration % self.period
+                    first, length = start % self.period, mode.duration % self.period
                     spans = [(at, at + length) for at in (first, first + self.period)]
                 for first, last in spans:
-                    changes[pool].append((first, amount))
+                    changes[resource].append((first, amount))
                     if kind != "consumable":
-                        changes[pool].append((last, -amount))
-        levels = []
+                        changes[resource].append((last, -amount))
+        capacities = []
         for steps in changes:
             peak = in_use = 0
             for _, change in sorted(steps):
                 in_use += change
                 if in_use > peak:
                     peak = in_use
-            levels.append(peak)
-        return tuple(levels)
+            capacities.append(peak)
+        return tuple(capacities)
 
-    def cost(self, levels: Sequence[int]) -> int:
+    def cost(self, capacities: Sequence[int]) -> int:
         """The objective."""
-        return sum(pool.price * level for pool, level in zip(self.pools, levels, strict=True))
+        return sum(
+            resource.price * capacity
+            for resource, capacity in zip(self.resources, capacities, strict=True)
+        )
 
-    def allows(self, levels: Sequence[int]) -> bool:
-        """Whether these levels keep every limit."""
+    def allows(self, capacities: Sequence[int]) -> bool:
+        """Whether these capacities keep every limit."""
         return all(
-            0 <= level <= pool.limit for pool, level in zip(self.pools, levels, strict=True)
-        ) and all(sum(levels[p] for p in each.pools) <= each.limit for each in self.joint_limits)
+            0 <= capacity <= resource.limit
+            for resource, capacity in zip(self.resources, capacities, strict=True)
+        ) and all(
+            sum(capacities[p] for p in each.resources) <= each.limit for each in self.joint_limits
+        )

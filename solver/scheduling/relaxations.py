@@ -3,22 +3,25 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from taktline.solver.scheduling.problem import Job, Levels, Link, Problem, Way
+from taktline.solver.scheduling.problem import Capacities, Job, Link, Mode, Problem
 from taktline.solver.scheduling.windows import tighten
 
 
-def limited_to(problem: Problem, levels: Levels) -> Problem | None:
-    """Without the ways that these levels cannot serve; None if a chain then grows too long."""
-    pools = (pool._replace(limit=n) for pool, n in zip(problem.pools, levels, strict=True))
-    return tighten(replace(problem, pools=tuple(pools), joint_limits=()))
+def limited_to(problem: Problem, capacities: Capacities) -> Problem | None:
+    """Without the modes that these capacities cannot serve; None if a chain then grows too long."""
+    resources = (
+        resource._replace(limit=n)
+        for resource, n in zip(problem.resources, capacities, strict=True)
+    )
+    return tighten(replace(problem, resources=tuple(resources), joint_limits=()))
 
 
-def heaviest_on(problem: Problem, pools: Collection[int], count: int) -> Problem:
-    """Only these pools, and only the `count` jobs that press on them hardest.
+def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: int) -> Problem:
+    """Only these resources, and only the `count` jobs that press on them hardest.
 
     The other jobs stay as delays between those. Max lags and same-day rules are left out.
     """
-    pressure = [min(_pressure(way, pools) for way in job.ways) for job in problem.jobs]
+    pressure = [min(_pressure(mode, resources) for mode in job.modes) for job in problem.jobs]
     ranked = sorted(range(len(pressure)), key=lambda job: -pressure[job])
     heavy = {job for job in ranked[:count] if pressure[job]}
     number = {job: index for index, job in enumerate(sorted(heavy))}
@@ -29,22 +32,24 @@ def heaviest_on(problem: Problem, pools: Collection[int], count: int) -> Problem
         gaps: dict[int, int] = {}
         for link in problem.links_into[index]:
             for earlier, gap in since[link.first].items():
-                gaps[earlier] = max(gaps.get(earlier, 0), gap + link.least)
+                gaps[earlier] = max(gaps.get(earlier, 0), gap + link.min_lag)
         if index in heavy:
-            jobs.append(Job(job.name, tuple(_only(way, pools) for way in job.ways)))
+            jobs.append(Job(job.name, tuple(_only(mode, resources) for mode in job.modes)))
             links += [Link(earlier, number[index], gap) for earlier, gap in gaps.items()]
             since.append({number[index]: 0})
         else:
-            shortest = min(way.duration for way in job.ways)
+            shortest = min(mode.duration for mode in job.modes)
             since.append({earlier: gap + shortest for earlier, gap in gaps.items()})
-    apart = tuple((number[a], number[b]) for a, b in problem.apart if a in heavy and b in heavy)
-    return replace(problem, jobs=tuple(jobs), links=tuple(links), apart=apart)
+    non_parallel = tuple(
+        (number[a], number[b]) for a, b in problem.non_parallel if a in heavy and b in heavy
+    )
+    return replace(problem, jobs=tuple(jobs), links=tuple(links), non_parallel=non_parallel)
 
 
-def _pressure(way: Way, pools: Collection[int]) -> float:
-    amount = sum(n for pool, n in way.demands if pool in pools)
-    return amount * way.duration / max(1, way.latest - way.earliest)
+def _pressure(mode: Mode, resources: Collection[int]) -> float:
+    amount = sum(n for resource, n in mode.demands if resource in resources)
+    return amount * mode.duration / max(1, mode.latest - mode.earliest)
 
 
-def _only(way: Way, pools: Collection[int]) -> Way:
-    return way._replace(demands=tuple(each for each in way.demands if each[0] in pools))
+def _only(mode: Mode, resources: Collection[int]) -> Mode:
+    return mode._replace(demands=tuple(each for each in mode.demands if each[0] in resources))

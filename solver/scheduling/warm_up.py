@@ -7,10 +7,10 @@ from functools import cache
 from taktline.solver.scheduling.kernels.annealing import ListSearch
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.network import network
-from taktline.solver.scheduling.kernels.repair import Repair, Style
-from taktline.solver.scheduling.problem import Job, Problem, Schedule, Way
+from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
-ONE_JOB = Problem(horizon=1, jobs=(Job("", (Way(1, 0, 1),)),))
+ONE_JOB = Problem(horizon=1, jobs=(Job("", (Mode(1, 0, 1),)),))
 _LOADING_SECONDS = 2.0  # Kernels load from the cache sooner than this.
 
 
@@ -20,7 +20,7 @@ def _run_shared_kernels() -> None:
     schedule = Schedule([0], [0])
     ListSearch(arrays, (), schedule, seed=0).advance()
     if net := network(arrays):
-        Repair(arrays, net, (), schedule, Style(), seed=0).advance()
+        Repair(arrays, net, (), schedule, RepairSettings(), seed=0).advance()
 
 
 def compile_kernels(

@@ -6,13 +6,13 @@ import networkx as nx
 import numpy as np
 
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.problem import Link, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Link, Mode, Problem, Schedule
 
 _JOBS_PER_STEP = 600
 
 
 def pulled_early(problem: Problem, schedule: Schedule, budget: Budget) -> Schedule:
-    """The same ways, none starting later, with no larger team and no dearer levels.
+    """The same modes, none starting later, with no larger team and no dearer capacities.
 
     Sweeps until nothing moves or the budget ends, but at least once.
     """
@@ -21,40 +21,40 @@ def pulled_early(problem: Problem, schedule: Schedule, budget: Budget) -> Schedu
         moved = board.sweep()
         budget.spend(len(problem.jobs) / _JOBS_PER_STEP)
         if not moved or budget.exhausted:
-            return Schedule(board.starts, schedule.ways)
+            return Schedule(board.starts, schedule.modes)
 
 
 class _Usage:
-    """What is in use in each minute: a row for each pool, and two for each gate."""
+    """What is in use in each minute: a row for each resource, and two for each gate."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
-        levels, ways = problem.levels(schedule), problem.chosen(schedule)
+        capacities, modes = problem.required_capacities(schedule), problem.chosen_modes(schedule)
         room = {
-            index: levels[index]
-            if pool.kind == "profile" or index in problem.sized_pools
-            else pool.limit
-            for index, pool in enumerate(problem.pools)
-            if pool.kind != "consumable"
+            index: capacities[index]
+            if resource.kind == "profile" or index in problem.sized_resources
+            else resource.limit
+            for index, resource in enumerate(problem.resources)
+            if resource.kind != "consumable"
         }
-        inside, shut = len(problem.pools), len(problem.pools) + len(problem.gates)
-        self._durations = [way.duration for way in ways]
+        inside, shut = len(problem.resources), len(problem.resources) + len(problem.closable_areas)
+        self._durations = [mode.duration for mode in modes]
         self._takes: list[list[tuple[int, int]]] = []  # Row and amount.
         self._bears: list[list[tuple[int, int]]] = []  # Row and the most that others may use.
-        for way in ways:
-            demands = [(pool, amount) for pool, amount in way.demands if pool in room]
+        for mode in modes:
+            demands = [(resource, amount) for resource, amount in mode.demands if resource in room]
             self._takes.append(
                 demands
-                + [(inside + gate, 1) for gate in way.enters]
-                + [(shut + gate, 1) for gate in way.closes]
+                + [(inside + gate, 1) for gate in mode.enters]
+                + [(shut + gate, 1) for gate in mode.closes]
             )
             self._bears.append(
-                [(pool, room[pool] - amount) for pool, amount in demands]
-                + [(shut + gate, 0) for gate in way.enters]
-                + [(inside + gate, 0) for gate in way.closes]
+                [(resource, room[resource] - amount) for resource, amount in demands]
+                + [(shut + gate, 0) for gate in mode.enters]
+                + [(inside + gate, 0) for gate in mode.closes]
             )
-        ends = (start + way.duration for start, way in zip(schedule.starts, ways, strict=True))
-        shape = shut + len(problem.gates), max(ends, default=0)
-        self._rows = list(np.zeros(shape, np.min_scalar_type(max([len(ways), *room.values()]))))
+        ends = (start + mode.duration for start, mode in zip(schedule.starts, modes, strict=True))
+        shape = shut + len(problem.closable_areas), max(ends, default=0)
+        self._rows = list(np.zeros(shape, np.min_scalar_type(max([len(modes), *room.values()]))))
         for job, start in enumerate(schedule.starts):
             self.book(job, start)
 
@@ -86,10 +86,10 @@ class _Board:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.starts = list(schedule.starts)
         self._problem = problem
-        self._ways: list[Way] = problem.chosen(schedule)
+        self._modes: list[Mode] = problem.chosen_modes(schedule)
         self._usage = _Usage(problem, schedule)
         self._partners: list[list[int]] = [[] for _ in problem.jobs]
-        for pair in problem.apart:
+        for pair in problem.non_parallel:
             for one, other in (pair, pair[::-1]):
                 self._partners[one].append(other)
         self._groups_led_by: dict[int, list[frozenset[int]]] = {}
@@ -107,7 +107,7 @@ class _Board:
         return self.starts != before
 
     def _end(self, job: int) -> int:
-        return self.starts[job] + self._ways[job].duration
+        return self.starts[job] + self._modes[job].duration
 
     def _pull(self, group: Collection[int]) -> None:
         """Move these jobs left, all by the same number of minutes."""
@@ -126,19 +126,19 @@ class _Board:
 
     def _soonest(self, job: int, group: Collection[int]) -> int:
         """The first start that its window and its links out of the group allow."""
-        way = self._ways[job]
-        soonest = way.earliest
+        mode = self._modes[job]
+        soonest = mode.earliest
         for link in self._problem.links_into[job]:
             if link.first not in group:
-                soonest = max(soonest, self._end(link.first) + link.least)
+                soonest = max(soonest, self._end(link.first) + link.min_lag)
         for link in self._problem.links_from[job]:
-            if link.holds_back and link.second not in group:
-                soonest = max(soonest, self._least_end(link, 0) - way.duration)
+            if link.bounds_lag and link.second not in group:
+                soonest = max(soonest, self._least_end(link, 0) - mode.duration)
         return soonest
 
     def _least_end(self, link: Link, shift: int) -> int:
         """How soon the first job may end once the second has moved left by `shift`."""
-        least = 0 if link.most is None else self.starts[link.second] - shift - link.most
+        least = 0 if link.max_lag is None else self.starts[link.second] - shift - link.max_lag
         if link.same_day and (day := self._problem.day_of_end(self._end(link.second) - shift)):
             return max(least, self._problem.day_ends[day - 1] + 1)
         return least
@@ -166,7 +166,7 @@ class _Board:
 
 def _tied_groups(problem: Problem) -> list[frozenset[int]]:
     """Jobs that hold each other back: without, and with, the work that lies between them."""
-    graph = nx.DiGraph([(link.second, link.first) for link in problem.links if link.holds_back])
+    graph = nx.DiGraph([(link.second, link.first) for link in problem.links if link.bounds_lag])
     if not graph:
         return []
     tied = list(nx.weakly_connected_components(graph))

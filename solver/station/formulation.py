@@ -1,8 +1,8 @@
 """From a plant's records to a scheduling problem.
 
-Stations that share movable work lie end to end on one time axis, each with pools of its own, and
-a work order has ways at every station that it may go to. The pause between two stations is longer
-than any lag, so a precedence across it is always met and a max lag never is.
+Stations that share movable work lie end to end on one time axis, each with resources of its own,
+and a work order has modes at every station that it may go to. The pause between two stations is
+longer than any lag, so a precedence across it is always met and a max lag never is.
 """
 
 import math
@@ -13,16 +13,17 @@ from graphlib import TopologicalSorter
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
-from taktline.model.tables import Constraint, Mode, WorkOrder
+from taktline.model.tables import Constraint, WorkOrder
+from taktline.model.tables import Mode as PlantMode
 from taktline.solver.scheduling.problem import (
     Job,
     JointLimit,
     Link,
-    Pool,
-    PoolKind,
+    Mode,
     Problem,
+    Resource,
+    ResourceKind,
     Schedule,
-    Way,
 )
 
 _PRICE_DIGITS = 6
@@ -32,13 +33,14 @@ _PRICE_DIGITS = 6
 class Formulation:
     """A problem with the keys back to the plant.
 
-    Station `i` starts at `offsets[i]`; job `j` has `modes[j]`; a price of 1 is a cost of `unit`.
+    Station `i` starts at `offsets[i]`; job `j` has `plant_modes[j]`; a price of 1 is a cost of
+    `unit`.
     """
 
     plant: Plant
     stations: tuple[str, ...]
     offsets: tuple[int, ...]
-    modes: tuple[tuple[Mode, ...], ...]
+    plant_modes: tuple[tuple[PlantMode, ...], ...]
     unit: Fraction
     problem: Problem
 
@@ -48,30 +50,30 @@ class Formulation:
         return title(self.stations)
 
     def schedule_of(self, plans: Sequence[StationPlan]) -> Schedule | None:
-        """These stations' plans as a schedule, if each entry has its way here."""
+        """These stations' plans as a schedule, if each entry has its mode here."""
         entries = {
             order.work_order: (self.stations.index(plan.station), order)
             for plan in plans
             for order in plan.work_orders
         }
-        starts, ways = [], []
-        for job, modes in zip(self.problem.jobs, self.modes, strict=True):
+        starts, modes = [], []
+        for job, plant_modes in zip(self.problem.jobs, self.plant_modes, strict=True):
             if job.name not in entries:
                 return None
             station, order = entries[job.name]
             start = self.offsets[station] + order.start
             fitting = [
                 number
-                for number, way in enumerate(job.ways)
-                if way.station == station
-                and way.earliest <= start <= way.latest - way.duration
-                and _is_mode_of(order, modes[way.mode])
+                for number, mode in enumerate(job.modes)
+                if mode.station == station
+                and mode.earliest <= start <= mode.latest - mode.duration
+                and _is_mode_of(order, plant_modes[mode.mode_id])
             ]
             if not fitting:
                 return None
             starts.append(start)
-            ways.append(fitting[0])
-        return Schedule(starts, ways)
+            modes.append(fitting[0])
+        return Schedule(starts, modes)
 
     def money(self, cost: int) -> float:
         """A cost of the problem in the plant's terms."""
@@ -83,9 +85,14 @@ def title(stations: Sequence[str]) -> str:
     return stations[0] if len(stations) == 1 else f"{stations[0]} to {stations[-1]}"
 
 
-def _is_mode_of(order: PlannedOrder, mode: Mode) -> bool:
+def _is_mode_of(order: PlannedOrder, plant_mode: PlantMode) -> bool:
     planned = order.profile, order.operators, order.end - order.start, order.resources
-    return planned == (mode.profile, mode.operators, mode.duration, mode.resources)
+    return planned == (
+        plant_mode.profile,
+        plant_mode.operators,
+        plant_mode.duration,
+        plant_mode.resources,
+    )
 
 
 def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
@@ -94,28 +101,28 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
     rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
     orders = [here[name] for name in _in_sequence(list(here), rules)]
     number = {order.name: index for index, order in enumerate(orders)}
-    modes = tuple(plant.modes(order) for order in orders)
+    plant_modes = tuple(plant.modes(order) for order in orders)
 
     unit = _price_unit(plant)
     pause = 1 + max((rule.lag for rule in rules), default=0)
-    pools: list[Pool] = []
-    gates: list[str] = []
-    ways: list[list[Way]] = [[] for _ in orders]
+    resources: list[Resource] = []
+    closable_areas: list[str] = []
+    modes: list[list[Mode]] = [[] for _ in orders]
     offsets, day_ends, joint_limits = [0], [], []
     for index, name in enumerate(stations):
         station, offset = plant.station[name], offsets[-1]
-        place = _Place(plant, name, index, offset, unit, pools, gates)
+        place = _Place(plant, name, index, offset, unit, resources, closable_areas)
         present = [job for job, order in enumerate(orders) if name in order.stations]
-        place.declare([(orders[job], modes[job]) for job in present])
+        place.declare([(orders[job], plant_modes[job]) for job in present])
         for job in present:
-            ways[job] += place.ways(orders[job], modes[job])
+            modes[job] += place.modes(orders[job], plant_modes[job])
         if station.max_operators is not None:
-            joint_limits.append(JointLimit(place.profile_pools, station.max_operators))
+            joint_limits.append(JointLimit(place.profile_resources, station.max_operators))
         days = place.timeline.day_ends(station.cycle_time)
         day_ends += [offset + min(end, station.cycle_time) for end in days]
         offsets.append(offset + station.cycle_time + pause)
 
-    apart = {
+    non_parallel = {
         (min(pair), max(pair))
         for rule in rules
         if not rule.is_ordered
@@ -123,19 +130,19 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
     }
     problem = Problem(
         horizon=offsets[-1] - pause,
-        jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, ways, strict=True)),
-        pools=tuple(pools),
+        jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, modes, strict=True)),
+        resources=tuple(resources),
         links=_links(rules, number),
-        apart=tuple(sorted(apart)),
-        gates=tuple(gates),
+        non_parallel=tuple(sorted(non_parallel)),
+        closable_areas=tuple(closable_areas),
         joint_limits=tuple(joint_limits),
         day_ends=tuple(day_ends),
     )
-    return Formulation(plant, tuple(stations), tuple(offsets[:-1]), modes, unit, problem)
+    return Formulation(plant, tuple(stations), tuple(offsets[:-1]), plant_modes, unit, problem)
 
 
 class _Place:
-    """One station's pools and gates, which it adds to the lists that it is given."""
+    """One station's resources and gates, which it adds to the lists that it is given."""
 
     def __init__(
         self,
@@ -144,27 +151,29 @@ class _Place:
         index: int,
         offset: int,
         unit: Fraction,
-        pools: list[Pool],
-        gates: list[str],
+        resources: list[Resource],
+        closable_areas: list[str],
     ) -> None:
         self.timeline = plant.timeline(name)
         self._plant, self._index, self._offset, self._unit = plant, index, offset, unit
         self._station, self._areas = plant.station[name], plant.areas_at(name)
-        self._pools, self._gates = pools, gates
-        self._pool_number: dict[tuple[PoolKind, str], int] = {}
+        self._resources, self._gates = resources, closable_areas
+        self._resource_number: dict[tuple[ResourceKind, str], int] = {}
         self._gate_number: dict[str, int] = {}
 
     @property
-    def profile_pools(self) -> tuple[int, ...]:
-        return tuple(pool for (kind, _), pool in self._pool_number.items() if kind == "profile")
+    def profile_resources(self) -> tuple[int, ...]:
+        return tuple(
+            resource for (kind, _), resource in self._resource_number.items() if kind == "profile"
+        )
 
-    def declare(self, work: list[tuple[WorkOrder, tuple[Mode, ...]]]) -> None:
-        """Make the pools that cost something or can run short, and the gates that can clash."""
-        appetite: dict[tuple[PoolKind, str], int] = {}
-        for order, modes in work:
-            most: dict[tuple[PoolKind, str], int] = {}
-            for mode in modes:
-                for key, amount in self._needs(order, mode).items():
+    def declare(self, work: list[tuple[WorkOrder, tuple[PlantMode, ...]]]) -> None:
+        """Make the resources that cost something or can run short, and the gates that can clash."""
+        appetite: dict[tuple[ResourceKind, str], int] = {}
+        for order, plant_modes in work:
+            most: dict[tuple[ResourceKind, str], int] = {}
+            for plant_mode in plant_modes:
+                for key, amount in self._needs(order, plant_mode).items():
                     most[key] = max(amount, most.get(key, 0))
             for key, amount in most.items():
                 appetite[key] = appetite.get(key, 0) + amount
@@ -173,14 +182,14 @@ class _Place:
             limit = min(each for each in (total, *limits) if each is not None)
             if kind == "profile" or cost or limit < total:
                 price = int(_exact(cost) / self._unit)
-                self._pool_number[kind, name] = len(self._pools)
-                self._pools.append(Pool(name, kind, limit, price, self._index))
+                self._resource_number[kind, name] = len(self._resources)
+                self._resources.append(Resource(name, kind, limit, price, self._index))
         entered = {area for order, _ in work for area in order.areas}
         for area in sorted({area for order, _ in work for area in order.closes} & entered):
             self._gate_number[area] = len(self._gates)
             self._gates.append(area)
 
-    def ways(self, order: WorkOrder, modes: tuple[Mode, ...]) -> list[Way]:
+    def modes(self, order: WorkOrder, plant_modes: tuple[PlantMode, ...]) -> list[Mode]:
         earliest, latest = 0, self._station.cycle_time
         if order.not_before is not None:
             earliest = self.timeline.earliest(order.not_before)
@@ -191,34 +200,40 @@ class _Place:
             for areas in (order.areas, order.closes)
         )
         return [
-            Way(
-                duration=mode.duration,
+            Mode(
+                duration=plant_mode.duration,
                 earliest=self._offset + earliest,
                 latest=self._offset + latest,
                 demands=tuple(
-                    (self._pool_number[key], amount)
-                    for key, amount in self._needs(order, mode).items()
-                    if key in self._pool_number
+                    (self._resource_number[key], amount)
+                    for key, amount in self._needs(order, plant_mode).items()
+                    if key in self._resource_number
                 ),
-                enters=enters if mode.duration else (),
-                closes=closes if mode.duration else (),
-                mode=number,
+                enters=enters if plant_mode.duration else (),
+                closes=closes if plant_mode.duration else (),
+                mode_id=number,
                 station=self._index,
             )
-            for number, mode in enumerate(modes)
+            for number, plant_mode in enumerate(plant_modes)
         ]
 
-    def _needs(self, order: WorkOrder, mode: Mode) -> dict[tuple[PoolKind, str], int]:
-        needs: dict[tuple[PoolKind, str], int] = {}
-        if mode.profile:
-            needs["profile", mode.profile] = mode.operators
+    def _needs(
+        self, order: WorkOrder, plant_mode: PlantMode
+    ) -> dict[tuple[ResourceKind, str], int]:
+        needs: dict[tuple[ResourceKind, str], int] = {}
+        if plant_mode.profile:
+            needs["profile", plant_mode.profile] = plant_mode.operators
         for area in order.areas:
-            needs["area", area] = mode.operators if self._areas[area].counts == "operators" else 1
-        for name, amount in mode.resources.items():
+            needs["area", area] = (
+                plant_mode.operators if self._areas[area].counts == "operators" else 1
+            )
+        for name, amount in plant_mode.resources.items():
             needs[self._plant.resource[name].type, name] = amount
-        return {k: n for k, n in needs.items() if n and (mode.duration or k[0] == "consumable")}
+        return {
+            k: n for k, n in needs.items() if n and (plant_mode.duration or k[0] == "consumable")
+        }
 
-    def _terms(self, kind: PoolKind, name: str) -> tuple[list[int | None], float]:
+    def _terms(self, kind: ResourceKind, name: str) -> tuple[list[int | None], float]:
         if kind == "profile":
             profile = self._plant.profile[name]
             return [profile.max_operators, self._station.max_operators], profile.cost
@@ -252,9 +267,9 @@ def _links(rules: list[Constraint], number: dict[str, int]) -> tuple[Link, ...]:
         if rule.is_ordered:
             pair = number[rule.first], number[rule.second]
             link = links.get(pair) or Link(*pair)
-            most = link.most
+            most = link.max_lag
             if rule.type == "max lag":
                 most = rule.lag if most is None else min(most, rule.lag)
             same_day = link.same_day or rule.type == "same day"
-            links[pair] = Link(*pair, max(link.least, rule.least_gap), most, same_day)
+            links[pair] = Link(*pair, max(link.min_lag, rule.least_gap), most, same_day)
     return tuple(links.values())

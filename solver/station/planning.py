@@ -61,8 +61,8 @@ def side_by_side(
     methods.prepare(options)
     at_once = max(1, min(options.workers, len(groups)))
     share = replace(options, workers=options.workers // at_once)
-    with ThreadPoolExecutor(at_once) as pool:
-        return list(pool.map(lambda group: solve(plant, group, share), groups))
+    with ThreadPoolExecutor(at_once) as executor:
+        return list(executor.map(lambda group: solve(plant, group, share), groups))
 
 
 def plan_group(

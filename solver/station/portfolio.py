@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound
-from taktline.solver.scheduling.capacity_search import TeamSearch
+from taktline.solver.scheduling.capacity_search import CapacitySearch
 from taktline.solver.scheduling.exact import search_exactly
-from taktline.solver.scheduling.feasibility import Fitter
+from taktline.solver.scheduling.feasibility import PreparedProblem
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.station.proofs import raise_bound
 
@@ -19,9 +19,9 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
     """Improve the incumbent until it is settled or the budget ends."""
     if budget.exhausted:
         return
-    fitter, jobs = Fitter(incumbent.problem), len(incumbent.problem.jobs)
+    prepared, jobs = PreparedProblem(incumbent.problem), len(incumbent.problem.jobs)
     small = jobs <= _SMALL_JOBS
-    teams = TeamSearch(fitter, bound, incumbent, seed, ask_cp=small)
+    teams = CapacitySearch(prepared, bound, incumbent, seed, ask_cp=small)
     teams.descend(budget.part(0.5))
 
     def prove(within: Budget) -> None:
@@ -36,7 +36,7 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
     def help_out(number: int) -> None:
         if number == 1:
             prove(budget)
-        TeamSearch(fitter, bound, incumbent, seed + number, ask_cp=small).run(budget)
+        CapacitySearch(prepared, bound, incumbent, seed + number, ask_cp=small).run(budget)
 
     if workers == 1:
         if jobs > _TINY_JOBS:
@@ -44,8 +44,8 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
         prove(budget.part(0.5))
         teams.run(budget)
     else:
-        with ThreadPoolExecutor(workers - 1) as pool:
-            helpers = [pool.submit(help_out, number) for number in range(1, workers)]
+        with ThreadPoolExecutor(workers - 1) as executor:
+            helpers = [executor.submit(help_out, number) for number in range(1, workers)]
             teams.run(budget)
             for helper in helpers:
                 helper.result()

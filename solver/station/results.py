@@ -33,10 +33,15 @@ def station_plans(formulation: Formulation, schedule: Schedule) -> list[StationP
     plant, problem = formulation.plant, formulation.problem
     timelines = [plant.timeline(name) for name in formulation.stations]
     planned: list[list[PlannedOrder]] = [[] for _ in timelines]
-    for job, way in enumerate(problem.chosen(schedule)):
-        order, mode = plant.work_order[problem.jobs[job].name], formulation.modes[job][way.mode]
-        start = schedule.starts[job] - formulation.offsets[way.station]
-        planned[way.station].append(planned_order(order, mode, start, timelines[way.station]))
+    for job, mode in enumerate(problem.chosen_modes(schedule)):
+        order, plant_mode = (
+            plant.work_order[problem.jobs[job].name],
+            formulation.plant_modes[job][mode.mode_id],
+        )
+        start = schedule.starts[job] - formulation.offsets[mode.station]
+        planned[mode.station].append(
+            planned_order(order, plant_mode, start, timelines[mode.station])
+        )
     return [
         _station_plan(plant, name, orders)
         for name, orders in zip(formulation.stations, planned, strict=True)
@@ -69,23 +74,25 @@ def _total(costs: list[float | None]) -> float | None:
     return None if None in costs else float(sum(Decimal(str(cost)) for cost in costs))
 
 
-def planned_order(order: WorkOrder, mode: Mode, start: int, timeline: Timeline) -> PlannedOrder:
+def planned_order(
+    order: WorkOrder, plant_mode: Mode, start: int, timeline: Timeline
+) -> PlannedOrder:
     """An entry with its dates, and no crew yet."""
-    end = start + mode.duration
+    end = start + plant_mode.duration
     starts_at, ends_at = timeline.start_at(start), timeline.end_at(end)
-    if not mode.duration:
+    if not plant_mode.duration:
         # A milestone at a pause closes the work before it, unless it waits for a date.
         waits = order.not_before is not None and timeline.earliest(order.not_before) == start
         starts_at = ends_at = starts_at if waits else ends_at
     return PlannedOrder(
         work_order=order.name,
-        profile=mode.profile,
-        operators=mode.operators,
+        profile=plant_mode.profile,
+        operators=plant_mode.operators,
         start=start,
         end=end,
         starts_at=starts_at,
         ends_at=ends_at,
-        resources=mode.resources,
+        resources=plant_mode.resources,
     )
 
 

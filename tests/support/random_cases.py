@@ -33,7 +33,7 @@ def checked_cost(formulation, schedule):
 
 def random_line(seed):
     """A random station, with a shorter one after it and its work spread over both."""
-    plant, dice = random_station(seed), random.Random(seed)
+    plant, rng = random_station(seed), random.Random(seed)
     first = plant.stations[0]
     second = first.model_copy(update={"name": "T", "cycle_time": first.cycle_time - seed % 3})
     choices = [("S", "T")] * 4 + [("S",), ("T",)]
@@ -41,7 +41,7 @@ def random_line(seed):
         stations=[first, second],
         areas=[area.model_copy(update={"station": None}) for area in plant.areas_at("S").values()],
         work_orders=[
-            each.model_copy(update={"stations": dice.choice(choices)}) for each in plant.work_orders
+            each.model_copy(update={"stations": rng.choice(choices)}) for each in plant.work_orders
         ],
     )
 

@@ -1,6 +1,6 @@
-"""List search: anneal a priority order until its schedule fits the levels given.
+"""List search: anneal a priority order until its schedule fits the capacities given.
 
-Each move shakes priorities and ways inside a window of time, decodes, and justifies the result
+Each move shakes priorities and modes inside a window of time, decodes, and justifies the result
 backward and forward (Valls, Ballestín and Quintanilla 2005).
 """
 
@@ -9,12 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.backends.compiled import Floats, Ints, kernel, step
+from taktline.solver.backends.compiled import Floats, Ints, kernel, subroutine
 from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
 from taktline.solver.scheduling.kernels.capacity import NEVER
-from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
-from taktline.solver.scheduling.kernels.serial import ANY_WAY, Desk, Draft, decode, new_desk
-from taktline.solver.scheduling.problem import Levels, Schedule
+from taktline.solver.scheduling.kernels.rng import Rng, below, new_rng, uniform
+from taktline.solver.scheduling.kernels.serial import (
+    ANY_MODE,
+    PartialSchedule,
+    Workspace,
+    decode,
+    new_workspace,
+)
+from taktline.solver.scheduling.problem import Capacities, Schedule
 
 _PLACEMENTS_PER_SLICE = 24_000
 _HEAT = 0.02  # Of the present overrun.
@@ -22,54 +28,61 @@ _CURRENT, _BEST = 0, 1
 
 
 class _Walk(NamedTuple):
-    current: Draft
-    candidate: Draft
-    best: Draft
+    current: PartialSchedule
+    candidate: PartialSchedule
+    best: PartialSchedule
     overrun: Floats
     moves: Ints
 
 
-@step
-def _copy(source: Draft, target: Draft) -> None:
+@subroutine
+def _copy(source: PartialSchedule, target: PartialSchedule) -> None:
     for job in range(len(source.start)):
-        target.start[job], target.way[job] = source.start[job], source.way[job]
+        target.start[job], target.mode[job] = source.start[job], source.mode[job]
 
 
-@step
-def _shake(instance: Instance, desk: Desk, walk: _Walk, dice: Dice) -> None:
-    """Disturb priorities and ways within one window, and a job or two anywhere."""
-    ways, current, candidate = instance.ways, walk.current, walk.candidate
+@subroutine
+def _shake(instance: Instance, workspace: Workspace, walk: _Walk, rng: Rng) -> None:
+    """Disturb priorities and modes within one window, and a job or two anywhere."""
+    modes, current, candidate = instance.modes, walk.current, walk.candidate
     jobs = len(current.start)
-    width = instance.horizon * min(1.0, (3 + 40 * uniform(dice) ** 2) / jobs)
-    centre = current.start[below(dice, jobs)]
-    noise, rethink = width * 2 * uniform(dice), uniform(dice)
+    width = instance.horizon * min(1.0, (3 + 40 * uniform(rng) ** 2) / jobs)
+    centre = current.start[below(rng, jobs)]
+    noise, rethink = width * 2 * uniform(rng), uniform(rng)
     for job in range(jobs):
         if abs(current.start[job] - centre) <= width / 2:
-            desk.priority[job] += int(noise * (uniform(dice) - 0.5))
-            if uniform(dice) < rethink:
-                candidate.way[job] = ANY_WAY
-    for _ in range(below(dice, 3)):
-        job = below(dice, jobs)
-        candidate.way[job] = ways.first[job] + below(dice, ways.first[job + 1] - ways.first[job])
-        if uniform(dice) < 0.5:
-            desk.priority[job] = below(dice, instance.horizon)
+            workspace.priority[job] += int(noise * (uniform(rng) - 0.5))
+            if uniform(rng) < rethink:
+                candidate.mode[job] = ANY_MODE
+    for _ in range(below(rng, 3)):
+        job = below(rng, jobs)
+        candidate.mode[job] = modes.first[job] + below(rng, modes.first[job + 1] - modes.first[job])
+        if uniform(rng) < 0.5:
+            workspace.priority[job] = below(rng, instance.horizon)
 
 
-@step
+@subroutine
 def _justified(
-    forward: Instance, backward: Instance, supply: Supply, desk: Desk, draft: Draft, thrift: float
+    forward: Instance,
+    backward: Instance,
+    supply: Supply,
+    workspace: Workspace,
+    partial: PartialSchedule,
+    waste_weight: float,
 ) -> float:
     """Decode, then pack to the end and to the start again. Leaves a forward schedule."""
     overrun = 0.0
     for turn in range(3):
-        overrun = decode(backward if turn == 1 else forward, supply, desk, draft, thrift)
+        overrun = decode(
+            backward if turn == 1 else forward, supply, workspace, partial, waste_weight
+        )
         if overrun >= NEVER or (overrun == 0 and turn == 0):
             break
-        for job in range(len(draft.start)):
-            desk.priority[job] = forward.horizon - desk.end[job]
+        for job in range(len(partial.start)):
+            workspace.priority[job] = forward.horizon - workspace.end[job]
         if overrun == 0 and turn == 1:
-            for job in range(len(draft.start)):
-                draft.start[job] = desk.priority[job]
+            for job in range(len(partial.start)):
+                partial.start[job] = workspace.priority[job]
             break
     return overrun
 
@@ -79,25 +92,25 @@ def _anneal(
     forward: Instance,
     backward: Instance,
     supply: Supply,
-    desk: Desk,
+    workspace: Workspace,
     walk: _Walk,
-    dice: Dice,
+    rng: Rng,
     moves: int,
 ) -> None:
     for _ in range(moves):
         _copy(walk.current, walk.candidate)
-        for job in range(len(desk.priority)):
-            desk.priority[job] = walk.current.start[job]
+        for job in range(len(workspace.priority)):
+            workspace.priority[job] = walk.current.start[job]
             if walk.moves[0] == 1:  # The first move tries the guide as it is, the second afresh.
-                walk.candidate.way[job] = ANY_WAY
+                walk.candidate.mode[job] = ANY_MODE
         if walk.moves[0] > 1:
-            _shake(forward, desk, walk, dice)
+            _shake(forward, workspace, walk, rng)
         walk.moves[0] += 1
-        thrift = 100 * uniform(dice) ** 2
-        overrun = _justified(forward, backward, supply, desk, walk.candidate, thrift)
+        waste_weight = 100 * uniform(rng) ** 2
+        overrun = _justified(forward, backward, supply, workspace, walk.candidate, waste_weight)
         if overrun >= NEVER:
             continue
-        if overrun <= walk.overrun[_CURRENT] * (1 - _HEAT * math.log(1 - uniform(dice))):
+        if overrun <= walk.overrun[_CURRENT] * (1 - _HEAT * math.log(1 - uniform(rng))):
             walk.overrun[_CURRENT] = overrun
             _copy(walk.candidate, walk.current)
         if overrun < walk.overrun[_BEST]:
@@ -108,12 +121,12 @@ def _anneal(
 
 
 class ListSearch:
-    """An attempt to fit one set of levels, from a schedule that need not fit them."""
+    """An attempt to fit one set of capacities, from a schedule that need not fit them."""
 
-    def __init__(self, arrays: Arrays, levels: Levels, guide: Schedule, seed: int) -> None:
-        self._arrays, self._supply, self._dice = arrays, arrays.supply(levels), new_dice(seed)
-        self._desk = new_desk(arrays.forward, arrays.words)
-        current, candidate, best = (Draft(*arrays.numbered(guide)) for _ in range(3))
+    def __init__(self, arrays: Arrays, capacities: Capacities, guide: Schedule, seed: int) -> None:
+        self._arrays, self._supply, self._rng = arrays, arrays.supply(capacities), new_rng(seed)
+        self._desk = new_workspace(arrays.forward, arrays.words)
+        current, candidate, best = (PartialSchedule(*arrays.numbered(guide)) for _ in range(3))
         self._walk = _Walk(
             current, candidate, best, np.full(2, float(NEVER)), np.zeros(1, np.int64)
         )
@@ -125,12 +138,12 @@ class ListSearch:
 
     @property
     def schedule(self) -> Schedule:
-        """The best schedule. It keeps the levels, and all else too once `overrun` is 0."""
+        """The best schedule. It keeps the capacities, and all else too once `overrun` is 0."""
         return self._arrays.schedule(*self._walk.best)
 
     @property
     def numbered(self) -> tuple[Ints, Ints]:
-        """The best schedule's starts and ways, as `Arrays.numbered` gives them."""
+        """The best schedule's starts and modes, as `Arrays.numbered` gives them."""
         return self._walk.best
 
     def advance(self, share: float = 1.0) -> None:
@@ -139,5 +152,5 @@ class ListSearch:
         moves = math.ceil(share * _PLACEMENTS_PER_SLICE / (len(arrays.problem.jobs) + 20))
         moves = max(moves, 2 - int(self._walk.moves[0]))
         _anneal(
-            arrays.forward, arrays.backward, self._supply, self._desk, self._walk, self._dice, moves
+            arrays.forward, arrays.backward, self._supply, self._desk, self._walk, self._rng, moves
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.scheduling.kernels.capacity import NEVER, Claims
-from taktline.solver.scheduling.problem import Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Mode, Problem, Schedule
 
 _WORD_BITS = 63
 
@@ -23,10 +23,10 @@ class Rows(NamedTuple):
     item: Ints
 
 
-class Ways(NamedTuple):
-    """All ways in one numbering; those of job `j` run from `first[j]` to `first[j + 1]`.
+class Modes(NamedTuple):
+    """All modes in one numbering; those of job `j` run from `first[j]` to `first[j + 1]`.
 
-    `extra[w]` is what a way consumes of each consumable beyond the job's least. `waste` is the
+    `extra[w]` is what a mode consumes of each consumable beyond the job's least. `waste` is the
     work that it needs beyond the job's least, in minutes of the whole station.
     """
 
@@ -34,7 +34,7 @@ class Ways(NamedTuple):
     duration: Ints
     earliest: Ints
     latest: Ints
-    mode: Ints
+    mode_id: Ints
     waste: Floats
     extra: Ints
 
@@ -44,8 +44,8 @@ class Arcs(NamedTuple):
 
     first: Ints
     other: Ints
-    least: Ints
-    most: Ints
+    min_lag: Ints
+    max_lag: Ints
     same_day: Ints
 
 
@@ -58,17 +58,17 @@ class Instance(NamedTuple):
 
     horizon: int
     mirrored: bool
-    ways: Ways
+    modes: Modes
     claims: Claims
     arcs: Arcs
-    apart: Rows
+    non_parallel: Rows
     blocks: Rows
     block_of: Ints
     day_ends: Ints
 
 
 class Supply(NamedTuple):
-    """Levels as kernels see them: packed free capacity, and consumables beyond the least need."""
+    """Packed renewable capacities, and the consumables left after the minimum consumption."""
 
     full: Ints
     spare: Ints
@@ -85,89 +85,98 @@ def offsets(lists: Sequence[Sequence[object]]) -> Ints:
 
 
 class Arrays:
-    """Both directions of a problem, and the translation of its levels and schedules."""
+    """Both directions of a problem, and the translation of its capacities and schedules."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        every_way = [way for job in problem.jobs for way in job.ways]
-        self._consumables = [i for i, p in enumerate(problem.pools) if p.kind == "consumable"]
+        every_mode = [mode for job in problem.jobs for mode in job.modes]
+        self._consumables = [i for i, p in enumerate(problem.resources) if p.kind == "consumable"]
         self._lanes = _Lanes(problem)
         self.words = self._lanes.words
-        ways, self._least_consumed = self._ways(every_way)
-        claims = self._lanes.claims(every_way)
+        modes, self._least_consumed = self._modes(every_mode)
+        claims = self._lanes.claims(every_mode)
         partners: list[list[int]] = [[] for _ in problem.jobs]
-        for one, other in problem.apart:
+        for one, other in problem.non_parallel:
             partners[one].append(other)
             partners[other].append(one)
         blocks = _blocks(problem)
         horizon, day_ends = problem.horizon, ints(problem.day_ends)
         self.forward = Instance(
-            horizon, False, ways, claims, _arcs(problem, mirrored=False), rows(partners),
+            horizon, False, modes, claims, _arcs(problem, mirrored=False), rows(partners),
             rows(blocks), _block_of(blocks), day_ends,
         )  # fmt: skip
         blocks = [block[::-1] for block in reversed(blocks)]
         self.backward = self.forward._replace(
             mirrored=True,
-            ways=ways._replace(earliest=horizon - ways.latest, latest=horizon - ways.earliest),
+            modes=modes._replace(earliest=horizon - modes.latest, latest=horizon - modes.earliest),
             arcs=_arcs(problem, mirrored=True),
             blocks=rows(blocks),
             block_of=_block_of(blocks),
         )
 
     def retimed(self, duration: Ints, earliest: Ints, latest: Ints, barred: Ints) -> Self:
-        """The same problem with other times for each way, far quicker than building it anew.
+        """The same problem with other times for each mode, far quicker than building it anew.
 
-        It needs one consumable that no way uses: a way that is `barred` asks for what is not there.
+        It needs one consumable that no mode uses: a mode that is `barred` asks for what is not
+        there.
         """
         other, horizon = copy(self), int(latest.max())
-        ways = self.forward.ways._replace(
+        modes = self.forward.modes._replace(
             duration=duration, earliest=earliest, latest=latest, extra=barred.reshape(-1, 1)
         )
-        mirrored = ways._replace(earliest=horizon - latest, latest=horizon - earliest)
-        other.forward = self.forward._replace(horizon=horizon, ways=ways)
-        other.backward = self.backward._replace(horizon=horizon, ways=mirrored)
+        mirrored = modes._replace(earliest=horizon - latest, latest=horizon - earliest)
+        other.forward = self.forward._replace(horizon=horizon, modes=modes)
+        other.backward = self.backward._replace(horizon=horizon, modes=mirrored)
         return other
 
-    def supply(self, levels: Sequence[int]) -> Supply:
-        """What these levels leave free."""
-        spare = ints([levels[pool] for pool in self._consumables]) - self._least_consumed
-        return Supply(self._lanes.full(levels), spare)
+    def supply(self, capacities: Sequence[int]) -> Supply:
+        """What these capacities leave free."""
+        spare = (
+            ints([capacities[resource] for resource in self._consumables]) - self._least_consumed
+        )
+        return Supply(self._lanes.full(capacities), spare)
 
     def numbered(self, schedule: Schedule) -> tuple[Ints, Ints]:
-        """A schedule's starts, and its ways in the numbering of all ways."""
-        return np.array(schedule.starts, np.int64), self.forward.ways.first[:-1] + schedule.ways
+        """A schedule's starts, and its modes in the numbering of all modes."""
+        return np.array(schedule.starts, np.int64), self.forward.modes.first[:-1] + schedule.modes
 
-    def schedule(self, starts: Ints, ways: Ints) -> Schedule:
+    def schedule(self, starts: Ints, modes: Ints) -> Schedule:
         """The reverse of `numbered`."""
-        return Schedule(starts.tolist(), (ways - self.forward.ways.first[:-1]).tolist())
+        return Schedule(starts.tolist(), (modes - self.forward.modes.first[:-1]).tolist())
 
-    def _ways(self, every_way: list[Way]) -> tuple[Ways, Ints]:
-        first = offsets([job.ways for job in self.problem.jobs])
-        duration = ints([way.duration for way in every_way])
-        price = [0 if p.kind == "consumable" else p.price for p in self.problem.pools]
-        rate = [sum(price[pool] * amount for pool, amount in way.demands) for way in every_way]
+    def _modes(self, every_mode: list[Mode]) -> tuple[Modes, Ints]:
+        first = offsets([job.modes for job in self.problem.jobs])
+        duration = ints([mode.duration for mode in every_mode])
+        price = [0 if p.kind == "consumable" else p.price for p in self.problem.resources]
+        rate = [
+            sum(price[resource] * amount for resource, amount in mode.demands)
+            for mode in every_mode
+        ]
         consumed = ints(
-            [[dict(way.demands).get(pool, 0) for pool in self._consumables] for way in every_way]
+            [
+                [dict(mode.demands).get(resource, 0) for resource in self._consumables]
+                for mode in every_mode
+            ]
         )
         work = duration * np.array(rate, np.float64)
         least_work = np.minimum.reduceat(work, first[:-1])
         least_consumed = np.minimum.reduceat(consumed, first[:-1])
         counts = np.diff(first)
         minute = max(float(least_work.sum()), 1.0) / self.problem.horizon
-        ways = Ways(
+        modes = Modes(
             first=first,
             duration=duration,
-            earliest=ints([way.earliest for way in every_way]),
-            latest=ints([way.latest for way in every_way]),
-            mode=ints([way.mode for way in every_way]),
+            earliest=ints([mode.earliest for mode in every_mode]),
+            latest=ints([mode.latest for mode in every_mode]),
+            mode_id=ints([mode.mode_id for mode in every_mode]),
             waste=(work - np.repeat(least_work, counts)) / minute,
             extra=consumed - np.repeat(least_consumed, counts, axis=0),
         )
-        return ways, least_consumed.sum(axis=0)
+        return modes, least_consumed.sum(axis=0)
 
 
 class _Lanes:
-    """Where each pool lies in the packed words.
+    """Where each resource lies in the packed words.
 
     A gate has two lanes that count down from their guard bit, one for jobs inside and one for
     jobs that close it; the guard stands only while the count is zero.
@@ -175,15 +184,17 @@ class _Lanes:
 
     def __init__(self, problem: Problem) -> None:
         self._used_bits: list[int] = []
-        self._pools = {
-            index: self._add(pool.limit)
-            for index, pool in enumerate(problem.pools)
-            if pool.kind != "consumable"
+        self._resources = {
+            index: self._add(resource.limit)
+            for index, resource in enumerate(problem.resources)
+            if resource.kind != "consumable"
         }
-        inside = Counter(g for job in problem.jobs for g in {g for w in job.ways for g in w.enters})
-        shut = Counter(g for job in problem.jobs for g in {g for w in job.ways for g in w.closes})
+        inside = Counter(
+            g for job in problem.jobs for g in {g for w in job.modes for g in w.enters}
+        )
+        shut = Counter(g for job in problem.jobs for g in {g for w in job.modes for g in w.closes})
         self._gates = [
-            (self._add(inside[g]), self._add(shut[g])) for g in range(len(problem.gates))
+            (self._add(inside[g]), self._add(shut[g])) for g in range(len(problem.closable_areas))
         ]
         self.words = len(self._used_bits)
 
@@ -196,30 +207,30 @@ class _Lanes:
         self._used_bits[-1] += bits
         return len(self._used_bits) - 1, 1 << shift, 1 << (shift + bits - 1)
 
-    def full(self, levels: Sequence[int]) -> Ints:
+    def full(self, capacities: Sequence[int]) -> Ints:
         words = [0] * self.words
-        for pool, (word, one, guard) in self._pools.items():
-            words[word] += guard + levels[pool] * one
+        for resource, (word, one, guard) in self._resources.items():
+            words[word] += guard + capacities[resource] * one
         for word, _, guard in chain.from_iterable(self._gates):
             words[word] += guard
         return ints(words)
 
-    def claims(self, every_way: list[Way]) -> Claims:
-        per_way = []
-        for way in every_way:
+    def claims(self, every_mode: list[Mode]) -> Claims:
+        per_mode = []
+        for mode in every_mode:
             words: dict[int, list[int]] = {}
-            for pool, amount in way.demands:
-                if pool in self._pools:
-                    word, one, guard = self._pools[pool]
+            for resource, amount in mode.demands:
+                if resource in self._resources:
+                    word, one, guard = self._resources[resource]
                     _claim(words, word, amount * one, amount * one, guard)
-            for gates, side in ((way.enters, 0), (way.closes, 1)):
-                for gate in gates:
+            for closable_areas, side in ((mode.enters, 0), (mode.closes, 1)):
+                for gate in closable_areas:
                     own, opposite = self._gates[gate][side], self._gates[gate][1 - side]
                     _claim(words, own[0], 0, own[1], 0)
                     _claim(words, opposite[0], 0, 0, opposite[2])
-            per_way.append(list(words.values()))
-        table = ints(list(chain.from_iterable(per_way))).reshape(-1, 4)
-        return Claims(offsets(per_way), *map(ints, table.T))
+            per_mode.append(list(words.values()))
+        table = ints(list(chain.from_iterable(per_mode))).reshape(-1, 4)
+        return Claims(offsets(per_mode), *map(ints, table.T))
 
 
 def _claim(words: dict[int, list[int]], word: int, need: int, take: int, guard: int) -> None:
@@ -235,8 +246,8 @@ def _arcs(problem: Problem, *, mirrored: bool) -> Arcs:
     return Arcs(
         first=offsets(lists),
         other=ints([link.second if mirrored else link.first for link in links]),
-        least=ints([link.least for link in links]),
-        most=ints([NEVER if link.most is None else link.most for link in links]),
+        min_lag=ints([link.min_lag for link in links]),
+        max_lag=ints([NEVER if link.max_lag is None else link.max_lag for link in links]),
         same_day=ints([link.same_day for link in links]),
     )
 
@@ -245,7 +256,7 @@ def _blocks(problem: Problem) -> list[list[int]]:
     graph = nx.DiGraph()
     graph.add_nodes_from(range(len(problem.jobs)))
     graph.add_edges_from((link.first, link.second) for link in problem.links)
-    graph.add_edges_from((link.second, link.first) for link in problem.links if link.holds_back)
+    graph.add_edges_from((link.second, link.first) for link in problem.links if link.bounds_lag)
     blocks = nx.condensation(graph)
     return [sorted(blocks.nodes[block]["members"]) for block in nx.topological_sort(blocks)]
 

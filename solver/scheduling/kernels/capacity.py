@@ -1,21 +1,21 @@
 """Free capacity over time, as a step function whose cost does not depend on the time unit.
 
-All pools are packed side by side into a few 64-bit words, each in a lane with a guard bit on top.
-Subtracting a job's packed demand clears a guard exactly where a pool runs short, so one
-subtraction tests many pools.
+All resources are packed side by side into a few 64-bit words, each in a lane with a guard bit on
+top. Subtracting a job's packed demand clears a guard exactly where a resource runs short, so one
+subtraction tests many resources.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.backends.compiled import Ints, step
+from taktline.solver.backends.compiled import Ints, subroutine
 
 NEVER = 1 << 40
 
 
 class Claims(NamedTuple):
-    """What each way does to each word; way `w` has the rows from `first[w]` to `first[w + 1]`.
+    """What each mode does to each word; mode `w` has the rows from `first[w]` to `first[w + 1]`.
 
     It fits where `free - need` keeps all `guards` set, and then subtracts `take`.
     """
@@ -27,7 +27,7 @@ class Claims(NamedTuple):
     guards: Ints
 
 
-class Capacity(NamedTuple):
+class FreeCapacity(NamedTuple):
     """Step `i` has `free[i]` from `time[i]` on. There are `steps[0]` of them, the last endless."""
 
     time: Ints
@@ -35,16 +35,16 @@ class Capacity(NamedTuple):
     steps: Ints
 
 
-def new_capacity(jobs: int, words: int) -> Capacity:
+def new_free_capacity(jobs: int, words: int) -> FreeCapacity:
     """Room for a step at every start and end."""
     steps = 2 * jobs + 4
-    return Capacity(
+    return FreeCapacity(
         np.zeros(steps, np.int64), np.zeros((steps, words), np.int64), np.zeros(1, np.int64)
     )
 
 
-@step
-def reset(capacity: Capacity, full: Ints) -> None:
+@subroutine
+def reset(capacity: FreeCapacity, full: Ints) -> None:
     """Make everything free, always."""
     capacity.steps[0] = 1
     capacity.time[0], capacity.time[1] = -NEVER, 2 * NEVER
@@ -52,8 +52,8 @@ def reset(capacity: Capacity, full: Ints) -> None:
         capacity.free[0, word] = full[word]
 
 
-@step
-def step_at(capacity: Capacity, moment: int) -> int:
+@subroutine
+def step_at(capacity: FreeCapacity, moment: int) -> int:
     """The step that holds a moment."""
     low, size = 0, capacity.steps[0]
     while size > 1:
@@ -63,12 +63,12 @@ def step_at(capacity: Capacity, moment: int) -> int:
     return low
 
 
-@step
+@subroutine
 def earliest_fit(
-    capacity: Capacity, claims: Claims, way: int, duration: int, start: int, give_up: int
+    capacity: FreeCapacity, claims: Claims, mode: int, duration: int, start: int, give_up: int
 ) -> int:
-    """The first start from `start` on at which a way fits; NEVER if that is after `give_up`."""
-    first, last = claims.first[way], claims.first[way + 1]
+    """The first start from `start` on at which a mode fits; NEVER if that is after `give_up`."""
+    first, last = claims.first[mode], claims.first[mode + 1]
     if first == last:
         return start
     word, need, guards = claims.word[first], claims.need[first], claims.guards[first]
@@ -89,8 +89,8 @@ def earliest_fit(
             return start
 
 
-@step
-def _split(capacity: Capacity, moment: int) -> int:
+@subroutine
+def _split(capacity: FreeCapacity, moment: int) -> int:
     """Make a step begin at this moment."""
     at = step_at(capacity, moment)
     time, free = capacity.time, capacity.free
@@ -105,8 +105,8 @@ def _split(capacity: Capacity, moment: int) -> int:
     return at + 1
 
 
-@step
-def _merge(capacity: Capacity, at: int) -> None:
+@subroutine
+def _merge(capacity: FreeCapacity, at: int) -> None:
     """Remove a step that equals the one before it."""
     time, free = capacity.time, capacity.free
     for word in range(free.shape[1]):
@@ -119,13 +119,15 @@ def _merge(capacity: Capacity, at: int) -> None:
             free[later, word] = free[later + 1, word]
 
 
-@step
-def book(capacity: Capacity, claims: Claims, way: int, start: int, end: int, sign: int) -> None:
-    """Take a way's share (`sign` 1), or give it back (-1)."""
-    if claims.first[way] == claims.first[way + 1]:
+@subroutine
+def book(
+    capacity: FreeCapacity, claims: Claims, mode: int, start: int, end: int, sign: int
+) -> None:
+    """Take a mode's share (`sign` 1), or give it back (-1)."""
+    if claims.first[mode] == claims.first[mode + 1]:
         return
     begins, ends = _split(capacity, start), _split(capacity, end)
-    for row in range(claims.first[way], claims.first[way + 1]):
+    for row in range(claims.first[mode], claims.first[mode + 1]):
         word, take = claims.word[row], sign * claims.take[row]
         for at in range(begins, ends):
             capacity.free[at, word] -= take

@@ -6,21 +6,21 @@ from itertools import chain, compress
 from typing import NamedTuple
 
 from taktline.solver.backends.compiled import Ints, ints
-from taktline.solver.scheduling.kernels.arrays import Arrays, Rows, Ways, offsets, rows
+from taktline.solver.scheduling.kernels.arrays import Arrays, Modes, Rows, offsets, rows
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.problem import Problem
 
-# The search keeps a cell for each pool and moment, and a weight for each pair of jobs kept apart.
+# Memory: a cell for each resource and time unit, and a weight for each non-parallel pair.
 _MOST_CELLS = 20_000_000
 _MOST_PAIRS = 300_000
-MOST_LEVEL = 15_000  # Cells are 16 bits wide.
+MAX_CAPACITY = 15_000  # Cells are 16 bits wide.
 
 
 class Uses(NamedTuple):
-    """The pools that way `w` occupies, in rows `first[w]` to `first[w + 1]`."""
+    """The resources that mode `w` occupies, in rows `first[w]` to `first[w + 1]`."""
 
     first: Ints
-    pool: Ints
+    resource: Ints
     amount: Ints
 
 
@@ -30,8 +30,8 @@ class Links(NamedTuple):
     of_job: Rows
     first: Ints
     second: Ints
-    least: Ints
-    most: Ints
+    min_lag: Ints
+    max_lag: Ints
     same_day: Ints
 
 
@@ -44,42 +44,44 @@ class Pairs(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Pool `p` has the cells from `cells[p]` to `cells[p + 1]`; time 0 would be `origin[p]`."""
+    """Resource `p` has the cells from `cells[p]` to `cells[p + 1]`; time 0 would be `origin[p]`."""
 
-    ways: Ways
+    modes: Modes
     uses: Uses
     links: Links
     pairs: Pairs
     cells: Ints
     origin: Ints
-    period: Ints  # By pool; 0 unless it is folded, and then its cells repeat.
+    period: Ints  # By resource; 0 unless it is folded, and then its cells repeat.
     day_ends: Ints
     typical_duration: int
 
 
 def network(arrays: Arrays) -> Network | None:
     """None where the problem is too large to be held moment by moment."""
-    problem, ways = arrays.problem, arrays.forward.ways
-    every_way = [way for job in problem.jobs for way in job.ways]
-    lasting = [pool.kind != "consumable" for pool in problem.pools]
-    uses = [[use for use in way.demands if lasting[use[0]]] for way in every_way]
+    problem, modes = arrays.problem, arrays.forward.modes
+    every_mode = [mode for job in problem.jobs for mode in job.modes]
+    lasting = [resource.kind != "consumable" for resource in problem.resources]
+    uses = [[use for use in mode.demands if lasting[use[0]]] for mode in every_mode]
     opens, closes = [problem.horizon] * len(lasting), [0] * len(lasting)
-    for way, used in zip(every_way, uses, strict=True):
-        for pool, _ in used:
-            opens[pool], closes[pool] = (
-                min(opens[pool], way.earliest),
-                max(closes[pool], way.latest),
+    for mode, used in zip(every_mode, uses, strict=True):
+        for resource, _ in used:
+            opens[resource], closes[resource] = (
+                min(opens[resource], mode.earliest),
+                max(closes[resource], mode.latest),
             )
-    folded = [pool.kind == "folded" for pool in problem.pools]
-    for pool in compress(range(len(folded)), folded):
-        opens[pool], closes[pool] = 0, problem.horizon
+    folded = [resource.kind == "folded" for resource in problem.resources]
+    for resource in compress(range(len(folded)), folded):
+        opens[resource], closes[resource] = 0, problem.horizon
     cells = offsets([range(first, last) for first, last in zip(opens, closes, strict=True)])
     pairs = _pairs(problem)
     if (
         pairs is None
         or cells[-1] + problem.horizon > _MOST_CELLS
         or any(
-            p.limit > MOST_LEVEL for p in problem.pools if p.kind in ("area", "renewable", "folded")
+            p.limit > MAX_CAPACITY
+            for p in problem.resources
+            if p.kind in ("area", "renewable", "folded")
         )
     ):
         return None
@@ -87,14 +89,14 @@ def network(arrays: Arrays) -> Network | None:
         (
             link.first,
             link.second,
-            link.least,
-            NEVER if link.most is None else link.most,
+            link.min_lag,
+            NEVER if link.max_lag is None else link.max_lag,
             link.same_day,
         )
         for link in problem.links
     ]
     return Network(
-        ways=ways,
+        modes=modes,
         uses=Uses(offsets(uses), *_columns(list(chain.from_iterable(uses)), 2)),
         links=Links(_of_job(problem, links), *_columns(links, 5)),
         pairs=Pairs(_of_job(problem, pairs), *_columns(pairs, 2)),
@@ -102,7 +104,9 @@ def network(arrays: Arrays) -> Network | None:
         origin=cells[:-1] - ints(opens),
         period=ints(folded) * problem.period,
         day_ends=arrays.forward.day_ends,
-        typical_duration=max(1, int(ways.duration.sum()) // max(1, int((ways.duration > 0).sum()))),
+        typical_duration=max(
+            1, int(modes.duration.sum()) // max(1, int((modes.duration > 0).sum()))
+        ),
     )
 
 
@@ -122,12 +126,12 @@ def _pairs(problem: Problem) -> list[tuple[int, int]] | None:
     """Non-parallel jobs, and each job that closes an area with each that uses it."""
     inside, closing = defaultdict(set), defaultdict(set)
     for index, job in enumerate(problem.jobs):
-        for way in job.ways:
-            for gate in way.enters:
+        for mode in job.modes:
+            for gate in mode.enters:
                 inside[gate].add(index)
-            for gate in way.closes:
+            for gate in mode.closes:
                 closing[gate].add(index)
-    pairs = set(problem.apart)
+    pairs = set(problem.non_parallel)
     for gate, closers in closing.items():
         for closer in closers:
             pairs.update((min(closer, user), max(closer, user)) for user in inside[gate] - {closer})

@@ -1,8 +1,8 @@
 """Repair search: keep all work inside the cycle, and move jobs until no rule is broken.
 
-Every rule has a weight, and each pool has one for every moment. A sweep moves each job that takes
-part in a breach to its cheapest place. Whatever is still broken then weighs more, while the rest
-fades, so a shortage is pushed along until it meets idle time. This is the breakout method of
+Every rule has a weight, and each resource has one for every moment. A sweep moves each job that
+takes part in a breach to its cheapest place. Whatever is still broken then weighs more, while the
+rest fades, so a shortage is pushed along until it meets idle time. This is the breakout method of
 Morris (1993) on a time axis; unlike a list search, it changes nothing far from a breach.
 """
 
@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taktline.solver.backends.compiled import Ints, ints, kernel, step
+from taktline.solver.backends.compiled import Ints, ints, kernel, subroutine
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.capacity import NEVER
-from taktline.solver.scheduling.kernels.network import MOST_LEVEL, Network
+from taktline.solver.scheduling.kernels.network import MAX_CAPACITY, Network
 from taktline.solver.scheduling.kernels.relocation import (
     Board,
     Home,
@@ -25,23 +25,23 @@ from taktline.solver.scheduling.kernels.relocation import (
     overlap,
     relocate,
 )
-from taktline.solver.scheduling.kernels.rng import Dice, below, new_dice, uniform
-from taktline.solver.scheduling.problem import Levels, Schedule
+from taktline.solver.scheduling.kernels.rng import Rng, below, new_rng, uniform
+from taktline.solver.scheduling.problem import Capacities, Schedule
 
 _BASE, _HEAVIEST = 16, 20_000
-_HOMESICK = 0.1  # The share of jobs away from home that look for a way back in a sweep.
+_HOMESICK = 0.1  # The share of jobs away from home that look for a mode back in a sweep.
 _FADE_SHIFT = 4  # A fade takes a sixteenth off what a weight has above the base.
 _WORK_PER_STEP = 5_000  # In relocations.
 _TOLL_SPREAD = 15  # A toll follows the weights within so many typical durations.
 
 
-class Style(NamedTuple):
+class RepairSettings(NamedTuple):
     """How the search behaves. Distances are in typical durations."""
 
     rise: int = 8  # What a broken cell gains in a sweep.
     link_rise: int = 8
     fade_every: int = 30  # Sweeps.
-    rent: float = 3.0  # The price of using a pool, in base weights.
+    rent: float = 3.0  # The price of using a resource, in base weights.
     scarcity: float = 0.0  # Rent on top, as a share of the extra weight nearby.
     margin: float = 4.0
     reach: float = 8.0
@@ -54,18 +54,18 @@ class _State(NamedTuple):
     board: Board
     weights: Weights
     scratch: Scratch
-    dice: Dice
+    rng: Rng
     queue: Ints
     sweeps: Ints
     priced: Ints
 
 
-@step
+@subroutine
 def _breaks_a_rule(net: Network, board: Board, job: int) -> bool:
-    way, uses, links, pairs = board.way[job], net.uses, net.links, net.pairs
-    for use in range(uses.first[way], uses.first[way + 1]):
-        if board.overload[uses.pool[use]]:
-            origin, lowest = net.origin[uses.pool[use]], np.int16(0)
+    mode, uses, links, pairs = board.mode[job], net.uses, net.links, net.pairs
+    for use in range(uses.first[mode], uses.first[mode + 1]):
+        if board.overload[uses.resource[use]]:
+            origin, lowest = net.origin[uses.resource[use]], np.int16(0)
             free = board.free[origin + board.start[job] : origin + board.end[job]]
             for at in range(len(free)):
                 lowest = min(lowest, free[at])
@@ -79,20 +79,20 @@ def _breaks_a_rule(net: Network, board: Board, job: int) -> bool:
         if overlap(board, pairs.one[pair], pairs.other[pair]) > 0:
             return True
     for each in range(len(board.spare)):
-        if board.spare[each] < 0 and net.ways.extra[way, each]:
+        if board.spare[each] < 0 and net.modes.extra[mode, each]:
             return True
     return False
 
 
-@step
-def _weigh_breaches(net: Network, board: Board, weights: Weights, style: Style) -> int:
+@subroutine
+def _weigh_breaches(net: Network, board: Board, weights: Weights, style: RepairSettings) -> int:
     """Make every broken rule weigh more. Returns the size of all breaches together."""
     total, rise = 0, np.int16(style.rise)
-    for pool in range(len(board.overload)):
-        if board.overload[pool]:
-            total += board.overload[pool]
-            free = board.free[net.cells[pool] : net.cells[pool + 1]]
-            weight = weights.cell[net.cells[pool] :]
+    for resource in range(len(board.overload)):
+        if board.overload[resource]:
+            total += board.overload[resource]
+            free = board.free[net.cells[resource] : net.cells[resource + 1]]
+            weight = weights.cell[net.cells[resource] :]
             for at in range(len(free)):
                 raised = np.int16(weight[at] + (rise if free[at] < 0 else np.int16(0)))
                 weight[at] = min(raised, np.int16(_HEAVIEST))
@@ -113,7 +113,7 @@ def _weigh_breaches(net: Network, board: Board, weights: Weights, style: Style) 
     return total
 
 
-@step
+@subroutine
 def _fade(weights: Weights) -> None:
     rounding, cells = (1 << _FADE_SHIFT) - 1 - _BASE, weights.cell
     for at in range(len(cells)):
@@ -123,15 +123,15 @@ def _fade(weights: Weights) -> None:
             rules[rule] -= (rules[rule] + rounding) >> _FADE_SHIFT
 
 
-@step
-def _set_tolls(net: Network, state: _State, style: Style) -> None:
-    """Charge for using a pool at all, and more where it is short, to draw work to quiet days."""
+@subroutine
+def _set_tolls(net: Network, state: _State, style: RepairSettings) -> None:
+    """Penalise all resource use, most near overloads, to draw work to quiet periods."""
     stride = 1 + net.typical_duration // 4
     half = _TOLL_SPREAD * net.typical_duration // stride * stride
-    for pool in range(len(state.priced)):
-        weight = state.weights.cell[net.cells[pool] : net.cells[pool + 1]]
-        toll = state.weights.toll[net.cells[pool] : net.cells[pool + 1]]
-        rent = state.priced[pool] * style.rent * _BASE
+    for resource in range(len(state.priced)):
+        weight = state.weights.cell[net.cells[resource] : net.cells[resource + 1]]
+        toll = state.weights.toll[net.cells[resource] : net.cells[resource + 1]]
+        rent = state.priced[resource] * style.rent * _BASE
         total = count = 0
         for at in range(-half, len(weight), stride):
             for cell, sign in ((at + half, 1), (at - half - stride, -1)):
@@ -148,9 +148,9 @@ def _set_tolls(net: Network, state: _State, style: Style) -> None:
 
 
 @kernel
-def _repair(net: Network, state: _State, style: Style, work: int) -> int:
+def _repair(net: Network, state: _State, style: RepairSettings, work: int) -> int:
     """Sweep until so much work is done. Returns the least breach after any sweep."""
-    board, dice, queue = state.board, state.dice, state.queue
+    board, rng, queue = state.board, state.rng, state.queue
     jobs, least, home = len(queue), NEVER, state.weights.home
     margin = int(style.margin * net.typical_duration)
     near = int(style.reach * net.typical_duration)
@@ -162,15 +162,15 @@ def _repair(net: Network, state: _State, style: Style, work: int) -> int:
             _fade(state.weights)
             _set_tolls(net, state, style)
         for position in range(jobs):
-            drawn = position + below(dice, jobs - position)
+            drawn = position + below(rng, jobs - position)
             job = queue[drawn]
             queue[drawn], queue[position] = queue[position], job
-            away = home.way[job] >= 0 and board.start[job] != home.start[job]
-            if uniform(dice) < (_HOMESICK if away else style.restless) or _breaks_a_rule(
+            away = home.mode[job] >= 0 and board.start[job] != home.start[job]
+            if uniform(rng) < (_HOMESICK if away else style.restless) or _breaks_a_rule(
                 net, board, job
             ):
-                reach = NEVER if uniform(dice) < style.far else near
-                relocate(net, board, state.weights, state.scratch, dice, job, reach, margin)
+                reach = NEVER if uniform(rng) < style.far else near
+                relocate(net, board, state.weights, state.scratch, rng, job, reach, margin)
                 work -= 1
         work -= 1 + (jobs + len(state.weights.pair) // 4) // 80
         state.sweeps[0] += 1
@@ -179,57 +179,61 @@ def _repair(net: Network, state: _State, style: Style, work: int) -> int:
 
 
 class Repair:
-    """An attempt to fit one set of levels, from a schedule that may break any rule.
+    """An attempt to fit one set of capacities, from a schedule that may break any rule.
 
-    Jobs cling to their place in `home`, which must lie in their windows; a way of -1 is no place.
+    Jobs cling to their place in `home`, which must lie in their windows; a mode of -1 is no place.
     """
 
     def __init__(
         self,
         arrays: Arrays,
         net: Network,
-        levels: Levels,
+        capacities: Capacities,
         guide: Schedule,
-        style: Style,
+        style: RepairSettings,
         seed: int,
         home: Schedule | None = None,
     ) -> None:
         self._arrays, self._net, self._style = arrays, net, style
-        problem, ways = arrays.problem, net.ways
-        start, way = arrays.numbered(guide)
-        start = start * problem.horizon // max(problem.horizon, (start + ways.duration[way]).max())
-        start = np.clip(start, ways.earliest[way], ways.latest[way] - ways.duration[way])
-        capacities = np.minimum(ints(levels), MOST_LEVEL).astype(np.int16)
-        free, spare = np.repeat(capacities, np.diff(net.cells)), arrays.supply(levels).spare
-        overload = np.zeros(len(levels), np.int64)
+        problem, modes = arrays.problem, net.modes
+        start, mode = arrays.numbered(guide)
+        start = (
+            start * problem.horizon // max(problem.horizon, (start + modes.duration[mode]).max())
+        )
+        start = np.clip(start, modes.earliest[mode], modes.latest[mode] - modes.duration[mode])
+        full = np.minimum(ints(capacities), MAX_CAPACITY).astype(np.int16)
+        free, spare = np.repeat(full, np.diff(net.cells)), arrays.supply(capacities).spare
+        overload = np.zeros(len(capacities), np.int64)
         link, pair, consumable = (
             np.full(len(rules), _BASE, np.int64)
             for rules in (net.links.first, net.pairs.one, spare)
         )
-        home_start, home_way = arrays.numbered(home or guide)
-        home_way[slice(None) if home is None else ints(home.ways) < 0] = -1
+        home_start, home_mode = arrays.numbered(home or guide)
+        home_mode[slice(None) if home is None else ints(home.modes) < 0] = -1
         price = int(style.loyalty * _BASE * net.typical_duration)
         self._state = _State(
-            Board(start, start + ways.duration[way], way, free, overload, spare),
+            Board(start, start + modes.duration[mode], mode, free, overload, spare),
             Weights(
                 np.full_like(free, _BASE),
                 link,
                 pair,
                 consumable,
                 np.zeros_like(free),
-                Home(home_start, home_way, price),
+                Home(home_start, home_mode, price),
             ),
             Scratch(*np.zeros((2, problem.horizon + 2), np.int32)),
-            new_dice(seed),
+            new_rng(seed),
             queue=np.arange(len(start), dtype=np.int64),
             sweeps=np.zeros(1, np.int64),
-            priced=ints([pool in problem.sized_pools for pool in range(len(levels))]),
+            priced=ints(
+                [resource in problem.sized_resources for resource in range(len(capacities))]
+            ),
         )
 
     @property
     def schedule(self) -> Schedule:
         """The present schedule. It keeps every rule once it fits."""
-        return self._arrays.schedule(self._state.board.start, self._state.board.way)
+        return self._arrays.schedule(self._state.board.start, self._state.board.mode)
 
     def advance(self, share: float = 1.0) -> int:
         """Search for a step of a budget, or a share. Returns the least breach; 0 once it fits."""

@@ -3,28 +3,28 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.backends.compiled import step
+from taktline.solver.backends.compiled import subroutine
 
-Dice = NDArray[np.uint64]
+Rng = NDArray[np.uint64]
 
 
-def new_dice(seed: int) -> Dice:
+def new_rng(seed: int) -> Rng:
     """A generator's state."""
     return np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64) | np.uint64(1)
 
 
-@step
-def uniform(dice: Dice) -> float:
+@subroutine
+def uniform(rng: Rng) -> float:
     """From 0 up to, but not including, 1 (Marsaglia's xorshift, 2003)."""
-    state = dice[0]
+    state = rng[0]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
     state ^= state << np.uint64(17)
-    dice[0] = state
+    rng[0] = state
     return float(state >> np.uint64(11)) * 2.0**-53
 
 
-@step
-def below(dice: Dice, count: int) -> int:
+@subroutine
+def below(rng: Rng, count: int) -> int:
     """A whole number from 0 to `count` - 1."""
-    return int(uniform(dice) * count)
+    return int(uniform(rng) * count)

@@ -22,7 +22,7 @@ def solve_whole(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -
         answer = minimise(
             incumbent.problem, to_beat, incumbent.offer, budget, workers, seed, presolve=presolve
         )
-        if answer.verdict != "infeasible":
+        if answer.status != "infeasible":
             incumbent.prove_at_least(round(answer.bound or 0))
             return
     if to_beat is None:
@@ -40,10 +40,10 @@ def minimise(
     seed: int,
     *,
     presolve: bool = True,
-) -> cpsat.Answer[Schedule]:
+) -> cpsat.SolveResult[Schedule]:
     """Offer each schedule found that costs less than `to_beat`."""
     if budget.exhausted:
-        return cpsat.Answer("unknown")
+        return cpsat.SolveResult("unknown")
     built = ScheduleModel(problem)
     built.model.minimize(built.cost)
     if to_beat is not None:

@@ -18,10 +18,10 @@ from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Link, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Link, Mode, Problem, Schedule
 
 MOST_JOBS = 40  # The rows grow with the cube of this.
-_MOST_WAYS = 200
+_MOST_MODES = 200
 LONGEST_HORIZON = 100_000  # Beyond it, the solver's tolerance times the horizon nears a minute.
 
 Sum: TypeAlias = mathopt.LinearExpression
@@ -44,9 +44,9 @@ class EventModel(ABC):
             self.model.add_variable(lb=0, ub=horizon) for _ in range(len(self.events) + 1)
         ]
         self.starts = [whole(lb=0, ub=horizon) for _ in problem.jobs]
-        self.picks = [self.binaries(len(job.ways)) for job in problem.jobs]
-        self.levels = [whole(lb=0, ub=pool.limit) for pool in problem.pools]
-        # For each job and each of its ways that takes time: whether it runs just after each event.
+        self.picks = [self.binaries(len(job.modes)) for job in problem.jobs]
+        self.capacities = [whole(lb=0, ub=resource.limit) for resource in problem.resources]
+        # For each job and each of its modes that takes time: whether it runs just after each event.
         self.running: list[dict[int, list[mathopt.Variable]]] = []
 
     @classmethod
@@ -59,9 +59,9 @@ class EventModel(ABC):
         built = cls(coarse.problem)
         built.build(budget)
         answer = milp.solve(built.model, budget, built.read, seed=seed)
-        if answer.found:
-            incumbent.offer(coarse.to_original(answer.found))
-        if answer.verdict == "infeasible":
+        if answer.solution:
+            incumbent.offer(coarse.to_original(answer.solution))
+        if answer.status == "infeasible":
             incumbent.prove_infeasible()
         elif answer.bound is not None:
             incumbent.prove_at_least(milp.whole_bound(answer.bound))
@@ -82,18 +82,20 @@ class EventModel(ABC):
             if budget.exhausted:
                 return
             self.require(total(self.picks[job]) == 1)  # (6), (35)
-            self.require(start >= self._chosen(job, lambda way: way.earliest))
-            self.require(self._end(job) <= self._chosen(job, lambda way: way.latest))
+            self.require(start >= self._chosen(job, lambda mode: mode.earliest))
+            self.require(self._end(job) <= self._chosen(job, lambda mode: mode.latest))
             self.running.append(self.lay_on_events(job))
         for link in self.problem.links:
             if budget.exhausted:
                 return
             self._keep_link(link)
             self.order_events(link)
-        self._keep_within_levels()
+        self._keep_within_capacities()
         self._keep_apart(budget)
-        prices = (pool.price for pool in self.problem.pools)
-        self.model.minimize(total(p * level for p, level in zip(prices, self.levels, strict=True)))
+        prices = (resource.price for resource in self.problem.resources)
+        self.model.minimize(
+            total(p * capacity for p, capacity in zip(prices, self.capacities, strict=True))
+        )
 
     def read(self, values: milp.Values) -> Schedule:
         """The schedule in a solution."""
@@ -107,9 +109,9 @@ class EventModel(ABC):
         return [self.model.add_binary_variable() for _ in range(count)]
 
     def durations(self, job: int) -> dict[int, int]:
-        """By way, for those that take time. The others need no event."""
+        """By mode, for those that take time. The others need no event."""
         return {
-            n: way.duration for n, way in enumerate(self.problem.jobs[job].ways) if way.duration
+            n: mode.duration for n, mode in enumerate(self.problem.jobs[job].modes) if mode.duration
         }
 
     def start_at_event(self, job: int, event: int, condition: Sum) -> None:
@@ -118,23 +120,23 @@ class EventModel(ABC):
         self.require(self.starts[job] >= self.times[event] - slack)
         self.require(self.starts[job] <= self.times[event] + slack)
 
-    def runs(self, job: int, event: int, wanted: Callable[[Way], bool] = lambda way: True) -> Sum:
-        """Whether a job runs just after an event, in one of the ways wanted."""
-        ways = self.problem.jobs[job].ways
-        return total(on[event] for way, on in self.running[job].items() if wanted(ways[way]))
+    def runs(self, job: int, event: int, wanted: Callable[[Mode], bool] = lambda mode: True) -> Sum:
+        """Whether a job runs just after an event, in one of the modes wanted."""
+        modes = self.problem.jobs[job].modes
+        return total(on[event] for mode, on in self.running[job].items() if wanted(modes[mode]))
 
-    def _chosen(self, job: int, value: Callable[[Way], int]) -> Sum:
-        ways = self.problem.jobs[job].ways
-        return total(value(way) * pick for way, pick in zip(ways, self.picks[job], strict=True))
+    def _chosen(self, job: int, value: Callable[[Mode], int]) -> Sum:
+        modes = self.problem.jobs[job].modes
+        return total(value(mode) * pick for mode, pick in zip(modes, self.picks[job], strict=True))
 
     def _end(self, job: int) -> Sum:
-        return total([self.starts[job], self._chosen(job, lambda way: way.duration)])
+        return total([self.starts[job], self._chosen(job, lambda mode: mode.duration)])
 
     def _keep_link(self, link: Link) -> None:
         end = self._end(link.first)
-        self.require(self.starts[link.second] >= end + link.least)
-        if link.most is not None:
-            self.require(self.starts[link.second] <= end + link.most)  # (14), (44)
+        self.require(self.starts[link.second] >= end + link.min_lag)
+        if link.max_lag is not None:
+            self.require(self.starts[link.second] <= end + link.max_lag)  # (14), (44)
         if link.same_day:
             lasts = self.problem.day_ends
             firsts = [0, *(last + 1 for last in lasts[:-1])]
@@ -144,23 +146,25 @@ class EventModel(ABC):
             day_end = total(t * day for t, day in zip(lasts, days, strict=True))
             self.require(self._end(link.second) <= day_end)
 
-    def _keep_within_levels(self) -> None:
+    def _keep_within_capacities(self) -> None:
         """(17) to (22), (46), (47)."""
-        for pool, level in enumerate(self.levels):
+        for resource, capacity in enumerate(self.capacities):
             uses = [
-                (number, way, amount)
+                (number, mode, amount)
                 for number, job in enumerate(self.problem.jobs)
-                for way, each in enumerate(job.ways)
-                if (amount := dict(each.demands).get(pool))
+                for mode, each in enumerate(job.modes)
+                if (amount := dict(each.demands).get(resource))
             ]
-            if self.problem.pools[pool].kind == "consumable":
-                self.require(total(n * self.picks[job][way] for job, way, n in uses) <= level)
+            if self.problem.resources[resource].kind == "consumable":
+                self.require(total(n * self.picks[job][mode] for job, mode, n in uses) <= capacity)
                 continue
             for event in self.events:
-                load = total(n * self.running[job][way][event] for job, way, n in uses)
-                self.require(load <= level)
+                load = total(n * self.running[job][mode][event] for job, mode, n in uses)
+                self.require(load <= capacity)
         for joint in self.problem.joint_limits:
-            self.require(total(self.levels[pool] for pool in joint.pools) <= joint.limit)
+            self.require(
+                total(self.capacities[resource] for resource in joint.resources) <= joint.limit
+            )
 
     def _keep_apart(self, budget: Budget) -> None:
         """(45), for non-parallel pairs and for a job that closes an area which another enters."""
@@ -168,23 +172,25 @@ class EventModel(ABC):
         for one, other in permutations(range(len(jobs)), 2):
             if budget.exhausted:
                 return
-            if (one, other) in self.problem.apart:
+            if (one, other) in self.problem.non_parallel:
                 for event in self.events:
                     self.require(self.runs(one, event) + self.runs(other, event) <= 1)
-            closed = {gate for way in jobs[one].ways for gate in way.closes}
-            for gate in sorted(closed & {gate for way in jobs[other].ways for gate in way.enters}):
+            closed = {gate for mode in jobs[one].modes for gate in mode.closes}
+            for gate in sorted(
+                closed & {gate for mode in jobs[other].modes for gate in mode.enters}
+            ):
                 self._keep_out(one, other, gate)
 
     def _keep_out(self, closer: int, other: int, gate: int) -> None:
         for event in self.events:
-            closing = self.runs(closer, event, lambda way: gate in way.closes)
-            self.require(closing + self.runs(other, event, lambda way: gate in way.enters) <= 1)
+            closing = self.runs(closer, event, lambda mode: gate in mode.closes)
+            self.require(closing + self.runs(other, event, lambda mode: gate in mode.enters) <= 1)
 
 
 def _refuse_if_too_large(problem: Problem, tick: int) -> None:
     for size, most, what in (
         (len(problem.jobs), MOST_JOBS, "work orders"),
-        (sum(len(job.ways) for job in problem.jobs), _MOST_WAYS, "choices of crew and station"),
+        (sum(len(job.modes) for job in problem.jobs), _MOST_MODES, "choices of crew and station"),
         (problem.horizon * tick, LONGEST_HORIZON * tick, "minutes of cycle time"),
     ):
         if size > most:

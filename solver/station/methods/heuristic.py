@@ -10,42 +10,52 @@ from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
-from taktline.solver.scheduling.kernels.serial import ANY_WAY, Desk, Draft, decode, new_desk
-from taktline.solver.scheduling.problem import Job, Levels, Problem, Schedule
+from taktline.solver.scheduling.kernels.serial import (
+    ANY_MODE,
+    PartialSchedule,
+    Workspace,
+    decode,
+    new_workspace,
+)
+from taktline.solver.scheduling.problem import Capacities, Job, Problem, Schedule
 from taktline.solver.scheduling.warm_up import ONE_JOB
 
 # The rule leaves the crew open: try the one that ends first, and the one that wastes least.
-_THRIFTS = (0.0, 100.0)
+_WASTE_WEIGHTS = (0.0, 100.0)
 _PLACEMENTS_PER_STEP = 50_000
 
 
 class _Trial(NamedTuple):
     overrun: float
-    levels: Levels
+    capacities: Capacities
     schedule: Schedule
 
 
 def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int) -> None:
     """From the least team that could do, add the operator who helps most until the work fits."""
     problem = incumbent.problem
-    rule, sized = _Rule(problem), problem.sized_pools
-    least = problem.opened_up(bound.levels)
+    rule, sized = _Rule(problem), problem.sized_resources
+    least = problem.with_unsized_at_limit(bound.capacities)
     teams = [least]
     while teams:
         trials = []
         for team in teams:
             if budget.exhausted:
                 return
-            trials += [rule.apply(team, thrift) for thrift in _THRIFTS]
-            budget.spend(len(_THRIFTS) * len(problem.jobs) / _PLACEMENTS_PER_STEP)
-        # Where no one operator helps, growing evenly keeps one pool from taking them all.
-        overrun, levels, schedule = min(
-            trials, key=lambda t: (t.overrun, _unevenness(t.levels, least), problem.cost(t.levels))
+            trials += [rule.apply(team, waste_weight) for waste_weight in _WASTE_WEIGHTS]
+            budget.spend(len(_WASTE_WEIGHTS) * len(problem.jobs) / _PLACEMENTS_PER_STEP)
+        # Where no one operator helps, growing evenly keeps one resource from taking them all.
+        overrun, capacities, schedule = min(
+            trials,
+            key=lambda t: (t.overrun, _unevenness(t.capacities, least), problem.cost(t.capacities)),
         )
         if overrun == 0:
             incumbent.offer(schedule)
             return
-        raised = ((*levels[:pool], levels[pool] + 1, *levels[pool + 1 :]) for pool in sized)
+        raised = (
+            (*capacities[:resource], capacities[resource] + 1, *capacities[resource + 1 :])
+            for resource in sized
+        )
         teams = list(filter(problem.allows, raised))
     if not incumbent.best:
         raise MethodRefusedError(
@@ -59,8 +69,8 @@ def warm_up() -> None:
     _Rule(ONE_JOB).apply((), 0.0)
 
 
-def _unevenness(levels: Levels, least: Levels) -> int:
-    return sum((level - first) ** 2 for level, first in zip(levels, least, strict=True))
+def _unevenness(capacities: Capacities, least: Capacities) -> int:
+    return sum((capacity - first) ** 2 for capacity, first in zip(capacities, least, strict=True))
 
 
 class _Rule:
@@ -68,21 +78,31 @@ class _Rule:
 
     def __init__(self, problem: Problem) -> None:
         self._arrays = Arrays(problem)
-        self._desk = new_desk(self._arrays.forward, self._arrays.words)
+        self._desk = new_workspace(self._arrays.forward, self._arrays.words)
         order = sorted(range(len(problem.jobs)), key=lambda job: _urgency(problem.jobs[job]))
         self._desk.priority[order] = range(len(order))
 
-    def apply(self, levels: Levels, thrift: float) -> _Trial:
-        arrays, desk = self._arrays, self._desk
-        draft = Draft(np.zeros_like(desk.priority), np.full_like(desk.priority, ANY_WAY))
-        overrun = _decode(arrays.forward, arrays.supply(levels), desk, draft, thrift)
-        return _Trial(overrun, levels, arrays.schedule(*draft))
+    def apply(self, capacities: Capacities, waste_weight: float) -> _Trial:
+        arrays, workspace = self._arrays, self._desk
+        partial = PartialSchedule(
+            np.zeros_like(workspace.priority), np.full_like(workspace.priority, ANY_MODE)
+        )
+        overrun = _decode(
+            arrays.forward, arrays.supply(capacities), workspace, partial, waste_weight
+        )
+        return _Trial(overrun, capacities, arrays.schedule(*partial))
 
 
 def _urgency(job: Job) -> tuple[int, int]:
-    return max(w.latest - w.duration for w in job.ways), min(w.earliest for w in job.ways)
+    return max(w.latest - w.duration for w in job.modes), min(w.earliest for w in job.modes)
 
 
 @kernel
-def _decode(instance: Instance, supply: Supply, desk: Desk, draft: Draft, thrift: float) -> float:
-    return decode(instance, supply, desk, draft, thrift)
+def _decode(
+    instance: Instance,
+    supply: Supply,
+    workspace: Workspace,
+    partial: PartialSchedule,
+    waste_weight: float,
+) -> float:
+    return decode(instance, supply, workspace, partial, waste_weight)

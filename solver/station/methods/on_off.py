@@ -7,22 +7,22 @@ from taktline.solver.station.methods.events import EventModel, total
 
 
 class OnOffModel(EventModel):
-    """One binary says that a job runs, in a given way, from an event to the next."""
+    """One binary says that a job runs, in a given mode, from an event to the next."""
 
     def lay_on_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
         """(34) to (40)."""
         count, durations, picks = len(self.events), self.durations(job), self.picks[job]
-        running = {way: self.binaries(count) for way in durations}
-        for way, flags in running.items():
-            self.require(total(flags) >= picks[way])  # (34)
+        running = {mode: self.binaries(count) for mode in durations}
+        for mode, flags in running.items():
+            self.require(total(flags) >= picks[mode])  # (34)
             for flag in flags:
-                self.require(flag <= picks[way])  # (36)
+                self.require(flag <= picks[mode])  # (36)
         # The closing zero serves as both the last event and, at index -1, the one before the first.
-        on = [*(total(running[way][e] for way in running) for e in self.events), total([])]
-        length = [total(d * running[way][e] for way, d in durations.items()) for e in self.events]
+        on = [*(total(running[mode][e] for mode in running) for e in self.events), total([])]
+        length = [total(d * running[mode][e] for mode, d in durations.items()) for e in self.events]
         length.append(total([]))
         rise = [total([length[e], -length[e - 1]]) for e in range(count + 1)]
-        duration = total(d * picks[way] for way, d in durations.items())
+        duration = total(d * picks[mode] for mode, d in durations.items())
         for event in self.events:
             switch = total([on[event], -on[event - 1]])
             self.start_at_event(job, event, switch)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from taktline.solver.scheduling.problem import Link, Way
+from taktline.solver.scheduling.problem import Link, Mode
 from taktline.solver.station.reasons.words import Conflict, Words, as_given, chained, hours, listed
 from taktline.solver.station.reasons.workload import Workload
 
@@ -18,12 +18,12 @@ def long_chain(load: Workload) -> Conflict | None:
     ends: list[int] = []
     causes: list[Link | None] = []
     worst, last = 0, 0
-    for job, ways in enumerate(load.ways):
-        ready, cause = min(way.earliest for way in ways), None
+    for job, modes in enumerate(load.modes):
+        ready, cause = min(mode.earliest for mode in modes), None
         for link in problem.links_into[job]:
-            if ends[link.first] + link.least > ready:
-                ready, cause = ends[link.first] + link.least, link
-        tries = [(max(ready, way.earliest) + way.duration, way.latest) for way in ways]
+            if ends[link.first] + link.min_lag > ready:
+                ready, cause = ends[link.first] + link.min_lag, link
+        tries = [(max(ready, mode.earliest) + mode.duration, mode.latest) for mode in modes]
         overrun, end = min((max(0, end - latest), end) for end, latest in tries)
         ends.append(end)
         causes.append(cause)
@@ -34,7 +34,7 @@ def long_chain(load: Workload) -> Conflict | None:
     jobs, lags = [last], 0
     while cause := causes[jobs[-1]]:
         jobs.append(cause.first)
-        lags += cause.least
+        lags += cause.min_lag
     return _chain_conflict(load, jobs[::-1], lags, worst)
 
 
@@ -44,15 +44,19 @@ def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) ->
     several = len(jobs) > 1
     fault = f"{chained(names)} need{'' if several else 's'} "
     fault += hours(sum(load.shortest[jobs]) + lags)
-    if any(len({way.duration for way in load.ways[job]}) > 1 for job in jobs):
+    if any(len({mode.duration for mode in load.modes[job]}) > 1 for job in jobs):
         fault += " even with their largest crews" if several else " even with its largest crew"
     if lags:
         fault += f", of which {hours(lags)} is lag"
     remedies = ["remove a link from this chain"] if several else []
-    if limits := [limit for job in jobs for limit in _slowing(words, job, load.ways[job])]:
+    if limits := [limit for job in jobs for limit in _slowing(words, job, load.modes[job])]:
         fault += f" (faster crews are ruled out by {listed(limits)})"
         remedies.append(f"raise {listed(limits, 'or')}")
-    offsets, first, final = words.formulation.offsets, load.ways[jobs[0]][0], load.ways[jobs[-1]][0]
+    offsets, first, final = (
+        words.formulation.offsets,
+        load.modes[jobs[0]][0],
+        load.modes[jobs[-1]][0],
+    )
     if head.not_before is not None and first.earliest > offsets[first.station]:
         fault += f"; {head.name} may not start before {as_given(head.not_before)}"
         if not isinstance(head.not_before, int):
@@ -65,22 +69,22 @@ def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) ->
     elif words.alone:
         fault += f"; the cycle is {hours(cycle)}"
     if not words.alone:
-        places = words.at({way.station for job in jobs for way in load.ways[job]})
+        places = words.at({mode.station for job in jobs for mode in load.modes[job]})
         remedy = listed(["Allow more stations", "shorten this work", *remedies], "or")
         return Conflict(f"{fault}; that does not fit{places}.", f"{remedy}.")
     remedy = listed(["shorten this work", *remedies], "or")
     return Conflict(f"{fault}.", f"To gain the missing {hours(overrun)}, {remedy}.")
 
 
-def _slowing(words: Words, job: int, usable: Sequence[Way]) -> list[str]:
-    """The limits that rule out a job's faster ways."""
-    fastest, pools = min(way.duration for way in usable), words.problem.pools
+def _slowing(words: Words, job: int, usable: Sequence[Mode]) -> list[str]:
+    """The limits that rule out a job's faster modes."""
+    fastest, resources = min(mode.duration for mode in usable), words.problem.resources
     return [
-        words.limit(pool)
-        for way in words.problem.jobs[job].ways
-        if way.duration < fastest
-        for pool, amount in way.demands
-        if amount > pools[pool].limit
+        words.limit(resource)
+        for mode in words.problem.jobs[job].modes
+        if mode.duration < fastest
+        for resource, amount in mode.demands
+        if amount > resources[resource].limit
     ]
 
 
@@ -95,10 +99,10 @@ class _Step(NamedTuple):
 
 def lag_loop(load: Workload) -> Conflict | None:
     """Work that must lie further apart than max lags and same-day rules let it (Bellman-Ford)."""
-    if not any(link.holds_back for link in load.words.problem.links):
+    if not any(link.bounds_lag for link in load.words.problem.links):
         return None
     steps = _steps(load)
-    moments = [0] * (2 * len(load.ways))
+    moments = [0] * (2 * len(load.modes))
     causes: dict[int, _Step] = {}
     for _ in range(_ROUNDS):
         moved = []
@@ -126,13 +130,13 @@ def _steps(load: Workload) -> list[_Step]:
         start, end = 2 * job, 2 * job + 1
         for link in problem.links_into[job]:
             before = 2 * link.first + 1
-            onward.append(_Step(before, start, link.least))
-            if link.most is not None:
-                back.append(_Step(start, before, -link.most, "max lag"))
+            onward.append(_Step(before, start, link.min_lag))
+            if link.max_lag is not None:
+                back.append(_Step(start, before, -link.max_lag, "max lag"))
             if link.same_day:
                 back.append(_Step(end, before, -day, "same day"))
         onward.append(_Step(start, end, shortest))
-        back.append(_Step(end, start, -max(way.duration for way in load.ways[job])))
+        back.append(_Step(end, start, -max(mode.duration for mode in load.modes[job])))
     return onward + back[::-1]
 
 

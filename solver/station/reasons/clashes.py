@@ -60,7 +60,7 @@ def non_parallel_set(load: Workload) -> Conflict | None:
         seen.update(members)
         work = np.zeros_like(load.shortest)
         work[members] = load.shortest[members]
-        stations = {way.station for job in members for way in load.ways[job]}
+        stations = {mode.station for job in members for mode in load.modes[job]}
         if squeeze := load.overfull(work, dict.fromkeys(stations, 1)):
             return _conflict(load, squeeze, clashes)
     return None
@@ -68,28 +68,28 @@ def non_parallel_set(load: Workload) -> Conflict | None:
 
 def _clashes(load: Workload) -> Iterator[_Clash]:
     words, problem = load.words, load.words.problem
-    for index, pool in enumerate(problem.pools):
-        if pool.kind != "consumable":
+    for index, resource in enumerate(problem.resources):
+        if resource.kind != "consumable":
             amounts, _ = load.needs([index])
-            for size in np.unique(amounts[2 * amounts > pool.limit]):
-                others = np.flatnonzero(amounts > pool.limit - size).tolist()
+            for size in np.unique(amounts[2 * amounts > resource.limit]):
+                others = np.flatnonzero(amounts > resource.limit - size).tolist()
                 if len(others) > 1:
                     these = np.flatnonzero(amounts == size).tolist()
                     yield _Clash(words.limit(index), these, others)
-    if problem.gates:
+    if problem.closable_areas:
         inside, closing = defaultdict(list), defaultdict(list)
-        for job, (way, *rest) in enumerate(load.ways):
-            for gate in way.enters:
+        for job, (mode, *rest) in enumerate(load.modes):
+            for gate in mode.enters:
                 if all(gate in other.enters for other in rest):
                     inside[gate].append(job)
-            for gate in way.closes:
+            for gate in mode.closes:
                 if all(gate in other.closes for other in rest):
                     closing[gate].append(job)
         for gate, jobs in closing.items():
             yield _Clash(
-                f"the closing of {titled('area', problem.gates[gate])}", jobs, inside[gate]
+                f"the closing of {titled('area', problem.closable_areas[gate])}", jobs, inside[gate]
             )
-    yield from (_Clash("non-parallel rules", [one], [other]) for one, other in problem.apart)
+    yield from (_Clash("non-parallel rules", [one], [other]) for one, other in problem.non_parallel)
 
 
 def _conflict(load: Workload, squeeze: Squeeze, clashes: list[_Clash]) -> Conflict:

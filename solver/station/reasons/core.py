@@ -13,7 +13,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.reasons.direct import plain_conflict, usable_ways
+from taktline.solver.station.reasons.direct import plain_conflict, usable_modes
 from taktline.solver.station.reasons.rules import Rule, in_words, keeping, rules_of, terms_in_words
 from taktline.solver.station.reasons.words import Words, hours, listed
 from taktline.solver.station.reasons.workload import Workload
@@ -39,10 +39,10 @@ def impossible(formulation: Formulation, budget: Budget) -> bool | None:
     if budget.exhausted:
         return None
     built = ScheduleModel(problem)
-    built.bound_work_by_levels()
+    built.bound_work_by_capacities()
     # Presolve has been reported to call feasible models infeasible.
     answer = cpsat.solve(built.model, budget, built.read, parameters={"cp_model_presolve": False})
-    return None if answer.verdict == "unknown" else answer.verdict == "infeasible"
+    return None if answer.status == "unknown" else answer.status == "infeasible"
 
 
 def impossible_part(formulation: Formulation, budget: Budget) -> list[Rule] | None:
@@ -128,21 +128,21 @@ def _shrunk(
 
 def _suspects(formulation: Formulation) -> Iterator[list[int]]:
     """Parts in which a conflict is likely, the smallest first."""
-    problem, usable = formulation.problem, usable_ways(formulation)
+    problem, usable = formulation.problem, usable_modes(formulation)
     if len(usable) <= _SMALL or not all(usable):
         return
     load = Workload(Words(formulation), usable)
     dated = load.slack + load.shortest < min(load.words.cycles)
     load.narrow_by_links()
-    tied = {job for link in problem.links if link.holds_back for job in link[:2]}
-    strict = tied | {job for pair in problem.apart for job in pair}
-    strict |= {job for job, ways in enumerate(usable) if dated[job] or ways[0].closes}
+    tied = {job for link in problem.links if link.bounds_lag for job in link[:2]}
+    strict = tied | {job for pair in problem.non_parallel for job in pair}
+    strict |= {job for job, modes in enumerate(usable) if dated[job] or modes[0].closes}
     linked = {job for link in problem.links if strict.intersection(link[:2]) for job in link[:2]}
     users: dict[int, set[int]] = defaultdict(set)
-    for job, ways in enumerate(usable):
-        for pool, _ in ways[0].demands:
-            users[pool].add(job)
-        for gate in (*ways[0].enters, *ways[0].closes):
+    for job, modes in enumerate(usable):
+        for resource, _ in modes[0].demands:
+            users[resource].add(job)
+        for gate in (*modes[0].enters, *modes[0].closes):
             users[-1 - gate].add(job)
     by_slack = load.slack.argsort(kind="stable").tolist()
     tight = [set(by_slack[: _SMALL << doubling]) for doubling in range(4)]
@@ -157,9 +157,9 @@ def _suspects(formulation: Formulation) -> Iterator[list[int]]:
 
 def _largest_crews(formulation: Formulation) -> set[int]:
     """For each choice of profiles, the job whose smallest crew is largest."""
-    crews = [min(mode.operators for mode in modes) for modes in formulation.modes]
+    crews = [min(mode.operators for mode in modes) for modes in formulation.plant_modes]
     largest = {
-        frozenset(mode.profile for mode in formulation.modes[job]): job
+        frozenset(mode.profile for mode in formulation.plant_modes[job]): job
         for job in sorted(range(len(crews)), key=crews.__getitem__)
     }
     return set(largest.values())

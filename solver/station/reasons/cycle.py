@@ -45,12 +45,12 @@ def ample_cycle(formulation: Formulation) -> int:
     is given a week for that.
     """
     problem, offsets, plant = formulation.problem, formulation.offsets, formulation.plant
-    ways = [way for job in problem.jobs for way in job.ways]
+    modes = [mode for job in problem.jobs for mode in job.modes]
     day = max(plant.calendar(name).day_minutes for name in formulation.stations)
     return (
-        max((way.earliest - offsets[way.station] for way in ways), default=0)
-        + sum(max((way.duration for way in job.ways), default=0) for job in problem.jobs)
-        + sum(link.least + link.same_day * _DAYS_IN_WEEK * day for link in problem.links)
+        max((mode.earliest - offsets[mode.station] for mode in modes), default=0)
+        + sum(max((mode.duration for mode in job.modes), default=0) for job in problem.jobs)
+        + sum(link.min_lag + link.same_day * _DAYS_IN_WEEK * day for link in problem.links)
     )
 
 
@@ -104,9 +104,9 @@ def _verified_cycle(plant: Plant, search: Search) -> int | None:
         return None
     found, schedule = search.formulation, search.incumbent.best.schedule
     cycle = min(plant.station[name].cycle_time for name in found.stations)
-    for start, way in zip(schedule.starts, found.problem.chosen(schedule), strict=True):
-        end = start + way.duration - found.offsets[way.station]
-        if end > plant.station[found.stations[way.station]].cycle_time:
+    for start, mode in zip(schedule.starts, found.problem.chosen_modes(schedule), strict=True):
+        end = start + mode.duration - found.offsets[mode.station]
+        if end > plant.station[found.stations[mode.station]].cycle_time:
             cycle = max(cycle, int(end))
     exact = stretched(plant, found.stations, cycle)
     plan = plant_plan(exact, station_plans(replace(found, plant=exact), schedule))

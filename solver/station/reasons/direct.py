@@ -1,6 +1,6 @@
 """The checks that prove a problem impossible with no search."""
 
-from taktline.solver.scheduling.problem import Way
+from taktline.solver.scheduling.problem import Mode
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.reasons import chains, clashes, limits
 from taktline.solver.station.reasons.words import Words
@@ -9,7 +9,7 @@ from taktline.solver.station.reasons.workload import Workload
 
 def plain_conflict(formulation: Formulation) -> list[str]:
     """Sentences that prove an untightened problem impossible; none if no quick check does."""
-    words, usable = Words(formulation), usable_ways(formulation)
+    words, usable = Words(formulation), usable_modes(formulation)
     if not usable:
         return []
     if conflict := limits.unusable(words, usable):
@@ -24,9 +24,11 @@ def plain_conflict(formulation: Formulation) -> list[str]:
     return list(conflict or ())
 
 
-def usable_ways(formulation: Formulation) -> list[list[Way]]:
-    """Each job's ways that pass no limit by themselves."""
-    jobs, pools = formulation.problem.jobs, formulation.problem.pools
-    demands = {way.demands for job in jobs for way in job.ways}
-    fitting = {each for each in demands if all(n <= pools[pool].limit for pool, n in each)}
-    return [[way for way in job.ways if way.demands in fitting] for job in jobs]
+def usable_modes(formulation: Formulation) -> list[list[Mode]]:
+    """Each job's modes that pass no limit by themselves."""
+    jobs, resources = formulation.problem.jobs, formulation.problem.resources
+    demands = {mode.demands for job in jobs for mode in job.modes}
+    fitting = {
+        each for each in demands if all(n <= resources[resource].limit for resource, n in each)
+    }
+    return [[mode for mode in job.modes if mode.demands in fitting] for job in jobs]

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from taktline.solver.scheduling.incumbent import Best
-from taktline.solver.station.reasons.limits import least_level, pool_sets
+from taktline.solver.station.reasons.limits import min_capacity, resource_sets
 from taktline.solver.station.reasons.words import Words, counted, hours, listed
 from taktline.solver.station.reasons.workload import Workload
 from taktline.solver.station.search import Search
@@ -23,7 +23,8 @@ def what_holds(search: Search) -> list[str]:
         return sentences
     money, bound = search.formulation.money, search.incumbent.bound
     heads = all(
-        money(pool.price) == (pool.kind == "profile") for pool in words.problem.pools
+        money(resource.price) == (resource.kind == "profile")
+        for resource in words.problem.resources
     )  # Whether the cost is the headcount.
     where = "" if words.alone else f" for {search.formulation.title} together"
     if bound >= best.cost:
@@ -40,45 +41,46 @@ def what_holds(search: Search) -> list[str]:
 
 
 def _facts(words: Words) -> list[tuple[int, str]]:
-    """Costs that no schedule avoids, on sets of pools that share none, the largest first."""
-    pools = words.problem.pools
-    load = Workload(words, [job.ways for job in words.problem.jobs])
+    """Costs that no schedule avoids, on sets of resources that share none, the largest first."""
+    resources = words.problem.resources
+    load = Workload(words, [job.modes for job in words.problem.jobs])
     facts: dict[frozenset[int], tuple[int, str]] = {}
-    for members in pool_sets(words):
-        if price := min(pools[pool].price for pool in members):
-            level, why = least_level(load, members)
+    for members in resource_sets(words):
+        if price := min(resources[resource].price for resource in members):
+            capacity, why = min_capacity(load, members)
             rivals = [other for other in facts if not other.isdisjoint(members)]
-            if level * price > sum(facts[other][0] for other in rivals):
+            if capacity * price > sum(facts[other][0] for other in rivals):
                 facts = {other: fact for other, fact in facts.items() if other not in rivals}
-                facts[frozenset(members)] = level * price, why
+                facts[frozenset(members)] = capacity * price, why
     return sorted(facts.values(), key=lambda fact: -fact[0])
 
 
 def _peak(words: Words, best: Best) -> list[str]:
-    """Where the dearest pool is full in this plan, and the work there that can move least."""
-    pools = words.problem.pools
+    """Where the dearest resource is full in this plan, and the work there that can move least."""
+    resources = words.problem.resources
     costs = [
-        pool.price * level * (pool.kind != "consumable")
-        for pool, level in zip(pools, best.levels, strict=True)
+        resource.price * capacity * (resource.kind != "consumable")
+        for resource, capacity in zip(resources, best.capacities, strict=True)
     ]
     if not max(costs):
         return []
-    pool = costs.index(max(costs))
-    ways, starts = words.problem.chosen(best.schedule), best.schedule.starts
-    users = {job: n for job, way in enumerate(ways) for p, n in way.demands if p == pool}
+    resource = costs.index(max(costs))
+    modes, starts = words.problem.chosen_modes(best.schedule), best.schedule.starts
+    users = {job: n for job, mode in enumerate(modes) for p, n in mode.demands if p == resource}
     changes = [(int(starts[job]), n) for job, n in users.items()]
-    changes += [(int(starts[job]) + ways[job].duration, -n) for job, n in users.items()]
+    changes += [(int(starts[job]) + modes[job].duration, -n) for job, n in users.items()]
     changes.sort()
     in_use, full = 0, []
     for (moment, change), (until, _) in pairwise(changes):
         in_use += change
-        if in_use == best.levels[pool] and until > moment:
+        if in_use == best.capacities[resource] and until > moment:
             full.append((moment, until))
     opens, closes = max(full, key=lambda stretch: stretch[1] - stretch[0])
-    running = [job for job in users if starts[job] <= opens < starts[job] + ways[job].duration]
-    running.sort(key=lambda job: ways[job].latest - ways[job].earliest - ways[job].duration)
+    running = [job for job in users if starts[job] <= opens < starts[job] + modes[job].duration]
+    running.sort(key=lambda job: modes[job].latest - modes[job].earliest - modes[job].duration)
+    name = f"{resources[resource].name}{words.at([resources[resource].station])}"
     return [
-        f"In this plan {pools[pool].name}{words.at([pools[pool].station])} is at its peak of"
-        f" {best.levels[pool]} for {hours(sum(end - start for start, end in full))}, such as"
+        f"In this plan {name} is at its peak of {best.capacities[resource]}"
+        f" for {hours(sum(end - start for start, end in full))}, such as"
         f" {words.period(opens, closes)} ({listed(words.names(running))})."
     ]

@@ -60,7 +60,7 @@ def as_given(limit: TimeLimit) -> str:
 
 
 class Words:
-    """Names for the jobs, pools and moments of one formulation."""
+    """Names for the jobs, resources and moments of one formulation."""
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.plant = formulation, formulation.plant
@@ -77,9 +77,9 @@ class Words:
         names = [self.formulation.stations[station] for station in sorted(stations)]
         return "" if self.alone else f" at {listed(names)}"
 
-    def unit(self, pool: int) -> str:
-        """What a pool's level counts."""
-        name, kind, _, _, station = self.problem.pools[pool][:5]
+    def unit(self, resource: int) -> str:
+        """What a resource's capacity counts."""
+        name, kind, _, _, station = self.problem.resources[resource][:5]
         if kind == "area":
             return self.plant.areas_at(self.formulation.stations[station])[name].counts[:-1]
         return "operator" if kind == "profile" else "unit"
@@ -90,9 +90,9 @@ class Words:
         most = self.plant.station[name].max_operators
         return f"the Max operators of {titled('station', name)} ({most})"
 
-    def limit(self, pool: int) -> str:
-        """The cell that sets a pool's limit, with its value."""
-        name, kind, limit, _, station = self.problem.pools[pool][:5]
+    def limit(self, resource: int) -> str:
+        """The cell that sets a resource's limit, with its value."""
+        name, kind, limit, _, station = self.problem.resources[resource][:5]
         if kind != "profile":
             thing = "area" if kind == "area" else "resource"
             return f"the Capacity of {titled(thing, name)}{self.at([station])} ({limit})"

@@ -1,4 +1,4 @@
-"""What the jobs need whichever way they are done, and the window in which that is densest."""
+"""What the jobs need whichever mode they are done, and the window in which that is densest."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints
-from taktline.solver.scheduling.problem import Way
+from taktline.solver.scheduling.problem import Mode
 from taktline.solver.station.reasons.words import Words
 
 _MOST_OPENINGS = 24
@@ -25,27 +25,27 @@ class Squeeze(NamedTuple):
 
 
 class Workload:
-    """Holds for any schedule that keeps to these ways, of which each job has at least one."""
+    """Holds for any schedule that keeps to these modes, of which each job has at least one."""
 
-    def __init__(self, words: Words, ways: Sequence[Sequence[Way]]) -> None:
-        self.words, self.ways = words, ways
-        flat = [way for each in ways for way in each]
-        self._firsts = np.cumsum([0, *map(len, ways)])[:-1]
-        self._durations = np.array([way.duration for way in flat], np.int64)
+    def __init__(self, words: Words, modes: Sequence[Sequence[Mode]]) -> None:
+        self.words, self.modes = words, modes
+        flat = [mode for each in modes for mode in each]
+        self._firsts = np.cumsum([0, *map(len, modes)])[:-1]
+        self._durations = np.array([mode.duration for mode in flat], np.int64)
         uses: dict[int, list[int]] = defaultdict(list)
-        for number, way in enumerate(flat):
-            for pool, amount in way.demands:
-                uses[pool] += number, amount
-        self._uses = {pool: np.array(each).reshape(-1, 2).T for pool, each in uses.items()}
+        for number, mode in enumerate(flat):
+            for resource, amount in mode.demands:
+                uses[resource] += number, amount
+        self._uses = {resource: np.array(each).reshape(-1, 2).T for resource, each in uses.items()}
         self.shortest = self._least(self._durations)
-        self._opens = self._least(np.array([way.earliest for way in flat], np.int64))
-        self._closes = -self._least(np.array([-way.latest for way in flat], np.int64))
+        self._opens = self._least(np.array([mode.earliest for mode in flat], np.int64))
+        self._closes = -self._least(np.array([-mode.latest for mode in flat], np.int64))
 
     def narrow_by_links(self) -> None:
         """Leave each job time for the work before it and after it."""
         opens, closes = self._opens.tolist(), self._closes.tolist()
         shortest, links = self.shortest.tolist(), self.words.problem.links
-        in_order = sorted((link.first, link.second, link.least) for link in links)
+        in_order = sorted((link.first, link.second, link.min_lag) for link in links)
         for first, second, lag in in_order:
             opens[second] = max(opens[second], opens[first] + shortest[first] + lag)
         for first, second, lag in reversed(in_order):
@@ -57,13 +57,13 @@ class Workload:
         """How far each job can move."""
         return self._closes - self._opens - self.shortest
 
-    def needs(self, pools: Iterable[int]) -> tuple[Ints, Ints]:
-        """Each job's least amount of these pools together, and its least amount times duration."""
+    def needs(self, resources: Iterable[int]) -> tuple[Ints, Ints]:
+        """Each job's minimum demand on these resources together, and its minimum work on them."""
         amounts = np.zeros_like(self._durations)
-        for pool in pools:
-            if pool in self._uses:
-                ways, each = self._uses[pool]
-                amounts[ways] += each
+        for resource in resources:
+            if resource in self._uses:
+                modes, each = self._uses[resource]
+                amounts[modes] += each
         return self._least(amounts), self._least(amounts * self._durations)
 
     def whole(self, work: Ints, places: Mapping[int, int]) -> Squeeze:
@@ -111,8 +111,8 @@ class Workload:
             room += count * np.clip(moments - offsets[station], 0, self.words.cycles[station])
         return room
 
-    def _least(self, by_way: Ints) -> Ints:
-        return np.minimum.reduceat(by_way, self._firsts)
+    def _least(self, by_mode: Ints) -> Ints:
+        return np.minimum.reduceat(by_mode, self._firsts)
 
 
 def largest_first(sizes: Ints, jobs: Ints) -> list[int]:

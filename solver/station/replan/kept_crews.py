@@ -2,7 +2,7 @@
 
 Going through the work in order of start always finds a free position, since the team covers the
 peak. Each work order takes its former crew where that is free, and otherwise the positions whose
-own former work is in the way least. CP-SAT then improves on that where anyone was swapped.
+own former work is in the mode least. CP-SAT then improves on that where anyone was swapped.
 """
 
 from bisect import bisect_left
@@ -65,7 +65,7 @@ def _crews(
         start, wish = max(now, entry.start), wishes[entry.work_order]
         ahead = entry.end > start
         free = [p for p in positions if not ahead or free_from[p] <= start]
-        free.sort(key=lambda p: (p not in wish, _in_the_way(wanted[p], start, entry.end)))
+        free.sort(key=lambda p: (p not in wish, _in_the_mode(wanted[p], start, entry.end)))
         crew = free[: entry.operators]
         crews[entry.work_order] = tuple(position for position in positions if position in crew)
         free_from |= dict.fromkeys(crew if ahead else (), entry.end)
@@ -111,10 +111,10 @@ def _fewest_swaps(
             return {}
         return {name: tuple(p for p in own if values.value(own[p])) for name, own in works.items()}
 
-    return cpsat.solve(model, budget, read, parameters={"linearization_level": 2}).found or {}
+    return cpsat.solve(model, budget, read, parameters={"linearization_level": 2}).solution or {}
 
 
-def _in_the_way(spans: list[tuple[int, int]], start: int, end: int) -> tuple[int, float]:
+def _in_the_mode(spans: list[tuple[int, int]], start: int, end: int) -> tuple[int, float]:
     """How many of a position's coming work orders this would displace; then the gap it leaves."""
     first, after = bisect_left(spans, (start, 0)), bisect_left(spans, (end, 0))
     return after - first, spans[after][0] - end if after < len(spans) else float("inf")

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
-from taktline.model.tables import Constraint, Mode, WorkOrder
-from taktline.solver.scheduling.problem import Job, JointLimit, Pool, Problem, Way
+from taktline.model.tables import Constraint, WorkOrder
+from taktline.model.tables import Mode as PlantMode
+from taktline.solver.scheduling.problem import Job, JointLimit, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.replan.standing import Standing
@@ -51,9 +52,9 @@ class Remainder:
         problem = tighten(loosest.problem)
         for job in problem.jobs if problem else ():
             for index, station in enumerate(self.stations):
-                if ways := [way for way in job.ways if way.station == index]:
-                    start = min(way.earliest for way in ways) - loosest.offsets[index]
-                    end = min(w.earliest + w.duration for w in ways) - loosest.offsets[index]
+                if modes := [mode for mode in job.modes if mode.station == index]:
+                    start = min(mode.earliest for mode in modes) - loosest.offsets[index]
+                    end = min(w.earliest + w.duration for w in modes) - loosest.offsets[index]
                     self._soonest[job.name, station] = start, end
 
     def soonest(self, order: WorkOrder) -> tuple[int, int]:
@@ -82,7 +83,11 @@ class Remainder:
         )
         made = formulate(plant, self.stations)
         problem = self._with_published_team(self._with_started_work_excused(made))
-        return replace(made, problem=problem, modes=(*made.modes, (Mode(operators=0, duration=1),)))
+        return replace(
+            made,
+            problem=problem,
+            plant_modes=(*made.plant_modes, (PlantMode(operators=0, duration=1),)),
+        )
 
     def at_risk(self) -> list[tuple[str, str]]:
         """The limits that a slack eases, as `Slack.held` names them."""
@@ -98,7 +103,7 @@ class Remainder:
     def _ample(self) -> int:
         """A slack that leaves room for all open work in a row."""
         longest = sum(
-            max(mode.duration for mode in self.plant.modes(order))
+            max(plant_mode.duration for plant_mode in self.plant.modes(order))
             for order in self.orders
             if order.name not in self.begun
         )
@@ -132,14 +137,14 @@ class Remainder:
 
     def _pinned(self, order: WorkOrder, entry: PlannedOrder, now: int) -> WorkOrder:
         left = entry.end - now if entry.state == "started" else 0
-        mode = Mode(
+        plant_mode = PlantMode(
             profile=entry.profile,
             operators=entry.operators,
             duration=left,
             resources=dict.fromkeys(order.resources, 0) | (entry.resources or {}),
         )
         limits = {"not_before": entry.end - left, "due": entry.end}
-        return order.model_copy(update={"modes": (mode,), **limits})
+        return order.model_copy(update={"modes": (plant_mode,), **limits})
 
     def _eased_rule(self, rule: Constraint, slack: Slack) -> Constraint:
         """A max lag or same-day rule after work that has begun may be past saving."""
@@ -157,62 +162,76 @@ class Remainder:
     def _with_started_work_excused(self, made: Formulation) -> Problem:
         """Open work starts from now. Started work goes on even where it breaks a limit."""
         problem, jobs = made.problem, []
-        for each, modes in zip(problem.jobs, made.modes, strict=True):
+        for each, plant_modes in zip(problem.jobs, made.plant_modes, strict=True):
             if entry := self.begun.get(each.name):
-                ways = [w for w in each.ways if modes[w.mode].profile in (entry.profile, None)]
+                modes = [
+                    w for w in each.modes if plant_modes[w.mode_id].profile in (entry.profile, None)
+                ]
             else:
                 nows = [self.standings[name].now for name in self.stations]
-                ways = [
+                modes = [
                     w._replace(earliest=max(w.earliest, made.offsets[w.station] + nows[w.station]))
-                    for w in each.ways
+                    for w in each.modes
                 ]
-            jobs.append(Job(each.name, tuple(ways)))
+            jobs.append(Job(each.name, tuple(modes)))
         started = [
-            j for j, job in enumerate(jobs) if job.name in self.begun and job.ways[0].duration
+            j for j, job in enumerate(jobs) if job.name in self.begun and job.modes[0].duration
         ]
-        started.sort(key=lambda job: -jobs[job].ways[0].duration)
-        shut = {gate for job in started for gate in jobs[job].ways[0].closes}
-        pools, taken, apart = list(problem.pools), [0] * len(problem.pools), set(problem.apart)
+        started.sort(key=lambda job: -jobs[job].modes[0].duration)
+        shut = {gate for job in started for gate in jobs[job].modes[0].closes}
+        resources, taken, non_parallel = (
+            list(problem.resources),
+            [0] * len(problem.resources),
+            set(problem.non_parallel),
+        )
         finished = [j for j, job in enumerate(jobs) if job.name in self.begun and j not in started]
         for job in (*started, *finished):  # Finished work still counts for what it consumed.
-            way, demands = jobs[job].ways[0], []
-            for pool, amount in way.demands:
-                if pools[pool].kind in ("area", "renewable"):
-                    amount = min(amount, pools[pool].limit - taken[pool])
-                taken[pool] += amount
-                pools[pool] = pools[pool]._replace(limit=max(pools[pool].limit, taken[pool]))
-                demands += [(pool, amount)] if amount else []
+            mode, demands = jobs[job].modes[0], []
+            for resource, amount in mode.demands:
+                if resources[resource].kind in ("area", "renewable"):
+                    amount = min(amount, resources[resource].limit - taken[resource])
+                taken[resource] += amount
+                resources[resource] = resources[resource]._replace(
+                    limit=max(resources[resource].limit, taken[resource])
+                )
+                demands += [(resource, amount)] if amount else []
             # Inside an area that started work closes, it still keeps other closers out.
-            for other, each in enumerate(jobs) if shut.intersection(way.enters) else ():
-                closes = {gate for w in each.ways for gate in w.closes}
-                if other not in started and closes & shut & set(way.enters):
-                    apart.add((min(job, other), max(job, other)))
-            enters = tuple(gate for gate in way.enters if gate not in shut)
-            jobs[job] = Job(jobs[job].name, (way._replace(demands=tuple(demands), enters=enters),))
-        return replace(problem, jobs=tuple(jobs), pools=tuple(pools), apart=tuple(sorted(apart)))
+            for other, each in enumerate(jobs) if shut.intersection(mode.enters) else ():
+                closes = {gate for w in each.modes for gate in w.closes}
+                if other not in started and closes & shut & set(mode.enters):
+                    non_parallel.add((min(job, other), max(job, other)))
+            enters = tuple(gate for gate in mode.enters if gate not in shut)
+            jobs[job] = Job(jobs[job].name, (mode._replace(demands=tuple(demands), enters=enters),))
+        return replace(
+            problem,
+            jobs=tuple(jobs),
+            resources=tuple(resources),
+            non_parallel=tuple(sorted(non_parallel)),
+        )
 
     def _with_published_team(self, problem: Problem) -> Problem:
         """A job after the horizon that needs the whole published team makes it free to use."""
-        floors = [self.staying(pool) for pool in problem.pools]
-        pools = [
-            p._replace(limit=max(p.limit, n)) for p, n in zip(problem.pools, floors, strict=True)
+        floors = [self.staying(resource) for resource in problem.resources]
+        resources = [
+            p._replace(limit=max(p.limit, n))
+            for p, n in zip(problem.resources, floors, strict=True)
         ]
-        demands = tuple((pool, amount) for pool, amount in enumerate(floors) if amount)
-        job = Job(PUBLISHED_TEAM, (Way(1, problem.horizon, problem.horizon + 1, demands),))
+        demands = tuple((resource, amount) for resource, amount in enumerate(floors) if amount)
+        job = Job(PUBLISHED_TEAM, (Mode(1, problem.horizon, problem.horizon + 1, demands),))
         absent = [0] * len(self.stations)
         for index, name in enumerate(self.stations):
-            present = {p.name for p in pools if p.station == index and p.kind == "profile"}
+            present = {p.name for p in resources if p.station == index and p.kind == "profile"}
             absent[index] = sum(n for k, n in self.team(name).items() if k not in present)
         joint_limits = [
-            JointLimit(joint.pools, joint.limit - absent[pools[joint.pools[0]].station])
+            JointLimit(joint.resources, joint.limit - absent[resources[joint.resources[0]].station])
             for joint in problem.joint_limits
-            if joint.pools
+            if joint.resources
         ]
         return replace(
             problem,
             horizon=problem.horizon + 1,
             jobs=(*problem.jobs, job),
-            pools=tuple(pools),
+            resources=tuple(resources),
             joint_limits=_at_least(joint_limits, floors),
         )
 
@@ -227,14 +246,17 @@ class Remainder:
                 team[name] = max(team.get(name, 0), at_work.get(name, 0), entry.operators)
         return team
 
-    def staying(self, pool: Pool) -> int:
-        """How much of a pool is there whether it is needed or not."""
-        station = self.stations[pool.station]
-        return self.team(station).get(pool.name, 0) if pool.kind == "profile" else 0
+    def staying(self, resource: Resource) -> int:
+        """How much of a resource is there whether it is needed or not."""
+        station = self.stations[resource.station]
+        return self.team(station).get(resource.name, 0) if resource.kind == "profile" else 0
 
 
-def _at_least(limits: Sequence[JointLimit], levels: Sequence[int]) -> tuple[JointLimit, ...]:
+def _at_least(limits: Sequence[JointLimit], capacities: Sequence[int]) -> tuple[JointLimit, ...]:
     return tuple(
-        JointLimit(each.pools, max(each.limit, sum(levels[pool] for pool in each.pools)))
+        JointLimit(
+            each.resources,
+            max(each.limit, sum(capacities[resource] for resource in each.resources)),
+        )
         for each in limits
     )

@@ -11,8 +11,8 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.tables import WorkOrder
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
-from taktline.solver.scheduling.min_perturbation import NO_HOME, Steady
-from taktline.solver.scheduling.problem import Levels, Problem, Schedule
+from taktline.solver.scheduling.min_perturbation import NO_BASELINE, MinPerturbation
+from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 from taktline.solver.station import levelling, reasons
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.groups import station_groups
@@ -127,9 +127,9 @@ def _first_schedule(remainder: Remainder, slack: Slack, options: Options, budget
     problem = search.formulation.problem
     if not (search.incumbent.best or search.incumbent.infeasible):
         # Under tight limits, mending the previous plan is easier than starting afresh.
-        levels = _published_levels(remainder, search.formulation)
-        steady = Steady(problem, _home(remainder, search.formulation), options.seed)
-        if problem.allows(levels) and (mended := steady.fit(levels, budget)):
+        capacities = _published_capacities(remainder, search.formulation)
+        steady = MinPerturbation(problem, _home(remainder, search.formulation), options.seed)
+        if problem.allows(capacities) and (mended := steady.fit(capacities, budget)):
             search.incumbent.offer(mended)
     return search
 
@@ -177,68 +177,72 @@ def _least_eased(remainder: Remainder, options: Options, budget: Budget) -> Sear
 def _steadiest(remainder: Remainder, search: Search, options: Options, budget: Budget) -> Schedule:
     """Settle the team, trying the published one first, and then move as little as it allows."""
     incumbent, problem = search.incumbent, search.formulation.problem
-    steady = Steady(problem, _home(remainder, search.formulation), options.seed)
-    published = _published_levels(remainder, search.formulation)
+    steady = MinPerturbation(problem, _home(remainder, search.formulation), options.seed)
+    published = _published_capacities(remainder, search.formulation)
     possible = problem.allows(published) and problem.cost(published) >= incumbent.bound
     begun = any(each.has_begun for each in remainder.standings.values())
     kept = steady.fit(published, budget.part(_SAME_TEAM_SHARE)) if possible else None
     if kept:
         incumbent.offer(kept)
-    if not (kept and begun):  # Under way, saving on what is already there is worth no move.
+    if not (kept and begun):  # Under mode, saving on what is already there is worth no move.
         search.run(budget.part(_TEAM_SHARE))
     assert incumbent.best
-    found, levels = incumbent.best.schedule, _opened(problem, incumbent.best.levels)
+    found, capacities = incumbent.best.schedule, _opened(problem, incumbent.best.capacities)
     stays = begun or incumbent.best.cost >= problem.cost(published)
     if possible and stays and not kept and problem.cost(published) >= incumbent.bound:
-        fits = all(map(le, levels, published))
+        fits = all(map(le, capacities, published))
         kept = found if fits else _within(search.formulation, published, options, budget.part(0.3))
     if kept and stays:
         return steady.improve(published, kept, budget, options.workers)
-    near = steady.fit(levels, budget.part(0.3))
-    return steady.improve(levels, near or found, budget, options.workers)
+    near = steady.fit(capacities, budget.part(0.3))
+    return steady.improve(capacities, near or found, budget, options.workers)
 
 
 def _within(
-    formulation: Formulation, levels: Levels, options: Options, budget: Budget
+    formulation: Formulation, capacities: Capacities, options: Options, budget: Budget
 ) -> Schedule | None:
-    """Any schedule that fits these levels."""
+    """Any schedule that fits these capacities."""
     problem = formulation.problem
-    pools = tuple(p._replace(limit=n) for p, n in zip(problem.pools, levels, strict=True))
-    capped = replace(formulation, problem=replace(problem, pools=pools))
+    resources = tuple(
+        p._replace(limit=n) for p, n in zip(problem.resources, capacities, strict=True)
+    )
+    capped = replace(formulation, problem=replace(problem, resources=resources))
     search = _until_found(capped, replace(options, on_progress=lambda progress: None), budget)
     best = search.incumbent.best
-    return problem.taken_from(search.formulation.problem, best.schedule) if best else None
+    return problem.renumbered_from(search.formulation.problem, best.schedule) if best else None
 
 
-def _opened(problem: Problem, levels: Levels) -> Levels:
+def _opened(problem: Problem, capacities: Capacities) -> Capacities:
     """With what costs nothing, and is not people, at its limit."""
     return tuple(
-        level if pool.price or pool.kind == "profile" else pool.limit
-        for pool, level in zip(problem.pools, levels, strict=True)
+        level if resource.price or resource.kind == "profile" else resource.limit
+        for resource, level in zip(problem.resources, capacities, strict=True)
     )
 
 
-def _published_levels(remainder: Remainder, formulation: Formulation) -> Levels:
-    levels = []
-    for pool in formulation.problem.pools:
-        before = remainder.standings[formulation.stations[pool.station]].before
-        had = (before.operators if pool.kind == "profile" else before.resources) if before else {}
-        staying = remainder.staying(pool)
-        levels.append(min(pool.limit, max(staying, (had or {}).get(pool.name, 0))))
-    return _opened(formulation.problem, tuple(levels))
+def _published_capacities(remainder: Remainder, formulation: Formulation) -> Capacities:
+    capacities = []
+    for resource in formulation.problem.resources:
+        before = remainder.standings[formulation.stations[resource.station]].before
+        had = (
+            (before.operators if resource.kind == "profile" else before.resources) if before else {}
+        )
+        staying = remainder.staying(resource)
+        capacities.append(min(resource.limit, max(staying, (had or {}).get(resource.name, 0))))
+    return _opened(formulation.problem, tuple(capacities))
 
 
 def _home(remainder: Remainder, formulation: Formulation) -> Schedule:
-    """Where the previous plan had each job, and its way if it can still have that place."""
+    """Where the previous plan had each job, and its mode if it can still have that place."""
     entries = {
         entry.work_order: (index, entry)
         for index, name in enumerate(formulation.stations)
         if (before := remainder.standings[name].before)
         for entry in before.work_orders
     }
-    starts, ways = [], []
-    for job, modes in zip(formulation.problem.jobs, formulation.modes, strict=True):
-        start, way = job.ways[0].earliest, NO_HOME
+    starts, modes = [], []
+    for job, plant_modes in zip(formulation.problem.jobs, formulation.plant_modes, strict=True):
+        start, mode = job.modes[0].earliest, NO_BASELINE
         if job.name in entries and job.name not in remainder.begun:
             station, entry = entries[job.name]
             planned_start, planned_end = entry.standard or (entry.start, entry.end)
@@ -246,15 +250,15 @@ def _home(remainder: Remainder, formulation: Formulation) -> Schedule:
             fitting = [
                 (
                     each.duration != planned_end - planned_start,
-                    mode.resources != entry.resources,
+                    plant_mode.resources != entry.resources,
                     number,
                 )
-                for number, each in enumerate(job.ways)
+                for number, each in enumerate(job.modes)
                 if each.station == station and each.earliest <= start <= each.latest - each.duration
-                for mode in [modes[each.mode]]
-                if (mode.profile, mode.operators) == (entry.profile, entry.operators)
+                for plant_mode in [plant_modes[each.mode_id]]
+                if (plant_mode.profile, plant_mode.operators) == (entry.profile, entry.operators)
             ]
-            way = min(fitting)[2] if fitting else NO_HOME
+            mode = min(fitting)[2] if fitting else NO_BASELINE
         starts.append(start)
-        ways.append(way)
-    return Schedule(starts, ways)
+        modes.append(mode)
+    return Schedule(starts, modes)

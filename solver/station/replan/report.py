@@ -70,16 +70,23 @@ def replanned(
     plant, formulation = remainder.plant, search.formulation
     problem = formulation.problem
     entries: dict[str, list[PlannedOrder]] = {name: [] for name in remainder.stations}
-    for job, way in enumerate(problem.chosen(schedule)):
-        name, station = problem.jobs[job].name, remainder.stations[way.station]
+    for job, mode in enumerate(problem.chosen_modes(schedule)):
+        name, station = problem.jobs[job].name, remainder.stations[mode.station]
         if name in remainder.begun:
             entries[station].append(remainder.begun[name])
         elif name != PUBLISHED_TEAM:
-            start = schedule.starts[job] - formulation.offsets[way.station]
-            mode, timeline = formulation.modes[job][way.mode], remainder.timelines[station]
-            entries[station].append(planned_order(plant.work_order[name], mode, start, timeline))
+            start = schedule.starts[job] - formulation.offsets[mode.station]
+            plant_mode, timeline = (
+                formulation.plant_modes[job][mode.mode_id],
+                remainder.timelines[station],
+            )
+            entries[station].append(
+                planned_order(plant.work_order[name], plant_mode, start, timeline)
+            )
     plans = [_station(remainder, name, each, proven_late, budget) for name, each in entries.items()]
-    gap = formulation.money(problem.cost(problem.levels(schedule)) - search.incumbent.bound)
+    gap = formulation.money(
+        problem.cost(problem.required_capacities(schedule)) - search.incumbent.bound
+    )
     together = plant_plan(plant, plans)
     if together.status == "late" or together.cost is None:
         return together

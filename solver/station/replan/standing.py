@@ -31,7 +31,7 @@ class Standing:
 
     @property
     def has_begun(self) -> bool:
-        """Whether the cycle is under way, so that its team and its work stay."""
+        """Whether the cycle is under mode, so that its team and its work stay."""
         return self.now > 0 or bool(self.begun)
 
 

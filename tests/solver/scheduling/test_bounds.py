@@ -7,27 +7,27 @@ import pytest
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Way
+from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station import proofs
 from taktline.solver.station.formulation import formulate
 from tests.support.brute_force.station import least_cost
 from tests.support.random_stations import STATION, random_station
 
-TRADES = (Pool("Fitter", "profile", 9, 1), Pool("Wirer", "profile", 9, 1))
+TRADES = (Resource("Fitter", "profile", 9, 1), Resource("Wirer", "profile", 9, 1))
 
 
 def steps(count=500):
     return Budget(math.inf, count)
 
 
-def way(duration, crew=1, window=(0, 100), pool=0):
-    return Way(duration, *window, ((pool, crew),))
+def mode(duration, crew=1, window=(0, 100), resource=0):
+    return Mode(duration, *window, ((resource, crew),))
 
 
-def station(*jobs, pools=TRADES, **rules):
-    jobs = tuple(Job(str(n), tuple(ways)) for n, ways in enumerate(jobs))
-    return tighten(Problem(100, jobs, pools, **rules))
+def station(*jobs, resources=TRADES, **rules):
+    jobs = tuple(Job(str(n), tuple(modes)) for n, modes in enumerate(jobs))
+    return tighten(Problem(100, jobs, resources, **rules))
 
 
 def raised(problem, budget=None):
@@ -38,7 +38,7 @@ def raised(problem, budget=None):
 
 @pytest.mark.parametrize(("closes", "team"), [(39, 3), (40, 2)])
 def test_work_crowded_into_a_window(closes, team):
-    problem = station(*[[way(5, window=(20, closes))]] * 8, [way(1)])
+    problem = station(*[[mode(5, window=(20, closes))]] * 8, [mode(1)])
     bound = lower_bound(problem, steps())
     assert bound.cost == team
     assert (20, closes) in [each.window for each in bound.requirements]
@@ -46,19 +46,19 @@ def test_work_crowded_into_a_window(closes, team):
 
 @pytest.mark.parametrize(("count", "team"), [(20, 4), (21, 6)])
 def test_pairs_cannot_use_an_odd_operator(count, team):
-    assert lower_bound(station(*[[way(10, crew=2)]] * count), steps()).cost == team
+    assert lower_bound(station(*[[mode(10, crew=2)]] * count), steps()).cost == team
 
 
 @pytest.mark.parametrize(("opens", "team"), [(59, 2), (60, 1)])
 def test_jobs_that_must_overlap(opens, team):
-    problem = station([way(50, window=(10, 60))], [way(10, window=(opens, opens + 10))])
+    problem = station([mode(50, window=(10, 60))], [mode(10, window=(opens, opens + 10))])
     assert lower_bound(problem, steps()).cost == team
 
 
 @pytest.mark.parametrize(("alone", "team"), [(50, 1), (51, 2)])
 def test_a_chain_that_needs_a_larger_crew(alone, team):
-    ways = [way(alone), way(20, crew=2)]
-    incumbent = raised(station(ways, ways, links=(Link(0, 1),)))
+    modes = [mode(alone), mode(20, crew=2)]
+    incumbent = raised(station(modes, modes, links=(Link(0, 1),)))
     assert incumbent.bound == team
     assert incumbent.is_refuted((team - 1, 9)) or team == 1
     assert not incumbent.is_refuted((team, 0))
@@ -67,24 +67,27 @@ def test_a_chain_that_needs_a_larger_crew(alone, team):
 @pytest.mark.parametrize("kind", ["profile", "renewable"])
 @pytest.mark.parametrize(("duration", "team"), [(33, 2), (34, 3)])
 def test_jobs_that_do_not_pack(kind, duration, team):
-    problem = station(*[[way(duration)]] * 5, pools=(Pool("Rig", kind, 9, 1),))
+    problem = station(*[[mode(duration)]] * 5, resources=(Resource("Rig", kind, 9, 1),))
     assert lower_bound(problem, steps()).cost == 2
     assert raised(problem).bound == team
 
 
 @pytest.mark.parametrize("kind", ["profile", "renewable"])
 def test_no_level_within_the_limit_packs_them(kind):
-    assert raised(station(*[[way(34)]] * 5, pools=(Pool("Rig", kind, 2, 1),))).infeasible
+    assert raised(station(*[[mode(34)]] * 5, resources=(Resource("Rig", kind, 2, 1),))).infeasible
 
 
 def test_a_spent_budget_proves_nothing():
-    incumbent = raised(station(*[[way(34)]] * 5), steps(0))
+    incumbent = raised(station(*[[mode(34)]] * 5), steps(0))
     assert (incumbent.bound, incumbent.refuted, incumbent.infeasible) == (0, [], False)
 
 
-def capped(plant, problem, levels):
+def capped(plant, problem, capacities):
     """The plant with these levels as its limits."""
-    most = {pool.name: level for pool, level in zip(problem.pools, levels, strict=True)}
+    most = {
+        resource.name: capacity
+        for resource, capacity in zip(problem.resources, capacities, strict=True)
+    }
 
     def cap(records, field):
         return [r.model_copy(update={field: most.get(r.name, getattr(r, field))}) for r in records]
@@ -114,5 +117,5 @@ def test_no_proof_contradicts_brute_force(seed, monkeypatch):
     if optimum is not None:
         assert not incumbent.infeasible
         assert formulation.money(max(bound.cost, incumbent.bound)) <= optimum + 1e-9
-    for levels in incumbent.refuted:
-        assert least_cost(capped(plant, problem, levels)) is None
+    for capacities in incumbent.refuted:
+        assert least_cost(capped(plant, problem, capacities)) is None

@@ -2,8 +2,8 @@
 
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
-from taktline.solver.scheduling.min_perturbation import NO_HOME, Steady
-from taktline.solver.scheduling.problem import Job, Pool, Problem, Schedule, Way
+from taktline.solver.scheduling.min_perturbation import NO_BASELINE, MinPerturbation
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Resource, Schedule
 
 COUNT, LENGTH = 200, 10
 
@@ -15,11 +15,11 @@ def test_the_end_of_the_earlier_schedule_is_taken_up_again():
     those before the gap have to move.
     """
     horizon = (COUNT + 2) * LENGTH
-    old = [Job(str(n), (Way(LENGTH, 0, horizon, ((0, 1),)),)) for n in range(COUNT)]
-    new = Job("new", (Way(LENGTH, 0, LENGTH, ((0, 1),)),))
-    problem = Problem(horizon, (*old, new), (Pool("machine", "profile", 1, 1),))
+    old = [Job(str(n), (Mode(LENGTH, 0, horizon, ((0, 1),)),)) for n in range(COUNT)]
+    new = Job("new", (Mode(LENGTH, 0, LENGTH, ((0, 1),)),))
+    problem = Problem(horizon, (*old, new), (Resource("machine", "profile", 1, 1),))
     homes = [(n + (n >= 40)) * LENGTH for n in range(COUNT)]
-    steady = Steady(problem, Schedule([*homes, 0], [0] * COUNT + [NO_HOME]), seed=0)
+    steady = MinPerturbation(problem, Schedule([*homes, 0], [0] * COUNT + [NO_BASELINE]), seed=0)
     pushed = Schedule([start + LENGTH for start in homes] + [0], [0] * (COUNT + 1))
     assert len(steady.moved(pushed)) == COUNT
 
@@ -27,4 +27,4 @@ def test_the_end_of_the_earlier_schedule_is_taken_up_again():
     steady._match_up((1,), found, Budget.of(Options(effort=60)))
     assert len(steady.moved(found[0])) <= 40
     assert found[0].starts[-1] == 0
-    assert problem.levels(found[0]) == (1,)
+    assert problem.required_capacities(found[0]) == (1,)

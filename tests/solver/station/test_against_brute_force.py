@@ -4,13 +4,13 @@ import pytest
 
 from taktline.solver.backends import cpsat
 from taktline.solver.scheduling.bounds import lower_bound
-from taktline.solver.scheduling.capacity_search import TeamSearch
+from taktline.solver.scheduling.capacity_search import CapacitySearch
 from taktline.solver.scheduling.cp import ScheduleModel
-from taktline.solver.scheduling.feasibility import Fitter
+from taktline.solver.scheduling.feasibility import PreparedProblem
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.network import network
-from taktline.solver.scheduling.kernels.repair import Repair, Style
+from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
 from taktline.solver.scheduling.problem import Schedule
 from tests.support.random_cases import case, checked_cost, tightened
 from tests.support.stations import solved, steps
@@ -38,7 +38,7 @@ def test_the_cp_model_alone_finds_the_optimum(seed):
         return
     built = ScheduleModel(formulation.problem)
     built.model.minimize(built.cost)
-    schedule = cpsat.solve(built.model, steps(100), built.read).found
+    schedule = cpsat.solve(built.model, steps(100), built.read).solution
     assert (schedule and checked_cost(formulation, schedule)) == pytest.approx(expected)
 
 
@@ -51,7 +51,9 @@ def test_the_compiled_searches_alone_are_always_valid_and_nearly_always_optimal(
         bound, incumbent = lower_bound(problem, steps(10)), Incumbent(problem)
         assert formulation.money(bound.cost) <= expected + 1e-9
         incumbent.prove_at_least(bound.cost)
-        TeamSearch(Fitter(problem), bound, incumbent, 0).run(steps(4).until(incumbent.settled))
+        CapacitySearch(PreparedProblem(problem), bound, incumbent, 0).run(
+            steps(4).until(incumbent.settled)
+        )
         if incumbent.best:
             optimal += checked_cost(formulation, incumbent.best.schedule) == pytest.approx(expected)
     assert optimal >= 0.9 * len(feasible)
@@ -64,9 +66,11 @@ def test_repair_alone_fits_the_optimal_team_from_nothing_and_never_claims_a_fals
         formulation = tightened(plant)
         problem, built = formulation.problem, ScheduleModel(formulation.problem)
         built.model.minimize(built.cost)
-        levels = problem.levels(cpsat.solve(built.model, steps(100), built.read).found)
+        capacities = problem.required_capacities(
+            cpsat.solve(built.model, steps(100), built.read).solution
+        )
         arrays, nothing = Arrays(problem), Schedule(*[[0] * len(problem.jobs)] * 2)
-        repair = Repair(arrays, network(arrays), levels, nothing, Style(), seed=0)
+        repair = Repair(arrays, network(arrays), capacities, nothing, RepairSettings(), seed=0)
         if repair.advance() == 0:
             assert checked_cost(formulation, repair.schedule) == pytest.approx(expected)
             fitted += 1
@@ -81,8 +85,8 @@ def test_a_hint_is_complete_and_accepted(seed):
         return
     built = ScheduleModel(tightened(plant).problem)
     built.model.minimize(built.cost)
-    schedule = cpsat.solve(built.model, steps(100), built.read).found
-    built.add_hint(schedule, built.problem.levels(schedule))
+    schedule = cpsat.solve(built.model, steps(100), built.read).solution
+    built.add_hint(schedule, built.problem.required_capacities(schedule))
     log = []
     cpsat.solve(built.model, steps(100), built.read, on_log=log.append)
     assert "hint is complete and is feasible" in "\n".join(log)

@@ -13,7 +13,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Job, Link, Pool, Problem, Schedule, Way
+from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource, Schedule
 from taktline.solver.station.methods import METHODS, events, lns
 from tests.support.random_cases import case, checked_cost, least_line_cost, random_line, tightened
 from tests.support.stations import order, solved, station, steps
@@ -73,8 +73,8 @@ def test_the_heuristic_raises_the_team_until_the_work_fits():
 
 def test_the_neighbourhood_is_the_peak_and_its_predecessors_and_can_widen_to_all():
     # Jobs 1 and 2 make the peak. Job 0 precedes 1, and job 3 starts just as the peak ends.
-    jobs = tuple(Job(name, (Way(10, 0, 40, ((0, 1),)),)) for name in "abcd")
-    problem = Problem(40, jobs, (Pool("Fitter", "profile", 4, 1),), (Link(0, 1),))
+    jobs = tuple(Job(name, (Mode(10, 0, 40, ((0, 1),)),)) for name in "abcd")
+    problem = Problem(40, jobs, (Resource("Fitter", "profile", 4, 1),), (Link(0, 1),))
     incumbent = Incumbent(problem)
     incumbent.offer(Schedule([0, 10, 10, 20], [0] * 4))
     assert lns.peak_jobs(problem, incumbent.best) == {1, 2}
@@ -85,10 +85,10 @@ def test_the_neighbourhood_is_the_peak_and_its_predecessors_and_can_widen_to_all
 def test_a_neighbourhood_with_nothing_better_proves_nothing():
     # The peak can only be flattened by moving job 2, which is not part of it.
     def job(name, latest):
-        return Job(name, (Way(10, 0, latest, ((0, 1),)),))
+        return Job(name, (Mode(10, 0, latest, ((0, 1),)),))
 
     problem = Problem(
-        30, (job("a", 20), job("b", 20), job("c", 30)), (Pool("Fitter", "profile", 3, 1),)
+        30, (job("a", 20), job("b", 20), job("c", 30)), (Resource("Fitter", "profile", 3, 1),)
     )
     incumbent = Incumbent(problem)
     incumbent.offer(Schedule([0, 0, 10], [0] * 3))
@@ -121,11 +121,11 @@ def test_a_method_that_is_stopped_claims_nothing(method):
 
 def market_split(most_slack):
     """A model that branch and bound cannot finish."""
-    dice, model = random.Random(0), mathopt.Model()
+    rng, model = random.Random(0), mathopt.Model()
     picks = [model.add_binary_variable() for _ in range(60)]
     slacks = [model.add_variable(lb=0, ub=most_slack) for _ in range(7)]
     for slack in slacks:
-        weights = [dice.randrange(100) for _ in picks]
+        weights = [rng.randrange(100) for _ in picks]
         chosen = sum(weight * pick for weight, pick in zip(weights, picks, strict=True))
         model.add_linear_constraint(chosen + slack == sum(weights) // 2)
     model.minimize(sum(slacks))
@@ -140,7 +140,7 @@ def test_the_milp_solver_ends_on_a_count_or_a_stop_and_prints_nothing(
     looks = iter(range(3))
     stopping = Budget.of(Options(time_limit=3600)).until(lambda: next(looks, None) is None)
     answer = milp.solve(market_split(most_slack), steps(1) if counted else stopping, len)
-    assert answer.verdict in verdicts.split()
+    assert answer.status in verdicts.split()
     assert capfd.readouterr() == ("", "")
 
 

@@ -66,19 +66,28 @@ def test_random_stations_keep_every_rule_and_no_job_could_start_a_minute_sooner(
         plant, drawn = station_and_schedule(seed)
         formulation = formulate(plant, ["S"])
         problem = formulation.problem
-        starts, modes = zip(*(drawn[job.name] for job in problem.jobs), strict=True)
-        ways = [each.index(mode) for each, mode in zip(formulation.modes, modes, strict=True)]
+        starts, plant_modes = zip(*(drawn[job.name] for job in problem.jobs), strict=True)
+        modes = [
+            each.index(mode)
+            for each, mode in zip(formulation.plant_modes, plant_modes, strict=True)
+        ]
         if verify_plan(
-            plant, plant_plan(plant, station_plans(formulation, Schedule(starts, ways)))
+            plant, plant_plan(plant, station_plans(formulation, Schedule(starts, modes)))
         ):
             continue
         checked += 1
-        (plan,) = finished(formulation, Schedule(starts, ways))
+        (plan,) = finished(formulation, Schedule(starts, modes))
         early = formulation.schedule_of([plan]).starts
         for job in (job for job, start in enumerate(early) if start):
-            sooner = Schedule([start - (j == job) for j, start in enumerate(early)], ways)
+            sooner = Schedule([start - (j == job) for j, start in enumerate(early)], modes)
             (other,) = station_plans(formulation, sooner)
-            needs_more = any(map(gt, problem.levels(sooner), problem.levels(Schedule(early, ways))))
+            needs_more = any(
+                map(
+                    gt,
+                    problem.required_capacities(sooner),
+                    problem.required_capacities(Schedule(early, modes)),
+                )
+            )
             assert needs_more or verify_plan(plant, plant_plan(plant, [other])), seed
     assert checked > 50
 

@@ -8,8 +8,8 @@ from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.reasons.core import smallest_core
 from taktline.solver.station.reasons.cycle import stretched
-from taktline.solver.station.reasons.direct import usable_ways
-from taktline.solver.station.reasons.limits import least_level
+from taktline.solver.station.reasons.direct import usable_modes
+from taktline.solver.station.reasons.limits import min_capacity
 from taktline.solver.station.reasons.rules import keeping
 from taktline.solver.station.reasons.words import Words
 from taktline.solver.station.reasons.workload import Workload
@@ -37,11 +37,11 @@ def test_a_plain_conflict_is_never_wrong_and_catches_most():
 def test_the_least_levels_never_cost_more_than_the_optimum():
     for formulation, cost in cases():
         if cost is not None:
-            load = Workload(Words(formulation), usable_ways(formulation))
+            load = Workload(Words(formulation), usable_modes(formulation))
             load.narrow_by_links()
-            pools = range(len(formulation.problem.pools))
-            levels = [least_level(load, [pool])[0] for pool in pools]
-            assert formulation.money(formulation.problem.cost(levels)) <= cost + 1e-9
+            resources = range(len(formulation.problem.resources))
+            capacities = [min_capacity(load, [resource])[0] for resource in resources]
+            assert formulation.money(formulation.problem.cost(capacities)) <= cost + 1e-9
 
 
 def test_a_core_is_impossible_alone_and_has_no_rule_to_spare():
