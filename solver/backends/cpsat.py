@@ -1,4 +1,10 @@
-"""The one place that runs CP-SAT."""
+"""The one place that runs CP-SAT, and the standard of proof for all that it returns.
+
+Presolve has been reported to call feasible models infeasible. So the status is `infeasible` only if
+a run without presolve ends with that status; if that run is cut short, nothing is claimed. A bound
+counts only if its run did not end in an unconfirmed INFEASIBLE. A bound or an optimum from a
+presolved run that found a solution is accepted with no second run.
+"""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -63,23 +69,58 @@ def solve(
     on_solution: Callable[[Solution], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
     on_log: Callable[[str], None] | None = None,
+    prove_infeasible: bool = True,
 ) -> SolveResult[Solution]:
     """Solve within the budget. Raises RuntimeError for an invalid model, which is our own bug.
 
-    Never pass `repair_hint` or `interleave_search`: with a hint they can abort the process.
+    `read` turns the solver's values into a solution, and `on_solution` gets each improving one.
+    `on_bound` gets the objective's bounds: at once without presolve, else when the run has ended.
+    A caller that makes no claim can turn `prove_infeasible` off to save the second run; an
+    INFEASIBLE from a presolved run is then `unknown`.
+
+    `parameters` are CP-SAT's own. Never pass `repair_hint` or `interleave_search`: with a hint
+    they can abort the process.
     """
+    settings = {"num_workers": workers, "random_seed": seed % 2**31, **(parameters or {})}
+    if settings.get("cp_model_presolve", True):
+        held: list[float] = []
+        hold = held.append if on_bound else None
+        result = _run(model, budget, read, settings, on_solution, hold, on_log)
+        if result.status != "infeasible":
+            if on_bound:
+                for bound in held:
+                    on_bound(bound)
+            return result
+        if not prove_infeasible:
+            return SolveResult("unknown")
+    settings["cp_model_presolve"] = False
+    return _run(model, budget, read, settings, on_solution, on_bound, on_log)
+
+
+def whole_bound(bound: float | None) -> int:
+    """The bound on a non-negative integer objective, which CP-SAT gives as a float; 0 if none."""
+    return round(bound or 0)
+
+
+def _run(
+    model: cp_model.CpModel,
+    budget: Budget,
+    read: Callable[[Values], Solution],
+    parameters: Mapping[str, Any],
+    on_solution: Callable[[Solution], object] | None,
+    on_bound: Callable[[float], None] | None,
+    on_log: Callable[[str], None] | None,
+) -> SolveResult[Solution]:
     if budget.exhausted:
         return SolveResult("unknown")
     solver = cp_model.CpSolver()
     settings = solver.parameters
-    settings.num_workers = workers
-    settings.random_seed = seed % 2**31
     settings.catch_sigint_signal = False  # Its own handler would leave Python's broken.
     if budget.counts_steps:
         settings.max_deterministic_time = budget.seconds_left
     else:
         settings.max_time_in_seconds = budget.seconds_left
-    for name, value in (parameters or {}).items():
+    for name, value in parameters.items():
         if isinstance(value, list):
             getattr(settings, name).extend(value)
         else:

@@ -71,23 +71,21 @@ def _improve(
         return
     model.cp.add(model.value >= int(min(incumbent.bound, windows.most_value + 1)))
     model.cp.minimize(model.value)
-    for presolve in (True, False):  # A proof that rests on presolve alone is not trusted.
-        bounds = [0.0]
-        answer = cpsat.solve(
-            model.cp,
-            budget,
-            model.read,
-            workers=workers,
-            seed=seed,
-            parameters={"cp_model_presolve": presolve},
-            on_solution=incumbent.offer,
-            on_bound=bounds.append,
-        )
-        if answer.status != "infeasible":
-            bound = max(answer.bound or 0, *filter(math.isfinite, bounds))
-            incumbent.prove_at_least(min(to_beat, round(bound)))
-            return
-    incumbent.prove_at_least(to_beat)
+    bounds = [0.0]
+    answer = cpsat.solve(
+        model.cp,
+        budget,
+        model.read,
+        workers=workers,
+        seed=seed,
+        on_solution=incumbent.offer,
+        on_bound=bounds.append,
+    )
+    if answer.status == "infeasible":
+        incumbent.prove_at_least(to_beat)
+    else:
+        bound = max(answer.bound or 0, *filter(math.isfinite, bounds))
+        incumbent.prove_at_least(min(to_beat, cpsat.whole_bound(bound)))
 
 
 class _Model:

@@ -1,6 +1,5 @@
 """All periods in one CP-SAT model (Le, Roussel and Lecoutre 2025). Numbers are their equations."""
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +23,6 @@ _LARGE_SEARCH = {
     "symmetry_level": 0,
     "max_presolve_iterations": 1,
 }
-_NOISE = 1e-3  # CP-SAT's bound is exact, but comes as a float.
 _LEAST_SHARE = 0.15  # Of the time left, for one number of adjustments.
 
 
@@ -94,21 +92,19 @@ class AllPeriods:
         limited.add(cp_model.LinearExpr.sum(self._adjusts) <= adjustments)  # (22)
         within = budget.until(lambda: adjustments not in front.open_points())
         effort = _LARGE_SEARCH if intervals(self._curves) > SMALL else {}
-        # A proof of infeasibility that rests on presolve alone is not trusted.
-        for presolve in (True, False):
-            answer = cpsat.solve(
-                limited,
-                within,
-                self._read,
-                workers=workers,
-                seed=seed,
-                parameters={**effort, "cp_model_presolve": presolve},
-                on_solution=front.offer,
-            )
-            if answer.status != "infeasible":
-                front.prove_at_least(adjustments, math.ceil((answer.bound or 0) - _NOISE))
-                return
-        front.prove_infeasible()
+        answer = cpsat.solve(
+            limited,
+            within,
+            self._read,
+            workers=workers,
+            seed=seed,
+            parameters=effort,
+            on_solution=front.offer,
+        )
+        if answer.status == "infeasible":
+            front.prove_infeasible()
+        else:
+            front.prove_at_least(adjustments, cpsat.whole_bound(answer.bound))
 
     def hint(self, point: Point) -> None:
         """Start from a point. Every variable gets a value, so the solver takes it at once."""

@@ -58,7 +58,9 @@ def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
     answer = cpsat.solve(model, budget, lambda values: tuple(map(values.value, capacities)))
     if answer.status == "infeasible":
         return None
-    return Bound(round(answer.bound or 0), answer.solution or (0,) * len(capacities), requirements)
+    return Bound(
+        cpsat.whole_bound(answer.bound), answer.solution or (0,) * len(capacities), requirements
+    )
 
 
 def capacity_model(

@@ -10,8 +10,7 @@ from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
-_RECHECK_SECONDS = 1.0
-# Presolve is off because it has been reported to call feasible models infeasible.
+# For many short feasibility checks. Without presolve, an INFEASIBLE needs no second run.
 LIGHT_SEARCH = {
     "cp_model_presolve": False,
     "linearization_level": 0,
@@ -54,27 +53,24 @@ def search_exactly(
         to_beat = incumbent.problem.cost(incumbent.problem.required_capacities(schedule))
         incumbent.offer(schedule)
 
-    def solve(within: Budget, presolve: bool) -> cpsat.SolveResult[Schedule]:
-        return cpsat.solve(
-            built.model,
-            within.until(lambda: incumbent.cost < to_beat),
-            built.read,
-            workers=workers,
-            seed=seed,
-            parameters={"cp_model_presolve": presolve, "linearization_level": 0},
-            on_solution=found,
-        )
+    def overtaken() -> bool:
+        return incumbent.cost < to_beat
 
     while not budget.exhausted:
         to_beat = cutoff = incumbent.cost
         if cutoff < math.inf:
             built.model.add(built.cost <= int(cutoff) - 1)
-        answer = solve(budget, presolve=True)
+        answer = cpsat.solve(
+            built.model,
+            budget.until(overtaken),
+            built.read,
+            workers=workers,
+            seed=seed,
+            parameters={"linearization_level": 0},
+            on_solution=found,
+        )
         if answer.status != "infeasible":
-            incumbent.prove_at_least(math.ceil((answer.bound or 0) - 1e-6))
-        # Presolve has been reported to call feasible models infeasible, so it is given a check.
-        elif solve(budget.part(0.2, _RECHECK_SECONDS), presolve=False).solution:
-            return
+            incumbent.prove_at_least(cpsat.whole_bound(answer.bound))
         elif cutoff < math.inf:
             incumbent.prove_at_least(int(cutoff))
         else:

@@ -1,7 +1,5 @@
 """Raising the lower bound while the search runs, by refuting the cheapest team that is left."""
 
-import math
-
 from ortools.sat.python import cp_model
 
 from taktline.solver.backends import cpsat
@@ -37,7 +35,7 @@ def _raise_cost(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
     built.model.minimize(built.cost)
 
     def prove(cost: float) -> None:
-        incumbent.prove_at_least(math.ceil(cost - 1e-6))
+        incumbent.prove_at_least(cpsat.whole_bound(cost))
 
     parameters = {**LIGHT_SEARCH, "use_objective_lb_search": True}
     answer = cpsat.solve(built.model, budget, built.read, parameters=parameters, on_bound=prove)

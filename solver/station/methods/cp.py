@@ -18,14 +18,10 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
 def solve_whole(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -> None:
     """Look for a schedule cheaper than the best, and record what that proves."""
     to_beat = incumbent.best.cost if incumbent.best else None
-    for presolve in (True, False):  # A proof that rests on presolve alone is not trusted.
-        answer = minimise(
-            incumbent.problem, to_beat, incumbent.offer, budget, workers, seed, presolve=presolve
-        )
-        if answer.status != "infeasible":
-            incumbent.prove_at_least(round(answer.bound or 0))
-            return
-    if to_beat is None:
+    answer = minimise(incumbent.problem, to_beat, incumbent.offer, budget, workers, seed)
+    if answer.status != "infeasible":
+        incumbent.prove_at_least(cpsat.whole_bound(answer.bound))
+    elif to_beat is None:
         incumbent.prove_infeasible()
     else:
         incumbent.prove_at_least(to_beat)
@@ -39,7 +35,7 @@ def minimise(
     workers: int,
     seed: int,
     *,
-    presolve: bool = True,
+    prove_infeasible: bool = True,
 ) -> cpsat.SolveResult[Schedule]:
     """Offer each schedule found that costs less than `to_beat`."""
     if budget.exhausted:
@@ -54,6 +50,6 @@ def minimise(
         built.read,
         workers=cpsat.with_all_strategies(workers),
         seed=seed,
-        parameters={"cp_model_presolve": presolve},
         on_solution=offer,
+        prove_infeasible=prove_infeasible,
     )

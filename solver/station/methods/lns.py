@@ -83,4 +83,5 @@ def _solve_part(
         modes = [(part if job in free else best.schedule).modes[job] for job in range(len(jobs))]
         incumbent.offer(Schedule(part.starts, modes))
 
-    cp.minimise(replace(problem, jobs=tuple(jobs)), best.cost, offer, budget, workers, seed)
+    subproblem = replace(problem, jobs=tuple(jobs))
+    cp.minimise(subproblem, best.cost, offer, budget, workers, seed, prove_infeasible=False)

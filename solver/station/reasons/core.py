@@ -40,7 +40,7 @@ def impossible(formulation: Formulation, budget: Budget) -> bool | None:
         return None
     built = ScheduleModel(problem)
     built.bound_work_by_capacities()
-    # Presolve has been reported to call feasible models infeasible.
+    # Most trials are infeasible, and with presolve each of those would need a second run.
     answer = cpsat.solve(built.model, budget, built.read, parameters={"cp_model_presolve": False})
     return None if answer.status == "unknown" else answer.status == "infeasible"
 
