@@ -90,6 +90,6 @@ def _is_refuted(problem: Problem, exactly: bool, budget: Budget) -> bool:
     if len(problem.jobs) > _RELAXED_TASKS:
         problem = relax_to_heaviest_jobs(problem, range(len(problem.resources)), _RELAXED_TASKS)
     built = ScheduleModel(problem)
-    built.bound_work_by_levels()
+    built.bound_work_by_capacities()
     answer = cpsat.solve(built.model, budget, built.read, parameters=LIGHT_SEARCH)
     return answer.status == "infeasible"
