@@ -65,10 +65,11 @@ if TYPE_CHECKING:
     from taktline.api.balance import Balance, balance
     from taktline.api.export import BrokenPlanError, export, read_result, verify
     from taktline.api.layout import LayoutComparison, compare_layouts
-    from taktline.api.plan import Plan, Tradeoff, plan, tradeoff
+    from taktline.api.plan import Plan, plan
     from taktline.api.rampup import RampUp, ramp_up
     from taktline.api.read import InputWarning, check, read_plant
     from taktline.api.read_line import read_line
+    from taktline.api.tradeoff import Tradeoff, tradeoff
     from taktline.connector.output.publish import OutputError
     from taktline.connector.output.results import read_plan
     from taktline.model.calendar import Holiday, Shift
@@ -101,7 +102,7 @@ if TYPE_CHECKING:
     from taktline.model.verify import Violation
     from taktline.solver.control import Progress
 else:
-    _HOMES = (
+    _MODULES = (
         "model.calendar",
         "model.findings",
         "model.line",
@@ -119,6 +120,7 @@ else:
         "api.read",
         "api.read_line",
         "api.plan",
+        "api.tradeoff",
         "api.balance",
         "api.layout",
         "api.rampup",
@@ -128,8 +130,8 @@ else:
     def __getattr__(name: str) -> object:
         # Imported on first use, lightest first, so that `taktline --help` answers at once.
         if name in __all__:
-            for home in _HOMES:
-                if found := getattr(import_module(f"taktline.{home}"), name, None):
+            for module in _MODULES:
+                if found := getattr(import_module(f"taktline.{module}"), name, None):
                     return found
         raise AttributeError(f"module 'taktline' has no attribute {name!r}")
 

@@ -15,8 +15,8 @@ from taktline.commands import (
     samples,
     verify,
 )
-from taktline.commands.console import prepare_streams, say
-from taktline.commands.exit_status import guarded
+from taktline.commands.console import prepare_streams, print_out
+from taktline.commands.exit_status import with_exit_status
 
 app = typer.Typer(
     add_completion=False,
@@ -25,24 +25,24 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(guarded(samples.demo))
-app.command()(guarded(samples.template))
-app.command()(guarded(check.check))
-app.command()(guarded(plan.plan))
-app.command()(guarded(plan.tradeoff))
-app.command()(guarded(balance.balance))
-app.command()(guarded(layout.layout))
-app.command()(guarded(rampup.rampup))
-app.command()(guarded(verify.verify))
-app.command()(guarded(nightly.nightly))
-app.command()(guarded(history.history))
+app.command()(with_exit_status(samples.demo))
+app.command()(with_exit_status(samples.template))
+app.command()(with_exit_status(check.check))
+app.command()(with_exit_status(plan.plan))
+app.command()(with_exit_status(plan.tradeoff))
+app.command()(with_exit_status(balance.balance))
+app.command()(with_exit_status(layout.layout))
+app.command()(with_exit_status(rampup.rampup))
+app.command()(with_exit_status(verify.verify))
+app.command()(with_exit_status(nightly.nightly))
+app.command()(with_exit_status(history.history))
 
 
 def _show_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        say(f"taktline {version('taktline')}")
+        print_out(f"taktline {version('taktline')}")
         raise typer.Exit
 
 

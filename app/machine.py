@@ -1,4 +1,4 @@
-"""What this computer supplies where the user says nothing."""
+"""Defaults that come from this computer: its cores and its time zone."""
 
 import math
 import os

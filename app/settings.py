@@ -46,8 +46,8 @@ class SourceSettings(ReadOptions):
     _is_url = field_validator("url")(_database_url)
 
     def options(self, **overrides: object) -> ReadOptions:
-        """Only how to read, with some of it replaced. Raises InputError."""
-        with explained(ReadOptions):
+        """The reading options alone, with `overrides` applied. Raises InputError."""
+        with as_input_error(ReadOptions):
             own = {name: getattr(self, name) for name in ReadOptions.model_fields}
             return ReadOptions.model_validate(own | overrides)
 
@@ -84,7 +84,7 @@ class ScheduleSettings(Record):
 
 
 class NotifySettings(Record):
-    """`[notify]`: whom to tell when a run ends."""
+    """`[notify]`: the command and the webhook to call when a run ends."""
 
     command: tuple[str, ...] = ()
     webhook: SecretStr | None = None
@@ -168,12 +168,12 @@ def load_settings(path: str | os.PathLike[str] | None) -> Settings:
     places = [str(file)] if file else []
     if any(name.upper().startswith(_PREFIX) for name in os.environ):
         places.append(f"{_PREFIX} variables")
-    with explained(Settings, " or ".join(places)):
+    with as_input_error(Settings, " or ".join(places)):
         return Settings(**values)
 
 
 def _anchor(values: dict[str, Any], folder: Path) -> None:
-    """Take paths from the file's folder, the default ones too: a service starts anywhere."""
+    """Resolve paths, default ones too, from the file's folder: a service may start anywhere."""
     for section, key, default in (
         ("source", "url", None),
         ("source", "inbox", None),
@@ -186,8 +186,8 @@ def _anchor(values: dict[str, Any], folder: Path) -> None:
 
 
 @contextmanager
-def explained(model: type[BaseModel], source: str | None = None) -> Iterator[None]:
-    """Turn a refusal by a settings model into an InputError that names each key at fault."""
+def as_input_error(model: type[BaseModel], source: str | None = None) -> Iterator[None]:
+    """Turn a model's validation error into an InputError that names each invalid key."""
     try:
         yield
     except SettingsError as error:
@@ -220,8 +220,8 @@ def _suggestion(key: str, model: type[BaseModel]) -> str:
     name = key.rpartition(".")[2]
     if name in known:
         return f"Put {name} above the first [section]."
-    if homes := [f"[{each.partition('.')[0]}]" for each in known if each.endswith(f".{name}")]:
-        return f"Put {name} under {' or '.join(homes)}."
+    if tables := [f"[{each.partition('.')[0]}]" for each in known if each.endswith(f".{name}")]:
+        return f"Put {name} under {' or '.join(tables)}."
     sections = {each.partition(".")[0] for each in known}
     close = get_close_matches(key, sections.union(known), n=1)
     return f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(known)}."

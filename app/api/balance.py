@@ -1,4 +1,4 @@
-"""Balancing a line, and the result that comes back."""
+"""`balance`: assigning the tasks of a line to stations."""
 
 import threading
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.api.read_line import overridden
-from taktline.api.solving import search_options, solved, unknown_names
+from taktline.api.read_line import with_overrides
+from taktline.api.solving import run_solver, search_options, unknown_names
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line, MixedModels, Shape
 from taktline.model.results.balance import BalanceResult
@@ -63,26 +63,48 @@ def balance(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Balance:
-    """Assign the tasks to stations, for at most `time_limit` seconds.
+    """Assign the tasks of a line to stations.
 
-    Either of `cycle_time`, in the line's unit, and `stations` overrides both of the line's. A line
-    that gets no balance says why in `reasons`. Stopping is as for `plan`. Raises InputError for an
-    unusable argument.
+    Giving either `cycle_time` or `stations` replaces both of the line's own.
+
+    Args:
+        line: The input, as from `read_line`.
+        time_limit: Seconds of search. A proof of optimality ends it early.
+        cycle_time: Find the fewest stations for this cycle time, in the line's unit; or the least
+            cost, if the line lists equipment.
+        stations: Find the shortest cycle time with this many stations.
+        shape: "straight" or "u". Default: the line's.
+        mixed_models: Which load must fit the cycle time: the "mean" over the models, or that of
+            "every" model. Default: the line's.
+        workers: Cores to use. Default: all that the process may use.
+        seed: Seed of the search, 0 or more.
+        method: "auto", "cp" or "milp".
+        memory_mb: The most memory for the states that the search stores, in megabytes.
+        on_progress: Called with a `Progress` as the search advances, from worker threads.
+        stop: Set it, from any thread, to end the search with the best result so far. Ctrl-C does
+            the same; a second Ctrl-C raises KeyboardInterrupt.
+
+    Returns:
+        The balance. If there is none, `status` and `reasons` say why.
+
+    Raises:
+        InputError: An argument is invalid, there is neither a cycle time nor a number of stations,
+            or the method cannot handle this line.
     """
     from taktline.solver.balance.balancing import METHODS, balance_line  # Slow to import.
 
     options = search_options(time_limit, workers, seed, method, on_progress, stop, memory_mb)
-    line = overridden(
+    line = with_overrides(
         line, cycle_time=cycle_time, stations=stations, shape=shape, mixed_models=mixed_models
     )
-    faults = unknown_names("method", [method], METHODS)
+    errors = unknown_names("method", [method], METHODS)
     if not has_goal(line):
         message = "The line has neither a cycle time nor a number of stations."
         remedy = "Fill in one of them in the table Line, or give --cycle-time or --stations."
-        faults.append(Finding(table="Line", message=message, remedy=remedy))
-    if faults:
-        raise InputError(faults)
-    result = solved(lambda: balance_line(line, options), options)
+        errors.append(Finding(table="Line", message=message, remedy=remedy))
+    if errors:
+        raise InputError(errors)
+    result = run_solver(lambda: balance_line(line, options), options)
     return Balance(**dict(result), line=line)
 
 
@@ -94,12 +116,12 @@ def prepare() -> None:
 
 
 def has_goal(line: Line) -> bool:
-    """Whether the line says what to balance it for."""
+    """Whether the line gives a cycle time or a number of stations to balance for."""
     return line.cycle_time is not None or line.stations is not None
 
 
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
+def describe(line: Line) -> str:
+    """What `taktline balance` would do with this line, for `taktline check` to print."""
     if line.cycle_time is not None:
         goal = GOALS["cost" if line.equipment else "stations"]
         return f"finds the {goal} at a cycle time of {plain(line.cycle_time)} {line.unit}"

@@ -1,14 +1,12 @@
-"""The kinds of result, and how each is read, judged, written and summed up."""
+"""The kinds of result, and how each is read, verified, written and summarised."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
-from taktline.api import balance as balancing
-from taktline.api import layout as layouts
-from taktline.api import rampup as ramping
-from taktline.api.read import Request, read_with_findings
+from taktline.api import balance, layout, rampup
+from taktline.api.read import ReadRequest, read_with_findings
 from taktline.api.read_line import line_with_findings
 from taktline.model.findings import Finding
 from taktline.model.line import Line
@@ -25,21 +23,21 @@ from taktline.model.verify import (
     verify_plan,
     verify_tradeoff,
 )
-from taktline.templates.balance import console as balance_summary
+from taktline.templates.balance import console as balance_console
 from taktline.templates.balance.section import balance_section
 from taktline.templates.balance.workbook import balance_workbook
 from taktline.templates.html.page import Section
-from taktline.templates.layout import console as layout_summary
+from taktline.templates.layout import console as layout_console
 from taktline.templates.layout.section import layout_section
 from taktline.templates.layout.workbook import layout_workbook
-from taktline.templates.plan import console as summary
+from taktline.templates.plan import console as plan_console
 from taktline.templates.plan.report.section import plan_section
 from taktline.templates.plan.workbooks.bar_chart import bar_chart
 from taktline.templates.plan.workbooks.tracker import tracker
-from taktline.templates.rampup import console as rampup_summary
+from taktline.templates.rampup import console as rampup_console
 from taktline.templates.rampup.section import rampup_section
 from taktline.templates.rampup.workbook import rampup_workbook
-from taktline.templates.tradeoff import console as tradeoff_summary
+from taktline.templates.tradeoff import console as tradeoff_console
 from taktline.templates.tradeoff.section import tradeoff_section
 from taktline.templates.tradeoff.workbook import tradeoff_workbook
 
@@ -51,15 +49,15 @@ Result = TypeVar("Result", bound=ResultRecord)
 class Kind(Generic[Given, Result]):
     """A kind of result, which its record's `format` names, and the input that it is made from."""
 
-    name: str  # Of its command and its JSON file.
+    name: str  # Also the name of its command and of its JSON file.
     record: type[Result]
-    read: Callable[[Request], tuple[Given, Sequence[Finding]]]
-    input_of: Callable[[Any], Given]  # Of a result fresh from the solver.
+    read: Callable[[ReadRequest], tuple[Given, Sequence[Finding]]]
+    input_of: Callable[[Any], Given]  # Takes a result that still carries its input.
     verify: Callable[[Given, Result], list[Violation]]
     workbooks: Mapping[str, Callable[[Given, Result], bytes]]
-    section: Callable[[Given, Result], Section]  # Of the report.
+    section: Callable[[Given, Result], Section]  # Its part of report.html.
     summary: Callable[[Result], Iterable[str]]
-    verdict: Callable[[Given, Result], Iterable[str]]  # On a result that breaks no rule.
+    verdict: Callable[[Given, Result], Iterable[str]]  # What `verify` prints if it is valid.
     found_any: Callable[[Result], bool]
     is_complete: Callable[[Result], bool]
 
@@ -70,25 +68,25 @@ class Kind(Generic[Given, Result]):
 
     @property
     def files(self) -> tuple[str, ...]:
-        """The names of the files that are its own. The report is shared between kinds."""
+        """The names of its own files. `report.html` is shared between kinds."""
         return (*self.workbooks, self.json_file)
 
 
 @dataclass(frozen=True)
-class LineJob:
-    """A kind that the nightly run makes of every line that `is_asked` accepts.
+class LineProblem:
+    """A kind of result that the nightly run computes for every line that `is_requested` accepts.
 
-    `title` is what messages call its result. `asked_by` names the columns of Line that ask for
-    it, and `use` says what the command would do with a line.
-    `solve` is its public function, and `prepare` compiles off the clock. Both must pickle.
+    `title` names the result in messages. `requested_by` lists the columns of the table Line that
+    request it, and `describe` says what its command would do with a line. `solve` is its public
+    function, and `prepare` compiles the solver before the time limit starts; both must pickle.
     `searches` counts the time limits that `solve` may use up.
     """
 
     title: str
     kind: Kind[Line, Any]
-    is_asked: Callable[[Line], bool]
-    asked_by: tuple[str, ...]
-    use: Callable[[Line], str]
+    is_requested: Callable[[Line], bool]
+    requested_by: tuple[str, ...]
+    describe: Callable[[Line], str]
     solve: Callable[..., ResultRecord]
     prepare: Callable[[], object] | None = None
     searches: Callable[[Line], int] = lambda line: 1
@@ -102,10 +100,10 @@ PLAN = Kind(
     verify=verify_plan,
     workbooks={"bar-chart.xlsx": bar_chart, "tracker.xlsx": tracker},
     section=plan_section,
-    summary=summary.summary_lines,
-    verdict=summary.verdict_lines,
+    summary=plan_console.summary_lines,
+    verdict=plan_console.verdict_lines,
     found_any=lambda plan: any(each.has_schedule for each in plan.stations),
-    is_complete=summary.is_complete,
+    is_complete=plan_console.is_complete,
 )
 TRADEOFF = Kind(
     name="tradeoff",
@@ -115,8 +113,8 @@ TRADEOFF = Kind(
     verify=verify_tradeoff,
     workbooks={"tradeoff.xlsx": tradeoff_workbook},
     section=tradeoff_section,
-    summary=tradeoff_summary.summary_lines,
-    verdict=tradeoff_summary.verdict_lines,
+    summary=tradeoff_console.summary_lines,
+    verdict=tradeoff_console.verdict_lines,
     found_any=lambda result: any(each.has_schedule for each in result.curves),
     is_complete=lambda result: all(each.has_schedule for each in result.curves),
 )
@@ -128,8 +126,8 @@ BALANCE = Kind(
     verify=verify_balance,
     workbooks={"balance.xlsx": balance_workbook},
     section=balance_section,
-    summary=balance_summary.summary_lines,
-    verdict=balance_summary.verdict_lines,
+    summary=balance_console.summary_lines,
+    verdict=balance_console.verdict_lines,
     found_any=attrgetter("has_balance"),
     is_complete=attrgetter("has_balance"),
 )
@@ -141,8 +139,8 @@ LAYOUT = Kind(
     verify=verify_layout,
     workbooks={"layout.xlsx": layout_workbook},
     section=layout_section,
-    summary=layout_summary.summary_lines,
-    verdict=layout_summary.verdict_lines,
+    summary=layout_console.summary_lines,
+    verdict=layout_console.verdict_lines,
     found_any=lambda result: result.best is not None,
     # That some layouts cannot reach a target is an answer, not a failure.
     is_complete=lambda result: result.best is not None,
@@ -152,47 +150,47 @@ RAMPUP = Kind(
     record=RampUpResult,
     read=line_with_findings,
     input_of=attrgetter("line"),
-    verify=ramping.violations,
+    verify=rampup.violations,
     workbooks={"rampup.xlsx": rampup_workbook},
     section=rampup_section,
-    summary=rampup_summary.summary_lines,
-    verdict=rampup_summary.verdict_lines,
+    summary=rampup_console.summary_lines,
+    verdict=rampup_console.verdict_lines,
     found_any=attrgetter("has_front"),
     is_complete=attrgetter("has_front"),  # A front that misses the target is an answer too.
 )
 
-LINE_JOBS = (
-    LineJob(
+LINE_PROBLEMS = (
+    LineProblem(
         title="balance",
         kind=BALANCE,
-        is_asked=balancing.has_goal,
-        asked_by=("Cycle time", "Stations"),
-        use=balancing.use_of,
-        solve=balancing.balance,
-        prepare=balancing.prepare,
+        is_requested=balance.has_goal,
+        requested_by=("Cycle time", "Stations"),
+        describe=balance.describe,
+        solve=balance.balance,
+        prepare=balance.prepare,
     ),
-    LineJob(
+    LineProblem(
         title="layout schedule",
         kind=LAYOUT,
-        is_asked=layouts.has_layout,
-        asked_by=("Layout",),
-        use=layouts.use_of,
-        solve=layouts.compare_layouts,
-        prepare=layouts.prepare,
-        searches=layouts.layout_count,
+        is_requested=layout.has_layout,
+        requested_by=("Layout",),
+        describe=layout.describe,
+        solve=layout.compare_layouts,
+        prepare=layout.prepare,
+        searches=layout.layout_count,
     ),
-    LineJob(
+    LineProblem(
         title="ramp-up",
         kind=RAMPUP,
-        is_asked=ramping.has_periods,
-        asked_by=("Periods",),
-        use=ramping.use_of,
-        solve=ramping.ramp_up,
-        prepare=ramping.prepare,
+        is_requested=rampup.has_periods,
+        requested_by=("Periods",),
+        describe=rampup.describe,
+        solve=rampup.ramp_up,
+        prepare=rampup.prepare,
     ),
 )
-# A file that names no format is taken for the first.
-KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF, *(job.kind for job in LINE_JOBS))
+# A file that names no format is read as the first kind.
+KINDS: tuple[Kind[Any, Any], ...] = (PLAN, TRADEOFF, *(problem.kind for problem in LINE_PROBLEMS))
 
 
 def kind_of(result: ResultRecord) -> Kind[Any, Any]:

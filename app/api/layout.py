@@ -1,4 +1,4 @@
-"""Comparing layouts of a line, and the result that comes back."""
+"""`compare_layouts`: a line with different numbers of parallel workstations per stage."""
 
 import threading
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from taktline.api.layout_choice import Layouts, chosen_layouts
-from taktline.api.read_line import overridden
-from taktline.api.solving import search_options, solved
+from taktline.api.read_line import with_overrides
+from taktline.api.solving import run_solver, search_options
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutResult
@@ -59,22 +59,41 @@ def compare_layouts(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> LayoutComparison:
-    """Find each layout's shortest cycle, searching each for at most `time_limit` seconds.
+    """Find the shortest cycle time of each layout of a line, or its cheapest resources.
 
-    A layout is the workstations of each stage, as `(2, 1)` or `"2,1"`; `workstations` means every
-    layout of so many. With neither, the line's layout is taken, or every one of its stations.
-    With `target_cycle_time`, in the line's unit, each layout gets its cheapest capacities instead.
-    Stopping is as for `plan`. Raises InputError for an unusable argument.
+    With neither `layouts` nor `workstations`, the line's own layout is used or, if it has none,
+    every layout of its number of stations.
+
+    Args:
+        line: The input, as from `read_line`.
+        time_limit: Seconds of search for each layout.
+        layouts: The layouts to compare. Each is the number of parallel workstations in each stage,
+            as in `[(2, 1), "1,1,1"]`.
+        workstations: Compare every layout with this many workstations, instead of `layouts`.
+        target_cycle_time: Find each layout's cheapest resource capacities for this cycle time, in
+            the line's unit. Default: find the shortest cycle time.
+        workers: Cores to use. Default: all that the process may use.
+        seed: Seed of the search, 0 or more.
+        on_progress: Called with a `Progress` as the search advances, from worker threads.
+        stop: Set it, from any thread, to end the search with the best result so far. Ctrl-C does
+            the same; a second Ctrl-C raises KeyboardInterrupt.
+
+    Returns:
+        A `LayoutPlan` for each layout. `best` is the best, or None if none has a schedule.
+
+    Raises:
+        InputError: An argument is invalid, there are no layouts or too many, or the solver cannot
+            handle this line.
     """
     options = search_options(time_limit, workers, seed, "auto", on_progress, stop)
     chosen = chosen_layouts(line, layouts, workstations)
     target = None  # The line's own is for its ramp-up.
     if target_cycle_time is not None:
-        target = overridden(line, target_cycle_time=target_cycle_time).target_cycle_time
+        target = with_overrides(line, target_cycle_time=target_cycle_time).target_cycle_time
 
     from taktline.solver.layout import designing  # Slow to import.
 
-    result = solved(lambda: designing.compare_layouts(line, chosen, options, target), options)
+    result = run_solver(lambda: designing.compare_layouts(line, chosen, options, target), options)
     return LayoutComparison(**dict(result), line=line)
 
 
@@ -99,8 +118,8 @@ def _as_float(number: Decimal | None) -> float:
     return float("nan" if number is None else number)
 
 
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
+def describe(line: Line) -> str:
+    """What `taktline layout` would do with this line, for `taktline check` to print."""
     if lacks_times(line):
         return NEEDS_TIMES
     try:

@@ -12,71 +12,72 @@ from taktline.model.line import Line
 Layout = tuple[int, ...]
 Layouts = str | Iterable[str | Sequence[int]]
 
-_MOST_FOR_EVERY = MOST_LAYOUTS.bit_length()  # N workstations have 2^(N-1) layouts.
+_MAX_ENUMERATED = MOST_LAYOUTS.bit_length()  # N workstations have 2^(N-1) layouts.
 
 
 def chosen_layouts(
     line: Line, layouts: Layouts | None = None, workstations: int | None = None
 ) -> list[Layout]:
-    """Those given, or every one of `workstations`; else the line's, or every one of its stations.
+    """The layouts to compare. Raises InputError if there are none, or too many.
 
-    Raises InputError if there are none, or too many.
+    The first of these that is given decides: `layouts`, `workstations`, the line's layout, the
+    line's number of stations. A number stands for every layout with that many workstations.
     """
     if layouts is not None and workstations is not None:
-        raise _refusal("Both layouts and a number of workstations are given.", "Give only one.")
+        raise _input_error("Both layouts and a number of workstations are given.", "Give only one.")
     if layouts is not None:
-        return _given([layouts] if isinstance(layouts, str) else layouts)
+        return _parse_all([layouts] if isinstance(layouts, str) else layouts)
     if workstations is not None:
-        return _every(workstations, "Name the layouts to compare with --layout.")
+        return _all_layouts(workstations, "Name the layouts to compare with --layout.")
     if line.layout:
         return [_within_limit(line.layout, "Layout")]
     if line.stations:
-        return _every(line.stations, "Fill in Layout, or give --layout.", "Stations")
+        return _all_layouts(line.stations, "Fill in Layout, or give --layout.", "Stations")
     remedy = "Fill in Layout or Stations in the table Line, or give --layout or --workstations."
-    raise _refusal("The line has neither a layout nor a number of stations.", remedy)
+    raise _input_error("The line has neither a layout nor a number of stations.", remedy)
 
 
-def _given(layouts: Iterable[str | Sequence[int]]) -> list[Layout]:
-    distinct = list(dict.fromkeys(_within_limit(_read(each)) for each in layouts))
+def _parse_all(layouts: Iterable[str | Sequence[int]]) -> list[Layout]:
+    distinct = list(dict.fromkeys(_within_limit(_parse(each)) for each in layouts))
     if not 1 <= len(distinct) <= MOST_LAYOUTS:
-        raise _refusal(f"{len(distinct)} layouts are given.", f"Give from 1 to {MOST_LAYOUTS}.")
+        raise _input_error(f"{len(distinct)} layouts are given.", f"Give from 1 to {MOST_LAYOUTS}.")
     return distinct
 
 
-def _read(layout: object) -> Layout:
+def _parse(layout: object) -> Layout:
     if isinstance(layout, str):
         try:
             return layout_of(layout)
         except CellError as error:
-            raise _refusal(f"The layout {error.message}", error.remedy) from None
+            raise _input_error(f"The layout {error.message}", error.remedy) from None
     widths = list(layout) if isinstance(layout, Iterable) else []
     if not (widths and all(isinstance(each, Integral) and int(each) > 0 for each in widths)):
         remedy = "Give each layout as whole numbers from 1, as in layouts=[(2, 1)]."
-        raise _refusal(f"{layout!r} is not a layout.", remedy)
+        raise _input_error(f"{layout!r} is not a layout.", remedy)
     return tuple(map(int, widths))
 
 
 def _within_limit(layout: Layout, column: str | None = None) -> Layout:
     if sum(layout) > MOST_WORKSTATIONS:
         message = f"A layout has {sum(layout):,} workstations; the limit is {MOST_WORKSTATIONS}."
-        raise _refusal(message, "Give the workstations of each stage, as in 2,1.", column)
+        raise _input_error(message, "Give the workstations of each stage, as in 2,1.", column)
     return layout
 
 
-def _every(workstations: int, remedy: str, column: str | None = None) -> list[Layout]:
+def _all_layouts(workstations: int, remedy: str, column: str | None = None) -> list[Layout]:
     from taktline.solver.layout.folding import every_layout  # Slow to import.
 
     if not isinstance(workstations, Integral) or workstations < 1:
-        raise _refusal(f"A line cannot have {workstations!r} workstations.", "Give 1 or more.")
-    if workstations > _MOST_FOR_EVERY:
+        raise _input_error(f"A line cannot have {workstations!r} workstations.", "Give 1 or more.")
+    if workstations > _MAX_ENUMERATED:
         message = (
             f"{workstations:,} workstations have too many layouts to compare them all. "
-            f"The limit is {_MOST_FOR_EVERY} workstations, which have {MOST_LAYOUTS}."
+            f"The limit is {_MAX_ENUMERATED} workstations, which have {MOST_LAYOUTS}."
         )
-        raise _refusal(message, remedy, column)
+        raise _input_error(message, remedy, column)
     return every_layout(workstations)
 
 
-def _refusal(message: str, remedy: str, column: str | None = None) -> InputError:
+def _input_error(message: str, remedy: str, column: str | None = None) -> InputError:
     table = "Line" if column else None
     return InputError([Finding(table=table, column=column, message=message, remedy=remedy)])

@@ -1,8 +1,8 @@
-"""Planning a plant at its own cycle times or at others, and the results that come back."""
+"""`plan`: station schedules with the fewest operators."""
 
 import threading
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -10,10 +10,9 @@ from pydantic import Field
 from taktline.api.read import issue_warnings
 from taktline.api.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
 from taktline.api.solving import interruptible, search_options, unknown_names
-from taktline.model.findings import Finding, InputError
+from taktline.model.findings import InputError
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult
-from taktline.model.results.tradeoff import LONGEST_CYCLE, TradeoffResult
 from taktline.solver.control import Progress
 
 if TYPE_CHECKING:
@@ -46,24 +45,6 @@ class Plan(PlanResult):
         return frame
 
 
-class Tradeoff(TradeoffResult):
-    """Curves together with the plant that they were made for."""
-
-    plant: Plant = Field(exclude=True, repr=False)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row per point, in which `operators` is the headcount."""
-        import pandas as pd
-
-        return pd.DataFrame(
-            {"station": curve.title}
-            | point.model_dump(exclude={"plan"})
-            | {"operators": point.headcount if point.has_schedule else None}
-            for curve in self.curves
-            for point in curve.points
-        )
-
-
 def plan(
     plant: Plant,
     time_limit: float = 60,
@@ -78,17 +59,37 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Plan:
-    """Level every station, or those named, for at most `time_limit` seconds each.
+    """Schedule each station's work within its cycle time, with the fewest operators.
 
-    With a `previous` plan (or its file or folder) or `actuals` (records, or a source), it plans
-    from `as_of` on, by default now, and moves as little as it can.
+    With `previous` or `actuals` this is a re-plan: it plans from `as_of` on, and changes as little
+    as it can. A station with no start begins on its next working day.
 
-    A station with no start begins on its next working day. One that gets no schedule says why in
-    its `reasons`. Ctrl-C, or setting `stop`, ends the search with the best plan so far; a second
-    Ctrl-C raises KeyboardInterrupt. Raises InputError for an unusable argument.
+    Args:
+        plant: The input, as from `read_plant`.
+        time_limit: Seconds of search for each station. A proof of optimality ends it early.
+        previous: The plan to stay close to: a `PlanResult`, its `plan.json` or its folder. With a
+            path, what was typed into the tracker beside it is read too.
+        actuals: Progress from the floor: `Actual` records, or a source as for `read_plant`. They
+            update the plant's own Actuals.
+        as_of: When to plan from: a datetime, a date (its 00:00) or text such as "2027-01-05 16:00".
+            Without a zone it is in the plant's. Default: now.
+        workers: Cores to use. Default: all that the process may use.
+        seed: Seed of the search, 0 or more.
+        stations: Names of the stations to plan. Those that share work with them are planned too.
+            Default: all.
+        method: "auto", "cp", "lns", "heuristic", "milp-start-end" or "milp-on-off".
+        on_progress: Called with a `Progress` as the search advances, from worker threads.
+        stop: Set it, from any thread, to end the search with the best result so far. Ctrl-C does
+            the same; a second Ctrl-C raises KeyboardInterrupt.
+
+    Returns:
+        The plan. A station that gets no schedule says why in its `status` and `reasons`.
+
+    Raises:
+        InputError: An argument is invalid, or `previous` or `actuals` cannot be read.
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
-    names = _asked_stations(plant, stations, method)
+    names = selected_stations(plant, stations, method)
     before, now = previous_plan(previous), time_of_planning(as_of, plant)
     plant, findings = with_actuals(plant, previous, actuals)
     issue_warnings(findings)
@@ -104,44 +105,13 @@ def plan(
     return Plan(**dict(result), plant=plant)
 
 
-def tradeoff(
-    plant: Plant,
-    time_limit: float = 60,
-    *,
-    cycle_times: Sequence[int] | None = None,
-    workers: int | None = None,
-    seed: int = 0,
-    stations: Sequence[str] | None = None,
-    method: str = "auto",
-    on_progress: Callable[[Progress], None] | None = None,
-    stop: threading.Event | None = None,
-) -> Tradeoff:
-    """Level every station, or those named, at each of `cycle_times`, in working minutes.
-
-    The default is a range round each station's own. `time_limit` is for a station's whole curve;
-    the rest is as for `plan`.
-    """
-    options = search_options(time_limit, workers, seed, method, on_progress, stop)
-    cycles = [] if cycle_times is None else list(cycle_times)
-    if unusable := [each for each in cycles if not 1 <= each <= LONGEST_CYCLE or each % 1]:
-        remedy = f"Give whole minutes, from 1 to {LONGEST_CYCLE}."
-        raise InputError(
-            Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
-        )
-    names = _asked_stations(plant, stations, method)
-    dated = plant.starting_after(datetime.now(plant.zone).date())
-
-    from taktline.solver.station.tradeoff import trade_off
-
-    minutes = [int(each) for each in cycles]
-    result = interruptible(lambda: trade_off(dated, options, names, minutes), options.stop)
-    return Tradeoff(**dict(result), plant=dated)
-
-
-def _asked_stations(
+def selected_stations(
     plant: Plant, stations: Sequence[str] | None, method: str
 ) -> Sequence[str] | None:
-    """The stations asked for. Refuses an unknown station or method."""
+    """The station names as a sequence, or None for all.
+
+    Raises InputError for an unknown station or method.
+    """
     from taktline.solver.station.planning import METHODS  # Slow, and only needed to solve.
 
     names = [stations] if isinstance(stations, str) else stations or None

@@ -1,4 +1,4 @@
-"""Planning a line's ramp-up, and the result that comes back."""
+"""`ramp_up`: how soon a new line reaches its target cycle time."""
 
 import threading
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.api.rampup_settings import flag, missing, ready_to_ramp
-from taktline.api.solving import search_options, solved, unknown_names
+from taktline.api.rampup_settings import flag, missing, with_rampup_settings
+from taktline.api.solving import run_solver, search_options, unknown_names
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.rampup_settings import COLUMNS, with_target
@@ -68,25 +68,45 @@ def ramp_up(
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
 ) -> RampUp:
-    """Find the shortest ramp-up for each number of adjustments, in `time_limit` seconds in all.
+    """Find the shortest ramp-up for each number of adjustments of the cycle time.
 
-    Each of the four settings overrides the line's own, with times in the line's unit. With no
-    target anywhere, the line's cycle time is the target. `reasons` say why there is no front, or
-    why it misses the target. Stopping is as for `plan`. Raises InputError for an unusable argument.
+    Args:
+        line: The input, as from `read_line`.
+        time_limit: Seconds of search, for all numbers of adjustments together.
+        stations: The number of stations. Default: the line's.
+        periods: The number of cycles to plan, including those that fill the line. Default: the
+            line's.
+        target_cycle_time: The cycle time to reach, in the line's unit. Default: the line's target,
+            or else its cycle time.
+        max_cycle_time: The longest cycle time allowed, in the line's unit. Default: the line's.
+        method: "auto", "cp", "cp-dominance", "cp-warm-start" or "milp".
+        workers: Cores to use. Default: all that the process may use.
+        seed: Seed of the search, 0 or more.
+        on_progress: Called with a `Progress` as the search advances, from worker threads.
+        stop: Set it, from any thread, to end the search with the best result so far. Ctrl-C does
+            the same; a second Ctrl-C raises KeyboardInterrupt.
+
+    Returns:
+        The Pareto front of ramp-up time against adjustments. If there is none, or it misses the
+            target, `status` and `reasons` say why.
+
+    Raises:
+        InputError: A setting is missing, invalid or in conflict with another, or the method cannot
+            handle this line.
     """
     from taktline.solver.rampup.ramping import METHODS, ramp_up_line  # Slow to import.
 
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
     if unknown := unknown_names("method", [method], METHODS):
         raise InputError(unknown)
-    line = ready_to_ramp(
+    line = with_rampup_settings(
         line,
         stations=stations,
         periods=periods,
         target_cycle_time=target_cycle_time,
         max_cycle_time=max_cycle_time,
     )
-    result = solved(lambda: ramp_up_line(line, options), options)
+    result = run_solver(lambda: ramp_up_line(line, options), options)
     return RampUp(**dict(result), line=line)
 
 
@@ -108,15 +128,15 @@ def has_periods(line: Line) -> bool:
     return line.periods is not None
 
 
-def use_of(line: Line) -> str:
-    """What the command would do with this line."""
+def describe(line: Line) -> str:
+    """What `taktline rampup` would do with this line, for `taktline check` to print."""
     if lacks_times(line):
         return NEEDS_TIMES
     if keys := missing(line):
         flags, columns = list(map(flag, keys)), [COLUMNS[key] for key in keys]
         return f"needs {listed(flags, 'and')}, or {listed(columns, 'and')} in the table Line"
     try:
-        line = ready_to_ramp(line)
+        line = with_rampup_settings(line)
     except InputError as error:
         fault = error.findings[0]
         return f"needs other settings. {fault.message} {fault.remedy}".removesuffix(".")

@@ -1,4 +1,4 @@
-"""Reading a plant, and checking a source."""
+"""`read_plant` and `check`."""
 
 import os
 import warnings
@@ -37,7 +37,7 @@ class ReadKeywords(TypedDict, total=False):
 
 
 @dataclass(frozen=True, repr=False)  # The source may hold a password.
-class Request:
+class ReadRequest:
     """What to read, and how. No `timezone` means the machine's."""
 
     source: Source
@@ -51,7 +51,7 @@ class Request:
         settings: Settings,
         timezone: str | None = None,
         **options: Unpack[ReadKeywords],
-    ) -> "Request":
+    ) -> "ReadRequest":
         """The arguments, completed from the settings. Raises InputError."""
         if source is None:
             if not settings.source.url:
@@ -61,22 +61,22 @@ class Request:
         return cls(source, timezone or settings.timezone, settings.source.options(**options))
 
     def read(self) -> reading.Reading:
-        """The plant, if there is no error, with all that was found."""
+        """The findings, with the plant if none of them is an error."""
         timezone = self.timezone or local_timezone()
         return reading.read_plant(self.source, timezone=timezone, options=self.options)
 
     def read_all(self) -> tuple[reading.Reading | None, line_reading.LineReading | None]:
-        """The plant, the line or both, by what the source holds. Neither is a faulty plant."""
+        """Read the plant, the line or both. A source with neither is read as an invalid plant."""
         options = self.options
-        of_line = reading.gather(self.source, LINE_TABLES, options)
-        grids = of_line.grids or []
+        line_tables = reading.gather(self.source, LINE_TABLES, options)
+        grids = line_tables.grids or []
         has_line = line_reading.holds_line(grids, options)
         if not (has_line or any(fold(grid.name) == fold(TASKS.name) for grid in grids)):
             return self.read(), None
-        of_plant = reading.gather(self.source, PLANT_TABLES, options)
-        if line_reading.holds_plant(of_plant.grids or [], options):
-            return self.read(), line_reading.line_from(of_line, options) if has_line else None
-        return None, line_reading.line_from(of_line, options)
+        plant_tables = reading.gather(self.source, PLANT_TABLES, options)
+        if line_reading.holds_plant(plant_tables.grids or [], options):
+            return self.read(), line_reading.line_from(line_tables, options) if has_line else None
+        return None, line_reading.line_from(line_tables, options)
 
 
 def read_plant(
@@ -86,14 +86,35 @@ def read_plant(
     config: str | os.PathLike[str] | None = None,
     **options: Unpack[ReadKeywords],
 ) -> Plant:
-    """Read a plant whose clock times are in `timezone` (default: the machine's).
+    """Read and validate a plant.
 
-    The settings file `config` supplies what the arguments leave open, even the source.
-    Raises InputError, which holds every finding, if there is any error. Each warning is issued
-    as an InputWarning; `check` also gives the notes.
+    Each warning is issued as an InputWarning; `check` also gives the notes.
+
+    Args:
+        source: A file or folder, a list of them, a database URL, or a dict of DataFrames by table
+            name. Default: `source.url` in `config`.
+        timezone: IANA name of the zone that clock times are in, such as "Europe/Paris". Default:
+            the one in `config`, or else the machine's.
+        config: A TOML settings file. With the TAKTLINE_ variables, it supplies what the other
+            arguments leave open. Without it, no file and no variable is read.
+        encoding: The encoding of text files that do not show their own, such as "cp1252".
+        decimal_mark: "." or ",", for numbers that could be read either way.
+        date_order: "day first" or "month first", for dates that could be read either way.
+        operations_in_sequence: Whether the operations of an order must follow one another.
+        tables: The sheet, file or SQL table that holds a table, as in `{"work_orders": "Jobs"}`.
+        columns: The heading that holds a column, as in `{"work_orders": {"workload": "Effort"}}`.
+            Give `{"from": "Effort", "unit": "min"}` to set the unit of its bare numbers too.
+        queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
+        timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+
+    Returns:
+        The plant, with lengths of time in working minutes.
+
+    Raises:
+        InputError: The source or the settings have errors. Its `findings` hold them all.
     """
     plant, findings = read_with_findings(
-        Request.of(source, library_settings(config), timezone, **options)
+        ReadRequest.of(source, library_settings(config), timezone, **options)
     )
     issue_warnings(findings)
     return plant
@@ -113,15 +134,36 @@ def check(
     config: str | os.PathLike[str] | None = None,
     **options: Unpack[ReadKeywords],
 ) -> list[Finding]:
-    """Every error, warning and note on a source's plant and line, without solving."""
+    """Validate the plant, the line or both that a source holds, without solving.
+
+    Args:
+        source: A file or folder, a list of them, a database URL, or a dict of DataFrames by table
+            name. Default: `source.url` in `config`.
+        timezone: IANA name of the zone that clock times are in, such as "Europe/Paris". Default:
+            the one in `config`, or else the machine's.
+        config: A TOML settings file. With the TAKTLINE_ variables, it supplies what the other
+            arguments leave open. Without it, no file and no variable is read.
+        encoding: The encoding of text files that do not show their own, such as "cp1252".
+        decimal_mark: "." or ",", for numbers that could be read either way.
+        date_order: "day first" or "month first", for dates that could be read either way.
+        operations_in_sequence: Whether the operations of an order must follow one another.
+        tables: The sheet, file or SQL table that holds a table, as in `{"work_orders": "Jobs"}`.
+        columns: The heading that holds a column, as in `{"work_orders": {"workload": "Effort"}}`.
+            Give `{"from": "Effort", "unit": "min"}` to set the unit of its bare numbers too.
+        queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
+        timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+
+    Returns:
+        Every error, warning and note. Bad input raises nothing.
+    """
     try:
-        readings = Request.of(source, library_settings(config), timezone, **options).read_all()
+        readings = ReadRequest.of(source, library_settings(config), timezone, **options).read_all()
     except InputError as error:
         return list(error.findings)
     return list(dict.fromkeys(each for read in readings if read for each in read.findings))
 
 
-def read_with_findings(request: Request) -> tuple[Plant, tuple[Finding, ...]]:
+def read_with_findings(request: ReadRequest) -> tuple[Plant, tuple[Finding, ...]]:
     """The plant with its warnings and notes. Raises InputError if there is any error."""
     read = request.read()
     if read.plant is None:
@@ -130,5 +172,5 @@ def read_with_findings(request: Request) -> tuple[Plant, tuple[Finding, ...]]:
 
 
 def library_settings(config: str | os.PathLike[str] | None) -> Settings:
-    """Without a file the defaults hold, so that a host's variables do not steer a library call."""
+    """The settings in `config`, or the defaults: a host's variables must not affect a call."""
     return load_settings(config) if config else Settings.model_construct()

@@ -1,4 +1,4 @@
-"""From verified results to the contents of their files."""
+"""Rendering verified results as the contents of their files."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,31 +8,32 @@ from taktline.connector.output.results import result_json
 from taktline.model.record import ResultRecord
 from taktline.templates.html.page import Section, sealed, sections_of
 
-REPORT = "report.html"
+REPORT_FILE = "report.html"
 
 
-class Drawn(NamedTuple):
-    """A result's own files by name, and its part of the report."""
+class Rendered(NamedTuple):
+    """A result's own files by name, and its section of `report.html`."""
 
     files: dict[str, bytes]
     section: Section
 
 
-def draw(given: object, result: ResultRecord) -> Drawn:
-    """The caller has verified the result against `given`."""
+def render(given: object, result: ResultRecord) -> Rendered:
+    """Render a result, which the caller has verified against its input `given`."""
     kind = kind_of(result)
     files = {name: workbook(given, result) for name, workbook in kind.workbooks.items()}
     files[kind.json_file] = result_json(result)
-    return Drawn(files, sealed(kind.section(given, result), files[kind.json_file]))
+    return Rendered(files, sealed(kind.section(given, result), files[kind.json_file]))
 
 
 def report_sections(
     files: Mapping[str, bytes], fresh: list[Section], earlier: bytes | None
 ) -> list[Section]:
-    """What one page shows of all the results whose JSON is among `files`.
+    """The sections of `report.html`: one for each result whose JSON is among `files`.
 
-    The input of a result from before is no longer at hand, so its section comes from the
-    `earlier` page. It is left out if it or its JSON has changed since.
+    `fresh` holds those just rendered. An older result cannot be rendered again without its input,
+    so its section is copied from the `earlier` page, unless the section or its JSON has changed
+    since.
     """
     known = [*fresh, *sections_of(earlier or b"")]
     sections = []

@@ -1,4 +1,4 @@
-"""What a re-plan starts from: the previous plan, the floor's reports, and the time."""
+"""What a re-plan starts from: the previous plan, the actuals, and the time."""
 
 import os
 from collections.abc import Sequence
@@ -38,14 +38,14 @@ def with_actuals(
     actuals: Actuals | None,
     options: ReadOptions = DEFAULT_OPTIONS,
 ) -> tuple[Plant, tuple[Finding, ...]]:
-    """The plant, its reports updated by the previous plan's tracker and then by `actuals`.
+    """The plant, its actuals updated from the previous plan's tracker and then from `actuals`.
 
-    Raises InputError rather than plan on half of what the floor reports.
+    Raises InputError if any has an error, rather than plan on a part of them.
     """
     reports: list[Actual] = []
     findings: list[Finding] = []
     if not (previous is None or isinstance(previous, PlanResult)):
-        reports += _typed_in(_plan_file(previous), plant, options, findings)
+        reports += _tracker_edits(_plan_file(previous), plant, options, findings)
     if isinstance(actuals, Sequence) and all(isinstance(each, Actual) for each in actuals):
         reports += [each for each in actuals if isinstance(each, Actual)]
     elif actuals is not None:
@@ -58,8 +58,10 @@ def with_actuals(
     return plant.replace(actuals=accumulated(plant.actuals, reports)), unique
 
 
-def overlooked(folder: Path, plant: Plant, options: ReadOptions) -> tuple[Finding, ...]:
-    """A warning for each tracker in the folder that was filled in with reports the plant lacks."""
+def unread_tracker_warnings(
+    folder: Path, plant: Plant, options: ReadOptions
+) -> tuple[Finding, ...]:
+    """A warning for each edited tracker in the folder that has actuals which the plant lacks."""
     known = {each.work_order for each in plant.actuals}
     findings = []
     for tracker in filter(was_edited, versions(folder / _TRACKER)):
@@ -96,25 +98,25 @@ def _plan_file(previous: str | os.PathLike[str]) -> Path:
     return path / "plan.json" if path.is_dir() else path
 
 
-def _typed_in(
+def _tracker_edits(
     plan_file: Path, plant: Plant, options: ReadOptions, findings: list[Finding]
 ) -> list[Actual]:
-    """What the floor added to a plan's tracker. The rest must not undo newer reports."""
+    """What was typed into a plan's tracker. Its pre-filled values must not undo newer actuals."""
     edited = list(filter(was_edited, versions(plan_file.with_name(_TRACKER))))
     stations = read_plan(plan_file).stations if edited else ()
     known = {a.work_order: a for each in stations if each.replan for a in each.replan.actuals}
     typed: list[Actual] = []
     for tracker in edited:
         reports, found = read_actuals(tracker, plant, options)
-        new = list(filter(None, (_news(each, known.get(each.work_order)) for each in reports)))
+        new = list(filter(None, (_new_in(each, known.get(each.work_order)) for each in reports)))
         message = f"Read what was typed into it. Work orders with a new report: {len(new)}."
         findings += [*found, Finding(severity="note", source=tracker.name, message=message)]
         typed += new
     return typed
 
 
-def _news(row: Actual, known: Actual | None) -> Actual | None:
-    """A tracker's row without the times that we printed in it, unless it tells of progress."""
+def _new_in(row: Actual, known: Actual | None) -> Actual | None:
+    """What a tracker row adds to `known`: all of it if progress changed, else only its remarks."""
     if (
         known is None
         or row.remaining is not None

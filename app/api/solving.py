@@ -1,4 +1,4 @@
-"""What every solving function does first: check its arguments, and stay open to Ctrl-C."""
+"""What the solving functions share: validating arguments, and handling Ctrl-C."""
 
 import threading
 from collections.abc import Callable, Collection, Sequence
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from taktline.machine import usable_cores
 from taktline.model.findings import Finding, InputError
-from taktline.settings import SolverSettings, explained
+from taktline.settings import SolverSettings, as_input_error
 from taktline.solver.control import MethodRefusedError, Options, Progress
 
 Result = TypeVar("Result")
@@ -23,7 +23,7 @@ def search_options(
     memory_mb: int = Options.memory_mb,
 ) -> Options:
     """A caller's arguments as the solver takes them. Raises InputError for an unusable one."""
-    with explained(SolverSettings):
+    with as_input_error(SolverSettings):
         solver = SolverSettings(time_limit=time_limit, workers=workers, seed=seed, method=method)
     if memory_mb < 1:
         message = f"The memory cannot be {memory_mb} MB."
@@ -48,8 +48,8 @@ def unknown_names(kind: str, asked: Sequence[str], known: Collection[str]) -> li
     ]
 
 
-def solved(solve: Callable[[], Result], options: Options) -> Result:
-    """As `interruptible`. Raises InputError for what the solver refuses."""
+def run_solver(solve: Callable[[], Result], options: Options) -> Result:
+    """As `interruptible`. Raises InputError if the method cannot handle the input."""
     try:
         return interruptible(solve, options.stop)
     except MethodRefusedError as error:
@@ -58,7 +58,7 @@ def solved(solve: Callable[[], Result], options: Options) -> Result:
 
 
 def interruptible(solve: Callable[[], Result], stop: threading.Event) -> Result:
-    """Solve in a thread, since compiled code hears no signals, and turn Ctrl-C into `stop`."""
+    """Solve in a thread, since compiled code ignores signals, and turn Ctrl-C into `stop`."""
     pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="taktline")
     future = pool.submit(solve)
     pool.shutdown(wait=False)

@@ -19,10 +19,10 @@ from taktline.commands.arguments import (
     StationCount,
     Workers,
 )
-from taktline.commands.exit_status import Status
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
-    from taktline.api.read import Request
+    from taktline.api.read import ReadRequest
     from taktline.model.findings import Finding
     from taktline.model.line import Line
 
@@ -47,21 +47,21 @@ def balance(
     memory: Memory = None,
     config: Config = None,
     quiet: Quiet = False,
-) -> Status:
+) -> ExitStatus:
     """Assign a line's tasks to stations, and chart their loads.
 
     Ctrl-C ends the search and still writes the best balance found.
     """
     import taktline
     from taktline.api.kinds import BALANCE
-    from taktline.api.read_line import flagged_time, overridden
+    from taktline.api.read_line import parse_time_flag, with_overrides
     from taktline.commands.flow import solve_and_write
 
-    change = partial(overridden, shape=shape, mixed_models=mixed_models)
+    change = partial(with_overrides, shape=shape, mixed_models=mixed_models)
 
-    def read(request: "Request") -> tuple["Line", list["Finding"]]:
+    def read(request: "ReadRequest") -> tuple["Line", list["Finding"]]:
         line, findings = BALANCE.read(request)
-        cycle = flagged_time(cycle_time, line)
+        cycle = parse_time_flag(cycle_time, line)
         return change(line, cycle_time=cycle, stations=stations), list(findings)
 
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}

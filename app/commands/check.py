@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from taktline.commands.arguments import Config, Sources, source_of
-from taktline.commands.console import say
-from taktline.commands.exit_status import Status
+from taktline.commands.console import print_out
+from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
 from taktline.templates.text.findings import finding_lines
 
@@ -24,43 +24,47 @@ def check(
     sources: Sources = None,
     config: Config = None,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no columns and no notes.")] = False,
-) -> Status:
+) -> ExitStatus:
     """Show how each column is read, and all that is wrong with the input, without solving."""
-    from taktline.api.read import Request
+    from taktline.api.read import ReadRequest
     from taktline.settings import load_settings
 
-    of_plant, of_line = Request.of(source_of(sources), load_settings(config)).read_all()
+    plant_reading, line_reading = ReadRequest.of(
+        source_of(sources), load_settings(config)
+    ).read_all()
     verdicts = []
-    if of_plant:
+    if plant_reading:
         verdict = "Cannot be planned"
-        if plant := of_plant.plant:
+        if plant := plant_reading.plant:
             orders = counted(len(plant.work_orders), "work order")
             verdict = f"Read {orders} at {counted(len(plant.stations), 'station')}"
-        verdicts.append(_show(of_plant, verdict, quiet))
-    if of_line:
+        verdicts.append(_show(plant_reading, verdict, quiet))
+    if line_reading:
         verdict = "The line cannot be solved"
-        if line := of_line.line:
+        if line := line_reading.line:
             verdict = f"Read a line of {counted(len(line.tasks), 'task')}"
-        verdicts.append(_show(of_line, verdict, quiet))
+        verdicts.append(_show(line_reading, verdict, quiet))
         verdicts += _uses(line) if line else ()
     for verdict in verdicts:
-        say(verdict)
-    is_bad = (of_plant and not of_plant.plant) or (of_line and not of_line.line)
-    return Status.BAD_INPUT if is_bad else Status.DONE
+        print_out(verdict)
+    is_bad = (plant_reading and not plant_reading.plant) or (line_reading and not line_reading.line)
+    return ExitStatus.BAD_INPUT if is_bad else ExitStatus.DONE
 
 
 def _uses(line: "Line") -> list[str]:
-    from taktline.api.kinds import LINE_JOBS
+    from taktline.api.kinds import LINE_PROBLEMS
 
-    return [f"  taktline {job.kind.name} {job.use(line)}." for job in LINE_JOBS]
+    return [
+        f"  taktline {problem.kind.name} {problem.describe(line)}." for problem in LINE_PROBLEMS
+    ]
 
 
 def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:
     """Print the columns and findings, and return the verdict with their count."""
     for line in _column_lines(() if quiet else read.understood):
-        say(line)
+        print_out(line)
     for line in finding_lines(e for e in read.findings if e.severity != "note" or not quiet):
-        say(line)
+        print_out(line)
     found = Counter(each.severity for each in read.findings)
     return f"{verdict}: {counted(found['error'], 'error')}, {counted(found['warning'], 'warning')}."
 

@@ -13,24 +13,24 @@ _PLAIN = {"→": "->", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "—": 
 
 def prepare_streams() -> None:
     """Make characters that the console's code page lacks readable instead of fatal."""
-    codecs.register_error("taktline", _spell_out)
+    codecs.register_error("taktline", _to_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="taktline")
 
 
 def printable(text: str) -> str:
-    """The text on one line, with anything that a terminal would obey shown as an escape."""
+    """The text on one line, with control characters shown as escapes."""
     return _UNSAFE.sub(lambda match: _escaped(match[0]), text)
 
 
-def say(line: str = "") -> None:
-    """Print a line of the result."""
+def print_out(line: str = "") -> None:
+    """Print a line of the result to standard output."""
     print(printable(line), flush=True)
 
 
-def tell(line: str) -> None:
-    """Print a line of progress, or a complaint, to standard error."""
+def print_err(line: str) -> None:
+    """Print a line of progress, a warning or an error to standard error."""
     print(printable(line), file=sys.stderr, flush=True)
 
 
@@ -38,7 +38,7 @@ def _escaped(character: str) -> str:
     return character.encode("unicode_escape").decode("ascii")
 
 
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
+def _to_ascii(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     character = error.object[error.start]

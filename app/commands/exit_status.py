@@ -8,13 +8,13 @@ from typing import ParamSpec
 
 import typer
 
-from taktline.commands.console import tell
+from taktline.commands.console import print_err
 from taktline.templates.text.findings import finding_lines
 
 Arguments = ParamSpec("Arguments")
 
 
-class Status(IntEnum):
+class ExitStatus(IntEnum):
     """What a command exits with."""
 
     DONE = 0
@@ -23,7 +23,7 @@ class Status(IntEnum):
     NO_VALID_RESULT = 3
 
 
-def guarded(command: Callable[Arguments, Status]) -> Callable[Arguments, None]:
+def with_exit_status(command: Callable[Arguments, ExitStatus]) -> Callable[Arguments, None]:
     """Make a command exit with its status, or with that of the failure which ended it."""
 
     @wraps(command)
@@ -31,24 +31,24 @@ def guarded(command: Callable[Arguments, Status]) -> Callable[Arguments, None]:
         try:
             status = command(*args, **kwargs)
         except KeyboardInterrupt:
-            tell("Aborted.")
-            os._exit(Status.FAILED)  # An ordinary exit would wait for the solver's threads.
+            print_err("Aborted.")
+            os._exit(ExitStatus.FAILED)  # An ordinary exit would wait for the solver's threads.
         except (ValueError, OSError) as error:
-            status = _report(error)
+            status = _print_error(error)
         raise typer.Exit(int(status))
 
     return run
 
 
-def _report(error: Exception) -> Status:
+def _print_error(error: Exception) -> ExitStatus:
     from taktline import BrokenPlanError, InputError, OutputError
 
     if isinstance(error, InputError):
         for line in finding_lines(error.findings):
-            tell(line)
-        return Status.BAD_INPUT
+            print_err(line)
+        return ExitStatus.BAD_INPUT
     if isinstance(error, OutputError | BrokenPlanError):
         for line in f"error: {error}".split("\n"):
-            tell(line)
-        return Status.FAILED
+            print_err(line)
+        return ExitStatus.FAILED
     raise error

@@ -1,4 +1,4 @@
-"""The course of every solving command: settings, input, search, files, summary."""
+"""The steps of every solving command: settings, input, search, files, summary."""
 
 import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -6,11 +6,11 @@ from pathlib import Path
 
 from taktline.api.export import write_result
 from taktline.api.kinds import Given, Kind, Result
-from taktline.api.read import Request
-from taktline.api.rendering import REPORT
+from taktline.api.read import ReadRequest
+from taktline.api.rendering import REPORT_FILE
 from taktline.commands.arguments import source_of
-from taktline.commands.console import say, tell
-from taktline.commands.exit_status import Status
+from taktline.commands.console import print_err, print_out
+from taktline.commands.exit_status import ExitStatus
 from taktline.commands.progress import showing_progress
 from taktline.connector.output.preserve_edits import check_publishable
 from taktline.connector.output.publish import OutputError
@@ -21,12 +21,12 @@ from taktline.templates.text.findings import finding_lines
 
 
 class _AnnouncedStop(threading.Event):
-    """Answers Ctrl-C at once, since compiling cannot be cut short."""
+    """Acknowledges Ctrl-C at once, since compiling cannot be interrupted."""
 
     def set(self) -> None:
         if not self.is_set():
             super().set()
-            tell("Stopping. Press Ctrl-C again to abort without writing.")
+            print_err("Stopping. Press Ctrl-C again to abort without writing.")
 
 
 def solve_and_write(
@@ -37,41 +37,41 @@ def solve_and_write(
     config: Path | None,
     quiet: bool,
     flags: Mapping[str, object],
-    preface: Callable[[Given, float], Iterable[str]] = lambda given, seconds: (),
-) -> Status:
+    preamble: Callable[[Given, float], Iterable[str]] = lambda given, seconds: (),
+) -> ExitStatus:
     """Run a command. `flags` that are not None override the solver's settings of the same name.
 
     `solve` takes the input and, by keyword, the settings that `flags` names, `on_progress` and
-    `stop`. `preface` gives what to say first, from the input and the time limit.
+    `stop`. `preamble` gives the lines to print first, from the input and the time limit.
     """
     settings = load_settings(config)
     solver = {key: value for key, value in settings.solver if key in flags}
     solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
-    request = Request.of(source_of(sources), settings)
-    _check_folder(folder, [*kind.files, REPORT], sources or [])
+    request = ReadRequest.of(source_of(sources), settings)
+    _check_folder(folder, [*kind.files, REPORT_FILE], sources or [])
     given, findings = kind.read(request)
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
-        tell(line)
-    for line in preface(given, solver["time_limit"]):
-        say(line)
+        print_err(line)
+    for line in preamble(given, solver["time_limit"]):
+        print_out(line)
 
     stop = _AnnouncedStop()
     with showing_progress(solver["time_limit"], quiet) as show:
         result = solve(given, on_progress=show, stop=stop, **solver)
     if stop.is_set():
         if not kind.found_any(result):
-            tell("Stopped before any plan was found. Nothing was written.")
-            return Status.NO_VALID_RESULT
-        tell("Stopped early. Writing the best plan found.")
+            print_err("Stopped before any plan was found. Nothing was written.")
+            return ExitStatus.NO_VALID_RESULT
+        print_err("Stopped early. Writing the best plan found.")
     paths, remarks = write_result(result, folder)
     for line in kind.summary(result):
-        say(line)
+        print_out(line)
     for path in paths:
-        say(f"Wrote {path}")
+        print_out(f"Wrote {path}")
     for remark in remarks:
-        say(remark)
-    return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT
+        print_out(remark)
+    return ExitStatus.DONE if kind.is_complete(result) else ExitStatus.NO_VALID_RESULT
 
 
 def _check_folder(folder: Path, files: Collection[str], sources: list[str]) -> None:

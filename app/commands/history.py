@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from typer import Option
 
 from taktline.commands.arguments import Config
-from taktline.commands.console import say, tell
-from taktline.commands.exit_status import Status
+from taktline.commands.console import print_err, print_out
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
     from taktline.connector.store import RunSummary
@@ -21,7 +21,7 @@ _STATIONS_NAMED = 5
 Limit = Annotated[int, Option(metavar="N", min=1, max=1_000_000, help="How many runs to show.")]
 
 
-def history(config: Config = None, limit: Limit = 20) -> Status:
+def history(config: Config = None, limit: Limit = 20) -> ExitStatus:
     """Show the latest runs of the service, newest first."""
     from taktline.connector.sources.sql.url import safe_url
     from taktline.connector.store import Store, StoreError
@@ -33,17 +33,17 @@ def history(config: Config = None, limit: Limit = 20) -> Status:
         store = Store(url)
         runs = [] if store.is_missing else store.history(limit)
     except StoreError as error:
-        tell(f"error: {error}")
-        return Status.FAILED
+        print_err(f"error: {error}")
+        return ExitStatus.FAILED
     if not runs:
-        say(f"No run has been recorded in {safe_url(url)}.")
+        print_out(f"No run has been recorded in {safe_url(url)}.")
         if config is None:
-            say("Name the service's settings file with --config.")
-        return Status.DONE
+            print_out("Name the service's settings file with --config.")
+        return ExitStatus.DONE
     zone = ZoneInfo(settings.timezone) if settings.timezone else None
     for line in _aligned([_HEADINGS, *(_cells(each, zone) for each in runs)]):
-        say(line)
-    return Status.DONE
+        print_out(line)
+    return ExitStatus.DONE
 
 
 def _cells(summary: "RunSummary", zone: tzinfo | None) -> tuple[str, ...]:
@@ -56,15 +56,15 @@ def _cells(summary: "RunSummary", zone: tzinfo | None) -> tuple[str, ...]:
 def _remarks(summary: "RunSummary") -> Iterator[str]:
     if summary.is_current:
         yield "current plan"
-    troubles = {"late": summary.late, "stale": summary.stale, "no schedule": summary.unscheduled}
-    for trouble, stations in troubles.items():
+    problems = {"late": summary.late, "stale": summary.stale, "no schedule": summary.unscheduled}
+    for problem, stations in problems.items():
         if stations:
             more = len(stations) - _STATIONS_NAMED
             named = ", ".join(stations[:_STATIONS_NAMED])
-            yield f"{trouble}: {named}" + (f" and {more} more" if more > 0 else "")
+            yield f"{problem}: {named}" + (f" and {more} more" if more > 0 else "")
     if summary.run.outcome == "failed":
         yield from summary.run.messages[:1]
-    elif summary.run.outcome == "incomplete" and not any(troubles.values()):
+    elif summary.run.outcome == "incomplete" and not any(problems.values()):
         yield "the line lacks a result"
 
 

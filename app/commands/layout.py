@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from taktline.commands.arguments import Config, Out, Quiet, Seed, Sources, Workers
-from taktline.commands.exit_status import Status
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
     from taktline.model.line import Line
@@ -42,7 +42,7 @@ def layout(
     seed: Seed = None,
     config: Config = None,
     quiet: Quiet = False,
-) -> Status:
+) -> ExitStatus:
     """Find how fast a line can run in each layout, and which is best.
 
     With neither --layout nor --workstations, it takes the table Line's Layout, or else every
@@ -51,11 +51,11 @@ def layout(
     import taktline
     from taktline.api.kinds import LAYOUT
     from taktline.api.layout_choice import chosen_layouts
-    from taktline.api.read_line import flagged_time
+    from taktline.api.read_line import parse_time_flag
     from taktline.commands.flow import solve_and_write
     from taktline.templates.layout.console import announcement
 
-    def preface(line: "Line", seconds: float) -> list[str]:
+    def preamble(line: "Line", seconds: float) -> list[str]:
         return [announcement(len(chosen_layouts(line, layout or None, workstations)), seconds)]
 
     def solve(line: "Line", **search: Any) -> "LayoutResult":
@@ -63,9 +63,9 @@ def layout(
             line,
             layouts=layout or None,
             workstations=workstations,
-            target_cycle_time=flagged_time(target_cycle_time, line),
+            target_cycle_time=parse_time_flag(target_cycle_time, line),
             **search,
         )
 
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed}
-    return solve_and_write(LAYOUT, solve, sources, out, config, quiet, flags, preface)
+    return solve_and_write(LAYOUT, solve, sources, out, config, quiet, flags, preamble)

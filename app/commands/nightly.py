@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import BadParameter, Option
 
 from taktline.commands.arguments import Config
-from taktline.commands.console import say, tell
-from taktline.commands.exit_status import Status
+from taktline.commands.console import print_err, print_out
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
     import threading
@@ -23,28 +23,28 @@ AsOf = Annotated[
 ]
 
 
-def nightly(config: Config = None, once: Once = False, as_of: AsOf = None) -> Status:
+def nightly(config: Config = None, once: Once = False, as_of: AsOf = None) -> ExitStatus:
     """Plan every night, and answer the files dropped in the inbox."""
     if as_of is not None and not once:
         raise BadParameter("it sets the clock of one run, so add --once.", param_hint="--as-of")
 
-    from taktline.commands.process import logging_plainly, until_signalled
+    from taktline.commands.process import logging_to_stderr, until_signalled
     from taktline.machine import local_timezone
     from taktline.settings import load_settings
 
     settings = load_settings(config)
     timezone = settings.timezone or local_timezone()
-    with logging_plainly(settings, timezone):
+    with logging_to_stderr(settings, timezone):
         return until_signalled(partial(_work, settings, timezone, once, as_of))
 
 
 def _work(
     settings: "Settings", timezone: str, once: bool, as_of: str | None, stop: "threading.Event"
-) -> Status:
-    """The slow imports come here, where a signal already means a clean stop."""
+) -> ExitStatus:
+    """The slow imports are here, after the signal handlers are in place."""
     from taktline.api.replanning import time_of_planning
     from taktline.model.plant import Plant
-    from taktline.service.loop import run_and_tell, serve
+    from taktline.service.loop import run_and_notify, serve
     from taktline.service.run.runner import BusyError
 
     _check(settings)
@@ -53,12 +53,12 @@ def _work(
     moment = None if as_of is None else time_of_planning(as_of, zone_only, order)
     try:
         if once:
-            return _summed_up(settings, run_and_tell(settings, "manual", stop, moment))
+            return _print_summary(settings, run_and_notify(settings, "manual", stop, moment))
         serve(settings, timezone, stop)
     except BusyError as error:
-        tell(f"error: {error}")
-        return Status.FAILED
-    return Status.DONE
+        print_err(f"error: {error}")
+        return ExitStatus.FAILED
+    return ExitStatus.DONE
 
 
 def _check(settings: "Settings") -> None:
@@ -75,7 +75,7 @@ def _check(settings: "Settings") -> None:
         raise InputError(faults)
 
 
-def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
+def _print_summary(settings: "Settings", record: "RunRecord") -> ExitStatus:
     """Print the run's summary."""
     from taktline.connector.runs.folders import SUMMARY, Runs
 
@@ -83,7 +83,7 @@ def _summed_up(settings: "Settings", record: "RunRecord") -> Status:
     with suppress(OSError):
         summary = (Runs(settings.output.folder).folder(record.id) / SUMMARY).read_text("utf-8")
     for line in summary.splitlines():
-        say(line)
+        print_out(line)
     if record.outcome == "failed":
-        return Status.BAD_INPUT if record.bad_input else Status.FAILED
-    return Status.DONE if record.outcome == "done" else Status.NO_VALID_RESULT
+        return ExitStatus.BAD_INPUT if record.bad_input else ExitStatus.FAILED
+    return ExitStatus.DONE if record.outcome == "done" else ExitStatus.NO_VALID_RESULT

@@ -1,4 +1,4 @@
-"""`taktline plan` and `taktline tradeoff`: the commands that level stations."""
+"""`taktline plan` and `taktline tradeoff`: the commands that schedule stations."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,10 +20,10 @@ from taktline.commands.arguments import (
     Workers,
     source_of,
 )
-from taktline.commands.exit_status import Status
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
-    from taktline.api.read import Request
+    from taktline.api.read import ReadRequest
     from taktline.model.findings import Finding
     from taktline.model.plant import Plant
 
@@ -64,33 +64,40 @@ def plan(
     previous: Previous = None,
     actuals: Actuals = None,
     as_of: AsOf = None,
-) -> Status:
+) -> ExitStatus:
     """Level each station, and write the bar chart and the tracker.
 
     Ctrl-C ends the search and still writes the best plan found.
     """
     import taktline
     from taktline.api.kinds import PLAN
-    from taktline.api.replanning import overlooked, previous_plan, time_of_planning, with_actuals
+    from taktline.api.replanning import (
+        previous_plan,
+        time_of_planning,
+        unread_tracker_warnings,
+        with_actuals,
+    )
     from taktline.commands.flow import solve_and_write
     from taktline.settings import load_settings
 
-    course: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
+    plan_arguments: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
 
-    def read(request: "Request") -> tuple["Plant", list["Finding"]]:
+    def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
         plant, findings = PLAN.read(request)
-        course["as_of"] = time_of_planning(as_of, plant, request.options.date_order)
+        plan_arguments["as_of"] = time_of_planning(as_of, plant, request.options.date_order)
         plant, more = with_actuals(plant, previous, source_of(actuals), request.options)
         if previous is None:
-            more += overlooked(out or load_settings(config).output.folder, plant, request.options)
+            more += unread_tracker_warnings(
+                out or load_settings(config).output.folder, plant, request.options
+            )
         return plant, [*findings, *more]
 
     def solve(plant: "Plant", **search: Any) -> taktline.Plan:
-        return taktline.plan(plant, **course, **search)
+        return taktline.plan(plant, **plan_arguments, **search)
 
-    kind, preface = replace(PLAN, read=read), partial(_pulled_in, station)
+    kind, preamble = replace(PLAN, read=read), partial(_linked_station_notes, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preface)
+    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preamble)
 
 
 def tradeoff(
@@ -104,7 +111,7 @@ def tradeoff(
     method: Method = None,
     config: Config = None,
     quiet: Quiet = False,
-) -> Status:
+) -> ExitStatus:
     """Chart each station's operators against its cycle time.
 
     The time limit is for a station's whole curve.
@@ -116,8 +123,8 @@ def tradeoff(
     minutes = [_minutes(hours) for hours in cycle_time or ()]
     solve = partial(taktline.tradeoff, cycle_times=minutes, stations=station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    preface = partial(_pulled_in, station)
-    return solve_and_write(TRADEOFF, solve, sources, out, config, quiet, flags, preface)
+    preamble = partial(_linked_station_notes, station)
+    return solve_and_write(TRADEOFF, solve, sources, out, config, quiet, flags, preamble)
 
 
 def _minutes(hours: float) -> int:
@@ -129,7 +136,9 @@ def _minutes(hours: float) -> int:
     return round(hours * 60)
 
 
-def _pulled_in(asked: list[str] | None, plant: "Plant", _seconds: float) -> Iterator[str]:
+def _linked_station_notes(
+    asked: list[str] | None, plant: "Plant", _seconds: float
+) -> Iterator[str]:
     """Say which stations are planned although `--station` did not name them."""
     from taktline.solver.station.groups import station_groups
 

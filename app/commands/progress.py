@@ -1,4 +1,4 @@
-"""News of a search on standard error: live bars on a terminal, log lines elsewhere."""
+"""A search's progress on standard error: live bars on a terminal, log lines elsewhere."""
 
 import sys
 import threading
@@ -9,7 +9,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.progress_bar import ProgressBar
 
-from taktline.commands.console import printable, tell
+from taktline.commands.console import print_err, printable
 from taktline.solver.control import Progress
 
 _COMPILING = "Preparing the solver (compiled on the first run, outside the time limit)"
@@ -36,19 +36,20 @@ class LogLines:
         self._shown: dict[str, str] = {}
         self._lock = threading.Lock()
 
-    def show(self, news: Progress) -> None:
+    def show(self, progress: Progress) -> None:
         with self._lock:
-            if news.stage == "compiling":
-                tell(_COMPILING)
-            elif news.stage == "done" or (
-                news.best is not None and _figures(news) != self._shown.get(news.subject)
+            if progress.stage == "compiling":
+                print_err(_COMPILING)
+            elif progress.stage == "done" or (
+                progress.best is not None
+                and _figures(progress) != self._shown.get(progress.subject)
             ):
-                self._shown[news.subject] = _figures(news)
-                tell(_line(news))
+                self._shown[progress.subject] = _figures(progress)
+                print_err(_line(progress))
 
 
 class LiveBars:
-    """A bar for each station in hand, which fills as its time runs."""
+    """A bar for each station being searched, which fills as its time limit runs out."""
 
     def __init__(self, console: Console, time_limit: float) -> None:
         self.display = bars.Progress(
@@ -64,21 +65,21 @@ class LiveBars:
         self._tasks: dict[str, bars.TaskID] = {}
         self._lock = threading.Lock()
 
-    def show(self, news: Progress) -> None:
+    def show(self, progress: Progress) -> None:
         with self._lock:
             if "" in self._tasks:
                 self.display.remove_task(self._tasks.pop(""))
-            if news.stage == "compiling":
+            if progress.stage == "compiling":
                 self._tasks[""] = self.display.add_task(_COMPILING, total=None, figures="")
                 return
-            if news.subject not in self._tasks:
-                self._tasks[news.subject] = self.display.add_task(
-                    printable(news.subject), total=self._time_limit, figures=""
+            if progress.subject not in self._tasks:
+                self._tasks[progress.subject] = self.display.add_task(
+                    printable(progress.subject), total=self._time_limit, figures=""
                 )
-            self.display.update(self._tasks[news.subject], figures=_figures(news))
-            if news.stage == "done":
-                self.display.remove_task(self._tasks.pop(news.subject))
-                self.display.console.out(printable(_line(news)), highlight=False)
+            self.display.update(self._tasks[progress.subject], figures=_figures(progress))
+            if progress.stage == "done":
+                self.display.remove_task(self._tasks.pop(progress.subject))
+                self.display.console.out(printable(_line(progress)), highlight=False)
 
 
 class _TimeBar(bars.ProgressColumn):
@@ -88,10 +89,10 @@ class _TimeBar(bars.ProgressColumn):
         return ProgressBar(total=task.total, completed=task.elapsed or 0, width=24)
 
 
-def _line(news: Progress) -> str:
-    return f"{news.subject}: {news.stage}, {_figures(news)}, {news.seconds:.1f} s"
+def _line(progress: Progress) -> str:
+    return f"{progress.subject}: {progress.stage}, {_figures(progress)}, {progress.seconds:.1f} s"
 
 
-def _figures(news: Progress) -> str:
-    best = "no plan" if news.best is None else f"best {news.best:.10g}"
-    return best if news.bound is None else f"{best}, bound {news.bound:.10g}"
+def _figures(progress: Progress) -> str:
+    best = "no plan" if progress.best is None else f"best {progress.best:.10g}"
+    return best if progress.bound is None else f"{best}, bound {progress.bound:.10g}"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from taktline.commands.arguments import Config, Out, Quiet, SearchTime, Seed, Sources, Workers
-from taktline.commands.exit_status import Status
+from taktline.commands.exit_status import ExitStatus
 
 if TYPE_CHECKING:
     from taktline.model.line import Line
@@ -39,7 +39,7 @@ def rampup(
     method: Method = "auto",
     config: Config = None,
     quiet: Quiet = False,
-) -> Status:
+) -> ExitStatus:
     """Find how soon a line reaches rate, against how often its takt is changed.
 
     The first four options override the table Line; with no target, its Cycle time is taken.
@@ -47,7 +47,7 @@ def rampup(
     """
     import taktline
     from taktline.api.kinds import RAMPUP
-    from taktline.api.read_line import flagged_time
+    from taktline.api.read_line import parse_time_flag
     from taktline.commands.flow import solve_and_write
 
     def solve(line: "Line", **search: Any) -> "RampUpResult":
@@ -55,8 +55,8 @@ def rampup(
             line,
             stations=stations,
             periods=periods,
-            target_cycle_time=flagged_time(target_cycle_time, line),
-            max_cycle_time=flagged_time(max_cycle_time, line),
+            target_cycle_time=parse_time_flag(target_cycle_time, line),
+            max_cycle_time=parse_time_flag(max_cycle_time, line),
             **search,
         )
 

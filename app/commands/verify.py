@@ -5,8 +5,8 @@ from typing import Annotated
 from typer import Argument, BadParameter
 
 from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
-from taktline.commands.console import say, tell
-from taktline.commands.exit_status import Status
+from taktline.commands.console import print_err, print_out
+from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
 from taktline.templates.text.findings import finding_lines
 
@@ -18,11 +18,11 @@ def verify(
     ],
     config: Config = None,
     actuals: Actuals = None,
-) -> Status:
+) -> ExitStatus:
     """Judge a result against every rule of its input, without a solver."""
     from taktline.api.export import read_result
     from taktline.api.kinds import kind_of
-    from taktline.api.read import Request
+    from taktline.api.read import ReadRequest
     from taktline.api.replanning import with_actuals
     from taktline.connector.sources.sql.url import is_url
     from taktline.model.results.plan import PlanResult
@@ -36,7 +36,7 @@ def verify(
     kind = kind_of(result)
     # The result's own zone comes before the machine's, so that it can be judged anywhere.
     timezone = settings.timezone or getattr(result, "timezone", None)
-    request = Request.of(source_of(sources), settings, timezone)
+    request = ReadRequest.of(source_of(sources), settings, timezone)
     given, findings = kind.read(request)
     if actuals:
         if not isinstance(result, PlanResult):
@@ -44,12 +44,12 @@ def verify(
         given, more = with_actuals(given, None, source_of(actuals), request.options)
         findings = [*findings, *more]
     for line in finding_lines(each for each in findings if each.severity == "warning"):
-        tell(line)
+        print_err(line)
     if violations := kind.verify(given, result):
         for violation in violations:
-            say(str(violation))
-        say(f"Not valid: {counted(len(violations), 'violation')}.")
-        return Status.NO_VALID_RESULT
+            print_out(str(violation))
+        print_out(f"Not valid: {counted(len(violations), 'violation')}.")
+        return ExitStatus.NO_VALID_RESULT
     for line in kind.verdict(given, result):
-        say(line)
-    return Status.DONE if kind.is_complete(result) else Status.NO_VALID_RESULT
+        print_out(line)
+    return ExitStatus.DONE if kind.is_complete(result) else ExitStatus.NO_VALID_RESULT

@@ -1,1 +1,1 @@
-"""The nightly service: when to run, and whom to tell. Imports `api`, never `commands`."""
+"""The nightly service: when to run, and whom to notify. Imports `api`, never `commands`."""

@@ -1,4 +1,4 @@
-"""The service: a run every night, and an answer to every dropped file in between."""
+"""The service: a run every night and, in between, validation of every dropped file."""
 
 import logging
 import threading
@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 
 def serve(settings: Settings, timezone: str, stop: threading.Event) -> None:
     """Work until `stop`. Raises BusyError if another service has the output folder."""
-    with _only_service(settings):
+    with _service_lock(settings):
         service = Service(settings, timezone, stop)
         _log.info("Started. The next nightly run is at %s.", service.nightly.upcoming)
         watcher = threading.Thread(target=service.watch, name="taktline-inbox", daemon=True)
@@ -43,10 +43,10 @@ def serve(settings: Settings, timezone: str, stop: threading.Event) -> None:
     _log.info("Stopped.")
 
 
-def run_and_tell(
+def run_and_notify(
     settings: Settings, trigger: Trigger, stop: threading.Event, as_of: datetime | None = None
 ) -> RunRecord:
-    """One run, logged and notified whatever becomes of it. Raises only BusyError."""
+    """Make one run, then log and notify its outcome. Raises only BusyError."""
     _log.info("Starting a run (%s).", trigger)
     started = now()
     try:
@@ -75,7 +75,7 @@ def run_and_tell(
 
 
 class Service:
-    """`tick` makes the runs. `watch` has its own thread, so that a run delays no findings."""
+    """`tick` starts the runs. `watch` has its own thread, so drops are checked during a run."""
 
     def __init__(
         self, settings: Settings, timezone: str, stop: threading.Event, clock: Clock = now
@@ -85,28 +85,28 @@ class Service:
         self._dropped = threading.Event()
         self._busy_at: datetime | None = None
         self._refreshed_at = clock()
-        self._faults: dict[str, str] = {}
+        self._last_errors: dict[str, str] = {}
         self._scheduler = schedule.Scheduler()
         last = runner.last_finished(settings)
-        at, served = settings.schedule.at, last.started_at if last else None
-        self.nightly = Nightly(self._scheduler, at, timezone, clock, served)
+        at, last_started = settings.schedule.at, last.started_at if last else None
+        self.nightly = Nightly(self._scheduler, at, timezone, clock, last_started)
         self.nightly.do(self._run_nightly)
 
     def tick(self) -> None:
         """Make the run that is due, if any."""
         if self._is_recent(self._busy_at):
             return
-        self._surviving("Scheduling", self._scheduler.run_pending)
+        self._log_errors("Scheduling", self._scheduler.run_pending)
         if self._dropped.is_set() and not self._is_recent(self._busy_at):
-            self._surviving("Planning a drop", partial(self._run, "drop"))
+            self._log_errors("Planning a drop", partial(self._run, "drop"))
         if not self._is_recent(self._refreshed_at):
             self._refreshed_at = self._clock()
-            self._surviving("Refreshing latest", partial(runner.refresh_latest, self._settings))
+            self._log_errors("Refreshing latest", partial(runner.refresh_latest, self._settings))
 
     def watch(self) -> None:
         """Poll the inbox until the service stops."""
         while self._inbox and not self._stop.is_set():
-            self._surviving("Polling the inbox", self.poll)
+            self._log_errors("Polling the inbox", self.poll)
             self._stop.wait(self._settings.source.poll_seconds)
 
     def poll(self) -> None:
@@ -126,18 +126,18 @@ class Service:
             _log.info("The next nightly run is at %s.", self.nightly.upcoming)
 
     def _run(self, trigger: Trigger) -> bool:
-        """A run that fails serves its night too, or it would be tried again without end."""
+        """Whether a run was made. A failed one counts for its night, or it would repeat forever."""
         if self._stop.is_set():
             return False
-        served, had_drop = self.nightly.served, self._dropped.is_set()
+        last_started, had_drop = self.nightly.last_started, self._dropped.is_set()
         self._dropped.clear()
         if trigger != "drop":
-            self.nightly.served = self._clock()
+            self.nightly.last_started = self._clock()
         try:
-            run_and_tell(self._settings, trigger, self._stop)
+            run_and_notify(self._settings, trigger, self._stop)
         except runner.BusyError:
             _log.info("Another run is under way. Trying again in %d s.", _PAUSE.seconds)
-            self.nightly.served, self._busy_at = served, self._clock()
+            self.nightly.last_started, self._busy_at = last_started, self._clock()
             if had_drop:
                 self._dropped.set()
             return False
@@ -146,21 +146,21 @@ class Service:
     def _is_recent(self, moment: datetime | None) -> bool:
         return moment is not None and abs(self._clock() - moment) < _PAUSE
 
-    def _surviving(self, what: str, step: Callable[[], object]) -> None:
+    def _log_errors(self, what: str, step: Callable[[], object]) -> None:
         """Log a step's failure, unless it failed in the same way the last time."""
         try:
             step()
         except Exception as error:
-            if self._faults.get(what) != repr(error):
-                is_foreseen = isinstance(error, ValueError | OSError)
-                _log.error("%s failed: %s", what, error, exc_info=not is_foreseen)
-            self._faults[what] = repr(error)
+            if self._last_errors.get(what) != repr(error):
+                is_expected = isinstance(error, ValueError | OSError)
+                _log.error("%s failed: %s", what, error, exc_info=not is_expected)
+            self._last_errors[what] = repr(error)
         else:
-            self._faults.pop(what, None)
+            self._last_errors.pop(what, None)
 
 
 @contextmanager
-def _only_service(settings: Settings) -> Iterator[None]:
+def _service_lock(settings: Settings) -> Iterator[None]:
     out = settings.output.folder
     with ExitStack() as held:
         try:

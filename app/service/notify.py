@@ -1,4 +1,4 @@
-"""Telling a command or a webhook that a run has ended, and keeping their secrets out of logs."""
+"""Notifying a command or a webhook that a run has ended, and keeping secrets out of logs."""
 
 import base64
 import logging
@@ -21,21 +21,21 @@ _log = logging.getLogger(__name__)
 
 def notify(settings: NotifySettings, record: RunRecord) -> None:
     """Hand over the record as JSON. A failure is only logged."""
-    if settings.command and (fault := _call(settings.command, record, settings.timeout)):
-        _log.warning("The notify command failed: %s.", fault)
+    if settings.command and (failure := _call(settings.command, record, settings.timeout)):
+        _log.warning("The notify command failed: %s.", failure)
     if settings.webhook:
         url, timeout = settings.webhook.get_secret_value(), settings.timeout
-        faults: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        failures: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         # A socket's time-out is for each step, and does not cover looking up the name.
         threading.Thread(
-            target=lambda: faults.put(_post(url, record, timeout)), daemon=True
+            target=lambda: failures.put(_post(url, record, timeout)), daemon=True
         ).start()
         try:
-            fault = faults.get(timeout=timeout)
+            failure = failures.get(timeout=timeout)
         except queue.Empty:
-            fault = f"no answer within {timeout:g} s"
-        if fault:
-            _log.warning("The webhook failed: %s.", fault)
+            failure = f"no answer within {timeout:g} s"
+        if failure:
+            _log.warning("The webhook failed: %s.", failure)
 
 
 def _call(command: Sequence[str], record: RunRecord, timeout: float) -> str | None:
@@ -58,7 +58,7 @@ def _call(command: Sequence[str], record: RunRecord, timeout: float) -> str | No
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """Following one would turn the POST into a GET, and pass for success."""
+    """Following a redirect would turn the POST into a GET, which would look like success."""
 
     def redirect_request(self, *_: object, **__: object) -> None:
         return None

@@ -15,10 +15,10 @@ def now() -> datetime:
 
 
 class Nightly(schedule.Job):
-    """A daily job that is due until a run has begun after its latest time.
+    """A daily job that is due until a run has started after its last scheduled time.
 
-    A plain job compares naive clock times, which repeat in autumn, and forgets a night that
-    passed while the process was down. This one compares instants with `served`.
+    A plain `schedule.Job` compares naive clock times, which repeat in autumn, and forgets a night
+    that passed while the process was down. This one compares instants with `last_started`.
     """
 
     def __init__(
@@ -27,16 +27,16 @@ class Nightly(schedule.Job):
         at: time,
         timezone: str,
         clock: Clock,
-        served: datetime | None,
+        last_started: datetime | None,
     ) -> None:
         super().__init__(1, scheduler)
         self.day.at(at.isoformat(), timezone)
         self._at, self._zone, self._clock = at, ZoneInfo(timezone), clock
-        self.served = served and min(served, clock())
+        self.last_started = last_started and min(last_started, clock())
 
     @property
     def should_run(self) -> bool:
-        return self.served is None or self.served < self.last_due
+        return self.last_started is None or self.last_started < self.last_due
 
     @property
     def last_due(self) -> datetime:
@@ -51,7 +51,7 @@ class Nightly(schedule.Job):
         return min(each for each in self._around(moment) if each > moment).astimezone(self._zone)
 
     def _around(self, moment: datetime) -> list[datetime]:
-        """One instant a day. A skipped time comes after the jump, a repeated one comes once."""
+        """The due times of nearby days. Summer time skips none of them, and repeats none."""
         today = moment.astimezone(self._zone).date()
         days = (today + timedelta(days=offset) for offset in range(-2, 3))
         return [datetime.combine(day, self._at, self._zone).astimezone(UTC) for day in days]

@@ -1,4 +1,4 @@
-"""Jobs on a Dask cluster. A worker only watches a child, so a solver's crash never costs it."""
+"""Jobs on a Dask cluster. A worker runs each in a child process, so it survives a crash."""
 
 import logging
 import threading
@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import distributed
 from distributed.core import Status
 
-from taktline.service.execution.jobs import STOPPED, Failure, Job, run_job
+from taktline.service.execution.jobs import STOPPED, ChildJob, Failure, run_job
 
 Result = TypeVar("Result")
 
 # For the scheduler to answer, and for a cluster without workers to get one.
-PATIENCE_SECONDS = 20.0
+TIMEOUT_SECONDS = 20.0
 _POLL_SECONDS = 0.25
 _CLOSING = (Status.closing, Status.closed)
 
@@ -24,12 +24,12 @@ _dask: Any = distributed  # Its functions have no types.
 
 
 def run_on_cluster(
-    jobs: Sequence[Job[Result]], address: str, stop: threading.Event
+    jobs: Sequence[ChildJob[Result]], address: str, stop: threading.Event
 ) -> dict[int, Result | Failure]:
     """The outcomes that the cluster gave, by the job's index. Logs why if some are missing."""
     futures: list[Future[Result | Failure]] = []
     try:
-        with _dask.Client(address, timeout=PATIENCE_SECONDS, set_as_default=False) as client:
+        with _dask.Client(address, timeout=TIMEOUT_SECONDS, set_as_default=False) as client:
             executor: Executor = client.get_executor(pure=False)
             futures += [executor.submit(_run_on_worker, job) for job in jobs]
             _await(client, futures, stop)
@@ -44,22 +44,22 @@ def run_on_cluster(
 
 
 def _await(client: Any, futures: Sequence[Future[Any]], stop: threading.Event) -> None:
-    """The scheduler itself gives a dead worker's jobs to another, if there is one."""
-    staffed_at = time.monotonic()
+    """Wait for the jobs. The scheduler itself gives a dead worker's jobs to another."""
+    had_workers_at = time.monotonic()
     while wait(futures, _POLL_SECONDS).not_done:
         if stop.is_set():
             return
         if client.status != "running":
             raise ConnectionError("the scheduler is gone")
-        if client.sync(client.scheduler.ncores, callback_timeout=PATIENCE_SECONDS):
-            staffed_at = time.monotonic()
-        elif time.monotonic() - staffed_at > PATIENCE_SECONDS:
+        if client.sync(client.scheduler.ncores, callback_timeout=TIMEOUT_SECONDS):
+            had_workers_at = time.monotonic()
+        elif time.monotonic() - had_workers_at > TIMEOUT_SECONDS:
             raise TimeoutError("it has no workers")
     for future in futures:
         future.result()
 
 
-def _run_on_worker(job: Job[Result]) -> Result | Failure:
+def _run_on_worker(job: ChildJob[Result]) -> Result | Failure:
     """A task is cancelled when its client leaves, be it stopped or killed."""
     worker = _dask.get_worker()
     task = worker.state.tasks[worker.get_current_task()]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from taktline.service.execution.jobs import POLL_SECONDS, Failure, Job, run_job
+from taktline.service.execution.jobs import POLL_SECONDS, ChildJob, Failure, run_job
 
 Result = TypeVar("Result")
 
@@ -14,9 +14,9 @@ _log = logging.getLogger(__name__)
 
 
 def run_jobs(
-    jobs: Sequence[Job[Result]], at_once: int, stop: threading.Event, dask: str | None = None
+    jobs: Sequence[ChildJob[Result]], at_once: int, stop: threading.Event, dask: str | None = None
 ) -> list[Result | Failure]:
-    """The outcome of each job, in order. What no cluster at `dask` does is done here."""
+    """The outcome of each job, in order. Those that the `dask` cluster does not do run here."""
     outcomes = _on_cluster(jobs, dask, stop) if dask else {}
     left = {index: job for index, job in enumerate(jobs) if index not in outcomes}
     abandoned = threading.Event()
@@ -35,7 +35,7 @@ def run_jobs(
 
 
 def _on_cluster(
-    jobs: Sequence[Job[Result]], address: str, stop: threading.Event
+    jobs: Sequence[ChildJob[Result]], address: str, stop: threading.Event
 ) -> dict[int, Result | Failure]:
     try:
         from taktline.service.execution.cluster import run_on_cluster

@@ -28,10 +28,11 @@ _prepared_once: set[bytes] = set()
 
 
 @dataclass(frozen=True)
-class Job(Generic[Result]):
-    """A call that is given up after `seconds`. All of it, and its result, must pickle.
+class ChildJob(Generic[Result]):
+    """A call for a child process, abandoned after `seconds`. It and its result must pickle.
 
-    `prepare` is called first, once in each child and off the clock: for imports and compiling.
+    `prepare` is called first, once in each child and outside the time-out: for imports and
+    compiling.
     """
 
     function: Callable[..., Result]
@@ -50,7 +51,7 @@ class Failure:
 STOPPED = Failure("the run was stopped")
 
 
-def run_job(job: Job[Result], stopped: Callable[[], bool]) -> Result | Failure:
+def run_job(job: ChildJob[Result], stopped: Callable[[], bool]) -> Result | Failure:
     """Run it in this thread's child, which is kept for the next job and ends with the thread."""
     if stopped():
         return STOPPED
@@ -67,7 +68,7 @@ def run_job(job: Job[Result], stopped: Callable[[], bool]) -> Result | Failure:
 
 class _Child:
     def __init__(self) -> None:
-        # In a group of its own, it does not hear the terminal's Ctrl-C.
+        # In a group of its own, it does not receive the terminal's Ctrl-C.
         self._process = subprocess.Popen(
             [sys.executable, "-P", child.__file__],
             stdin=subprocess.PIPE,
@@ -90,7 +91,7 @@ class _Child:
     def prepare(
         self, function: Callable[[], object], stopped: Callable[[], bool]
     ) -> Failure | None:
-        """The first child goes alone, so that the others find what it compiled in the cache."""
+        """One child prepares first, so that the others find what it compiled in the cache."""
         key = pickle.dumps(function)
         while key not in self._prepared:
             if key in _prepared_once:
@@ -134,7 +135,7 @@ class _Child:
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
             self._end()
-            return Failure(_ending(self._process.returncode))
+            return Failure(_exit_cause(self._process.returncode))
         succeeded, content = answer
         return cast(Result, pickle.loads(content)) if succeeded else Failure(content.decode())
 
@@ -159,7 +160,7 @@ def _kill(process: "subprocess.Popen[bytes]") -> None:
             process.stdin.close()
 
 
-def _ending(code: int) -> str:
+def _exit_cause(code: int) -> str:
     name = next((each.name for each in signal.Signals if each == -code), None)
     if name == "SIGKILL":
         return "its process was killed, perhaps for lack of memory"

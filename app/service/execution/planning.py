@@ -1,4 +1,4 @@
-"""Planning a plant in child processes, so that a failure costs one group of stations a night."""
+"""Planning a plant in child processes, so that a crash affects only one group of stations."""
 
 import logging
 import threading
@@ -10,7 +10,7 @@ from taktline.machine import usable_cores
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.service.execution.executors import run_jobs
-from taktline.service.execution.jobs import Failure, Job
+from taktline.service.execution.jobs import ChildJob, Failure
 from taktline.settings import Settings, SolverSettings
 from taktline.solver.control import Options
 from taktline.solver.station import methods
@@ -42,12 +42,12 @@ def plan_in_children(
     seconds = solver.time_limit + solver.grace_seconds
     prepare = partial(_prepare, solver.method)
     jobs = [
-        Job(_plan, (part, solver, _previous_of(part, previous), as_of), seconds, prepare)
+        ChildJob(_plan, (part, solver, _previous_of(part, previous), as_of), seconds, prepare)
         for part in parts
     ]
     outcomes = run_jobs(jobs, at_once, stop, solver.dask)
     plans = [
-        _or_last_good(part, outcome, previous, as_of)
+        _or_previous(part, outcome, previous, as_of)
         for part, outcome in zip(parts, outcomes, strict=True)
     ]
     return assembled(plant, plans, previous, as_of)
@@ -85,7 +85,7 @@ def _previous_of(part: Plant, previous: PlanResult | None) -> PlanResult | None:
     return PlanResult(timezone=previous.timezone, as_of=previous.as_of, stations=stations)
 
 
-def _or_last_good(
+def _or_previous(
     part: Plant, outcome: PlanResult | Failure, previous: PlanResult | None, as_of: datetime
 ) -> PlanResult:
     if isinstance(outcome, Failure):
@@ -95,16 +95,16 @@ def _or_last_good(
     if all(plan.status != "unknown" for plan in outcome.stations):
         return outcome
     plans = [
-        _kept(part, plan, previous, as_of) if plan.status == "unknown" else plan
+        _stale_plan(part, plan, previous, as_of) if plan.status == "unknown" else plan
         for plan in outcome.stations
     ]
     return plant_plan(part, plans)
 
 
-def _kept(
+def _stale_plan(
     part: Plant, failed: StationPlan, previous: PlanResult | None, as_of: datetime
 ) -> StationPlan:
-    """The previous plan of this cycle, with no claim to be best, if its team can still exist."""
+    """This cycle's previous plan, marked stale and unproven, if its profiles still exist."""
     before = same_cycle(part, failed.station, previous)
     if before is None:
         return failed

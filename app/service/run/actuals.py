@@ -1,4 +1,4 @@
-"""The floor's reports from every source, written to the journal before anything is planned."""
+"""Collecting the actuals from every source into the journal, before anything is planned."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -27,26 +27,26 @@ from taktline.solver.station.replan.standing import standing
 def keep_edits(run: Run) -> None:
     """Copy aside whatever people have saved among the published files."""
     for folder in run.runs.editable():
-        with run.tolerating(f"The edits in {folder} stay there until they can be read."):
+        with run.continue_on_error(f"The edits in {folder} stay there until they can be read."):
             for path, copy in run.runs.keep_edits(folder):
-                run.say(f"{path} was edited or added, and is kept as {copy}.")
+                run.add_message(f"{path} was edited or added, and is kept as {copy}.")
 
 
 def with_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult | None) -> Plant:
-    """The plant with all reports so far. Tonight's come in as trackers, inbox, then database."""
+    """The plant with all actuals so far. New ones are read from trackers, inbox, then database."""
     journal, options = Journal(run.runs.out / "actuals"), run.settings.source.options()
     run.findings += journal.findings
     if not journal.reports:
-        with suppress(StoreError):  # Recording the run reports it.
+        with suppress(StoreError):  # Reported later, when the run is stored.
             if stored := [each.actual for each in open_store(run).actuals()]:
                 journal.add("the store", "", run.id, stored)
     _read_kept(run, journal, plant, previous)
     _read_dropped(run, journal, plant, inputs, previous)
     if source := inputs.database_actuals:
         reports, findings = actuals_from(source, plant, options)
-        _report(run, "the database", findings)
+        _add_findings(run, "the database", findings)
         journal.add("the database", "", run.id, reports)
-    return plant.replace(actuals=_in_force(journal.reports, plant, previous, run.as_of))
+    return plant.replace(actuals=_current_actuals(journal.reports, plant, previous, run.as_of))
 
 
 def _read_kept(run: Run, journal: Journal, plant: Plant, previous: PlanResult | None) -> None:
@@ -56,15 +56,15 @@ def _read_kept(run: Run, journal: Journal, plant: Plant, previous: PlanResult | 
             continue
         reports, findings = read_actuals(path, plant)
         if reports or any(each.table == ACTUALS.name for each in findings):
-            _report(run, origin, findings)
+            _add_findings(run, origin, findings)
         else:
-            run.say(f"No Actuals could be read from {origin}.")
+            run.add_message(f"No Actuals could be read from {origin}.")
         printed = run_id and intact(run.runs.folder(run_id), PLAN)
         shown = previous
         with suppress(ValidationError):
             shown = PlanResult.model_validate_json(printed) if printed else previous
-        if taken := journal.add(origin, "kept", run.id, _typed(reports, shown)):
-            run.note_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
+        if taken := journal.add(origin, "kept", run.id, _typed_values(reports, shown)):
+            run.archive_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
 
 
 def _read_dropped(
@@ -74,24 +74,26 @@ def _read_dropped(
     for file, copy in inputs.dropped_actuals:
         origin, grids = f"inbox/{file.name}", file.grids or []
         version = digest(repr([grid.lines for grid in grids]).encode(errors="replace"))
-        # One that now follows a file which was read after it has been dropped again.
+        # Read it if it is new, or was dropped again: then the journal has it before an older file.
         if journal.position(origin, version) <= read_up_to:
             reports, findings = actuals_from(file, plant, run.settings.source.options())
-            _report(run, origin, findings)
-            news = _typed(reports, shown) if is_tracker(grids) else reports
-            taken = journal.add(origin, version, run.id, news)
-            run.note_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
+            _add_findings(run, origin, findings)
+            new = _typed_values(reports, shown) if is_tracker(grids) else reports
+            taken = journal.add(origin, version, run.id, new)
+            run.archive_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
         read_up_to = journal.position(origin, version)
 
 
-def _report(run: Run, origin: str, findings: Sequence[Finding]) -> None:
+def _add_findings(run: Run, origin: str, findings: Sequence[Finding]) -> None:
     run.findings += findings
     if errors := sum(each.severity == "error" for each in findings):
-        run.say(f"The Actuals from {origin} have {counted(errors, 'error')}; the rest were taken.")
+        run.add_message(
+            f"The Actuals from {origin} have {counted(errors, 'error')}; the rest were taken."
+        )
 
 
-def _typed(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actual]:
-    """Without what the tracker was printed with, which may have been corrected since."""
+def _typed_values(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actual]:
+    """Only what was typed into a tracker: its pre-filled values may have been corrected since."""
     replans = [each.replan for each in shown.stations if each.replan] if shown else []
     printed = {each.work_order: each for replan in replans for each in replan.actuals}
     for report in reports:
@@ -105,10 +107,10 @@ def _typed(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actu
             yield Actual(work_order=report.work_order, **typed)
 
 
-def _in_force(
+def _current_actuals(
     reports: Sequence[Actual], plant: Plant, previous: PlanResult | None, as_of: datetime
 ) -> tuple[Actual, ...]:
-    """Work orders may have the same names in every cycle, and must not inherit the last one's."""
+    """Merge each work order's actuals, but not across cycles, in which its name may recur."""
     since = {s: standing(plant, s, (), previous, as_of).reports_from for s in plant.station}
     found: dict[str, Actual] = {}
     for report in reports:

@@ -1,4 +1,4 @@
-"""The plan to stay close to: each station's last one that had a schedule."""
+"""The baseline that a re-plan stays close to: each station's last plan with a schedule."""
 
 from contextlib import suppress
 
@@ -12,8 +12,8 @@ from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
 
 
-def last_baseline(run: Run) -> PlanResult | None:
-    """From the newest run that has one, else from `latest`, else from the store."""
+def load_baseline(run: Run) -> PlanResult | None:
+    """The baseline from the newest run that has one, else from `latest`, else from the store."""
     runs, current = run.runs, run.runs.current()
     places = [(runs.folder(each), name) for each in runs.ids() for name in (BASELINE, PLAN)]
     places.append((runs.latest.path, PLAN))
@@ -22,17 +22,19 @@ def last_baseline(run: Run) -> PlanResult | None:
             with suppress(ValidationError):
                 found = PlanResult.model_validate_json(content)
                 if not current or folder != runs.folder(current.id):
-                    run.say(f"The last run's plan is gone or damaged, so {folder / name} stood in.")
+                    run.add_message(
+                        f"The last run's plan is gone or damaged, so {folder / name} stood in."
+                    )
                 return found
-    with run.tolerating("No previous plan could be found, so all is planned afresh."):
+    with run.continue_on_error("No previous plan could be found, so all is planned afresh."):
         if stored := open_store(run).current_plan():
-            run.say("The previous plan's files are gone, so it was taken from the store.")
+            run.add_message("The previous plan's files are gone, so it was taken from the store.")
         return stored
     return None
 
 
-def within(baseline: PlanResult | None, plant: Plant) -> PlanResult | None:
-    """Without the stations that the plant does not have tonight."""
+def restricted_to(baseline: PlanResult | None, plant: Plant) -> PlanResult | None:
+    """The baseline without the stations that the plant no longer has."""
     if baseline is None:
         return None
     stations = tuple(each for each in baseline.stations if each.station in plant.station)
@@ -40,7 +42,7 @@ def within(baseline: PlanResult | None, plant: Plant) -> PlanResult | None:
 
 
 def next_baseline(baseline: PlanResult | None, plan: PlanResult) -> PlanResult:
-    """One night on which a station is impossible, or missing, does not cost it its schedule."""
+    """The new plan, in which a station that is missing or unscheduled keeps its old schedule."""
     stations = {each.station: each for each in plan.stations}
     for old in baseline.stations if baseline else ():
         new = stations.get(old.station)

@@ -28,10 +28,10 @@ _INBOX_STATE = ".inbox"
 
 @dataclass
 class Inputs:
-    """Actuals are read apart from the plant, so that one mistyped report cannot cost a night."""
+    """A run's input. Actuals are read separately, so that a typo in them cannot fail the run."""
 
     reading: Reading
-    is_wanted: bool  # Whether the sources hold a plant at all, good or bad.
+    is_present: bool  # Whether the sources hold a plant at all, good or bad.
     dropped_actuals: list[tuple[Gathered, Path]] = field(default_factory=list)
     database_actuals: Gathered | None = None
 
@@ -56,30 +56,30 @@ def sql_base(settings: Settings) -> Gathered | None:
 
 
 def read_inputs(run: Run) -> Inputs:
-    """For a table that both supply, the inbox wins: somebody dropped it on purpose."""
+    """Read the database and the inbox. If both supply a table, the inbox wins."""
     settings, options = run.settings, run.settings.source.options()
     base, reported = _snapshot(settings)
     gathered, dropped, copies = base, [], {}
-    is_wanted = base is not None and (base.grids is None or holds_plant(base.grids, options))
+    is_present = base is not None and (base.grids is None or holds_plant(base.grids, options))
     if inbox := inbox_for(settings):
-        if base is None or base.grids is not None:  # Else every new file would seem at fault.
+        if base is None or base.grids is not None:  # Else a database error would reject new files.
             inbox.poll(base, wait=True)
         supplied = inbox.supplied(base)
         gathered, copies, dropped = supplied.gathered, supplied.copies, supplied.actuals
-        is_wanted |= supplied.is_wanted
+        is_present |= supplied.is_wanted
         run.inbox_is_current = not supplied.lapses
         for lapse in supplied.lapses:
-            run.say(str(lapse))
+            run.add_message(str(lapse))
         if base is None and not copies:
-            return Inputs(Reading(None, (_nothing_in_force(settings),)), is_wanted, dropped)
+            return Inputs(Reading(None, (_no_input_error(settings),)), is_present, dropped)
     if gathered is None:
         remedy = "Set source.inbox or source.url."
         raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
     grids = [grid for part in (base, reported) if part for grid in part.grids or ()]
-    _note_tables(run, copies, grids, PLANT_TABLES)
+    _archive_tables(run, copies, grids, PLANT_TABLES)
     timezone = settings.timezone or local_timezone()
     reading = plant_from(gathered, timezone=timezone, options=_without_actuals(options))
-    return Inputs(reading, is_wanted or reading.plant is not None, dropped, reported)
+    return Inputs(reading, is_present or reading.plant is not None, dropped, reported)
 
 
 def read_line_inputs(run: Run) -> LineReading | None:
@@ -87,21 +87,21 @@ def read_line_inputs(run: Run) -> LineReading | None:
     settings, options = run.settings, run.settings.source.options()
     gathered = base = _line_base(settings)
     grids = (base.grids if base else None) or []
-    is_wanted, copies = holds_line(grids, options), {}
+    is_present, copies = holds_line(grids, options), {}
     if inbox := inbox_for(settings):
         supplied = inbox.supplied_line(base)
         gathered, copies = supplied.gathered, supplied.copies
-        is_wanted |= supplied.is_wanted
-    if gathered is None or not is_wanted:
+        is_present |= supplied.is_wanted
+    if gathered is None or not is_present:
         return None
-    _note_tables(run, copies, grids, LINE_TABLES)
+    _archive_tables(run, copies, grids, LINE_TABLES)
     reading = line_from(gathered, options)
     run.findings += reading.findings
     return reading
 
 
 def _line_base(settings: Settings) -> Gathered | None:
-    """Read apart from the plant's tables, so that a fault in one does not reach the other."""
+    """The database's line tables, read separately so that a plant's error cannot affect them."""
     if not settings.source.url:
         return None
     found = gather(settings.source.url.get_secret_value(), LINE_TABLES, settings.source.options())
@@ -112,7 +112,7 @@ def _has_no_tables(database: Gathered) -> bool:
     return any(isinstance(each, NoTables) for each in database.findings)
 
 
-def _nothing_in_force(settings: Settings) -> Finding:
+def _no_input_error(settings: Settings) -> Finding:
     return Finding(
         source=str(settings.source.inbox),
         message="There is nothing to plan: no file with Stations and Work orders is in force.",
@@ -120,13 +120,13 @@ def _nothing_in_force(settings: Settings) -> Finding:
     )
 
 
-def _note_tables(
+def _archive_tables(
     run: Run, copies: Mapping[str, Path], grids: Iterable[Grid], declared: Sequence[Table]
 ) -> None:
     """Archive the inbox's files, and the database's grids that none of them displaces."""
     for supplies, copy in copies.items():
         name = f"inbox/{copy.name}"
-        run.note_input(supplies, name, name, copy.read_bytes())
+        run.archive_input(supplies, name, name, copy.read_bytes())
     options = run.settings.source.options()
     for grid in grids:
         table = next(each for each in declared if _holds(grid, each, options))
@@ -135,17 +135,17 @@ def _note_tables(
             run.findings.append(Finding(severity="warning", table=table.name, message=message))
         elif grid.lines:
             origin, rows = f"{grid.source}, {grid.name}", len(grid.lines) - 1
-            run.note_input(table.name, origin, f"database/{table.key}.csv", _as_csv(grid), rows)
+            run.archive_input(table.name, origin, f"database/{table.key}.csv", _as_csv(grid), rows)
 
 
 def _snapshot(settings: Settings) -> tuple[Gathered | None, Gathered | None]:
-    """One state of the database, as the plant's tables and the Actuals."""
+    """One consistent read of the database, split into the plant's tables and the Actuals."""
     if not settings.source.url:
         return None, None
     options = settings.source.options()
     whole = gather(settings.source.url.get_secret_value(), PLANT_TABLES, options)
     if _has_no_tables(whole) and (of_line := _line_base(settings)) and of_line.grids:
-        return Gathered([], whole.name), None  # It is the line's alone.
+        return Gathered([], whole.name), None  # The database holds only a line.
     reports = [grid for grid in whole.grids or () if _holds(grid, ACTUALS, options)]
     if not reports:
         return whole, None
@@ -158,7 +158,7 @@ def _holds(grid: Grid, table: Table, options: ReadOptions) -> bool:
 
 
 def _without_actuals(options: ReadOptions) -> ReadOptions:
-    """A table that the settings name must be there, and the Actuals have been taken out."""
+    """The options without a mapping for Actuals, which would be reported as a missing table."""
     tables = {key: name for key, name in options.tables.items() if key != ACTUALS.key}
     return options.model_copy(update={"tables": tables})
 

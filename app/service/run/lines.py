@@ -1,4 +1,4 @@
-"""The line's part of a run. Nothing that goes wrong here costs the plant its plan."""
+"""The line's part of a run. A failure here never stops the plant's plan being published."""
 
 import threading
 from collections.abc import Callable
@@ -8,14 +8,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from taktline.api.kinds import LINE_JOBS, LineJob
+from taktline.api.kinds import LINE_PROBLEMS, LineProblem
 from taktline.connector.output.durable import checksums, intact
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
 from taktline.model.wording import listed
 from taktline.service.execution.executors import run_jobs
-from taktline.service.execution.jobs import Failure, Job
+from taktline.service.execution.jobs import ChildJob, Failure
 from taktline.service.run.inputs import read_line_inputs
 from taktline.service.run.state import Run, UnsolvedError
 from taktline.settings import SolverSettings
@@ -25,102 +25,111 @@ _Solved = tuple[Line, ResultRecord]
 
 @dataclass
 class LineFiles:
-    """`is_wanted` means that there are line tables, good or bad; `is_new`, that one was solved.
+    """The line's files to publish.
 
-    `fault` is what fails a run that has nothing else to publish.
+    `is_present` means that there are line tables, valid or not; `is_new`, that a result was solved
+    in this run. `error` is raised if the run has nothing else to publish.
     """
 
     files: dict[str, bytes] = field(default_factory=dict)
-    is_wanted: bool = False
+    is_present: bool = False
     is_new: bool = False
     is_complete: bool = True
-    fault: Exception = field(default_factory=lambda: UnsolvedError("The line has no new result."))
+    error: Exception = field(default_factory=lambda: UnsolvedError("The line has no new result."))
 
 
 def line_files(run: Run, stop: threading.Event) -> LineFiles:
-    """Every result that the line asks for. Where tonight gives none, the last good one stays."""
-    made = LineFiles()
-    line = _tonights_line(run, made)
-    for job in LINE_JOBS:
-        if line and not job.is_asked(line):
+    """Every result that the line requests. Where this run gets none, the last good one stays."""
+    output = LineFiles()
+    line = _read_line(run, output)
+    for problem in LINE_PROBLEMS:
+        if line and not problem.is_requested(line):
             continue
-        last = _last(run, job)
+        last = _last_result(run, problem)
         if line and last and last[0].model_dump() == line.model_dump():
-            is_published = _publish(run, job, last, made)
+            is_published = _publish(run, problem, last, output)
         else:
-            fresh = _solved(run, job, line, stop) if line else None
-            is_published = fresh is not None and _publish(run, job, fresh, made)
-            made.is_new |= is_published
-            if last and not is_published and _publish(run, job, last, made):
-                run.say(f"The line's last good {job.title} stays.")
-        made.is_complete &= is_published or not made.is_wanted
-    return made
+            fresh = _solve_in_child(run, problem, line, stop) if line else None
+            is_published = fresh is not None and _publish(run, problem, fresh, output)
+            output.is_new |= is_published
+            if last and not is_published and _publish(run, problem, last, output):
+                run.add_message(f"The line's last good {problem.title} stays.")
+        output.is_complete &= is_published or not output.is_present
+    return output
 
 
-def _tonights_line(run: Run, made: LineFiles) -> Line | None:
-    """Errors are kept among the findings, and the first is a message."""
-    with run.tolerating("The line was not read."):
+def _read_line(run: Run, output: LineFiles) -> Line | None:
+    """The line, if it requests a result. Errors become findings, and the first also a message."""
+    with run.continue_on_error("The line was not read."):
         if (reading := read_line_inputs(run)) is None:
             return None
-        made.is_wanted = True
+        output.is_present = True
         if reading.line is None:
-            made.fault = InputError(reading.findings)
-            raise made.fault
-        if any(job.is_asked(reading.line) for job in LINE_JOBS):
+            output.error = InputError(reading.findings)
+            raise output.error
+        if any(problem.is_requested(reading.line) for problem in LINE_PROBLEMS):
             return reading.line
-        columns = listed([column for job in LINE_JOBS for column in job.asked_by], "or")
-        run.say(f"The line was not solved. Fill in {columns} in the table Line.")
+        columns = listed(
+            [column for problem in LINE_PROBLEMS for column in problem.requested_by], "or"
+        )
+        run.add_message(f"The line was not solved. Fill in {columns} in the table Line.")
     return None
 
 
-def _line_copy(job: LineJob) -> str:
-    return f"inputs/line-of-{job.kind.json_file}"
+def _archived_line(problem: LineProblem) -> str:
+    return f"inputs/line-of-{problem.kind.json_file}"
 
 
-def _last(run: Run, job: LineJob) -> _Solved | None:
+def _last_result(run: Run, problem: LineProblem) -> _Solved | None:
     """The newest undamaged result, with the line that it was made for, unless it was withdrawn."""
     for record in filter(lambda each: each.published, run.runs.records()):
-        folder, name = run.runs.folder(record.id), job.kind.json_file
-        line, result = intact(folder, _line_copy(job)), intact(folder, name)
+        folder, name = run.runs.folder(record.id), problem.kind.json_file
+        line, result = intact(folder, _archived_line(problem)), intact(folder, name)
         if line and result:
             with suppress(ValidationError):
-                return Line.model_validate_json(line), job.kind.record.model_validate_json(result)
+                return Line.model_validate_json(line), problem.kind.record.model_validate_json(
+                    result
+                )
         if name not in checksums(folder):
             break
     return None
 
 
-def _solved(run: Run, job: LineJob, line: Line, stop: threading.Event) -> _Solved | None:
+def _solve_in_child(
+    run: Run, problem: LineProblem, line: Line, stop: threading.Event
+) -> _Solved | None:
     solver = run.settings.solver
-    with run.tolerating(f"The line got no {job.title}."):
-        seconds = job.searches(line) * solver.time_limit + solver.grace_seconds
-        task = Job(_solve, (job.solve, line, solver), seconds, job.prepare)
-        [outcome] = run_jobs([task], 1, stop, solver.dask)
+    with run.continue_on_error(f"The line got no {problem.title}."):
+        seconds = problem.searches(line) * solver.time_limit + solver.grace_seconds
+        job = ChildJob(_solve, (problem.solve, line, solver), seconds, problem.prepare)
+        [outcome] = run_jobs([job], 1, stop, solver.dask)
         if isinstance(outcome, Failure):
             cause = f"Solving failed: {outcome.cause}."
         elif isinstance(outcome, InputError):
             cause = " ".join(str(outcome).split("\n"))
-        elif job.kind.found_any(outcome):
+        elif problem.kind.found_any(outcome):
             return line, outcome
         else:
-            cause = " ".join(each.strip() for each in job.kind.summary(outcome))
-        run.say(f"The line got no {job.title}. {cause}")
+            cause = " ".join(each.strip() for each in problem.kind.summary(outcome))
+        run.add_message(f"The line got no {problem.title}. {cause}")
     return None
 
 
 def _solve(solve: Callable[..., Any], line: Line, solver: SolverSettings) -> Any:
-    """The settings' method is one for stations. A refusal is an answer, and not a crash."""
+    """Return an InputError instead of raising it. `solver.method` applies only to stations."""
     try:
         return solve(line, solver.time_limit, workers=solver.workers, seed=solver.seed)
     except InputError as refusal:
         return refusal
 
 
-def _publish(run: Run, job: LineJob, solved: _Solved, made: LineFiles) -> bool:
+def _publish(run: Run, problem: LineProblem, solved: _Solved, output: LineFiles) -> bool:
     line, result = solved
-    with run.tolerating(f"The line's {job.title} was not published."):
-        made.files |= run.rendered(line, result)
-        made.is_complete &= job.kind.is_complete(result)
-        run.carried[_line_copy(job)] = line.model_dump_json(exclude_defaults=True).encode()
+    with run.continue_on_error(f"The line's {problem.title} was not published."):
+        output.files |= run.verify_and_render(line, result)
+        output.is_complete &= problem.kind.is_complete(result)
+        run.next_state[_archived_line(problem)] = line.model_dump_json(
+            exclude_defaults=True
+        ).encode()
         return True
     return False

@@ -1,4 +1,4 @@
-"""What follows the run folders: `latest`, the store, retention and the status file."""
+"""What is updated from the run folders: `latest`, the store, retention and the status file."""
 
 import json
 from datetime import UTC, datetime, timedelta
@@ -12,16 +12,16 @@ from taktline.model.results.run import RunRecord
 from taktline.service.run.state import Run
 
 STATUS = "status.json"
-_STORE_PATIENCE = 10  # Seconds. The plan is published by then, and the next run tries again.
+_STORE_TIMEOUT = 10  # Seconds. The plan is published by then, and the next run tries again.
 
 
 def open_store(run: Run) -> Store:
     """Raises StoreError."""
-    return Store(run.settings.store.url.get_secret_value(), _STORE_PATIENCE)
+    return Store(run.settings.store.url.get_secret_value(), _STORE_TIMEOUT)
 
 
-def show_current(runs: Runs) -> bool:
-    """Make `latest` show the newest plan if it does not, and say whether it had to."""
+def update_latest(runs: Runs) -> bool:
+    """Switch `latest` to the newest published run, and return whether it had to be switched."""
     current = runs.current()
     if current is None or runs.latest.run_id() == current.id:
         return False
@@ -31,7 +31,7 @@ def show_current(runs: Runs) -> bool:
     return True
 
 
-def record_missed(run: Run, record: RunRecord) -> None:
+def store_missing_runs(run: Run, record: RunRecord) -> None:
     """Record, oldest first, every run that the store lacks. This one may have no folder."""
     store = open_store(run)
     recorded = store.recorded_ids() | {record.id}
@@ -50,8 +50,8 @@ def record_missed(run: Run, record: RunRecord) -> None:
         )
 
 
-def retain(run: Run, is_recorded: bool) -> None:
-    """Remove the runs past their time, but none while the store has yet to hear of them."""
+def remove_old_runs(run: Run, is_recorded: bool) -> None:
+    """Remove the runs older than `keep_days`, but only once the store is up to date."""
     days, now = run.settings.output.keep_days, datetime.now(UTC)
     if days is None or not is_recorded:
         return
@@ -59,13 +59,13 @@ def retain(run: Run, is_recorded: bool) -> None:
     needed = {run.id, current and current.id, run.runs.latest.run_id()}
     for each in list(run.runs.records()):
         if each.finished_at < cutoff and each.id not in needed:
-            with run.tolerating(f"The old run {each.id} was not removed."):
+            with run.continue_on_error(f"The old run {each.id} was not removed."):
                 run.runs.remove(run.runs.folder(each.id))
     open_store(run).prune(days, now)
 
 
 def refresh_status(runs: Runs) -> None:
-    """Between runs. What the last run found of the inbox and the store still stands."""
+    """Rewrite the status between runs, keeping the last run's view of the inbox and the store."""
     before = json.loads((runs.out / STATUS).read_bytes())
     write_status(runs, next(runs.records()), before["inbox_is_current"], before["store_is_current"])
 

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from taktline.api import kinds
-from taktline.api.rendering import REPORT, report_sections
+from taktline.api.rendering import REPORT_FILE, report_sections
 from taktline.connector.output.durable import checksums, intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
@@ -19,9 +19,9 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import Outcome, RunRecord, Trigger
 from taktline.service.execution.planning import plan_in_children
-from taktline.service.run import postprocess as followers
+from taktline.service.run import postprocess
 from taktline.service.run.actuals import keep_edits, with_actuals
-from taktline.service.run.baseline import last_baseline, next_baseline, within
+from taktline.service.run.baseline import load_baseline, next_baseline, restricted_to
 from taktline.service.run.inputs import read_inputs
 from taktline.service.run.lines import line_files
 from taktline.service.run.state import Run, StoppedError, summary_of
@@ -32,8 +32,8 @@ from taktline.templates.html.page import report_page
 _KILLED = "The run was cut off before its end: killed, or the machine went down."
 _STOPPED = "The run was stopped before its end."
 _PLAN_NOT_SHOWN = (
-    f"{REPORT} lacks the last plan, whose page is damaged or from another version of Taktline. "
-    "Its workbooks are there."
+    f"{REPORT_FILE} lacks the last plan, whose page is damaged or from another version of "
+    "Taktline. Its workbooks are there."
 )
 _LATEST_BEHIND = (
     "The new plan is in {}, but latest still shows the one before. "
@@ -46,7 +46,7 @@ class BusyError(Exception):
 
 
 class _NoPlantError(InputError):
-    """The sources hold no plant, which is no fault if they hold a line."""
+    """The sources hold no plant, which is no error if they hold a line."""
 
 
 def run_once(
@@ -58,11 +58,11 @@ def run_once(
     try:
         with _locked(runs.out):
             run.id = runs.new_id(now)
-            return _follow_up(run, _attempt(run, stop))
+            return _postprocess(run, _solve_and_publish(run, stop))
     except OSError as error:  # Without the lock, nothing may be written.
         run.id = Runs.id_at(now)
-        run.explain(error)
-        run.say("The output folder cannot be used.")
+        run.add_failure(error)
+        run.add_message("The output folder cannot be used.")
         return run.record("failed")
 
 
@@ -73,13 +73,13 @@ def last_finished(settings: Settings) -> RunRecord | None:
 
 
 def refresh_latest(settings: Settings) -> None:
-    """Between runs, try again to switch a `latest` that an open workbook or a kill held back."""
+    """Between runs, retry a switch of `latest` that an open workbook or a kill prevented."""
     runs = Runs(settings.output.folder)
     with suppress(BusyError, OSError, ValueError, KeyError):
         if (current := runs.current()) and runs.latest.run_id() != current.id:
             with _locked(runs.out):
-                if followers.show_current(runs):
-                    followers.refresh_status(runs)
+                if postprocess.update_latest(runs):
+                    postprocess.refresh_status(runs)
 
 
 @contextmanager
@@ -97,73 +97,73 @@ def _locked(out: Path) -> Iterator[None]:
         lock.release()
 
 
-def _attempt(run: Run, stop: threading.Event) -> RunRecord:
-    """Everything up to the switch of `latest`."""
+def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
+    """Everything up to and including the switch of `latest`."""
     runs = run.runs
     try:
         _recover(run)
         runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
         files, outcome = _results(run, stop)
-        files[REPORT] = _report(run, files)
+        files[REPORT_FILE] = _report_page(run, files)
         record = run.record(outcome, published=True)
         summary = run.summary(record)
         draft = runs.latest.prepare(run.id, files | runs.report(record, summary))
-        runs.commit(record, summary, files | run.archive | run.carried)
+        runs.commit(record, summary, files | run.archive | run.next_state)
     except Exception as error:
         return _failed(run, error)
-    with run.tolerating(_LATEST_BEHIND.format(runs.folder(run.id))):
+    with run.continue_on_error(_LATEST_BEHIND.format(runs.folder(run.id))):
         runs.latest.switch(draft)
     return record
 
 
 def _results(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], Outcome]:
-    """The files to publish. The plant and the line fail apart; with nothing to show, it raises."""
+    """The files to publish. Plant and line fail independently; raises if there are no files."""
     files: dict[str, bytes] = {}
-    fault, is_complete = None, True
+    plant_error, is_complete = None, True
     try:
         files, is_complete = _plan_files(run, stop)
     except StoppedError:
         raise
     except Exception as error:
-        fault = error
+        plant_error = error
     line = line_files(run, stop)
-    if fault:
+    if plant_error:
         earlier = _earlier_plan(run)
-        if isinstance(fault, _NoPlantError) and line.is_wanted and earlier == {}:
+        if isinstance(plant_error, _NoPlantError) and line.is_present and earlier == {}:
             if not (line.is_new or line.is_complete):
-                raise StoppedError(_STOPPED) if stop.is_set() else line.fault
+                raise StoppedError(_STOPPED) if stop.is_set() else line.error
         elif line.is_new and earlier is not None:
-            run.explain(fault)
+            run.add_failure(plant_error)
             return earlier | line.files, "failed"
         else:
-            raise fault
+            raise plant_error
     return files | line.files, "done" if is_complete and line.is_complete else "incomplete"
 
 
-def _report(run: Run, files: dict[str, bytes]) -> bytes:
-    """A plan that stays from an earlier night keeps its part of that night's page."""
+def _report_page(run: Run, files: dict[str, bytes]) -> bytes:
+    """`report.html`. A plan kept from an earlier run keeps its section of that run's page."""
     current = run.runs.current()
-    earlier = intact(run.runs.folder(current.id), REPORT) if current else None
+    earlier = intact(run.runs.folder(current.id), REPORT_FILE) if current else None
     sections = report_sections(files, run.sections, earlier)
     if len(sections) < sum(kind.json_file in files for kind in kinds.KINDS):
-        run.say(_PLAN_NOT_SHOWN)
+        run.add_message(_PLAN_NOT_SHOWN)
     return report_page(sections)
 
 
 def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool]:
     """The plan's files, and whether every station has a fresh schedule that is on time."""
-    baseline = last_baseline(run)
-    plant = _tonights_plant(run, baseline)
-    plan = plan_in_children(plant, run.settings, within(baseline, plant), run.as_of, stop)
+    baseline = load_baseline(run)
+    plant = _read_plant(run, baseline)
+    plan = plan_in_children(plant, run.settings, restricted_to(baseline, plant), run.as_of, stop)
     if stop.is_set():
         raise StoppedError(_STOPPED)
-    files = run.rendered(plant, plan)
-    run.carried[BASELINE] = result_json(next_baseline(baseline, plan))
-    return files, not _stale_stations(run, plan) and kinds.PLAN.is_complete(plan)
+    files = run.verify_and_render(plant, plan)
+    run.next_state[BASELINE] = result_json(next_baseline(baseline, plan))
+    return files, not _flag_stations(run, plan) and kinds.PLAN.is_complete(plan)
 
 
 def _earlier_plan(run: Run) -> dict[str, bytes] | None:
-    """The files of the plan in force: none if there is no plan, and None if they are damaged."""
+    """The published plan's files: empty if there is no plan, and None if they are damaged."""
     current = run.runs.current()
     if current is None:
         return None if (run.runs.latest.path / PLAN).exists() else {}
@@ -174,37 +174,40 @@ def _earlier_plan(run: Run) -> dict[str, bytes] | None:
     if len(files) < len(kinds.PLAN.files):
         return None
     if baseline := intact(folder, BASELINE):
-        run.carried[BASELINE] = baseline
+        run.next_state[BASELINE] = baseline
     if PLANT not in run.archive and (plant := intact(folder, PLANT)):
-        run.carried[PLANT] = plant
+        run.next_state[PLANT] = plant
     return files
 
 
 def _recover(run: Run) -> None:
     runs = run.runs
-    with run.tolerating("What an earlier run left could not be cleared up."):
+    with run.continue_on_error("What an earlier run left could not be cleared up."):
         for dead in runs.unfinished():
             ended = {"outcome": "failed", "published": False, "messages": (_KILLED,), "inputs": ()}
             record = dead.model_copy(update=ended)
             runs.commit(record, summary_of(record), {})
-            run.say(f"The run {dead.id} was cut off, and published nothing.")
+            run.add_message(f"The run {dead.id} was cut off, and published nothing.")
     with suppress(OSError):  # This run's own switch reports what stands in the way.
-        followers.show_current(runs)
+        postprocess.update_latest(runs)
     keep_edits(run)
     for copy in runs.latest.retired():
-        with run.tolerating("An old copy of latest was not removed."):
+        with run.continue_on_error("An old copy of latest was not removed."):
             runs.remove(copy)
 
 
-def _tonights_plant(run: Run, baseline: PlanResult | None) -> Plant:
-    """Tables that cannot be read fail the run, once the last good ones have served the actuals."""
+def _read_plant(run: Run, baseline: PlanResult | None) -> Plant:
+    """The plant with its actuals. Raises InputError if its tables cannot be read.
+
+    Even then the actuals are journalled first, against the last good plant.
+    """
     inputs = read_inputs(run)
     plant = inputs.reading.plant or _last_good_plant(run.runs)
-    if not (plant or inputs.is_wanted):
+    if not (plant or inputs.is_present):
         raise _NoPlantError(inputs.reading.findings)
     run.findings += inputs.reading.findings
     if plant:
-        previous = within(baseline, plant)
+        previous = restricted_to(baseline, plant)
         run.plant = with_actuals(run, dated(plant, previous, run.as_of), inputs, previous)
         run.archive[PLANT] = run.plant.model_dump_json(exclude_defaults=True).encode()
     if not (inputs.reading.plant and run.plant):
@@ -220,18 +223,18 @@ def _last_good_plant(runs: Runs) -> Plant | None:
     return None
 
 
-def _stale_stations(run: Run, plan: PlanResult) -> bool:
-    """Name each station that needs attention, and say whether any is stale."""
+def _flag_stations(run: Run, plan: PlanResult) -> bool:
+    """Add a message for each station that needs attention, and return whether any is stale."""
     for each in plan.stations:
         if each.stale_since or each.status not in ("optimal", "feasible"):
             state = "stale" if each.stale_since else each.status
-            run.say(" ".join([f"{each.station} is {state}.", *each.reasons[:1]]))
+            run.add_message(" ".join([f"{each.station} is {state}.", *each.reasons[:1]]))
     return any(each.stale_since for each in plan.stations)
 
 
 def _failed(run: Run, error: Exception) -> RunRecord:
-    """On a full disk, a bare record may still fit where its inputs do not."""
-    run.explain(error)
+    """Record the failure. On a full disk, try again without the archived inputs."""
+    run.add_failure(error)
     run.runs.latest.discard_draft()
     record = run.record("failed")
     with suppress(OSError):
@@ -246,20 +249,20 @@ def _failed(run: Run, error: Exception) -> RunRecord:
     return record
 
 
-def _follow_up(run: Run, record: RunRecord) -> RunRecord:
-    """The outcome is settled. What fails from here on is a message, and the next run's work."""
+def _postprocess(run: Run, record: RunRecord) -> RunRecord:
+    """Update the store and the status. A failure is only a message; the next run tries again."""
 
     def amended() -> RunRecord:
         return record.model_copy(update={"messages": tuple(run.messages)})
 
     is_recorded = False
-    with run.tolerating("This run is not in the store yet; the next one will record it."):
-        followers.record_missed(run, amended())
+    with run.continue_on_error("This run is not in the store yet; the next one will record it."):
+        postprocess.store_missing_runs(run, amended())
         is_recorded = True
-    with run.tolerating("Old runs were not removed."):
-        followers.retain(run, is_recorded)
-    with run.tolerating("The status file is out of date."):
-        followers.write_status(run.runs, amended(), run.inbox_is_current, is_recorded)
+    with run.continue_on_error("Old runs were not removed."):
+        postprocess.remove_old_runs(run, is_recorded)
+    with run.continue_on_error("The status file is out of date."):
+        postprocess.write_status(run.runs, amended(), run.inbox_is_current, is_recorded)
     if amended() != record and run.runs.folder(run.id).is_dir():
         with suppress(OSError):  # The caller and the status file have these messages too.
             run.runs.amend(amended(), run.summary(amended()))

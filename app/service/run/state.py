@@ -1,4 +1,4 @@
-"""A run under way: what it has learnt so far, as a record and as a page for people."""
+"""The state of a run in progress, and its `run.json` and `summary.txt`."""
 
 import errno
 import logging
@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from taktline.api.export import BrokenPlanError
 from taktline.api.kinds import kind_of
-from taktline.api.rendering import draw
+from taktline.api.rendering import render
 from taktline.connector.output.durable import digest
 from taktline.connector.output.publish import stamped
 from taktline.connector.runs.folders import Runs
@@ -26,7 +26,7 @@ from taktline.settings import Settings
 from taktline.templates.html.page import Section
 from taktline.templates.text.findings import finding_lines
 
-_MOST_ERRORS = 20  # In a record. The summary has them all.
+_MAX_ERRORS = 20  # In a record. The summary has them all.
 _HEADLINES = {  # By outcome, and whether it was published.
     ("done", True): "New results were published.",
     ("incomplete", True): "New results were published, but a station or the line needs attention.",
@@ -52,9 +52,10 @@ class StoppedError(Exception):
 
 @dataclass
 class Run:
-    """`archive` holds the inputs by their path in the run's folder.
+    """A run in progress.
 
-    `carried` holds what the next run starts from, which counts only if this one is published.
+    `archive` holds the inputs by their path in the run's folder. `next_state` holds the files that
+    the next run starts from, which are saved only if this one is published.
     """
 
     settings: Settings
@@ -70,14 +71,14 @@ class Run:
     findings: list[Finding] = field(default_factory=list)
     inputs: list[RunInput] = field(default_factory=list)
     archive: dict[str, bytes] = field(default_factory=dict)
-    carried: dict[str, bytes] = field(default_factory=dict)
+    next_state: dict[str, bytes] = field(default_factory=dict)
     lines: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
 
-    def note_input(
+    def archive_input(
         self, table: str, origin: str, name: str, content: bytes, rows: int | None = None
     ) -> None:
-        """Say where a table came from, and archive that under `name`, or one like it if taken."""
+        """Record where a table came from, and archive it under `name`, numbered if taken."""
         path, number = f"inputs/{name}", 1
         while self.archive.setdefault(path, content) != content:
             number += 1
@@ -86,37 +87,37 @@ class Run:
             RunInput(table=table, origin=origin, sha256=digest(content), archived=path, rows=rows)
         )
 
-    def say(self, message: str) -> None:
+    def add_message(self, message: str) -> None:
         """Add a message to the record, once."""
         if message not in self.messages:
             self.messages.append(message.encode(errors="replace").decode())
 
-    def explain(self, error: Exception) -> None:
-        """Say why the run failed, ahead of all else."""
+    def add_failure(self, error: Exception) -> None:
+        """Put the causes of a failure first among the messages."""
         self.bad_input = isinstance(error, InputError)
         if isinstance(error, InputError):
             self.findings += [each for each in error.findings if each not in self.findings]
         causes, earlier, self.messages = _causes(error), self.messages, []
-        for cause in causes[:_MOST_ERRORS]:
-            self.say(cause)
-        if more := causes[_MOST_ERRORS:]:
-            self.say(f"There are {len(more)} more.")
+        for cause in causes[:_MAX_ERRORS]:
+            self.add_message(cause)
+        if more := causes[_MAX_ERRORS:]:
+            self.add_message(f"There are {len(more)} more.")
         self.messages += earlier
 
     @contextmanager
-    def tolerating(self, consequence: str) -> Iterator[None]:
-        """A step whose failure is reported, and does not end the run."""
+    def continue_on_error(self, consequence: str) -> Iterator[None]:
+        """Turn a failure of the step into a message that starts with `consequence`."""
         try:
             yield
         except Exception as error:
-            self.say(f"{consequence} {_causes(error)[0]}")
+            self.add_message(f"{consequence} {_causes(error)[0]}")
 
-    def rendered(self, given: object, result: ResultRecord) -> dict[str, bytes]:
-        """The files of a result, judged against its input. Raises BrokenPlanError."""
+    def verify_and_render(self, given: object, result: ResultRecord) -> dict[str, bytes]:
+        """The files of a result, verified against its input. Raises BrokenPlanError."""
         kind = kind_of(result)
         if violations := kind.verify(given, result):
             raise BrokenPlanError(violations)
-        files, section = draw(given, result)
+        files, section = render(given, result)
         self.lines += kind.summary(result)
         self.sections.append(section)
         return {name: stamped(content) for name, content in files.items()}
@@ -155,11 +156,11 @@ def summary_of(
         _HEADLINES[record.outcome, record.published],
     ]
     lines += record.messages
-    unsaid = [each for each in dict.fromkeys(findings) if str(each) not in record.messages]
+    remaining = [each for each in dict.fromkeys(findings) if str(each) not in record.messages]
     sections = {
         "Results": results,
         "Where each table came from": [_input_line(each) for each in record.inputs],
-        "Findings": finding_lines(unsaid),
+        "Findings": finding_lines(remaining),
     }
     for heading, body in sections.items():
         if body:

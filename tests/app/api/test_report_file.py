@@ -9,11 +9,11 @@ import taktline
 from taktline import Line, Task
 
 LINE = Line(tasks=[Task(name="<!--/section-->", time=4), Task(name="b", time=5)], cycle_time=5)
-REPORT = Path("out/report.html")
+REPORT_FILE = Path("out/report.html")
 
 
 def titles():
-    return re.findall("<h1>(.*?)</h1>", REPORT.read_text("utf-8"))
+    return re.findall("<h1>(.*?)</h1>", REPORT_FILE.read_text("utf-8"))
 
 
 @pytest.fixture
@@ -27,13 +27,13 @@ def export_balance():
 
 
 def test_results_share_one_page_in_whichever_order_they_come(export_plan):
-    assert REPORT in export_balance()
+    assert REPORT_FILE in export_balance()
     (balance,) = titles()
     export_plan()
     assert titles() == ["Plan", balance]
-    page = REPORT.read_bytes()
+    page = REPORT_FILE.read_bytes()
     export_balance()
-    assert REPORT.read_bytes() == page
+    assert REPORT_FILE.read_bytes() == page
 
 
 @pytest.mark.parametrize(
@@ -41,9 +41,9 @@ def test_results_share_one_page_in_whichever_order_they_come(export_plan):
     [
         lambda: Path("out/plan.json").unlink(),
         lambda: Path("out/plan.json").write_text("{}"),
-        lambda: REPORT.write_bytes(REPORT.read_bytes().replace(b"Rivet", b"Forged")),
-        lambda: REPORT.write_bytes(REPORT.read_bytes().replace(b"plan.css", b"../none")),
-        lambda: REPORT.write_bytes(b"\xff<!--section 1--><!--/section-->"),
+        lambda: REPORT_FILE.write_bytes(REPORT_FILE.read_bytes().replace(b"Rivet", b"Forged")),
+        lambda: REPORT_FILE.write_bytes(REPORT_FILE.read_bytes().replace(b"plan.css", b"../none")),
+        lambda: REPORT_FILE.write_bytes(b"\xff<!--section 1--><!--/section-->"),
     ],
 )
 def test_a_section_that_no_longer_shows_its_result_is_left_out(export_plan, damage):

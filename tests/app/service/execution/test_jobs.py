@@ -14,11 +14,11 @@ from distributed import LocalCluster
 
 from taktline.service.execution import cluster
 from taktline.service.execution.executors import run_jobs
-from taktline.service.execution.jobs import STOPPED, Failure, Job
+from taktline.service.execution.jobs import STOPPED, ChildJob, Failure
 from tests.support import faults
 from tests.support.faults import announced, eventually, is_gone
 
-PID = Job(os.getpid, (), 60)
+PID = ChildJob(os.getpid, (), 60)
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals")
 
 
@@ -35,7 +35,7 @@ def start(stop):
 
 
 def test_a_child_is_reused_survives_an_error_and_ends_with_the_run(stop):
-    jobs = [PID, Job(int, ("x",), 60), Job(os.write, (1, b"noise"), 60), PID]
+    jobs = [PID, ChildJob(int, ("x",), 60), ChildJob(os.write, (1, b"noise"), 60), PID]
     first, error, written, last = run_jobs(jobs, 1, stop)
     assert first == last != os.getpid()
     assert error.cause.startswith("ValueError: invalid literal")
@@ -45,7 +45,12 @@ def test_a_child_is_reused_survives_an_error_and_ends_with_the_run(stop):
 
 @on_linux
 def test_a_crash_and_a_hang_cost_one_job_each(stop, tmp_path):
-    jobs = [Job(faults.segfault, (), 60), PID, Job(faults.hang, (tmp_path / "pid",), 0.5), PID]
+    jobs = [
+        ChildJob(faults.segfault, (), 60),
+        PID,
+        ChildJob(faults.hang, (tmp_path / "pid",), 0.5),
+        PID,
+    ]
     crash, hung_pid, hang, last = run_jobs(jobs, 1, stop)
     assert crash == Failure("its process ended with SIGSEGV")
     assert hang == Failure("it gave no answer within 0.5 s")
@@ -55,22 +60,22 @@ def test_a_crash_and_a_hang_cost_one_job_each(stop, tmp_path):
 
 @on_linux
 def test_a_child_ignores_ctrl_c_and_a_kill_costs_its_job(start, tmp_path):
-    run = start([Job(faults.hang_once, (tmp_path / "pid",), 60), Job(abs, (-1,), 60)])
+    run = start([ChildJob(faults.hang_once, (tmp_path / "pid",), 60), ChildJob(abs, (-1,), 60)])
     child = announced(tmp_path / "pid")
     assert os.getpgid(child.pid) != os.getpgid(0)
     child.kill()
     assert run.result() == [Failure("its process was killed, perhaps for lack of memory"), 1]
-    assert start([Job(signal.raise_signal, (signal.SIGINT,), 60)]).result() == [None]
+    assert start([ChildJob(signal.raise_signal, (signal.SIGINT,), 60)]).result() == [None]
 
 
 def test_one_child_compiles_for_all_and_off_the_clock(stop, tmp_path):
-    job = Job(abs, (-1,), 0.5, partial(faults.compile_once, tmp_path))
+    job = ChildJob(abs, (-1,), 0.5, partial(faults.compile_once, tmp_path))
     assert run_jobs([job] * 3, 3, stop) == [1, 1, 1]
     assert len(list(tmp_path.glob("compiled by *"))) == 1
 
 
 def test_stop_ends_the_running_job_and_starts_no_other(start, stop, tmp_path):
-    run = start([Job(faults.hang, (tmp_path / "pid",), 600), PID])
+    run = start([ChildJob(faults.hang, (tmp_path / "pid",), 600), PID])
     child = announced(tmp_path / "pid")
     stop.set()
     assert run.result() == [STOPPED, STOPPED]
@@ -80,9 +85,9 @@ def test_stop_ends_the_running_job_and_starts_no_other(start, stop, tmp_path):
 @on_linux
 def test_a_hung_child_dies_with_its_killed_parent(tmp_path):
     script = """import sys
-from taktline.service.jobs import Job, run_job
-from tests.faults import hang
-run_job(Job(hang, (sys.argv[1],), 100), lambda: False)"""
+from taktline.service.execution.jobs import ChildJob, run_job
+from tests.support.faults import hang
+run_job(ChildJob(hang, (sys.argv[1],), 100), lambda: False)"""
     root = Path(__file__).parents[4]
     command = [sys.executable, "-c", script, tmp_path / "pid"]
     with subprocess.Popen(command, cwd=root) as parent:
@@ -104,8 +109,11 @@ def dask_cluster(workers):
 @on_linux
 def test_a_cluster_outlasts_a_crash_a_killed_worker_and_a_stop(start, stop, tmp_path, caplog):
     with dask_cluster(2) as dask:
-        jobs = [Job(faults.hang_once, (tmp_path / "a",), 600), Job(faults.segfault, (), 60)]
-        run = start([*jobs, Job(os.getppid, (), 60)], dask.scheduler_address)
+        jobs = [
+            ChildJob(faults.hang_once, (tmp_path / "a",), 600),
+            ChildJob(faults.segfault, (), 60),
+        ]
+        run = start([*jobs, ChildJob(os.getppid, (), 60)], dask.scheduler_address)
         child = announced(tmp_path / "a")
         assert child.ppid() in [nanny.pid for nanny in dask.workers.values()]
         child.parent().kill()
@@ -114,7 +122,7 @@ def test_a_cluster_outlasts_a_crash_a_killed_worker_and_a_stop(start, stop, tmp_
         assert parent != os.getpid()
         assert is_gone(child)
 
-        run = start([Job(faults.hang, (tmp_path / "b",), 600)], dask.scheduler_address)
+        run = start([ChildJob(faults.hang, (tmp_path / "b",), 600)], dask.scheduler_address)
         child = announced(tmp_path / "b")
         stop.set()
         assert run.result() == [STOPPED]
@@ -123,22 +131,22 @@ def test_a_cluster_outlasts_a_crash_a_killed_worker_and_a_stop(start, stop, tmp_
 
 
 def solved_here(address, stop, caplog):
-    assert run_jobs([Job(os.getppid, (), 60)], 1, stop, address) == [os.getpid()]
+    assert run_jobs([ChildJob(os.getppid, (), 60)], 1, stop, address) == [os.getpid()]
     (line,) = (each.getMessage() for each in caplog.records if each.name.startswith("taktline"))
     assert line.endswith("; solving on this machine.")
     return line
 
 
 def test_a_cluster_without_workers_is_given_up(stop, caplog, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 1)
+    monkeypatch.setattr(cluster, "TIMEOUT_SECONDS", 1)
     with dask_cluster(0) as dask:
         assert "it has no workers" in solved_here(dask.scheduler_address, stop, caplog)
 
 
 def test_a_scheduler_that_is_lost_midway_is_given_up(start, caplog, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 1)
+    monkeypatch.setattr(cluster, "TIMEOUT_SECONDS", 1)
     with dask_cluster(0) as dask:
-        run = start([Job(os.getppid, (), 60)], dask.scheduler_address)
+        run = start([ChildJob(os.getppid, (), 60)], dask.scheduler_address)
         eventually(lambda: dask.scheduler.tasks)
     assert run.result() == [os.getpid()]
     assert "solving on this machine" in caplog.text
@@ -152,7 +160,7 @@ def deaf_address():
 
 
 def test_an_unreachable_scheduler_is_named(deaf_address, stop, caplog, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "TIMEOUT_SECONDS", 0.2)
     assert deaf_address in solved_here(deaf_address, stop, caplog)
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from taktline.model.tables import Actual, Constraint
 from taktline.model.verify import verify_plan
-from taktline.service.execution import planning as workers
+from taktline.service.execution import planning
 from taktline.settings import Settings
 from taktline.solver.control import Options
 from taktline.solver.station.levelling import without_schedule
@@ -45,7 +45,7 @@ def plan(plant, previous, as_of, stopped=False):
     stop = threading.Event()
     if stopped:
         stop.set()
-    return workers.plan_in_children(plant, SETTINGS, previous, as_of, stop)
+    return planning.plan_in_children(plant, SETTINGS, previous, as_of, stop)
 
 
 def run_here(jobs, *_):
@@ -54,7 +54,7 @@ def run_here(jobs, *_):
 
 def test_a_crash_costs_one_station_until_it_is_planned_again(plant, good, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(workers, "_plan", faults.plan_badly)
+        patch.setattr(planning, "_plan", faults.plan_badly)
         first = plan(plant, good, NIGHT + DAY)
     sound, stale = first.stations
     assert (sound.status, sound.stale_since) == ("optimal", None)
@@ -66,7 +66,7 @@ def test_a_crash_costs_one_station_until_it_is_planned_again(plant, good, monkey
     second = plan(plant, first, NIGHT + 2 * DAY, stopped=True)
     assert [each.stale_since for each in second.stations] == [NIGHT + 2 * DAY, NIGHT + DAY]
 
-    monkeypatch.setattr(workers, "run_jobs", run_here)
+    monkeypatch.setattr(planning, "run_jobs", run_here)
     third = plan(plant, second, NIGHT + 3 * DAY)
     assert [(s.stale_since, s.reasons, s.headcount) for s in third.stations] == [(None, (), 3)] * 2
     assert verify_plan(plant, third) == []
@@ -84,9 +84,9 @@ def test_without_a_plan_of_this_cycle_a_failed_station_is_unknown(plant, good):
 
 @pytest.mark.parametrize(("status", "kept"), [("unknown", True), ("infeasible", False)])
 def test_finding_nothing_keeps_the_last_plan_but_a_proof_does_not(plant, good, status, kept):
-    part = workers._part(plant, ["S1"])
+    part = planning._part(plant, ["S1"])
     outcome = without_schedule(part, ["S1"], status, ["Why."])
-    (station,) = workers._or_last_good(part, outcome, good, NIGHT).stations
+    (station,) = planning._or_previous(part, outcome, good, NIGHT).stations
     assert (station.has_schedule, station.reasons) == (kept, ("Why.",))
 
 
@@ -108,7 +108,7 @@ def test_a_plan_for_a_profile_that_is_gone_is_not_kept(plant, good):
 
 def test_a_child_gets_only_its_own_stations(plant, good):
     reports = [Actual(work_order=name, start=NIGHT) for name in ("Seal", "Seal 2")]
-    part = workers._part(plant.replace(actuals=reports), ["S2"])
+    part = planning._part(plant.replace(actuals=reports), ["S2"])
     assert list(part.work_order) == ["Drill 2", "Seal 2", "Rivet 2", "Inspect 2"]
     assert (len(part.constraints), part.actuals) == (2, (reports[1],))
-    assert workers._previous_of(part, good).stations == good.stations[1:]
+    assert planning._previous_of(part, good).stations == good.stations[1:]

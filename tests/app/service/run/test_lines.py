@@ -9,7 +9,7 @@ import pytest
 import taktline
 from taktline.connector.output.durable import intact
 from taktline.service.execution.jobs import Failure
-from taktline.service.run import lines as run_lines
+from taktline.service.run import lines
 from taktline.templates.html.page import sections_of
 from tests.app.commands import test_rampup as ramp
 from tests.app.commands.test_balance import TASKS
@@ -39,7 +39,7 @@ def solves(monkeypatch):
         return [job.function(*job.arguments) for job in jobs]
 
     quicken(monkeypatch)
-    monkeypatch.setattr(run_lines, "run_jobs", here)
+    monkeypatch.setattr(lines, "run_jobs", here)
     return done
 
 
@@ -117,7 +117,7 @@ def test_a_failing_line_keeps_its_balance_and_is_tried_again(site, monkeypatch):
     before = report(site)
     site.drop("line.csv", "Cycle time,Shape\n20,straight\n")
     with monkeypatch.context() as patch:
-        patch.setattr(run_lines, "run_jobs", lambda *_: [Failure("it hung")])
+        patch.setattr(lines, "run_jobs", lambda *_: [Failure("it hung")])
         record = site.run()
     assert (record.outcome, site.shown(), stations(site)) == ("incomplete", record.id, 3)
     assert "it hung" in record.messages[0]
@@ -222,8 +222,8 @@ def test_a_balance_and_a_ramp_up_are_solved_in_children(tmp_path):
 
 
 def test_the_time_out_allows_for_every_layout(site, solves, monkeypatch):
-    always = [replace(job, is_asked=lambda _: True) for job in run_lines.LINE_JOBS]
-    monkeypatch.setattr(run_lines, "LINE_JOBS", always)
+    always = [replace(each, is_requested=lambda _: True) for each in lines.LINE_PROBLEMS]
+    monkeypatch.setattr(lines, "LINE_PROBLEMS", always)
     site.drop("line.csv", "Stations,Shape\n3,straight\n")
     site.run()
     balance, layouts = solves[:2]

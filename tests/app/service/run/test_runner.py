@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from taktline.connector.output.durable import digest, intact
 from taktline.connector.output.publish import was_edited
-from taktline.service.run import runner as service
+from taktline.service.run import runner
 from taktline.service.run.runner import BusyError, last_finished, refresh_latest
 from tests.support.nights import ORDERS, STATIONS, Site, monday, plan_here, type_into
 from tests.support.quick_runs import quicken
@@ -88,7 +88,7 @@ def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
         station = plan.stations[0].model_copy(update={"operators": {}})
         return plan.model_copy(update={"stations": (station,)})
 
-    monkeypatch.setattr(service, "plan_in_children", faulty)
+    monkeypatch.setattr(runner, "plan_in_children", faulty)
     bad = site.run(stop=threading.Event())
     assert (bad.outcome, bad.published) == ("failed", False)
     assert {"stop": "stopped", "crash": "boom", "wrong plan": "breaks"}[fault] in bad.messages[0]
@@ -192,7 +192,7 @@ def test_what_is_saved_during_a_run_is_read_by_the_next(site, monkeypatch):
         return plan_here(*arguments)
 
     with monkeypatch.context() as patch:
-        patch.setattr(service, "plan_in_children", meanwhile)
+        patch.setattr(runner, "plan_in_children", meanwhile)
         site.run()
     site.run(monday(9))
     assert site.actuals["B"].start == monday(8)
