@@ -69,7 +69,7 @@ def run_once(
 def last_finished(settings: Settings) -> RunRecord | None:
     """The newest run that came to its own end, well or badly. One stopped or killed did not."""
     records = Runs(settings.output.folder).records()
-    return next((each for each in records if {_KILLED, _STOPPED}.isdisjoint(each.messages)), None)
+    return next((each for each in records if not each.interrupted), None)
 
 
 def refresh_latest(settings: Settings) -> None:
@@ -102,7 +102,7 @@ def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
     runs = run.runs
     try:
         _recover(run)
-        runs.begin(run.record("failed").model_copy(update={"messages": (_KILLED,)}))
+        runs.begin(_as_killed(run.record("failed")))
         files, outcome = _results(run, stop)
         files[REPORT_FILE] = _report_page(run, files)
         record = run.record(outcome, published=True)
@@ -180,12 +180,17 @@ def _earlier_plan(run: Run) -> dict[str, bytes] | None:
     return files
 
 
+def _as_killed(record: RunRecord) -> RunRecord:
+    """The record of a run that never ends. Nothing that it did counts."""
+    failed = {"outcome": "failed", "published": False, "inputs": ()}
+    return record.model_copy(update=failed | {"interrupted": "killed", "messages": (_KILLED,)})
+
+
 def _recover(run: Run) -> None:
     runs = run.runs
     with run.continue_on_error("What an earlier run left could not be cleared up."):
         for dead in runs.unfinished():
-            ended = {"outcome": "failed", "published": False, "messages": (_KILLED,), "inputs": ()}
-            record = dead.model_copy(update=ended)
+            record = _as_killed(dead)
             runs.commit(record, summary_of(record), {})
             run.add_message(f"The run {dead.id} was cut off, and published nothing.")
     with suppress(OSError):  # This run's own switch reports what stands in the way.

@@ -20,7 +20,7 @@ from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
-from taktline.model.results.run import Outcome, RunInput, RunRecord, Trigger
+from taktline.model.results.run import Interruption, Outcome, RunInput, RunRecord, Trigger
 from taktline.model.wording import counted
 from taktline.settings import Settings
 from taktline.templates.html.page import Section
@@ -66,6 +66,7 @@ class Run:
     trigger: Trigger
     plant: Plant | None = None
     bad_input: bool = False
+    interrupted: Interruption | None = None
     inbox_is_current: bool = True
     messages: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -95,6 +96,8 @@ class Run:
     def add_failure(self, error: Exception) -> None:
         """Put the causes of a failure first among the messages."""
         self.bad_input = isinstance(error, InputError)
+        if isinstance(error, StoppedError):
+            self.interrupted = "stopped"
         if isinstance(error, InputError):
             self.findings += [each for each in error.findings if each not in self.findings]
         causes, earlier, self.messages = _causes(error), self.messages, []
@@ -135,6 +138,7 @@ class Run:
             inputs=tuple(self.inputs),
             published=published,
             bad_input=self.bad_input,
+            interrupted=self.interrupted,
         )
 
     def summary(self, record: RunRecord) -> bytes:
