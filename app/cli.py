@@ -7,12 +7,13 @@ import typer
 from taktline.commands import (
     balance,
     check,
+    demo,
     history,
     layout,
     nightly,
     plan,
     rampup,
-    samples,
+    template,
     verify,
 )
 from taktline.commands.console import prepare_streams, print_out
@@ -25,8 +26,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(with_exit_status(samples.demo))
-app.command()(with_exit_status(samples.template))
+app.command()(with_exit_status(demo.demo))
+app.command()(with_exit_status(template.template))
 app.command()(with_exit_status(check.check))
 app.command()(with_exit_status(plan.plan))
 app.command()(with_exit_status(plan.tradeoff))

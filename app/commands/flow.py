@@ -38,11 +38,13 @@ def solve_and_write(
     quiet: bool,
     flags: Mapping[str, object],
     preamble: Callable[[Given, float], Iterable[str]] = lambda given, seconds: (),
+    headline: Callable[[Result], Iterable[str]] | None = None,
 ) -> ExitStatus:
     """Run a command. `flags` that are not None override the solver's settings of the same name.
 
     `solve` takes the input and, by keyword, the settings that `flags` names, `on_progress` and
     `stop`. `preamble` gives the lines to print first, from the input and the time limit.
+    `headline` replaces the summary and the list of files, if the result is complete.
     """
     settings = load_settings(config)
     solver = {key: value for key, value in settings.solver if key in flags}
@@ -65,12 +67,12 @@ def solve_and_write(
             return ExitStatus.NO_VALID_RESULT
         print_err("Stopped early. Writing the best plan found.")
     paths, remarks = write_result(result, folder)
-    for line in kind.summary(result):
+    if headline and kind.is_complete(result):
+        lines = list(headline(result))
+    else:
+        lines = [*kind.summary(result), *(f"Wrote {path}" for path in paths)]
+    for line in (*lines, *remarks):
         print_out(line)
-    for path in paths:
-        print_out(f"Wrote {path}")
-    for remark in remarks:
-        print_out(remark)
     return ExitStatus.DONE if kind.is_complete(result) else ExitStatus.NO_VALID_RESULT
 
 

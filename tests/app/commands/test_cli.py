@@ -108,14 +108,23 @@ def test_demo_plans_its_sample_and_says_what_to_open(run, off_the_clock):
     assert len({each["cycle_time"] for each in layouts}) > 1
     assert f"Open {Path('demo/rampup.xlsx')}" in result.stdout
     assert "The line reaches its target" in result.stdout
-    assert "Best compromise" in result.stdout
+    assert "Best compromise" in run("verify", "demo/line.xlsx", "demo/rampup.json").stdout
+    assert len(result.stderr.splitlines()) == 4  # A line for each step, and none from the search.
+    assert len(result.stdout.splitlines()) <= 12
 
 
-def test_demo_keeps_an_edited_workbook(run, workbook, off_the_clock):
-    before = Path(workbook()).read_bytes()
-    assert run("demo", ".", "--time-limit", "0.2", "--workers", "1").exit_code == 0
+@pytest.mark.parametrize(("hours", "status"), [(4, 0), (9, 3)])
+def test_demo_keeps_an_edited_workbook_and_says_why_it_fails(
+    run, workbook, off_the_clock, hours, status
+):
+    before = Path(workbook(orders=[("A", "S1", hours)])).read_bytes()
+    result = run("demo", ".", "--time-limit", "0.2", "--workers", "1")
+    assert result.exit_code == status
     assert Path("plant.xlsx").read_bytes() == before
     assert list(stations_in(".")) == ["S1"]
+    assert all(reason in result.stdout for reason in stations_in(".")["S1"]["reasons"])
+    assert ("S1: no plan is possible" in result.stdout) == bool(status)
+    assert ("Open tracker.xlsx" in result.stdout) == (not status)
 
 
 def test_names_stay_text_on_a_windows_code_page(workbook):
