@@ -122,8 +122,13 @@ def assert_recovers(site):
 
 
 @forks
-@pytest.mark.parametrize("links", [True, False])
-def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links):
+@pytest.mark.parametrize(
+    ("links", "every"),
+    [(True, 100), (False, 1000), pytest.param(True, 11, marks=pytest.mark.sweep)],
+)
+def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links, every):
+    """At every so many steps, and always on both sides of the switch of `latest`."""
+
     def no_links(*arguments, **keywords):
         raise OSError(errno.EPERM, "Operation not permitted")
 
@@ -134,7 +139,7 @@ def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links):
     # Whatever a first use imports or caches would count as steps that the killed runs lack.
     assert_recovers(copy_of(start, tmp_path / "rehearsed"))
     steps = steps_of(copy_of(start, tmp_path / "counted"))
-    every = int(os.environ.get("KILL_EVERY", 11 if links else 1000))
+    every = int(os.environ.get("KILL_EVERY", every))
     switches = [n for n, name in enumerate(steps) if "rename" in name and "latest'" in name]
     points = {*range(0, len(steps), every), *(n + d for n in switches for d in (0, 1))}
     seen = []
