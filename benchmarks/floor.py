@@ -1,4 +1,4 @@
-"""What finishing does for the floor: one schedule's measures, plain and then finished."""
+"""The effect of post-processing: a schedule's shop-floor measures before and after it."""
 
 import time
 from collections.abc import Iterator

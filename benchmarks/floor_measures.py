@@ -1,4 +1,4 @@
-"""What the floor feels of a plan."""
+"""Measures of how practical a plan is on the shop floor."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -33,7 +33,7 @@ def packed_station(size: int, seed: int) -> Plant:
         while free_from:
             crew = min(len(free_from), dice.choices((1, 2, 3), (5, 4, 1))[0])
             ready = [heapq.heappop(free_from) for _ in range(crew)]
-            # A crew does not wait long for its last hand.
+            # A crew does not wait long for its last member.
             while ready[-1] - ready[0] > typical / 4:
                 heapq.heappush(free_from, ready.pop())
             end = min(_CYCLE, ready[-1] + 10 + int(dice.expovariate(1 / typical)))
@@ -70,7 +70,7 @@ def phased_station(size: int, seed: int) -> Plant:
 
 
 def _plant(jobs: list[_Job], links: list[tuple[int, int]], dice: random.Random) -> Plant:
-    """Rules that the hidden schedule keeps, with some choice of trade and crew added."""
+    """Rules that the hidden schedule satisfies, with some choice of profile and crew added."""
     names = [f"{10 * (index + 1):06}" for index in range(len(jobs))]
     orders = [_order(name, job, dice) for name, job in zip(names, jobs, strict=True)]
     rules = [Constraint(type="precedence", first=names[a], second=names[b]) for a, b in links]

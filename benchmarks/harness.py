@@ -60,7 +60,7 @@ def references(file: Path, name: str = "reference.csv") -> list[dict[str, str]]:
 
 
 def in_fresh_process(function: Callable[..., Result], *arguments: Any) -> tuple[Result, int | None]:
-    """The result, and the peak memory in MB where the system tells it."""
+    """The result, and the peak memory in MB where the system reports it."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_with_peak, function, arguments).result()
 

@@ -61,7 +61,7 @@ def _write_plant(file: Path, count: int, size: int, seed: int) -> None:
 
 
 class _Sampler(threading.Thread):
-    """Looks at the stacks, so that the command runs as it is, with no timers of its own."""
+    """Samples the stacks, so that the command needs no timers of its own."""
 
     def __init__(self) -> None:
         super().__init__(daemon=True)

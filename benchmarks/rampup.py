@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import taktline
 from benchmarks import harness
-from taktline.api import rampup as ramping
+from taktline.api.rampup import prepare
 from taktline.solver.rampup.ramping import METHODS
 
 _SHOWN = {"0": 0, "3": 3, "most": math.inf}  # At most so many adjustments.
@@ -28,7 +28,7 @@ class Point(NamedTuple):
 
     @property
     def gap(self) -> float:
-        """As a share of its time."""
+        """The gap to the lower bound, as a share of the ramp-up time."""
         return float((self.time - self.bound) / self.time)
 
 
@@ -48,7 +48,7 @@ class Outcome:
         return min(allowed, key=lambda each: each.time, default=None)
 
     def time(self, adjustments: int) -> Decimal:
-        """That of `best`; infinite if there is none."""
+        """The ramp-up time of `best`; infinite if there is none."""
         best = self.best(adjustments)
         return best.time if best else Decimal("Infinity")
 
@@ -69,8 +69,8 @@ class Outcome:
 
 
 def measure(file: Path, method: str, given: argparse.Namespace) -> Outcome:
-    """The whole is reading, solving, verifying and exporting, but not compiling."""
-    ramping.prepare()
+    """The total time covers reading, solving, verifying and exporting, but not compiling."""
+    prepare()
     began = time.monotonic()
     line = taktline.read_line(file)
     solving = time.monotonic()

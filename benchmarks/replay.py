@@ -21,7 +21,7 @@ from taktline.solver.station.planning import plan_plant
 
 
 class Floor:
-    """What really happens. Each work order's luck is drawn once, for both ways of planning."""
+    """The simulated floor. Each work order's delays are drawn once, for both ways of planning."""
 
     def __init__(self, plant: Plant, slipping: float, seed: int) -> None:
         self.plant, self.station = plant, plant.stations[0].name
@@ -57,7 +57,7 @@ class Floor:
                 free_from[position] = max(free_from[position], self.times.get(name, (0, until))[1])
 
     def reports(self, now: int) -> list[Actual]:
-        """Everything begun so far; work under way has an honest Remaining."""
+        """Everything begun so far; work under way has its true Remaining."""
         return [
             Actual(
                 work_order=name,
