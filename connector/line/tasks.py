@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from taktline.connector.line.times import as_decimal
 from taktline.connector.names import Names, Twins, loose
-from taktline.connector.tables.cycles import loops_in
+from taktline.connector.tables.precedence import loops_in
 from taktline.connector.tables.references import named_in
 from taktline.connector.tables.rows import Row, report_once
 from taktline.model.line import Task

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from taktline.connector.plant.links import Link
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site
-from taktline.connector.tables.cycles import in_order, loops_in
+from taktline.connector.tables.precedence import in_order, loops_in
 from taktline.connector.tables.rows import Row
 from taktline.model.calendar import Timeline
 from taktline.model.plant import crew_minutes
