@@ -1,1 +1,1 @@
-"""One cell to one value: dates, clock times, numerals, quantities. Imports `sources`."""
+"""Parsers from one raw cell to one value: dates, times, numbers. Imports `sources`."""

@@ -1,1 +1,4 @@
-"""The drop folder and the tables accepted from it. Imports the readers and `output`."""
+"""The drop folder, and the tables accepted from it.
+
+Imports `output`, and the reading stages from `sources` to `plant` and `line`.
+"""

@@ -8,7 +8,7 @@ from pathlib import Path
 from taktline.connector.inbox.state import Version, suppliers
 from taktline.connector.line.reading import LineReading, line_from
 from taktline.connector.names import fold
-from taktline.connector.plant.reading import Gathered, Reading, plant_from
+from taktline.connector.plant.reading import Reading, plant_from
 from taktline.connector.sources.files import Files
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import ReadOptions
@@ -19,6 +19,7 @@ from taktline.connector.tables.detect_kind import (
     without_plant,
 )
 from taktline.connector.tables.discovery import find_tables, names_given, stem, table_named
+from taktline.connector.tables.pipeline import Gathered
 from taktline.connector.tables.trackers import is_tracker, split_off_trackers
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table

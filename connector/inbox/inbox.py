@@ -21,10 +21,11 @@ from taktline.connector.inbox.state import (
     suppliers,
 )
 from taktline.connector.plant.actuals import actuals_from
-from taktline.connector.plant.reading import Gathered, Reading
+from taktline.connector.plant.reading import Reading
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.sources.limits import MOST_FILE_BYTES, RefusalError, check
 from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.pipeline import Gathered
 from taktline.model.findings import Finding
 from taktline.model.schema.plant import ACTUALS
 

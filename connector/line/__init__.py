@@ -1,1 +1,1 @@
-"""Tables to a Line. Imports the stages up to `tables`."""
+"""Tables to a Line. Imports `sources`, `cells` and `tables`."""

@@ -8,10 +8,16 @@ from functools import partial
 from typing import Any
 
 from taktline.connector.cells.quantities import MINUTES_IN
-from taktline.connector.line import tasks as line_tasks
+from taktline.connector.line.tasks import (
+    check_learning,
+    check_resources,
+    check_rules,
+    check_times,
+    spell_zones,
+    task_of,
+)
 from taktline.connector.line.times import as_decimal, convert_times, headed_unit
 from taktline.connector.names import Names
-from taktline.connector.plant.reading import Gathered, gather, interpret
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.limits import MOST_PERIODS, MOST_STATIONS, MOST_TICKS
@@ -24,6 +30,7 @@ from taktline.connector.tables.detect_kind import (
     without_plant,
 )
 from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables, ids_of, resolve
 from taktline.connector.tables.rows import Row, read_rows, without_repeats
 from taktline.connector.tables.trackers import split_off_trackers
@@ -115,12 +122,12 @@ def _line(
     resolve(tables, TASKS, ids_of(every, TASKS))
     known = ids_of(tables["Resources"], LINE_RESOURCES) if "Resources" in present else Names(())
     resolve(tables, LINE_RESOURCES, known)
-    line_tasks.spell_zones(every, [row.get("Zone") for row in zones])
+    spell_zones(every, [row.get("Zone") for row in zones])
     _check_variants(every, equipment, models)
-    line_tasks.check_rules(tasks)
-    line_tasks.check_resources(every, resources)
+    check_rules(tasks)
+    check_resources(every, resources)
     for row in every:
-        line_tasks.check_learning(row)
+        check_learning(row)
         _check_counts(row, "Current station")
     for row in zones:
         _check_counts(row, "Capacity")
@@ -136,7 +143,7 @@ def _line(
     for row in tasks:  # An amount of 0 is no use, and its resource may have been left out.
         row.values["Resources"] = {k: n for k, n in row.get("Resources", {}).items() if n}
     return Line(
-        tasks=[line_tasks.task_of(row, list(variants)) for row in tasks],
+        tasks=[task_of(row, list(variants)) for row in tasks],
         unit=unit,
         resources=_by_name(shared, "Capacity"),
         resource_costs=_by_name(shared, "Cost"),
@@ -166,7 +173,7 @@ def _check_variants(tasks: list[Row], equipment: list[Row], models: list[Row]) -
         message = "A line has Equipment or Models, not both."
         models[0].error("Model", message, "Remove one of the two tables, with its Time columns.")
     else:
-        line_tasks.check_times(tasks, equipment, models)
+        check_times(tasks, equipment, models)
     shares = _by_name(models, "Share")
     if models and len(shares) == len(models) and not any(shares.values()):
         models[0].error("Share", "No model has a share.", "Give at least one a share above 0.")

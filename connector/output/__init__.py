@@ -1,1 +1,1 @@
-"""Writing files whole, preserving people's edits, and result JSON. Imports only the model."""
+"""Atomic writes, preserved edits and result JSON. Imports no other sub-folder."""

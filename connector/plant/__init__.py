@@ -1,1 +1,1 @@
-"""Tables to a Plant, and to the floor's reports. Imports the stages up to `tables`."""
+"""Tables to a Plant and the floor's reports. Imports `sources`, `cells` and `tables`."""

@@ -1,19 +1,9 @@
-"""Reading a plant: sources → layout → values → rows → records → checks.
+"""Reading a plant: the rows of its tables to records, and the checks across them."""
 
-Each stage adds its findings and passes on what it could read, so that one pass finds every fault.
-"""
-
-import gc
-import os
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
-
-from pydantic import ValidationError
 
 from taktline.connector.names import Names
 from taktline.connector.plant.actual_rows import accumulated, reports_in
@@ -22,27 +12,19 @@ from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import read_orders, spell_out_any
 from taktline.connector.plant.site import read_site
-from taktline.connector.sources.dispatch import Source, read_grids, source_name
+from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.sources.sql.rows import with_row_ids
-from taktline.connector.sources.sql.url import is_url, sqlite_url
 from taktline.connector.tables.detect_kind import mistaken_for_plant, without_line
-from taktline.connector.tables.discovery import find_tables
-from taktline.connector.tables.mapping import Layout
+from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables
-from taktline.connector.tables.rows import read_rows
 from taktline.connector.tables.trackers import split_off_trackers
-from taktline.model.findings import Finding, InputError, Understood
+from taktline.model.findings import Finding, Understood
 from taktline.model.plant import Plant
-from taktline.model.schema.declaration import Table
-from taktline.model.schema.line import ALL_TABLES
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 from taktline.model.tables import Actual
 
-Made = TypeVar("Made")
-# Makes the record from the rows and the names of the tables present, or None after an error.
-Build = Callable[[Tables, set[str], list[Finding]], Made | None]
+__all__ = ["Gathered", "Reading", "gather", "plant_from", "read_plant", "reports_from"]
 
 
 @dataclass(frozen=True)
@@ -54,30 +36,6 @@ class Reading:
     understood: tuple[Understood, ...] = ()
 
 
-@dataclass(frozen=True)
-class Gathered:
-    """Grids from any number of places, what findings call them together, and the findings so far.
-
-    Grids of None mean that a source could not be opened.
-    """
-
-    grids: list[Grid] | None
-    name: str | None = None
-    findings: tuple[Finding, ...] = ()
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and next to no garbage, so looking for it is time lost."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()
-
-
 def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
     """Read files, a database or a dict of DataFrames. Faults become findings."""
     gathered = gather(source, PLANT_TABLES, options)
@@ -86,24 +44,6 @@ def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_
         () if read.plant else mistaken_for_plant(gathered.grids or (), gathered.name, options)
     )
     return replace(read, findings=(*read.findings, *mistakes))
-
-
-@_collector_paused()
-def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
-    """The grids of one source."""
-    findings: list[Finding] = []
-    grids = None
-    if not isinstance(source, Mapping):
-        parts = [source] if isinstance(source, str | os.PathLike) else source
-        source = [each if is_url(each) else sqlite_url(each) or each for each in parts]
-    elsewhere = {table.key for table in ALL_TABLES} - {table.key for table in declared}
-    queries = {key: query for key, query in options.queries.items() if key not in elsewhere}
-    options = options.model_copy(update={"queries": queries})
-    try:
-        grids = read_grids(source, declared, options, findings)
-    except InputError as error:
-        findings += error.findings
-    return Gathered(grids, source_name(source), tuple(findings))
 
 
 def plant_from(
@@ -146,35 +86,6 @@ def reports_from(
     return reports, findings, understood
 
 
-@_collector_paused()
-def interpret(
-    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Made]
-) -> tuple[Made | None, tuple[Finding, ...], tuple[Understood, ...]]:
-    """Take grids through every later stage, for any set of tables."""
-    findings = list(gathered.findings)
-    layouts: dict[str, Layout] = {}
-    made = None
-    try:
-        if gathered.grids is not None:
-            layouts = find_tables(gathered.grids, declared, gathered.name, options, findings)
-            tables: Tables = {table.name: [] for table in declared}
-            tables |= {
-                name: read_rows(layout, layouts.values()) for name, layout in layouts.items()
-            }
-            made = build(tables, set(layouts), findings)
-    except InputError as error:
-        findings += error.findings
-    except ValidationError as error:  # A rule of the records that no check here has caught.
-        findings += [
-            Finding(source=gathered.name, message=f"{error.title}: {each['msg']}.")
-            for each in error.errors()
-        ]
-    names = [table.name for table in declared]
-    ranked = sorted(dict.fromkeys(findings), key=partial(_place, names))
-    understood = [each for name in names if name in layouts for each in layouts[name].understood]
-    return made, tuple(with_row_ids(ranked, layouts)), tuple(understood)
-
-
 def _plant(
     timezone: str, tables: Tables, present: set[str], findings: list[Finding]
 ) -> Plant | None:
@@ -215,9 +126,3 @@ def _known_zone(timezone: str, findings: list[Finding]) -> str:
         findings.append(Finding(message=f'There is no time zone "{timezone}".', remedy=remedy))
         return "UTC"
     return timezone
-
-
-def _place(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
-    letters, number = re.split(r"(?=\d)", finding.cell or "0", maxsplit=1)
-    table = tables.index(finding.table) if finding.table in tables else -1
-    return table, int(number), len(letters), letters

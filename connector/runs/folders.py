@@ -13,7 +13,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from taktline.connector.output import durable as files
+from taktline.connector.output import durable
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.latest import Latest, copied_from
 from taktline.model.results.run import RunRecord
@@ -65,7 +65,7 @@ class Runs:
 
     def begin(self, if_killed: RunRecord) -> None:
         """Leave the record that stands if this run never ends."""
-        files.write_whole(self._running / if_killed.id / RECORD, result_json(if_killed))
+        durable.write_whole(self._running / if_killed.id / RECORD, result_json(if_killed))
 
     def commit(self, record: RunRecord, summary: bytes, content: Mapping[str, bytes]) -> None:
         """Add a whole run in one step."""
@@ -75,11 +75,11 @@ class Runs:
                 shutil.rmtree(leftover)
             elif leftover.name != RECORD:
                 leftover.unlink()
-        files.write_sealed(draft, content)
+        durable.write_sealed(draft, content)
         _write_report(draft, record, summary)
         self._runs.mkdir(exist_ok=True)
         draft.rename(self.folder(record.id))
-        files.flush_folder(self._runs)
+        durable.flush_folder(self._runs)
 
     def abandon(self, run_id: str) -> None:
         """Free the space of a run that cannot even write its record."""
@@ -101,8 +101,8 @@ class Runs:
     def shown(self, run_id: str) -> dict[str, bytes] | None:
         """The files of a run for `latest`, unless one has been changed or removed."""
         folder = self.folder(run_id)
-        names = [name for name in files.checksums(folder) if "/" not in name and name != BASELINE]
-        content = {name: found for name in names if (found := files.intact(folder, name))}
+        names = [name for name in durable.checksums(folder) if "/" not in name and name != BASELINE]
+        content = {name: found for name in names if (found := durable.intact(folder, name))}
         if not names or len(content) < len(names):
             return None
         return content | {name: (folder / name).read_bytes() for name in (RECORD, SUMMARY)}
@@ -114,15 +114,15 @@ class Runs:
     def keep_edits(self, folder: Path) -> list[tuple[Path, Path]]:
         """Copy the files that were edited or added into `kept`. Returns the new ones' two paths."""
         copied = []
-        for path in files.changed_files(folder):
+        for path in durable.changed_files(folder):
             if path.name in (RECORD, SUMMARY) and path.parent.parent == self._runs:
                 continue  # They are amended, and so have no checksum.
             saved, content = datetime.fromtimestamp(path.stat().st_mtime, UTC), path.read_bytes()
-            mark = files.digest(content)[:12]
+            mark = durable.digest(content)[:12]
             if not any(self.kept.glob(f"*Z_{mark}_*")):
                 run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder) or "other"
                 name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{run}_{path.name[-_LONGEST_NAME:]}"
-                files.write_whole(self.kept / name, content)
+                durable.write_whole(self.kept / name, content)
                 copied.append((path, self.kept / name))
         return copied
 
@@ -133,7 +133,7 @@ class Runs:
 
     def remove(self, folder: Path) -> bool:
         """Remove a run or a retired copy, once its edits are kept, unless a file in it is open."""
-        if files.is_in_use(folder):
+        if durable.is_in_use(folder):
             return False
         self.keep_edits(folder)
         self._bin.mkdir(exist_ok=True)
@@ -155,4 +155,4 @@ def _record_in(folder: Path) -> RunRecord | None:
 
 def _write_report(folder: Path, record: RunRecord, summary: bytes) -> None:
     for name, content in Runs.report(record, summary).items():
-        files.write_whole(folder / name, content)
+        durable.write_whole(folder / name, content)

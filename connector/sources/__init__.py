@@ -1,1 +1,1 @@
-"""Bytes to grids of raw cells, with limits and options. Imports no later stage."""
+"""Files, DataFrames and databases to grids of raw cells. Imports no other sub-folder."""

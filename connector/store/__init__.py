@@ -1,4 +1,4 @@
-"""The database of runs, actuals and plans that an ERP or MES reads."""
+"""The database of runs, actuals and plans that an ERP or MES reads. Imports `sources.sql`."""
 
 from taktline.connector.store.database import StoreError
 from taktline.connector.store.reports import StoredActual

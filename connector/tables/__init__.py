@@ -1,1 +1,4 @@
-"""Grids to named tables of rows that know their cells. Imports `sources` and `cells`."""
+"""Grids to named tables of parsed rows, and whatever else a plant and a line share.
+
+Imports `sources` and `cells`.
+"""

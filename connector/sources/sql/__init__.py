@@ -1,1 +1,5 @@
-"""Grids from a database, read in one snapshot. Only `reader` and `snapshot` load SQLAlchemy."""
+"""Grids from a database, read in one snapshot.
+
+Imports the grids, frames, limits and options of `sources`. Only `reader` and `snapshot` load
+SQLAlchemy.
+"""

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from taktline.connector.inbox import folder as inbox_folder
 from taktline.connector.inbox.inbox import Inbox
 from taktline.connector.plant.actuals import actuals_from
-from taktline.connector.plant.reading import Gathered, gather, plant_from
+from taktline.connector.plant.reading import plant_from
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.support.inputs import as_csv, as_workbook, orders, tables
@@ -238,7 +238,7 @@ def test_a_read_only_inbox_gets_its_findings_later(site, monkeypatch, caplog):
         raise PermissionError(13, "Permission denied")
 
     with monkeypatch.context() as read_only:
-        read_only.setattr(inbox_folder, "write_whole", refuse)
+        read_only.setattr("taktline.connector.inbox.folder.write_whole", refuse)
         assert site.drop("plant.xlsx", tables()) == {"plant.xlsx": "taken"}
     assert "cannot be written" in caplog.text
     site.inbox().poll()

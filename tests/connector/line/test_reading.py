@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from taktline.connector.line.reading import holds_line, holds_plant, read_line
-from taktline.connector.plant.reading import gather, read_plant
+from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import DEFAULT_OPTIONS
+from taktline.connector.tables.pipeline import gather
 from taktline.model.schema.line import ALL_TABLES
 from taktline.templates.inputs.blank import blank_line
 from taktline.templates.inputs.demo_line import demo_line

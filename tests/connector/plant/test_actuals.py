@@ -7,8 +7,9 @@ import openpyxl
 import pytest
 
 from taktline.connector.plant.actuals import accumulated, is_tracker, read_actuals
-from taktline.connector.plant.reading import gather, read_plant
+from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.pipeline import gather
 from taktline.model.calendar import Shift
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan

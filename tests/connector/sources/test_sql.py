@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 from sqlalchemy import Engine, event, make_url
 
-from taktline.connector.plant.reading import Gathered, gather, plant_from, read_plant
+from taktline.connector.plant.reading import plant_from, read_plant
 from taktline.connector.sources import limits
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.reader import read_database
 from taktline.connector.sources.sql.url import anchored, is_url, safe_url, without_secrets
+from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.support.postgres import execute

@@ -1,0 +1,132 @@
+"""The stages that a plant and a line share: source → grids → column mappings → rows.
+
+Each stage adds its findings and passes on what it could read, so that one pass finds every fault.
+"""
+
+import gc
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from taktline.connector.sources.dispatch import Source, read_grids, source_name
+from taktline.connector.sources.grids import Grid, text_of
+from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.sql.rows import DatabaseGrid
+from taktline.connector.sources.sql.url import is_url, sqlite_url
+from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.mapping import Layout
+from taktline.connector.tables.references import Tables
+from taktline.connector.tables.rows import read_rows
+from taktline.model.findings import Finding, InputError, Understood
+from taktline.model.schema.declaration import Table
+from taktline.model.schema.line import ALL_TABLES
+
+Made = TypeVar("Made")
+# Makes the record from the rows and the names of the tables present, or None after an error.
+Build = Callable[[Tables, set[str], list[Finding]], Made | None]
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """Grids from any number of places, what findings call them together, and the findings so far.
+
+    Grids of None mean that a source could not be opened.
+    """
+
+    grids: list[Grid] | None
+    name: str | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and next to no garbage, so looking for it is time lost."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
+def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
+    """The grids of one source."""
+    findings: list[Finding] = []
+    grids = None
+    if not isinstance(source, Mapping):
+        parts = [source] if isinstance(source, str | os.PathLike) else source
+        source = [each if is_url(each) else sqlite_url(each) or each for each in parts]
+    elsewhere = {table.key for table in ALL_TABLES} - {table.key for table in declared}
+    queries = {key: query for key, query in options.queries.items() if key not in elsewhere}
+    options = options.model_copy(update={"queries": queries})
+    try:
+        grids = read_grids(source, declared, options, findings)
+    except InputError as error:
+        findings += error.findings
+    return Gathered(grids, source_name(source), tuple(findings))
+
+
+@_collector_paused()
+def interpret(
+    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Made]
+) -> tuple[Made | None, tuple[Finding, ...], tuple[Understood, ...]]:
+    """Take grids through every later stage, for any set of tables."""
+    findings = list(gathered.findings)
+    layouts: dict[str, Layout] = {}
+    made = None
+    try:
+        if gathered.grids is not None:
+            layouts = find_tables(gathered.grids, declared, gathered.name, options, findings)
+            tables: Tables = {table.name: [] for table in declared}
+            tables |= {
+                name: read_rows(layout, layouts.values()) for name, layout in layouts.items()
+            }
+            made = build(tables, set(layouts), findings)
+    except InputError as error:
+        findings += error.findings
+    except ValidationError as error:  # A rule of the records that no check here has caught.
+        findings += [
+            Finding(source=gathered.name, message=f"{error.title}: {each['msg']}.")
+            for each in error.errors()
+        ]
+    names = [table.name for table in declared]
+    ranked = sorted(dict.fromkeys(findings), key=partial(_place, names))
+    understood = [each for name in names if name in layouts for each in layouts[name].understood]
+    return made, tuple(_with_row_ids(ranked, layouts)), tuple(understood)
+
+
+def _place(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
+    letters, number = re.split(r"(?=\d)", finding.cell or "0", maxsplit=1)
+    table = tables.index(finding.table) if finding.table in tables else -1
+    return table, int(number), len(letters), letters
+
+
+def _with_row_ids(findings: Iterable[Finding], layouts: Mapping[str, Layout]) -> list[Finding]:
+    """A database has no cells to look up, so name the row's id in each finding on one."""
+    ids = {name: _ids(each) for name, each in layouts.items() if type(each.grid) is DatabaseGrid}
+    named = []
+    for finding in findings:
+        row = re.sub(r"\D", "", finding.cell or "")
+        if label := ids.get(finding.table or "", {}).get(row):
+            finding = finding.model_copy(update={"message": f"{label}: {finding.message}"})
+        named.append(finding)
+    return named
+
+
+def _ids(layout: Layout) -> dict[str, str]:
+    placed = layout.columns.get(layout.table.columns[0].name)
+    if placed is None:
+        return {}
+    return {
+        str(line.number): f'Where {placed.heading} is "{text}"'
+        for line in layout.grid.lines[1:]
+        if (text := text_of(line.at(placed.position)))
+    }
