@@ -1,37 +1,37 @@
-"""Order and loops among things that wait for one another."""
+"""Topological order and loops in a graph of (predecessor, successor) links."""
 
-from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
 
 
 def in_order(links: Collection[tuple[str, str]]) -> Iterator[str]:
-    """Each name of (first, second) pairs after those it waits for; none in or behind a loop."""
-    followers = defaultdict(list)
+    """Each name after its predecessors. Names in a loop, or after one, are left out."""
+    sorter: TopologicalSorter[str] = TopologicalSorter()
     for first, second in links:
-        followers[first].append(second)
-    awaited = Counter(second for _, second in links)
-    free = [name for name in followers if name not in awaited]
-    while free:
-        yield (done := free.pop())
-        for name in followers.get(done, ()):
-            awaited[name] -= 1
-            if not awaited[name]:
-                free.append(name)
+        sorter.add(second, first)
+    with suppress(CycleError):  # The sorter still gives every name that no loop blocks.
+        sorter.prepare()
+    ready = list(sorter.get_ready())
+    while ready:
+        yield (name := ready.pop())
+        sorter.done(name)
+        ready += sorter.get_ready()
 
 
 def loops_in(links: Collection[tuple[str, str]]) -> Iterator[list[str]]:
-    """One loop for each knot of (first, second) pairs. It ends with the knot's earliest link."""
-    free = set(in_order(links))
-    stuck = [link for link in links if link[0] not in free]
-    if not stuck:
+    """One loop for each strongly connected component: the shortest ending in its first link."""
+    ordered = set(in_order(links))
+    blocked = [link for link in links if link[0] not in ordered]
+    if not blocked:
         return
-    import networkx as nx  # Slow to import, and a sound input does not need it.
+    import networkx as nx  # Slow to import, and valid input does not need it.
 
-    graph = nx.DiGraph(stuck)
-    knots = nx.strongly_connected_components(graph)
-    knot_of = {name: index for index, knot in enumerate(knots) for name in knot}
-    reported = set()
-    for first, second in stuck:
-        if knot_of[first] == knot_of[second] and knot_of[first] not in reported:
-            reported.add(knot_of[first])
+    graph = nx.DiGraph(blocked)
+    components = nx.strongly_connected_components(graph)
+    component_of = {name: index for index, component in enumerate(components) for name in component}
+    seen = set()
+    for first, second in blocked:
+        if component_of[first] == component_of[second] and component_of[first] not in seen:
+            seen.add(component_of[first])
             yield [*nx.shortest_path(graph, second, first), second]
