@@ -8,6 +8,7 @@ from taktline.connector.cells.numerals import number
 from taktline.connector.cells.remarks import CellError, Remarked
 from taktline.connector.sources.grids import Cell, Shown, text_of
 from taktline.connector.sources.limits import MOST_STATIONS
+from taktline.model.wording import listed
 
 _DASH = re.compile(r"\s*(?:[-–—]|\.\.|to|bis)\s*")
 _DIVIDER = re.compile(r"[\s;,.]+")
@@ -65,5 +66,6 @@ def _spans(cell: Cell, remedy: str) -> list[range]:
 def _remarked(cell: Cell, numbers: tuple[int, ...]) -> tuple[int, ...] | Remarked:
     if isinstance(cell, str) or len(numbers) == 1:
         return numbers
-    message = f"The number {text_of(cell)} is read as the list {'; '.join(map(str, numbers))}."
+    text = listed(map(str, numbers), most=None, separator="; ")
+    message = f"The number {text_of(cell)} is read as the list {text}."
     return Remarked(numbers, "note", message, "Format the cell as text to keep a list as typed.")

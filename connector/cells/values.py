@@ -12,6 +12,7 @@ from taktline.connector.cells.remarks import CellError, Remarked
 from taktline.connector.names import Names, fold, narrow, visible
 from taktline.connector.sources.grids import Cell, Unreadable, text_of
 from taktline.model.schema.declaration import Column
+from taktline.model.wording import listed
 
 _ERROR_TEXT = re.compile(
     r"#[¡¿]?(?:REF|VALUE|VALOR|VALEUR|WERT|BEZUG|DIV/0|NUM|NOMBRE|ZAHL|NULL?|NULO|NAME|NOM|SPILL"
@@ -119,7 +120,7 @@ def _choice(text: str, column: Column) -> str:
         is_spelt = key.removesuffix("s") == fold(choice).removesuffix("s") != ""
         if is_spelt or choice in (UNITS.get(key), others.get(key)):
             return choice
-    remedy = f"{Names(choices).hint(text)}Use one of: {', '.join(choices)}."
+    remedy = f"{Names(choices).hint(text)}Use one of: {listed(choices, most=None)}."
     raise CellError(f'"{text}" is not one of the choices.', remedy)
 
 

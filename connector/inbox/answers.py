@@ -29,13 +29,13 @@ def verdict(drop: Drop) -> str:
     if drop.standing == "refused":
         kept = " Its sound Actuals are kept." if ACTUALS.name in drop.tables else ""
         if others := [table for table in drop.tables if table != ACTUALS.name]:
-            kept += f" It does supply {listed(others, len(others))}."
+            kept += f" It does supply {listed(others, most=None)}."
         return (
             "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
             f"it depends on.{kept}"
         )
     skipped = " Rows with errors are left out." if errors_in(drop.findings) else ""
-    return f"IN FORCE. It supplies {listed(drop.tables, len(drop.tables))}.{skipped}"
+    return f"IN FORCE. It supplies {listed(drop.tables, most=None)}.{skipped}"
 
 
 def _line(finding: Finding) -> str:

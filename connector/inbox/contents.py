@@ -25,8 +25,9 @@ from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES, LINE_TABLES, TASKS
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+from taktline.model.wording import listed
 
-_TABLE_NAMES = ", ".join(dict.fromkeys(table.name for table in ALL_TABLES))
+_TABLE_NAMES = listed(dict.fromkeys(table.name for table in ALL_TABLES), most=None)
 _JUDGED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
 
 _log = logging.getLogger(__name__)
@@ -124,7 +125,7 @@ class Examiner:
     def gathered(self, versions: Sequence[Version]) -> Gathered:
         """The newest of each table, and from the base those that no file supplies."""
         chosen, base = suppliers(versions), self._base
-        name = " and ".join(filter(None, (base.name, "the inbox")))
+        name = listed(filter(None, (base.name, "the inbox")), "and")
         if base.grids is None:
             return replace(base, name=name)
         tables = [table for table in self._intake.declared if table.name in chosen]

@@ -116,7 +116,7 @@ class OrderIds:
         if len(meanings) == 1:
             return [each for name in meanings[0] for each in self.work_in(name)]
         if meanings:
-            options = " or ".join(listed(each, 3) for each in meanings)
+            options = " or ".join(listed(each, most=3) for each in meanings)
             row.error(column, f'"{text}" may mean {options}.', "Write it as order/operation.")
         elif self._are_known:
             own = self._order_of.get(row)

@@ -89,7 +89,7 @@ def _require(rows: list[Row], columns: tuple[str, ...], message: str, remedy: st
         return
     there = [name for name in columns if name in lacking[0].layout.columns]
     if not there:
-        missing = f"There is no {' or '.join(columns)} column."
+        missing = f"There is no {listed(columns, 'or')} column."
         lacking[0].layout.report("error", missing, remedy, column=columns[0])
         return
     report_errors([row for row in lacking if not _is_lone(row)], there[0], message, remedy)

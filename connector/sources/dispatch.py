@@ -10,6 +10,7 @@ from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.url import is_url, safe_url
 from taktline.model.findings import Finding
 from taktline.model.schema.declaration import Table
+from taktline.model.wording import listed
 
 Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | Mapping[str, object]
 
@@ -22,7 +23,7 @@ def source_name(source: Source) -> str | None:
         return safe_url(source)
     if isinstance(source, str | os.PathLike):
         return Path(source).name
-    return ", ".join(source_name(each) or "" for each in source) or None
+    return listed((source_name(each) or "" for each in source), most=None) or None
 
 
 def read_grids(

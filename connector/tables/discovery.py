@@ -85,7 +85,7 @@ def stem(name: str) -> str:
 def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Finding]) -> None:
     def refuse(key: str, what: str, known: list[str]) -> None:
         message = f'The settings map "{key}", which is not {what}.'
-        remedy = f"{Names(known).hint(key)}Use one of: {listed(known, len(known))}."
+        remedy = f"{Names(known).hint(key)}Use one of: {listed(known, most=None)}."
         findings.append(Finding(value=key, message=message, remedy=remedy))
 
     by_key = {table.key: table for table in (*tables, *ALL_TABLES)}

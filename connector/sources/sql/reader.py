@@ -69,7 +69,7 @@ def _check_query_keys(declared: Sequence[Table], options: ReadOptions) -> None:
     for key in options.queries:
         if key not in keys:
             message = f'The settings have a query for "{key}", which is not a table.'
-            remedy = f"{Names(keys).hint(key)}Use one of: {listed(keys, len(keys))}."
+            remedy = f"{Names(keys).hint(key)}Use one of: {listed(keys, most=None)}."
             raise RefusalError(message, remedy)
 
 

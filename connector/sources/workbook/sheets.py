@@ -7,6 +7,7 @@ from typing import NamedTuple
 from taktline.connector.sources.grids import Cell, Grid, address, filled
 from taktline.connector.sources.limits import MOST_COLUMNS, MOST_ROWS, Budget, check
 from taktline.model.findings import Finding
+from taktline.model.wording import listed
 
 
 class Merged(NamedTuple):
@@ -107,9 +108,8 @@ class Sheet:
             }
             if columns := sorted(self.hidden_columns & used):
                 parts.append(_some("column", [address(index, 1)[:-1] for index in columns]))
-        return f"{' and '.join(parts)} of" if parts else None
+        return f"{listed(parts, 'and')} of" if parts else None
 
 
 def _some(noun: str, names: list[str]) -> str:
-    more = f" and {len(names) - 5:,} more" if names[5:] else ""
-    return f"{noun}{'s' if names[1:] else ''} {', '.join(names[:5])}{more}"
+    return f"{noun}{'s' if names[1:] else ''} {listed(names, most=5)}"
