@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from functools import cached_property, lru_cache
 
 _NEIGHBOURS = 10  # On each side, in each sort order: a guess costs the same at any table size.
-_LONGEST_SLIP = 60
+_LONGEST_TYPO_CHECKED = 60
 _LONG_WORD = re.compile(r"[^\W\d_]{5,}")  # Short ones, such as LH and RH, are meant to differ.
 _NO_SEPARATOR = re.compile(r"\s+(?:and|y|et|und)\s+|[\s+&/]+")
 _PADDED_NUMBER = re.compile(r"(?<![^/])0{0,40}(\d+)(?:\.0+)?(?![^/])")
@@ -19,20 +19,20 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _JOINERS_AND_DASHES = str.maketrans("\u2010\u2013\u2212", "---", "\u200c\u200d")
 
 
-def narrow(text: str) -> str:
+def to_half_width(text: str) -> str:
     """The text with ASCII in place of the full-width forms that East Asian keyboards type."""
     return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
-def visible(text: str) -> str:
+def clean_text(text: str) -> str:
     """The text as it looks: composed accents, ordinary spaces, and nothing of zero width."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text))).strip()
 
 
-def plain(text: str) -> str:
-    """Words without case and accents."""
+def unaccented(text: str) -> str:
+    """The text in lower case and without accents. Unlike `fold`, it keeps the punctuation."""
     letters = unicodedata.normalize("NFKD", text).casefold()
     if letters.isascii():
         return letters
@@ -41,34 +41,34 @@ def plain(text: str) -> str:
 
 def fold(text: str) -> str:
     """A heading or keyword without case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, plain(text)))
+    return "".join(filter(str.isalnum, unaccented(text)))
 
 
 @lru_cache(maxsize=4096)
-def loose(name: str) -> str:
-    """An id without case, repeated spaces, and the zeros that come and go in 010 and 10.0."""
+def id_key(name: str) -> str:
+    """An id for comparing: without case, repeated spaces, or padding zeros as in 010 and 10.0."""
     if not name.isascii():
-        name = unicodedata.normalize("NFKC", visible(name)).translate(_JOINERS_AND_DASHES)
+        name = unicodedata.normalize("NFKC", clean_text(name)).translate(_JOINERS_AND_DASHES)
     return _PADDED_NUMBER.sub(r"\1", " ".join(name.casefold().split()))
 
 
-class Twins:
-    """Finds names that differ from an earlier one by punctuation, or by a letter of a word."""
+class NearDuplicates:
+    """Finds names that differ from an earlier one only by punctuation or a one-letter typo."""
 
     def __init__(self) -> None:
         self._first: dict[str, str] = {}
 
-    def meet(self, name: str) -> str | None:
-        """Remember a name, and return its earlier twin, if it has one."""
-        alike = [self._first.setdefault(key, name) for key in _slips(name)]
+    def add(self, name: str) -> str | None:
+        """Remember a name, and return an earlier one that nearly matches it, if any."""
+        alike = [self._first.setdefault(key, name) for key in _typo_keys(name)]
         return next((each for each in alike if each != name), None)
 
 
-def _slips(name: str) -> list[str]:
-    text = plain(name)
-    words = _LONG_WORD.finditer(text) if len(text) <= _LONGEST_SLIP else ()
+def _typo_keys(name: str) -> list[str]:
+    text = unaccented(name)
+    words = _LONG_WORD.finditer(text) if len(text) <= _LONGEST_TYPO_CHECKED else ()
     shorter = [text[:at] + text[at + 1 :] for word in words for at in range(*word.span())]
-    numbers = " ".join(re.findall(r"\d+", name))  # "1.11" and "11.1" differ by more than a slip.
+    numbers = " ".join(re.findall(r"\d+", name))  # "1.11" and "11.1" differ by more than a typo.
     return [fold(each) + numbers for each in (text, *shorter)]
 
 
@@ -80,10 +80,10 @@ class Names:
         self._guesses: dict[str, str | None] = {}
 
     def find(self, text: str) -> str | None:
-        """The name that the text means: itself, or the only one that is loosely the same."""
+        """The name that the text means: itself, or the only one with the same `id_key`."""
         if text in self._exact:
             return text
-        alike = self._alike.get(loose(text), [])
+        alike = self._alike.get(id_key(text), [])
         return alike[0] if len(alike) == 1 else None
 
     def guess(self, text: str) -> str | None:
@@ -97,7 +97,7 @@ class Names:
         return self._guesses[key]
 
     def hint(self, text: str) -> str:
-        """A question to open a remedy with, or nothing."""
+        """A "Did you mean" question to open a remedy with, or "" if no name is near."""
         guess = self.guess(text)
         return f'Did you mean "{guess}"? ' if guess else ""
 
@@ -112,7 +112,7 @@ class Names:
     def _alike(self) -> dict[str, list[str]]:
         alike = defaultdict(list)
         for name in self._exact:
-            alike[loose(name)].append(name)
+            alike[id_key(name)].append(name)
         return alike
 
     @cached_property

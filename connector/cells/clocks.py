@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
 from taktline.connector.cells.remarks import CellError
-from taktline.connector.names import fold, plain
+from taktline.connector.names import fold, unaccented
 from taktline.connector.sources.grids import Cell, Shown, text_of
 
 Week = tuple[str, ...]
@@ -49,7 +49,7 @@ _DAY_SECONDS = 24 * 60 * 60
 
 def seconds_of_day(text: str) -> int | None:
     """The seconds since midnight of a time such as `14:00`, `14h30` or `2 pm`, if it is one."""
-    text = plain(text).strip()
+    text = unaccented(text).strip()
     parts = _CLOCK.fullmatch(_NAMED_HOURS.get(text, text))
     if not parts:
         return None
@@ -87,7 +87,7 @@ def _seconds(cell: Cell) -> float | None:
 
 def _items(text: str) -> list[str]:
     """The items of a list, with a hyphen for every way to write a range."""
-    pieces = _LIST.split(_FROM.sub("", plain(text)))
+    pieces = _LIST.split(_FROM.sub("", unaccented(text)))
     return [_RANGE.sub("-", piece.strip()) for piece in pieces if piece.strip()]
 
 
@@ -127,7 +127,7 @@ def _days(text: str, week: Week) -> frozenset[int]:
     return frozenset(days)
 
 
-def weeks_fitting(texts: Iterable[str]) -> tuple[Week, ...]:
+def matching_languages(texts: Iterable[str]) -> tuple[Week, ...]:
     """The languages in which all these lists of weekdays can be read, else every language."""
     every = list(texts)
     return tuple(week for week in WEEKS if all(_days(text, week) for text in every)) or WEEKS

@@ -1,4 +1,4 @@
-"""How a column is written, where one cell alone cannot tell."""
+"""A column's decimal mark, date order and language, which one cell alone may not show."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -13,31 +13,31 @@ DATE_KINDS = ("date", "moment", "limit")
 _NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts", "share")
 
 
-class Style(NamedTuple):
-    """A decimal mark or date order of None is open, and a cell that needs it is refused."""
+class Conventions(NamedTuple):
+    """A decimal mark or date order of None is unknown, and a cell that needs it is refused."""
 
     decimal_mark: str | None = None
     date_order: str | None = None
     weeks: tuple[clocks.Week, ...] = clocks.WEEKS
 
 
-def style_of(
+def conventions_of(
     column: Column,
     cells: Iterable[Cell],
     marks_in_file: Callable[[], set[str]],
     options: ReadOptions,
-) -> Style:
+) -> Conventions:
     """The column's own evidence decides, then (for decimals) the file's, then the settings."""
     if column.kind == "weekdays":
-        return Style(weeks=clocks.weeks_fitting(_texts(cells)))
+        return Conventions(weeks=clocks.matching_languages(_texts(cells)))
     if column.kind not in (*_NUMBER_KINDS, *DATE_KINDS):
-        return Style()
+        return Conventions()
     texts = _texts(cells)
     marks = marks_of(column, texts)
     if not marks and any("." in text or "," in text for text in texts):
         marks = marks_in_file()
-    orders = dates.orders_shown(texts) if column.kind in DATE_KINDS else set()
-    return Style(_only(marks) or options.decimal_mark, _only(orders) or options.date_order)
+    orders = dates.evident_orders(texts) if column.kind in DATE_KINDS else set()
+    return Conventions(_only(marks) or options.decimal_mark, _only(orders) or options.date_order)
 
 
 def marks_of(column: Column, cells: Iterable[Cell]) -> set[str]:
@@ -45,14 +45,16 @@ def marks_of(column: Column, cells: Iterable[Cell]) -> set[str]:
     if column.kind not in _NUMBER_KINDS:
         return set()
     texts = {text for text in _texts(cells) if "." in text or "," in text}
-    if column.kind == "amounts":  # Its names may hold digits, and its commas may divide.
+    if column.kind == "amounts":  # Its names may hold digits, and its commas may be separators.
         texts = {text.rpartition(":")[2] for text in texts if ":" in text}
-        return numerals.marks_shown(text for text in texts if numerals.is_bare_number(text.strip()))
+        return numerals.evident_marks(
+            text for text in texts if numerals.is_bare_number(text.strip())
+        )
     # Programs write the seconds of 0:01:30.5 and PT1.5S with a point in any language.
     texts = {text for text in texts if ":" not in text and not text.startswith("P")}
     if column.kind == "limit":
         texts = {text for text in texts if not dates.looks_like_date(text)}
-    return numerals.marks_shown(texts)
+    return numerals.evident_marks(texts)
 
 
 def _texts(cells: Iterable[Cell]) -> set[str]:

@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 from fractions import Fraction
 
 from taktline.connector.cells.numerals import number
-from taktline.connector.cells.remarks import CellError, Remarked
+from taktline.connector.cells.remarks import Assumed, CellError
 from taktline.connector.sources.grids import Cell, Shown, text_of
 from taktline.connector.sources.limits import MOST_STATIONS
 from taktline.model.wording import listed
@@ -16,13 +16,13 @@ _SEVERAL = re.compile(r"\d,\s*\d+\s*[;\n]\s*\d|\d\s*[;\n]\s*\d+,\s*\d")  # As in
 _PIECE = re.compile(r"(\d{1,9})(?:-(\d{1,9}))?")
 
 
-def counts(cell: Cell) -> tuple[int, ...] | Remarked:
-    """`2,1`, which is never a decimal."""
-    return _remarked(cell, layout_of(cell))
+def counts(cell: Cell) -> tuple[int, ...] | Assumed:
+    """A list such as `2,1`, which is never read as a decimal."""
+    return _with_note(cell, layout_of(cell))
 
 
 def layout_of(cell: Cell) -> tuple[int, ...]:
-    """As `counts`, without remarks. Raises CellError."""
+    """A line's layout, such as `2,1`: as `counts`, but with no note. Raises CellError."""
     remedy = "Write whole numbers from 1, as in 2,1."
     spans = _spans(cell, remedy)
     if any(len(span) > 1 for span in spans):
@@ -33,10 +33,10 @@ def layout_of(cell: Cell) -> tuple[int, ...]:
     return tuple(span[0] for span in spans)
 
 
-def ranges(cell: Cell) -> tuple[int, ...] | Remarked:
+def ranges(cell: Cell) -> tuple[int, ...] | Assumed:
     """`1-3; 5`, as every number that it covers."""
     spans = _spans(cell, "Write station numbers from 1, as in 1-3; 5.")
-    return _remarked(cell, tuple(sorted(set[int]().union(*spans))))
+    return _with_note(cell, tuple(sorted(set[int]().union(*spans))))
 
 
 def share(cell: Cell, mark: str | None) -> Fraction:
@@ -63,9 +63,9 @@ def _spans(cell: Cell, remedy: str) -> list[range]:
     return spans
 
 
-def _remarked(cell: Cell, numbers: tuple[int, ...]) -> tuple[int, ...] | Remarked:
+def _with_note(cell: Cell, numbers: tuple[int, ...]) -> tuple[int, ...] | Assumed:
     if isinstance(cell, str) or len(numbers) == 1:
         return numbers
     text = listed(map(str, numbers), most=None, separator="; ")
     message = f"The number {text_of(cell)} is read as the list {text}."
-    return Remarked(numbers, "note", message, "Format the cell as text to keep a list as typed.")
+    return Assumed(numbers, "note", message, "Format the cell as text to keep a list as typed.")

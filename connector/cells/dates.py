@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from taktline.connector.cells.clocks import WEEKS, days_named, seconds_of_day
 from taktline.connector.cells.remarks import CellError
-from taktline.connector.names import plain
+from taktline.connector.names import unaccented
 from taktline.connector.sources.grids import Cell, text_of
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
@@ -61,8 +61,8 @@ _SERIAL = re.compile(r"\d{5,7}(?:[.,]\d+)?")
 _NO_DATE = re.compile(r"(?:0{8}|00[-/.]00[-/.]0000|0000[-/.]00[-/.]00)(?:[ T]?[0:]+)?")
 
 
-class _Written(NamedTuple):
-    """The days that a text may mean, by order of day and month ("" if it has just one)."""
+class _ParsedDate(NamedTuple):
+    """The dates that a text may mean, by order of day and month ("" if it has just one)."""
 
     days: dict[str, date]
     parts: dict[str, str]
@@ -74,7 +74,7 @@ def is_no_date(cell: Cell) -> bool:
 
 
 def serial(cell: Cell) -> float | None:
-    """The number in the cell, if it may be a date that has lost its format."""
+    """The number in the cell, if it may be a spreadsheet's serial number for a date."""
     text = text_of(cell)
     number = float(text.replace(",", ".")) if _SERIAL.fullmatch(text) else 0
     return number if _SERIALS[0] <= number < _SERIALS[1] else None
@@ -82,18 +82,18 @@ def serial(cell: Cell) -> float | None:
 
 def looks_like_date(cell: Cell) -> bool:
     """Whether the cell is a date or spells one, be it valid or not."""
-    return isinstance(cell, date) or _written(text_of(cell)) is not None
+    return isinstance(cell, date) or _parse_date(text_of(cell)) is not None
 
 
-def _written(text: str) -> _Written | None:
+def _parse_date(text: str) -> _ParsedDate | None:
     if not 6 <= len(text) <= 100:
         return None
-    text = " ".join(plain(text).split())
+    text = " ".join(unaccented(text).split())
     for form in _FORMS:
         if match := form.fullmatch(text):
             parts = {key: value for key, value in match.groupdict().items() if value}
             if "first" in parts or _month(parts["month"]) is not None:
-                return _Written(_days(parts), parts)
+                return _ParsedDate(_days(parts), parts)
     return None
 
 
@@ -120,21 +120,24 @@ def _days(parts: dict[str, str]) -> dict[str, date]:
     return days
 
 
-def orders_shown(texts: Iterable[str]) -> set[str]:
+def evident_orders(texts: Iterable[str]) -> set[str]:
     """The orders of day and month that these texts prove."""
     orders: set[str] = set()
-    for written in filter(None, map(_written, texts)):
+    for written in filter(None, map(_parse_date, texts)):
         if len(written.days) == 1:
             orders |= written.days.keys()
     return orders - {""}
 
 
 def may_be_swapped(cells: Collection[Cell]) -> bool:
-    """Whether a spreadsheet seems to have made dates of just those texts that fit its own order."""
+    """Whether a spreadsheet seems to have swapped day and month on import.
+
+    It then makes date cells of the days up to the 12th, and leaves the others as text.
+    """
     made = [cell for cell in cells if isinstance(cell, date)]
     if any(each.day > 12 for each in made) or all(each.day == each.month for each in made):
         return False
-    left = [each for cell in cells if isinstance(cell, str) and (each := _written(cell))]
+    left = [each for cell in cells if isinstance(cell, str) and (each := _parse_date(cell))]
     return bool(left) and all("first" in each.parts and len(each.days) == 1 for each in left)
 
 
@@ -160,7 +163,7 @@ def day(cell: Cell, order: str | None) -> date:
 
 
 def _from_text(text: str, order: str | None) -> datetime:
-    written = _written(text)
+    written = _parse_date(text)
     if not written and ":" in text and seconds_of_day(text) is not None:
         raise CellError(f'"{text}" is a time of day with no date.', _SPELLING)
     if not (written and written.days):
@@ -179,7 +182,7 @@ def _from_text(text: str, order: str | None) -> datetime:
     return midnight + timedelta(seconds=min(seconds, 86399))
 
 
-def _chosen(text: str, written: _Written, order: str | None) -> date:
+def _chosen(text: str, written: _ParsedDate, order: str | None) -> date:
     days, parts = written
     may_start_with_year = (
         len(parts["year"]) == 2

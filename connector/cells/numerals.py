@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from taktline.connector.cells.remarks import CellError, Remarked
+from taktline.connector.cells.remarks import Assumed, CellError
 from taktline.connector.sources.grids import Cell, Shown, text_of
 
 LARGEST_NUMBER = 10**9
@@ -25,7 +25,7 @@ _RANGE = re.compile(rf"({NUMERAL}?)\s*(?:[-–—]|\.\.|to|bis|[aà])\s*({NUMERA
 _OTHER_MARK = {".": ",", ",": "."}
 
 
-def marks_shown(texts: Iterable[str]) -> set[str]:
+def evident_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these texts prove: `1,5` and `1.000.000` both prove a comma."""
     marks: set[str] = set()
     for text in texts:
@@ -37,7 +37,7 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 
 def _readings(text: str) -> dict[str, str]:
-    """What a text may be, in Python's spelling, by the decimal mark that it would take."""
+    """The numbers that a text may mean, as Python literals, by the decimal mark each assumes."""
     readings = {}
     if parts := _PLAIN.fullmatch(text):
         readings[parts["mark"] or ""] = text.replace(",", ".")
@@ -92,7 +92,7 @@ def whole(cell: Cell, mark: str | None) -> int:
     return int(value)
 
 
-def crew(cell: Cell, mark: str | None) -> tuple[int, int] | Remarked:
+def crew(cell: Cell, mark: str | None) -> tuple[int, int] | Assumed:
     """The smallest and largest crew, from a size, a range or an average."""
     if isinstance(cell, str) and (ends := _RANGE.fullmatch(cell.lower())):
         fewest, most = whole(ends[1], mark), whole(ends[2], mark)
@@ -102,8 +102,8 @@ def crew(cell: Cell, mark: str | None) -> tuple[int, int] | Remarked:
     size = number(cell, mark)
     if size.denominator == 1:
         return int(size), int(size)
-    # Half a person is still somebody.
+    # An average below 1 still needs one person.
     fewest, most = max(1, math.floor(size)), math.ceil(size)
     sizes = f"{fewest} to {most}" if fewest < most else most
     message = f"The average crew {text_of(cell)} is read as {sizes} operators."
-    return Remarked((fewest, most), "note", message, "Give a whole number to fix the crew.")
+    return Assumed((fewest, most), "note", message, "Give a whole number to fix the crew.")

@@ -3,13 +3,13 @@
 `?` and `tbd` are not among them: they say that there is a value, which a plan must not ignore.
 """
 
-from taktline.connector.cells.remarks import Remarked
+from taktline.connector.cells.remarks import Assumed
 
 _NO_ID = frozenset(
     {"-", "--", "---", "–", "—", "/", "n/a", "n.a.", "n/d", "s/o", "k.a.", "null", "\\n", "<na>"}
     | {"none", "(none)", "ninguno", "ninguna", "aucun", "aucune", "néant", "kein", "keine"}
 )
-_NO_VALUE = _NO_ID | {"na", "nan", "nat", "nil"}  # These are fair ids too.
+_NO_VALUE = _NO_ID | {"na", "nan", "nat", "nil"}  # These may be real ids.
 
 
 def means_no_id(text: str) -> bool:
@@ -22,6 +22,6 @@ def means_no_value(text: str) -> bool:
     return text.casefold() in _NO_VALUE
 
 
-def read_as_blank(text: str) -> Remarked:
+def read_as_blank(text: str) -> Assumed:
     """No value, and the note that says so."""
-    return Remarked(None, "note", f'"{text}" is read as a blank.', "Fill it in if it has a value.")
+    return Assumed(None, "note", f'"{text}" is read as a blank.', "Fill it in if it has a value.")

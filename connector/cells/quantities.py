@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from taktline.connector.cells.numerals import NUMERAL, is_bare_number, number, refuse_negative
-from taktline.connector.cells.remarks import CellError, Remarked
+from taktline.connector.cells.remarks import Assumed, CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell, text_of
 
@@ -45,7 +45,7 @@ Terms = list[tuple[Fraction, str]]
 
 
 class WorkingTime(NamedTuple):
-    """A length of time. Days stay apart, since their length depends on the station."""
+    """A length of time. Days are kept separate, since their length depends on the station."""
 
     minutes: Fraction = Fraction(0)
     days: Fraction = Fraction(0)
@@ -57,15 +57,15 @@ class WorkingTime(NamedTuple):
         )
 
     def rounded_up(self, day_minutes: int) -> int:
-        """In whole minutes, for a time that is needed."""
+        """In whole minutes, for a time that work needs."""
         return math.ceil(self.exact(day_minutes))
 
     def rounded_down(self, day_minutes: int) -> int:
-        """In whole minutes, for a time that is allowed."""
+        """In whole minutes, for a limit such as a cycle time."""
         return math.floor(self.exact(day_minutes))
 
 
-def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Remarked:
+def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Assumed:
     """A length of time; `unit` is that of a bare number, and `mark` the decimal mark."""
     text = text_of(cell)
     if _FIRST_DAYS.fullmatch(text[:19]):
@@ -82,7 +82,7 @@ def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Remar
     return length
 
 
-def _since_day_zero(text: str) -> WorkingTime | Remarked:
+def _since_day_zero(text: str) -> WorkingTime | Assumed:
     """Spreadsheets hold 36 hours as noon on their day 1, which is 1 January 1900."""
     try:
         when = datetime.fromisoformat(text).replace(tzinfo=None)
@@ -94,7 +94,7 @@ def _since_day_zero(text: str) -> WorkingTime | Remarked:
     minutes = _seconds(when - zero) / 60
     message = f"The date {text} is read as {float(minutes / 60):g} h, as a spreadsheet counts."
     remedy = "If that is not meant, format the cell as a number or as [h]:mm."
-    return Remarked(WorkingTime(minutes), "warning", message, remedy)
+    return Assumed(WorkingTime(minutes), "warning", message, remedy)
 
 
 def _seconds(length: timedelta) -> Fraction:

@@ -1,4 +1,4 @@
-"""What reading a cell can have to say."""
+"""The outcomes of parsing a cell, other than a plain value."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ class CellError(ValueError):
         self.message, self.remedy = message, remedy
 
 
-class Remarked(NamedTuple):
-    """A value that rests on an assumption. A column reports those with one remedy together."""
+class Assumed(NamedTuple):
+    """A value that rests on an assumption. In a column, those with one remedy share a finding."""
 
     value: object
     severity: Severity

@@ -1,15 +1,15 @@
-"""Stage 3: the raw cells of a column to values of its kind."""
+"""The raw cells of a column to values of its declared kind."""
 
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
 from taktline.connector.cells import clocks, counts, dates, numerals
-from taktline.connector.cells.conventions import DATE_KINDS, Style
+from taktline.connector.cells.conventions import DATE_KINDS, Conventions
 from taktline.connector.cells.placeholders import means_no_id, means_no_value, read_as_blank
 from taktline.connector.cells.quantities import UNITS, WorkingTime, working_time
-from taktline.connector.cells.remarks import CellError, Remarked
-from taktline.connector.names import Names, fold, narrow, visible
+from taktline.connector.cells.remarks import Assumed, CellError
+from taktline.connector.names import Names, clean_text, fold, to_half_width
 from taktline.connector.sources.grids import Cell, Unreadable, text_of
 from taktline.model.schema.declaration import Column
 from taktline.model.wording import listed
@@ -27,9 +27,9 @@ _ID_KINDS = ("name", "names", "amounts")
 
 
 def parse_column(
-    column: Column, cells: Sequence[Cell], units: Sequence[str], style: Style
+    column: Column, cells: Sequence[Cell], units: Sequence[str], conventions: Conventions
 ) -> list[object]:
-    """For each cell its value, None if it is blank, a Remarked value or a CellError.
+    """For each cell its value, None if it is blank, an Assumed value or a CellError.
 
     `units` gives each row's unit for a bare number. Equal cells share one value.
     """
@@ -39,24 +39,24 @@ def parse_column(
         key = cell, unit, type(cell)
         if key not in known:
             try:
-                known[key] = _parse(column, cell, unit, style)
+                known[key] = _parse(column, cell, unit, conventions)
             except CellError as error:
                 known[key] = error.with_traceback(None)
         values.append(known[key])
     return values
 
 
-def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
+def _parse(column: Column, cell: Cell, unit: str, conventions: Conventions) -> object:
     if isinstance(cell, Unreadable):
         raise CellError(cell.message, cell.remedy)
     if isinstance(cell, str):
-        cell = visible(quoted[1] if (quoted := _TEXT_FORMULA.fullmatch(cell)) else cell) or None
+        cell = clean_text(quoted[1] if (quoted := _TEXT_FORMULA.fullmatch(cell)) else cell) or None
     if cell is None or (column.kind in DATE_KINDS and dates.is_no_date(cell)):
         return None
     if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
         raise CellError(f"The cell shows the error {cell}.", "Correct the formula behind it.")
     if isinstance(cell, str) and column.kind not in ("text", *_ID_KINDS):
-        cell = narrow(cell)
+        cell = to_half_width(cell)
     if isinstance(cell, str) and _is_placeholder(column, cell):
         return read_as_blank(cell)
     match str(column.kind):
@@ -66,19 +66,19 @@ def _parse(column: Column, cell: Cell, unit: str, style: Style) -> object:
             pieces = re.split(r"[\s;,/+]+", text_of(cell))
             return tuple(_choice(piece, column) for piece in pieces if piece)
         case "duration":
-            return working_time(cell, unit, style.decimal_mark)
+            return working_time(cell, unit, conventions.decimal_mark)
         case "durations":
-            return _durations(cell, unit, style)
+            return _durations(cell, unit, conventions)
         case "limit":
-            return _limit(cell, unit, style)
+            return _limit(cell, unit, conventions)
         case kind:
-            return _PARSERS[kind](cell, style)
+            return _PARSERS[kind](cell, conventions)
 
 
 def _is_placeholder(column: Column, text: str) -> bool:
     if column.required or column.kind == "text":
         return False
-    if column.kind in _ID_KINDS:  # A reference is judged later, when the ids are known.
+    if column.kind in _ID_KINDS:  # A reference is checked later, when the ids are known.
         return not column.refers_to and means_no_id(text)
     return means_no_value(text)
 
@@ -98,16 +98,16 @@ def _pieces(text: str) -> list[str]:
 
 
 def _names(cell: Cell) -> tuple[str, ...]:
-    """Commas are left in: only the known names can tell whether one divides."""
+    """Commas are left in: only the known names can tell whether one is a separator."""
     return tuple(dict.fromkeys(_pieces(_name(cell))))
 
 
-def _amounts(cell: Cell, style: Style) -> tuple[tuple[str, int], ...]:
+def _amounts(cell: Cell, conventions: Conventions) -> tuple[tuple[str, int], ...]:
     amounts = []
     for piece in _pieces(_COMMA_AFTER_AMOUNT.sub(r"\1;", _name(cell))):
         name, colon, amount = piece.rpartition(":")
         if colon:
-            amounts.append((name.strip(), numerals.whole(amount.strip(), style.decimal_mark)))
+            amounts.append((name.strip(), numerals.whole(amount.strip(), conventions.decimal_mark)))
         else:
             amounts.append((piece, 1))
     return tuple(amounts)
@@ -124,60 +124,60 @@ def _choice(text: str, column: Column) -> str:
     raise CellError(f'"{text}" is not one of the choices.', remedy)
 
 
-def _crew(cell: Cell, style: Style) -> object:
+def _crew(cell: Cell, conventions: Conventions) -> object:
     if isinstance(cell, date):
         remedy = 'Write a range as "2 to 3".'
         raise CellError("The spreadsheet has turned this crew into a date.", remedy)
-    return numerals.crew(cell, style.decimal_mark)
+    return numerals.crew(cell, conventions.decimal_mark)
 
 
-def _durations(cell: Cell, unit: str, style: Style) -> tuple[WorkingTime, ...]:
-    """A comma before a space divides; between digits it is part of a number."""
+def _durations(cell: Cell, unit: str, conventions: Conventions) -> tuple[WorkingTime, ...]:
+    """A comma before a space is a separator; between digits it is part of a number."""
     pieces = _pieces(re.sub(r",\s", ";", cell)) if isinstance(cell, str) else [cell]
     lengths = []
     for piece in pieces:
-        length = working_time(piece, unit, style.decimal_mark)
-        if isinstance(length, Remarked):
+        length = working_time(piece, unit, conventions.decimal_mark)
+        if isinstance(length, Assumed):
             raise CellError("This is a date, not a list of times.", "Write it as 9; 8; 7.")
         lengths.append(length)
     return tuple(lengths)
 
 
-def _limit(cell: Cell, unit: str, style: Style) -> object:
+def _limit(cell: Cell, unit: str, conventions: Conventions) -> object:
     if dates.looks_like_date(cell):
-        return dates.moment(cell, style.date_order)
+        return dates.moment(cell, conventions.date_order)
     remedy = "Write a date as 2027-01-31, or a working time from the start as 16 h."
     if number := dates.serial(cell):
         if unit in ("h", "days"):
             when = dates.moment(cell, None)
             message = f"{text_of(cell)} is read as the date {when}, which has lost its format."
-            return Remarked(when, "note", message, "Format the column as dates.")
+            return Assumed(when, "note", message, "Format the column as dates.")
         if _SERIALS_OF_OUR_TIME[0] <= number < _SERIALS_OF_OUR_TIME[1]:
             message = (
                 f"{text_of(cell)} may be a time in {unit}, or a date that has lost its format."
             )
             raise CellError(message, remedy)
     try:
-        return working_time(cell, unit, style.decimal_mark)
+        return working_time(cell, unit, conventions.decimal_mark)
     except CellError as error:
         is_number = numerals.is_bare_number(cell)
         raise CellError(error.message, error.remedy if is_number else remedy) from None
 
 
-_PARSERS: dict[str, Callable[[Cell, Style], object]] = {
+_PARSERS: dict[str, Callable[[Cell, Conventions], object]] = {
     "text": lambda cell, _: text_of(cell),
     "name": lambda cell, _: _name(cell),
     "names": lambda cell, _: _names(cell),
     "amounts": _amounts,
-    "whole": lambda cell, style: numerals.whole(cell, style.decimal_mark),
-    "number": lambda cell, style: numerals.amount(cell, style.decimal_mark),
-    "share": lambda cell, style: counts.share(cell, style.decimal_mark),
+    "whole": lambda cell, conventions: numerals.whole(cell, conventions.decimal_mark),
+    "number": lambda cell, conventions: numerals.amount(cell, conventions.decimal_mark),
+    "share": lambda cell, conventions: counts.share(cell, conventions.decimal_mark),
     "counts": lambda cell, _: counts.counts(cell),
     "ranges": lambda cell, _: counts.ranges(cell),
     "crew": _crew,
-    "date": lambda cell, style: dates.day(cell, style.date_order),
-    "moment": lambda cell, style: dates.moment(cell, style.date_order),
+    "date": lambda cell, conventions: dates.day(cell, conventions.date_order),
+    "moment": lambda cell, conventions: dates.moment(cell, conventions.date_order),
     "clock": lambda cell, _: clocks.clock(cell),
-    "weekdays": lambda cell, style: clocks.weekdays(cell, style.weeks),
+    "weekdays": lambda cell, conventions: clocks.weekdays(cell, conventions.weeks),
     "clock ranges": lambda cell, _: clocks.clock_ranges(cell),
 }

@@ -4,41 +4,41 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from taktline.connector.inbox.contents import errors_in
-from taktline.connector.inbox.state import Drop, Seen
+from taktline.connector.inbox.state import FileOutcome, SeenFile
 from taktline.model.findings import Finding
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.wording import listed
 
 
-def answer(seen: Seen, timezone: str) -> str:
+def answer(seen: SeenFile, timezone: str) -> str:
     """The text of a findings file, with the line ends that Notepad expects."""
     saved = datetime.fromtimestamp(max(seen.stamp[0], 0) / 1e9, ZoneInfo(timezone))
     lines = [f"{seen.drop.name}, saved {saved:%Y-%m-%d %H:%M:%S}", "", verdict(seen.drop)]
     for severity in ("error", "warning", "note"):
         if found := [each for each in seen.drop.findings if each.severity == severity]:
             lines += ["", f"{severity.title()}s ({len(found)})", *map(_line, found)]
-    if seen.drop.standing == "taken" and not seen.drop.findings:
+    if seen.drop.status == "taken" and not seen.drop.findings:
         lines += ["", "Nothing is wrong with it."]
     return "".join(f"{line}\r\n" for line in lines)
 
 
-def verdict(drop: Drop) -> str:
+def verdict(outcome: FileOutcome) -> str:
     """What became of a file, in a sentence or two."""
-    if drop.standing == "replaced":
+    if outcome.status == "replaced":
         return "REPLACED. Newer files have taken its place."
-    if drop.standing == "refused":
-        kept = " Its sound Actuals are kept." if ACTUALS.name in drop.tables else ""
-        if others := [table for table in drop.tables if table != ACTUALS.name]:
+    if outcome.status == "refused":
+        kept = " Its sound Actuals are kept." if ACTUALS.name in outcome.tables else ""
+        if others := [table for table in outcome.tables if table != ACTUALS.name]:
             kept += f" It does supply {listed(others, most=None)}."
         return (
             "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
             f"it depends on.{kept}"
         )
-    skipped = " Rows with errors are left out." if errors_in(drop.findings) else ""
-    return f"IN FORCE. It supplies {listed(drop.tables, most=None)}.{skipped}"
+    skipped = " Rows with errors are left out." if errors_in(outcome.findings) else ""
+    return f"IN FORCE. It supplies {listed(outcome.tables, most=None)}.{skipped}"
 
 
 def _line(finding: Finding) -> str:
-    is_unsaid = finding.value and finding.value not in finding.message
-    text = f'{finding} (Found: "{finding.value}")' if is_unsaid else str(finding)
+    adds_value = finding.value and finding.value not in finding.message
+    text = f'{finding} (Found: "{finding.value}")' if adds_value else str(finding)
     return f"- {' '.join(text.split())}"

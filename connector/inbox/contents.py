@@ -1,4 +1,4 @@
-"""Which tables a dropped file holds, and whether a choice of files makes sense together."""
+"""Which tables a dropped file holds, and whether a set of files is valid together."""
 
 import logging
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -28,23 +28,23 @@ from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 from taktline.model.wording import listed
 
 _TABLE_NAMES = listed(dict.fromkeys(table.name for table in ALL_TABLES), most=None)
-_JUDGED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
+_CHECKED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Intake:
-    """The tables that an inbox takes. A file with all of `whole` replaces what came before.
+class InputKind:
+    """A plant or a line, as the inbox takes it. A file with all `core_tables` replaces the rest.
 
-    `judge` takes grids and, by keyword, `timezone` and `options`. Any error it finds refuses them.
-    `is_own` tells the grids that are surely for it, and `is_other` those for the other intake.
-    `own_part` leaves the other's out of grids for both.
+    `read` takes grids and, by keyword, `timezone` and `options`. Any error it finds refuses them.
+    `is_own` says whether grids are surely of this kind, and `is_other` of the other kind.
+    `own_part` removes the other kind's tables from grids that hold both.
     """
 
     declared: Sequence[Table]
-    whole: frozenset[str]
-    judge: Callable[..., Reading | LineReading]
+    core_tables: frozenset[str]
+    read: Callable[..., Reading | LineReading]
     is_own: Callable[[list[Grid], ReadOptions], bool]
     is_other: Callable[[list[Grid], ReadOptions], bool]
     own_part: Callable[[list[Grid], ReadOptions], list[Grid]]
@@ -54,7 +54,7 @@ def _line_from(gathered: Gathered, *, timezone: str, options: ReadOptions) -> Li
     return line_from(gathered, options)
 
 
-PLANT = Intake(
+PLANT = InputKind(
     PLANT_TABLES,
     frozenset({"Stations", "Work orders"}),
     plant_from,
@@ -62,7 +62,7 @@ PLANT = Intake(
     holds_line,
     without_line,
 )
-LINE = Intake(
+LINE = InputKind(
     LINE_TABLES, frozenset({"Line", "Tasks"}), _line_from, holds_line, holds_plant, without_plant
 )
 
@@ -83,25 +83,25 @@ def errors_in(findings: Collection[Finding]) -> list[Finding]:
     return [each for each in findings if each.severity == "error"]
 
 
-class Examiner:
-    """Reads each copy, and judges each choice of them, once. `base` is what a database supplies."""
+class FileReader:
+    """Reads files alone and together, caching the results. `base` is what a database supplies."""
 
     def __init__(
         self,
-        intake: Intake,
+        kind: InputKind,
         options: ReadOptions,
         timezone: str,
         copy_of: Callable[[Version], Path],
         base: Gathered | None,
     ) -> None:
-        self._intake, self._options, self._timezone = intake, options, timezone
+        self._kind, self._options, self._timezone = kind, options, timezone
         self._copy_of, self._base = copy_of, base or Gathered([])
         self._contents: dict[Path, Contents] = {}
         self._readings: dict[frozenset[tuple[str, Version]], Reading | LineReading] = {}
 
     def has_required(self, versions: Iterable[Version]) -> bool:
-        """Whether any of them has a table that there is no plant, or no line, without."""
-        required = {table.name for table in self._intake.declared if table.required}
+        """Whether any of them has a required table."""
+        required = {table.name for table in self._kind.declared if table.required}
         return any(required.intersection(version.tables) for version in versions)
 
     def contents(self, version: Version) -> Contents:
@@ -113,13 +113,13 @@ class Examiner:
             except InputError as error:
                 self._contents[path] = Contents(findings=error.findings)
             except Exception as error:  # One file must not block those that follow it.
-                self._contents[path] = Contents(findings=(_unforeseen(version.name, error),))
+                self._contents[path] = Contents(findings=(_unexpected_error(version.name, error),))
         return self._contents[path]
 
     def described(self, version: Version) -> Version:
         """The version, with its tables named."""
         tables = tuple(self.contents(version).tables)
-        is_whole = self._intake.whole <= set(tables)
+        is_whole = self._kind.core_tables <= set(tables)
         return version.model_copy(update={"tables": tables, "is_whole": is_whole})
 
     def gathered(self, versions: Sequence[Version]) -> Gathered:
@@ -128,7 +128,7 @@ class Examiner:
         name = listed(filter(None, (base.name, "the inbox")), "and")
         if base.grids is None:
             return replace(base, name=name)
-        tables = [table for table in self._intake.declared if table.name in chosen]
+        tables = [table for table in self._kind.declared if table.name in chosen]
         taken = set(table_named(tables)).union(*(names_given(t, self._options) for t in tables))
         grids = [grid for grid in base.grids if fold(grid.name) not in taken]
         findings = list(base.findings)
@@ -144,26 +144,26 @@ class Examiner:
         return Gathered(grids, name, tuple(findings))
 
     def reading(self, versions: Sequence[Version]) -> Reading | LineReading:
-        """How these files, oldest first, read together."""
+        """The result of reading these files together. They are given oldest first."""
         key = frozenset(suppliers(versions).items())
         if key not in self._readings:
             gathered = self.gathered(versions)
             try:
-                read = self._intake.judge(gathered, timezone=self._timezone, options=self._options)
+                read = self._kind.read(gathered, timezone=self._timezone, options=self._options)
             except Exception as error:
-                read = Reading(None, (_unforeseen(gathered.name, error),))
+                read = Reading(None, (_unexpected_error(gathered.name, error),))
             self._readings[key] = read
         return self._readings[key]
 
     def _are_others(self, grids: list[Grid]) -> bool:
-        """Whether their names are all of tables that only the other intake takes."""
-        others = table_named(ALL_TABLES).keys() - table_named(self._intake.declared).keys()
-        given = set().union(*(names_given(t, self._options) for t in self._intake.declared))
+        """Whether their names are all of tables that only the other kind has."""
+        others = table_named(ALL_TABLES).keys() - table_named(self._kind.declared).keys()
+        given = set().union(*(names_given(t, self._options) for t in self._kind.declared))
         names = [{fold(grid.name), stem(grid.name)} for grid in grids if grid.lines]
         return bool(names) and all(each & others and not each & given for each in names)
 
     def _read(self, path: Path) -> Contents:
-        declared, options, name = self._intake.declared, self._options, path.name
+        declared, options, name = self._kind.declared, self._options, path.name
         findings: list[Finding] = []
         grids = Files(declared, options, findings).read([path])
         if is_tracker(grids):
@@ -171,18 +171,18 @@ class Examiner:
                 return Contents(is_foreign=True)
             return Contents(actuals=Gathered(grids, name, tuple(findings)))
         grids, _ = split_off_trackers(grids)
-        is_own = self._intake.is_own(grids, options)
-        if not is_own and (self._intake.is_other(grids, options) or self._are_others(grids)):
+        is_own = self._kind.is_own(grids, options)
+        if not is_own and (self._kind.is_other(grids, options) or self._are_others(grids)):
             return Contents(is_foreign=True)
-        grids = self._intake.own_part(grids, options)
-        remarks: list[Finding] = []
-        layouts = find_tables(grids, declared, None, options, remarks)
+        grids = self._kind.own_part(grids, options)
+        discovered: list[Finding] = []
+        mappings = find_tables(grids, declared, None, options, discovered)
         # Those with no source are about tables that another file may supply.
-        findings += [e for e in remarks if e.source == name and e.table not in _JUDGED_LATER]
+        findings += [e for e in discovered if e.source == name and e.table not in _CHECKED_LATER]
         tables = {
-            table.name: replace(layout.grid, name=options.tables.get(table.key, table.name))
+            table.name: replace(mapping.grid, name=options.tables.get(table.key, table.name))
             for table in declared
-            if (layout := layouts.get(table.name)) and layout.grid.source == name
+            if (mapping := mappings.get(table.name)) and mapping.grid.source == name
         }
         actuals = tables.pop(ACTUALS.name, None)
         if not (tables or actuals):
@@ -194,7 +194,7 @@ class Examiner:
         return Contents(tables, reports, tuple(findings), is_own)
 
 
-def _unforeseen(source: str | None, error: Exception) -> Finding:
+def _unexpected_error(source: str | None, error: Exception) -> Finding:
     _log.error("Reading %s failed.", source, exc_info=error)
     message = f"Reading it failed in an unforeseen way ({type(error).__name__})."
     return Finding(source=source, message=message, remedy="Save it afresh, or report the fault.")

@@ -14,7 +14,7 @@ FINDINGS_SUFFIX = ".findings.txt"
 _SECOND_LOOK_SECONDS = 0.5
 _LONGEST_WAIT_SECONDS = 60
 
-Stamp = tuple[int, int]  # When a file was last written, in nanoseconds, and its size.
+FileStamp = tuple[int, int]  # When a file was last written, in nanoseconds, and its size.
 
 _log = logging.getLogger(__name__)
 
@@ -24,15 +24,15 @@ class DropFolder:
 
     def __init__(self, path: Path, settle_seconds: float) -> None:
         self.path, self._settle_seconds = path, settle_seconds
-        self.is_bare = False
-        self._unchanged_since: dict[tuple[str, Stamp], float] = {}
-        self._answers: dict[str, tuple[str, Stamp]] = {}
+        self.is_empty = False
+        self._unchanged_since: dict[tuple[str, FileStamp], float] = {}
+        self._answers: dict[str, tuple[str, FileStamp]] = {}
         self._unwritable: set[str] = set()
 
-    def listing(self) -> dict[str, Stamp]:
+    def listing(self) -> dict[str, FileStamp]:
         """The dropped files. Raises OSError if the folder cannot be reached."""
         paths = list(self.path.iterdir())
-        self.is_bare = not paths
+        self.is_empty = not paths
         found = {}
         for path in paths:
             # One may vanish meanwhile, or have a name that is not text and so cannot be recorded.
@@ -42,10 +42,10 @@ class DropFolder:
                     found[path.name] = _stamp(path)
         return found
 
-    def settled(self, known: Mapping[str, Stamp], wait: bool) -> dict[str, Stamp]:
-        """The new or changed files that are at rest. `wait` gives the others time to be so."""
-        patience = min(self._settle_seconds, _LONGEST_WAIT_SECONDS) if wait else 0
-        deadline = time.monotonic() + patience
+    def settled(self, known: Mapping[str, FileStamp], wait: bool) -> dict[str, FileStamp]:
+        """The new or changed files that have stopped changing. `wait` allows time for the rest."""
+        longest_wait = min(self._settle_seconds, _LONGEST_WAIT_SECONDS) if wait else 0
+        deadline = time.monotonic() + longest_wait
         look = min(_SECOND_LOOK_SECONDS, self._settle_seconds)
         while True:
             is_last = time.monotonic() >= deadline
@@ -59,18 +59,18 @@ class DropFolder:
             ready = {
                 name: stamp
                 for name, stamp in changed
-                if after.get(name) == stamp and self._has_rested(name, stamp)
+                if after.get(name) == stamp and self._has_settled(name, stamp)
             }
             if is_last or len(ready) == len(changed):
                 return ready
 
-    def _has_rested(self, name: str, stamp: Stamp) -> bool:
-        """By its own time, or by ours: a share's clock may be ahead."""
+    def _has_settled(self, name: str, stamp: FileStamp) -> bool:
+        """By the file's time or by how long we have watched it: a share's clock may be ahead."""
         age = time.time() - stamp[0] / 1e9
         watched = time.monotonic() - self._unchanged_since[name, stamp]
         return max(age, watched) >= self._settle_seconds
 
-    def content(self, name: str, stamp: Stamp) -> bytes | None:
+    def content(self, name: str, stamp: FileStamp) -> bytes | None:
         """The file's bytes, unless it has changed again. Raises OSError."""
         with suppress(FileNotFoundError):
             content = (self.path / name).read_bytes()
@@ -95,6 +95,6 @@ class DropFolder:
             self._unwritable.add(name)
 
 
-def _stamp(path: Path) -> Stamp:
+def _stamp(path: Path) -> FileStamp:
     status = path.stat()
     return status.st_mtime_ns, status.st_size

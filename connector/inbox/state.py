@@ -1,6 +1,7 @@
-"""What the inbox remembers: its own copies of dropped files, and one record of their standing.
+"""What the inbox remembers: its own copies of dropped files, and one record of their status.
 
-A copy is on the disk before the record names it, and the record is replaced in one step.
+A copy is on the disk before the record names it, and the record is replaced in one step. A
+field's alias is its key in `state.json`, which must not change.
 """
 
 import os
@@ -12,16 +13,16 @@ from pathlib import Path
 from typing import Literal
 
 from filelock import FileLock
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from taktline.connector.inbox.folder import Stamp
+from taktline.connector.inbox.folder import FileStamp
 from taktline.connector.output.durable import digest, write_whole
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
 
-_SPARE_SECONDS = 7 * 86_400  # A run under way may still want a copy that is no longer in force.
+_RETENTION_SECONDS = 7 * 86_400  # A run under way may still want a copy that has been replaced.
 
-Standing = Literal["taken", "refused", "replaced"]
+Status = Literal["taken", "refused", "replaced"]
 
 
 class Version(Record):
@@ -33,55 +34,63 @@ class Version(Record):
     is_whole: bool = False
 
 
-class Drop(Record):
+class FileOutcome(Record):
     """What became of a dropped file. `tables` are those that it supplies now."""
 
+    model_config = ConfigDict(populate_by_name=True)
+
     name: str
-    standing: Standing
+    status: Status = Field(validation_alias="standing", serialization_alias="standing")
     tables: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
 
 
-class Seen(BaseModel):
+class SeenFile(BaseModel):
     """A file in the folder. No `sha256` means that no copy could be taken."""
 
-    stamp: Stamp
+    stamp: FileStamp
     sha256: str | None = None
-    drop: Drop
+    drop: FileOutcome
 
 
-class Held(BaseModel):
-    """A version with tables: in force, or waiting for a file that makes sense of it."""
+class Candidate(BaseModel):
+    """A version with tables: accepted, or waiting for a file that it depends on."""
+
+    model_config = ConfigDict(populate_by_name=True)
 
     version: Version
-    in_force: bool = False
+    is_accepted: bool = Field(False, validation_alias="in_force", serialization_alias="in_force")
 
 
-class Shelf(BaseModel):
+class Candidates(BaseModel):
     """The versions that hold tables of the plant, or of the line, oldest first."""
 
-    held: list[Held] = Field(default_factory=list)
+    model_config = ConfigDict(populate_by_name=True)
+
+    entries: list[Candidate] = Field(
+        default_factory=list, validation_alias="held", serialization_alias="held"
+    )
 
     @property
-    def in_force(self) -> list[Version]:
-        return [each.version for each in self.held if each.in_force]
+    def accepted(self) -> list[Version]:
+        return [each.version for each in self.entries if each.is_accepted]
 
     @property
     def waiting(self) -> list[Version]:
-        return [each.version for each in self.held if not each.in_force]
+        return [each.version for each in self.entries if not each.is_accepted]
 
     def including(self, versions: Iterable[Version]) -> list[Version]:
-        """What is in force and these, in the order of their arrival."""
+        """The accepted versions and these, in the order of their arrival."""
         chosen = set(versions)
-        return [each.version for each in self.held if each.in_force or each.version in chosen]
+        return [each.version for each in self.entries if each.is_accepted or each.version in chosen]
 
 
-class State(Shelf):
-    """The plant's shelf, and all else. `actuals` are oldest first."""
+class State(Candidates):
+    """The plant's candidates, the line's, and the files seen. `actuals` are oldest first."""
 
-    seen: dict[str, Seen] = Field(default_factory=dict)
+    seen: dict[str, SeenFile] = Field(default_factory=dict)
     actuals: list[Version] = Field(default_factory=list)
-    line: Shelf = Field(default_factory=Shelf)
+    line: Candidates = Field(default_factory=Candidates)
 
 
 def suppliers(versions: Iterable[Version]) -> dict[str, Version]:
@@ -93,18 +102,18 @@ def suppliers(versions: Iterable[Version]) -> dict[str, Version]:
 
 
 class StateFolder:
-    """Write to it only while holding `lock()`."""
+    """The state file and the copies. Write to it only while holding `lock()`."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._record, self._copies = path, path / "state.json", path / "copies"
 
     def lock(self) -> FileLock:
-        """The system frees it when its holder dies."""
+        """A lock across processes, which the system frees when its holder dies."""
         self._path.mkdir(parents=True, exist_ok=True)
         return FileLock(self._path / "lock")
 
     def load(self) -> State:
-        """Raises InputError rather than forget the tables in force."""
+        """Raises InputError if the record is damaged, rather than forget the accepted tables."""
         try:
             return State.model_validate_json(self._record.read_bytes())
         except FileNotFoundError:
@@ -125,17 +134,17 @@ class StateFolder:
         return self._copies / version.sha256[:32] / version.name
 
     def save(self, state: State) -> None:
-        """Replace the record, and delete the copies that have long been of no use."""
+        """Replace the record, and delete the copies that have been unused for a week."""
         used = self._folders(state)
         for folder in self._folders(self.load()) - used:
             with suppress(OSError):
                 os.utime(folder)
-        write_whole(self._record, state.model_dump_json().encode())
+        write_whole(self._record, state.model_dump_json(by_alias=True).encode())
         with suppress(OSError):
             for folder in set(self._copies.iterdir()) - used:
-                if time.time() - folder.stat().st_mtime > _SPARE_SECONDS:
+                if time.time() - folder.stat().st_mtime > _RETENTION_SECONDS:
                     shutil.rmtree(folder)
 
     def _folders(self, state: State) -> set[Path]:
-        held = [each.version for each in state.held + state.line.held]
-        return {self.copy_of(version).parent for version in held + state.actuals}
+        entries = [each.version for each in state.entries + state.line.entries]
+        return {self.copy_of(version).parent for version in entries + state.actuals}

@@ -13,7 +13,7 @@ from taktline.connector.line.tasks import (
     check_resources,
     check_rules,
     check_times,
-    spell_zones,
+    normalise_zones,
     task_of,
 )
 from taktline.connector.line.times import as_decimal, convert_times, headed_unit
@@ -32,7 +32,7 @@ from taktline.connector.tables.detect_kind import (
 from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables, ids_of, resolve
-from taktline.connector.tables.rows import Row, read_rows, without_repeats
+from taktline.connector.tables.rows import Row, read_rows, unique_rows
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.line import Line
@@ -89,40 +89,40 @@ def line_from(gathered: Gathered, options: ReadOptions = DEFAULT_OPTIONS) -> Lin
 
 
 def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[Table, ...]:
-    """The columns and their unit depend on the source, so it is looked over first, in silence."""
+    """The columns and their unit depend on the source, so a first pass drops its findings."""
     try:
-        layouts = find_tables(grids, LINE_TABLES, None, options, [])
+        mappings = find_tables(grids, LINE_TABLES, None, options, [])
         variants = [
             name
             for table in (EQUIPMENT, MODELS)
-            if table.name in layouts
-            for row in read_rows(layouts[table.name])
+            if table.name in mappings
+            for row in read_rows(mappings[table.name])
             if (name := row.get(table.columns[0].name))
         ]
         if variants:
-            layouts = find_tables(grids, line_tables("s", variants), None, options, [])
+            mappings = find_tables(grids, line_tables("s", variants), None, options, [])
     except InputError:
         return LINE_TABLES
-    return line_tables(headed_unit(layouts["Tasks"]) if "Tasks" in layouts else "s", variants)
+    return line_tables(headed_unit(mappings["Tasks"]) if "Tasks" in mappings else "s", variants)
 
 
 def _line(
     source: str | None, tables: Tables, present: set[str], findings: list[Finding]
 ) -> Line | None:
     tasks, resources, zones, equipment, models = (
-        without_repeats(tables[table.name], table.columns[0].name)
+        unique_rows(tables[table.name], table.columns[0].name)
         for table in (TASKS, LINE_RESOURCES, ZONES, EQUIPMENT, MODELS)
     )
     every = tables["Tasks"]
     settings = tables["Line"][:1]
     for row in tables["Line"][1:2]:
         message = "Line has more than one row."
-        row.error(next(iter(row.layout.columns)), message, "Keep one row of settings.")
+        row.error(next(iter(row.mapping.columns)), message, "Keep one row of settings.")
     unit = convert_times(every, settings)
     resolve(tables, TASKS, ids_of(every, TASKS))
     known = ids_of(tables["Resources"], LINE_RESOURCES) if "Resources" in present else Names(())
     resolve(tables, LINE_RESOURCES, known)
-    spell_zones(every, [row.get("Zone") for row in zones])
+    normalise_zones(every, [row.get("Zone") for row in zones])
     _check_variants(every, equipment, models)
     check_rules(tasks)
     check_resources(every, resources)
@@ -156,11 +156,11 @@ def _line(
 
 def _settings(row: Row) -> dict[str, Any]:
     names = (*_CYCLES, "Stations", "Shape", "Mixed models", "Layout", "Periods")
-    return row.fields(**{row.layout.table.column(name).key: name for name in names})
+    return row.fields(**{row.mapping.table.column(name).key: name for name in names})
 
 
 def _by_name(rows: list[Row], column: str) -> dict[str, Any]:
-    values = {row.get(row.layout.table.columns[0].name): row.get(column) for row in rows}
+    values = {row.get(row.mapping.table.columns[0].name): row.get(column) for row in rows}
     return {
         name: value if isinstance(value, int) else as_decimal(Fraction(value))
         for name, value in values.items()
@@ -202,11 +202,11 @@ def _check_ramp(row: Row) -> None:
 
 def _take_cycle_from_demand(row: Row, unit: str, resolution: Decimal) -> None:
     given = [name for name in ("Demand", "Available time") if row.has(name)]
-    if not given or not row.is_sound(*given):
+    if not given or not row.is_valid(*given):
         return
     if row.has("Cycle time"):
         message = f"The Cycle time is used, so the {given[0]} has no effect."
-        row.report("warning", given[0], message, "Clear the Cycle time to have it worked out.")
+        row.flag("warning", given[0], message, "Clear the Cycle time to have it worked out.")
     elif len(given) == 1:
         message = "It takes both a Demand and an Available time to give the cycle time."
         row.error(given[0], message, "Fill in the other, or give a Cycle time.")
@@ -221,13 +221,13 @@ def _take_cycle_from_demand(row: Row, unit: str, resolution: Decimal) -> None:
         row.values["Cycle time"] = cycle
         how = "" if Fraction(cycle) == takt else ", rounded down to the decimals of the tasks"
         message = f"Demand and Available time give a cycle time of {cycle} {unit}{how}."
-        row.report("note", "Demand", message)
+        row.flag("note", "Demand", message)
 
 
 def _times(row: Row) -> list[Decimal]:
-    timed = (row.get(each.name) for each in row.layout.table.columns if each.unit)
-    listed = (value if isinstance(value, tuple) else (value,) for value in timed)
-    return [each for values in listed for each in values if isinstance(each, Decimal)]
+    timed = (row.get(each.name) for each in row.mapping.table.columns if each.unit)
+    groups = (value if isinstance(value, tuple) else (value,) for value in timed)
+    return [each for values in groups for each in values if isinstance(each, Decimal)]
 
 
 def _resolution(rows: list[Row]) -> Decimal:

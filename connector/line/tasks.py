@@ -4,10 +4,10 @@ from decimal import Decimal
 from itertools import pairwise
 
 from taktline.connector.line.times import as_decimal
-from taktline.connector.names import Names, Twins, loose
-from taktline.connector.tables.precedence import loops_in
+from taktline.connector.names import Names, NearDuplicates, id_key
+from taktline.connector.tables.precedence import find_loops
 from taktline.connector.tables.references import named_in
-from taktline.connector.tables.rows import Row, report_once
+from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.line import Task
 from taktline.model.schema.line import TIME_OF
 from taktline.model.wording import listed
@@ -16,7 +16,7 @@ _CURVE = "Times by repetition"
 
 
 def task_of(row: Row, variants: list[str]) -> Task:
-    """The record of a sound row."""
+    """The record of a row with no error."""
     return Task(
         times=row.fields(**{name: TIME_OF + name for name in variants}),
         **row.fields(
@@ -38,35 +38,35 @@ def task_of(row: Row, variants: list[str]) -> Task:
     )
 
 
-def spell_zones(tasks: list[Row], zones: list[str]) -> None:
+def normalise_zones(tasks: list[Row], zones: list[str]) -> None:
     """Give each zone one spelling. It need not be listed, so a near miss is only a warning."""
-    known, unlisted, twins = Names(zones), dict[str, str](), Twins()
+    known, unlisted, similar = Names(zones), dict[str, str](), NearDuplicates()
     for row in tasks:
-        for column in map(row.layout.table.column, ("Zones", "Closes")):
+        for column in map(row.mapping.table.column, ("Zones", "Closes")):
             names = []
             for text, _ in named_in(row, column, known.find):
                 name = known.find(text)
-                is_new = not name and loose(text) not in unlisted
+                is_new = not name and id_key(text) not in unlisted
                 if is_new and (hint := known.hint(text)):
                     message = f'The zone "{text}" is not in Zones, so it holds one task.'
-                    row.report("warning", column.name, message, f"{hint}If not, add it to Zones.")
-                elif is_new and (twin := twins.meet(text)):
-                    message = f'"{text}" and "{twin}" count as two zones.'
+                    row.flag("warning", column.name, message, f"{hint}If not, add it to Zones.")
+                elif is_new and (other := similar.add(text)):
+                    message = f'"{text}" and "{other}" count as two zones.'
                     remedy = "If they are one, spell them alike; if not, list them in Zones."
-                    row.report("warning", column.name, message, remedy)
-                names.append(name or unlisted.setdefault(loose(text), text))
+                    row.flag("warning", column.name, message, remedy)
+                names.append(name or unlisted.setdefault(id_key(text), text))
             row.values[column.name] = tuple(dict.fromkeys(names))
 
 
 def check_times(tasks: list[Row], equipment: list[Row], models: list[Row]) -> None:
-    """Report tasks that lack a time, and equipment and models that lack a column of times."""
+    """Flag tasks that lack a time, and equipment and models that lack a column of times."""
     if not tasks:
         return
-    layout = tasks[0].layout
-    headed = layout.columns.keys() | layout.unusable
+    mapping = tasks[0].mapping
+    headed = mapping.columns.keys() | mapping.unusable
     columns = []
     for row in equipment + models:
-        key = row.layout.table.columns[0].name
+        key = row.mapping.table.columns[0].name
         columns.append(TIME_OF + row.get(key))
         if columns[-1] not in headed:
             message = f'Tasks has no column "{columns[-1]}".'
@@ -75,7 +75,7 @@ def check_times(tasks: list[Row], equipment: list[Row], models: list[Row]) -> No
         return
     if not columns and headed.isdisjoint(("Time", _CURVE)):
         remedy = 'Add it to the headings, with its unit, as in "Time (s)".'
-        layout.report("error", 'The column "Time" is missing.', remedy, column="Time")
+        mapping.flag("error", 'The column "Time" is missing.', remedy, column="Time")
         return
     for row in tasks:
         if any(map(row.has, columns or ("Time", _CURVE))):
@@ -92,7 +92,7 @@ def check_times(tasks: list[Row], equipment: list[Row], models: list[Row]) -> No
 
 
 def check_learning(row: Row) -> None:
-    """Report a learning curve that is incomplete, or that rises."""
+    """Flag a learning curve that is incomplete, or that rises."""
     for earlier, later in pairwise(row.get(_CURVE, ())):
         if later > earlier:
             message = f"The time rises with repetition, from {earlier} to {later}."
@@ -108,10 +108,10 @@ def check_learning(row: Row) -> None:
         return
     if row.has(_CURVE):
         message = f"{_CURVE} is used, and First time and Learning rate are not."
-        row.report("warning", _CURVE, message, "Keep one of the two ways to give learning.")
+        row.flag("warning", _CURVE, message, "Keep one of the two ways to give learning.")
     elif not row.has("First time"):
         message = "The Learning rate has no effect without a First time."
-        row.report("warning", "Learning rate", message, "Give a First time, or clear the rate.")
+        row.flag("warning", "Learning rate", message, "Give a First time, or clear the rate.")
     elif missing := [name for name in ("Time", "Learning rate") if not row.has(name)]:
         message = f"A First time needs a {' and a '.join(missing)}."
         row.error("First time", message, "Fill that in, or clear the First time.")
@@ -121,10 +121,10 @@ def check_learning(row: Row) -> None:
 
 
 def check_rules(tasks: list[Row]) -> None:
-    """Report loops of predecessors, and tasks that are to be apart from themselves."""
+    """Flag loops of predecessors, and tasks that are to be apart from themselves."""
     rows = {row.get("Task"): row for row in tasks}
     links = [(first, name) for name, row in rows.items() for first in row.get("Predecessors", ())]
-    for loop in loops_in(links):
+    for loop in find_loops(links):
         message = f"These tasks wait for each other in a loop: {' → '.join(loop)}."
         remedy = f"Remove one of the links, among the predecessors of {listed(loop[1:])}."
         rows[loop[-1]].error("Predecessors", message, remedy)
@@ -134,7 +134,7 @@ def check_rules(tasks: list[Row]) -> None:
 
 
 def check_resources(tasks: list[Row], resources: list[Row]) -> None:
-    """Judge only the resources that tasks use: the others may be a plant's."""
+    """Check only the resources that tasks use: the others may be a plant's."""
     for row in resources:
         name, capacity = row.get("Resource"), row.get("Capacity")
         users = [task for task in tasks if task.get("Resources", {}).get(name)]
@@ -148,4 +148,4 @@ def check_resources(tasks: list[Row], resources: list[Row]) -> None:
             greedy = [task for task in users if task.get("Resources")[name] > capacity]
             message = f'It needs more "{name}" than the {capacity} that the line has.'
             remedy = "Lower the amount or raise the Capacity, or no layout or ramp-up can exist."
-            report_once(greedy, "warning", "Resources", message, remedy)
+            flag_once(greedy, "warning", "Resources", message, remedy)

@@ -8,18 +8,18 @@ from taktline.connector.cells.quantities import MINUTES_IN, UNITS, WorkingTime, 
 from taktline.connector.cells.remarks import CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.limits import MOST_DECIMALS
-from taktline.connector.tables.mapping import Layout
-from taktline.connector.tables.rows import Row, report_once
+from taktline.connector.tables.mapping import ColumnMapping
+from taktline.connector.tables.rows import Row, flag_once
 
 _UNIT_AFTER_NUMBER = re.compile(r"[\d.,\s]+([^\W\d]+)\.?")
 
 
-def time_columns(layout: Layout) -> list[str]:
+def time_columns(mapping: ColumnMapping) -> list[str]:
     """The names of the columns of times that a table has, in their declared order."""
-    return [c.name for c in layout.table.columns if c.unit and c.name in layout.columns]
+    return [c.name for c in mapping.table.columns if c.unit and c.name in mapping.columns]
 
 
-def headed_unit(tasks: Layout) -> str:
+def headed_unit(tasks: ColumnMapping) -> str:
     """The first unit in the headings of the tasks' times, or else seconds."""
     units = (tasks.columns[name].unit for name in time_columns(tasks))
     return next((unit for unit in units if unit and unit in MINUTES_IN), "s")
@@ -48,7 +48,7 @@ def convert_times(tasks: list[Row], settings: list[Row]) -> str:
     cells = [
         (row, name)
         for rows in (tasks, settings)
-        for name in (time_columns(rows[0].layout) if rows else ())
+        for name in (time_columns(rows[0].mapping) if rows else ())
         for row in rows
         if name in row.values
     ]
@@ -61,10 +61,10 @@ def convert_times(tasks: list[Row], settings: list[Row]) -> str:
     unit = _unit_given(tasks, cells)
     _note_bare_columns(cells)
     minutes = {each.minutes for row, name in cells for each in _lengths(row, name)}
-    if endless := {each for each in minutes if 10**40 % (each / MINUTES_IN[unit]).denominator}:
-        row, name = next(c for c in cells if any(t.minutes in endless for t in _lengths(*c)))
+    if recurring := {each for each in minutes if 10**40 % (each / MINUTES_IN[unit]).denominator}:
+        row, name = next(c for c in cells if any(t.minutes in recurring for t in _lengths(*c)))
         message = f"This time is no exact decimal in {unit}, so the line is read in seconds."
-        row.report("note", name, message, f"Give it in {unit} to have results in {unit}.")
+        row.flag("note", name, message, f"Give it in {unit} to have results in {unit}.")
         unit = "s"
     amounts = {each: each / MINUTES_IN[unit] for each in minutes}
     exact = {key: as_decimal(x) for key, x in amounts.items() if x == round(x, MOST_DECIMALS)}
@@ -85,13 +85,13 @@ def _lengths(row: Row, name: str) -> tuple[WorkingTime, ...]:
 
 
 def _unit_given(tasks: list[Row], cells: list[tuple[Row, str]]) -> str:
-    """That of the headings or, if they have none, the finest in the tasks' cells."""
+    """The unit in the headings or, if they have none, the finest in the tasks' cells."""
     if not tasks:
         return "s"
-    layout = tasks[0].layout
-    if any(layout.columns[name].unit for name in time_columns(layout)):
-        return headed_unit(layout)
-    units = {_unit_in(row, name) or "s" for row, name in cells if row.layout is layout}
+    mapping = tasks[0].mapping
+    if any(mapping.columns[name].unit for name in time_columns(mapping)):
+        return headed_unit(mapping)
+    units = {_unit_in(row, name) or "s" for row, name in cells if row.mapping is mapping}
     return next((unit for unit in MINUTES_IN if unit in units), "s")
 
 
@@ -103,9 +103,9 @@ def _unit_in(row: Row, name: str) -> str | None:
 def _note_bare_columns(cells: list[tuple[Row, str]]) -> None:
     bare: dict[tuple[str, str | None], list[Row]] = {}
     for row, name in cells:
-        if not (row.layout.columns[name].unit or _unit_in(row, name)):
-            bare.setdefault((name, row.layout.table.column(name).unit), []).append(row)
+        if not (row.mapping.columns[name].unit or _unit_in(row, name)):
+            bare.setdefault((name, row.mapping.table.column(name).unit), []).append(row)
     for (name, unit), rows in bare.items():
         if unit != "s":
             message = f"Bare numbers here are read in {unit}, as the tasks' times are."
-            report_once(rows, "note", name, message, f'Head it "{name} ({unit})" to say so.')
+            flag_once(rows, "note", name, message, f'Head it "{name} ({unit})" to say so.')

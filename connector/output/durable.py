@@ -1,4 +1,4 @@
-"""Folders whose files outlast a power cut, and that tell when somebody has changed them."""
+"""Writes that survive a power cut, and checksums that show when somebody has changed a file."""
 
 import hashlib
 import os
@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 CHECKSUMS = "SHA256SUMS"
-_OPEN_MARKS = ("~$", ".~lock.")  # Excel's and LibreOffice's.
-_LONGEST_OPEN = 30 * 86_400  # Seconds. An older mark was left by a crash.
-_CLUTTER = ("Thumbs.db", "desktop.ini", ".DS_Store")
+_LOCK_PREFIXES = ("~$", ".~lock.")  # Excel's and LibreOffice's.
+_LONGEST_OPEN = 30 * 86_400  # Seconds. An older lock file was left by a crash.
+_SYSTEM_FILES = ("Thumbs.db", "desktop.ini", ".DS_Store")
 _UNFINISHED = ".taktline-part"
 
 
@@ -36,7 +36,7 @@ def write_whole(path: Path, content: bytes) -> None:
     flush_folder(path.parent)
 
 
-def write_sealed(folder: Path, files: Mapping[str, bytes]) -> None:
+def write_with_checksums(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files, and then their checksums as `sha256sum --check` reads them."""
     for name, content in files.items():
         write_whole(folder / name, content)
@@ -55,7 +55,7 @@ def flush_folder(folder: Path) -> None:
 
 
 def checksums(folder: Path) -> dict[str, str]:
-    """By file name; none if the folder has no list."""
+    """The recorded checksums by file name; empty if the folder has none."""
     try:
         lines = (folder / CHECKSUMS).read_text("utf-8", "replace").splitlines()
     except (FileNotFoundError, NotADirectoryError):
@@ -78,8 +78,8 @@ def changed_files(folder: Path) -> list[Path]:
     written = (folder / CHECKSUMS).stat() if known else None
     found = []
     for path in sorted(folder.rglob("*")):
-        ours = path.name in (CHECKSUMS, _UNFINISHED, *_CLUTTER)
-        if ours or path.name.startswith(_OPEN_MARKS) or not path.is_file():
+        ours = path.name in (CHECKSUMS, _UNFINISHED, *_SYSTEM_FILES)
+        if ours or path.name.startswith(_LOCK_PREFIXES) or not path.is_file():
             continue
         name, status = path.relative_to(folder).as_posix(), path.stat()
         # Archived inputs are many and large, so they are read only if their time has changed.
@@ -92,5 +92,5 @@ def changed_files(folder: Path) -> list[Path]:
 
 def is_in_use(folder: Path) -> bool:
     """Whether a spreadsheet program has marked one of the folder's files as open."""
-    marks = [path for path in folder.iterdir() if path.name.startswith(_OPEN_MARKS)]
-    return any(time.time() - path.stat().st_mtime < _LONGEST_OPEN for path in marks)
+    locks = [path for path in folder.iterdir() if path.name.startswith(_LOCK_PREFIXES)]
+    return any(time.time() - path.stat().st_mtime < _LONGEST_OPEN for path in locks)

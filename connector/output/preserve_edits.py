@@ -1,4 +1,4 @@
-"""Publishing into a folder that people work in: their edits are kept, their open files spared."""
+"""Publishing into a folder that people work in, without losing edits or touching open files."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -47,7 +47,7 @@ def publish_keeping(folder: Path, files: Mapping[str, bytes]) -> Published:
 
 
 def versions(workbook: Path) -> list[Path]:
-    """A workbook and those written beside it while it was open, the last one saved last."""
+    """A workbook and those written beside it while it was open, oldest first."""
     pattern = re.compile(rf"{re.escape(workbook.stem)}(?: \(new(?: \d+)?\))?")
     found = [each for each in workbook.parent.glob(f"*{_WORKBOOK}") if pattern.fullmatch(each.stem)]
     return sorted(filter(Path.is_file, found), key=lambda each: each.stat().st_mtime)

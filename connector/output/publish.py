@@ -1,4 +1,4 @@
-"""Writing files so that a reader never meets half of one, and a failure changes nothing."""
+"""Writing files so that a reader never sees half of one, and a failure changes nothing."""
 
 import errno
 import hashlib

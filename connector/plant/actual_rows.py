@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from itertools import chain
 
-from taktline.connector.names import Names, plain
+from taktline.connector.names import Names, unaccented
 from taktline.connector.plant.order_ids import join_operations
-from taktline.connector.tables.rows import Row, report_once
+from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.calendar import Calendar
 from taktline.model.plant import Plant
 from taktline.model.tables import Actual
@@ -22,7 +22,7 @@ _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
 
 
 def reports_in(rows: list[Row], plant: Plant | None) -> tuple[Actual, ...]:
-    """One report per work order. With a faulty row it has none: the rest may mislead."""
+    """One report per work order. One with a faulty row gets none, as the rest may mislead."""
     if plant is None:
         return ()
     rows = [row for row in rows if any(map(row.has, REPORTED))]
@@ -57,7 +57,7 @@ def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
         text = named[group[0]]
         message = f'There is no work order "{text}", so its report moves nothing.'
         remedy = f"{known.hint(text)}Correct it, unless the work order has left the plan."
-        report_once(group, "warning", "Work order", message, remedy)
+        flag_once(group, "warning", "Work order", message, remedy)
     return named
 
 
@@ -85,11 +85,11 @@ class _Reader:
                 row.error("Actual end", message, "Correct one of the two.")
         left = row.get("Remaining")
         remaining = None if left is None else left.rounded_up(calendar.day_minutes)
-        if _PARTLY_DONE.search(plain(row.get("Status", ""))):
+        if _PARTLY_DONE.search(unaccented(row.get("Status", ""))):
             start, end = start or end, None
         elif end and remaining and is_alone:
             message = "The work has an Actual end, so it is finished and Remaining does not count."
-            row.report("warning", "Remaining", message, "If it goes on, clear the Actual end.")
+            row.flag("warning", "Remaining", message, "If it goes on, clear the Actual end.")
             remaining = None
         notes = row.fields(incidents="Incident", note="Note")
         return Actual(work_order=name, start=start, end=end, remaining=remaining, **notes)
@@ -107,10 +107,10 @@ class _Reader:
         return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
 
     def _minute_of(self, day: date, row: Row, column: str, calendar: Calendar) -> int:
-        """The clock minute that a bare date stands for. A cell holds midnight as one, too."""
+        """The clock minute that a bare date stands for. Midnight also parses as a bare date."""
         hours = calendar.stretches(day.weekday())
-        eve = calendar.stretches((day.weekday() - 1) % 7)
-        works_at_midnight = any(last >= _DAY_MINUTES for _, last, _ in eve)
+        day_before = calendar.stretches((day.weekday() - 1) % 7)
+        works_at_midnight = any(last >= _DAY_MINUTES for _, last, _ in day_before)
         if works_at_midnight and self._has_clock_times and ":" in row.text(column):
             return 0
         if column == "Actual start":
@@ -119,7 +119,7 @@ class _Reader:
 
 
 def _combined(parts: list[Actual]) -> Actual:
-    """Partial confirmations: from the first start, and standing as the latest one says."""
+    """Partial confirmations: the earliest start, and the progress of the latest one."""
     timed = [(when, part) for part in parts if (when := part.end or part.start)]
     by_time = [part for _, part in sorted(timed, key=lambda pair: pair[0])]
     latest = by_time[-1] if by_time else parts[-1]

@@ -19,13 +19,13 @@ from taktline.model.tables import Actual
 
 __all__ = ["accumulated", "actuals_from", "is_tracker", "read_actuals"]
 
-_TELLING = {"Actual start", "Actual end", "Remaining", "Incident"}
+_PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Incident"}
 
 
 def read_actuals(
     source: Source, plant: Plant, options: ReadOptions = DEFAULT_OPTIONS
 ) -> tuple[tuple[Actual, ...], tuple[Finding, ...]]:
-    """The sound reports, and every finding. A source with no such table is an error."""
+    """The valid reports, and every finding. A source with no such table is an error."""
     gathered = gather(source, [ACTUALS], options)
     if gathered.grids is None or any(_tables(gathered.grids, options)):
         return actuals_from(gathered, plant, options)
@@ -37,7 +37,7 @@ def read_actuals(
 def actuals_from(
     gathered: Gathered, plant: Plant, options: ReadOptions = DEFAULT_OPTIONS
 ) -> tuple[tuple[Actual, ...], tuple[Finding, ...]]:
-    """The sound reports in these grids, if any. Later tables update earlier ones, trackers last."""
+    """The valid reports in these grids, if any. Later tables update earlier ones, trackers last."""
     tables, trackers = _tables(gathered.grids or [], options)
     reports, findings, _ = reports_from(tables, trackers, plant, options)
     return reports, gathered.findings + findings
@@ -51,5 +51,9 @@ def _tables(grids: list[Grid], options: ReadOptions) -> tuple[list[Grid], list[G
     if not (tables or trackers):
         headings = Headings(ACTUALS, options)
         found = [(grid, headings.find(grid).columns) for grid in others]
-        tables = [grid for grid, columns in found if "Work order" in columns and columns & _TELLING]
+        tables = [
+            grid
+            for grid, columns in found
+            if "Work order" in columns and columns & _PROGRESS_COLUMNS
+        ]
     return [replace(grid, name=ACTUALS.name) for grid in tables], trackers

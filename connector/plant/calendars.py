@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from taktline.connector.names import Names
 from taktline.connector.sources.limits import LONGEST_CYCLE_MINUTES
 from taktline.connector.tables.references import Tables
-from taktline.connector.tables.rows import Row, report_once
+from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.calendar import Calendar, Holiday, Shift
 from taktline.model.tables import Station
 
@@ -16,7 +16,7 @@ _WEEK_MINUTES = 7 * 24 * 60
 
 
 def match_calendars(tables: Tables, are_all_known: bool) -> None:
-    """Spell each calendar one way, and report those that are unknown or unused."""
+    """Spell each calendar one way, and flag those that are unknown or unused."""
     defining = [row for row in tables["Shifts"] + tables["Holidays"] if row.get("Calendar")]
     spellings: dict[str, str] = {}
     for row in defining:
@@ -31,26 +31,26 @@ def match_calendars(tables: Tables, are_all_known: bool) -> None:
         elif are_all_known:
             remedy = f"{names.hint(text)}Name it in the Calendar column of Shifts, or clear it."
             row.error("Calendar", f'There is no calendar "{text}".', remedy)
-    if not stations or not all(row.is_sound("Calendar") for row in stations + tables["Shifts"]):
+    if not stations or not all(row.is_valid("Calendar") for row in stations + tables["Shifts"]):
         return
     used = {row.get("Calendar") for row in stations}
     for name in spellings.values():
         if name not in used:
             rows = [row for row in defining if row.get("Calendar") == name]
             message = f'No station uses the calendar "{name}", so this row has no effect.'
-            report_once(rows, "warning", "Calendar", message, "Name it in Stations, or clear it.")
+            flag_once(rows, "warning", "Calendar", message, "Name it in Stations, or clear it.")
     staffed = {row.get("Calendar") for row in tables["Shifts"]}
     if staffed and None not in staffed:
         rows = [row for row in stations if row.get("Calendar") not in staffed]
         message = "No row of Shifts applies to this station, so it works Mon-Fri 08:00-16:00."
-        report_once(rows, "warning", "Calendar", message, "Give it a calendar that has shifts.")
+        flag_once(rows, "warning", "Calendar", message, "Give it a calendar that has shifts.")
 
 
 def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
     """The shifts of the rows that have no fault."""
     shifts: dict[Row, Shift] = {}
     for row in rows:
-        if not row.is_sound("Shift", "Start", "End"):
+        if not row.is_valid("Shift", "Start", "End"):
             continue
         fields = row.fields(
             name="Shift",
@@ -69,9 +69,9 @@ def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
     minutes = {row: set(_week_minutes(shift)) for row, shift in shifts.items() if not row.faulty}
     for first, second in combinations(minutes, 2):
         if shifts[first].calendar == shifts[second].calendar and minutes[first] & minutes[second]:
-            message = f"This overlaps the shift in row {first.line.number}; that time counts once."
+            message = f"This overlaps the shift in row {first.raw.number}; that time counts once."
             remedy = "If this is no handover, give the rows different Days or Calendars."
-            second.report("warning", "Start", message, remedy)
+            second.flag("warning", "Start", message, remedy)
     return tuple(shifts.values())
 
 
@@ -83,8 +83,8 @@ def _week_minutes(shift: Shift) -> Iterator[int]:
 
 def read_holidays(rows: list[Row]) -> tuple[Holiday, ...]:
     """The holidays of the rows that have no fault."""
-    sound = [row for row in rows if not row.faulty]
-    return tuple(Holiday(**row.fields(day="Date", calendar="Calendar")) for row in sound)
+    valid = [row for row in rows if not row.faulty]
+    return tuple(Holiday(**row.fields(day="Date", calendar="Calendar")) for row in valid)
 
 
 def read_station(row: Row, calendar: Calendar) -> Station | None:
@@ -94,7 +94,7 @@ def read_station(row: Row, calendar: Calendar) -> Station | None:
         row.error(
             "Start", f"The year {start.year} is too late.", "Give the real date, or clear it."
         )
-    if not row.is_sound("Cycle time", "Start"):
+    if not row.is_valid("Cycle time", "Start"):
         return None
     minutes = row.get("Cycle time").rounded_down(calendar.day_minutes)
     if not minutes:

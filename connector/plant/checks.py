@@ -1,4 +1,4 @@
-"""Stage 5: faults that show only when rows are read together.
+"""Faults that show only when rows are read together.
 
 What can never be right is an error. A limit that is merely too tight is a warning, so that the
 other stations still get their plans.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from taktline.connector.plant.links import Link
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site
-from taktline.connector.tables.precedence import in_order, loops_in
+from taktline.connector.tables.precedence import find_loops, topological_order
 from taktline.connector.tables.rows import Row
 from taktline.model.calendar import Timeline
 from taktline.model.plant import crew_minutes
@@ -23,7 +23,7 @@ _NO_PLAN = "The station can have no plan like this."
 _MOST_SHOWN = 10  # Of the work orders in a chain.
 
 
-class _Way(NamedTuple):
+class _Mode(NamedTuple):
     """A mode, without the cost of validating one."""
 
     operators: int
@@ -32,7 +32,7 @@ class _Way(NamedTuple):
 
 
 def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None:
-    """Report loops, and constraints that the line's order defeats."""
+    """Flag loops, and constraints that conflict with the order of the stations."""
     ordered = [link for link in links if link.rule.is_ordered]
     _check_loops(ordered)
     _check_chains(ordered, orders, site)
@@ -47,18 +47,18 @@ def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None
             row.error(column, message, "Move one of them, or use a precedence.")
         elif not rule.is_ordered:
             message = f"The rule has no effect, as stations are planned apart: {pair}."
-            row.report("warning", column, message, "Check their stations, or delete the row.")
+            row.flag("warning", column, message, "Check their stations, or delete the row.")
         elif position[firsts[0]] > position[seconds[-1]]:
             message = f"The predecessor can only be at a later station: {pair}."
             row.error(column, message, "Move one of them, or check the order of the Stations rows.")
         elif rule.lag:
             message = f"The Lag has no effect, as time is not counted across stations: {pair}."
             remedy = f'Give "{rule.second}" a Not before instead.'
-            row.report("warning", "Lag" if column == "From" else column, message, remedy)
+            row.flag("warning", "Lag" if column == "From" else column, message, remedy)
 
 
 def _check_chains(links: list[Link], orders: dict[str, Order], site: Site) -> None:
-    """Push movable work down the line behind its predecessors, and report where that must fail."""
+    """Push movable work down the line behind its predecessors, and flag where that must fail."""
     if all(len(order.stations) < 2 for order in orders.values()):
         return
     position = site.position
@@ -67,7 +67,7 @@ def _check_chains(links: list[Link], orders: dict[str, Order], site: Site) -> No
         rule = link.rule
         firsts, seconds = orders[rule.first].stations, orders[rule.second].stations
         if not (firsts and seconds) or position[firsts[0]] > position[seconds[-1]]:
-            continue  # What one link shows by itself is reported with that link.
+            continue  # check_links flags a link that fails by itself.
         if rule.needs_one_station:
             if set(firsts).isdisjoint(seconds):
                 continue
@@ -97,11 +97,11 @@ def _check_chains(links: list[Link], orders: dict[str, Order], site: Site) -> No
 
 def _check_loops(links: list[Link]) -> None:
     by_pair = {(link.rule.first, link.rule.second): link for link in links}
-    for loop in loops_in(by_pair):
+    for loop in find_loops(by_pair):
         chain = [by_pair[pair] for pair in pairwise(loop)]
         numbers: dict[str, set[int]] = defaultdict(set)
         for link in chain:
-            numbers[link.row.layout.table.name].add(link.row.line.number)
+            numbers[link.row.mapping.table.name].add(link.row.raw.number)
         places = " or ".join(
             f"{table} {'rows' if len(rows) > 1 else 'row'} {listed(map(str, sorted(rows)))}"
             for table, rows in numbers.items()
@@ -112,7 +112,7 @@ def _check_loops(links: list[Link]) -> None:
 
 
 def check_orders(orders: dict[str, Order], site: Site) -> None:
-    """Report work orders that do not fit, even with a station to themselves."""
+    """Flag work orders that do not fit, even with a station to themselves."""
     timelines = {
         name: Timeline(site.calendars[name], station.start)
         for name, station in site.stations.items()
@@ -133,13 +133,13 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
             ):
                 message = f"It needs {crew} operators; {station.name} has {station.max_operators}."
                 remedy = "Use a smaller crew, or raise the station's Max operators."
-                row.report("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
+                row.flag("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
             shortest = min(mode.duration for mode in modes)
             _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
 
 
 def check_cycle_times(links: list[Link], orders: dict[str, Order], site: Site) -> None:
-    """Report each station's longest chain of its own work, if it outlasts the cycle."""
+    """Flag each station's longest chain of its own work, if it is longer than the cycle."""
     following: dict[str, list[Link]] = defaultdict(list)
     for link in links:
         first, second = orders[link.rule.first], orders[link.rule.second]
@@ -148,31 +148,31 @@ def check_cycle_times(links: list[Link], orders: dict[str, Order], site: Site) -
             following[link.rule.first].append(link)
     pairs = [(first, link.rule.second) for first, its in following.items() for link in its]
     starts: dict[str, int] = defaultdict(int)
-    held_by: dict[str, Link] = {}
+    critical_link: dict[str, Link] = {}
     last: dict[str, tuple[int, str]] = {}
-    for name in in_order(pairs):
+    for name in topological_order(pairs):
         _, (station,), order = orders[name]
         if order is None or station not in site.stations:
             continue
         minutes = min(mode.duration for mode in _extreme_modes(order))
         if minutes > site.stations[station].cycle_time:
-            continue  # It has been reported by itself.
+            continue  # check_orders has flagged it.
         end = starts[name] + minutes
         last[station] = max(last.get(station, (0, name)), (end, name))
         for link in following.get(name, ()):
             rule = link.rule
             ready = end + (0 if rule.type == "max lag" else rule.lag)
             if ready > starts[rule.second]:
-                starts[rule.second], held_by[rule.second] = ready, link
+                starts[rule.second], critical_link[rule.second] = ready, link
     for station, (end, name) in last.items():
         if end > (cycle_time := site.stations[station].cycle_time):
-            _report_chain(name, held_by, end, cycle_time)
+            _flag_chain(name, critical_link, end, cycle_time)
 
 
-def _report_chain(last: str, held_by: dict[str, Link], minutes: int, cycle_time: int) -> None:
+def _flag_chain(last: str, critical_link: dict[str, Link], minutes: int, cycle_time: int) -> None:
     chain = [last]
-    while chain[-1] in held_by:
-        chain.append(held_by[chain[-1]].rule.first)
+    while chain[-1] in critical_link:
+        chain.append(critical_link[chain[-1]].rule.first)
     chain.reverse()
     if len(chain) > _MOST_SHOWN:
         chain[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = ["…"]
@@ -181,16 +181,16 @@ def _report_chain(last: str, held_by: dict[str, Link], minutes: int, cycle_time:
         f"{cycle_time} min. {_NO_PLAN}"
     )
     remedy = "Shorten this work, remove one of its links, or allow a longer cycle."
-    _, row, column = held_by[last]
-    row.report("warning", column, message, remedy)
+    _, row, column = critical_link[last]
+    row.flag("warning", column, message, remedy)
 
 
-def _extreme_modes(order: WorkOrder) -> Sequence[_Way]:
+def _extreme_modes(order: WorkOrder) -> Sequence[_Mode]:
     """The order's own modes, or else those of its smallest and its largest crew."""
     if order.modes:
-        return [_Way(mode.operators, mode.duration, mode.resources) for mode in order.modes]
+        return [_Mode(mode.operators, mode.duration, mode.resources) for mode in order.modes]
     return [
-        _Way(
+        _Mode(
             size,
             crew_minutes(order.workload or 0, order.setup, size)
             if order.duration is None
@@ -205,7 +205,7 @@ def _crew_column(row: Row) -> str:
     return next(filter(row.has, ("Operators", "Min operators")), "Work order")
 
 
-def _check_room(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Site) -> None:
+def _check_room(row: Row, order: WorkOrder, modes: Sequence[_Mode], site: Site) -> None:
     if not all(mode.duration for mode in modes):
         return  # A milestone takes no room.
     crew = min(mode.operators for mode in modes)
@@ -226,7 +226,7 @@ def _check_room(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Site) -
         row.error(column, message, "Allow a smaller crew, or raise the Capacity in Areas.")
 
 
-def _check_resources(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Site) -> None:
+def _check_resources(row: Row, order: WorkOrder, modes: Sequence[_Mode], site: Site) -> None:
     shortages = [
         [
             f'{amount} of "{name}", whose Capacity is {resource.capacity}'
@@ -239,7 +239,7 @@ def _check_resources(row: Row, order: WorkOrder, modes: Sequence[_Way], site: Si
     ]
     if all(shortages):
         message = f"It needs {shortages[0][0]}. {_NO_PLAN}"
-        row.report("warning", "Resources", message, "Lower the amount, or raise the Capacity.")
+        row.flag("warning", "Resources", message, "Lower the amount, or raise the Capacity.")
 
 
 def _check_window(
@@ -266,4 +266,4 @@ def _check_window(
         message = f"It is due before the {minutes} min that it takes can have passed."
     else:
         return
-    row.report("warning", column, f"{message} {_NO_PLAN}", remedy)
+    row.flag("warning", column, f"{message} {_NO_PLAN}", remedy)

@@ -14,7 +14,7 @@ from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import Row
 from taktline.model.tables import Constraint
 
-_NO_WAIT = WorkingTime()
+_NO_LAG = WorkingTime()
 _MOST_PAIRS = 250_000  # For one link between two orders or summaries.
 
 
@@ -49,15 +49,15 @@ def _predecessors(
     for row in tables["Work orders"]:
         if "Predecessors" not in row.values:
             continue
-        seconds = ids.work_in(row.get("Work order")) if row.is_sound("Work order") else []
+        seconds = ids.work_in(row.get("Work order")) if row.is_valid("Work order") else []
         for entry in ids.predecessors(row):
-            if (wait := _wait(row, entry)) is None:
+            if (min_lag := _min_lag(row, entry)) is None:
                 continue
             for first, second in _pairs(row, "Predecessors", entry.names, seconds):
                 lag = 0
                 if entry.lag:
-                    day = site.day_minutes(row, "Predecessors", orders[second].stations, wait)
-                    lag = wait.rounded_up(day)
+                    day = site.day_minutes(row, "Predecessors", orders[second].stations, min_lag)
+                    lag = min_lag.rounded_up(day)
                 rule = Constraint(type="precedence", first=first, second=second, lag=lag)
                 yield Link(rule, row, "Predecessors")
 
@@ -72,26 +72,26 @@ def _pairs(
     return ()
 
 
-def _wait(row: Row, entry: Predecessor) -> WorkingTime | None:
-    """The least wait of a link, or None if it is one that a plan cannot keep."""
+def _min_lag(row: Row, entry: Predecessor) -> WorkingTime | None:
+    """The minimum lag of a link, or None after an error if such a link cannot be planned."""
     if entry.type != "finish-to-start":
         message = f'"{entry.text}" is a {entry.type} link; only finish-to-start is planned.'
         row.error("Predecessors", message, "Split the work order where the other may start or end.")
         return None
     if not entry.lag:
-        return _NO_WAIT
-    wait = None
+        return _NO_LAG
+    min_lag = None
     if not entry.lag[-1].isdigit():  # A bare number's unit is a setting of MS Project's.
         with suppress(CellError):
-            wait = working_time(entry.lag, "h", row.layout.options.decimal_mark)
-    if not isinstance(wait, WorkingTime):
+            min_lag = working_time(entry.lag, "h", row.mapping.options.decimal_mark)
+    if not isinstance(min_lag, WorkingTime):
         message = f'The lag in "{entry.text}" is not a length of working time.'
         row.error("Predecessors", message, "Give it in min, h or days, as in 3FS+2 days.")
-    elif entry.sign == "-" and any(wait):
+    elif entry.sign == "-" and any(min_lag):
         message = f'"{entry.text}" has a negative lag, and linked work cannot overlap.'
         row.error("Predecessors", message, "Remove the lag, or split the earlier work order.")
     else:
-        return wait
+        return min_lag
     return None
 
 
@@ -99,18 +99,18 @@ def _sequences(tables: Tables, ids: OrderIds) -> Iterator[Link]:
     rows = tables["Work orders"]
     if not rows:
         return
-    layout = rows[0].layout
-    if layout.options.operations_in_sequence:
+    mapping = rows[0].mapping
+    if mapping.options.operations_in_sequence:
         for earlier, later in ids.in_sequence():
             first, second = earlier.get("Work order"), later.get("Work order")
-            if first != second:  # A repeated id has been reported.
+            if first != second:  # A repeated id already has an error.
                 rule = Constraint(type="precedence", first=first, second=second)
                 yield Link(rule, later, "Operation")
-    elif "Predecessors" not in layout.columns and not tables["Constraints"]:
+    elif "Predecessors" not in mapping.columns and not tables["Constraints"]:
         for _, later in islice(ids.in_sequence(), 1):
             message = "Nothing puts the operations of an order in sequence, so they may overlap."
             remedy = "If they follow one another, set operations_in_sequence in the settings."
-            later.report("warning", "Operation", message, remedy)
+            later.flag("warning", "Operation", message, remedy)
 
 
 def _constraints(
@@ -134,12 +134,12 @@ def _lag(row: Row, stations: tuple[str, ...], site: Site) -> int:
     kind, lag = row.get("Type"), row.get("Lag")
     if kind == "max lag" and not row.has("Lag"):
         message = "With no Lag, To must start the moment that From ends."
-        row.report("warning", "Lag", message, "Give the longest wait, or 0 if that is meant.")
+        row.flag("warning", "Lag", message, "Give the longest wait, or 0 if that is meant.")
     if lag is None or not any(lag):
         return 0
     if kind == "non-parallel":
         message = "A non-parallel rule has no Lag, so no wait is kept between the two."
-        row.report("warning", "Lag", message, "Clear it, or use a precedence with that Lag.")
+        row.flag("warning", "Lag", message, "Clear it, or use a precedence with that Lag.")
         return 0
     day = site.day_minutes(row, "Lag", stations)
     return int(lag.rounded_down(day) if kind == "max lag" else lag.rounded_up(day))

@@ -43,7 +43,7 @@ def join_operations(rows: list[Row]) -> dict[Row, str]:
     """Put `order/operation` in the Work order column. Returns the order of each row changed."""
     orders: dict[Row, str] = {}
     for row in rows:
-        if not row.is_sound("Operation"):
+        if not row.is_valid("Operation"):
             row.values.pop("Work order", None)
             row.faulty.add("Work order")
         elif row.get("Work order") and row.get("Operation"):
@@ -70,7 +70,7 @@ class OrderIds:
         # With no operations, an exact id can mean nothing else.
         work = () if self._order_of else (row for row in rows if row not in self.summaries)
         self._plain = {row.get("Work order") for row in work}
-        self._are_known = bool(rows) and "Work order" not in rows[0].layout.unusable
+        self._are_known = bool(rows) and "Work order" not in rows[0].mapping.unusable
 
     def work_in(self, name: str) -> list[str]:
         """The work order of that id, or those under it if it is a summary."""

@@ -4,11 +4,16 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.plant.exports import hand_down, is_from_project, report_done, settle_effort
+from taktline.connector.plant.exports import (
+    derive_crew,
+    flag_done,
+    inherit_from_summaries,
+    is_from_project,
+)
 from taktline.connector.plant.order_ids import OrderIds, join_operations
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import Tables
-from taktline.connector.tables.rows import Row, report_errors, report_once, without_repeats
+from taktline.connector.tables.rows import Row, flag_errors, flag_once, unique_rows
 from taktline.model.tables import Mode, WorkOrder
 from taktline.model.wording import listed
 
@@ -33,7 +38,7 @@ class Order(NamedTuple):
     record: WorkOrder | None
 
 
-def spell_out_any(tables: Tables) -> None:
+def expand_any(tables: Tables) -> None:
     """Put every station in place of `any`, unless a station has that name."""
     names = tuple(row.get("Station") for row in tables["Stations"] if row.get("Station"))
     if "any" not in map(str.casefold, names):
@@ -45,56 +50,56 @@ def spell_out_any(tables: Tables) -> None:
 def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) -> dict[str, Order]:
     """The work orders by id."""
     rows = [row for row in tables["Work orders"] if row not in ids.summaries]
-    hand_down(ids.summaries)
-    report_done(rows)
+    inherit_from_summaries(ids.summaries)
+    flag_done(rows)
     if is_from_project(rows):
-        _settle_efforts(rows, site)
+        _derive_crews(rows, site)
     mode_rows: dict[str, list[Row]] = defaultdict(list)
     join_operations(tables["Modes"])
     for row in tables["Modes"]:
         for name in ids.one(row, "Work order"):
             mode_rows[name].append(row)
     modes_are_known = "Modes" not in present or (
-        bool(tables["Modes"]) and all(row.is_sound("Work order") for row in tables["Modes"])
+        bool(tables["Modes"]) and all(row.is_valid("Work order") for row in tables["Modes"])
     )
     if modes_are_known:
         _require_times([row for row in rows if row.get("Work order") not in mode_rows])
     _require_stations(rows, site)
-    _report_unused_times(rows, mode_rows)
+    _flag_unused_times(rows, mode_rows)
     read = {row: _order(row, mode_rows.get(row.get("Work order"), []), site) for row in rows}
     remedy = "Give each row an id of its own, or tell them apart in an Operation column."
-    without_repeats(tables["Work orders"] if ids.summaries else (), "Work order", remedy=remedy)
-    unique = without_repeats(rows, "Work order", remedy=remedy)
+    unique_rows(tables["Work orders"] if ids.summaries else (), "Work order", remedy=remedy)
+    unique = unique_rows(rows, "Work order", remedy=remedy)
     return {row.get("Work order"): read[row] for row in unique}
 
 
-def _settle_efforts(rows: list[Row], site: Site) -> None:
+def _derive_crews(rows: list[Row], site: Site) -> None:
     both = [row for row in rows if all(map(row.get, _TIMES)) and not any(map(row.has, _CREW))]
     for row in both:
         stations = tuple(row.get("Station") or site.calendars)
         in_days = "Duration" if row.get("Duration").days else "Workload"
-        settle_effort(row, site.day_minutes(row, in_days, stations))
+        derive_crew(row, site.day_minutes(row, in_days, stations))
     message = "As in MS Project, the crew is the Work divided by the Duration, and at least 1."
-    report_once(both, "note", "Duration", message, "To say otherwise, add an Operators column.")
+    flag_once(both, "note", "Duration", message, "To say otherwise, add an Operators column.")
 
 
 def _require(rows: list[Row], columns: tuple[str, ...], message: str, remedy: str) -> None:
-    """Report rows with none of the columns filled in; just once if the table lacks them all."""
+    """Flag rows with none of the columns filled in; just once if the table lacks them all."""
     lacking = [
         row
         for row in rows
-        if row.values.keys().isdisjoint(columns) and row.is_sound("Work order", *columns)
+        if row.values.keys().isdisjoint(columns) and row.is_valid("Work order", *columns)
     ]
     if not lacking:
         return
-    there = [name for name in columns if name in lacking[0].layout.columns]
+    there = [name for name in columns if name in lacking[0].mapping.columns]
     if not there:
         missing = f"There is no {listed(columns, 'or')} column."
-        lacking[0].layout.report("error", missing, remedy, column=columns[0])
+        lacking[0].mapping.flag("error", missing, remedy, column=columns[0])
         return
-    report_errors([row for row in lacking if not _is_lone(row)], there[0], message, remedy)
+    flag_errors([row for row in lacking if not _is_lone(row)], there[0], message, remedy)
     remedy += " If the row is only a remark, delete it."
-    report_errors(list(filter(_is_lone, lacking)), there[0], message, remedy)
+    flag_errors(list(filter(_is_lone, lacking)), there[0], message, remedy)
 
 
 def _is_lone(row: Row) -> bool:
@@ -112,16 +117,16 @@ def _require_stations(rows: list[Row], site: Site) -> None:
         _require(rows, ("Station",), "Station is blank, and the plant has several.", remedy)
 
 
-def _report_unused_times(rows: list[Row], mode_rows: dict[str, list[Row]]) -> None:
+def _flag_unused_times(rows: list[Row], mode_rows: dict[str, list[Row]]) -> None:
     timed = [row for row in rows if not row.values.keys().isdisjoint(_TIMES)]
     overruled = [row for row in timed if row.get("Work order") in mode_rows]
     message = "The work order has rows in Modes, which replace its own time and crew."
-    report_once(overruled, "note", "Work order", message)
+    flag_once(overruled, "note", "Work order", message)
     fixed = [row for row in timed if row.get("Duration") and row.get("Work order") not in mode_rows]
     for column in ("Workload", "Setup"):
         both = [row for row in fixed if any(row.get(column, ()))]
         message = f"The Duration sets the time, so the {column} does not count."
-        report_once(both, "warning", column, message, "Clear the one that is not meant.")
+        flag_once(both, "warning", column, message, "Clear the one that is not meant.")
 
 
 def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
@@ -136,7 +141,7 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
     )
     modes = [_mode(each, stations, site) for each in mode_rows]
     is_whole = all(modes) and bool(modes or any(map(row.get, _TIMES)))
-    if not (stations and is_whole and row.is_sound("Work order", "Setup", *_TIMES, *_CREW)):
+    if not (stations and is_whole and row.is_valid("Work order", "Setup", *_TIMES, *_CREW)):
         return Order(row, stations, None)
     fields.setdefault("resources", {})  # Quicker than the record's own default.
     record = WorkOrder(name=row.get("Work order"), stations=stations, modes=modes, **fields)
@@ -146,7 +151,7 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
 def _stations(row: Row, site: Site) -> tuple[str, ...]:
     """The stations named, in line order, that have all the work order's areas."""
     named = row.get("Station") or (site.calendars if len(site.calendars) == 1 else ())
-    if not named or not row.is_sound("Station"):
+    if not named or not row.is_valid("Station"):
         return ()
     stations = sorted(set(named), key=site.position.__getitem__)
     for column in ("Areas", "Closes"):
@@ -165,7 +170,7 @@ def _stations(row: Row, site: Site) -> tuple[str, ...]:
             return ()
         stations = fitting
     if len(stations) < len(named) and (left_out := [n for n in named if n not in stations]):
-        row.report("note", "Station", f"Not at {listed(left_out)}, for want of its areas.")
+        row.flag("note", "Station", f"Not at {listed(left_out)}, for want of its areas.")
     return tuple(stations)
 
 
@@ -198,7 +203,7 @@ def _refuse_huge_crews(row: Row) -> None:
 
 def _crew(row: Row) -> dict[str, Any]:
     _refuse_huge_crews(row)
-    if not row.is_sound(*_CREW):
+    if not row.is_valid(*_CREW):
         return {}
     given, fewest, most = map(row.values.get, _CREW)
     if given is not None:
@@ -213,7 +218,7 @@ def _crew(row: Row) -> dict[str, Any]:
         row.error("Min operators", message, "Swap them, or correct one.")
     elif fewest == 0 < most:
         message = "With Min operators 0, the plan may have this done by nobody."
-        row.report("warning", "Min operators", message, "Use 1 if it needs somebody.")
+        row.flag("warning", "Min operators", message, "Use 1 if it needs somebody.")
     return {"min_operators": fewest, "max_operators": most}
 
 

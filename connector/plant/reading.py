@@ -10,7 +10,7 @@ from taktline.connector.plant.actual_rows import accumulated, reports_in
 from taktline.connector.plant.checks import check_cycle_times, check_links, check_orders
 from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_ids import OrderIds
-from taktline.connector.plant.orders import read_orders, spell_out_any
+from taktline.connector.plant.orders import expand_any, read_orders
 from taktline.connector.plant.site import read_site
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
@@ -68,7 +68,7 @@ def plant_from(
 def reports_from(
     tables: Sequence[Grid], trackers: Sequence[Grid], plant: Plant | None, options: ReadOptions
 ) -> tuple[tuple[Actual, ...], tuple[Finding, ...], tuple[Understood, ...]]:
-    """The sound reports in grids named Actuals. The settings' columns are not for a tracker."""
+    """The valid reports in grids named Actuals. The settings' columns are not for a tracker."""
     mapped = options.model_copy(update={"tables": {}})
     unmapped = mapped.model_copy(update={"columns": {}})
     reports: tuple[Actual, ...] = ()
@@ -89,7 +89,7 @@ def reports_from(
 def _plant(
     timezone: str, tables: Tables, present: set[str], findings: list[Finding]
 ) -> Plant | None:
-    spell_out_any(tables)
+    expand_any(tables)
     site = read_site(tables, present, timezone)
     ids = OrderIds(tables["Work orders"])
     orders = read_orders(tables, present, site, ids)

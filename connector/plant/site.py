@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.names import Names, Twins, loose
+from taktline.connector.names import Names, NearDuplicates, id_key
 from taktline.connector.plant.calendars import (
     match_calendars,
     read_holidays,
@@ -12,7 +12,7 @@ from taktline.connector.plant.calendars import (
     read_station,
 )
 from taktline.connector.tables.references import Tables, ids_of, named_in, referring, resolve
-from taktline.connector.tables.rows import Row, without_repeats
+from taktline.connector.tables.rows import Row, unique_rows
 from taktline.model.calendar import DEFAULT_SHIFT, Calendar, Holiday, Shift
 from taktline.model.plant import DEFAULT_PROFILE
 from taktline.model.schema.declaration import Table
@@ -82,7 +82,7 @@ def read_site(tables: Tables, present: set[str], timezone: str) -> Site:
 
     shifts, holidays = read_shifts(tables["Shifts"]), read_holidays(tables["Holidays"])
     calendars, stations = {}, {}
-    for row in without_repeats(tables["Stations"], "Station"):
+    for row in unique_rows(tables["Stations"], "Station"):
         name = row.get("Station")
         calendars[name] = Calendar.named(row.get("Calendar"), shifts, holidays, timezone)
         if station := read_station(row, calendars[name]):
@@ -93,11 +93,11 @@ def read_site(tables: Tables, present: set[str], timezone: str) -> Site:
                 name="Profile", covers="Covers", cost="Cost", max_operators="Max operators"
             )
         )
-        for row in without_repeats(tables["Profiles"], "Profile")
+        for row in unique_rows(tables["Profiles"], "Profile")
     ]
     resources = [
         Resource(**row.fields(name="Resource", capacity="Capacity", cost="Cost", type="Type"))
-        for row in without_repeats(tables["Resources"], "Resource")
+        for row in unique_rows(tables["Resources"], "Resource")
     ]
     areas = [Area(name=name, capacity=None) for name in named_areas] + _areas(tables["Areas"])
     return Site(
@@ -113,53 +113,51 @@ def read_site(tables: Tables, present: set[str], timezone: str) -> Site:
 
 
 def _implied(tables: Tables, table: Table, consequence: str) -> list[str]:
-    """The ids of an absent table: whatever the other tables name."""
+    """The ids of an absent table: those that the other tables refer to."""
     cells = list(referring(tables, table))
     names: dict[str, str] = {}
-    twins = Twins()
+    similar = NearDuplicates()
     for row, column in cells:
         for name, _ in named_in(row, column, is_known=lambda _: False):
-            if loose(name) in names:
+            if id_key(name) in names:
                 continue
-            names[loose(name)] = name
-            if twin := twins.meet(name):
-                message = f'"{name}" and "{twin}" count as two {table.name.lower()}.'
+            names[id_key(name)] = name
+            if other := similar.add(name):
+                message = f'"{name}" and "{other}" count as two {table.name.lower()}.'
                 remedy = f"If they are one, spell them alike; if not, list them in {table.name}."
-                row.report("warning", column.name, message, remedy)
+                row.flag("warning", column.name, message, remedy)
     if names:
         row, column = cells[0]
         message = (
             f"There is no {table.name} table, so the {table.name.lower()} are those named "
             f"({listed(names.values())}) and {consequence}."
         )
-        row.report("note", column.name, message)
+        row.flag("note", column.name, message)
     return list(names.values())
 
 
 def _areas(rows: list[Row]) -> list[Area]:
-    # A row with an unknown station stands in for every station, so that nothing else misses it.
-    strays = [row for row in rows if "Area" in row.values and not row.is_sound("Station")]
-    placed = [row for row in rows if row.is_sound("Station")]
+    # A row with an unknown station counts for every station, to avoid follow-on errors.
+    unplaced = [row for row in rows if "Area" in row.values and not row.is_valid("Station")]
+    placed = [row for row in rows if row.is_valid("Station")]
     return [
         Area(
             capacity=None if row.faulty else row.get("Capacity"),
             **row.fields(name="Area", station="Station", counts="Counts"),
         )
-        for row in strays + without_repeats(placed, "Area", lambda row: row.get("Station"))
+        for row in unplaced + unique_rows(placed, "Area", lambda row: row.get("Station"))
     ]
 
 
 def _operators(tables: Tables, calendars: dict[str, Calendar]) -> tuple[Operator, ...]:
     remedy = "Give each person one row, and tell namesakes apart by a badge number."
-    rows = without_repeats(tables["Operators"], "Operator", remedy=remedy)
-    shifts_are_sound = not any(row.faulty for row in tables["Shifts"] + tables["Stations"])
+    rows = unique_rows(tables["Operators"], "Operator", remedy=remedy)
+    shifts_are_valid = not any(row.faulty for row in tables["Shifts"] + tables["Stations"])
     for row in rows:
         station, shift = row.get("Station"), row.get("Shift")
-        if shifts_are_sound and station and shift and shift not in calendars[station].shift_names:
+        if shifts_are_valid and station and shift and shift not in calendars[station].shift_names:
             message = f'{station} does not work the shift "{shift}", so this person is not planned.'
-            row.report(
-                "warning", "Shift", message, f"Use {listed(calendars[station].shift_names)}."
-            )
+            row.flag("warning", "Shift", message, f"Use {listed(calendars[station].shift_names)}.")
     return tuple(
         Operator(**row.fields(name="Operator", profile="Profile", station="Station", shift="Shift"))
         for row in rows

@@ -25,22 +25,22 @@ _LONGEST_NAME = 45  # Characters of up to four bytes, with room for a prefix.
 
 
 class Runs:
-    """Whoever changes anything holds the lock."""
+    """The run folders of one output folder. Hold its lock to change anything."""
 
     def __init__(self, out: Path) -> None:
         self.out, self.latest, self.kept = out, Latest(out), out / "kept"
         self._runs, self._running, self._bin = out / "runs", out / ".running", out / ".bin"
 
     def folder(self, run_id: str) -> Path:
-        """Of a run that has ended."""
+        """The folder of a run that has ended."""
         return self._runs / run_id
 
     def ids(self) -> list[str]:
-        """Newest first."""
+        """The ids of the ended runs, newest first."""
         return _ids_in(self._runs)
 
     def records(self) -> Iterator[RunRecord]:
-        """Newest first, without those that cannot be read."""
+        """The runs' records, newest first, without those that cannot be read."""
         return filter(None, (_record_in(self.folder(each)) for each in self.ids()))
 
     def current(self) -> RunRecord | None:
@@ -60,11 +60,11 @@ class Runs:
 
     @staticmethod
     def report(record: RunRecord, summary: bytes) -> dict[str, bytes]:
-        """The files that tell of a run."""
+        """A run's record and summary, by file name."""
         return {SUMMARY: summary, RECORD: result_json(record)}
 
     def begin(self, if_killed: RunRecord) -> None:
-        """Leave the record that stands if this run never ends."""
+        """Start a run, with the record to use if it is killed."""
         durable.write_whole(self._running / if_killed.id / RECORD, result_json(if_killed))
 
     def commit(self, record: RunRecord, summary: bytes, content: Mapping[str, bytes]) -> None:
@@ -75,8 +75,8 @@ class Runs:
                 shutil.rmtree(leftover)
             elif leftover.name != RECORD:
                 leftover.unlink()
-        durable.write_sealed(draft, content)
-        _write_report(draft, record, summary)
+        durable.write_with_checksums(draft, content)
+        _write_record(draft, record, summary)
         self._runs.mkdir(exist_ok=True)
         draft.rename(self.folder(record.id))
         durable.flush_folder(self._runs)
@@ -87,10 +87,10 @@ class Runs:
 
     def amend(self, record: RunRecord, summary: bytes) -> None:
         """Add what happened after the commit."""
-        _write_report(self.folder(record.id), record, summary)
+        _write_record(self.folder(record.id), record, summary)
 
     def unfinished(self) -> Iterator[RunRecord]:
-        """The records that dead runs left. What has none is cleared away."""
+        """The records that killed runs left. A folder with no record is deleted."""
         shutil.rmtree(self._bin, ignore_errors=True)
         for each in reversed(_ids_in(self._running)):
             if record := _record_in(self._running / each):
@@ -127,7 +127,7 @@ class Runs:
         return copied
 
     def kept_files(self) -> list[tuple[Path, str | None]]:
-        """In the order in which they were saved, each with the run in whose files it was found."""
+        """The preserved files, oldest first, each with the id of the run that it came from."""
         parts = [(path, path.name.split("_")[2]) for path in sorted(self.kept.glob("*Z_*_*_*"))]
         return [(path, run if _ID.fullmatch(run) else None) for path, run in parts]
 
@@ -137,7 +137,7 @@ class Runs:
             return False
         self.keep_edits(folder)
         self._bin.mkdir(exist_ok=True)
-        folder.rename(self._bin / folder.name)  # So that nobody meets half a folder.
+        folder.rename(self._bin / folder.name)  # So that nobody sees half a folder.
         shutil.rmtree(self._bin)
         return True
 
@@ -153,6 +153,6 @@ def _record_in(folder: Path) -> RunRecord | None:
     return None
 
 
-def _write_report(folder: Path, record: RunRecord, summary: bytes) -> None:
+def _write_record(folder: Path, record: RunRecord, summary: bytes) -> None:
     for name, content in Runs.report(record, summary).items():
         durable.write_whole(folder / name, content)

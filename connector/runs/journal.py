@@ -14,7 +14,7 @@ from taktline.model.tables import Actual
 
 
 class Entry(ResultRecord):
-    """What was new in one reading of a source. `version` tells a file's contents apart."""
+    """What was new in one reading of a source. `version` identifies a file's content."""
 
     origin: str
     version: str = ""
@@ -23,18 +23,18 @@ class Entry(ResultRecord):
 
 
 class Journal:
-    """The caller holds the lock. `findings` names the entries that cannot be read."""
+    """The journal in a folder. The caller holds the lock. `findings` names unreadable entries."""
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._last_number = folder, 0
-        self._said: defaultdict[str, dict[str, Actual]] = defaultdict(dict)
+        self._latest: defaultdict[str, dict[str, Actual]] = defaultdict(dict)
         self._positions: dict[tuple[str, str], int] = {}
         self.reports: list[Actual] = []
         self.findings: list[Finding] = []
         for path in sorted(folder.glob("[0-9]" * 8 + ".json")):
             self._last_number = int(path.stem)
             try:
-                self._take(Entry.model_validate_json(path.read_bytes()))
+                self._apply(Entry.model_validate_json(path.read_bytes()))
             except ValidationError:
                 message, remedy = "These reports are damaged.", "Restore the file from a backup."
                 self.findings.append(
@@ -46,19 +46,21 @@ class Journal:
         return self._positions.get((origin, version), 0)
 
     def add(self, origin: str, version: str, run_id: str, reports: Iterable[Actual]) -> int:
-        """Write down what differs from this source's last word, and return how many reports.
+        """Append the reports that differ from this source's previous ones, and return how many.
 
         So a source that repeats itself every night never undoes a correction made elsewhere.
         """
-        news = tuple(each for each in reports if self._said[origin].get(each.work_order) != each)
-        if news or version:
-            entry = Entry(origin=origin, version=version, run_id=run_id, reports=news)
+        changed = tuple(
+            each for each in reports if self._latest[origin].get(each.work_order) != each
+        )
+        if changed or version:
+            entry = Entry(origin=origin, version=version, run_id=run_id, reports=changed)
             write_whole(self._folder / f"{self._last_number + 1:08}.json", result_json(entry))
             self._last_number += 1
-            self._take(entry)
-        return len(news)
+            self._apply(entry)
+        return len(changed)
 
-    def _take(self, entry: Entry) -> None:
+    def _apply(self, entry: Entry) -> None:
         self.reports += entry.reports
-        self._said[entry.origin] |= {each.work_order: each for each in entry.reports}
+        self._latest[entry.origin] |= {each.work_order: each for each in entry.reports}
         self._positions[entry.origin, entry.version] = self._last_number

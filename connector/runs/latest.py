@@ -10,14 +10,14 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from taktline.connector.output.durable import checksums, flush_folder, intact, write_sealed
+from taktline.connector.output.durable import checksums, flush_folder, intact, write_with_checksums
 
 _MARK = ".run"
 _DRAFT = "draft"
 
 
 class Latest:
-    """Of one output folder. The caller holds its lock."""
+    """The `latest` of one output folder. The caller holds its lock."""
 
     def __init__(self, out: Path) -> None:
         self.path, self._copies = out / "latest", out / ".copies"
@@ -31,7 +31,7 @@ class Latest:
         """Write a copy that nobody sees yet. This is the step that needs space."""
         draft = self._copies / _DRAFT
         self.discard_draft()
-        write_sealed(draft, {**files, _MARK: run_id.encode()})
+        write_with_checksums(draft, {**files, _MARK: run_id.encode()})
         return draft
 
     def discard_draft(self) -> None:

@@ -7,14 +7,14 @@ from taktline.connector.sources.limits import RefusalError
 from taktline.connector.sources.workbook.detect import SAVE_AS
 from taktline.model.findings import Finding
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",  # First, since it begins as the UTF-16 mark does.
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_SURER = 5  # How much more it takes to overrule the settings.
+_OVERRULING_RATIO = 5  # Valid UTF-8 characters for each invalid one, to overrule the settings.
 _CONTROL = re.compile("[\0-\x08]")
 _MARKUP = re.compile(r"\s*(<[!?]|<(html|table|head|meta|body|div|style|workbook)\b|mime-v)", re.I)
 _REMEDY = "Save it as CSV UTF-8, or set encoding to its code page, such as cp1250."
@@ -22,11 +22,11 @@ _OTHER_KIND = "The file is not an xlsx, xls or ods workbook, nor CSV text.", f"{
 
 
 def decode(content: bytes, setting: str | None, source: str, findings: list[Finding]) -> str:
-    """The text, with a warning if its code page is a guess. Raises RefusalError for no table."""
+    """The text, with a warning if its encoding is a guess. Raises RefusalError if it is not CSV."""
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"SQLite format")):
         raise RefusalError(*_OTHER_KIND)
-    evident = _evident(content, setting)
-    encoding = evident or setting or _likely(content)
+    evident = _detected(content, setting)
+    encoding = evident or setting or _guessed(content)
     try:
         text = content.decode(encoding).removesuffix("\x1a")
     except LookupError as error:
@@ -54,8 +54,8 @@ def decode(content: bytes, setting: str | None, source: str, findings: list[Find
     return text
 
 
-def _evident(content: bytes, setting: str | None) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detected(content: bytes, setting: str | None) -> str | None:
+    for mark, encoding in _BOMS.items():
         if content.startswith(mark):
             return encoding
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
@@ -68,11 +68,11 @@ def _evident(content: bytes, setting: str | None) -> str | None:
         text = content.decode("utf-8", "replace")
         bad = text.count("\ufffd")
         good = len(text) - len(text.encode("ascii", "ignore")) - bad
-        return "utf-8" if good >= bad * (_SURER if setting else 1) else None
+        return "utf-8" if good >= bad * (_OVERRULING_RATIO if setting else 1) else None
     return "utf-8"
 
 
-def _likely(content: bytes) -> str:
+def _guessed(content: bytes) -> str:
     """Western, unless there are whole words beyond ASCII, or bytes that Western text lacks."""
     sample = content[:100_000]
     in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{4,}", sample)))

@@ -8,7 +8,7 @@ from collections.abc import Container
 from contextlib import suppress
 
 from taktline.connector.names import fold
-from taktline.connector.sources.grids import Cell, Line
+from taktline.connector.sources.grids import Cell, GridRow
 from taktline.connector.sources.limits import MOST_COLUMNS, MOST_ROWS, Budget, RefusalError, check
 
 _SEPARATORS = "\t;|,"  # In a tie the first wins, since values seldom hold it.
@@ -18,7 +18,7 @@ _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 50_000, 60
 _LONGEST_LINE = 2_000_000
 
 
-def read_lines(text: str, headings: Container[str], budget: Budget) -> list[Line]:
+def read_csv_rows(text: str, headings: Container[str], budget: Budget) -> list[GridRow]:
     """The rows that hold anything. `headings` are the folded names that a column may have."""
     budget.add_sheet()
     if stated := _STATED.match(text):
@@ -27,7 +27,7 @@ def read_lines(text: str, headings: Container[str], budget: Budget) -> list[Line
         separator = max(_SEPARATORS, key=lambda each: _fit(text, each, headings))
     source = map(_bounded, io.StringIO(text, newline=""))
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-    lines, number = [], 0
+    grid_rows, number = [], 0
     try:
         for number, row in enumerate(reader, 1):
             check(number, MOST_ROWS, "rows")
@@ -36,15 +36,16 @@ def read_lines(text: str, headings: Container[str], budget: Budget) -> list[Line
                 budget.add_cells(len(row))
                 budget.add_text(max(map(len, row)))
                 if any(cells := [_cell(each) for each in row]):
-                    lines.append(Line(number, cells))
+                    grid_rows.append(GridRow(number, cells))
     except csv.Error as error:
         message = f"Row {number + 1} cannot be split into cells: {error}."
         remedy = "Check that every quote is closed and the file is whole."
         raise RefusalError(message, remedy) from error
-    if all(line.cells[-1] is None for line in lines if line.cells[1:]):
-        for line in lines:  # Left in, a closing separator would hide a row with a cell too many.
-            del line.cells[max(1, len(line.cells) - 1) :]
-    return lines
+    # Left in, a closing separator would hide a row with a cell too many.
+    if all(each.cells[-1] is None for each in grid_rows if each.cells[1:]):
+        for each in grid_rows:
+            del each.cells[max(1, len(each.cells) - 1) :]
+    return grid_rows
 
 
 def _bounded(line: str) -> str:

@@ -1,4 +1,4 @@
-"""Stage 1: a source's bytes to grids of raw cells."""
+"""Choosing the reader for a source: files, DataFrames or a database."""
 
 import os
 from collections.abc import Mapping, Sequence

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.decoding import decode
-from taktline.connector.sources.delimited import read_lines
+from taktline.connector.sources.delimited import read_csv_rows
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.limits import MOST_FILE_BYTES, Budget, RefusalError, check
 from taktline.connector.sources.options import ReadOptions
@@ -22,7 +22,7 @@ _TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.d
 
 
 def is_ignored(path: Path) -> bool:
-    """Whether this is a lock, hidden or temporary file, which a folder may hold unremarked."""
+    """Whether this is a lock, hidden or temporary file, which is skipped with no finding."""
     if path.name.startswith(("~", ".")) or path.name.lower().endswith(_TEMPORARY):
         return True
     return bool(getattr(path.lstat(), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN)
@@ -93,8 +93,8 @@ class Files:
             if is_precedence_file(content):
                 return read_precedence_file(content, path, self.findings)
             text = decode(content, self.encoding, path.name, self.findings)
-            lines = read_lines(text, self.headings, self.budget)
-            return [Grid(path.name, path.stem, lines, is_delimited=True)]
+            rows = read_csv_rows(text, self.headings, self.budget)
+            return [Grid(path.name, path.stem, rows, is_delimited=True)]
         grids = [
             each.grid(path.name, self.findings) for each in read_workbook(content, self.budget)
         ]

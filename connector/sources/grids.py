@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Shown:
-    """A number whose format changes how it reads as an id: 10 shown as `0010`."""
+    """A number with the text that its format shows, which matters in an id: 10 as `0010`."""
 
     number: float
     text: str
@@ -15,7 +15,7 @@ class Shown:
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that holds something, but no value."""
+    """A cell with no usable value, such as `#REF!` or a formula that was never calculated."""
 
     text: str
     message: str
@@ -25,7 +25,7 @@ class Unreadable:
 Cell = str | float | date | time | timedelta | Shown | Unreadable | None
 
 
-class Line(NamedTuple):
+class GridRow(NamedTuple):
     """A row of a grid. `number` counts from 1, as a spreadsheet does."""
 
     number: int
@@ -35,19 +35,23 @@ class Line(NamedTuple):
         """The cell in a column, which is blank beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else None
 
+    def __repr__(self) -> str:
+        # Journals identify a dropped file by a digest of its rows' repr, so this must not change.
+        return f"Line(number={self.number!r}, cells={self.cells!r})"
+
 
 @dataclass(frozen=True)
 class Grid:
     """A sheet, file or frame, without its empty rows. Blank cells are None.
 
     `is_delimited` says that only separators keep the cells in their columns. `is_broken` says
-    that it could not be read, and that this has been reported. `merged_down` holds the column
+    that it could not be read, and that a finding says so. `merged_down` holds the column
     index and row number of each cell that takes its value from a merged cell above.
     """
 
     source: str | None
     name: str
-    lines: list[Line]
+    lines: list[GridRow]
     is_delimited: bool = False
     is_broken: bool = False
     merged_down: frozenset[tuple[int, int]] = frozenset()
@@ -58,9 +62,9 @@ def tidy(cell: Cell) -> Cell:
     return (cell.strip() or None) if isinstance(cell, str) else cell
 
 
-def filled(rows: list[tuple[int, list[Cell]]]) -> list[Line]:
+def filled(rows: list[tuple[int, list[Cell]]]) -> list[GridRow]:
     """The numbered rows that hold anything."""
-    return [Line(*row) for row in rows if any(cell is not None for cell in row[1])]
+    return [GridRow(*row) for row in rows if any(cell is not None for cell in row[1])]
 
 
 def text_of(cell: Cell) -> str:

@@ -1,4 +1,4 @@
-"""The most that is read. Each limit is well above real use, and bounds time and memory."""
+"""Limits on the size of the input. Each is well above real use, and bounds time and memory."""
 
 from dataclasses import dataclass
 
@@ -50,7 +50,7 @@ class Budget:
         check(self.sheets, MOST_SHEETS, "sheets or files")
 
     def add_cells(self, count: int) -> None:
-        """Count cells, before any room is taken for them."""
+        """Count cells, before memory is allocated for them."""
         self.cells += count
         check(self.cells, MOST_CELLS, "cells")
 

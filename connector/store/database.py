@@ -48,7 +48,7 @@ class Database:
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Connection]:
         """All or nothing, changes to tables included. Writers take turns; readers see one state."""
-        # COPY goes past SQLAlchemy, so the driver's own errors can arrive too.
+        # COPY bypasses SQLAlchemy, so the driver's own errors can arrive too.
         with self._explained(self._engine.dialect.loaded_dbapi.Error):
             if self.file:
                 self.file.parent.mkdir(parents=True, exist_ok=True)

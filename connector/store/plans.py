@@ -11,7 +11,7 @@ from taktline.connector.store.tables import ASSIGNMENTS, ORDERS, STATIONS
 from taktline.model.calendar import Calendar, Timeline
 from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
 
-_Stint = tuple[str | None, datetime, datetime]
+_Segment = tuple[str | None, datetime, datetime]
 
 
 def add_plan(
@@ -63,11 +63,11 @@ def _assignments(station: StationPlan, calendar: Calendar | None) -> Iterator[Va
     names = {each.position: each.names for each in station.positions or ()}
     timeline = Timeline(calendar, station.starts_at) if calendar and station.starts_at else None
     for order_no, order in enumerate(station.work_orders, 1):
-        by_shift = _stints(order, timeline) if timeline and order.crew else []
+        by_shift = _segments(order, timeline) if timeline and order.crew else []
         parts = [
-            (position, stint)
+            (position, segment)
             for position in order.crew
-            for stint in by_shift or _whole(order, names.get(position, {}))
+            for segment in by_shift or _whole(order, names.get(position, {}))
         ]
         for number, (position, (shift, starts_at, ends_at)) in enumerate(parts, 1):
             yield {
@@ -81,12 +81,12 @@ def _assignments(station: StationPlan, calendar: Calendar | None) -> Iterator[Va
             }
 
 
-def _whole(order: PlannedOrder, names: Mapping[str, str]) -> list[_Stint]:
+def _whole(order: PlannedOrder, names: Mapping[str, str]) -> list[_Segment]:
     shifts: list[str | None] = [*names] or [None]
     return [(shift, order.starts_at, order.ends_at) for shift in shifts]
 
 
-def _stints(order: PlannedOrder, timeline: Timeline) -> list[_Stint]:
+def _segments(order: PlannedOrder, timeline: Timeline) -> list[_Segment]:
     """The work order cut where the shift or day changes; none if planned on another calendar."""
     if order.state == "planned" and timeline.end_at(order.end).timestamp() != (
         order.ends_at.timestamp()

@@ -41,11 +41,11 @@ def all_reports(connection: Connection) -> list[StoredActual]:
 def add_reports(
     connection: Connection, run: RunRecord, plan: PlanResult | None, actuals: Iterable[Actual]
 ) -> None:
-    """Insert the reports that differ from what was last said of their work order."""
+    """Insert the reports that differ from the latest stored ones of their work order."""
     reports = list(dict.fromkeys(actuals))
     if not reports:
         return
-    cycles, before = _cycles(plan), _last_said(connection, run.id)
+    cycles, before = _cycles(plan), _latest_rows(connection, run.id)
     new: list[Values] = []
     repeated: list[Values] = []
     for actual in reports:
@@ -59,14 +59,14 @@ def add_reports(
             )
         else:
             new.append(_values(run, actual, cycle))
-            new += [_said_again(connection, row) for row in earlier if row.last_run_id > run.id]
+            new += [_split_row(connection, row) for row in earlier if row.last_run_id > run.id]
     if repeated:
         connection.execute(ACTUALS.update().where(ACTUALS.c.id == bindparam("row")), repeated)
     insert_all(connection, ACTUALS, new)
 
 
 def _cycles(plan: PlanResult | None) -> dict[str, _Cycle]:
-    """By work order. A report that a re-plan passed over is left from an earlier cycle."""
+    """By work order. A report that a re-plan ignored is left from an earlier cycle."""
     return {
         each.work_order: (storable(station.station), station.starts_at)
         for station in (plan.stations if plan else ())
@@ -78,8 +78,8 @@ def _cycles(plan: PlanResult | None) -> dict[str, _Cycle]:
     }
 
 
-def _last_said(connection: Connection, run_id: str) -> defaultdict[str, list[Any]]:
-    """The rows that stood for each work order at the time of a run."""
+def _latest_rows(connection: Connection, run_id: str) -> defaultdict[str, list[Any]]:
+    """Each work order's latest rows as of a run."""
     in_time = ACTUALS.c.first_run_id <= run_id
     read_until = func.min if connection.dialect.name == "sqlite" else func.least
     rank = func.rank().over(
@@ -98,8 +98,8 @@ def _repeats(row: Any, actual: Actual, cycle: _Cycle) -> bool:
     return len(starts) < 2 and Actual.model_validate_json(row.report) == actual
 
 
-def _said_again(connection: Connection, row: Any) -> Values:
-    """A run recorded late fell between two that read this report, so the report follows it too."""
+def _split_row(connection: Connection, row: Any) -> Values:
+    """Split a report's row round a run that was recorded late, between two runs that read it."""
     as_of = connection.scalar(select(RUNS.c.as_of).where(RUNS.c.run_id == row.last_run_id))
     connection.execute(
         ACTUALS.update().where(ACTUALS.c.id == row.id).values(last_run_id=row.first_run_id)

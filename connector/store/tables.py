@@ -48,7 +48,7 @@ def _part_of(table: str, *keys: str) -> tuple[ForeignKeyConstraint]:
 
 
 class Row(SQLModel, registry=registry()):
-    """With a registry of its own, so that a host's `create_all` does not meet these tables."""
+    """With a registry of its own, so that a host's `create_all` does not create these tables."""
 
 
 class RunRow(Row, table=True):

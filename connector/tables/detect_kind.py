@@ -1,9 +1,9 @@
-"""Whether grids hold a plant, a line or both, and which of them are whose."""
+"""Whether grids hold a plant, a line or both, and which grids belong to which."""
 
 import re
 from collections.abc import Iterator, Sequence
 
-from taktline.connector.names import fold, loose
+from taktline.connector.names import fold, id_key
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.tables.discovery import has_columns, names_given, stem, table_named
@@ -19,18 +19,18 @@ _NAMED = table_named(ALL_TABLES)  # "Zones" is the line's here, though a plant m
 
 def holds_line(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) -> bool:
     """Whether the grids have a line's Tasks."""
-    return TASKS in _held(grids, _tables_of(grids, options))
+    return TASKS in _filled_tables(grids, _tables_of(grids, options))
 
 
 def holds_plant(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) -> bool:
     """Whether the grids have a plant's Stations or Work orders."""
-    return not {STATIONS, WORK_ORDERS}.isdisjoint(_held(grids, _tables_of(grids, options)))
+    return not {STATIONS, WORK_ORDERS}.isdisjoint(_filled_tables(grids, _tables_of(grids, options)))
 
 
 def mistaken_for_plant(
     grids: Sequence[Grid], source: str | None, options: ReadOptions
 ) -> Iterator[Finding]:
-    """Say so if what was given for a plant is a tracker or a line."""
+    """A finding if what was given for a plant is a tracker or a line."""
     others, trackers = split_off_trackers(grids)
     if trackers and not others:
         remedy = "Name the plant's input too, or give the tracker to plan as --actuals."
@@ -43,7 +43,7 @@ def mistaken_for_plant(
 def mistaken_for_line(
     grids: Sequence[Grid], source: str | None, options: ReadOptions
 ) -> Iterator[Finding]:
-    """Say so if what was given for a line is a plant."""
+    """A finding if what was given for a line is a plant."""
     if holds_plant(grids, options) and not holds_line(grids, options):
         remedy = "Give it to taktline plan, or start a line with: taktline template --line FILE"
         yield Finding(source=source, message="This is a plant, not a line.", remedy=remedy)
@@ -54,7 +54,7 @@ def without_line(grids: Sequence[Grid], options: ReadOptions) -> list[Grid]:
     pairs = list(zip(grids, tables := _tables_of(grids, options), strict=True))
     if TASKS not in tables:
         return list(grids)
-    has_areas = AREAS in _held(grids, tables)
+    has_areas = AREAS in _filled_tables(grids, tables)
     orders = [grid for grid, table in pairs if table is WORK_ORDERS]
     return [
         grid
@@ -81,23 +81,23 @@ def _tables_of(grids: Sequence[Grid], options: ReadOptions) -> list[Table | None
         given.get(fold(grid.name)) or _NAMED.get(fold(grid.name)) or _NAMED.get(stem(grid.name))
         for grid in grids
     ]
-    filled = _held(grids, named)
+    filled = _filled_tables(grids, named)
     tables: list[Table | None] = []
     for grid, table in zip(grids, named, strict=True):
-        is_open = grid.lines and fold(grid.name) not in given
-        if is_open and table in (None, TASKS, WORK_ORDERS):
-            table = _work_in(grid, table, filled, options)
+        is_undecided = grid.lines and fold(grid.name) not in given
+        if is_undecided and table in (None, TASKS, WORK_ORDERS):
+            table = _orders_or_tasks(grid, table, filled, options)
         tables.append(table)
     return tables
 
 
-def _held(grids: Sequence[Grid], tables: Sequence[Table | None]) -> set[Table | None]:
+def _filled_tables(grids: Sequence[Grid], tables: Sequence[Table | None]) -> set[Table | None]:
     """The tables that have more than their headings."""
     pairs = zip(grids, tables, strict=True)
     return {table for grid, table in pairs if grid.lines[1:] or grid.is_broken}
 
 
-def _work_in(
+def _orders_or_tasks(
     grid: Grid, named: Table | None, filled: set[Table | None], options: ReadOptions
 ) -> Table | None:
     """Work orders or Tasks: planners call either by the other's name."""
@@ -128,5 +128,5 @@ def _names_under(
     for grid in grids:
         header = Headings(table, options).find(grid)
         places = [at for at, m in enumerate(header.matches) if m and m.column.name in columns]
-        texts |= {text_of(line.at(at)) for line in grid.lines[header.end :] for at in places}
-    return {loose(name) for text in texts for name in re.split(r"[;,\n]", text)} - {""}
+        texts |= {text_of(row.at(at)) for row in grid.lines[header.end :] for at in places}
+    return {id_key(name) for text in texts for name in re.split(r"[;,\n]", text)} - {""}

@@ -1,18 +1,18 @@
-"""Stage 2: which grid is which table, and its layout."""
+"""Which grid is which table, and its column mapping."""
 
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from taktline.connector.names import Names, fold, plain
+from taktline.connector.names import Names, fold, unaccented
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.tables.export_rows import rewrite_lines
-from taktline.connector.tables.filler_rows import drop_report_lines
+from taktline.connector.tables.export_rows import normalise_rows
+from taktline.connector.tables.filler_rows import drop_filler_rows
 from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
-from taktline.connector.tables.mapper import Placing
-from taktline.connector.tables.mapping import Layout
+from taktline.connector.tables.mapper import ColumnMapper
+from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, InputError, Severity
 from taktline.model.schema.aliases import TABLE_NAMES
 from taktline.model.schema.declaration import Table
@@ -20,13 +20,15 @@ from taktline.model.schema.line import ALL_TABLES, TASKS
 from taktline.model.schema.plant import ACTUALS, WORK_ORDERS
 from taktline.model.wording import listed
 
-_HELP_SHEET = "readme"  # The blank workbook has one, and it needs no remark.
-_FILLERS = re.compile(
+_HELP_SHEET = "readme"  # The blank workbook has one, and it needs no finding.
+_NOISE_WORDS = re.compile(
     "sheet|hoja|feuil|feuille|tabelle|blatt|table|data|datos|donnees|daten|export|list|report"
     "|copy|of|copia|copie|kopie|final|new|v|t|rev|csv|tsv|txt|xlsx"
 )
-_SET_ASIDE = re.compile("old|backup|bak|archive|previous|example|unused|antiguo|ancien|alt|archiv")
-_KNOWN_SHARE = 0.6  # Of its headings, for a grid to be taken as a table that a source may lack.
+_IGNORED_WORDS = re.compile(
+    "old|backup|bak|archive|previous|example|unused|antiguo|ancien|alt|archiv"
+)
+_KNOWN_SHARE = 0.6  # Of a grid's headings, to recognise an optional table by them.
 
 
 def find_tables(
@@ -35,21 +37,22 @@ def find_tables(
     source: str | None,
     options: ReadOptions,
     findings: list[Finding],
-) -> dict[str, Layout]:
-    """The layout of each table that is there, by name. One with no rows counts as absent."""
+) -> dict[str, ColumnMapping]:
+    """The column mapping of each table found, by name. One with no rows counts as absent."""
     _check_keys(tables, options, findings)
     finder = _Finder(tables, source, options, findings)
     others = finder.by_name(finder.by_settings(grids))
     for grid in finder.by_columns(finder.by_stem(others)):
-        finder.pass_over(grid)
+        finder.skip(grid)
     for table in finder.absent():
         if table.required:
             message = f"The table {table.name} is missing or has no rows."
-            remedy = f'Fill in a sheet or file named "{table.name}" with at least: {_needs(table)}.'
+            columns = _required_columns(table)
+            remedy = f'Fill in a sheet or file named "{table.name}" with at least: {columns}.'
             findings.append(
                 Finding(source=source, table=table.name, message=message, remedy=remedy)
             )
-    return finder.layouts
+    return finder.mappings
 
 
 def table_named(tables: Sequence[Table]) -> dict[str, Table]:
@@ -69,17 +72,17 @@ def names_given(table: Table, options: ReadOptions) -> set[str]:
     return names | {fold(table.name)} if table.key in options.queries else names
 
 
-def _needs(table: Table) -> str:
+def _required_columns(table: Table) -> str:
     return listed(each.name for each in table.columns if each.required)
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", plain(name))
+    return re.findall(r"[^\W\d_]+", unaccented(name))
 
 
 def stem(name: str) -> str:
     """A name without its numbers, dates and words such as "export" or "copy"."""
-    return "".join(word for word in _words(name) if not _FILLERS.fullmatch(word))
+    return "".join(word for word in _words(name) if not _NOISE_WORDS.fullmatch(word))
 
 
 def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Finding]) -> None:
@@ -100,7 +103,7 @@ def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Fi
 
 
 class _Finder:
-    """Each `by_` method takes the grids that it can tell, and returns the rest."""
+    """Each `by_` method takes the grids that it recognises, and returns the rest."""
 
     def __init__(
         self,
@@ -109,13 +112,13 @@ class _Finder:
         options: ReadOptions,
         findings: list[Finding],
     ) -> None:
-        self.layouts: dict[str, Layout] = {}
+        self.mappings: dict[str, ColumnMapping] = {}
         self._source, self._options, self._findings = source, options, findings
         self._headings = {table: Headings(table, options) for table in tables}
         self._named = table_named(tables)
 
     def absent(self) -> list[Table]:
-        return [table for table in self._headings if table.name not in self.layouts]
+        return [table for table in self._headings if table.name not in self.mappings]
 
     def by_settings(self, grids: list[Grid]) -> list[Grid]:
         rest = list(grids)
@@ -133,7 +136,7 @@ class _Finder:
                 message = f'The settings read {table.name} from "{name}", which is not there.'
                 hint = Names(each.name for each in grids).hint(name)
                 remedy = f"{hint}Correct tables.{table.key} in the settings."
-                self.layouts[table.name].report("error", message, remedy)
+                self.mappings[table.name].flag("error", message, remedy)
         return rest
 
     def by_name(self, grids: list[Grid]) -> list[Grid]:
@@ -152,7 +155,7 @@ class _Finder:
             table = self._named.get(stem(grid.name))
             if table and table in absent:
                 self._take(table, grid)
-                self._report_taken("note", table, grid, "name")
+                self._flag_taken("note", table, grid, "name")
             elif grid.lines:
                 rest.append(grid)
         return rest
@@ -164,20 +167,20 @@ class _Finder:
             if table and table in absent and fits.count(table) == 1:
                 self._take(table, grid)
                 is_sure = table.required or not stem(grid.name)
-                self._report_taken("note" if is_sure else "warning", table, grid, "columns")
+                self._flag_taken("note" if is_sure else "warning", table, grid, "columns")
             else:
                 rest.append(grid)
         return rest
 
-    def pass_over(self, grid: Grid) -> None:
+    def skip(self, grid: Grid) -> None:
         severity: Severity = "note"
         message, remedy = f'"{grid.name}" is not the name of a table, so it is not read.', ""
-        twin = self._named.get(stem(grid.name))
-        if twin and twin.name in self.layouts:
-            first = self.layouts[twin.name].grid.name
+        duplicate = self._named.get(stem(grid.name))
+        if duplicate and duplicate.name in self.mappings:
+            first = self.mappings[duplicate.name].grid.name
             severity, message = (
                 "warning",
-                f'"{first}" gives {twin.name}; "{grid.name}" is not read.',
+                f'"{first}" gives {duplicate.name}; "{grid.name}" is not read.',
             )
             remedy = "If its rows count too, put them together."
         for table in self.absent():
@@ -191,22 +194,22 @@ class _Finder:
 
     def _best_fit(self, grid: Grid) -> Table | None:
         """The one table whose columns the grid has the most of."""
-        if any(map(_SET_ASIDE.fullmatch, _words(grid.name))):
+        if any(map(_IGNORED_WORDS.fullmatch, _words(grid.name))):
             return None
         scores = {}
         for table, headings in self._headings.items():
             header = headings.find(grid)
-            telling = {each.column.name for each in header.matches if each and each.rank != VAGUE}
-            is_clear = table.columns[0].name in telling and (
+            specific = {each.column.name for each in header.matches if each and each.rank != VAGUE}
+            is_clear = table.columns[0].name in specific and (
                 len(header.columns) >= _KNOWN_SHARE * sum(map(bool, header.texts))
             )
-            if has_columns(table, header) and (is_clear or (table.required and telling)):
-                is_wanted = table.required and table.name not in self.layouts
+            if has_columns(table, header) and (is_clear or (table.required and specific)):
+                is_wanted = table.required and table.name not in self.mappings
                 scores[table] = len(header.columns), is_wanted
         best = [table for table, score in scores.items() if score == max(scores.values())]
         return best[0] if len(best) == 1 else None
 
-    def _report_taken(self, severity: Severity, table: Table, grid: Grid, sign: str) -> None:
+    def _flag_taken(self, severity: Severity, table: Table, grid: Grid, sign: str) -> None:
         message = f'"{grid.name}" is read as the table "{table.name}", by its {sign}.'
         remedy = 'If it is not that, remove it or put "unused" in its name.'
         self._findings.append(
@@ -216,14 +219,14 @@ class _Finder:
     def _take(self, table: Table, grid: Grid) -> None:
         if not (grid.lines or grid.is_broken):
             return
-        layout = Layout(table, grid, self._options, self._findings)
-        _lay_out(layout, self._headings[table])
-        if not (layout.lines or layout.unusable):
+        mapping = ColumnMapping(table, grid, self._options, self._findings)
+        _map_columns(mapping, self._headings[table])
+        if not (mapping.rows or mapping.unusable):
             return
-        first = self.layouts.setdefault(table.name, layout)
-        if first is not layout:
+        first = self.mappings.setdefault(table.name, mapping)
+        if first is not mapping:
             message = f'Both "{first.grid.name}" and "{grid.name}" hold this table.'
-            layout.report("error", message, "Put the rows together, or rename one of the two.")
+            mapping.flag("error", message, "Put the rows together, or rename one of the two.")
             first.unusable.add(table.columns[0].name)  # Its ids are not all there.
 
 
@@ -233,29 +236,31 @@ def has_columns(table: Table, header: Header) -> bool:
     return len(found) > 1 and all(each.name in found for each in table.columns if each.required)
 
 
-def _lay_out(layout: Layout, headings: Headings) -> None:
-    table, grid = layout.table, layout.grid
+def _map_columns(mapping: ColumnMapping, headings: Headings) -> None:
+    table, grid = mapping.table, mapping.grid
     header = headings.find(grid)
     if not header.columns:
-        layout.unusable = {column.name for column in table.columns}
+        mapping.unusable = {column.name for column in table.columns}
         if not grid.is_broken:
-            layout.report(
-                "error", "No row of headings was found.", f"Add one with: {_needs(table)}."
+            mapping.flag(
+                "error",
+                "No row of headings was found.",
+                f"Add one with: {_required_columns(table)}.",
             )
         return
-    layout.lines = grid.lines[header.end :]
-    if not layout.lines:
+    mapping.rows = grid.lines[header.end :]
+    if not mapping.rows:
         return
     if header.start:
         number = grid.lines[header.start].number
-        layout.report("note", f"The rows above the headings in row {number} are not read.", "")
-    placing = Placing(layout, headings, header)
-    drop_report_lines(layout, headings, header)
-    placing.report_unheaded()
-    rewrite_lines(layout, placing.clocks)
+        mapping.flag("note", f"The rows above the headings in row {number} are not read.", "")
+    mapper = ColumnMapper(mapping, headings, header)
+    drop_filler_rows(mapping, headings, header)
+    mapper.flag_unheaded()
+    normalise_rows(mapping, mapper.clocks)
     most = {WORK_ORDERS.name: MOST_WORK_ORDERS, TASKS.name: MOST_TASKS}.get(table.name)
-    if most and len(layout.lines) > most:
-        message = f"It has {len(layout.lines):,} {table.name.lower()}; the limit is {most:,}."
+    if most and len(mapping.rows) > most:
+        message = f"It has {len(mapping.rows):,} {table.name.lower()}; the limit is {most:,}."
         remedy = "Merge small tasks, or design the line in parts."
         if table is WORK_ORDERS:
             remedy = "Leave out those of other cycles, or plan the plant in parts."

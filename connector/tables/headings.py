@@ -1,4 +1,4 @@
-"""Which column a heading names, and which lines of a grid hold the headings."""
+"""Which column a heading names, and which rows of a grid hold the headings."""
 
 import re
 from difflib import get_close_matches
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import Names, fold
-from taktline.connector.sources.grids import Grid, Line, text_of
+from taktline.connector.sources.grids import Grid, GridRow, text_of
 from taktline.connector.sources.options import ColumnSource, ReadOptions
 from taktline.model.schema.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
 from taktline.model.schema.declaration import Column, Table
@@ -14,7 +14,7 @@ from taktline.model.schema.line import TASKS, TIME_OF
 
 NEAR_MISS = 0.8
 DATED_KINDS = ("moment", "limit")
-MAPPED, OWN_NAME, ALIAS, VAGUE = range(4)  # Of two headings for a column, the lower rank wins.
+CONFIGURED, OWN_NAME, ALIAS, VAGUE = range(4)  # Of two headings for a column, the lower rank wins.
 
 _HEADER_DEPTH = 50
 _LONGEST_HEADING = 120
@@ -32,7 +32,7 @@ _VAGUE = frozenset(map(fold, VAGUE_HEADINGS))
 
 
 class Match(NamedTuple):
-    """The column that a heading names, and whatever stands where its unit would."""
+    """The column that a heading names, and the text in the place of its unit, if any."""
 
     column: Column
     rank: int
@@ -40,7 +40,7 @@ class Match(NamedTuple):
 
 
 class Header(NamedTuple):
-    """The headings, and the lines of the grid, from `start` to before `end`, that hold them."""
+    """The headings, and the rows of the grid, from `start` to before `end`, that hold them."""
 
     texts: list[str]
     matches: list[Match | None]
@@ -53,13 +53,13 @@ class Header(NamedTuple):
         return {match.column.name for match in self.matches if match}
 
     @property
-    def weight(self) -> tuple[int, int]:
-        """How much it tells: its columns, and then its units."""
+    def score(self) -> tuple[int, int]:
+        """For choosing a header row: how many columns it names, and then how many units."""
         return len(self.columns), sum(bool(match and match.unit) for match in self.matches)
 
 
 class Headings:
-    """Every way to head the columns of one table. `mapped` is what the settings say."""
+    """Matches headings to one table's columns. `configured` holds those from the settings."""
 
     def __init__(self, table: Table, options: ReadOptions) -> None:
         every = table.columns + table.extras
@@ -69,7 +69,7 @@ class Headings:
         self.variant_names = Names(self._variants)
         self._has_variants = table.name == TASKS.name
         given = options.columns.get(table.key, {})
-        self.mapped = {
+        self.configured = {
             column: ColumnSource(heading=source) if isinstance(source, str) else source
             for column in columns
             if (source := given.get(column.key)) is not None
@@ -90,19 +90,19 @@ class Headings:
             if "name" in self._known:
                 self._known[key] = self._known["name"]
         self._known |= {fold(column.name): Match(column, OWN_NAME) for column in columns}
-        for column, its in self.mapped.items():
+        for column, its in self.configured.items():
             if its.heading:
                 stated = _BRACKETED.fullmatch(its.heading) or _LAST_WORD.fullmatch(its.heading)
                 unit = stated[2] if stated and column.unit and fold(stated[2]) in UNITS else None
-                self._known[_key(its.heading)] = Match(column, MAPPED, unit)
+                self._known[_key(its.heading)] = Match(column, CONFIGURED, unit)
 
     def match(self, heading: str) -> Match | None:
         """The column that a heading names, if any."""
         if not heading or len(heading) > _LONGEST_HEADING:
             return None
         if self._has_variants and (parts := _TIME_OF.fullmatch(heading)):
-            is_mapped = any(heading == source.heading for source in self.mapped.values())
-            if not is_mapped and ((match := self._variant(parts[2])) or ":" in parts[1]):
+            is_configured = any(heading == source.heading for source in self.configured.values())
+            if not is_configured and ((match := self._variant(parts[2])) or ":" in parts[1]):
                 return match
         if match := self._known.get(_key(heading)):
             return match
@@ -137,7 +137,7 @@ class Headings:
         return None
 
     def near_miss(self, heading: str, without: set[str]) -> Column | None:
-        """The column that a heading is a slip for, or a longer name of, bar those `without`."""
+        """The column of which a heading is a typo or a longer name, other than those `without`."""
         heading = heading[:_LONGEST_HEADING]
         words = parts[1] if (parts := _BRACKETED.fullmatch(heading)) else heading
         known = {
@@ -160,26 +160,26 @@ class Headings:
         return swapped - {key} | set(_with_words([key, *stems], _TIME_WORDS))
 
     def find(self, grid: Grid) -> Header:
-        """The first line, or pair of lines, that tells the most."""
-        lines = grid.lines[:_HEADER_DEPTH]
+        """The header: the first row, or pair of rows, with the highest score."""
+        rows = grid.lines[:_HEADER_DEPTH]
         singles = []
-        for index, line in enumerate(lines):
-            texts = [text_of(cell) for cell in line.cells]
+        for index, row in enumerate(rows):
+            texts = [text_of(cell) for cell in row.cells]
             singles.append(Header(texts, [self.match(text) for text in texts], index, index + 1))
-        best = max(singles, key=lambda each: each.weight, default=Header([], []))
-        starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(lines) - 1]
-        pairs = list(filter(None, (self._pair(lines[at], lines[at + 1], at) for at in starts)))
-        # "Due" over "Date" adds no column, yet the lower line is no row.
+        best = max(singles, key=lambda each: each.score, default=Header([], []))
+        starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(rows) - 1]
+        pairs = list(filter(None, (self._pair(rows[at], rows[at + 1], at) for at in starts)))
+        # "Due" over "Date" adds no column, yet the lower row is not data.
         longer = [
             pair
             for pair in pairs
             if pair.start == best.start
             and any(m and pair.texts[at] != best.texts[at] for at, m in enumerate(best.matches))
         ]
-        return max([*longer, best, *pairs], key=lambda each: each.weight)
+        return max([*longer, best, *pairs], key=lambda each: each.score)
 
-    def _pair(self, upper: Line, lower: Line, start: int) -> Header | None:
-        """The headings of two lines, unless the lower one holds values."""
+    def _pair(self, upper: GridRow, lower: GridRow, start: int) -> Header | None:
+        """The headings of two rows, unless the lower one holds values."""
         texts, group = [], ""
         has_units = any(
             fold(text_of(cell)) in UNITS

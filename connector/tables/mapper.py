@@ -1,4 +1,4 @@
-"""Placing a table's columns under their headings, and reporting the headings left over."""
+"""Mapping a table's columns to a grid's headings, with findings on those left over."""
 
 import re
 from difflib import get_close_matches
@@ -7,15 +7,15 @@ from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import address, text_of
 from taktline.connector.tables.headings import (
+    CONFIGURED,
     DATED_KINDS,
-    MAPPED,
     NEAR_MISS,
     VAGUE,
     Header,
     Headings,
     Match,
 )
-from taktline.connector.tables.mapping import Layout, Placed
+from taktline.connector.tables.mapping import ColumnMapping, MappedColumn
 from taktline.model.findings import Severity, Understood
 from taktline.model.schema.aliases import SYSTEM_UNITS
 from taktline.model.schema.line import TIME_OF
@@ -25,52 +25,52 @@ _STANDARD_VALUE = re.compile(r"(?:standardvalue|stdvalue|vorgabewert|vgw0)\d")
 _SUCCESSORS = ("successors", "sucesoras", "successeurs", "nachfolger", "blocks")
 
 
-class Placing:
-    """Fills in a layout's columns. `clocks` gives the index of the time that goes with a date."""
+class ColumnMapper:
+    """Fills in a mapping's columns. `clocks` gives the index of each date's column of times."""
 
-    def __init__(self, layout: Layout, headings: Headings, header: Header) -> None:
-        self._layout, self._headings, self._header = layout, headings, header
-        self._number = layout.grid.lines[header.end - 1].number
+    def __init__(self, mapping: ColumnMapping, headings: Headings, header: Header) -> None:
+        self._layout, self._headings, self._header = mapping, headings, header
+        self._number = mapping.grid.lines[header.end - 1].number
         self._keys = [fold(text) for text in header.texts]
         self.clocks: dict[str, int] = {}
         matches = self._matches()
-        self._check_mapped(matches)
-        self._place(matches)
-        strangers = [at for at, text in enumerate(header.texts) if text and at not in matches]
-        self._find_clocks(strangers)
-        for index in strangers:
+        self._check_configured(matches)
+        self._map_columns(matches)
+        unknown = [at for at, text in enumerate(header.texts) if text and at not in matches]
+        self._find_clocks(unknown)
+        for index in unknown:
             if index not in self.clocks.values():
-                self._report_stranger(index)
-        self._report_missing()
+                self._flag_unknown(index)
+        self._flag_missing()
         self._record()
 
-    def report_unheaded(self) -> None:
-        """Report values that stand under no heading."""
-        layout, texts = self._layout, self._header.texts
+    def flag_unheaded(self) -> None:
+        """Flag values that stand under no heading."""
+        mapping, texts = self._layout, self._header.texts
         unseen = {index for index, text in enumerate(texts) if not text}
         beyond: set[int] = set()
-        for line in layout.lines:
-            if not unseen and len(line.cells) <= len(texts):
+        for row in mapping.rows:
+            if not unseen and len(row.cells) <= len(texts):
                 continue
-            for index in (*sorted(unseen), *range(len(texts), len(line.cells))):
-                if line.at(index) is None or index in beyond:
+            for index in (*sorted(unseen), *range(len(texts), len(row.cells))):
+                if row.at(index) is None or index in beyond:
                     continue
-                where = {"cell": address(index, line.number), "value": text_of(line.at(index))}
-                if layout.grid.is_delimited and index >= len(texts):
+                where = {"cell": address(index, row.number), "value": text_of(row.at(index))}
+                if mapping.grid.is_delimited and index >= len(texts):
                     message = "The row has more cells than there are headings."
                     remedy = "Put quotes round any value that holds the separator."
-                    layout.report("error", message, remedy, **where)
+                    mapping.flag("error", message, remedy, **where)
                     break
                 unseen.discard(index)
                 beyond.add(index)
                 message = "This column has no heading, so it is not read."
-                layout.report("warning", message, "Give it a heading, or clear it.", **where)
+                mapping.flag("warning", message, "Give it a heading, or clear it.", **where)
 
-    def _report(
+    def _flag(
         self, severity: Severity, index: int, message: str, remedy: str, column: str | None = None
     ) -> None:
         cell, heading = address(index, self._number), self._header.texts[index]
-        self._layout.report(severity, message, remedy, cell=cell, column=column, value=heading)
+        self._layout.flag(severity, message, remedy, cell=cell, column=column, value=heading)
 
     def _matches(self) -> dict[int, Match]:
         matches = {index: match for index, match in enumerate(self._header.matches) if match}
@@ -82,27 +82,27 @@ class Placing:
         if steps and "manufacturingorder" in self._keys:
             # In Odoo, a work order is a step of a manufacturing order.
             for index, match in matches.items():
-                if self._keys[index] == "workorder" and match.rank != MAPPED:
+                if self._keys[index] == "workorder" and match.rank != CONFIGURED:
                     matches[index] = Match(steps[0], match.rank)
-                elif match.column is steps[0] and match.rank != MAPPED:
+                elif match.column is steps[0] and match.rank != CONFIGURED:
                     matches[index] = Match(steps[0], VAGUE)
         return matches
 
-    def _check_mapped(self, matches: dict[int, Match]) -> None:
-        layout = self._layout
-        for column, source in self._headings.mapped.items():
+    def _check_configured(self, matches: dict[int, Match]) -> None:
+        mapping = self._layout
+        for column, source in self._headings.configured.items():
             found = [match.rank for match in matches.values() if match.column is column]
-            if MAPPED in found or (found and not source.heading):
+            if CONFIGURED in found or (found and not source.heading):
                 continue
             heading = source.heading or column.name
             message = f'The settings read {column.name} from "{heading}", which is not there.'
             hint = Names(filter(None, self._header.texts)).hint(heading)
-            remedy = f"{hint}Correct columns.{layout.table.key}.{column.key} in the settings."
-            layout.report("error", message, remedy, column=column.name)
-            layout.unusable.add(column.name)
+            remedy = f"{hint}Correct columns.{mapping.table.key}.{column.key} in the settings."
+            mapping.flag("error", message, remedy, column=column.name)
+            mapping.unusable.add(column.name)
 
-    def _place(self, matches: dict[int, Match]) -> None:
-        layout, texts = self._layout, self._header.texts
+    def _map_columns(self, matches: dict[int, Match]) -> None:
+        mapping, texts = self._layout, self._header.texts
         taken: dict[str, int] = {}
         for index in sorted(matches, key=lambda at: matches[at].rank):
             column, rank, unit = matches[index]
@@ -110,7 +110,7 @@ class Placing:
             if first != index:
                 severity: Severity = "error" if rank == matches[first].rank else "warning"
                 is_overruled = matches[first].rank < rank and (
-                    matches[first].rank == MAPPED or rank == VAGUE
+                    matches[first].rank == CONFIGURED or rank == VAGUE
                 )
                 if column.kind == "text" or is_overruled:
                     severity = "note"
@@ -119,23 +119,21 @@ class Placing:
                     f'so "{texts[index]}" is not read.'
                 )
                 remedy = "Keep one of the two, or rename one."
-                self._report(severity, index, message, remedy, column.name)
+                self._flag(severity, index, message, remedy, column.name)
             elif unit is not None and fold(unit) not in UNITS:
                 remedy = f'Use s, min, h or days, as in "{column.name} (min)".'
-                self._report(
-                    "error", index, f'"{unit}" is not a unit of time.', remedy, column.name
-                )
-                layout.unusable.add(column.name)
-            elif column.name not in layout.unusable:
+                self._flag("error", index, f'"{unit}" is not a unit of time.', remedy, column.name)
+                mapping.unusable.add(column.name)
+            elif column.name not in mapping.unusable:
                 unit = self._unit(index, matches[index])
-                layout.columns[column.name] = Placed(index, unit, texts[index])
+                mapping.columns[column.name] = MappedColumn(index, unit, texts[index])
 
     def _unit(self, index: int, match: Match) -> str | None:
         name, stated = match.column.name, UNITS[fold(match.unit)] if match.unit else None
-        if (source := self._headings.mapped.get(match.column)) and source.unit:
+        if (source := self._headings.configured.get(match.column)) and source.unit:
             if not match.column.unit or stated not in (None, source.unit):
                 message = f"The settings give {name} in {source.unit}, which does not fit it."
-                self._report("error", index, message, "Correct or remove that unit.", name)
+                self._flag("error", index, message, "Correct or remove that unit.", name)
             return source.unit
         if stated or not match.column.unit:
             return stated
@@ -144,74 +142,74 @@ class Placing:
                 is_sure = any(fold(sign) in each for sign in signs for each in self._keys)
                 message = f"Bare numbers here are read in {unit}, as {system} writes them."
                 remedy = f'If they are not, give their unit, as in "{name} (h)".'
-                self._report("note" if is_sure else "warning", index, message, remedy, name)
+                self._flag("note" if is_sure else "warning", index, message, remedy, name)
                 return unit
         return None
 
-    def _find_clocks(self, strangers: list[int]) -> None:
-        for name, placed in self._layout.columns.items():
+    def _find_clocks(self, unknown: list[int]) -> None:
+        for name, mapped in self._layout.columns.items():
             column = self._layout.table.column(name)
-            if column.kind in DATED_KINDS and strangers:
-                keys = self._headings.times_of_day(column, placed.heading)
-                for index in [at for at in strangers if self._keys[at] in keys][:1]:
+            if column.kind in DATED_KINDS and unknown:
+                keys = self._headings.times_of_day(column, mapped.heading)
+                for index in [at for at in unknown if self._keys[at] in keys][:1]:
                     self.clocks[name] = index
 
-    def _report_stranger(self, index: int) -> None:
-        layout, heading = self._layout, self._header.texts[index]
+    def _flag_unknown(self, index: int) -> None:
+        mapping, heading = self._layout, self._header.texts[index]
         message = f'The column "{heading}" is not known, so it is not read.'
         if name := self._headings.variant_in(heading):
             hint = self._headings.variant_names.hint(name)
             remedy = f"{hint}Correct it, or add it to Equipment or Models."
-            self._report("error", index, f'There is no equipment or model "{name}".', remedy)
-            layout.unusable.add(TIME_OF)
+            self._flag("error", index, f'There is no equipment or model "{name}".', remedy)
+            mapping.unusable.add(TIME_OF)
         elif _STANDARD_VALUE.match(self._keys[index]):
             remedy = "Its meaning differs by site: if it is a time to plan, map it in the settings."
-            self._report("warning", index, message, remedy)
-        elif self._keys[index] in _SUCCESSORS and "Predecessors" not in layout.columns:
-            self._report("warning", index, message, "Give the links as Predecessors.")
-        elif meant := self._headings.near_miss(heading, layout.columns.keys() | layout.unusable):
+            self._flag("warning", index, message, remedy)
+        elif self._keys[index] in _SUCCESSORS and "Predecessors" not in mapping.columns:
+            self._flag("warning", index, message, "Give the links as Predecessors.")
+        elif meant := self._headings.near_miss(heading, mapping.columns.keys() | mapping.unusable):
             remedy = f'Did you mean "{meant.name}"? If so, rename it, or map it in the settings.'
             is_needed = meant.required or self._holds_links(index)
-            self._report("error" if is_needed else "warning", index, message, remedy)
+            self._flag("error" if is_needed else "warning", index, message, remedy)
             if is_needed:
-                layout.unusable.add(meant.name)
+                mapping.unusable.add(meant.name)
         elif meant := self._headings.near_miss(heading, set()):
             remedy = f'If its values belong in "{meant.name}", move them there.'
-            self._report("warning", index, message, remedy)
+            self._flag("warning", index, message, remedy)
         else:
-            self._report("note", index, message, "")
+            self._flag("note", index, message, "")
 
     def _holds_links(self, index: int) -> bool:
         """Whether it is a misspelt Predecessors, without which a plan would only look right."""
-        is_slip = self._header.texts[index].isalpha() and get_close_matches(
+        is_typo = self._header.texts[index].isalpha() and get_close_matches(
             self._keys[index], ["predecessors"], cutoff=NEAR_MISS
         )
-        return bool(is_slip) and any(line.at(index) is not None for line in self._layout.lines)
+        return bool(is_typo) and any(row.at(index) is not None for row in self._layout.rows)
 
-    def _report_missing(self) -> None:
-        layout = self._layout
-        for column in layout.table.columns:
-            if column.required and column.name not in layout.columns.keys() | layout.unusable:
+    def _flag_missing(self) -> None:
+        mapping = self._layout
+        for column in mapping.table.columns:
+            if column.required and column.name not in mapping.columns.keys() | mapping.unusable:
                 message = f'The column "{column.name}" is missing.'
                 remedy = f"Add it to the headings in row {self._number}. {column.help}"
-                layout.report("error", message, remedy, column=column.name)
-                layout.unusable.add(column.name)
+                mapping.flag("error", message, remedy, column=column.name)
+                mapping.unusable.add(column.name)
 
     def _record(self) -> None:
-        layout = self._layout
+        mapping = self._layout
         read: dict[int, tuple[str, str | None]] = {
             index: (name, None) for name, index in self.clocks.items()
         }
-        for name, placed in layout.columns.items():
-            read[placed.position] = name, placed.unit or layout.table.column(name).unit
+        for name, mapped in mapping.columns.items():
+            read[mapped.position] = name, mapped.unit or mapping.table.column(name).unit
         for index, heading in enumerate(self._header.texts):
             if heading:
                 column, unit = read.get(index, (None, None))
-                layout.understood.append(
+                mapping.understood.append(
                     Understood(
-                        source=layout.grid.source,
-                        sheet=layout.grid.name,
-                        table=layout.table.name,
+                        source=mapping.grid.source,
+                        sheet=mapping.grid.name,
+                        table=mapping.table.name,
                         heading=heading,
                         cell=address(index, self._number),
                         column=column,

@@ -1,15 +1,15 @@
-"""A table as found in a grid: which column is where, and which lines hold its rows."""
+"""A table as found in a grid: which column is where, and which rows hold its data."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from taktline.connector.sources.grids import Grid, Line, address
+from taktline.connector.sources.grids import Grid, GridRow, address
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.findings import Finding, Severity, Understood
 from taktline.model.schema.declaration import Table
 
 
-class Placed(NamedTuple):
+class MappedColumn(NamedTuple):
     """A column's index in its grid, the unit that its heading gives, and that heading."""
 
     position: int
@@ -18,28 +18,28 @@ class Placed(NamedTuple):
 
 
 @dataclass
-class Layout:
-    """A table as found in a grid. `unusable` names columns whose fault has been reported."""
+class ColumnMapping:
+    """A table as found in a grid. `unusable` names the columns that already have an error."""
 
     table: Table
     grid: Grid
     options: ReadOptions
     findings: list[Finding]
-    columns: dict[str, Placed] = field(default_factory=dict)
+    columns: dict[str, MappedColumn] = field(default_factory=dict)
     unusable: set[str] = field(default_factory=set)
-    lines: list[Line] = field(default_factory=list)
+    rows: list[GridRow] = field(default_factory=list)
     understood: list[Understood] = field(default_factory=list)
 
-    def report(self, severity: Severity, message: str, remedy: str, **where: str | None) -> None:
+    def flag(self, severity: Severity, message: str, remedy: str, **where: str | None) -> None:
         """Add a finding on this table; `where` may give its cell, column and value."""
         place = {"source": self.grid.source, "table": self.table.name, **where}
         self.findings.append(Finding(severity=severity, message=message, remedy=remedy, **place))
 
-    def report_lines(
-        self, severity: Severity, lines: list[Line], message: str, remedy: str = ""
+    def flag_rows(
+        self, severity: Severity, rows: list[GridRow], message: str, remedy: str = ""
     ) -> None:
-        """One finding for all the lines, on the first filled cell of the first."""
-        if lines:
-            first = next(i for i, cell in enumerate(lines[0].cells) if cell is not None)
-            more = f" This holds for {len(lines)} rows, from this one on." if lines[1:] else ""
-            self.report(severity, message + more, remedy, cell=address(first, lines[0].number))
+        """One finding for all the rows, on the first filled cell of the first."""
+        if rows:
+            first = next(i for i, cell in enumerate(rows[0].cells) if cell is not None)
+            more = f" This holds for {len(rows)} rows, from this one on." if rows[1:] else ""
+            self.flag(severity, message + more, remedy, cell=address(first, rows[0].number))

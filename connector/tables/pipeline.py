@@ -20,21 +20,21 @@ from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.rows import DatabaseGrid
 from taktline.connector.sources.sql.url import is_url, sqlite_url
 from taktline.connector.tables.discovery import find_tables
-from taktline.connector.tables.mapping import Layout
+from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import read_rows
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES
 
-Made = TypeVar("Made")
+Built = TypeVar("Built")
 # Makes the record from the rows and the names of the tables present, or None after an error.
-Build = Callable[[Tables, set[str], list[Finding]], Made | None]
+Build = Callable[[Tables, set[str], list[Finding]], Built | None]
 
 
 @dataclass(frozen=True)
 class Gathered:
-    """Grids from any number of places, what findings call them together, and the findings so far.
+    """The grids of one or more sources, their joint name in findings, and the findings so far.
 
     Grids of None mean that a source could not be opened.
     """
@@ -45,8 +45,8 @@ class Gathered:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and next to no garbage, so looking for it is time lost."""
+def _gc_paused() -> Iterator[None]:
+    """Pause the garbage collector: reading makes many objects and next to no garbage."""
     was_running = gc.isenabled()
     gc.disable()
     try:
@@ -56,7 +56,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@_gc_paused()
 def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
     """The grids of one source."""
     findings: list[Finding] = []
@@ -74,22 +74,26 @@ def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> G
     return Gathered(grids, source_name(source), tuple(findings))
 
 
-@_collector_paused()
+@_gc_paused()
 def interpret(
-    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Made]
-) -> tuple[Made | None, tuple[Finding, ...], tuple[Understood, ...]]:
-    """Take grids through every later stage, for any set of tables."""
+    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Built]
+) -> tuple[Built | None, tuple[Finding, ...], tuple[Understood, ...]]:
+    """Find the declared tables, parse their rows, and `build` a record from them.
+
+    Returns the record (None after an error), the findings by table and row, and how each heading
+    was read.
+    """
     findings = list(gathered.findings)
-    layouts: dict[str, Layout] = {}
-    made = None
+    mappings: dict[str, ColumnMapping] = {}
+    built = None
     try:
         if gathered.grids is not None:
-            layouts = find_tables(gathered.grids, declared, gathered.name, options, findings)
+            mappings = find_tables(gathered.grids, declared, gathered.name, options, findings)
             tables: Tables = {table.name: [] for table in declared}
             tables |= {
-                name: read_rows(layout, layouts.values()) for name, layout in layouts.items()
+                name: read_rows(mapping, mappings.values()) for name, mapping in mappings.items()
             }
-            made = build(tables, set(layouts), findings)
+            built = build(tables, set(mappings), findings)
     except InputError as error:
         findings += error.findings
     except ValidationError as error:  # A rule of the records that no check here has caught.
@@ -98,20 +102,22 @@ def interpret(
             for each in error.errors()
         ]
     names = [table.name for table in declared]
-    ranked = sorted(dict.fromkeys(findings), key=partial(_place, names))
-    understood = [each for name in names if name in layouts for each in layouts[name].understood]
-    return made, tuple(_with_row_ids(ranked, layouts)), tuple(understood)
+    ranked = sorted(dict.fromkeys(findings), key=partial(_sort_key, names))
+    understood = [each for name in names if name in mappings for each in mappings[name].understood]
+    return built, tuple(_with_row_ids(ranked, mappings)), tuple(understood)
 
 
-def _place(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
+def _sort_key(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
     letters, number = re.split(r"(?=\d)", finding.cell or "0", maxsplit=1)
     table = tables.index(finding.table) if finding.table in tables else -1
     return table, int(number), len(letters), letters
 
 
-def _with_row_ids(findings: Iterable[Finding], layouts: Mapping[str, Layout]) -> list[Finding]:
+def _with_row_ids(
+    findings: Iterable[Finding], mappings: Mapping[str, ColumnMapping]
+) -> list[Finding]:
     """A database has no cells to look up, so name the row's id in each finding on one."""
-    ids = {name: _ids(each) for name, each in layouts.items() if type(each.grid) is DatabaseGrid}
+    ids = {name: _ids(each) for name, each in mappings.items() if type(each.grid) is DatabaseGrid}
     named = []
     for finding in findings:
         row = re.sub(r"\D", "", finding.cell or "")
@@ -121,12 +127,12 @@ def _with_row_ids(findings: Iterable[Finding], layouts: Mapping[str, Layout]) ->
     return named
 
 
-def _ids(layout: Layout) -> dict[str, str]:
-    placed = layout.columns.get(layout.table.columns[0].name)
-    if placed is None:
+def _ids(mapping: ColumnMapping) -> dict[str, str]:
+    mapped = mapping.columns.get(mapping.table.columns[0].name)
+    if mapped is None:
         return {}
     return {
-        str(line.number): f'Where {placed.heading} is "{text}"'
-        for line in layout.grid.lines[1:]
-        if (text := text_of(line.at(placed.position)))
+        str(row.number): f'Where {mapped.heading} is "{text}"'
+        for row in mapping.grid.lines[1:]
+        if (text := text_of(row.at(mapped.position)))
     }

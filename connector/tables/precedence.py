@@ -5,7 +5,7 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 
 
-def in_order(links: Collection[tuple[str, str]]) -> Iterator[str]:
+def topological_order(links: Collection[tuple[str, str]]) -> Iterator[str]:
     """Each name after its predecessors. Names in a loop, or after one, are left out."""
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for first, second in links:
@@ -19,9 +19,9 @@ def in_order(links: Collection[tuple[str, str]]) -> Iterator[str]:
         ready += sorter.get_ready()
 
 
-def loops_in(links: Collection[tuple[str, str]]) -> Iterator[list[str]]:
+def find_loops(links: Collection[tuple[str, str]]) -> Iterator[list[str]]:
     """One loop for each strongly connected component: the shortest ending in its first link."""
-    ordered = set(in_order(links))
+    ordered = set(topological_order(links))
     blocked = [link for link in links if link[0] not in ordered]
     if not blocked:
         return

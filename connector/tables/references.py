@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
 from taktline.connector.names import Names
-from taktline.connector.tables.rows import Row, report_errors, report_once
+from taktline.connector.tables.rows import Row, flag_errors, flag_once
 from taktline.model.schema.declaration import Column, Table
 
 Tables = dict[str, list[Row]]
@@ -14,15 +14,15 @@ _MOST_PARTS = 3  # Of a name with commas, inside a list with commas.
 
 
 def ids_of(rows: list[Row], table: Table) -> Names | None:
-    """A table's ids, or None if a reported fault hides them, and references cannot be judged."""
+    """A table's ids, or None if an earlier error hides them, so references cannot be checked."""
     key = table.columns[0].name
-    if not rows or key in rows[0].layout.unusable:
+    if not rows or key in rows[0].mapping.unusable:
         return None
     return Names(row.get(key) for row in rows if key in row.values)
 
 
 def split_commas(pieces: tuple[str, ...], is_known: Callable[[str], object]) -> Iterator[str]:
-    """The names in a list. A comma divides, unless it is part of a known name."""
+    """The names in a list. A comma separates them, unless it is part of a known name."""
     for piece in pieces:
         if "," not in piece or is_known(piece):
             yield piece
@@ -67,12 +67,12 @@ def named_in(row: Row, column: Column, is_known: Callable[[str], object]) -> lis
 def referring(tables: Tables, target: Table) -> Iterator[tuple[Row, Column]]:
     """Every filled cell that refers to a table."""
     for rows in filter(None, tables.values()):
-        columns = [each for each in rows[0].layout.table.columns if each.refers_to == target.name]
+        columns = [each for each in rows[0].mapping.table.columns if each.refers_to == target.name]
         yield from ((row, each) for row in rows for each in columns if each.name in row.values)
 
 
 def resolve(tables: Tables, target: Table, names: Names | None) -> None:
-    """Put the exact id in each cell that refers to `target`, and report those that name none."""
+    """Put the exact id in each cell that refers to `target`, and flag the unknown ones."""
     if names is None:
         for row, column in referring(tables, target):
             del row.values[column.name]
@@ -87,7 +87,7 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.values[column.name] = resolved[written]
             continue
         if _is_placeholder(row, column, names.find):
-            unfilled[row.layout.table.name, column.name].append(row)
+            unfilled[row.mapping.table.name, column.name].append(row)
         found: dict[str, int] = {}
         for text, amount in named_in(row, column, names.find):
             name = names.find(text)
@@ -104,13 +104,13 @@ def resolve(tables: Tables, target: Table, names: Names | None) -> None:
             row.values[column.name] = found
         else:
             row.values[column.name] = tuple(found) if column.kind == "names" else next(iter(found))
-            if row.is_sound(column.name):
+            if row.is_valid(column.name):
                 resolved[written] = row.values[column.name]
     for (_, heading), rows in unfilled.items():
         blank = read_as_blank(rows[0].text(heading))
-        report_once(rows, blank.severity, heading, blank.message, blank.remedy)
+        flag_once(rows, blank.severity, heading, blank.message, blank.remedy)
     for (text, column), rows in unknown.items():
         message = f'There is no {target.columns[0].name.lower()} "{text}".'
         hint = names.hint(text) if column.kind == "name" else names.list_hint(text)
         remedy = f"{hint}Correct it, or add it to {target.name}."
-        report_errors(rows, column.name, message, remedy)
+        flag_errors(rows, column.name, message, remedy)

@@ -1,4 +1,4 @@
-"""Stage 4, for any declared table: rows of values that still know their cells."""
+"""The rows of any declared table as parsed values, each with its raw cell for findings."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from taktline.connector.cells.conventions import DATE_KINDS, marks_of, style_of
+from taktline.connector.cells.conventions import DATE_KINDS, conventions_of, marks_of
 from taktline.connector.cells.dates import may_be_swapped
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
-from taktline.connector.cells.remarks import CellError, Remarked
+from taktline.connector.cells.remarks import Assumed, CellError
 from taktline.connector.cells.values import parse_column
 from taktline.connector.names import Names
-from taktline.connector.sources.grids import Line, address, text_of
-from taktline.connector.tables.mapping import Layout
+from taktline.connector.sources.grids import GridRow, address, text_of
+from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Severity
 from taktline.model.schema.declaration import Column
 
@@ -24,12 +24,12 @@ _MOST_REPEATS = 5  # Beyond this, it is likely one mistake, in a heading or in a
 class Row:
     """Values by column name, without the blank ones.
 
-    `faulty` names the columns whose fault has been reported. Later checks pass over them, so that
+    `faulty` names the columns that already have an error. Later checks skip them, so that
     one mistake gives one finding.
     """
 
-    layout: Layout
-    line: Line
+    mapping: ColumnMapping
+    raw: GridRow
     values: dict[str, Any]
     faulty: set[str]
 
@@ -39,15 +39,15 @@ class Row:
 
     def text(self, column: str) -> str:
         """A cell as its author sees it, or nothing if the table lacks that column."""
-        placed = self.layout.columns.get(column)
-        return text_of(self.line.at(placed.position)) if placed else ""
+        mapped = self.mapping.columns.get(column)
+        return text_of(self.raw.at(mapped.position)) if mapped else ""
 
     def has(self, column: str) -> bool:
         """Whether the cell was filled in, rightly or wrongly."""
         return column in self.values or column in self.faulty
 
-    def is_sound(self, *columns: str) -> bool:
-        """Whether no fault has been reported in these columns."""
+    def is_valid(self, *columns: str) -> bool:
+        """Whether these columns have no error."""
         return self.faulty.isdisjoint(columns)
 
     def fields(self, **columns: str) -> dict[str, Any]:
@@ -55,69 +55,69 @@ class Row:
         return {key: self.values[name] for key, name in columns.items() if name in self.values}
 
     def error(self, column: str, message: str, remedy: str) -> None:
-        """Report an error in a cell, and mark it as faulty."""
+        """Add an error on a cell, and mark it as faulty."""
         self.faulty.add(column)
-        self.report("error", column, message, remedy)
+        self.flag("error", column, message, remedy)
 
-    def report(self, severity: Severity, column: str, message: str, remedy: str = "") -> None:
+    def flag(self, severity: Severity, column: str, message: str, remedy: str = "") -> None:
         """Add a finding on a cell, or on the row's first cell if the table lacks that column."""
-        columns = self.layout.columns
+        columns = self.mapping.columns
         if column in columns:
             index = columns[column].position
             value = self.text(column) or None
         else:
             index, value = min((each.position for each in columns.values()), default=0), None
-        cell = address(index, self.line.number)
-        self.layout.report(severity, message, remedy, cell=cell, column=column, value=value)
+        cell = address(index, self.raw.number)
+        self.mapping.flag(severity, message, remedy, cell=cell, column=column, value=value)
 
 
-def read_rows(layout: Layout, beside: Iterable[Layout] = ()) -> list[Row]:
-    """The table's rows, with every unreadable or missing value reported.
+def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> list[Row]:
+    """The table's rows, with an error for every unreadable or missing value.
 
     Those of the tables `beside` it that come from the same file help to tell its decimal mark.
     """
-    positions = [each.position for each in layout.columns.values()]
+    positions = [each.position for each in mapping.columns.values()]
     rows = [
-        Row(layout, line, {}, set(layout.unusable))
-        for line in layout.lines
-        if any(line.at(position) is not None for position in positions)
+        Row(mapping, raw, {}, set(mapping.unusable))
+        for raw in mapping.rows
+        if any(raw.at(position) is not None for position in positions)
     ]
-    same_file = [layout, *(each for each in beside if each.grid.source == layout.grid.source)]
+    same_file = [mapping, *(each for each in beside if each.grid.source == mapping.grid.source)]
     marks_in_file = cache(lambda: set().union(*map(_marks_in, same_file)))
     # The Unit column goes first, since the times depend on it.
-    for name in sorted(layout.columns, key=lambda name: name != "Unit"):
-        column, placed = layout.table.column(name), layout.columns[name]
-        cells = [row.line.at(placed.position) for row in rows]
-        units = [row.get("Unit") or placed.unit or column.unit or "" for row in rows]
-        style = style_of(column, cells, marks_in_file, layout.options)
-        _fill_in(rows, column, parse_column(column, cells, units, style))
-        if name in ("Workload", "Duration") and (copies := layout.grid.merged_down):
-            merged = [row for row in rows if (placed.position, row.line.number) in copies]
+    for name in sorted(mapping.columns, key=lambda name: name != "Unit"):
+        column, mapped = mapping.table.column(name), mapping.columns[name]
+        cells = [row.raw.at(mapped.position) for row in rows]
+        units = [row.get("Unit") or mapped.unit or column.unit or "" for row in rows]
+        conventions = conventions_of(column, cells, marks_in_file, mapping.options)
+        _fill_in(rows, column, parse_column(column, cells, units, conventions))
+        if name in ("Workload", "Duration") and (copies := mapping.grid.merged_down):
+            merged = [row for row in rows if (mapped.position, row.raw.number) in copies]
             message = f"The {name} is merged with the row above, and counts in full for each row."
             remedy = "If it is their total, unmerge it and give each row its share."
-            report_once(merged, "warning", name, message, remedy)
+            flag_once(merged, "warning", name, message, remedy)
         if column.kind in DATE_KINDS and may_be_swapped(set(cells)):
             made = [row for row, cell in zip(rows, cells, strict=True) if isinstance(cell, date)]
             message = "Only dates up to the 12th are date cells, so day and month may be swapped."
-            report_once(made, "warning", name, message, "Check them against their source.")
-    _clear_own_placeholders(layout, rows)
+            flag_once(made, "warning", name, message, "Check them against their source.")
+    _clear_own_placeholders(mapping, rows)
     return rows
 
 
-def _marks_in(layout: Layout) -> set[str]:
+def _marks_in(mapping: ColumnMapping) -> set[str]:
     marks = set()
-    for name, placed in layout.columns.items():
-        cells = (line.at(placed.position) for line in layout.lines)
-        marks |= marks_of(layout.table.column(name), cells)
+    for name, mapped in mapping.columns.items():
+        cells = (raw.at(mapped.position) for raw in mapping.rows)
+        marks |= marks_of(mapping.table.column(name), cells)
     return marks
 
 
 def _fill_in(rows: list[Row], column: Column, values: list[object]) -> None:
     name = column.name
-    remarks: dict[str, tuple[Remarked, list[Row]]] = {}
+    assumed: dict[str, tuple[Assumed, list[Row]]] = {}
     for row, value in zip(rows, values, strict=True):
-        if isinstance(value, Remarked):
-            remarks.setdefault(value.remedy, (value, []))[1].append(row)
+        if isinstance(value, Assumed):
+            assumed.setdefault(value.remedy, (value, []))[1].append(row)
             value = value.value
         if isinstance(value, CellError):
             row.error(name, value.message, value.remedy)
@@ -128,15 +128,15 @@ def _fill_in(rows: list[Row], column: Column, values: list[object]) -> None:
             row.faulty.add(name)
         else:
             row.values[name] = value
-    for first, remarked in remarks.values():
-        report_once(remarked, first.severity, name, first.message, first.remedy)
+    for first, its_rows in assumed.values():
+        flag_once(its_rows, first.severity, name, first.message, first.remedy)
 
 
-def _clear_own_placeholders(layout: Layout, rows: list[Row]) -> None:
+def _clear_own_placeholders(mapping: ColumnMapping, rows: list[Row]) -> None:
     """Clear `-` and the like where a column refers to its own table, and no row has that id."""
-    table = layout.table
+    table = mapping.table
     for column in table.columns:
-        if column.refers_to != table.name or column.name not in layout.columns:
+        if column.refers_to != table.name or column.name not in mapping.columns:
             continue
         unfilled = [row for row in rows if means_no_id(row.text(column.name))]
         ids = Names(row.get(table.columns[0].name, "") for row in rows if unfilled)
@@ -145,38 +145,38 @@ def _clear_own_placeholders(layout: Layout, rows: list[Row]) -> None:
             row.values.pop(column.name, None)
         if unfilled:
             blank = read_as_blank(unfilled[0].text(column.name))
-            report_once(unfilled, blank.severity, column.name, blank.message, blank.remedy)
+            flag_once(unfilled, blank.severity, column.name, blank.message, blank.remedy)
 
 
-def without_repeats(
+def unique_rows(
     rows: Iterable[Row],
     column: str,
     scope: Callable[[Row], Hashable] = lambda row: None,
     remedy: str = "Give each row a name of its own, or delete one.",
 ) -> list[Row]:
-    """The first row of each id within its scope. The others are reported."""
+    """The first row of each id within its scope. The others get an error."""
     first: dict[Hashable, Row] = {}
     for row in rows:
         if column in row.values:
             earlier = first.setdefault((row.get(column), scope(row)), row)
             if earlier is not row:
-                message = f'"{row.get(column)}" is already in row {earlier.line.number}.'
+                message = f'"{row.get(column)}" is already in row {earlier.raw.number}.'
                 row.error(column, message, remedy)
     return list(first.values())
 
 
-def report_errors(rows: list[Row], column: str, message: str, remedy: str) -> None:
+def flag_errors(rows: list[Row], column: str, message: str, remedy: str) -> None:
     """The same error on each of a few rows, or once for many."""
     for row in rows:
         row.faulty.add(column)
     for group in [rows] if len(rows) > _MOST_REPEATS else [[row] for row in rows]:
-        report_once(group, "error", column, message, remedy)
+        flag_once(group, "error", column, message, remedy)
 
 
-def report_once(
+def flag_once(
     rows: list[Row], severity: Severity, column: str, message: str, remedy: str = ""
 ) -> None:
     """One finding, on the first of the rows that it holds for."""
     if rows:
         more = f" This holds for {len(rows)} rows, from this one on." if rows[1:] else ""
-        rows[0].report(severity, column, message + more, remedy)
+        rows[0].flag(severity, column, message + more, remedy)

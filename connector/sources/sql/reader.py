@@ -109,7 +109,7 @@ class _Reader:
         return f"It cannot be read: {cause}.", "Check the name, and this user's right to read it."
 
     def _statement(self, catalogue: Inspector, key: str) -> tuple[str, Select[Any] | str | None]:
-        """What the grid is called, and what fetches it."""
+        """The grid's name, and the statement that fetches it."""
         if key in self._options.queries:
             return key, self._options.queries[key]
         if (given := self._options.tables.get(key)) is None:
@@ -149,14 +149,14 @@ class _Reader:
             return DatabaseGrid(self.source, name, [])
         values = frame.to_numpy()
         [grid] = read_frames({name: frame}, (), self._findings)
-        for line in grid.lines[1:]:
-            for index, value in enumerate(values[line.number - 2]):
-                if cell := _own_cell(value):
-                    line.cells[index] = cell
+        for row in grid.lines[1:]:
+            for index, value in enumerate(values[row.number - 2]):
+                if cell := _special_cell(value):
+                    row.cells[index] = cell
         return DatabaseGrid(self.source, name, grid.lines, is_broken=grid.is_broken)
 
 
-def _own_cell(value: object) -> Shown | Unreadable | None:
+def _special_cell(value: object) -> Shown | Unreadable | None:
     """The cell for a value that means more in a database than in a DataFrame."""
     if isinstance(value, float | Decimal) and not math.isfinite(value):
         return Unreadable(str(value), f"{value} is not a number.", "Store a number, or NULL.")

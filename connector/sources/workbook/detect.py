@@ -1,4 +1,4 @@
-"""Which kind of workbook some bytes are, and a plain word where they cannot be read as one."""
+"""Detecting a workbook's format, with a clear error where it cannot be read."""
 
 import io
 from zipfile import ZipFile

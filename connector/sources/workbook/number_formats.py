@@ -10,7 +10,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from taktline.connector.sources.grids import Cell, Shown, Unreadable, text_of
 
-Style = Callable[[float], Cell]
+Converter = Callable[[float], Cell]
 
 _LITERAL = r'"[^"]*"|\\.'
 _DECORATION = re.compile(rf"({_LITERAL})|\[(?![hms]+])[^]]*]|[_*].|;.*", re.IGNORECASE)
@@ -29,12 +29,12 @@ def error_cell(error: str | int) -> Unreadable:
 
 
 def unsaved(formula: str) -> Unreadable:
-    """A formula that no spreadsheet program has worked out."""
+    """A formula that no spreadsheet program has calculated."""
     remedy = "Open the workbook in a spreadsheet program and save it, or type the value."
     return Unreadable(formula, "The formula has no saved value.", remedy)
 
 
-def truth(value: object) -> str:
+def boolean_text(value: object) -> str:
     """A yes-or-no cell as it is shown."""
     return "TRUE" if value else "FALSE"
 
@@ -57,8 +57,8 @@ def clock(seconds: float) -> Cell:
     return length if length.days else (datetime.min + length).time()
 
 
-def style_of(format_id: int, custom: dict[int, str], is_1904: bool) -> Style:
-    """How to read the numbers that have this format."""
+def converter_for(format_id: int, custom: dict[int, str], is_1904: bool) -> Converter:
+    """The function that makes a cell of a number with this format."""
     code = custom.get(format_id) or BUILTIN_FORMATS.get(format_id) or _EAST_ASIAN.get(format_id, "")
     code = _DECORATION.sub(lambda found: found[1] or "", code)
     bare = re.sub(_LITERAL, "", code).lower().replace("general", "#")

@@ -8,18 +8,18 @@ from taktline.connector.sources.grids import Cell, Shown, text_of
 from taktline.connector.sources.limits import LONGEST_TEXT, MOST_CELLS, MOST_COLUMNS, Budget, check
 from taktline.connector.sources.workbook.number_formats import (
     UNIT,
+    boolean_text,
     clock,
     error_cell,
     percent,
     plain,
-    truth,
     unsaved,
 )
 from taktline.connector.sources.workbook.package import Attributes, parse
 from taktline.connector.sources.workbook.sheets import Merged, Sheet
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
-_ASIDES = ("office:annotation", "draw:")  # Comments and shapes have paragraphs of their own.
+_SKIPPED_TAGS = ("office:annotation", "draw:")  # Comments and shapes have paragraphs of their own.
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 _LENGTH = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _ID = re.compile(r"[^\d.,]*(\d+(?:[.,]\d+)?)")
@@ -37,15 +37,15 @@ class _Content:
         self.budget = budget
         self.sheets: list[Sheet] = []
         self.hidden_styles: set[str] = set()
-        self.style = self.text = ""
-        self.number = self.index = self.asides = self.paragraphs = 0
+        self.convert = self.text = ""
+        self.number = self.index = self.skip_depth = self.paragraphs = 0
         self.height = 1
         self.is_text = self.is_hidden = False
         self.cell: Attributes = {}
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        self.asides += tag.startswith(_ASIDES)
-        if self.asides:
+        self.skip_depth += tag.startswith(_SKIPPED_TAGS)
+        if self.skip_depth:
             return
         if tag in _CELLS:
             self.cell, self.text, self.paragraphs = attributes, "", 0
@@ -68,18 +68,18 @@ class _Content:
             self.sheets.append(Sheet(attributes.get("table:name", ""), self.budget, is_hidden))
             self.number, self.index = 1, 0
         elif tag == "style:style":
-            self.style = attributes.get("style:name", "")
+            self.convert = attributes.get("style:name", "")
         elif tag == "style:table-properties" and attributes.get("table:display") == "false":
-            self.hidden_styles.add(self.style)
+            self.hidden_styles.add(self.convert)
 
     def collect(self, text: str) -> None:
-        if self.is_text and not self.asides:
+        if self.is_text and not self.skip_depth:
             self.text += text
             check(len(self.text), LONGEST_TEXT, "characters in one cell")
 
     def end(self, tag: str) -> None:
-        if self.asides:
-            self.asides -= tag.startswith(_ASIDES)
+        if self.skip_depth:
+            self.skip_depth -= tag.startswith(_SKIPPED_TAGS)
         elif tag == "text:p":
             self.is_text = False
         elif tag in _CELLS:
@@ -121,7 +121,7 @@ class _Content:
             case "time":
                 return _length(cell["office:time-value"])
             case "boolean":
-                return truth(cell["office:boolean-value"] == "true")
+                return boolean_text(cell["office:boolean-value"] == "true")
             case None if "table:formula" in cell and not self.paragraphs:
                 return unsaved(cell["table:formula"].removeprefix("of:"))
         return text or cell.get("office:string-value", "").strip() or None

@@ -35,7 +35,7 @@ class Sheet:
         self.budget.add_sheet()
 
     def put(self, number: int, index: int, cell: Cell) -> None:
-        """Set a cell. The blanks to its left count towards the limit, as they take room."""
+        """Set a cell. The blanks to its left count towards the limit, as they take memory."""
         if cell is None:
             return
         row = self.rows.get(number)
@@ -67,7 +67,7 @@ class Sheet:
         self.hidden_columns.update(range(max(first, 0), min(last + 1, MOST_COLUMNS)))
 
     def grid(self, source: str, findings: list[Finding]) -> Grid:
-        """The finished grid, with a note on whatever is read though it is not in sight."""
+        """The finished grid, with a note on any hidden sheet, rows or columns."""
         merged_down = frozenset(self._fill_merged())
         if hidden := self._hidden():
             findings.append(

@@ -7,7 +7,12 @@ import xlrd
 
 from taktline.connector.sources.grids import Cell, tidy
 from taktline.connector.sources.limits import Budget
-from taktline.connector.sources.workbook.number_formats import Style, error_cell, style_of, truth
+from taktline.connector.sources.workbook.number_formats import (
+    Converter,
+    boolean_text,
+    converter_for,
+    error_cell,
+)
 from taktline.connector.sources.workbook.sheets import Merged, Sheet
 
 
@@ -21,20 +26,22 @@ def read_xls(content: bytes, budget: Budget) -> list[Sheet]:
         logfile=io.StringIO(),
     )
     custom = {key: each.format_str for key, each in book.format_map.items()}
-    styles = [style_of(each.format_key, custom, bool(book.datemode)) for each in book.xf_list]
+    converters = [
+        converter_for(each.format_key, custom, bool(book.datemode)) for each in book.xf_list
+    ]
     sheets = []
     for position in range(book.nsheets):
-        sheets.append(_sheet(book.sheet_by_index(position), styles, budget))
+        sheets.append(_sheet(book.sheet_by_index(position), converters, budget))
         book.unload_sheet(position)
     return sheets
 
 
-def _sheet(stored: Any, styles: list[Style], budget: Budget) -> Sheet:
+def _sheet(stored: Any, converters: list[Converter], budget: Budget) -> Sheet:
     sheet = Sheet(stored.name, budget, stored.visibility != 0)
     for row in range(stored.nrows):
         for index, kind in enumerate(stored.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                sheet.put(row + 1, index, _value(stored.cell(row, index), styles))
+                sheet.put(row + 1, index, _value(stored.cell(row, index), converters))
     for top, below, left, beyond in stored.merged_cells:
         sheet.merge(Merged(top + 1, below, left, beyond - 1))
     sheet.hidden_rows = {row + 1 for row, each in stored.rowinfo_map.items() if each.hidden}
@@ -42,12 +49,12 @@ def _sheet(stored: Any, styles: list[Style], budget: Budget) -> Sheet:
     return sheet
 
 
-def _value(cell: Any, styles: list[Style]) -> Cell:
+def _value(cell: Any, converters: list[Converter]) -> Cell:
     if cell.ctype == xlrd.XL_CELL_TEXT:
         return tidy(cell.value)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return error_cell(cell.value)
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return truth(cell.value)
-    style: Style = styles[cell.xf_index]
-    return style(float(cell.value))
+        return boolean_text(cell.value)
+    convert: Converter = converters[cell.xf_index]
+    return convert(float(cell.value))

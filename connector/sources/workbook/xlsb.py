@@ -1,4 +1,4 @@
-"""Sheets of a binary workbook. Record numbers and layouts are those of Microsoft's [MS-XLSB]."""
+"""Sheets of a binary workbook. Record types and fields are those of Microsoft's [MS-XLSB]."""
 
 from collections.abc import Iterator
 from io import BufferedReader
@@ -9,11 +9,11 @@ from zipfile import ZipFile
 from taktline.connector.sources.grids import Cell, tidy
 from taktline.connector.sources.limits import MOST_FILE_BYTES, Budget, check
 from taktline.connector.sources.workbook.number_formats import (
-    Style,
+    Converter,
+    boolean_text,
+    converter_for,
     error_cell,
     plain,
-    style_of,
-    truth,
 )
 from taktline.connector.sources.workbook.package import related
 from taktline.connector.sources.workbook.sheets import Merged, Sheet
@@ -30,7 +30,7 @@ def read_xlsb(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
     links = related(archive, main)
     parts = dict(links.values())
     is_1904 = any(kind == _PROPERTIES and data[0] & 1 for kind, data in _records(archive, main))
-    styles = _styles(archive, parts["styles"], is_1904) if "styles" in parts else {}
+    converters = _converters(archive, parts["styles"], is_1904) if "styles" in parts else {}
     strings: list[Cell] = []
     if "sharedStrings" in parts:
         for kind, data in _records(archive, parts["sharedStrings"]):
@@ -41,7 +41,7 @@ def read_xlsb(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
     for kind, data in _records(archive, main):
         if kind == _SHEET and links[link := _text(data, 8)][0] == "worksheet":
             sheet = Sheet(_text(data, 12 + 2 * len(link)), budget, data[0] != 0)
-            _fill(sheet, _records(archive, links[link][1]), strings, styles)
+            _fill(sheet, _records(archive, links[link][1]), strings, converters)
             sheets.append(sheet)
     return sheets
 
@@ -49,12 +49,12 @@ def read_xlsb(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
 def _records(archive: ZipFile, part: str) -> Iterator[tuple[int, bytes]]:
     with BufferedReader(cast(Any, archive.open(part))) as stream:
         while stream.peek(1):
-            kind, size = _varying(stream), _varying(stream)
+            kind, size = _varint(stream), _varint(stream)
             check(size, MOST_FILE_BYTES, "bytes in one record")
             yield kind, stream.read(size)
 
 
-def _varying(stream: IO[bytes]) -> int:
+def _varint(stream: IO[bytes]) -> int:
     number = 0
     for shift in (0, 7, 14, 21):
         byte = stream.read(1)[0]
@@ -74,25 +74,27 @@ def _counted(text: str, budget: Budget) -> Cell:
     return tidy(text)
 
 
-def _styles(archive: ZipFile, part: str, is_1904: bool) -> dict[int, Style]:
+def _converters(archive: ZipFile, part: str, is_1904: bool) -> dict[int, Converter]:
     custom: dict[int, str] = {}
-    styles: dict[int, Style] = {}
+    converters: dict[int, Converter] = {}
     is_for_cells = False
     for kind, data in _records(archive, part):
         is_for_cells |= kind == _CELL_STYLES
         if kind == _FORMAT:
             custom[unpack_from("<H", data)[0]] = _text(data, 2)
         elif kind == _STYLE and is_for_cells:
-            check(len(styles), 2**16, "styles")
-            styles[len(styles)] = style_of(unpack_from("<H", data, 2)[0], custom, is_1904)
-    return styles
+            check(len(converters), 2**16, "styles")
+            converters[len(converters)] = converter_for(
+                unpack_from("<H", data, 2)[0], custom, is_1904
+            )
+    return converters
 
 
 def _fill(
     sheet: Sheet,
     records: Iterator[tuple[int, bytes]],
     strings: list[Cell],
-    styles: dict[int, Style],
+    converters: dict[int, Converter],
 ) -> None:
     number, index = 0, -1
     for kind, data in records:
@@ -100,8 +102,8 @@ def _fill(
             index, rest = (
                 (unpack_from("<I", data)[0], data[4:]) if kind in _CELLS else (index + 1, data)
             )
-            style = styles.get(int.from_bytes(rest[:3], "little"), plain)
-            sheet.put(number, index, _value(holds, rest[4:], style, strings, sheet.budget))
+            convert = converters.get(int.from_bytes(rest[:3], "little"), plain)
+            sheet.put(number, index, _value(holds, rest[4:], convert, strings, sheet.budget))
         elif kind == _ROW:
             number, index = unpack_from("<I", data)[0] + 1, -1
             if data[11] & 16:
@@ -113,14 +115,16 @@ def _fill(
             sheet.hide_columns(*unpack_from("<2I", data))
 
 
-def _value(holds: str, data: bytes, style: Style, strings: list[Cell], budget: Budget) -> Cell:
+def _value(
+    holds: str, data: bytes, convert: Converter, strings: list[Cell], budget: Budget
+) -> Cell:
     match holds:
         case "number":
-            return style(unpack_from("<d", data)[0])
+            return convert(unpack_from("<d", data)[0])
         case "packed":
             (bits,) = unpack_from("<i", data)
             number = bits >> 2 if bits & 2 else unpack("<d", pack("<ii", 0, bits & ~3))[0]
-            return style(number / (100 if bits & 1 else 1))
+            return convert(number / (100 if bits & 1 else 1))
         case "shared":
             return strings[int.from_bytes(data[:4], "little")]
         case "text" | "rich":
@@ -128,5 +132,5 @@ def _value(holds: str, data: bytes, style: Style, strings: list[Cell], budget: B
         case "error":
             return error_cell(data[0])
         case "truth":
-            return truth(data[0])
+            return boolean_text(data[0])
     return None

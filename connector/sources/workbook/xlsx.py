@@ -10,11 +10,11 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from taktline.connector.sources.grids import Cell
 from taktline.connector.sources.limits import LONGEST_TEXT, MOST_COLUMNS, MOST_ROWS, Budget, check
 from taktline.connector.sources.workbook.number_formats import (
-    Style,
+    Converter,
+    boolean_text,
+    converter_for,
     error_cell,
     plain,
-    style_of,
-    truth,
     unsaved,
 )
 from taktline.connector.sources.workbook.package import Attributes, elements, local, parse, related
@@ -33,7 +33,9 @@ def read_xlsx(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
     parts = dict(links.values())
     is_1904 = any(each.get("date1904") in _YES for _, each in book)
     awaits_calculation = any(each.get("fullCalcOnLoad") in _YES for _, each in book)
-    styles = _styles(elements(archive, parts["styles"]), is_1904) if "styles" in parts else {}
+    converters = (
+        _converters(elements(archive, parts["styles"]), is_1904) if "styles" in parts else {}
+    )
     shared = _Texts(budget)
     if "sharedStrings" in parts:
         parse(archive, parts["sharedStrings"], shared.start, shared.end, shared.collect)
@@ -41,7 +43,7 @@ def read_xlsx(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
     for tag, entry in book:
         if tag == "sheet" and entry.get("id") and links[entry["id"]][0] == "worksheet":
             sheet = Sheet(entry["name"], budget, entry.get("state", "visible") != "visible")
-            cells = _Cells(sheet, shared.strings, styles, awaits_calculation)
+            cells = _Cells(sheet, shared.strings, converters, awaits_calculation)
             parse(
                 archive, links[entry["id"]][1], cells.start, cells.end, cells.collect, _BLANK_ROWS
             )
@@ -49,7 +51,7 @@ def read_xlsx(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
     return sheets
 
 
-def _styles(found: list[tuple[str, Attributes]], is_1904: bool) -> dict[str, Style]:
+def _converters(found: list[tuple[str, Attributes]], is_1904: bool) -> dict[str, Converter]:
     custom: dict[int, str] = {}
     formats: list[int] = []
     section = ""
@@ -60,8 +62,8 @@ def _styles(found: list[tuple[str, Attributes]], is_1904: bool) -> dict[str, Sty
             custom[int(each["numFmtId"])] = each.get("formatCode", "")
         elif (section, tag) == ("cellXfs", "xf"):
             formats.append(int(each.get("numFmtId", 0)))
-    styles = {each: style_of(each, custom, is_1904) for each in set(formats)}
-    return {str(index): styles[each] for index, each in enumerate(formats)}
+    converters = {each: converter_for(each, custom, is_1904) for each in set(formats)}
+    return {str(index): converters[each] for index, each in enumerate(formats)}
 
 
 class _Texts:
@@ -108,11 +110,11 @@ class _Cells(_Texts):
         self,
         sheet: Sheet,
         strings: list[str | None],
-        styles: dict[str, Style],
+        converters: dict[str, Converter],
         awaits_calculation: bool,
     ) -> None:
         super().__init__(sheet.budget)
-        self.sheet, self.strings, self.styles = sheet, strings, styles
+        self.sheet, self.strings, self.converters = sheet, strings, converters
         self.awaits_calculation = awaits_calculation
         self.number = self.column = 0
         self.cell: Attributes = {}
@@ -163,11 +165,11 @@ class _Cells(_Texts):
         if not text:
             return None
         if kind == "n":
-            return self.styles.get(self.cell.get("s", "0"), plain)(float(text))
+            return self.converters.get(self.cell.get("s", "0"), plain)(float(text))
         if kind == "s":
             return self.strings[int(text)]
         if kind == "b":
-            return truth(text in _YES)
+            return boolean_text(text in _YES)
         if kind == "d":
             return datetime.fromisoformat(text) if "-" in text else time.fromisoformat(text)
         return error_cell(self.take() or "#N/A") if kind == "e" else self.take()

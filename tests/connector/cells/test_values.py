@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 
 from taktline.connector.names import Names
-from taktline.connector.sources.grids import Grid, Line, Shown, Unreadable
+from taktline.connector.sources.grids import Grid, GridRow, Shown, Unreadable
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.tables.mapping import Layout, Placed
+from taktline.connector.tables.mapping import ColumnMapping, MappedColumn
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import read_rows
 from taktline.model.schema.declaration import Column, Table
@@ -18,24 +18,24 @@ EVE = date(2026, 12, 31)
 
 def sheet(kind, cells, unit="h", source="plant.xlsx", required=False, **options):
     column = Column("Value", kind, "", unit=unit, required=required)
-    lines = [Line(number, [cell]) for number, cell in enumerate(cells, 2)]
-    grid = Grid(source, "Sheet", lines)
-    table, columns = Table("Sheet", "", (column,)), {"Value": Placed(0)}
-    return Layout(table, grid, ReadOptions(**options), [], columns=columns, lines=lines)
+    rows = [GridRow(number, [cell]) for number, cell in enumerate(cells, 2)]
+    grid = Grid(source, "Sheet", rows)
+    table, columns = Table("Sheet", "", (column,)), {"Value": MappedColumn(0)}
+    return ColumnMapping(table, grid, ReadOptions(**options), [], columns=columns, rows=rows)
 
 
 def values(kind, *cells, beside=(), remarks=(), **more):
-    layout = sheet(kind, cells, **more)
-    rows = read_rows(layout, beside)
-    assert [each.severity for each in layout.findings] == list(remarks), layout.findings
+    mapping = sheet(kind, cells, **more)
+    rows = read_rows(mapping, beside)
+    assert [each.severity for each in mapping.findings] == list(remarks), mapping.findings
     return [row.get("Value") for row in rows]
 
 
 def refusal(kind, *cells, beside=(), **more):
     """The one finding, which is an error in the first cell."""
-    layout = sheet(kind, cells, **more)
-    read_rows(layout, beside)
-    (finding,) = layout.findings
+    mapping = sheet(kind, cells, **more)
+    read_rows(mapping, beside)
+    (finding,) = mapping.findings
     assert (finding.severity, finding.cell) == ("error", "A2")
     assert finding.remedy
     return str(finding)

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -42,7 +43,7 @@ class Site:
 
     def drop(self, name, content, base=None):
         self.put(name, content)
-        return {each.name: each.standing for each in self.inbox().poll(base)}
+        return {each.name: each.status for each in self.inbox().poll(base)}
 
     def plant(self, base=None):
         return plant_from(self.inbox().supplied(base).gathered, timezone="Europe/Paris").plant
@@ -76,7 +77,7 @@ def test_a_good_file_is_answered_once_and_outlives_its_deletion(running):
     assert {path.read_bytes() for path in running.inbox().supplied().copies.values()} == {content}
 
 
-def test_the_newest_version_of_each_table_is_in_force(running):
+def test_the_newest_version_of_each_table_is_accepted(running):
     running.drop("export 2027-01-05.csv", ORDERS + "C,S1,1\n")
     running.drop("export 2027-01-06.csv", ORDERS + "D,S1,1\n")
     assert running.orders() == ["D"]
@@ -178,7 +179,7 @@ def test_a_database_supplies_the_rest_and_a_file_waits_while_it_is_down(site):
     down = gather(site.root / "missing", PLANT_TABLES, DEFAULT_OPTIONS)
     assert site.drop("work_orders.csv", ORDERS + "C,S2,1\n", down) == {"work_orders.csv": "refused"}
     inbox = site.inbox()
-    assert [each.standing for each in inbox.poll(lambda: base)] == ["taken"]
+    assert [each.status for each in inbox.poll(lambda: base)] == ["taken"]
     assert site.orders(base) == ["C"]
     assert inbox.poll(lambda: pytest.fail("Nothing is new, so the database is left alone")) == []
 
@@ -188,7 +189,7 @@ def test_a_table_that_the_settings_name_may_come_in_its_own_file(site):
     site.put("stations.csv", STATIONS)
     site.put("AFVC.csv", ORDERS + "C,S1,1\n")
     inbox = site.inbox(options=options)
-    assert [each.standing for each in inbox.poll()] == ["taken", "taken"]
+    assert [each.status for each in inbox.poll()] == ["taken", "taken"]
     assert plant_from(inbox.supplied().gathered, timezone="UTC", options=options).plant
 
 
@@ -274,14 +275,28 @@ def test_two_processes_take_each_file_once(running):
     for number in range(6):
         running.put(f"actuals {number}.csv", REPORTS + f"A,2027-01-04 08:0{number}\n")
     code = (
-        "from pathlib import Path; from taktline.connector.inbox import Inbox;"
-        "from taktline.connector.options import ReadOptions;"
+        "from pathlib import Path; from taktline.connector.inbox.inbox import Inbox;"
+        "from taktline.connector.sources.options import ReadOptions;"
         "print(len(Inbox(Path('inbox'), Path('state'), ReadOptions(), 'UTC', 0.3).poll()))"
     )
     with ThreadPoolExecutor() as pool:
         command = [sys.executable, "-c", code]
         taken = pool.map(lambda _: subprocess.check_output(command, cwd=running.root), "ab")
     assert sum(map(int, taken)) == len(running.inbox().supplied().actuals) == 6
+
+
+def test_the_state_file_keeps_its_released_keys(running):
+    state = json.loads((running.root / "state" / "state.json").read_bytes())
+    assert state.keys() == {"held", "seen", "actuals", "line"}
+    assert state["line"] == {"held": []}
+    assert [(list(each), each["in_force"]) for each in state["held"]] == [
+        (["version", "in_force"], True)
+    ]
+    assert state["seen"]["plant.xlsx"]["drop"]["standing"] == "taken"
+
+
+def test_the_verdict_lists_every_table(running):
+    assert "It supplies Stations, Work orders." in running.findings("plant.xlsx")
 
 
 def test_a_damaged_record_is_an_error_and_not_an_empty_inbox(running):

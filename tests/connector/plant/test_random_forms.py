@@ -22,7 +22,7 @@ LANGUAGES = [
 ]
 
 
-class Hand:
+class Author:
     """One author's way to write values. `has_types` allows cells that are not text."""
 
     def __init__(self, rng, has_types):
@@ -77,50 +77,50 @@ class Hand:
         return self.pick([f"{first}-{last}", f"{first} {self.words[3]} {last}"])
 
 
-def order_row(order, plant, hand):
+def order_row(order, plant, author):
     firsts = [each.first for each in plant.constraints[:2] if each.second == order.name]
     crew = {"Min operators": order.min_operators, "Max operators": order.max_operators}
-    if hand.rng.random() < 0.5:
-        crew = {"Operators": hand.span(order.min_operators, order.max_operators)}
+    if author.rng.random() < 0.5:
+        crew = {"Operators": author.span(order.min_operators, order.max_operators)}
     return {
         "Work order": order.name,
-        "Station": hand.names(order.stations),
+        "Station": author.names(order.stations),
         "Designation": order.designation or None,
-        "Workload": hand.length(order.workload),
-        "Setup": hand.length(order.setup or None),
-        "Duration": hand.length(order.duration),
-        "Profiles": hand.names(order.profiles),
-        "Areas": hand.names(order.areas),
-        "Closes": hand.names(order.closes),
-        "Resources": hand.names(f"{name}: {count}" for name, count in order.resources.items()),
-        "Predecessors": hand.names(firsts),
-        "Not before": hand.when(order.not_before),
-        "Due": hand.when(order.due),
+        "Workload": author.length(order.workload),
+        "Setup": author.length(order.setup or None),
+        "Duration": author.length(order.duration),
+        "Profiles": author.names(order.profiles),
+        "Areas": author.names(order.areas),
+        "Closes": author.names(order.closes),
+        "Resources": author.names(f"{name}: {count}" for name, count in order.resources.items()),
+        "Predecessors": author.names(firsts),
+        "Not before": author.when(order.not_before),
+        "Due": author.when(order.due),
         **crew,
     }
 
 
-def records(plant, hand):
+def records(plant, author):
     def table(headings, rows):
         return [dict(zip(headings.split(", "), row, strict=True)) for row in rows]
 
-    number, length, clock = hand.number, hand.length, hand.clock
+    number, length, clock = author.number, author.length, author.clock
     (shift,) = plant.shifts
-    days = hand.span(hand.weekdays[0], hand.weekdays[max(shift.days)])
-    pause = hand.span(*map(clock, shift.breaks[0]))
+    days = author.span(author.weekdays[0], author.weekdays[max(shift.days)])
+    pause = author.span(*map(clock, shift.breaks[0]))
     modes = [(order.name, mode) for order in plant.work_orders for mode in order.modes]
     return {
         "Stations": table(
             "Station, Cycle time, Start, Max operators",
             [
-                (s.name, length(s.cycle_time), hand.when(s.start), number(s.max_operators))
+                (s.name, length(s.cycle_time), author.when(s.start), number(s.max_operators))
                 for s in plant.stations
             ],
         ),
-        "Work orders": [order_row(order, plant, hand) for order in plant.work_orders],
+        "Work orders": [order_row(order, plant, author) for order in plant.work_orders],
         "Profiles": table(
             "Profile, Covers, Cost",
-            [(p.name, hand.names(p.covers), number(p.cost)) for p in plant.profiles],
+            [(p.name, author.names(p.covers), number(p.cost)) for p in plant.profiles],
         ),
         "Areas": table(
             "Area, Capacity, Counts", [(a.name, number(a.capacity), a.counts) for a in plant.areas]
@@ -140,7 +140,7 @@ def records(plant, hand):
             "Shift, Start, End, Days, Breaks",
             [(shift.name, clock(shift.start), clock(shift.end), days, pause)],
         ),
-        "Holidays": table("Date", [(hand.when(each.day),) for each in plant.holidays]),
+        "Holidays": table("Date", [(author.when(each.day),) for each in plant.holidays]),
         "Resources": table(
             "Resource, Capacity, Cost, Type",
             [(r.name, number(r.capacity), number(r.cost), r.type) for r in plant.resources],
@@ -148,7 +148,7 @@ def records(plant, hand):
     }
 
 
-def laid_out(table, rows, rng, may_have_title):
+def as_sheet(table, rows, rng, may_have_title):
     names = list(dict.fromkeys(name for row in rows for name in row))
     rng.shuffle(names)
     spell = rng.choice([str, str.upper, lambda name: name.lower().replace(" ", "_")])
@@ -161,15 +161,17 @@ def laid_out(table, rows, rng, may_have_title):
     return lines
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize(
+    "seed", [*range(15), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(15, 60))]
+)
 def test_a_random_plant_in_a_random_form_reads_back_the_same(seed, tmp_path):
     rng = random.Random(seed)
     plant = random_plant(rng)
     write = (as_workbook, as_csv, as_frames)[seed % 3]
-    hand = Hand(rng, has_types=write is not as_csv)
-    rows = records(plant, hand)
+    author = Author(rng, has_types=write is not as_csv)
+    rows = records(plant, author)
     content = {
-        table.name: laid_out(table, rows[table.name], rng, write is not as_frames)
+        table.name: as_sheet(table, rows[table.name], rng, write is not as_frames)
         for table in rng.sample(PLANT_TABLES, len(PLANT_TABLES))
         if rows.get(table.name)
     }
@@ -179,7 +181,7 @@ def test_a_random_plant_in_a_random_form_reads_back_the_same(seed, tmp_path):
     else:
         source = write(content, tmp_path)
 
-    told = ReadOptions(decimal_mark=hand.mark, date_order=hand.date_order)
+    told = ReadOptions(decimal_mark=author.mark, date_order=author.date_order)
     reading = read_plant(source, timezone=plant.timezone, options=told)
     assert reading.plant, [str(each) for each in reading.findings if each.severity == "error"]
     assert reading.plant.model_dump() == plant.model_dump()

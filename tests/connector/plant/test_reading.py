@@ -152,12 +152,13 @@ def test_references_to_operations():
     assert plant.work_order["Y/0020"].modes == (Mode(operators=2, duration=60),)
 
 
-def test_damage_anywhere_gives_a_plant_or_findings_that_say_what_to_do():
+@pytest.mark.parametrize("trials", [30, pytest.param(150, marks=pytest.mark.sweep)])
+def test_damage_anywhere_gives_a_plant_or_findings_that_say_what_to_do(trials):
     junk = [None, -1, 0, 2.5, 1e30, "x", ";", ":", "any", "#REF!", "NA", "S2", "Unit", "Operation"]
     junk += ["1 day", "Duration", time(3), datetime(1900, 1, 2), date(9999, 12, 31), True, "Rig"]
     chance = random.Random(1)
     outcomes = set()
-    for _ in range(150):
+    for _ in range(trials):
         content = copy.deepcopy(EVERY_TABLE)
         for _ in range(chance.randint(1, 4)):
             row = chance.choice(chance.choice(list(content.values())))

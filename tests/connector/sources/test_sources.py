@@ -118,7 +118,7 @@ def test_typed_frames():
 
 def test_files_are_read_without_pandas(tmp_path):
     script = (
-        "import sys; from taktline.connector.reading import read_plant;"
+        "import sys; from taktline.connector.plant.reading import read_plant;"
         "assert read_plant(sys.argv[1], timezone='UTC').plant and 'pandas' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", script, as_workbook(tables(), tmp_path)], check=True)

@@ -19,7 +19,7 @@ from tests.support.stored_runs import plan_of, run_of
 RECORD_WHEN_TOLD = """
 import sys
 from taktline.connector.store import Store
-from taktline.model.run import RunRecord
+from taktline.model.results.run import RunRecord
 print(flush=True)
 for line in sys.stdin:
     url, run = line.split(" ", 1)

@@ -65,7 +65,7 @@ def said(reading, severity):
         ([["Auftrag", "Arbeitsplatz", "Aufwand [Std.]"], A, B], ""),
     ],
 )
-def test_layouts_give_the_same_work(read, rows, note):
+def test_sheets_arranged_in_other_ways_give_the_same_work(read, rows, note):
     reading = read(rows)
     assert minutes(reading) == {"A": 60, "B": 120}
     assert note in said(reading, "note")
@@ -259,20 +259,20 @@ def test_a_column_that_may_hold_a_rule_is_a_warning(read, heading):
 
 def test_each_heading_says_how_it_was_understood():
     grid = Grid("f", "Orders", filled([(3, ["Auftrag", "Work (min)", "Colour"]), (4, A)]))
-    layout = find_tables([grid], PLANT_TABLES, "f", ReadOptions(), [])["Work orders"]
-    assert [(each.cell, each.column, each.unit) for each in layout.understood] == [
+    mapping = find_tables([grid], PLANT_TABLES, "f", ReadOptions(), [])["Work orders"]
+    assert [(each.cell, each.column, each.unit) for each in mapping.understood] == [
         ("A3", "Work order", None),
         ("B3", "Workload", "min"),
         ("C3", None, None),
     ]
 
 
-@pytest.mark.parametrize(("last", "is_sound"), [("S1", False), ("S2", True)])
-def test_a_chain_through_movable_work_cannot_go_back_up_the_line(read, last, is_sound):
+@pytest.mark.parametrize(("last", "is_valid"), [("S1", False), ("S2", True)])
+def test_a_chain_through_movable_work_cannot_go_back_up_the_line(read, last, is_valid):
     rows = [[*HEAD, "Predecessors"], ["A", "S2", 1], ["B", "any", 1, "A"], ["C", "any", 1, "B"]]
     reading = read([*rows, ["D", last, 1, "C"]], more={"Stations": [*STATIONS, ["S2", 8]]})
-    assert bool(reading.plant) == is_sound
-    assert ('links to "A"' in said(reading, "error")) != is_sound
+    assert bool(reading.plant) == is_valid
+    assert ('links to "A"' in said(reading, "error")) != is_valid
 
 
 def test_a_date_and_time_under_one_heading(read):
