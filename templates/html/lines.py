@@ -50,7 +50,7 @@ def table(
     if not shown:
         return Markup()
     is_tall = len(shown[0][2]) > _MOST_ROWS_IN_VIEW
-    return render("lines_table.html", columns=shown, marked=marked, is_tall=is_tall)
+    return render("table.html", columns=shown, marked=marked, is_tall=is_tall)
 
 
 def tile_kind(line: Line) -> str:

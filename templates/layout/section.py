@@ -8,7 +8,8 @@ from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.layout import answer, figures
+from taktline.templates.layout import comparison as answer
+from taktline.templates.layout import figures
 from taktline.templates.text.wording import used_resources
 
 _MOST_SCHEDULES = 3

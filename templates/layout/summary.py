@@ -8,7 +8,7 @@ from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.cells import PAGE_WIDTH
 from taktline.templates.excel.charts import Charts
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
-from taktline.templates.layout.answer import (
+from taktline.templates.layout.comparison import (
     MOST_LAYOUTS,
     MOST_RESOURCES,
     TITLE,

@@ -10,7 +10,7 @@ from taktline.templates.excel.charts import Charts
 from taktline.templates.excel.sheets import BODY, Book, Column, Sheet
 from taktline.templates.excel.timed_tasks import Headings, draw_timed_tasks
 from taktline.templates.layout import summary as layout_summary
-from taktline.templates.layout.answer import (
+from taktline.templates.layout.comparison import (
     MOST_LAYOUTS,
     MOST_RESOURCES,
     TITLE,

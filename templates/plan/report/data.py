@@ -12,9 +12,9 @@ from itertools import accumulate
 from taktline.model.calendar import Span, Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
-from taktline.templates.excel import canvas
 from taktline.templates.plan import changes, progress
 from taktline.templates.plan import status as standing
+from taktline.templates.plan.workbooks import canvas
 from taktline.templates.text import wording
 
 

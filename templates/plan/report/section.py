@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
-from taktline.templates.excel.canvas import profile_colour
 from taktline.templates.excel.sheets import Value
 from taktline.templates.html.page import Section, render
 from taktline.templates.plan import changes, movable, progress, summary
 from taktline.templates.plan import status as standing
 from taktline.templates.plan.report.data import chart_data, moment_text
 from taktline.templates.plan.stale import as_planned
+from taktline.templates.plan.workbooks.canvas import profile_colour
 from taktline.templates.text import wording
 
 _SCRIPTS = tuple(f"{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls"))

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
-from taktline.templates.excel import canvas, sheets
-from taktline.templates.excel.canvas import Bar, Canvas, bar_style, fitting_pixels, text_pixels
+from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import FAINT, Book, Sheet, Style, Value
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
 from taktline.templates.plan import progress
@@ -17,8 +16,16 @@ from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.movable import draw_movable_work, movable_work
 from taktline.templates.plan.stale import as_planned
 from taktline.templates.plan.summary import draw_summary
-from taktline.templates.plan.workbooks import bar_pages
-from taktline.templates.plan.workbooks.bar_pages import Page
+from taktline.templates.plan.workbooks import canvas
+from taktline.templates.plan.workbooks import pagination as bar_pages
+from taktline.templates.plan.workbooks.canvas import (
+    Bar,
+    Canvas,
+    bar_style,
+    fitting_pixels,
+    text_pixels,
+)
+from taktline.templates.plan.workbooks.pagination import Page
 from taktline.templates.text import wording
 
 _GRID_PIXELS = 700

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
-from taktline.templates.excel import canvas, sheets
-from taktline.templates.excel.canvas import Bar, Canvas
+from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import THIN, Book, Sheet, Style
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
 from taktline.templates.plan import progress
 from taktline.templates.plan import status as standing
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.stale import as_planned
-from taktline.templates.plan.workbooks import lanes
+from taktline.templates.plan.workbooks import canvas, lanes
 from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals
+from taktline.templates.plan.workbooks.canvas import Bar, Canvas
 from taktline.templates.plan.workbooks.work_lists import draw_work_lists
 from taktline.templates.text import wording
 

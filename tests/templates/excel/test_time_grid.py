@@ -5,9 +5,10 @@ from itertools import pairwise
 import pytest
 
 from taktline.model.calendar import Calendar, Shift, Timeline
-from taktline.templates.excel.canvas import Bar
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid
-from taktline.templates.plan.workbooks import bar_pages, lanes
+from taktline.templates.plan.workbooks import lanes
+from taktline.templates.plan.workbooks import pagination as bar_pages
+from taktline.templates.plan.workbooks.canvas import Bar
 from tests.support.drawn_plans import MONDAY
 
 DAY = Shift(name="Day", start=time(8), end=time(16))
