@@ -1,4 +1,5 @@
-"""How results and input workbooks look. It imports only the model.
+"""How results and input workbooks look. Imports only the model.
 
-`text`, `excel` and `html` are shared; each kind of result has a folder that builds on them.
+`text`, `excel` and `html` are shared, and each may import those before it. Every kind of result
+has a folder that builds on them. Pages, styles and scripts lie beside the code that uses them.
 """

@@ -1,1 +1,4 @@
-"""A line balance on the console, in a workbook and in the report. Imports the shared folders."""
+"""A line balance on the console, in a workbook and in the report.
+
+May import `text`, `excel` and `html`.
+"""

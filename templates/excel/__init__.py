@@ -1,1 +1,1 @@
-"""Sheets, native charts and the time grid. Imports `text`."""
+"""The parts of any workbook: sheets, native charts and time grids. May import `text`."""

@@ -9,6 +9,13 @@ from typing import NamedTuple
 
 from taktline.templates.excel import sheets
 from taktline.templates.excel.charts import Axis
+from taktline.templates.excel.drawing import (
+    MILESTONE,
+    PIXELS_PER_CHARACTER,
+    bar_style,
+    fitting_pixels,
+    text_pixels,
+)
 from taktline.templates.excel.sheets import (
     BODY,
     HEADER,
@@ -19,13 +26,6 @@ from taktline.templates.excel.sheets import (
     Sheet,
     Style,
     Value,
-)
-from taktline.templates.plan.workbooks.canvas import (
-    MILESTONE,
-    PIXELS_PER_CHARACTER,
-    bar_style,
-    fitting_pixels,
-    text_pixels,
 )
 
 MAJOR_ROW, MINOR_ROW, HEADER_ROW = 3, 4, 5

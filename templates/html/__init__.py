@@ -1,1 +1,1 @@
-"""The report's page, its SVG charts and shared parts. Imports `text` and `excel`."""
+"""The report's page, its SVG charts and its tables. May import `text` and `excel`."""

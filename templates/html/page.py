@@ -14,7 +14,9 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from taktline.model.wording import counted
-from taktline.templates.text.wording import STATUS_MEANINGS, figure
+from taktline.templates.text.wording import STATUS_MEANINGS
+
+ASSET_SUFFIXES = (".css", ".html", ".js")
 
 # Escaped text holds no "<", so nothing that a user typed can pass for these marks of page.html.
 _MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
@@ -77,7 +79,7 @@ def _asset(name: str) -> str:
 def _assets() -> dict[str, Path]:
     """Pages, styles and scripts by file name, which is unique under `templates`."""
     found = Path(__file__).parents[1].rglob("*")
-    return {each.name: each for each in found if each.suffix in (".css", ".html", ".js")}
+    return {each.name: each for each in found if each.suffix in ASSET_SUFFIXES}
 
 
 @cache
@@ -89,7 +91,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(counted=counted, figure=figure)
+    environment.filters.update(counted=counted)
     environment.globals.update(STATUS_MEANINGS=STATUS_MEANINGS)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

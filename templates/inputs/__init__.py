@@ -1,1 +1,1 @@
-"""The blank input workbooks and the demo. Imports `excel`."""
+"""The input workbooks: blank, and filled with the demo. May import `text` and `excel`."""

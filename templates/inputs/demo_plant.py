@@ -4,8 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 
-from taktline.model.schema import plant as columns
 from taktline.model.schema.declaration import Table
+from taktline.model.schema.plant import (
+    AREAS,
+    CONSTRAINTS,
+    HOLIDAYS,
+    MODES,
+    OPERATORS,
+    PROFILES,
+    RESOURCES,
+    SHIFTS,
+    STATIONS,
+    WORK_ORDERS,
+)
 from taktline.templates.excel.sheets import Value
 from taktline.templates.inputs.blank import Row, plant_workbook
 from taktline.templates.inputs.demo_work import (
@@ -40,8 +51,8 @@ def demo_plant(start: date) -> bytes:
     for number, station in enumerate(CHAINS, 4):
         for table, row in _work(station, number * 10_000, start):
             tables[table].append(row)
-    ids = {row["Designation"]: row["Work order"] for row in tables[columns.WORK_ORDERS]}
-    tables[columns.CONSTRAINTS] += [
+    ids = {row["Designation"]: row["Work order"] for row in tables[WORK_ORDERS]}
+    tables[CONSTRAINTS] += [
         {"Type": "non-parallel", "From": ids[one], "To": ids[other]}
         for one, other in NEVER_TOGETHER
     ]
@@ -66,29 +77,29 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
     if (start.month, start.day) == (1, 1):
         holidays.add(start)
     tables: dict[Table, list[Row]] = {
-        columns.STATIONS: [
+        STATIONS: [
             {"Station": FUSELAGE, "Cycle time": 64, "Start": start, "Max operators": 12},
             {"Station": WING, "Cycle time": 120, "Start": start, "Calendar": _TWO_SHIFTS},
             {"Station": SYSTEMS, "Cycle time": 64, "Start": start},
         ],
-        columns.PROFILES: [
+        PROFILES: [
             {"Profile": MECHANIC, "Cost": 1},
             {"Profile": ELECTRICIAN, "Cost": 1},
             {"Profile": AVIONICS, "Covers": ELECTRICIAN, "Cost": 1.25, "Max operators": 3},
             {"Profile": INSPECTOR, "Cost": 1, "Max operators": 2},
         ],
-        columns.AREAS: places,
-        columns.OPERATORS: [
+        AREAS: places,
+        OPERATORS: [
             {"Operator": f"Operator {number:03}", **row} for number, row in enumerate(people, 1)
         ],
-        columns.SHIFTS: [
+        SHIFTS: [
             _shift("Day", time(7, 30), time(16, 30), "Mon-Thu", "09:45-10:00; 12:15-13:00"),
             _shift("Day", time(7, 30), time(12, 45), "Fri", "09:45-10:00"),
             _shift("Early", time(6), time(14), "Mon-Fri", "10:00-10:30", _TWO_SHIFTS),
             _shift("Late", time(14), time(22), "Mon-Fri", "18:00-18:30", _TWO_SHIFTS),
         ],
-        columns.HOLIDAYS: [{"Date": day} for day in sorted(holidays)],
-        columns.RESOURCES: [
+        HOLIDAYS: [{"Date": day} for day in sorted(holidays)],
+        RESOURCES: [
             {"Resource": "Drill jig", "Capacity": 3},
             {"Resource": "Laser tracker", "Capacity": 1},
             {"Resource": "Test rig", "Capacity": 2, "Cost": 0.5},
@@ -118,15 +129,15 @@ def _work(station: str, number: int, start: date) -> Iterator[tuple[Table, Row]]
                 if step.link:
                     kind, lag = step.link
                     yield (
-                        columns.CONSTRAINTS,
+                        CONSTRAINTS,
                         {"Type": kind, "From": before[0], "To": name, "Lag": lag},
                     )
                 else:
                     row["Predecessors"] = "; ".join(before)
-                yield columns.WORK_ORDERS, row
+                yield WORK_ORDERS, row
                 for size, hours, needs in step.modes:
                     yield (
-                        columns.MODES,
+                        MODES,
                         {
                             "Work order": name,
                             "Operators": size,

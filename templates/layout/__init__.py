@@ -1,1 +1,4 @@
-"""Layouts on the console, in a workbook and in the report. Imports the shared folders."""
+"""A comparison of line layouts on the console, in a workbook and in the report.
+
+May import `text`, `excel` and `html`.
+"""

@@ -8,8 +8,7 @@ from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.layout import comparison as answer
-from taktline.templates.layout import figures
+from taktline.templates.layout import comparison, figures
 from taktline.templates.text.wording import used_resources
 
 _MOST_SCHEDULES = 3
@@ -17,33 +16,35 @@ _MOST_SCHEDULES = 3
 
 def layout_section(line: Line, result: LayoutResult) -> Section:
     """The layouts side by side, then the schedules and resources of the best few."""
-    result = answer.without_repeats(result)
-    plans, resources = answer.ranked(result), used_resources(line)
-    shown = plans[: answer.MOST_LAYOUTS]
+    result = comparison.without_repeats(result)
+    plans, resources = comparison.ranked(result), used_resources(line)
+    shown = plans[: comparison.MOST_LAYOUTS]
     planned = [each for each in shown if each.has_schedule]
     chart = Markup()
     if len(planned) > 1:
-        chart = charts.bars(answer.TITLE, *answer.comparison_plot(result, planned), "Lower bound")
+        chart = charts.bars(
+            comparison.TITLE, *comparison.comparison_plot(result, planned), "Lower bound"
+        )
 
     def table(some: list[LayoutPlan], names: list[str]) -> Markup:
-        rows = (answer.comparison_row(result, each, names) for each in some)
-        columns = answer.comparison_columns(line, result, names, some)
+        rows = (comparison.comparison_row(result, each, names) for each in some)
+        columns = comparison.comparison_columns(line, result, names, some)
         return lines.table(columns, rows, marked=[0] if planned else [])
 
-    is_abridged = len(plans) > len(shown) or len(resources) > answer.MOST_RESOURCES
+    is_abridged = len(plans) > len(shown) or len(resources) > comparison.MOST_RESOURCES
     return lines.section(
-        answer.TITLE,
+        comparison.TITLE,
         "layout.html",
         result=result,
-        answer=answer.answer(result),
-        context=" ".join(answer.context(result)),
-        reasons=list(answer.reasons(shown)),
-        key=list(answer.key(result, plans)),
+        answer=comparison.answer(result),
+        context=" ".join(comparison.context(result)),
+        reasons=list(comparison.reasons(shown)),
+        key=list(comparison.key(result, plans)),
         shown=len(shown),
         chart=chart,
-        table=table(shown, resources[: answer.MOST_RESOURCES]),
+        table=table(shown, resources[: comparison.MOST_RESOURCES]),
         all_layouts=is_abridged and table(plans, resources),
-        all_reasons=list(answer.reasons(plans[len(shown) :])),
+        all_reasons=list(comparison.reasons(plans[len(shown) :])),
         has_more_schedules=len(planned) > _MOST_SCHEDULES,
         details=[_details(line, result, each) for each in planned[:_MOST_SCHEDULES]],
     )

@@ -9,7 +9,7 @@ from taktline.templates.excel.cells import CENTRED, SHARE, Row, rounded
 from taktline.templates.excel.charts import Charts
 from taktline.templates.excel.sheets import BODY, Book, Column, Sheet
 from taktline.templates.excel.timed_tasks import Headings, draw_timed_tasks
-from taktline.templates.layout import summary as layout_summary
+from taktline.templates.layout import summary
 from taktline.templates.layout.comparison import (
     MOST_LAYOUTS,
     MOST_RESOURCES,
@@ -44,9 +44,9 @@ def layout_workbook(line: Line, result: LayoutResult) -> bytes:
     """The workbook `layout.xlsx`. The best `MOST_LAYOUTS` layouts get sheets of their own."""
     result = without_repeats(result)
     book = Book(TITLE)
-    summary, drawings, resources = book.sheet("Summary"), Charts(book), used_resources(line)
+    summary_sheet, drawings, resources = book.sheet("Summary"), Charts(book), used_resources(line)
     if len(result.layouts) > MOST_LAYOUTS or len(resources) > MOST_RESOURCES:
-        layout_summary.draw_all_layouts(book.sheet("All layouts"), line, result)
+        summary.draw_all_layouts(book.sheet("All layouts"), line, result)
     links = {}
     for plan in ranked(result)[:MOST_LAYOUTS]:
         if not plan.has_schedule:
@@ -57,7 +57,7 @@ def layout_workbook(line: Line, result: LayoutResult) -> bytes:
         if resources:
             uses = [resource_use(line, result, plan, name) for name in resources]
             _resources(drawings, book.sheet(f"Resources {plan.name}"), result, plan, uses)
-    layout_summary.draw_summary(drawings, summary, line, result, links)
+    summary.draw_summary(drawings, summary_sheet, line, result, links)
     book.move_to_end(drawings.data)
     return book.to_bytes()
 

@@ -1,1 +1,4 @@
-"""A station plan on the console, in workbooks and in the report. Imports the shared folders."""
+"""A station plan: its console summary, and the content that `workbooks` and `report` share.
+
+May import `text`, `excel` and `html`, but neither of its own sub-folders.
+"""

@@ -7,11 +7,11 @@ from openpyxl.utils import get_column_letter
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
+from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
-from taktline.templates.plan import status as standing
+from taktline.templates.plan import status, wording
 from taktline.templates.plan.stale import stale_remarks
-from taktline.templates.text import wording
 
 _MOST_NAMED = 12
 _KINDS = {
@@ -50,7 +50,7 @@ def draw_changes(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.widths(column.width for column in COLUMNS)
     sheet.put(1, 1, "Changes since the previous plan", sheets.TITLE)
     remark = "Hours are working hours. Work that has begun is progress, and is not listed."
-    sheet.put(2, 1, standing.as_of_text(plant, plan) + remark, sheets.REMARK)
+    sheet.put(2, 1, status.as_of_text(plant, plan) + remark, sheets.REMARK)
     row, width = 3, sum(column.width for column in COLUMNS)
     for station in plan.stations:
         for text, style in sentences(plant, station):
@@ -86,7 +86,7 @@ def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]
     else:
         counts: Counter[str] = Counter(change.kind for change, _ in with_entries(station))
         what = ", ".join(f"{counts[kind]} {word}" for kind, word in _KINDS.items() if counts[kind])
-        what = f"{wording.counted(counts.total(), 'work order')} changed ({what})" if what else ""
+        what = f"{counted(counts.total(), 'work order')} changed ({what})" if what else ""
         if before == station.operators:
             yield f"{name}: {what or 'nothing has changed'}.", bold
             yield f"The team stays at {_team(before)}.", sheets.PLAIN
@@ -117,14 +117,10 @@ def _whose(plant: Plant, station: StationPlan) -> Iterator[str]:
     for position in dict.fromkeys((*names, *work)):
         if position in work:
             what = "; ".join(
-                f"{verb} {_some(each)}" for verb, each in sorted(work[position].items())
+                f"{verb} {listed(each, most=_MOST_NAMED)}"
+                for verb, each in sorted(work[position].items())
             )
             yield f"{position} ({names.get(position, 'no longer in the team')}) {what}."
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def kind_text(change: Change) -> str:

@@ -5,7 +5,7 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.tables import WorkOrder
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Value
-from taktline.templates.text import wording
+from taktline.templates.plan import wording
 
 _MOMENT = BODY.but(align="left", number_format=sheets.DATE_TIME)
 COLUMNS = (

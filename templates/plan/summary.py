@@ -5,7 +5,7 @@ from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
 from taktline.templates.plan import progress
-from taktline.templates.plan import status as standing
+from taktline.templates.plan.status import alerts, as_of_text
 from taktline.templates.text.wording import STATUS_MEANINGS
 
 _NUMBER = BODY.but(align="center")
@@ -36,7 +36,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     under_way = any(map(progress.is_under_way, stations))
     columns += _PROGRESS if under_way else ()
     sheet.put(1, 1, "Plan summary", sheets.TITLE)
-    when = standing.as_of_text(plant, plan)
+    when = as_of_text(plant, plan)
     sheet.put(2, 1, f"{when}Times are in {plan.timezone or plant.timezone}.", sheets.REMARK)
     rows = (_row(plant, s, profiles) + (_progress(plant, s) if under_way else []) for s in stations)
     row = sheet.table(_HEADER_ROW, columns, rows)
@@ -105,8 +105,7 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, Style]]:
     remarks = [(text, sheets.PLAIN) for text in joint_proof(plan)]
     for station in plan.stations:
         remarks += [
-            (f"{station.station}: {t}", Style(colour=sheets.RED))
-            for t in standing.alerts(plant, station)
+            (f"{station.station}: {t}", Style(colour=sheets.RED)) for t in alerts(plant, station)
         ]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]
         if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):

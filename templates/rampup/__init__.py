@@ -1,1 +1,4 @@
-"""A ramp-up on the console, in a workbook and in the report. Imports the shared folders."""
+"""A ramp-up on the console, in a workbook and in the report.
+
+May import `text`, `excel` and `html`.
+"""

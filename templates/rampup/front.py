@@ -7,7 +7,7 @@ from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.cells import CENTRED, EXCESS, SHARE, Row, rounded
 from taktline.templates.excel.charts import Axis, Trace
 from taktline.templates.excel.sheets import BODY, Column
-from taktline.templates.rampup import answer as rampup_answer
+from taktline.templates.rampup import answer
 from taktline.templates.rampup.picks import picks
 
 FRONT_TITLE = "The shortest ramp-up found for each number of adjustments"
@@ -28,8 +28,8 @@ def is_abridged(result: RampUpResult) -> bool:
 def remarks(result: RampUpResult) -> Iterator[str]:
     """What follows the answer and its obstacles."""
     if result.front:
-        yield " ".join(rampup_answer.context(result))
-    if rampup_answer.misses_target(result):
+        yield " ".join(answer.context(result))
+    if answer.misses_target(result):
         yield f"The ramp-up times below cover only these {result.periods} periods."
     yield from result.notes
 
@@ -61,8 +61,8 @@ def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[Row]:
             float(point.ramp_up_time),
             rounded(point.ramp_up_time / least - 1) if least else None,
             rounded(point.lower_bound),
-            rounded(rampup_answer.gap(point)),
-            rampup_answer.at_target(result, point) or never,
+            rounded(answer.gap(point)),
+            answer.at_target(result, point) or never,
             float(point.cycle_times[0]),
             float(point.cycle_times[-1]),
         ]

@@ -8,9 +8,9 @@ from openpyxl.utils import get_column_letter
 from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.cells import CENTRED, PAGE_WIDTH, Row, rounded
 from taktline.templates.excel.charts import Charts
+from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.excel.sheets import HEADER, Column, Sheet
 from taktline.templates.excel.timed_tasks import Headings, TimedTask, draw_timed_tasks
-from taktline.templates.plan.workbooks.canvas import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.rampup.answer import at_target
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 from taktline.templates.text.wording import TASK_DETAILS

@@ -7,8 +7,7 @@ from taktline.model.results.rampup import Bottleneck, RampUpResult
 from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.rampup import answer
-from taktline.templates.rampup import front as figures
+from taktline.templates.rampup import answer, front
 from taktline.templates.rampup.picks import EVERY_CHOICE, picks, share_their_work
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 
@@ -26,14 +25,14 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
         stations = [stations[0] | {"name": EVERY_CHOICE}]
     held = result.bottleneck if result.front else None
     return lines.section(
-        figures.TITLE,
+        front.TITLE,
         "rampup.html",
         result=result,
         answer=answer.answer(result),
         misses_target=answer.misses_target(result),
         settings=answer.settings_text(result),
         obstacles=answer.obstacles(result),
-        remarks=list(figures.remarks(result)),
+        remarks=list(front.remarks(result)),
         bottleneck=held and _bottleneck(line, result, held),
         front=result.front and _front(result),
         periods=[_periods(each) for each in points],
@@ -46,15 +45,15 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
 
 
 def _front(result: RampUpResult) -> dict[str, object]:
-    front = sorted(result.front, key=lambda each: each.adjustments)
-    columns, rows = figures.front_columns(result.unit), figures.front_rows(result, front)
+    points = sorted(result.front, key=lambda each: each.adjustments)
+    columns, rows = front.front_columns(result.unit), front.front_rows(result, points)
     whole = lines.table(columns, rows, [index for index, row in enumerate(rows) if row[0]])
-    is_abridged, chart = figures.is_abridged(result), Markup()
-    if len(front) > 1:
-        chart = charts.scatter(figures.FRONT_TITLE, *figures.front_plot(result, front))
+    is_abridged, chart = front.is_abridged(result), Markup()
+    if len(points) > 1:
+        chart = charts.scatter(front.FRONT_TITLE, *front.front_plot(result, points))
     return {
-        "title": figures.FRONT_TITLE,
-        "terms": figures.TERMS,
+        "title": front.FRONT_TITLE,
+        "terms": front.TERMS,
         "chart": chart,
         "table": lines.table(columns, (row for row in rows if row[0])) if is_abridged else whole,
         "all_points": is_abridged and whole,

@@ -6,7 +6,7 @@ from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.charts import Charts
 from taktline.templates.excel.sheets import Sheet, Style
-from taktline.templates.rampup import answer as rampup_answer
+from taktline.templates.rampup import answer
 from taktline.templates.rampup.front import (
     FRONT_TITLE,
     TERMS,
@@ -30,13 +30,13 @@ def draw_summary(
     sheet.widths(each.width for each in columns)
     width, last = sum(each.width for each in columns), len(columns)
     sheet.put(1, 1, TITLE, sheets.TITLE)
-    settings = filter(None, (rampup_answer.settings_text(result), f"status {result.status}"))
+    settings = filter(None, (answer.settings_text(result), f"status {result.status}"))
     sheet.put(2, 1, " · ".join(settings), sheets.REMARK)
-    answer, look = rampup_answer.answer(result), Style(size=12, bold=True)
-    if not result.front or rampup_answer.misses_target(result):
+    verdict, look = answer.answer(result), Style(size=12, bold=True)
+    if not result.front or answer.misses_target(result):
         look = look.but(colour=sheets.RED)
-    sheet.paragraph(3, last, answer, width, look)
-    sheet.height(3, 1.25 * sheets.wrapped_height(answer, width / 1.1))
+    sheet.paragraph(3, last, verdict, width, look)
+    sheet.height(3, 1.25 * sheets.wrapped_height(verdict, width / 1.1))
     row = 4
     for text, style in _explanations(result):
         sheet.paragraph(row, last, text, 1.1 * width, style)
@@ -67,7 +67,7 @@ def draw_all_points(sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
 
 
 def _explanations(result: RampUpResult) -> Iterator[tuple[str, Style]]:
-    yield from ((reason, _REASON) for reason in rampup_answer.obstacles(result))
+    yield from ((reason, _REASON) for reason in answer.obstacles(result))
     yield from ((remark, sheets.PLAIN) for remark in remarks(result))
 
 

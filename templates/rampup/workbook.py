@@ -4,7 +4,7 @@ from taktline.model.line import Line
 from taktline.model.results.rampup import RampUpResult
 from taktline.templates.excel.charts import Charts
 from taktline.templates.excel.sheets import Book
-from taktline.templates.rampup import summary as rampup_summary
+from taktline.templates.rampup import summary
 from taktline.templates.rampup.answer import nearest, with_settings
 from taktline.templates.rampup.front import TITLE, is_abridged
 from taktline.templates.rampup.periods import PointSheets
@@ -30,7 +30,7 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     """The workbook `rampup.xlsx`. Settings that the result lacks are taken from the line."""
     result = with_settings(line, result)
     book = Book(TITLE)
-    summary, drawings = book.sheet("Summary"), Charts(book)
+    summary_sheet, drawings = book.sheet("Summary"), Charts(book)
     all_points = book.sheet("All points") if is_abridged(result) else None
     if (held := result.bottleneck) and result.front:
         closest = PointSheets(line, result, "Nearest to the target", nearest(result))
@@ -53,8 +53,8 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
         any_choice = PointSheets(line, result, *picked[0])
         any_choice.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
         any_choice.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
-    rampup_summary.draw_summary(drawings, summary, result, links)
+    summary.draw_summary(drawings, summary_sheet, result, links)
     if all_points:
-        rampup_summary.draw_all_points(all_points, result, links)
+        summary.draw_all_points(all_points, result, links)
     book.move_to_end(drawings.data)
     return book.to_bytes()

@@ -1,1 +1,1 @@
-"""Wording that the console, the workbooks and the report share. Imports only the model."""
+"""Plain text that several kinds of result share. Imports only the model."""

@@ -1,1 +1,4 @@
-"""Operators against cycle time, in each medium. Imports the shared folders and `plan`."""
+"""Operators against cycle time on the console, in a workbook and in the report.
+
+May import `text`, `excel`, `html` and `plan`.
+"""

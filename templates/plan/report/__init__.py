@@ -1,1 +1,4 @@
-"""The plan's section of the report, with its scripts. Imports the modules of `plan`."""
+"""The plan's section of the report, with its scripts.
+
+May import `text`, `excel`, `html` and the modules of `plan`, but not `workbooks`.
+"""

@@ -12,10 +12,9 @@ from itertools import accumulate
 from taktline.model.calendar import Span, Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
-from taktline.templates.plan import changes, progress
-from taktline.templates.plan import status as standing
-from taktline.templates.plan.workbooks import canvas
-from taktline.templates.text import wording
+from taktline.templates.excel.drawing import bar_style
+from taktline.templates.plan import changes, progress, status, wording
+from taktline.templates.plan.bars import drawn_length, parted, profile_colour, real_bar
 
 
 def moment_text(moment: datetime) -> str:
@@ -26,12 +25,12 @@ def moment_text(moment: datetime) -> str:
 def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str, object]:
     """A station that has a schedule, ready for JSON."""
     timeline, now = plant.timeline(station.station), _now(plant, plan, station)
-    length = canvas.drawn_length(station)
+    length = drawn_length(station)
     spans, shifts = timeline.spans(length), timeline.calendar.shift_names
     profiles = [None, *dict.fromkeys((*station.operators, *plant.profile))]
     return {
         "name": station.station,
-        "title": standing.marked(station.station, station),
+        "title": status.marked(station.station, station),
         "headline": wording.headline(station),
         "cycle": station.cycle_time,
         "length": length,
@@ -60,8 +59,8 @@ def _now(plant: Plant, plan: PlanResult, station: StationPlan) -> int | None:
 
 def _colours(plant: Plant, profile: str | None) -> tuple[str, str]:
     """Of a bar, and of the text on it."""
-    fill = canvas.profile_colour(plant, profile)
-    return f"#{fill}", f"#{canvas.bar_style(fill).colour}"
+    fill = profile_colour(plant, profile)
+    return f"#{fill}", f"#{bar_style(fill).colour}"
 
 
 def _clock_pieces(timeline: Timeline, span: Span) -> Iterator[dict[str, object]]:
@@ -113,24 +112,22 @@ def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[
             "doer": wording.doer(order),
             "area": wording.areas_text(plant, order),
             "after": predecessors.get(name),
-            "report": standing.report_text(reports.get(name)),
+            "report": status.report_text(reports.get(name)),
             "change": _change_text(changed[name]) if name in changed else None,
             "allowed": wording.allowed_stations(plant, given) if len(given.stations) > 1 else None,
         }
         if order.slip:
             sense = "later" if order.slip > 0 else "sooner"
-            entry["slip"] = f"{standing.length_text(abs(order.slip))} {sense} than first planned"
+            entry["slip"] = f"{status.length_text(abs(order.slip))} {sense} than first planned"
         standard = progress.as_standard(timeline, order)
         if standard or not progress.is_reported(station, order):
             standard = standard or order
             entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
         if progress.is_reported(station, order):
-            bar = canvas.real_bar(plant, timeline, order)
-            bars = (
-                canvas.parted(bar, progress.now_of(station)) if order.state == "started" else [bar]
-            )
+            bar = real_bar(plant, timeline, order)
+            bars = parted(bar, progress.now_of(station)) if order.state == "started" else [bar]
             entry |= {"rest" if each.expected else "real": (each.start, each.end) for each in bars}
-            entry |= {"state": standing.state_text(station, order), "actual": _times(order)}
+            entry |= {"state": status.state_text(station, order), "actual": _times(order)}
             if order.state == "started":
                 entry["actual"] = f"since {moment_text(order.starts_at)}"
                 entry["expected"] = moment_text(order.ends_at) if "rest" in entry else None
@@ -143,7 +140,7 @@ def _times(order: PlannedOrder) -> str:
         return start
     if order.starts_at.date() == order.ends_at.date():
         end = f"{order.ends_at:%H:%M}"
-    unbroken = standing.length_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
+    unbroken = status.length_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
     return f"{start} – {end} ({unbroken})"
 
 
@@ -160,8 +157,8 @@ def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[st
         if rule.is_ordered and rule.second in here:
             terms = ["same day"] if rule.type == "same day" else []
             if rule.type == "max lag":
-                terms.append(f"max lag {standing.length_text(rule.lag)}")
+                terms.append(f"max lag {status.length_text(rule.lag)}")
             elif rule.lag:
-                terms.append(f"lag {standing.length_text(rule.lag)}")
+                terms.append(f"lag {status.length_text(rule.lag)}")
             found[rule.second].append((rule.first, ", ".join(terms)))
     return found

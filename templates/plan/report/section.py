@@ -8,12 +8,10 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel.sheets import Value
 from taktline.templates.html.page import Section, render
-from taktline.templates.plan import changes, movable, progress, summary
-from taktline.templates.plan import status as standing
+from taktline.templates.plan import changes, movable, progress, status, summary, wording
+from taktline.templates.plan.bars import profile_colour
 from taktline.templates.plan.report.data import chart_data, moment_text
 from taktline.templates.plan.stale import as_planned
-from taktline.templates.plan.workbooks.canvas import profile_colour
-from taktline.templates.text import wording
 
 _SCRIPTS = tuple(f"{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls"))
 _MOST_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
@@ -37,7 +35,7 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         "plan.html",
         plan=plan,
         drawn=drawn,
-        as_of=standing.as_of_text(plant, plan),
+        as_of=status.as_of_text(plant, plan),
         timezone=plan.timezone or plant.timezone,
         joint_proof=summary.joint_proof(plan),
         cards=[_card(plant, each) for each in plan.stations],
@@ -67,8 +65,8 @@ def _card(plant: Plant, station: StationPlan) -> _Card:
         {name: moment_text(when) for name, when in dates.items() if when},
         [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
         progress.progress(plant, station) if reported else None,
-        standing.progress_text(plant, station),
-        standing.alerts(plant, station),
+        status.progress_text(plant, station),
+        status.alerts(plant, station),
     )
 
 
@@ -86,7 +84,7 @@ def _work_list(plant: Plant, station: StationPlan) -> list[list[str]]:
             moment_text(order.starts_at),
             moment_text(order.ends_at),
             wording.doer(order),
-            standing.state_text(station, order) if progress.is_reported(station, order) else "",
+            status.state_text(station, order) if progress.is_reported(station, order) else "",
         ]
         for order in wording.by_start(station)
     ]

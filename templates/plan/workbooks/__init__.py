@@ -1,1 +1,4 @@
-"""The bar chart and the tracker. Imports the modules of `plan`."""
+"""The bar chart and the tracker.
+
+May import `text`, `excel` and the modules of `plan`, but not `report`.
+"""

@@ -13,8 +13,7 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual, Incident
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, FAINT, Column, Sheet, Value
-from taktline.templates.plan import progress
-from taktline.templates.text import wording
+from taktline.templates.plan import progress, wording
 
 INCIDENTS = get_args(Incident)
 

@@ -7,26 +7,30 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
+from taktline.model.wording import counted
 from taktline.templates.excel import sheets
+from taktline.templates.excel.drawing import MILESTONE, bar_style, fitting_pixels, text_pixels
 from taktline.templates.excel.sheets import FAINT, Book, Sheet, Style, Value
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
-from taktline.templates.plan import progress
-from taktline.templates.plan import status as standing
+from taktline.templates.plan import progress, status, wording
+from taktline.templates.plan.bars import (
+    EXPECTED,
+    Bar,
+    darkened,
+    drawn_length,
+    parted,
+    planned_bar,
+    profile_colour,
+    real_bar,
+)
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.movable import draw_movable_work, movable_work
 from taktline.templates.plan.stale import as_planned
 from taktline.templates.plan.summary import draw_summary
-from taktline.templates.plan.workbooks import canvas
-from taktline.templates.plan.workbooks import pagination as bar_pages
-from taktline.templates.plan.workbooks.canvas import (
-    Bar,
-    Canvas,
-    bar_style,
-    fitting_pixels,
-    text_pixels,
-)
+from taktline.templates.plan.workbooks import canvas, pagination
+from taktline.templates.plan.workbooks.canvas import Canvas
+from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.pagination import Page
-from taktline.templates.text import wording
 
 _GRID_PIXELS = 700
 _MOST_CELLS = 2_000
@@ -80,13 +84,13 @@ def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
         if station.has_schedule:
             _StationChart(sheet, plant, station).draw()
         else:
-            wording.explain_no_schedule(sheet, plant, station)
+            explain_no_schedule(sheet, plant, station)
     return book.to_bytes()
 
 
 def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
     """A grid that puts one to three days on a page: fewer where the work is short and dense."""
-    timeline, length = plant.timeline(station.station), canvas.drawn_length(station)
+    timeline, length = plant.timeline(station.station), drawn_length(station)
     day, times = timeline.calendar.day_minutes, [o.end - o.start for o in station.work_orders]
     page_of_work = (length * _USUAL_PAGE_ORDERS + 2 * sum(times)) / max(1, len(times))
     on_page = min(length, day * min(3, math.ceil(2 * page_of_work / day)))
@@ -119,7 +123,7 @@ class _StationChart:
         most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height))
         rows = sorted(map(self._rows, self.orders), key=lambda each: each.cells.first)
         cells = [each.cells for each in rows]
-        pages = bar_pages.pages(self.grid, cells, most)
+        pages = pagination.pages(self.grid, cells, most)
         for page in pages:
             days = [
                 day for day in self.grid.days if 0 <= day.first - page.window.first < PAGE_CELLS
@@ -131,7 +135,7 @@ class _StationChart:
                 for bar in each.std:
                     self._bar(row, bar, wording.doer(each.order), page.window)
                 self._real_bars(row + 1, each.real, page.window)
-        self._print(pages, bar_pages.continuations(self.grid, cells, pages, most))
+        self._print(pages, pagination.continuations(self.grid, cells, pages, most))
         few = len(self.profiles) <= _MOST_FROZEN_PROFILES
         self.sheet.freeze(self.header_row if few else canvas.SHIFT_ROW, 2)
 
@@ -141,11 +145,11 @@ class _StationChart:
     def _rows(self, order: PlannedOrder) -> _Rows:
         timeline = self.grid.timeline
         standard = progress.as_standard(timeline, order)
-        std = [canvas.planned_bar(self.plant, timeline, standard)] if standard else []
+        std = [planned_bar(self.plant, timeline, standard)] if standard else []
         real = []
         if progress.is_reported(self.station, order):
-            bar = canvas.real_bar(self.plant, timeline, order)
-            real = canvas.parted(bar, self.now) if order.state == "started" else [bar]
+            bar = real_bar(self.plant, timeline, order)
+            real = parted(bar, self.now) if order.state == "started" else [bar]
         cells = [self.grid.cells(bar.start, bar.end) for bar in (*std, *real)]
         cells = cells or [self.grid.cells(order.start, order.end)]
         whole = Band(min(each.first for each in cells), max(each.stop for each in cells))
@@ -173,10 +177,10 @@ class _StationChart:
         key = f"One cell is {self.grid.step} min of work."
         if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
             key += f" {wording.MOVABLE} marks movable work."
-        banner, red = standing.banner(self.plant, station), sheets.REMARK.but(colour=sheets.RED)
-        alerts = standing.alerts(self.plant, station)
+        banner, red = status.banner(self.plant, station), sheets.REMARK.but(colour=sheets.RED)
+        alerts = status.alerts(self.plant, station)
         if remarks := len(alerts) + len(station.notes):
-            key += f" See {wording.counted(remarks, 'remark')} on the Summary sheet."
+            key += f" See {counted(remarks, 'remark')} on the Summary sheet."
         sheet.put(canvas.DATE_ROW, 1, key, red if alerts else sheets.REMARK)
         if banner:
             sheet.across(
@@ -188,7 +192,7 @@ class _StationChart:
 
     def _in_use(self, row: int, profile: str) -> None:
         """A line of the legend and, beside it, the most operators at work under each time."""
-        team, colour = self.station.operators[profile], canvas.profile_colour(self.plant, profile)
+        team, colour = self.station.operators[profile], profile_colour(self.plant, profile)
         self.sheet.height(row, canvas.HEADING_HEIGHT)
         at_peak = bar_style(colour).but(size=9, bold=True, shrink=True, left=FAINT, right=None)
         self.sheet.put(row, 1, profile, at_peak)
@@ -245,7 +249,7 @@ class _StationChart:
         values: dict[str, Value] = {}
         if progress.is_reported(self.station, order):
             values = {
-                "Designation": standing.state_text(self.station, order),
+                "Designation": status.state_text(self.station, order),
                 "Start": order.starts_at,
             }
             if order.state == "finished":
@@ -253,7 +257,7 @@ class _StationChart:
         for column, heading in enumerate(self.columns, 1):
             if heading in values:
                 self.sheet.put(row, column, values[heading], self.real_styles[column - 1])
-        if text := standing.report_text(self.reports.get(order.work_order)):
+        if text := status.report_text(self.reports.get(order.work_order)):
             self.sheet.across(row, 3, 6, text, _REAL.but(size=8, colour=sheets.RED))
 
     def _real_bars(self, row: int, bars: list[Bar], window: Band) -> None:
@@ -263,8 +267,8 @@ class _StationChart:
             cells = self.grid.cells(bar.start, bar.end)
             if cells.stop > reached:
                 start = bar.start if cells.first >= reached else self.grid.edges[reached]
-                label = canvas.EXPECTED if bar.expected else ""
-                shown = canvas.darkened(bar)._replace(start=start)
+                label = EXPECTED if bar.expected else ""
+                shown = darkened(bar)._replace(start=start)
                 self._bar(row, shown, label, window, reached >= window.stop)
                 reached = cells.stop
 
@@ -276,7 +280,7 @@ class _StationChart:
             self.sheet.put(row, self.canvas.column(window.stop - 1), "►", _BEFORE_BAR)
         if bar.start == bar.end:
             fits = window.stop - cells.stop >= needed + 1
-            text = f"{canvas.MILESTONE} {label}".strip() if fits else canvas.MILESTONE
+            text = f"{MILESTONE} {label}".strip() if fits else MILESTONE
             self.canvas.put(row, cells, text, _TEXT if fits else _CENTRED)
         elif cells.first < window.stop < cells.stop:
             shown, rest = Band(cells.first, window.stop), Band(window.stop, cells.stop)

@@ -2,19 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import NamedTuple
 
-from taktline.model.calendar import Timeline
-from taktline.model.plant import Plant
-from taktline.model.results.plan import PlannedOrder, StationPlan
+from taktline.model.results.plan import StationPlan
 from taktline.templates.excel import sheets
-from taktline.templates.excel.sheets import FAINT, INK, NAVY, THIN, WHITE, Line, Sheet, Style, Value
+from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, text_pixels
+from taktline.templates.excel.sheets import FAINT, NAVY, WHITE, Line, Sheet, Style, Value
 from taktline.templates.excel.time_grid import Band, TimeGrid
-from taktline.templates.plan import progress
-from taktline.templates.plan import status as standing
+from taktline.templates.plan import progress, status
 
-PIXELS_PER_CHARACTER = 7
-MILESTONE, EXPECTED = "◆", "»"
 DAY_ROW, DATE_ROW, SHIFT_ROW = 2, 3, 4
 HEADING_HEIGHT = 15
 TITLE_HEIGHT = 24
@@ -23,103 +18,12 @@ TITLE_HEIGHT = 24
 _PAGE_PIXELS, _PAGE_POINTS = 985, 502
 _WIDEST_CELL = 40
 
-# Light and dark alternate, so that profiles next to each other differ in grey too.
-_PROFILE_COLOURS = (
-    *("A6CBEE", "D97A2B", "FBEBB0", "1F5C45", "D993B8"),
-    *("44337A", "BFE5D0", "6B6B2A", "F2A65A", "245A8D"),
-)
-_UNATTENDED_COLOUR = "D9D9D9"
 _DAY_LINE: Line = ("thin", NAVY)
 _SHIFT_LINE: Line = ("thin", "9AA5B5")
 _TICK_LINE: Line = ("thin", "DDE1E7")
 _NOW_LINE: Line = ("mediumDashed", "0050D0")
 _CYCLE_END_LINE: Line = ("medium", sheets.RED)
 _HEADING = Style(align="center", shrink=True, fill=sheets.PALE, left=_DAY_LINE)
-
-
-class Bar(NamedTuple):
-    """A stretch of work in a STD or REAL row, in working minutes. A milestone has no length.
-
-    `expected` is the rest of started work, which has not happened yet.
-    """
-
-    work_order: str
-    start: int
-    end: int
-    colour: str
-    expected: bool = False
-
-
-def profile_colour(plant: Plant, profile: str | None) -> str:
-    """A profile has the same colour at every station."""
-    if profile is None:
-        return _UNATTENDED_COLOUR
-    return _PROFILE_COLOURS[list(plant.profile).index(profile) % len(_PROFILE_COLOURS)]
-
-
-def planned_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
-    """The bar of a STD row."""
-    colour = profile_colour(plant, order.profile)
-    if order.end > order.start:
-        return Bar(order.work_order, order.start, order.end, colour)
-    # The minute that ends a shift also opens the next; the date says which of them is meant.
-    minute = order.start - 1 if order.starts_at < timeline.start_at(order.start) else order.start
-    return Bar(order.work_order, max(minute, 0), max(minute, 0), WHITE)
-
-
-def real_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
-    """The bar of a REAL row. Work done outside working hours gets a minute, so that it shows."""
-    if order.start == order.end and progress.standard_minutes(plant, order):
-        order = order.model_copy(update={"end": order.end + 1})
-    return planned_bar(plant, timeline, order)
-
-
-def parted(bar: Bar, now: int) -> list[Bar]:
-    """The bar of started work: what has happened, and the expected rest in a paler colour."""
-    if bar.end <= now or bar.start == bar.end:
-        return [bar]
-    pale = bytes(255 - (255 - part) // 4 for part in bytes.fromhex(bar.colour)).hex().upper()
-    rest = Bar(bar.work_order, max(now, bar.start), bar.end, pale, expected=True)
-    return [bar._replace(end=now), rest] if bar.start < now else [rest]
-
-
-def darkened(bar: Bar) -> Bar:
-    """A REAL bar that stands out from the STD bar which it touches."""
-    if bar.expected:
-        return bar
-    return bar._replace(
-        colour=bytes(part * 2 // 3 for part in bytes.fromhex(bar.colour)).hex().upper()
-    )
-
-
-@cache
-def bar_style(colour: str) -> Style:
-    """A bar with dark ends, and text that stands out from its colour."""
-    red, green, blue = bytes.fromhex(colour)
-    is_light = 0.299 * red + 0.587 * green + 0.114 * blue > 135
-    return Style(
-        fill=colour, colour=INK if is_light else WHITE, align="center", left=THIN, right=THIN
-    )
-
-
-def drawn_length(station: StationPlan) -> int:
-    """The minutes to show: the cycle, and any overrun."""
-    ends = (max(order.end, *order.standard or (0,)) for order in station.work_orders)
-    return max([station.cycle_time, *ends])
-
-
-def text_pixels(text: str, size: float = 10) -> int:
-    """About how wide text is drawn, margins included; rather too wide than too narrow."""
-    ems = sum(
-        1 if char in "MW@…" or char > "\u24ff" else 0.62 if char.isupper() else 0.51
-        for char in text
-    )
-    return round(ems * size * 4 / 3) + 4
-
-
-def fitting_pixels(texts: Iterable[str], least: int, most: int) -> int:
-    """A column width, within limits, for these texts."""
-    return min(most, max([least, *(text_pixels(text) + 4 for text in set(texts))]))
 
 
 class Canvas:
@@ -182,10 +86,10 @@ class Canvas:
         """The title, and the rows of days, dates, shifts and times. Days of overrun are red."""
         sheet, grid = self.sheet, self.grid
         look = sheets.TITLE.but(shrink=True)
-        if standing.is_alarming(self.station):
+        if status.is_alarming(self.station):
             look = look.but(colour=WHITE, fill=sheets.RED)
             sheet.raw.sheet_properties.tabColor = sheets.RED
-        sheet.across(1, 1, self.left_columns, standing.marked(title, self.station), look)
+        sheet.across(1, 1, self.left_columns, status.marked(title, self.station), look)
         sheet.height(1, TITLE_HEIGHT)
         sheet.style_row(1, sheets.PLAIN)
         for row in (DAY_ROW, DATE_ROW, SHIFT_ROW, time_row):
@@ -212,7 +116,7 @@ class Canvas:
     def print_setup(self, title: str, title_rows: int, key: str) -> None:
         """Repeat the headings and the text columns on every page, with the key at its foot."""
         self.sheet.print_setup(
-            standing.marked(title, self.station),
+            status.marked(title, self.station),
             title_rows=title_rows,
             title_columns=self.left_columns,
             scale=self.scale,

@@ -5,17 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from taktline.model.plant import Plant
+from taktline.templates.excel.drawing import MILESTONE, bar_style, text_pixels
 from taktline.templates.excel.sheets import THIN, Style
 from taktline.templates.excel.time_grid import Band, TimeGrid
-from taktline.templates.plan.workbooks.canvas import (
-    EXPECTED,
-    MILESTONE,
-    Bar,
-    Canvas,
-    bar_style,
-    text_pixels,
-)
-from taktline.templates.text.wording import designation
+from taktline.templates.plan.bars import EXPECTED, Bar
+from taktline.templates.plan.wording import designation
+from taktline.templates.plan.workbooks.canvas import Canvas
 
 _LEAST_HEIGHT, _MOST_HEIGHT = 30, 66
 _POINTS_PER_PIXEL = 0.75

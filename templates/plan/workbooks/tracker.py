@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
+from taktline.model.wording import counted
 from taktline.templates.excel import sheets
+from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.excel.sheets import THIN, Book, Sheet, Style
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
-from taktline.templates.plan import progress
-from taktline.templates.plan import status as standing
+from taktline.templates.plan import progress, status, wording
+from taktline.templates.plan.bars import Bar, drawn_length, parted, planned_bar, real_bar
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.stale import as_planned
 from taktline.templates.plan.workbooks import canvas, lanes
 from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals
-from taktline.templates.plan.workbooks.canvas import Bar, Canvas
+from taktline.templates.plan.workbooks.canvas import Canvas
+from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.work_lists import draw_work_lists
-from taktline.templates.text import wording
 
 _GRID_PIXELS = 1_300
 _MOST_CELLS = 4_000
@@ -55,7 +57,7 @@ def tracker(plant: Plant, plan: PlanResult) -> bytes:
         if station.has_schedule:
             _StationTracker(sheet, plant, station).draw()
         else:
-            wording.explain_no_schedule(sheet, plant, station)
+            explain_no_schedule(sheet, plant, station)
     for station in plan.stations:
         if station.work_orders:
             draw_work_lists(book.sheet(f"Work lists {station.station}"), plant, station)
@@ -68,7 +70,7 @@ def tracker(plant: Plant, plan: PlanResult) -> bytes:
 
 def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
     """Cells so fine that most labels lie flat, as long as a page still holds a whole shift."""
-    timeline, length = plant.timeline(station.station), canvas.drawn_length(station)
+    timeline, length = plant.timeline(station.station), drawn_length(station)
     calendar = timeline.calendar
     shift = min(length, calendar.day_minutes / len(calendar.shift_names))
     times = sorted(
@@ -88,7 +90,7 @@ class _StationTracker:
         self.shifts = plant.calendar(station.station).shift_names
         names = [name for each in self.team for name in wording.holders(each, self.shifts)]
         names += [each.position for each in self.team]
-        widths = [canvas.fitting_pixels(names, 125, 190), 34]
+        widths = [fitting_pixels(names, 125, 190), 34]
         self.canvas = Canvas(sheet, station, self.grid, widths, _GRID_PIXELS)
         self.reports = progress.reports(station)
         self.started = {each.work_order for each in station.work_orders if each.state == "started"}
@@ -99,11 +101,11 @@ class _StationTracker:
         sheet, station = self.sheet, self.station
         self.canvas.headings(station.station, _TIME_ROW)
         sheet.put(canvas.DAY_ROW, 1, "Performance tracker", Style(bold=True))
-        team = f"{wording.counted(station.headcount, 'operator')} · {station.status}"
+        team = f"{counted(station.headcount, 'operator')} · {station.status}"
         sheet.put(canvas.DATE_ROW, 1, team)
         sheet.put(canvas.SHIFT_ROW, 1, f"One cell is {self.grid.step} min.", sheets.REMARK)
         sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.but(align="left"))
-        if banner := standing.banner(self.plant, station):
+        if banner := status.banner(self.plant, station):
             for window in self.grid.windows():
                 first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
                 sheet.across(1, first, last, f" {banner}", Style(bold=True, shrink=True))
@@ -132,7 +134,7 @@ class _StationTracker:
         """Rows of bars. Several, where other work has taken the time of work that has begun."""
         timeline = self.grid.timeline
         entries = (progress.as_standard(timeline, order) for order in orders)
-        return lanes.stacked(canvas.planned_bar(self.plant, timeline, e) for e in entries if e)
+        return lanes.stacked(planned_bar(self.plant, timeline, e) for e in entries if e)
 
     def _real(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
         """Rows of bars. Several, where reports overlap."""
@@ -142,14 +144,14 @@ class _StationTracker:
             [
                 part
                 for bar in row
-                for part in (canvas.parted(bar, now) if bar.work_order in self.started else [bar])
+                for part in (parted(bar, now) if bar.work_order in self.started else [bar])
             ]
             for row in lanes.stacked(map(self._bar, reported))
         ]
 
     def _bar(self, order: PlannedOrder) -> Bar:
         """Where a work order lies as things stand."""
-        return canvas.real_bar(self.plant, self.grid.timeline, order)
+        return real_bar(self.plant, self.grid.timeline, order)
 
     def _operator(self, position: Position, orders: list[PlannedOrder]) -> None:
         sheet, top = self.sheet, self.row
@@ -212,12 +214,12 @@ class _StationTracker:
         """The floor's notes on the page of their work; the station's remarks on the page of now."""
         windows, station = self.grid.windows(), self.station
         dated = [
-            (order.start, f"{order.work_order} · {standing.report_text(report)}", _NOTE)
+            (order.start, f"{order.work_order} · {status.report_text(report)}", _NOTE)
             for order in wording.by_start(station)
             if (report := self.reports.get(order.work_order)) and report.note
         ]
         now = progress.now_of(station)
-        dated += [(now, text, _ALERT) for text in standing.alerts(self.plant, station)]
+        dated += [(now, text, _ALERT) for text in status.alerts(self.plant, station)]
         dated += [(now, text, _NOTE) for text in station.notes]
         pages = [
             [(text, style) for at, text, style in dated if w.first <= self.grid.cell(at) < w.stop]
@@ -230,7 +232,7 @@ class _StationTracker:
                 if note:
                     first, last = (self.canvas.column(c) for c in (window.first, window.stop - 1))
                     self.sheet.across(self.row, first, last, *note)
-                    width = window.size * self.canvas.cell_pixels / canvas.PIXELS_PER_CHARACTER
+                    width = window.size * self.canvas.cell_pixels / PIXELS_PER_CHARACTER
                     height = max(height, sheets.wrapped_height(note[0], width))
             self._keep_together([_Row(height, blank=False)])
 

@@ -6,9 +6,8 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
-from taktline.templates.plan import progress
-from taktline.templates.plan import status as standing
-from taktline.templates.text import wording
+from taktline.templates.plan import progress, status, wording
+from taktline.templates.text.wording import crew_text
 
 _MOMENT = BODY.but(align="left", number_format="ddd d mmm hh:mm")
 _COLUMNS = (
@@ -59,7 +58,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                 order.work_order,
                 what,
                 wording.areas_text(plant, order),
-                wording.crew_text(name for name in order.crew if name != position),
+                crew_text(name for name in order.crew if name != position),
             )
             sheet.style_row(row, BODY)
             for index, (column, value) in enumerate(zip(_COLUMNS, values, strict=True), 1):
@@ -67,7 +66,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                     sheet.put(row, index, value, column.style)
         ends.append(row)
     sheet.freeze(1)
-    title = standing.marked(f"Work lists · {station.station}", station)
+    title = status.marked(f"Work lists · {station.station}", station)
     sheet.print_setup(title, title_rows=1, scale=88)
     sheet.print_only([(1, 1, row, len(_COLUMNS))])
     sheet.break_pages(rows=ends[:-1])

@@ -1,0 +1,64 @@
+"""How a station plan's work orders and team are named and ordered."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+
+from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder, Position, StationPlan
+from taktline.model.tables import WorkOrder
+from taktline.model.wording import counted
+from taktline.templates.text.wording import crew_text
+
+UNSTAFFED = "to be staffed"
+MOVABLE = "↔"
+SHORT_DATE_TIME = "d mmm hh:mm"
+
+
+def by_start(station: StationPlan) -> list[PlannedOrder]:
+    """A station's work in the order in which the floor meets it."""
+    return sorted(station.work_orders, key=attrgetter("start", "end", "starts_at", "work_order"))
+
+
+def headline(station: StationPlan) -> str:
+    """The station's size and status in a line."""
+    work = counted(len(station.work_orders), "work order")
+    return f"{work} · {counted(station.headcount, 'operator')} · {station.status}"
+
+
+def doer(order: PlannedOrder) -> str:
+    """The crew or, where there is none, why not."""
+    start, end = order.standard or (order.start, order.end)
+    return crew_text(order.crew) or order.profile or ("milestone" if start == end else "unattended")
+
+
+def team(station: StationPlan) -> list[Position]:
+    """Every position, also those that only the crews name."""
+    named = {each.position: each for each in station.positions or ()}
+    used = {(order.profile or "", name) for order in station.work_orders for name in order.crew}
+    for profile, name in sorted(used, key=lambda pair: (pair[0], len(pair[1]), pair[1])):
+        named.setdefault(name, Position(position=name, profile=profile))
+    return list(named.values())
+
+
+def holders(position: Position, shifts: Sequence[str]) -> list[str]:
+    """Who fills a position, shift by shift."""
+    if len(shifts) == 1 or not position.names:
+        return [position.names.get(shifts[0], UNSTAFFED)]
+    return [f"{shift}: {position.names.get(shift, UNSTAFFED)}" for shift in shifts]
+
+
+def designation(order: WorkOrder) -> str:
+    """What the work is, marked if the plan chose its station."""
+    return (
+        f"{MOVABLE} {order.designation}".strip() if len(order.stations) > 1 else order.designation
+    )
+
+
+def allowed_stations(plant: Plant, order: WorkOrder) -> str:
+    """Where a work order may be done."""
+    return "any" if 1 < len(order.stations) == len(plant.stations) else ", ".join(order.stations)
+
+
+def areas_text(plant: Plant, order: PlannedOrder) -> str:
+    """Where a work order is done."""
+    return ", ".join(plant.work_order[order.work_order].areas)
