@@ -40,7 +40,7 @@ def summary_lines(result: BalanceResult) -> Iterator[str]:
 
 
 def verdict_lines(line: Line, result: BalanceResult) -> Iterator[str]:
-    """On a balance that breaks no rule."""
+    """What `verify` prints for a balance that breaks no rule."""
     yield from summary_lines(result)
     if not result.has_balance:
         yield "There is no balance to judge."

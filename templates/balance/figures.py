@@ -9,16 +9,16 @@ from taktline.model.line import Line, Task
 from taktline.model.results.balance import BalancedStation, BalanceResult, as_decimal, task_time
 from taktline.templates.excel import sheets
 from taktline.templates.excel.cells import CENTRED, SHARE, Row, rounded
-from taktline.templates.excel.charts import Axis, Level
+from taktline.templates.excel.charts import Axis, ReferenceLine
 from taktline.templates.excel.sheets import BODY, Column, Value
 from taktline.templates.text.wording import STATUS_MEANINGS
 
 TITLE = "Line balance"
-_WRAPPED = BODY.but(wrap=True)
-STATION = Column("Station", 9, CENTRED.but(bold=True))
+_WRAPPED = BODY.replace(wrap=True)
+STATION = Column("Station", 9, CENTRED.replace(bold=True))
 TASK = (Column("Task", 18, _WRAPPED), Column("Designation", 48, _WRAPPED))
-# Neighbours alternate, and the way back is darker, so that all stay apart in greyscale.
-_OUT_COLOURS, _BACK_COLOURS = ("CFDFF2", "F1F6FC"), ("C98F2E", "D9A34A")
+# Neighbours alternate and a U-line's return leg is darker, so that all differ in greyscale.
+_OUT_COLOURS, _RETURN_COLOURS = ("CFDFF2", "F1F6FC"), ("C98F2E", "D9A34A")
 _OBJECTIVES = {
     "stations": ("Fewest stations", "needs fewer stations"),
     "cycle time": ("Shortest cycle time", "has a shorter cycle time"),
@@ -26,16 +26,16 @@ _OBJECTIVES = {
 }
 
 
-class Step(NamedTuple):
-    """A task as its station does it."""
+class StationTask(NamedTuple):
+    """A task with its time at its station, and its leg of a U-line."""
 
     task: Task
     time: Decimal
-    way_back: bool
+    on_return_leg: bool
 
     def colour(self, place: int) -> str:
         """Its colour at this place in a stack."""
-        return (_BACK_COLOURS if self.way_back else _OUT_COLOURS)[place % 2]
+        return (_RETURN_COLOURS if self.on_return_leg else _OUT_COLOURS)[place % 2]
 
 
 class StationWork(NamedTuple):
@@ -43,7 +43,7 @@ class StationWork(NamedTuple):
 
     number: int
     equipment: str | None
-    steps: Sequence[Step]
+    steps: Sequence[StationTask]
     load: Decimal
     model_loads: dict[str, Decimal]
 
@@ -51,11 +51,11 @@ class StationWork(NamedTuple):
 def station_work(line: Line, station: BalancedStation) -> StationWork:
     """A station with its tasks' times."""
     steps = []
-    for way_back, names in ((False, station.tasks), (True, station.return_tasks)):
+    for on_return_leg, names in ((False, station.tasks), (True, station.return_tasks)):
         for name in names:
             time = task_time(line, line.task[name], station.equipment)
             assert time is not None, "a verified balance has equipment that can do each task"
-            steps.append(Step(line.task[name], as_decimal(time), way_back))
+            steps.append(StationTask(line.task[name], as_decimal(time), on_return_leg))
     return StationWork(station.station, station.equipment, steps, station.load, station.model_loads)
 
 
@@ -110,19 +110,23 @@ def load_axis(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Ax
     return Axis.round(f"Load ({line.unit})", 0, 1.02 * highest, unit)
 
 
-def levels(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[Level]:
+def reference_lines(
+    line: Line, cycle: Decimal, stations: Sequence[StationWork]
+) -> list[ReferenceLine]:
     """The cycle time, and each station's heaviest model."""
-    marks = [Level(f"Cycle time {rounded(cycle):.12g} {line.unit}", float(cycle), sheets.RED)]
+    marks = [
+        ReferenceLine(f"Cycle time {rounded(cycle):.12g} {line.unit}", float(cycle), sheets.RED)
+    ]
     if line.models:
         heaviest = [float(max(each.model_loads.values())) for each in stations]
-        marks.append(Level("Heaviest model", heaviest, sheets.NAVY))
+        marks.append(ReferenceLine("Heaviest model", heaviest, sheets.NAVY))
     return marks
 
 
 def stacking_remark(line: Line, stations: Sequence[StationWork]) -> str:
     """How to read the yamazumi."""
     remark = "Tasks are stacked in working order, from the bottom up."
-    if any(step.way_back for each in stations for step in each.steps):
+    if any(step.on_return_leg for each in stations for step in each.steps):
         remark += " The dark amber ones are on the way back."
     elif line.shape == "u":
         remark += " None of these is on the way back."
@@ -194,7 +198,7 @@ def is_rebalanced(line: Line) -> bool:
 
 def time_columns(line: Line, *headings: str) -> list[Column]:
     """Columns of times in the line's unit."""
-    style = CENTRED.but(number_format=time_format(line))
+    style = CENTRED.replace(number_format=time_format(line))
     return [Column(f"{heading} ({line.unit})", 17, style) for heading in headings]
 
 

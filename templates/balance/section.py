@@ -16,9 +16,9 @@ from taktline.templates.excel.charts import Axis, Trace, stepped
 from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
-from taktline.templates.text.wording import figure
+from taktline.templates.text.wording import decimal_text
 
-_MOST_STATIONS = 25  # In a chart of stacks. A longer line is shown in parts, under an overview.
+_MAX_STATIONS = 25  # In a chart of stacks. A longer line is shown in parts, under an overview.
 
 
 def balance_section(line: Line, result: BalanceResult) -> Section:
@@ -42,7 +42,7 @@ def balance_section(line: Line, result: BalanceResult) -> Section:
         meaning=facts.pop("Status")[1],
         facts=facts,
         tiles=lines.tile_kind(line),
-        overview=len(stations) > _MOST_STATIONS and _overview(line, cycle, stations),
+        overview=len(stations) > _MAX_STATIONS and _overview(line, cycle, stations),
         parts=_parts(line, cycle, stations) if stations else [],
         moves=moves,
     )
@@ -54,7 +54,7 @@ def _answer(line: Line, result: BalanceResult) -> str:
     if not result.stations:
         return "No balance was found in the time allowed."
     stations = counted(len(result.stations), "station")
-    cost = "" if result.cost is None else f", with equipment that costs {figure(result.cost)}"
+    cost = "" if result.cost is None else f", with equipment that costs {decimal_text(result.cost)}"
     return f"{stations} at a cycle time of {_time(line, result.cycle_time or Decimal(0))}{cost}."
 
 
@@ -70,7 +70,7 @@ def _overview(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Ma
         Trace("Load", stepped(steps), sheets.NAVY),
         Trace(f"Cycle time {_time(line, cycle)}", takt, sheets.RED, "dashed"),
     ]
-    x = Axis.round("Station", 0, len(stations))._replace(most=len(stations) + 1)
+    x = Axis.round("Station", 0, len(stations))._replace(maximum=len(stations) + 1)
     # From 0, the loads of a good balance would all lie on the cycle time.
     y = Axis.around(f"Load ({line.unit})", [*loads, float(cycle)])
     return charts.scatter("Load of every station", x, y, traces)
@@ -78,7 +78,7 @@ def _overview(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> Ma
 
 def _parts(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[dict[str, object]]:
     axis = figures.load_axis(line, cycle, stations)
-    size = math.ceil(len(stations) / math.ceil(len(stations) / _MOST_STATIONS))
+    size = math.ceil(len(stations) / math.ceil(len(stations) / _MAX_STATIONS))
     return [
         _part(line, cycle, axis, stations[first : first + size])
         for first in range(0, len(stations), size)
@@ -88,14 +88,14 @@ def _parts(line: Line, cycle: Decimal, stations: Sequence[StationWork]) -> list[
 def _part(
     line: Line, cycle: Decimal, axis: Axis, stations: Sequence[StationWork]
 ) -> dict[str, object]:
-    span, levels = figures.span_text(stations), figures.levels(line, cycle, stations)
+    span, references = figures.span_text(stations), figures.reference_lines(line, cycle, stations)
     stacks = {each.number: _blocks(each) for each in stations}
     columns, rows = figures.model_table(line, cycle, stations)
     return {
         "span": span,
         "remark": figures.stacking_remark(line, stations),
-        "is_broad": len(stations) > _MOST_STATIONS / 2,
-        "chart": charts.stacks(f"Load of {span}", "Station", axis, stacks, levels),
+        "is_broad": len(stations) > _MAX_STATIONS / 2,
+        "chart": charts.stacks(f"Load of {span}", "Station", axis, stacks, references),
         "loads": lines.table(*figures.load_table(line, cycle, stations)),
         "overloads": lines.table(columns, [row for row in rows if row[-1] is not None]),
         "models": lines.table(columns, rows, [i for i, row in enumerate(rows) if row[-1]]),
@@ -113,7 +113,7 @@ def _blocks(station: StationWork) -> list[charts.Block]:
 def _task_list(line: Line, station: StationWork) -> Markup:
     time = figures.time_columns(line, "Mean time" if line.models else "Time")
     rows = (
-        (task.name, task.designation, float(time), "way back" if way_back else None)
-        for task, time, way_back in station.steps
+        (task.name, task.designation, float(time), "way back" if on_return_leg else None)
+        for task, time, on_return_leg in station.steps
     )
     return lines.table([*figures.TASK, *time, Column("Leg")], rows)

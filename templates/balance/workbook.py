@@ -25,10 +25,10 @@ from taktline.templates.balance.figures import (
 from taktline.templates.balance.yamazumi import draw_yamazumi
 from taktline.templates.excel import sheets
 from taktline.templates.excel.cells import CENTRED, Row, rounded
-from taktline.templates.excel.charts import Charts
+from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import BODY, Book, Column, Sheet
 
-_REASON = sheets.Style(bold=True, colour=sheets.RED)
+_REASON = sheets.CellStyle(bold=True, colour=sheets.RED)
 _HEADER_ROW = 3
 _SUMMARY_WIDTHS = (24, 22, 72)
 
@@ -39,8 +39,8 @@ def balance_workbook(line: Line, result: BalanceResult) -> bytes:
     stations = [station_work(line, station) for station in result.stations]
     _summary(book.sheet("Summary"), line, result, stations)
     if stations and result.cycle_time is not None:
-        drawings, sheet = Charts(book), book.sheet("Yamazumi")
-        draw_yamazumi(drawings, sheet, line, result.cycle_time, stations)
+        chart_writer, sheet = ChartWriter(book), book.sheet("Yamazumi")
+        draw_yamazumi(chart_writer, sheet, line, result.cycle_time, stations)
         sheet.print_setup(TITLE)
         _table(
             book.sheet("Stations"),
@@ -52,7 +52,7 @@ def balance_workbook(line: Line, result: BalanceResult) -> bytes:
             _models(book.sheet("Models"), line, result.cycle_time, stations)
         if is_rebalanced(line):
             _moved(book.sheet("Moved"), line, stations)
-        book.move_to_end(drawings.data)
+        book.move_to_end(chart_writer.data)
     return book.to_bytes()
 
 
@@ -65,8 +65,8 @@ def _summary(
     for row, (name, value, remark) in enumerate(figures(line, result, stations), 3):
         number_format = figure_format(line, name)
         sheet.put(row, 1, name, BODY)
-        sheet.put(row, 2, value, BODY.but(bold=True, align="left", number_format=number_format))
-        sheet.put(row, 3, remark, BODY.but(colour=sheets.MUTED))
+        sheet.put(row, 2, value, BODY.replace(bold=True, align="left", number_format=number_format))
+        sheet.put(row, 3, remark, BODY.replace(colour=sheets.MUTED))
         sheet.height(row, 19)
     for below, text in enumerate((*result.reasons, *result.notes), row + 2):
         style = _REASON if text in result.reasons else sheets.PLAIN
@@ -99,7 +99,7 @@ def _tasks(sheet: Sheet, line: Line, stations: Sequence[StationWork]) -> None:
             row: Row = [station.number, order, step.task.name, step.task.designation]
             row += [rounded(step.time), rounded(total)]
             if legs:
-                row.append("way back" if step.way_back else "way out")
+                row.append("way back" if step.on_return_leg else "way out")
             rows.append([*row, station.equipment] if line.equipment else row)
         if not station.steps:
             rows.append([station.number, None, None, "No tasks", *[None] * (len(columns) - 4)])
@@ -127,4 +127,4 @@ def _restyle(
     sheet: Sheet, index: int, columns: Sequence[Column], values: Row, **changes: object
 ) -> None:
     for place, (column, value) in enumerate(zip(columns, values, strict=True), 1):
-        sheet.put(_HEADER_ROW + 1 + index, place, value, column.style.but(**changes))
+        sheet.put(_HEADER_ROW + 1 + index, place, value, column.style.replace(**changes))

@@ -6,25 +6,29 @@ from decimal import Decimal
 
 from taktline.model.line import Line
 from taktline.templates.balance.figures import (
+    StationTask,
     StationWork,
-    Step,
-    levels,
     load_axis,
+    reference_lines,
     span_text,
     stacking_remark,
 )
 from taktline.templates.excel import charts, sheets
-from taktline.templates.excel.charts import Charts, Segment, Stack
+from taktline.templates.excel.charts import ChartWriter, Segment, Stack
 from taktline.templates.excel.sheets import Sheet
 
-_FEWEST_STATIONS, _MOST_STATIONS = 6, 25  # In a full chart, by the length of the tasks' names.
+_MIN_STATIONS, _MAX_STATIONS = 6, 25  # In a full chart, by the length of the tasks' names.
 _LETTERS_PER_CHART = 135  # So many letters of a label fit across a chart.
 _PAGE_ROWS = charts.TALL_ROWS + 3
 _PAGE_COLUMNS = 14
 
 
 def draw_yamazumi(
-    drawings: Charts, sheet: Sheet, line: Line, cycle: Decimal, stations: Sequence[StationWork]
+    chart_writer: ChartWriter,
+    sheet: Sheet,
+    line: Line,
+    cycle: Decimal,
+    stations: Sequence[StationWork],
 ) -> None:
     """Fill the sheet with charts that share one scale."""
     axis = load_axis(line, cycle, stations)
@@ -35,7 +39,9 @@ def draw_yamazumi(
         sheet.put(top + 1, 1, stacking_remark(line, page), sheets.REMARK)
         letters = _LETTERS_PER_CHART // (len(page) + 2)
         stacks = [Stack(str(each.number), _segments(each.steps, letters)) for each in page]
-        drawings.stacks(sheet, top + 2, "Station", axis, stacks, levels(line, cycle, page))
+        chart_writer.stacks(
+            sheet, top + 2, "Station", axis, stacks, reference_lines(line, cycle, page)
+        )
     sheet.widths([10] * _PAGE_COLUMNS)
     rows = len(pages) * _PAGE_ROWS
     sheet.print_only([(1, 1, rows, _PAGE_COLUMNS)])
@@ -44,9 +50,9 @@ def draw_yamazumi(
 
 def _pages(stations: Sequence[StationWork]) -> Iterator[list[StationWork]]:
     longest = max(len(step.task.name) for each in stations for step in each.steps)
-    most = min(max(_LETTERS_PER_CHART // max(longest, 1) - 2, _FEWEST_STATIONS), _MOST_STATIONS)
+    maximum = min(max(_LETTERS_PER_CHART // max(longest, 1) - 2, _MIN_STATIONS), _MAX_STATIONS)
     # Even pages, so that the last one does not hold a lone station.
-    size = math.ceil(len(stations) / math.ceil(len(stations) / most))
+    size = math.ceil(len(stations) / math.ceil(len(stations) / maximum))
     page: list[StationWork] = []
     for station in stations:
         segments = sum(len(each.steps) for each in (*page, station))
@@ -57,7 +63,7 @@ def _pages(stations: Sequence[StationWork]) -> Iterator[list[StationWork]]:
     yield page
 
 
-def _segments(steps: Sequence[Step], letters: int) -> list[Segment]:
+def _segments(steps: Sequence[StationTask], letters: int) -> list[Segment]:
     size = math.ceil(len(steps) / charts.MAX_SEGMENTS) or 1
     runs = (steps[start : start + size] for start in range(0, len(steps), size))
     return [
@@ -70,7 +76,7 @@ def _segments(steps: Sequence[Step], letters: int) -> list[Segment]:
     ]
 
 
-def _label(run: Sequence[Step], letters: int) -> str:
+def _label(run: Sequence[StationTask], letters: int) -> str:
     task = run[0].task
     if len(run) > 1:
         return f"{task.name} … {run[-1].task.name}"

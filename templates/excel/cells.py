@@ -1,12 +1,12 @@
-"""What the tables of balances, layouts, ramp-ups and trade-offs have in common."""
+"""Cell styles and values for the tables of balances, layouts, ramp-ups and trade-offs."""
 
 from decimal import Decimal
 
 from taktline.templates.excel.sheets import BODY, Value
 
-CENTRED = BODY.but(align="center")
-SHARE = CENTRED.but(number_format="0.0%")
-EXCESS = CENTRED.but(number_format='+0.0%;-0.0%;"–"')
+CENTRED = BODY.replace(align="center")
+SHARE = CENTRED.replace(number_format="0.0%")
+EXCESS = CENTRED.replace(number_format='+0.0%;-0.0%;"–"')
 PAGE_WIDTH = 130  # In characters; a chart is about as wide.
 Row = list[Value]
 

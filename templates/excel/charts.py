@@ -1,4 +1,4 @@
-"""Native Excel charts. Their figures stand on a sheet of their own."""
+"""Native Excel charts. Their data is on a hidden sheet."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -26,8 +26,8 @@ TALL_ROWS = 30  # The same for a chart of stacks.
 MAX_SEGMENTS = 250  # Each is a series, and Excel allows 255 in a chart.
 _TALL_CM = (26, 15.4)
 _LINE_WIDTH, _EDGE_WIDTH = 22_000, 6_000  # In EMU.
-_LEAST_LABELLED = 0.028  # The part of the axis that a line of small print covers.
-_PILLAR_COLOUR, MARK_COLOUR = "CFDFF2", "E08A00"
+_MIN_LABELLED = 0.028  # The part of the axis that a line of small print covers.
+_BAR_COLOUR, MARK_COLOUR = "CFDFF2", "E08A00"
 
 Symbol = Literal["circle", "square", "triangle", "diamond", "x", "plus"]
 Points = Sequence[tuple[float, float]]
@@ -39,7 +39,7 @@ class Trace(NamedTuple):
     name: str
     points: Points
     colour: str
-    look: Literal["line", "dashed", "dashes", "labelled dots"] = "line"
+    kind: Literal["line", "dashed", "dashes", "labelled dots"] = "line"
     symbol: Symbol | None = None  # Makes a line thin, and marks its points.
     label_side: Literal["b", "t", "r"] = "b"  # Below, on top, or to the right.
 
@@ -59,54 +59,56 @@ class Stack(NamedTuple):
     segments: Sequence[Segment]
 
 
-class Level(NamedTuple):
-    """A line across all stacks if `height` is one number, else a mark for each stack."""
+class ReferenceLine(NamedTuple):
+    """A line across all stacks if `height` is one number, else a marker on each stack."""
 
     name: str
     height: float | Sequence[float]
     colour: str
 
 
-class Pillar(NamedTuple):
-    """A column of one piece, which may have a mark at some height."""
+class ValueBar(NamedTuple):
+    """A bar that shows one value, with an optional marker at the height `mark`."""
 
     name: str
     height: float | None
     mark: float | None
-    stands_out: bool
+    highlighted: bool
 
 
 class Axis(NamedTuple):
-    """An axis from `least` to `most`, with a mark every `step`."""
+    """An axis from `minimum` to `maximum`, with a tick every `step`."""
 
     title: str
-    least: float
-    most: float
+    minimum: float
+    maximum: float
     step: float
 
     @classmethod
-    def round(cls, title: str, least: float, most: float, unit: float = 1) -> "Axis":
-        """An axis that holds both values with room to spare, marked at round numbers of `unit`."""
+    def round(cls, title: str, minimum: float, maximum: float, unit: float = 1) -> "Axis":
+        """An axis that holds both values with room to spare, ticked at round numbers of `unit`."""
         steps = (unit * each * 10**power for power in range(18) for each in (1, 2, 5))
-        step = next(step for step in steps if most - least <= 12 * step)
-        return cls(title, max(0, (-(-least // step) - 1) * step), (most // step + 1) * step, step)
+        step = next(step for step in steps if maximum - minimum <= 12 * step)
+        return cls(
+            title, max(0, (-(-minimum // step) - 1) * step), (maximum // step + 1) * step, step
+        )
 
     @classmethod
-    def up_to(cls, title: str, most: float) -> "Axis":
-        """An axis from 0 to exactly `most`, or to 1 if that is 0, marked at round numbers."""
-        most = most or 1
-        unit = 10.0 ** math.floor(math.log10(most) - 1)
-        return cls(title, 0, most, cls.round(title, 0, most, unit).step)
+    def up_to(cls, title: str, maximum: float) -> "Axis":
+        """An axis from 0 to exactly `maximum`, or to 1 if that is 0, ticked at round numbers."""
+        maximum = maximum or 1
+        unit = 10.0 ** math.floor(math.log10(maximum) - 1)
+        return cls(title, 0, maximum, cls.round(title, 0, maximum, unit).step)
 
     @classmethod
     def around(cls, title: str, values: Sequence[float]) -> "Axis":
         """An axis for a line through these values, which need not begin at 0."""
-        least, most = min(values), max(values) or 1
-        if least == most:
-            return cls.up_to(title, 1.2 * most)
-        spread = most - least
+        minimum, maximum = min(values), max(values) or 1
+        if minimum == maximum:
+            return cls.up_to(title, 1.2 * maximum)
+        spread = maximum - minimum
         unit = 10.0 ** math.floor(math.log10(spread) - 1)
-        return cls.round(title, least - spread / 12, most + spread / 25, unit)
+        return cls.round(title, minimum - spread / 12, maximum + spread / 25, unit)
 
 
 def stepped(points: Points) -> Points:
@@ -117,7 +119,7 @@ def stepped(points: Points) -> Points:
     return corners
 
 
-class Charts:
+class ChartWriter:
     """The charts of a workbook. Move `data` to the end once the other sheets are there."""
 
     def __init__(self, book: Book) -> None:
@@ -136,7 +138,7 @@ class Charts:
         chart.legend.legendEntry = [
             LegendEntry(idx=index, delete=True)
             for index, trace in enumerate(traces)
-            if trace.look == "labelled dots"
+            if trace.kind == "labelled dots"
         ]
         sheet.raw.add_chart(chart, f"A{row}")
 
@@ -147,73 +149,77 @@ class Charts:
         x: str,
         y: Axis,
         stacks: Sequence[Stack],
-        levels: Sequence[Level],
+        reference_lines: Sequence[ReferenceLine],
     ) -> None:
         """Draw stacked columns from this row down, with at most `MAX_SEGMENTS` in all."""
-        # An empty place at either end lets a level run past the first and the last stack.
-        places = len(stacks) + 2
+        # An empty category at either end lets a reference line run past the outer stacks.
+        categories = len(stacks) + 2
         chart: Any = BarChart(grouping="stacked", overlap=100, gapWidth=25)
         _frame(chart, *_TALL_CM)
         _draw_axis(chart.y_axis, y)
         _name_axis(chart.x_axis, x)
         chart.x_axis.axPos, chart.x_axis.majorTickMark = "b", "none"
-        for place, stack in enumerate(stacks, 1):
+        for category, stack in enumerate(stacks, 1):
             for segment in stack.segments:
-                series = self._named_series(segment.label, {place: segment.height}, places)
+                series = self._named_series(segment.label, {category: segment.height}, categories)
                 series.graphicalProperties = _filled(segment.colour)
-                if segment.height >= _LEAST_LABELLED * y.most:
-                    series.dLbls = _name_at(place, 800 if len(stacks) > 5 else 900)
+                if segment.height >= _MIN_LABELLED * y.maximum:
+                    series.dLbls = _series_name_label(category, 800 if len(stacks) > 5 else 900)
                 chart.series.append(series)
         chart.legend.legendEntry = [
             LegendEntry(idx=index, delete=True) for index in range(len(chart.series))
         ]
-        lines = [self._level(level, places) for level in levels]
-        names = self._row(x, {place: each.name for place, each in enumerate(stacks, 1)}, places)
+        lines = [self._reference_series(reference, categories) for reference in reference_lines]
+        names = self._row(
+            x, {category: each.name for category, each in enumerate(stacks, 1)}, categories
+        )
         sheet.raw.add_chart(_combined(chart, lines, names), f"A{row}")
 
-    def pillars(
-        self, sheet: Sheet, row: int, x: str, y: Axis, pillars: Sequence[Pillar], mark: str
+    def value_bars(
+        self, sheet: Sheet, row: int, x: str, y: Axis, value_bars: Sequence[ValueBar], mark: str
     ) -> None:
         """Draw columns that show their values, from this row down. `mark` names their marks."""
-        chart: Any = BarChart(gapWidth=60 if len(pillars) > 3 else 250, varyColors=False)
+        chart: Any = BarChart(gapWidth=60 if len(value_bars) > 3 else 250, varyColors=False)
         _frame(chart, _WIDTH_CM, _HEIGHT_CM)
         _draw_axis(chart.y_axis, y)
         _name_axis(chart.x_axis, x)
         chart.x_axis.axPos, chart.x_axis.majorTickMark = "b", "none"
-        places, placed = len(pillars), dict(enumerate(pillars))
-        series = self._named_series(y.title, {at: p.height for at, p in placed.items()}, places)
-        series.graphicalProperties = _filled(_PILLAR_COLOUR)
+        categories, placed = len(value_bars), dict(enumerate(value_bars))
+        series = self._named_series(y.title, {at: p.height for at, p in placed.items()}, categories)
+        series.graphicalProperties = _filled(_BAR_COLOUR)
         series.dPt = [
-            DataPoint(idx=at, spPr=_filled(sheets.NAVY)) for at in placed if placed[at].stands_out
+            DataPoint(idx=at, spPr=_filled(sheets.NAVY)) for at in placed if placed[at].highlighted
         ]
-        series.dLbls = DataLabelList(dLblPos="outEnd", **_showing("showVal"))
+        series.dLbls = DataLabelList(dLblPos="outEnd", **_label_flags("showVal"))
         chart.series.append(series)
-        marks = self._named_series(mark, {at: p.mark for at, p in placed.items()}, places)
+        marks = self._named_series(mark, {at: p.mark for at, p in placed.items()}, categories)
         _mark(marks, MARK_COLOUR, "dash", 16)
-        names = self._row(x, {at: p.name for at, p in placed.items()}, places)
+        names = self._row(x, {at: p.name for at, p in placed.items()}, categories)
         sheet.raw.add_chart(_combined(chart, [marks], names), f"A{row}")
 
-    def _level(self, level: Level, places: int) -> Any:
-        if isinstance(level.height, Sequence):
-            series = self._named_series(level.name, dict(enumerate(level.height, 1)), places)
-            _mark(series, level.colour, "diamond", 7)
+    def _reference_series(self, reference: ReferenceLine, categories: int) -> Any:
+        if isinstance(reference.height, Sequence):
+            series = self._named_series(
+                reference.name, dict(enumerate(reference.height, 1)), categories
+            )
+            _mark(series, reference.colour, "diamond", 7)
         else:
-            heights = dict.fromkeys(range(places), level.height)
-            series = self._named_series(level.name, heights, places)
-            _stroke(series, level.colour, "dash")
+            heights = dict.fromkeys(range(categories), reference.height)
+            series = self._named_series(reference.name, heights, categories)
+            _stroke(series, reference.colour, "dash")
         return series
 
-    def _named_series(self, name: str, values: Mapping[int, Value], places: int) -> Any:
-        series: Any = SeriesFactory(self._row(name, values, places))
+    def _named_series(self, name: str, values: Mapping[int, Value], categories: int) -> Any:
+        series: Any = SeriesFactory(self._row(name, values, categories))
         series.tx = SeriesLabel(StrRef(str(Reference(self.data.raw, 1, self._rows))))
         return series
 
-    def _row(self, name: str, values: Mapping[int, Value], places: int) -> Reference:
+    def _row(self, name: str, values: Mapping[int, Value], categories: int) -> Reference:
         self._rows += 1
         self.data.put(self._rows, 1, sheets.safe_text(name, 255))
-        for place, value in values.items():
-            self.data.put(self._rows, place + 2, value)
-        return Reference(self.data.raw, 2, self._rows, places + 1, self._rows)
+        for category, value in values.items():
+            self.data.put(self._rows, category + 2, value)
+        return Reference(self.data.raw, 2, self._rows, categories + 1, self._rows)
 
     def _series(self, trace: Trace) -> Any:
         xs, ys = (self._column([point[axis] for point in trace.points]) for axis in (0, 1))
@@ -221,13 +227,13 @@ class Charts:
         if trace.symbol:
             _mark(series, trace.colour, trace.symbol, 5)
             series.graphicalProperties.line = LineProperties(solidFill=trace.colour, w=_EDGE_WIDTH)
-        elif trace.look in ("line", "dashed"):
-            _stroke(series, trace.colour, "dash" if trace.look == "dashed" else "solid")
-        elif trace.look == "dashes":
+        elif trace.kind in ("line", "dashed"):
+            _stroke(series, trace.colour, "dash" if trace.kind == "dashed" else "solid")
+        elif trace.kind == "dashes":
             _mark(series, trace.colour, "dash", 10)
         else:
             _mark(series, trace.colour, "circle", 7)
-            series.dLbls = DataLabelList(dLblPos=trace.label_side, **_showing("showVal"))
+            series.dLbls = DataLabelList(dLblPos=trace.label_side, **_label_flags("showVal"))
         return series
 
     def _column(self, values: Sequence[float]) -> Reference:
@@ -272,18 +278,18 @@ def _mark(series: Any, colour: str, symbol: str, size: int) -> None:
     )
 
 
-def _showing(shown: str | None = None) -> dict[str, Any]:
+def _label_flags(shown: str | None = None) -> dict[str, Any]:
     # Excel shows every part of a label that is not switched off.
     parts = ("showVal", "showSerName", "showCatName", "showLegendKey", "showPercent")
     return {part: part == shown for part in parts}
 
 
-def _name_at(place: int, size: int) -> DataLabelList:
+def _series_name_label(category: int, size: int) -> DataLabelList:
     font = CharacterProperties(sz=size, solidFill=sheets.INK)
     text = RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=font), endParaRPr=font)])
     text.p[0].r = []
-    label = DataLabel(idx=place, txPr=text, dLblPos="ctr", **_showing("showSerName"))
-    return DataLabelList(dLbl=[label], **_showing())
+    label = DataLabel(idx=category, txPr=text, dLblPos="ctr", **_label_flags("showSerName"))
+    return DataLabelList(dLbl=[label], **_label_flags())
 
 
 def _name_axis(drawn: Any, title: str) -> None:
@@ -295,5 +301,5 @@ def _name_axis(drawn: Any, title: str) -> None:
 
 def _draw_axis(drawn: Any, axis: Axis) -> None:
     _name_axis(drawn, axis.title)
-    drawn.scaling.min, drawn.scaling.max, drawn.majorUnit = axis.least, axis.most, axis.step
+    drawn.scaling.min, drawn.scaling.max, drawn.majorUnit = axis.minimum, axis.maximum, axis.step
     drawn.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=sheets.PALE))

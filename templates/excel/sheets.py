@@ -1,4 +1,4 @@
-"""The one way to draw a sheet: safe text and names, shared looks, tables and print set-up."""
+"""The one way to draw a sheet: safe text and names, shared styles, tables and print set-up."""
 
 import io
 import math
@@ -21,14 +21,14 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 Value = str | int | float | date | datetime | time | None
 Align = Literal["left", "center", "right", "centerContinuous"]
-Line = tuple[Literal["hair", "dotted", "thin", "medium", "mediumDashed"], str]
+BorderSide = tuple[Literal["hair", "dotted", "thin", "medium", "mediumDashed"], str]
 
 FONT = "Calibri"
 INK, MUTED, NAVY, RED, WHITE = "1A1A1A", "595959", "1F3552", "B3261E", "FFFFFF"
 PALE, RULE, INPUT = "EEF1F5", "BFC5CE", "FFFBE6"
-FAINT: Line = ("thin", RULE)
-THIN: Line = ("thin", INK)
-STRONG: Line = ("medium", NAVY)
+FAINT: BorderSide = ("thin", RULE)
+THIN: BorderSide = ("thin", INK)
+STRONG: BorderSide = ("medium", NAVY)
 
 DATE = "ddd d mmm yyyy"
 DATE_TIME = "ddd d mmm yyyy hh:mm"
@@ -45,7 +45,7 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\\/?*\[\]:\t\r\n]")
 
 
 @dataclass(frozen=True)
-class Style:
+class CellStyle:
     """How a cell looks. Colours are RRGGBB."""
 
     size: float = 10
@@ -58,21 +58,21 @@ class Style:
     shrink: bool = False
     rotation: int = 0
     number_format: str = "General"
-    left: Line | None = None
-    right: Line | None = None
-    top: Line | None = None
-    bottom: Line | None = None
+    left: BorderSide | None = None
+    right: BorderSide | None = None
+    top: BorderSide | None = None
+    bottom: BorderSide | None = None
 
-    def but(self, **changes: Any) -> "Style":
-        """The same look with some things changed."""
+    def replace(self, **changes: Any) -> "CellStyle":
+        """A copy with these fields changed."""
         return replace(self, **changes)
 
 
-PLAIN = Style()
-TITLE = Style(size=15, bold=True, colour=NAVY)
-REMARK = Style(size=9, colour=MUTED)
-HEADER = Style(bold=True, colour=WHITE, fill=NAVY, align="center", wrap=True)
-BODY = Style(bottom=FAINT)
+PLAIN = CellStyle()
+TITLE = CellStyle(size=15, bold=True, colour=NAVY)
+REMARK = CellStyle(size=9, colour=MUTED)
+HEADER = CellStyle(bold=True, colour=WHITE, fill=NAVY, align="center", wrap=True)
+BODY = CellStyle(bottom=FAINT)
 
 
 class Column(NamedTuple):
@@ -80,7 +80,7 @@ class Column(NamedTuple):
 
     heading: str
     width: float = 14
-    style: Style = BODY
+    style: CellStyle = BODY
 
 
 def safe_text(text: str, limit: int = MAX_TEXT) -> str:
@@ -120,10 +120,10 @@ class Sheet:
 
     def __init__(self, raw: Worksheet) -> None:
         self.raw = raw
-        self._looks: dict[Style, Any] = {}
+        self._style_cache: dict[CellStyle, Any] = {}
         raw.sheet_view.showGridLines = False
 
-    def put(self, row: int, column: int, value: Value = None, style: Style = PLAIN) -> Cell:
+    def put(self, row: int, column: int, value: Value = None, style: CellStyle = PLAIN) -> Cell:
         """Write a cell. Text stays text, and a time with a zone is written as its wall clock."""
         cell = self.raw.cell(row, column)
         assert isinstance(cell, Cell), "the cell lies inside a merged range"
@@ -136,13 +136,13 @@ class Sheet:
         elif value is not None:
             cell.value = value
         if isinstance(value, date) and style.number_format == "General":
-            style = style.but(number_format=DATE_TIME if isinstance(value, datetime) else DATE)
-        self._dress(cell, style)
+            style = style.replace(number_format=DATE_TIME if isinstance(value, datetime) else DATE)
+        self._apply_style(cell, style)
         if isinstance(value, str) and value.startswith(("=", "+", "-", "@")):
             cell.quotePrefix = True  # It then stays text when somebody edits the cell, too.
         return cell
 
-    def across(self, row: int, first: int, last: int, value: Value, style: Style) -> None:
+    def across(self, row: int, first: int, last: int, value: Value, style: CellStyle) -> None:
         """Write one value over several columns.
 
         Excel draws the top and bottom lines of a merged range cell by cell, so leave those to
@@ -156,9 +156,11 @@ class Sheet:
             merged = CellRange(min_col=first, min_row=row, max_col=last, max_row=row)
             self.raw.merged_cells.ranges.add(merged)
 
-    def paragraph(self, row: int, last: int, text: str, width: float, style: Style = PLAIN) -> None:
+    def paragraph(
+        self, row: int, last: int, text: str, width: float, style: CellStyle = PLAIN
+    ) -> None:
         """Wrap text over the columns up to `last`, which are `width` characters wide together."""
-        self.across(row, 1, last, text, style.but(wrap=True))
+        self.across(row, 1, last, text, style.replace(wrap=True))
         self.height(row, wrapped_height(text, width))
 
     def link(self, row: int, column: int, sheet: str) -> None:
@@ -166,16 +168,16 @@ class Sheet:
         cell = self.raw.cell(row, column)
         cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{sheet}'!A1")
 
-    def style_row(self, row: int, style: Style) -> None:
-        """Set the look of a row's unwritten cells. It wins over that of their columns."""
-        self._dress(self.raw.row_dimensions[row], style)
+    def style_row(self, row: int, style: CellStyle) -> None:
+        """Set the style of a row's unwritten cells. It wins over that of their columns."""
+        self._apply_style(self.raw.row_dimensions[row], style)
 
-    def style_column(self, column: int, style: Style) -> None:
-        """Set the look of a column's unwritten cells."""
-        self._dress(self.raw.column_dimensions[get_column_letter(column)], style)
+    def style_column(self, column: int, style: CellStyle) -> None:
+        """Set the style of a column's unwritten cells."""
+        self._apply_style(self.raw.column_dimensions[get_column_letter(column)], style)
 
     def break_pages(self, rows: Sequence[int] = (), columns: Sequence[int] = ()) -> None:
-        """End a page after each of these rows and columns, as far as Excel has breaks to give."""
+        """End a page after each of these rows and columns, up to Excel's limit on page breaks."""
         self.raw.row_breaks.brk = [Break(id=row) for row in rows[:MAX_PAGE_BREAKS]]
         self.raw.col_breaks.brk = [Break(id=c, max=1_048_575) for c in columns[:MAX_PAGE_BREAKS]]
 
@@ -206,7 +208,7 @@ class Sheet:
         self.widths(column.width for column in columns)
         self.height(top, 30)
         for index, column in enumerate(columns, 1):
-            self.put(top, index, column.heading, HEADER.but(align=column.style.align or "left"))
+            self.put(top, index, column.heading, HEADER.replace(align=column.style.align or "left"))
         last = top
         for last, values in enumerate(rows, top + 1):
             for index, (column, value) in enumerate(zip(columns, values, strict=True), 1):
@@ -249,11 +251,11 @@ class Sheet:
         raw.oddFooter.left.text = _margin_text(footer)
         raw.oddFooter.right.text = "Page &P of &N"
 
-    def _dress(self, cell: Any, style: Style) -> None:
+    def _apply_style(self, cell: Any, style: CellStyle) -> None:
         # openpyxl hashes every part of a style on each assignment, which would take most of the
-        # export's time; so each look is assigned once, and its indices are copied from then on.
-        if look := self._looks.get(style):
-            cell._style = StyleArray(look)
+        # export's time; so each style is assigned once, and its indices are copied from then on.
+        if cached := self._style_cache.get(style):
+            cell._style = StyleArray(cached)
             return
         cell._style = None
         cell.font = Font(
@@ -268,15 +270,15 @@ class Sheet:
             shrink_to_fit=style.shrink,
             text_rotation=style.rotation,
         )
-        lines = (style.left, style.right, style.top, style.bottom)
-        left, right, top, bottom = (Side(*line) if line else Side() for line in lines)
+        sides = (style.left, style.right, style.top, style.bottom)
+        left, right, top, bottom = (Side(*side) if side else Side() for side in sides)
         cell.border = Border(left=left, right=right, top=top, bottom=bottom)
         cell.number_format = style.number_format
-        self._looks[style] = StyleArray(cell._style)
+        self._style_cache[style] = StyleArray(cell._style)
 
 
 class Book:
-    """A workbook in the making."""
+    """A workbook being built."""
 
     def __init__(self, title: str) -> None:
         self.raw = Workbook()

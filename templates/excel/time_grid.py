@@ -1,4 +1,4 @@
-"""Working time cut into equal cells, under days and shifts, and dealt out to pages."""
+"""Working time cut into equal cells, grouped into shifts, days and printed pages."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -10,8 +10,8 @@ from taktline.model.calendar import Span, Timeline
 
 PAGE_CELLS = 100
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 240)
-_LEAST_HEADING_CELLS = 12
-_LEAST_TICK_CELLS = 3
+_MIN_HEADING_CELLS = 12
+_MIN_TICK_CELLS = 3
 
 # Where a day is too narrow for a heading, the first of these that is wide enough takes its place.
 _LONGER_PERIODS: tuple[tuple[int, Callable[[Span], Hashable]], ...] = (
@@ -21,7 +21,7 @@ _LONGER_PERIODS: tuple[tuple[int, Callable[[Span], Hashable]], ...] = (
 
 
 class Band(NamedTuple):
-    """The cells from `first` up to, but without, `stop`. Cells count from 0."""
+    """The cells from `first` up to but excluding `stop`. Cells count from 0."""
 
     first: int
     stop: int
@@ -33,8 +33,8 @@ class Band(NamedTuple):
         return self.stop - self.first
 
 
-def steps() -> Iterator[int]:
-    """The minutes that a cell may stand for, from the finest on, without end."""
+def cell_lengths() -> Iterator[int]:
+    """The possible minutes per cell, ascending and without end."""
     yield from _STEPS
     step = _STEPS[-1]
     while True:
@@ -56,7 +56,7 @@ class TimeGrid:
         self.shifts: list[Band] = []
         self.ticks: list[Band] = []
         day_cells = timeline.calendar.day_minutes / step
-        self.shows_clock = day_cells >= _LEAST_HEADING_CELLS or step <= 15
+        self.shows_clock = day_cells >= _MIN_HEADING_CELLS or step <= 15
         period = (lambda span: span.day) if self.shows_clock else _longer_period(day_cells)
         for _, spans in groupby(timeline.spans(length), period):
             self._add_period(list(spans))
@@ -119,20 +119,20 @@ class TimeGrid:
         self.shifts.append(Band(first, stop, name))
         marks = [first]
         for cell in range(first + 1, stop):
-            roomy = min(cell - marks[-1], stop - cell) >= _LEAST_TICK_CELLS
-            if roomy and self._deserves_tick(cell):
+            roomy = min(cell - marks[-1], stop - cell) >= _MIN_TICK_CELLS
+            if roomy and self._has_tick(cell):
                 marks.append(cell)
         for mark, following in pairwise([*marks, stop]):
             moment = self.timeline.start_at(self.edges[mark])
             label = f"{moment:%H:%M}" if self.shows_clock else str(moment.day)
             self.ticks.append(Band(mark, following, label))
 
-    def _deserves_tick(self, cell: int) -> bool:
+    def _has_tick(self, cell: int) -> bool:
         """Whether the clock has passed a round time since the cell before."""
         before, now = (self.timeline.start_at(self.edges[each]) for each in (cell - 1, cell))
         if not self.shows_clock:
             return before.date() != now.date()
-        every = timedelta(minutes=next(step for step in steps() if step >= 4 * self.step))
+        every = timedelta(minutes=next(step for step in cell_lengths() if step >= 4 * self.step))
         midnight = before.replace(hour=0, minute=0)
         return (before - midnight) // every != (now - midnight) // every
 
@@ -150,6 +150,6 @@ class TimeGrid:
 
 def _longer_period(day_cells: float) -> Callable[[Span], Hashable]:
     for days, period in _LONGER_PERIODS:
-        if days * day_cells >= _LEAST_HEADING_CELLS:
+        if days * day_cells >= _MIN_HEADING_CELLS:
             return period
     return lambda span: span.on.year

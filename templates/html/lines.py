@@ -1,4 +1,4 @@
-"""What the sections on lines and trade-offs share: their frame, and the workbooks' tables."""
+"""The wrapper, tables and schedules of the sections on assembly lines and trade-offs."""
 
 from collections.abc import Container, Iterable, Sequence
 
@@ -7,13 +7,13 @@ from markupsafe import Markup
 from taktline.model.line import Line
 from taktline.templates.excel.charts import Axis
 from taktline.templates.excel.sheets import Column, Value
-from taktline.templates.excel.timed_tasks import Mark, TimedTask
+from taktline.templates.excel.timed_tasks import TimedTask, TimeMarker
 from taktline.templates.html.charts import number_text, timeline
 from taktline.templates.html.page import Section, render
 from taktline.templates.text.wording import TASK_DETAILS
 
 _LONGEST_UNBROKEN, _LONGEST_IN_SLIM_TILE = 20, 8
-_MOST_ROWS_IN_VIEW = 30
+_MAX_ROWS_IN_VIEW = 30
 
 
 def section(title: str, template_name: str, **context: object) -> Section:
@@ -36,9 +36,9 @@ def cell_text(value: Value, number_format: str = "General") -> str:
 
 
 def table(
-    columns: Sequence[Column], rows: Iterable[Sequence[Value]], marked: Container[int] = ()
+    columns: Sequence[Column], rows: Iterable[Sequence[Value]], highlighted: Container[int] = ()
 ) -> Markup:
-    """A table without its empty columns. The rows at the places `marked` stand out."""
+    """A table without its empty columns. `highlighted` holds the indices of rows to emphasise."""
     shown = []
     for column, values in zip(columns, zip(*rows, strict=True), strict=False):
         texts = [cell_text(value, column.style.number_format) for value in values]
@@ -49,8 +49,8 @@ def table(
             shown.append((column.heading, kind, texts))
     if not shown:
         return Markup()
-    is_tall = len(shown[0][2]) > _MOST_ROWS_IN_VIEW
-    return render("table.html", columns=shown, marked=marked, is_tall=is_tall)
+    is_tall = len(shown[0][2]) > _MAX_ROWS_IN_VIEW
+    return render("table.html", columns=shown, highlighted=highlighted, is_tall=is_tall)
 
 
 def tile_kind(line: Line) -> str:
@@ -60,11 +60,16 @@ def tile_kind(line: Line) -> str:
 
 
 def schedule(
-    name: str, group: str, unit: str, tasks: Sequence[TimedTask], end: float, marks: Sequence[Mark]
+    name: str,
+    group: str,
+    unit: str,
+    tasks: Sequence[TimedTask],
+    end: float,
+    markers: Sequence[TimeMarker],
 ) -> tuple[Markup, Markup]:
     """Tasks as a chart, and as a table. Those that take no time are only in the table."""
 
-    def tip(task: TimedTask) -> str:
+    def tooltip(task: TimedTask) -> str:
         times = " to ".join(number_text(float(time)) for time in (task.start, task.end))
         when = f"{group} {task.group}, {times} {unit}"
         return "\n".join(filter(None, (task.task, when, *task.details)))
@@ -72,5 +77,5 @@ def schedule(
     work = [each for each in tasks if each.end > each.start]
     headings = (group, "Task", f"Start ({unit})", f"End ({unit})", *TASK_DETAILS)
     rows = ((t.group, t.task, float(t.start), float(t.end), *t.details) for t in tasks)
-    chart = timeline(name, Axis.up_to(f"Time ({unit})", end), work, marks, tip)
+    chart = timeline(name, Axis.up_to(f"Time ({unit})", end), work, markers, tooltip)
     return chart, table([Column(each) for each in headings], rows)

@@ -18,22 +18,22 @@ from taktline.templates.text.wording import STATUS_MEANINGS
 
 ASSET_SUFFIXES = (".css", ".html", ".js")
 
-# Escaped text holds no "<", so nothing that a user typed can pass for these marks of page.html.
-_MARKED = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
+# Escaped text holds no "<", so nothing that a user typed can pass for these comments of page.html.
+_SECTION_COMMENTS = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.DOTALL)
 
 
 @dataclass(frozen=True)
 class Section:
     """One result on the page. `styles` and `scripts` name files under `templates`.
 
-    `seal` ties it to the result that it shows: see `sealed`.
+    `checksum` ties it to the result that it shows: see `sealed`.
     """
 
     title: str
     html: Markup
     styles: tuple[str, ...] = ()
     scripts: tuple[str, ...] = ()
-    seal: str = ""
+    checksum: str = ""
 
 
 def render(template_name: str, **context: object) -> Markup:
@@ -52,19 +52,19 @@ def report_page(sections: Sequence[Section]) -> bytes:
 
 
 def sealed(section: Section, result: bytes) -> Section:
-    """The section with a digest of itself, of what draws it, and of its result's JSON."""
+    """The section with a checksum of its HTML, its styles and scripts, and its result's JSON."""
     assets = _joined(["page.css", *section.styles, *section.scripts])
     drawn = "".join([section.title, section.html, assets]).encode("utf-8", "replace")
-    return replace(section, seal=hashlib.sha256(drawn + result).hexdigest())
+    return replace(section, checksum=hashlib.sha256(drawn + result).hexdigest())
 
 
 def sections_of(page: bytes) -> Iterator[Section]:
-    """The sections of an earlier page. Trust one only if `sealed` gives it the same seal."""
-    for mark, html in _MARKED.findall(page.decode("utf-8", "replace")):
+    """The sections of an earlier page. Trust one only if `sealed` gives the same checksum."""
+    for header, html in _SECTION_COMMENTS.findall(page.decode("utf-8", "replace")):
         with suppress(ValueError, TypeError):
-            title, styles, scripts, seal = json.loads(mark)
+            title, styles, scripts, checksum = json.loads(header)
             if _assets().keys() >= {*styles, *scripts}:
-                yield Section(str(title), Markup(html), tuple(styles), tuple(scripts), seal)
+                yield Section(str(title), Markup(html), tuple(styles), tuple(scripts), checksum)
 
 
 def _joined(names: Iterable[str]) -> Markup:

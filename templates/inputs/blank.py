@@ -15,8 +15,10 @@ from taktline.templates.excel.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sh
 Row = Mapping[str, Value]  # By column name.
 
 _LAST_ROW = 1_048_576
-_REQUIRED = HEADER.but(align="left", wrap=False)
-_OPTIONAL = _REQUIRED.but(fill=sheets.PALE, colour=sheets.NAVY, bold=False, bottom=sheets.STRONG)
+_REQUIRED = HEADER.replace(align="left", wrap=False)
+_OPTIONAL = _REQUIRED.replace(
+    fill=sheets.PALE, colour=sheets.NAVY, bold=False, bottom=sheets.STRONG
+)
 
 # As text, 0010 keeps its zeros and 1-2 does not turn into a date.
 _TEXT_KINDS = ("text", "name", "names", "amounts", "choice", "choices", "weekdays", "clock ranges")
@@ -86,15 +88,15 @@ def _read_me(sheet: Sheet, title: str, steps: Sequence[str], tables: Sequence[Ta
         sheet.put(row, 1, step, PLAIN)
         sheet.height(row, 18)
     columns = [sheets.Column("Sheet", 16), sheets.Column("Needed", 12), sheets.Column("Holds", 84)]
-    listed = [(t.name, "required" if t.required else "optional", t.help) for t in tables]
-    sheet.table(len(steps) + 3, columns, listed)
+    contents = [(t.name, "required" if t.required else "optional", t.help) for t in tables]
+    sheet.table(len(steps) + 3, columns, contents)
     sheet.print_setup(title)
 
 
 def _table(sheet: Sheet, table: Table, rows: Sequence[Row]) -> None:
     places = {column.name: index for index, column in enumerate(table.columns, 1)}
-    looks = {
-        column.name: PLAIN.but(number_format=_FORMATS.get(column.kind, "General"), align="left")
+    styles = {
+        column.name: PLAIN.replace(number_format=_FORMATS.get(column.kind, "General"), align="left")
         for column in table.columns
     }
     for column in table.columns:
@@ -104,13 +106,13 @@ def _table(sheet: Sheet, table: Table, rows: Sequence[Row]) -> None:
         heading.comment = Comment(_help(column), "Taktline", height=130, width=300)
         whole_column = sheet.raw.column_dimensions[letter]
         whole_column.width = _width(column, rows)
-        whole_column.number_format = looks[column.name].number_format
+        whole_column.number_format = styles[column.name].number_format
         if choices := _drop_down(column):
             choices.add(f"{letter}2:{letter}{_LAST_ROW}")
             sheet.raw.add_data_validation(choices)
     for number, row in enumerate(rows, 2):
         for name, value in row.items():
-            sheet.put(number, places[name], value, looks[name])
+            sheet.put(number, places[name], value, styles[name])
     sheet.raw.sheet_view.showGridLines = sheet.raw.print_options.gridLines = True
     if table.required:
         sheet.raw.sheet_properties.tabColor = sheets.NAVY
@@ -134,9 +136,9 @@ def _help(column: Column) -> str:
 
 
 def _width(column: Column, rows: Sequence[Row]) -> int:
-    least = _DATE_WIDTH if column.kind in ("date", "moment", "limit") else 10
+    minimum = _DATE_WIDTH if column.kind in ("date", "moment", "limit") else 10
     texts = [column.heading, *(str(row.get(column.name, "")) for row in rows)]
-    return min(max(_WIDTHS.get(column.kind, least), max(map(len, texts)) + 3), _MAX_WIDTH)
+    return min(max(_WIDTHS.get(column.kind, minimum), max(map(len, texts)) + 3), _MAX_WIDTH)
 
 
 def _drop_down(column: Column) -> DataValidation | None:

@@ -20,6 +20,7 @@ from taktline.model.schema.plant import (
 from taktline.templates.excel.sheets import Value
 from taktline.templates.inputs.blank import Row, plant_workbook
 from taktline.templates.inputs.demo_work import (
+    AREA_CAPACITIES,
     AVIONICS,
     CHAINS,
     ELECTRICIAN,
@@ -28,7 +29,6 @@ from taktline.templates.inputs.demo_work import (
     MACHINES,
     MECHANIC,
     NEVER_TOGETHER,
-    ROOM,
     SYSTEMS,
     WING,
     Step,
@@ -63,7 +63,7 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
     areas = dict.fromkeys(
         area for each in CHAINS.values() for chain in each for area in chain.areas
     )
-    places: list[Row] = [{"Area": area, "Capacity": ROOM.get(area, 2)} for area in areas]
+    places: list[Row] = [{"Area": area, "Capacity": AREA_CAPACITIES.get(area, 2)} for area in areas]
     places += [{"Area": machine, "Capacity": 1, "Counts": "work orders"} for machine in MACHINES]
     people = [
         {"Profile": profile, "Station": station, "Shift": shift}
@@ -160,8 +160,10 @@ def _cells(step: Step, area: str, start: date) -> dict[str, Value]:
     cells["Profiles"] = step.profile
     if step.modes:
         return cells
-    fewest, most = step.crew
+    fewest, maximum = step.crew
     crew = (
-        {"Operators": most} if fewest == most else {"Min operators": fewest, "Max operators": most}
+        {"Operators": maximum}
+        if fewest == maximum
+        else {"Min operators": fewest, "Max operators": maximum}
     )
     return {**cells, "Workload": step.hours, **crew}

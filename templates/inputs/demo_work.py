@@ -55,7 +55,12 @@ _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
 
 # Areas that hold other than two operators.
-ROOM = {"Dock": 6, "Keel": 3, **dict.fromkeys(_CABINS + _ROOTS, 4), **dict.fromkeys(_TANKS, 1)}
+AREA_CAPACITIES = {
+    "Dock": 6,
+    "Keel": 3,
+    **dict.fromkeys(_CABINS + _ROOTS, 4),
+    **dict.fromkeys(_TANKS, 1),
+}
 
 _FUSELAGE = (
     Chain("align", ("Dock",), (

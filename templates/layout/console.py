@@ -34,7 +34,7 @@ def summary_lines(result: LayoutResult) -> Iterator[str]:
 
 
 def verdict_lines(line: Line, result: LayoutResult) -> Iterator[str]:
-    """On a result that breaks no rule."""
+    """What `verify` prints for layouts that break no rule."""
     yield from summary_lines(result)
     if schedules := sum(each.has_schedule for each in result.layouts):
         tasks = counted(len(line.tasks), "task")

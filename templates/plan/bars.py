@@ -19,7 +19,7 @@ _UNATTENDED_COLOUR = "D9D9D9"
 
 
 class Bar(NamedTuple):
-    """A stretch of work in a STD or REAL row, in working minutes. A milestone has no length.
+    """A bar in a STD (planned) or REAL (actual) row, in working minutes. A milestone has no length.
 
     `expected` is the rest of started work, which has not happened yet.
     """
@@ -55,7 +55,7 @@ def real_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
     return planned_bar(plant, timeline, order)
 
 
-def parted(bar: Bar, now: int) -> list[Bar]:
+def split_at_now(bar: Bar, now: int) -> list[Bar]:
     """The bar of started work: what has happened, and the expected rest in a paler colour."""
     if bar.end <= now or bar.start == bar.end:
         return [bar]

@@ -9,11 +9,11 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
-from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
+from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import status, wording
 from taktline.templates.plan.stale import stale_remarks
 
-_MOST_NAMED = 12
+_MAX_NAMED = 12
 _KINDS = {
     "moved": "moved",
     "resized": "resized",
@@ -21,23 +21,23 @@ _KINDS = {
     "added": "added",
     "removed": "removed",
 }
-_TEXT = BODY.but(shrink=True)
-_MOMENT = BODY.but(align="center", number_format="ddd d mmm hh:mm")
-_HOURS = BODY.but(align="center", number_format=sheets.HOURS)
+_TEXT = BODY.replace(shrink=True)
+_DATE_TIME = BODY.replace(align="center", number_format="ddd d mmm hh:mm")
+_HOURS = BODY.replace(align="center", number_format=sheets.HOURS)
 COLUMNS = (
     Column("Station", 17, _TEXT),
-    Column("Work order", 14, _TEXT.but(bold=True, number_format=sheets.TEXT)),
+    Column("Work order", 14, _TEXT.replace(bold=True, number_format=sheets.TEXT)),
     Column("Designation", 34, _TEXT),
     Column("Change", 14, _TEXT),
-    Column("Moved by (h)", 9, _HOURS.but(bold=True, number_format=sheets.SIGNED_HOURS)),
-    Column("Start before", 17, _MOMENT),
-    Column("Start now", 17, _MOMENT),
+    Column("Moved by (h)", 9, _HOURS.replace(bold=True, number_format=sheets.SIGNED_HOURS)),
+    Column("Start before", 17, _DATE_TIME),
+    Column("Start now", 17, _DATE_TIME),
     Column("Hours before", 8, _HOURS),
     Column("Hours now", 8, _HOURS),
     Column("Crew before", 19, _TEXT),
     Column("Crew now", 19, _TEXT),
 )
-_Pair = tuple[Change, PlannedOrder | None]
+_ChangedOrder = tuple[Change, PlannedOrder | None]
 
 
 def has_previous(plan: PlanResult) -> bool:
@@ -65,26 +65,26 @@ def draw_changes(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.print_setup("Changes")
 
 
-def with_entries(station: StationPlan) -> list[_Pair]:
-    """Each change with the present entry. Those of a stale plan are an earlier night's."""
+def changes_with_orders(station: StationPlan) -> list[_ChangedOrder]:
+    """Each change with its work order as now planned. Empty for a stale plan."""
     if station.stale_since or not station.replan:
         return []
-    entries = {order.work_order: order for order in station.work_orders}
-    return [(change, entries.get(change.work_order)) for change in station.replan.changes]
+    orders = {order.work_order: order for order in station.work_orders}
+    return [(change, orders.get(change.work_order)) for change in station.replan.changes]
 
 
-def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]:
+def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, CellStyle]]:
     """How much changed; then, if it has an earlier plan, its team and each position affected."""
-    name, bold = station.station, Style(bold=True)
+    name, bold = station.station, CellStyle(bold=True)
     before = station.replan.previous_operators if station.replan else None
     if station.stale_since:
-        yield f"{name}: {stale_remarks(plant, station)[0]}", bold.but(colour=sheets.RED)
+        yield f"{name}: {stale_remarks(plant, station)[0]}", bold.replace(colour=sheets.RED)
     elif not station.has_schedule:
-        yield f"{name}: there is no schedule. Its sheet says why.", bold.but(colour=sheets.RED)
+        yield f"{name}: there is no schedule. Its sheet says why.", bold.replace(colour=sheets.RED)
     elif before is None:
         yield f"{name}: this is the first plan of its cycle.", bold
     else:
-        counts: Counter[str] = Counter(change.kind for change, _ in with_entries(station))
+        counts: Counter[str] = Counter(change.kind for change, _ in changes_with_orders(station))
         what = ", ".join(f"{counts[kind]} {word}" for kind, word in _KINDS.items() if counts[kind])
         what = f"{counted(counts.total(), 'work order')} changed ({what})" if what else ""
         if before == station.operators:
@@ -93,7 +93,7 @@ def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, Style]]
         else:
             yield f"{name}: {what or 'only the team has changed'}.", bold
             yield f"The team was {_team(before)} and is now {_team(station.operators)}.", bold
-        yield from ((text, sheets.PLAIN) for text in _whose(plant, station))
+        yield from ((text, sheets.PLAIN) for text in _position_changes(plant, station))
 
 
 def _team(operators: dict[str, int]) -> str:
@@ -101,23 +101,25 @@ def _team(operators: dict[str, int]) -> str:
     return f"{sum(operators.values())} ({parts})" if parts else "0"
 
 
-def _whose(plant: Plant, station: StationPlan) -> Iterator[str]:
+def _position_changes(plant: Plant, station: StationPlan) -> Iterator[str]:
     """A line for each position whose work changed."""
     work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for change, entry in with_entries(station):
+    for change, order in changes_with_orders(station):
         had = change.before.crew if change.before and not change.from_station else ()
-        has = entry.crew if entry else ()
+        has = order.crew if order else ()
         for position in dict.fromkeys((*had, *has)):
             if position not in had or position not in has:
                 work[position]["gains" if position in has else "loses"].append(change.work_order)
             elif change.kind != "crew":
                 work[position]["has other times for"].append(change.work_order)
     shifts = plant.calendar(station.station).shift_names
-    names = {p.position: ", ".join(wording.holders(p, shifts)) for p in wording.team(station)}
+    names = {
+        p.position: ", ".join(wording.operator_names(p, shifts)) for p in wording.team(station)
+    }
     for position in dict.fromkeys((*names, *work)):
         if position in work:
             what = "; ".join(
-                f"{verb} {listed(each, most=_MOST_NAMED)}"
+                f"{verb} {listed(each, most=_MAX_NAMED)}"
                 for verb, each in sorted(work[position].items())
             )
             yield f"{position} ({names.get(position, 'no longer in the team')}) {what}."
@@ -130,23 +132,23 @@ def kind_text(change: Change) -> str:
 
 def change_rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
     """The values under `COLUMNS`, for each work order that changed."""
-    if not (pairs := with_entries(station)):
+    if not (pairs := changes_with_orders(station)):
         return
     timeline = plant.timeline(station.station)
-    for change, entry in pairs:
-        before, given = change.before, plant.work_order.get(change.work_order)
+    for change, order in pairs:
+        before, from_input = change.before, plant.work_order.get(change.work_order)
         moved = None
-        if before and entry and change.kind == "moved" and not change.from_station:
+        if before and order and change.kind == "moved" and not change.from_station:
             # By its date, since a new calendar moves work that keeps its minute.
-            moved = sheets.in_hours(entry.start - timeline.minute_at(before.starts_at))
-        both = (before, entry)
+            moved = sheets.in_hours(order.start - timeline.minute_at(before.starts_at))
+        both = (before, order)
         yield [
             station.station,
             change.work_order,
-            given.designation if given else None,
+            from_input.designation if from_input else None,
             kind_text(change),
             moved,
             *(each.starts_at if each else None for each in both),
             *(sheets.in_hours(each.end - each.start) if each else None for each in both),
-            *(wording.doer(each) if each else None for each in both),
+            *(wording.crew_label(each) if each else None for each in both),
         ]

@@ -8,8 +8,8 @@ from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.model.results.tradeoff import CurvePoint
 from taktline.model.wording import counted
 
-_IN_TIME = ("optimal", "feasible")
-_MOST_WARNINGS = 10
+_WITHIN_CYCLE = ("optimal", "feasible")
+_MAX_WARNINGS = 10
 _CHANGES = {
     "added": "added",
     "removed": "removed",
@@ -21,7 +21,7 @@ _CHANGES = {
 
 def is_complete(plan: PlanResult) -> bool:
     """Whether there are stations, and each has a schedule within its cycle."""
-    return bool(plan.stations) and all(each.status in _IN_TIME for each in plan.stations)
+    return bool(plan.stations) and all(each.status in _WITHIN_CYCLE for each in plan.stations)
 
 
 def summary_lines(plan: PlanResult) -> Iterator[str]:
@@ -49,7 +49,7 @@ def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
     for name in plant.station:
         if name not in status:
             yield f"{name} is not in this plan."
-        elif status[name] not in _IN_TIME:
+        elif status[name] not in _WITHIN_CYCLE:
             yield f"{name} has no schedule within its cycle: its status is {status[name]}."
     for each in plan.stations:
         if each.stale_since:
@@ -89,8 +89,8 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
         kinds = Counter[str](each.kind for each in replan.changes)
         changes = [f"{kinds[kind]} {words}" for kind, words in _CHANGES.items() if kinds[kind]]
         yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
-    yield from (f"warning: {each}" for each in replan.warnings[:_MOST_WARNINGS])
-    if more := replan.warnings[_MOST_WARNINGS:]:
+    yield from (f"warning: {each}" for each in replan.warnings[:_MAX_WARNINGS])
+    if more := replan.warnings[_MAX_WARNINGS:]:
         yield f"plan.json holds {counted(len(more), 'more warning')}."
 
 

@@ -7,14 +7,14 @@ from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Value
 from taktline.templates.plan import wording
 
-_MOMENT = BODY.but(align="left", number_format=sheets.DATE_TIME)
+_DATE_TIME = BODY.replace(align="left", number_format=sheets.DATE_TIME)
 COLUMNS = (
-    Column("Work order", 16, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
-    Column("Designation", 40, BODY.but(wrap=True)),
-    Column("Allowed stations", 36, BODY.but(wrap=True)),
-    Column("Chosen station", 20, BODY.but(bold=True, shrink=True)),
-    Column("Start", 22, _MOMENT),
-    Column("Crew", 20, BODY.but(shrink=True)),
+    Column("Work order", 16, BODY.replace(bold=True, shrink=True, number_format=sheets.TEXT)),
+    Column("Designation", 40, BODY.replace(wrap=True)),
+    Column("Allowed stations", 36, BODY.replace(wrap=True)),
+    Column("Chosen station", 20, BODY.replace(bold=True, shrink=True)),
+    Column("Start", 22, _DATE_TIME),
+    Column("Crew", 20, BODY.replace(shrink=True)),
 )
 
 
@@ -27,7 +27,7 @@ def movable_work(plant: Plant, plan: PlanResult) -> list[WorkOrder]:
 def movable_rows(plant: Plant, plan: PlanResult) -> list[list[Value]]:
     """The values under `COLUMNS` for each, in the order of the input."""
     placed: dict[str, list[Value]] = {
-        order.work_order: [station.station, order.starts_at, wording.doer(order)]
+        order.work_order: [station.station, order.starts_at, wording.crew_label(order)]
         for station in plan.stations
         for order in station.work_orders
     }

@@ -1,4 +1,4 @@
-"""The plan beside what happened: standard times, the state of each work order, and the slip."""
+"""The plan compared with the actuals: standard times, work order states and slip."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -17,34 +17,34 @@ class Progress(NamedTuple):
     slip: int
 
 
-def now_of(station: StationPlan) -> int:
+def now_minute(station: StationPlan) -> int:
     """The minute from which the station was planned."""
     return station.replan.now if station.replan else 0
 
 
 def is_under_way(station: StationPlan) -> bool:
-    """Whether the station has a schedule, and a past."""
-    begun = now_of(station) > 0 or any(each.state != "planned" for each in station.work_orders)
+    """Whether the station has a schedule, and its cycle or some of its work has begun."""
+    begun = now_minute(station) > 0 or any(each.state != "planned" for each in station.work_orders)
     return station.has_schedule and begun
 
 
 def is_assumed(station: StationPlan) -> bool:
-    """Whether the past is only taken to have gone to plan."""
+    """Whether, for lack of actuals, past work is assumed to have gone to plan."""
     return bool(station.replan and station.replan.assumed)
 
 
 def is_reported(station: StationPlan, order: PlannedOrder) -> bool:
-    """Whether the entry's times come from the floor."""
+    """Whether the work order's times are actuals."""
     return order.state != "planned" and not is_assumed(station)
 
 
-def reports(station: StationPlan) -> dict[str, Actual]:
-    """The reports in force, by work order."""
+def actuals(station: StationPlan) -> dict[str, Actual]:
+    """The actuals that the plan used, by work order."""
     return {each.work_order: each for each in station.replan.actuals} if station.replan else {}
 
 
-def as_standard(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
-    """The entry at its planned times. None for work that has begun and names none."""
+def at_standard_times(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
+    """The work order at its planned times. None if it has begun and has no standard times."""
     if order.state == "planned":
         return order
     if order.standard is None:
@@ -59,7 +59,7 @@ def as_standard(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
 
 
 def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
-    """How long its crew should take, however long it did."""
+    """The work order's standard duration for its crew, whatever it actually took."""
     if order.standard:
         return order.standard[1] - order.standard[0]
     if order.state != "planned":
@@ -84,8 +84,8 @@ def work_ends_at(station: StationPlan) -> datetime | None:
 
 
 def progress(plant: Plant, station: StationPlan) -> Progress:
-    """Work counts by crew times standard time; if started, less its expected rest."""
-    now, total, done, due = now_of(station), 0, 0, 0.0
+    """Progress in operator-minutes of standard time. Started work counts less what remains."""
+    now, total, done, due = now_minute(station), 0, 0, 0.0
     for order in station.work_orders:
         minutes = standard_minutes(plant, order)
         total += order.operators * minutes

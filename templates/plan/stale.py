@@ -1,12 +1,12 @@
-"""A stale station's plan was made from an earlier plant, of which today's may lack parts."""
+"""Drawing a stale plan, which may name stations, work or profiles that today's input lacks."""
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Profile, Station, WorkOrder
 
 
-def as_planned(plant: Plant, plan: PlanResult) -> Plant:
-    """Today's plant, with the starts of the stale plans and a stand-in for each name it lacks."""
+def plant_as_planned(plant: Plant, plan: PlanResult) -> Plant:
+    """Today's plant, with the starts of the stale plans and a placeholder for each missing name."""
     stale = [each for each in plan.stations if each.stale_since]
     if not stale:
         return plant
@@ -20,8 +20,8 @@ def as_planned(plant: Plant, plan: PlanResult) -> Plant:
             stations[name] = today.model_copy(update={"start": each.starts_at})
         for order in each.work_orders:
             start, end = order.standard or (order.start, order.end)
-            stand_in = WorkOrder(name=order.work_order, stations=(name,), duration=end - start)
-            orders.setdefault(order.work_order, stand_in)
+            placeholder = WorkOrder(name=order.work_order, stations=(name,), duration=end - start)
+            orders.setdefault(order.work_order, placeholder)
         for profile in (*each.operators, *(o.profile for o in each.work_orders if o.profile)):
             profiles.setdefault(profile, Profile(name=profile))
     return plant.replace(

@@ -1,16 +1,16 @@
-"""Where a station stands, in words."""
+"""A station's status and progress, in words."""
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
-from taktline.templates.plan.progress import is_assumed, is_under_way, now_of, progress
+from taktline.templates.plan.progress import is_assumed, is_under_way, now_minute, progress
 from taktline.templates.plan.stale import stale_remarks
 
 _NOW = "Dashed line: now."
 _ASSUMED = "Nothing was reported: the past is taken to have gone to plan"
 
 
-def length_text(minutes: int) -> str:
+def duration_text(minutes: int) -> str:
     """`45 min`, `2 h`, `2 h 05`."""
     hours, rest = divmod(minutes, 60)
     if not hours:
@@ -25,21 +25,21 @@ def as_of_text(plant: Plant, plan: PlanResult) -> str:
     return f"Planned as of {plan.as_of.astimezone(plant.zone):%a %d %b %Y %H:%M}. "
 
 
-def marked(title: str, station: StationPlan) -> str:
+def flagged_title(title: str, station: StationPlan) -> str:
     """A title that says so if the station is stale or late."""
     marks = ["STALE"] * bool(station.stale_since) + ["LATE"] * (station.status == "late")
     return " · ".join([title, *marks])
 
 
-def is_alarming(station: StationPlan) -> bool:
-    """Whether its titles are red."""
+def is_stale_or_late(station: StationPlan) -> bool:
+    """Whether the station is stale or late, which makes its titles red."""
     return bool(station.stale_since) or station.status == "late"
 
 
 def banner(plant: Plant, station: StationPlan) -> str:
     """The line above a sheet's time grid: `progress_text`, and what the line for now means."""
     text = progress_text(plant, station, f"{_ASSUMED}, and REAL rows are empty.")
-    return f"{text} {_NOW}".lstrip() if now_of(station) else text
+    return f"{text} {_NOW}".lstrip() if now_minute(station) else text
 
 
 def progress_text(plant: Plant, station: StationPlan, assumed: str = f"{_ASSUMED}.") -> str:
@@ -53,10 +53,10 @@ def progress_text(plant: Plant, station: StationPlan, assumed: str = f"{_ASSUMED
             assumed if is_assumed(station) else f"{done:.0%} done; first plan {due:.0%} by now."
         )
         if slip:
-            sense = "later" if slip > 0 else "sooner"
-            parts.append(f"Ends {length_text(abs(slip))} {sense} than first planned.")
+            direction = "later" if slip > 0 else "sooner"
+            parts.append(f"Ends {duration_text(abs(slip))} {direction} than first planned.")
     if station.replan and station.replan.overrun:
-        parts.append(f"Overrun {length_text(station.replan.overrun)}.")
+        parts.append(f"Overrun {duration_text(station.replan.overrun)}.")
     return " ".join(parts)
 
 
@@ -70,13 +70,13 @@ def state_text(station: StationPlan, order: PlannedOrder) -> str:
     """How far reported work has got."""
     if order.state == "finished":
         return "finished"
-    rest = order.end - now_of(station)
-    return f"started, {length_text(rest)} to go" if rest > 0 else "started, end not reported"
+    rest = order.end - now_minute(station)
+    return f"started, {duration_text(rest)} to go" if rest > 0 else "started, end not reported"
 
 
-def report_text(report: Actual | None) -> str:
-    """A report's incidents and note."""
-    if report is None:
+def incident_text(actual: Actual | None) -> str:
+    """The incidents and the note of a row of actuals."""
+    if actual is None:
         return ""
-    incidents = f"Incident {', '.join(report.incidents)}" if report.incidents else ""
-    return ": ".join(part for part in (incidents, " ".join(report.note.split())) if part)
+    incidents = f"Incident {', '.join(actual.incidents)}" if actual.incidents else ""
+    return ": ".join(part for part in (incidents, " ".join(actual.note.split())) if part)

@@ -3,17 +3,20 @@
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel import sheets
-from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
+from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import progress
 from taktline.templates.plan.status import alerts, as_of_text
 from taktline.templates.text.wording import STATUS_MEANINGS
 
-_NUMBER = BODY.but(align="center")
-_MOMENT = _NUMBER.but(number_format="d mmm yyyy hh:mm")
+_NUMBER = BODY.replace(align="center")
+_DATE_TIME = _NUMBER.replace(number_format="d mmm yyyy hh:mm")
 _PROGRESS = (
-    *(Column(name, 9, _NUMBER.but(number_format="0%")) for name in ("Done", "First plan by now")),
-    Column("Slip (h)", 8, _NUMBER.but(number_format=sheets.SIGNED_HOURS)),
-    Column("Overrun (h)", 9, _NUMBER.but(number_format=sheets.HOURS)),
+    *(
+        Column(name, 9, _NUMBER.replace(number_format="0%"))
+        for name in ("Done", "First plan by now")
+    ),
+    Column("Slip (h)", 8, _NUMBER.replace(number_format=sheets.SIGNED_HOURS)),
+    Column("Overrun (h)", 9, _NUMBER.replace(number_format=sheets.HOURS)),
 )
 _HEADER_ROW = 3
 _STATION_WIDTH = 20
@@ -24,14 +27,14 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     stations = plan.stations
     profiles = [name for name in plant.profile if any(name in s.operators for s in stations)]
     columns = [
-        Column("Station", _STATION_WIDTH, BODY.but(bold=True, wrap=True)),
-        Column("Status", 10, BODY.but(shrink=True)),
-        Column("Operators", 10, _NUMBER.but(bold=True)),
+        Column("Station", _STATION_WIDTH, BODY.replace(bold=True, wrap=True)),
+        Column("Status", 10, BODY.replace(shrink=True)),
+        Column("Operators", 10, _NUMBER.replace(bold=True)),
         *(Column(name, 10, _NUMBER) for name in profiles),
         *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
-        Column("Utilisation", 10, _NUMBER.but(number_format="0%")),
+        Column("Utilisation", 10, _NUMBER.replace(number_format="0%")),
         *(Column(name, 9, _NUMBER) for name in ("Work orders", "Cycle time (h)")),
-        *(Column(name, 17, _MOMENT) for name in ("Start", "Work ends", "Cycle ends")),
+        *(Column(name, 17, _DATE_TIME) for name in ("Start", "Work ends", "Cycle ends")),
     ]
     under_way = any(map(progress.is_under_way, stations))
     columns += _PROGRESS if under_way else ()
@@ -44,7 +47,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         sheet.height(index, sheets.wrapped_height(station.station, _STATION_WIDTH) + 2)
         if station.stale_since or station.status not in ("optimal", "feasible"):
             status = "STALE" if station.stale_since else station.status
-            sheet.put(index, 2, status, BODY.but(bold=True, colour=sheets.RED))
+            sheet.put(index, 2, status, BODY.replace(bold=True, colour=sheets.RED))
     if len(stations) > 1:
         row += 1
         complete = all(each.has_schedule for each in stations)
@@ -54,7 +57,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         total += [plan.cost, plan.lower_bound]
         total += [None] * (len(columns) - len(total))
         for index, (column, value) in enumerate(zip(columns, total, strict=True), 1):
-            sheet.put(row, index, value, column.style.but(bold=True, fill=sheets.PALE))
+            sheet.put(row, index, value, column.style.replace(bold=True, fill=sheets.PALE))
     width = sum(column.width for column in columns)
     for index, (text, style) in enumerate(_remarks(plant, plan), row + 2):
         sheet.paragraph(index, len(columns), text, width, style)
@@ -101,11 +104,12 @@ def joint_proof(plan: PlanResult) -> list[str]:
     ]
 
 
-def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, Style]]:
+def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
     remarks = [(text, sheets.PLAIN) for text in joint_proof(plan)]
     for station in plan.stations:
         remarks += [
-            (f"{station.station}: {t}", Style(colour=sheets.RED)) for t in alerts(plant, station)
+            (f"{station.station}: {t}", CellStyle(colour=sheets.RED))
+            for t in alerts(plant, station)
         ]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]
         if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):

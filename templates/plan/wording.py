@@ -15,7 +15,7 @@ SHORT_DATE_TIME = "d mmm hh:mm"
 
 
 def by_start(station: StationPlan) -> list[PlannedOrder]:
-    """A station's work in the order in which the floor meets it."""
+    """A station's work in order of start."""
     return sorted(station.work_orders, key=attrgetter("start", "end", "starts_at", "work_order"))
 
 
@@ -25,8 +25,8 @@ def headline(station: StationPlan) -> str:
     return f"{work} · {counted(station.headcount, 'operator')} · {station.status}"
 
 
-def doer(order: PlannedOrder) -> str:
-    """The crew or, where there is none, why not."""
+def crew_label(order: PlannedOrder) -> str:
+    """The crew; without one, the profile, `milestone` or `unattended`."""
     start, end = order.standard or (order.start, order.end)
     return crew_text(order.crew) or order.profile or ("milestone" if start == end else "unattended")
 
@@ -40,15 +40,15 @@ def team(station: StationPlan) -> list[Position]:
     return list(named.values())
 
 
-def holders(position: Position, shifts: Sequence[str]) -> list[str]:
-    """Who fills a position, shift by shift."""
+def operator_names(position: Position, shifts: Sequence[str]) -> list[str]:
+    """The names of the operators who fill a position, shift by shift."""
     if len(shifts) == 1 or not position.names:
         return [position.names.get(shifts[0], UNSTAFFED)]
     return [f"{shift}: {position.names.get(shift, UNSTAFFED)}" for shift in shifts]
 
 
 def designation(order: WorkOrder) -> str:
-    """What the work is, marked if the plan chose its station."""
+    """What the work is, with a sign if the plan chose its station."""
     return (
         f"{MOVABLE} {order.designation}".strip() if len(order.stations) > 1 else order.designation
     )

@@ -1,4 +1,4 @@
-"""A ramp-up in words. All but `with_settings` expect a result that has been through it."""
+"""A ramp-up in words. Pass the result through `with_settings` before the other functions."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,7 +7,7 @@ from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.model.wording import counted
 from taktline.templates.rampup.picks import KNEE, picks
-from taktline.templates.text.wording import figure
+from taktline.templates.text.wording import decimal_text
 
 
 def with_settings(line: Line, result: RampUpResult) -> RampUpResult:
@@ -54,43 +54,44 @@ def answer(result: RampUpResult) -> str:
     if not result.front:
         return "No ramp-up was found in the time allowed."
     if misses_target(result):
-        last = figure(nearest(result).cycle_times[-1])
+        last = decimal_text(nearest(result).cycle_times[-1])
         held = f", held back by station {result.bottleneck.station}" if result.bottleneck else ""
         return f"{_missed(result)}: the line gets down to {last} {unit}{held}."
     best = min(_reaching(result) or result.front, key=lambda each: each.ramp_up_time)
-    effort = f"{figure(best.ramp_up_time)} {unit} and {adjustments_text(best)}"
+    effort = f"{decimal_text(best.ramp_up_time)} {unit} and {adjustments_text(best)}"
     if (period := at_target(result, best)) is None:
         return f"The shortest ramp-up found takes {effort}."
-    target = f"its target cycle time of {figure(result.target_cycle_time)} {unit}"
+    target = f"its target cycle time of {decimal_text(result.target_cycle_time)} {unit}"
     if period == 1:
         return f"The line runs at {target} from the first period. Filling it takes {effort}."
     return f"The line reaches {target} in period {period}, after {effort}."
 
 
-def obstacles(result: RampUpResult) -> list[str]:
-    """The reasons, but for one that the answer has already given."""
+def other_reasons(result: RampUpResult) -> list[str]:
+    """The result's reasons, except the one that `answer` already gives."""
     if not misses_target(result):
         return list(result.reasons)
     return [each for each in result.reasons if not each.startswith(f"{_missed(result)}:")]
 
 
-def context(result: RampUpResult) -> Iterator[str]:
+def explanation(result: RampUpResult) -> Iterator[str]:
     """What fewer adjustments would cost, and how much is proven."""
-    if not (picked := picks(result)):
+    if not (choices := picks(result)):
         return
-    first, shortest = picked[0][1], picked[-1][1]
+    first, shortest = choices[0][1], choices[-1][1]
     if reaching := _reaching(result):
         easiest = min(reaching, key=lambda each: each.adjustments)
         if easiest.ramp_up_time > min(each.ramp_up_time for each in reaching):
             yield (
                 f"With only {adjustments_text(easiest)} it gets there in period "
-                f"{at_target(result, easiest)}, after {figure(easiest.ramp_up_time)} {result.unit}."
+                f"{at_target(result, easiest)}, "
+                f"after {decimal_text(easiest.ramp_up_time)} {result.unit}."
             )
-    if knee := dict(picked).get(KNEE):
-        saved, most = (first.ramp_up_time - each.ramp_up_time for each in (knee, shortest))
+    if knee := dict(choices).get(KNEE):
+        saved, possible = (first.ramp_up_time - each.ramp_up_time for each in (knee, shortest))
         yield (
-            f"The best compromise is {adjustments_text(knee)}, for {saved / most:.0%} of the time "
-            f"saved by {adjustments_text(shortest)}."
+            f"The best compromise is {adjustments_text(knee)}, for {saved / possible:.0%} "
+            f"of the time saved by {adjustments_text(shortest)}."
         )
     if result.status == "optimal":
         yield "Proven: no ramp-up is shorter without more adjustments."
@@ -105,7 +106,9 @@ def settings_text(result: RampUpResult) -> str:
     counts = ((result.station_count, "station"), (result.periods, "period"))
     times = (("target", result.target_cycle_time), ("max", result.max_cycle_time))
     parts = [counted(number, thing) for number, thing in counts if number]
-    parts += [f"{kind} cycle time {figure(time)} {result.unit}" for kind, time in times if time]
+    parts += [
+        f"{kind} cycle time {decimal_text(time)} {result.unit}" for kind, time in times if time
+    ]
     return " · ".join(parts)
 
 
@@ -119,6 +122,6 @@ def _reaching(result: RampUpResult) -> list[FrontPoint]:
 
 
 def _missed(result: RampUpResult) -> str:
-    target = f"{figure(result.target_cycle_time)} {result.unit}"
+    target = f"{decimal_text(result.target_cycle_time)} {result.unit}"
     within = counted(result.periods or 0, "period")
     return f"The target cycle time of {target} is not reached within {within}"

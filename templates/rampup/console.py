@@ -11,7 +11,7 @@ from taktline.templates.rampup.answer import (
     answer,
     at_target,
     gap,
-    obstacles,
+    other_reasons,
     with_settings,
 )
 from taktline.templates.rampup.picks import picks
@@ -21,18 +21,18 @@ from taktline.templates.text.lines import overrides
 def summary_lines(result: RampUpResult) -> Iterator[str]:
     """The answer, a line for each point worth choosing, and what holds the line back."""
     yield answer(result)
-    picked = picks(result)
-    rows = [(name, adjustments_text(point), *_figures(result, point)) for name, point in picked]
+    choices = picks(result)
+    rows = [(name, adjustments_text(point), *_figures(result, point)) for name, point in choices]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()
-    if others := len(result.front) - len(picked):
+    if others := len(result.front) - len(choices):
         yield f"  The front has {counted(others, 'more point')}."
-    yield from (f"  {remark}" for remark in (*obstacles(result), *result.notes))
+    yield from (f"  {remark}" for remark in (*other_reasons(result), *result.notes))
 
 
 def verdict_lines(line: Line, result: RampUpResult) -> Iterator[str]:
-    """On a ramp-up that breaks no rule."""
+    """What `verify` prints for a ramp-up that breaks no rule."""
     line = with_target(line)
     result = with_settings(line, result)
     yield from summary_lines(result)

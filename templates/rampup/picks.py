@@ -24,9 +24,9 @@ def picks(result: RampUpResult) -> list[tuple[str, FrontPoint]]:
     return [(FEWEST, front[0]), *([(KNEE, knee)] if knee else []), (SHORTEST, front[shortest])]
 
 
-def share_their_work(picked: Sequence[tuple[str, FrontPoint]]) -> bool:
-    """Whether there are several picks, which differ only in their cycle times."""
-    work = [(each.stations, each.resources, each.starts) for _, each in picked]
+def differ_only_in_cycle_times(choices: Sequence[tuple[str, FrontPoint]]) -> bool:
+    """Whether there are several choices, all with the same stations, resources and starts."""
+    work = [(each.stations, each.resources, each.starts) for _, each in choices]
     return len(work) > 1 and all(each == work[0] for each in work)
 
 
@@ -35,9 +35,9 @@ def _knee(front: Sequence[FrontPoint]) -> FrontPoint | None:
     first, last = front[0], front[-1]
     saving, span = first.ramp_up_time - last.ramp_up_time, last.adjustments - first.adjustments
 
-    def lead(point: FrontPoint) -> Decimal:
+    def distance_below(point: FrontPoint) -> Decimal:
         saved = first.ramp_up_time - point.ramp_up_time
         return saved * span - saving * (point.adjustments - first.adjustments)
 
-    knee = max(front, key=lead)
-    return knee if lead(knee) > 0 else None
+    knee = max(front, key=distance_below)
+    return knee if distance_below(knee) > 0 else None

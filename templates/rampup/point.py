@@ -10,12 +10,12 @@ from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.cells import CENTRED, PAGE_WIDTH, Row, rounded
 from taktline.templates.excel.charts import Axis, Symbol, Trace
 from taktline.templates.excel.sheets import BODY, Column, Value
-from taktline.templates.excel.timed_tasks import Mark, TimedTask
+from taktline.templates.excel.timed_tasks import TimedTask, TimeMarker
 from taktline.templates.rampup.answer import adjustments_text
-from taktline.templates.text.wording import figure, task_details, used_resources
+from taktline.templates.text.wording import decimal_text, task_details, used_resources
 
 STATIONS_REMARK = "The same in all periods. Tasks are in the order of the last one."
-_STATION_LOOKS: tuple[tuple[str, Symbol], ...] = (
+_STATION_MARKERS: tuple[tuple[str, Symbol], ...] = (
     ("2E86C1", "circle"),
     ("D97A2B", "square"),
     ("3C9A6E", "triangle"),
@@ -37,7 +37,7 @@ class PointFigures:
     @property
     def cycle_remark(self) -> str:
         """How to read the cycle times, with no full stop."""
-        total = f"Ramp-up time {figure(self.point.ramp_up_time)} {self.unit}."
+        total = f"Ramp-up time {decimal_text(self.point.ramp_up_time)} {self.unit}."
         by_station = zip(self.stations, self.tasks_by_station, strict=True)
         if empty := [str(station) for station, tasks in by_station if not tasks]:
             total += f" No tasks at station{'s' * (len(empty) > 1)} {', '.join(empty)}."
@@ -57,7 +57,7 @@ class PointFigures:
         width = max(11, (PAGE_WIDTH - 26) / len(headings))
         columns = [Column("Period", 8, CENTRED), Column("What happens", 18)]
         columns += [Column(heading, width, CENTRED) for heading in headings]
-        columns[2] = columns[2]._replace(style=CENTRED.but(bold=True))
+        columns[2] = columns[2]._replace(style=CENTRED.replace(bold=True))
         return columns, list(self._cycle_rows())
 
     def cycle_plot(self) -> tuple[Axis, Axis, list[Trace]]:
@@ -67,13 +67,13 @@ class PointFigures:
             for times in zip(*self.station_times, strict=True)
         ]
         names = [f"Station {each}" for each in self.stations]
-        if len(names) > len(_STATION_LOOKS):  # More lines could not be told apart.
+        if len(names) > len(_STATION_MARKERS):  # More lines could not be told apart.
             slowest = (max(time or 0 for time in times) for times in self.station_times)
             names, by_station = ["Slowest station"], [list(enumerate(map(float, slowest), 1))]
         traces = [
             Trace(name, points, colour, symbol=symbol)
             for name, points, (colour, symbol) in zip(
-                names, by_station, _STATION_LOOKS, strict=False
+                names, by_station, _STATION_MARKERS, strict=False
             )
             if points
         ]
@@ -83,7 +83,7 @@ class PointFigures:
         if target := float(self.result.target_cycle_time or 0):
             traces.append(Trace("Target", [(0.5, target), (end, target)], sheets.RED, "dashed"))
         heights = [height for trace in traces for _, height in trace.points]
-        x = Axis.round("Period", 0, self.periods[-1])._replace(most=self.periods[-1] + 1)
+        x = Axis.round("Period", 0, self.periods[-1])._replace(maximum=self.periods[-1] + 1)
         return x, Axis.around(f"Time ({self.unit})", heights), traces
 
     def station_table(self) -> tuple[list[Column], list[Row]]:
@@ -91,7 +91,7 @@ class PointFigures:
         line, point, tasks = self.line, self.point, self.tasks_by_station
         width = max(14, (PAGE_WIDTH - 48) / len(tasks))
         columns = [
-            Column("", 28, BODY.but(bold=True, shrink=True)),
+            Column("", 28, BODY.replace(bold=True, shrink=True)),
             *(Column(f"Station {each}", width, CENTRED) for each in self.stations),
             *(Column(heading, 10, CENTRED) for heading in ("In all", "Capacity")),
         ]
@@ -109,16 +109,16 @@ class PointFigures:
         how = why if len(run) > 1 else "One task sets its time."
         return run, f"{self.name}, last period. {how}"
 
-    def marks(self, period: int) -> list[Mark]:
+    def markers(self, period: int) -> list[TimeMarker]:
         """A period's cycle time, and how far that is above the target."""
         cycle, target = self.point.cycle_times[period - 1], self.result.target_cycle_time
-        heading = f"Period {period} · cycle time {figure(cycle)} {self.unit}"
-        marks = [Mark(Decimal(0), heading, major=True)]
+        heading = f"Period {period} · cycle time {decimal_text(cycle)} {self.unit}"
+        markers = [TimeMarker(Decimal(0), heading, major=True)]
         if target:
-            marks.append(Mark(Decimal(0), f"Target {figure(target)} {self.unit}"))
+            markers.append(TimeMarker(Decimal(0), f"Target {decimal_text(target)} {self.unit}"))
         if target and cycle > target:
-            marks.append(Mark(target, f"+{figure(cycle - target)}"))
-        return marks
+            markers.append(TimeMarker(target, f"+{decimal_text(cycle - target)}"))
+        return markers
 
     @cached_property
     def ends(self) -> dict[str, list[Decimal | None]]:

@@ -8,22 +8,22 @@ from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
 from taktline.templates.rampup import answer, front
-from taktline.templates.rampup.picks import EVERY_CHOICE, picks, share_their_work
+from taktline.templates.rampup.picks import EVERY_CHOICE, differ_only_in_cycle_times, picks
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 
-_MOST_PERIODS_UNFOLDED, _MOST_TASKS_UNFOLDED = 12, 100
+_MAX_PERIODS_UNFOLDED, _MAX_TASKS_UNFOLDED = 12, 100
 _PERIODS_HEIGHT = 220  # Pixels: two such charts share a printed page.
 
 
 def rampup_section(line: Line, result: RampUpResult) -> Section:
-    """The front, then each pick by period and by station."""
+    """The front, then each choice by period and by station."""
     result = answer.with_settings(line, result)
-    picked = picks(result)
-    points = [PointFigures(line, result, name, point) for name, point in picked]
+    choices = picks(result)
+    points = [PointFigures(line, result, name, point) for name, point in choices]
     stations = [_stations(line, each) for each in points]
-    if share_their_work(picked):
+    if differ_only_in_cycle_times(choices):
         stations = [stations[0] | {"name": EVERY_CHOICE}]
-    held = result.bottleneck if result.front else None
+    bottleneck = result.bottleneck if result.front else None
     return lines.section(
         front.TITLE,
         "rampup.html",
@@ -31,16 +31,16 @@ def rampup_section(line: Line, result: RampUpResult) -> Section:
         answer=answer.answer(result),
         misses_target=answer.misses_target(result),
         settings=answer.settings_text(result),
-        obstacles=answer.obstacles(result),
+        other_reasons=answer.other_reasons(result),
         remarks=list(front.remarks(result)),
-        bottleneck=held and _bottleneck(line, result, held),
+        bottleneck=bottleneck and _bottleneck(line, result, bottleneck),
         front=result.front and _front(result),
         periods=[_periods(each) for each in points],
-        folds_periods=(result.periods or 0) > _MOST_PERIODS_UNFOLDED,
+        folds_periods=(result.periods or 0) > _MAX_PERIODS_UNFOLDED,
         stations=stations,
         tiles=lines.tile_kind(line),
         stations_remark=STATIONS_REMARK,
-        folds_tasks=len(line.tasks) > _MOST_TASKS_UNFOLDED,
+        folds_tasks=len(line.tasks) > _MAX_TASKS_UNFOLDED,
     )
 
 
@@ -60,13 +60,16 @@ def _front(result: RampUpResult) -> dict[str, object]:
     }
 
 
-def _bottleneck(line: Line, result: RampUpResult, held: Bottleneck) -> dict[str, object]:
+def _bottleneck(line: Line, result: RampUpResult, bottleneck: Bottleneck) -> dict[str, object]:
     point = answer.nearest(result)
     nearest = PointFigures(line, result, "Nearest to the target", point)
-    run, remark = nearest.bottleneck_run(held.tasks)
-    title, marks = f"What holds back station {held.station}", nearest.marks(len(point.cycle_times))
+    run, remark = nearest.bottleneck_run(bottleneck.tasks)
+    title, markers = (
+        f"What holds back station {bottleneck.station}",
+        nearest.markers(len(point.cycle_times)),
+    )
     end = float(point.cycle_times[-1])
-    chart, table = lines.schedule(title, "Station", result.unit, run, end, marks)
+    chart, table = lines.schedule(title, "Station", result.unit, run, end, markers)
     return {"title": title, "remark": remark, "chart": chart, "table": table}
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates.excel import charts, sheets
-from taktline.templates.excel.charts import Charts
-from taktline.templates.excel.sheets import Sheet, Style
+from taktline.templates.excel.charts import ChartWriter
+from taktline.templates.excel.sheets import CellStyle, Sheet
 from taktline.templates.rampup import answer
 from taktline.templates.rampup.front import (
     FRONT_TITLE,
@@ -19,23 +19,23 @@ from taktline.templates.rampup.front import (
 )
 from taktline.templates.rampup.picks import picks
 
-_REASON = Style(colour=sheets.RED)
+_REASON = CellStyle(colour=sheets.RED)
 
 
 def draw_summary(
-    drawings: Charts, sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
+    chart_writer: ChartWriter, sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
 ) -> None:
-    """Fill the first sheet. `links` gives the sheet that each pick's name leads to."""
+    """Fill the first sheet. `links` gives the sheet that each choice's name leads to."""
     columns = front_columns(result.unit)
     sheet.widths(each.width for each in columns)
     width, last = sum(each.width for each in columns), len(columns)
     sheet.put(1, 1, TITLE, sheets.TITLE)
     settings = filter(None, (answer.settings_text(result), f"status {result.status}"))
     sheet.put(2, 1, " · ".join(settings), sheets.REMARK)
-    verdict, look = answer.answer(result), Style(size=12, bold=True)
+    verdict, cell_style = answer.answer(result), CellStyle(size=12, bold=True)
     if not result.front or answer.misses_target(result):
-        look = look.but(colour=sheets.RED)
-    sheet.paragraph(3, last, verdict, width, look)
+        cell_style = cell_style.replace(colour=sheets.RED)
+    sheet.paragraph(3, last, verdict, width, cell_style)
     sheet.height(3, 1.25 * sheets.wrapped_height(verdict, width / 1.1))
     row = 4
     for text, style in _explanations(result):
@@ -51,7 +51,7 @@ def draw_summary(
     row = _table(sheet, row + 1, result, shown, links) + 2
     sheet.height(row - 1, 6)
     if len(front) > 1:
-        drawings.scatter(sheet, row, *front_plot(result, front))
+        chart_writer.scatter(sheet, row, *front_plot(result, front))
         row += charts.ROWS
     sheet.paragraph(row, last, TERMS, 1.2 * width, sheets.REMARK)
     sheet.raw.page_setup.fitToHeight = 1
@@ -66,8 +66,8 @@ def draw_all_points(sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
     sheet.print_setup(TITLE, title_rows=3)
 
 
-def _explanations(result: RampUpResult) -> Iterator[tuple[str, Style]]:
-    yield from ((reason, _REASON) for reason in answer.obstacles(result))
+def _explanations(result: RampUpResult) -> Iterator[tuple[str, CellStyle]]:
+    yield from ((reason, _REASON) for reason in answer.other_reasons(result))
     yield from ((remark, sheets.PLAIN) for remark in remarks(result))
 
 
@@ -85,6 +85,6 @@ def _table(
     for row, (point, values) in enumerate(zip(points, rows, strict=True), top + 1):
         if name := names.get(point.adjustments):
             for index, (column, value) in enumerate(zip(columns, values, strict=True), 1):
-                sheet.put(row, index, value, column.style.but(fill=sheets.PALE))
+                sheet.put(row, index, value, column.style.replace(fill=sheets.PALE))
             sheet.link(row, 1, links[name])
     return last

@@ -2,7 +2,7 @@
 
 from taktline.model.line import Line
 from taktline.model.results.rampup import RampUpResult
-from taktline.templates.excel.charts import Charts
+from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import Book
 from taktline.templates.rampup import summary
 from taktline.templates.rampup.answer import nearest, with_settings
@@ -14,8 +14,8 @@ from taktline.templates.rampup.picks import (
     KNEE,
     ONLY,
     SHORTEST,
+    differ_only_in_cycle_times,
     picks,
-    share_their_work,
 )
 
 _TABS = {
@@ -30,17 +30,17 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     """The workbook `rampup.xlsx`. Settings that the result lacks are taken from the line."""
     result = with_settings(line, result)
     book = Book(TITLE)
-    summary_sheet, drawings = book.sheet("Summary"), Charts(book)
+    summary_sheet, chart_writer = book.sheet("Summary"), ChartWriter(book)
     all_points = book.sheet("All points") if is_abridged(result) else None
-    if (held := result.bottleneck) and result.front:
+    if (bottleneck := result.bottleneck) and result.front:
         closest = PointSheets(line, result, "Nearest to the target", nearest(result))
-        closest.draw_bottleneck(book.sheet("Bottleneck"), held.station, held.tasks)
-    picked, links = picks(result), {}
-    is_shared = share_their_work(picked)
-    for name, point in picked:
+        closest.draw_bottleneck(book.sheet("Bottleneck"), bottleneck.station, bottleneck.tasks)
+    choices, links = picks(result), {}
+    is_shared = differ_only_in_cycle_times(choices)
+    for name, point in choices:
         (tab, colour), first = _TABS[name], len(book.raw.worksheets)
         choice = PointSheets(line, result, name, point)
-        choice.draw_cycle_times(drawings, book.sheet(f"{tab} cycle times"))
+        choice.draw_cycle_times(chart_writer, book.sheet(f"{tab} cycle times"))
         for period in choice.key_periods:
             choice.draw_period(book.sheet(f"{tab} period {period}"), period)
         if not is_shared:
@@ -50,11 +50,11 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
             sheet.sheet_properties.tabColor = colour
         links[name] = book.raw.sheetnames[first]
     if is_shared:
-        any_choice = PointSheets(line, result, *picked[0])
+        any_choice = PointSheets(line, result, *choices[0])
         any_choice.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
         any_choice.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
-    summary.draw_summary(drawings, summary_sheet, result, links)
+    summary.draw_summary(chart_writer, summary_sheet, result, links)
     if all_points:
         summary.draw_all_points(all_points, result, links)
-    book.move_to_end(drawings.data)
+    book.move_to_end(chart_writer.data)
     return book.to_bytes()

@@ -1,4 +1,4 @@
-"""What the summaries of a line's results say alike."""
+"""Wording shared by the console summaries of balances, layouts and ramp-ups."""
 
 from collections.abc import Iterator
 

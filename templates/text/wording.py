@@ -1,4 +1,4 @@
-"""How the workbooks put a result into words."""
+"""Wording that the workbooks and the report share for every kind of result."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -15,8 +15,8 @@ STATUS_MEANINGS = {
 TASK_DETAILS = ("Designation", "Resources", "Zones")
 
 
-def figure(value: Decimal | None) -> str:
-    """A number in a sentence. It has no thousands separator, which would read as a layout."""
+def decimal_text(value: Decimal | None) -> str:
+    """A number in a sentence. No thousands separator: 2,100 would look like a line's layout."""
     return f"{(value or Decimal(0)).normalize():f}"
 
 

@@ -34,7 +34,7 @@ def curve_plot(plant: Plant, curve: Curve) -> tuple[Axis, Axis, list[Trace]]:
     highest = max(value for _, value in (*team, *costs))
     y = Axis.round("Operators, cost" if priced else "Operators", 0, 1.05 * highest)
     traces = [
-        Trace("Today's cycle", [(today, 0), (today, y.most)], sheets.RED, "dashed"),
+        Trace("Today's cycle", [(today, 0), (today, y.maximum)], sheets.RED, "dashed"),
         Trace("Operators", charts.stepped(team), sheets.NAVY),
     ]
     if priced:
@@ -51,14 +51,14 @@ def curve_table(plant: Plant, curve: Curve) -> tuple[list[Column], list[Row]]:
     points = curve.points
     profiles = [name for name in plant.profile if any(name in each.operators for each in points)]
     columns = [
-        Column("Cycle time (h)", 10, CENTRED.but(bold=True)),
+        Column("Cycle time (h)", 10, CENTRED.replace(bold=True)),
         Column("Days", 8, CENTRED),
         Column("Status", 10),
-        Column("Operators", 10, CENTRED.but(bold=True)),
+        Column("Operators", 10, CENTRED.replace(bold=True)),
         *(Column(name, 11, CENTRED) for name in profiles),
         *(Column(name, 8, CENTRED) for name in ("Cost", "Lower bound")),
-        Column("Utilisation", 11, CENTRED.but(number_format="0%")),
-        Column("Remark", 56, BODY.but(wrap=True)),
+        Column("Utilisation", 11, CENTRED.replace(number_format="0%")),
+        Column("Remark", 56, BODY.replace(wrap=True)),
     ]
     rows = [_row(curve, point, profiles, day) for point in points]
     return columns, rows

@@ -25,7 +25,7 @@ def _curve(plant: Plant, curve: Curve) -> dict[str, object]:
         "answer": _answer(curve),
         "remark": figures.curve_remark(plant, curve),
         "chart": curve.has_schedule and charts.scatter(name, *figures.curve_plot(plant, curve)),
-        "table": lines.table(columns[:-1], (row[:-1] for row in rows), marked=today),
+        "table": lines.table(columns[:-1], (row[:-1] for row in rows), highlighted=today),
         "reasons": [
             f"At {hours_text(each.cycle_time)}: {' '.join(each.reasons)}"
             for each in curve.points

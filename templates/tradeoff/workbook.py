@@ -3,7 +3,7 @@
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import Curve, TradeoffResult
 from taktline.templates.excel import charts, sheets
-from taktline.templates.excel.charts import Charts
+from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import Book, Sheet
 from taktline.templates.tradeoff.figures import (
     TITLE,
@@ -19,19 +19,19 @@ _CHART_ROW = 3
 def tradeoff_workbook(plant: Plant, result: TradeoffResult) -> bytes:
     """The workbook `tradeoff.xlsx`."""
     book = Book(TITLE)
-    drawings = Charts(book)
+    chart_writer = ChartWriter(book)
     for curve in result.curves:
         sheet = book.sheet(curve.title)
         sheet.put(1, 1, f"{curve.title}: operators against cycle time", sheets.TITLE)
         sheet.put(2, 1, curve_remark(plant, curve), sheets.REMARK)
         top = _CHART_ROW
         if curve.has_schedule:
-            drawings.scatter(sheet, _CHART_ROW, *curve_plot(plant, curve))
+            chart_writer.scatter(sheet, _CHART_ROW, *curve_plot(plant, curve))
             top += charts.ROWS
         _table(sheet, top, plant, curve)
         sheet.print_setup(TITLE)
         sheet.raw.page_setup.fitToHeight = 1
-    book.move_to_end(drawings.data)
+    book.move_to_end(chart_writer.data)
     return book.to_bytes()
 
 
@@ -42,6 +42,6 @@ def _table(sheet: Sheet, top: int, plant: Plant, curve: Curve) -> None:
         sheet.height(row, sheets.wrapped_height(str(values[-1]), columns[-1].width))
         if point.cycle_time == curve.cycle_time:
             for index, (column, value) in enumerate(zip(columns, values, strict=True), 1):
-                sheet.put(row, index, value, column.style.but(bold=True, fill=sheets.PALE))
+                sheet.put(row, index, value, column.style.replace(bold=True, fill=sheets.PALE))
     for row, text in enumerate(status_key(curve), last + 2):
         sheet.put(row, 1, text, sheets.REMARK)

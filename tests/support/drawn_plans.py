@@ -1,4 +1,4 @@
-"""Hand-made plans, and ways to read a drawn sheet."""
+"""Small fixed plans, and ways to read a drawn sheet."""
 
 import io
 from datetime import date

@@ -1,10 +1,10 @@
 // The bar chart on the screen. The browser scrolls a surface of the full size, on which only what
 // is in view is drawn. Pointers are matched to bars by position, so a thin bar is easy to hit.
 
-const MOST_ZOOM = 12;
-const WIDEST_SURFACE = 4e6;
+const MAX_ZOOM = 12;
+const MAX_SURFACE_WIDTH = 4e6;
 const SPARE_ROWS = 8;
-const REACH = 12;
+const HIT_DISTANCE = 12;
 const LETTER_WIDTH = 7;
 
 class PlanChart {
@@ -20,7 +20,7 @@ class PlanChart {
     this.choice.append(...this.stations.map((station) => new Option(station.title)));
     this.view = "orders";
     this.query = "";
-    this.picked = null; // { index of the row, bar, pinned }
+    this.selected = null; // { index of the row, bar, pinned }
     this.panel.hidden = false;
     this.show(this.stations[0]);
   }
@@ -30,8 +30,8 @@ class PlanChart {
   }
 
   /** The height of the headings that stay in view, and so cover rows. */
-  get covered() {
-    return this.axis.offsetHeight + (this.use.classList.contains("stays") ? this.use.offsetHeight : 0);
+  get stickyHeight() {
+    return this.axis.offsetHeight + (this.use.classList.contains("sticky") ? this.use.offsetHeight : 0);
   }
 
   get now() {
@@ -42,7 +42,7 @@ class PlanChart {
   show(station) {
     this.station = station;
     this.list = chartRows(station, this.view, this.query);
-    this.picked = null;
+    this.selected = null;
     this.details.hidden = true;
     this.choice.selectedIndex = this.stations.indexOf(station);
     this.panel.classList.toggle("actuals", station.hasActuals);
@@ -57,13 +57,13 @@ class PlanChart {
     this.viewport.scrollTo(0, 0);
     const rows = this.query ? this.list.slice(0, Math.ceil(innerHeight / this.rowHeight)) : [];
     const found = rows.flatMap((row) => row.bars).filter((bar) => isMatch(bar.order, this.query));
-    if (found.length) return this.frame(found, zoom);
+    if (found.length) return this.zoomToBars(found, zoom);
     this.setZoom(zoom, 0);
     if (this.now !== null) this.goToNow();
   }
 
   /** Brings all these bars into view, at no more than `zoom`. */
-  frame(bars, zoom) {
+  zoomToBars(bars, zoom) {
     const [start, end] = extent(bars);
     this.setZoom(Math.min(zoom, (0.9 * this.trackWidth) / (end - start)));
     this.scrollToMinute(start, 0.05);
@@ -74,31 +74,31 @@ class PlanChart {
     this.rowHeight = parseFloat(style.getPropertyValue("--row"));
     this.labelWidth = parseFloat(style.getPropertyValue("--label"));
     this.rows.style.height = `${this.list.length * this.rowHeight}px`;
-    this.use.classList.toggle("stays", this.station.use.length * USE_HEIGHT < innerHeight / 6);
+    this.use.classList.toggle("sticky", this.station.use.length * USE_HEIGHT < innerHeight / 6);
   }
 
   /** Sets the pixels per minute, and keeps the minute that is `anchor` pixels into the track. */
   setZoom(zoom, anchor = this.trackWidth / 2) {
     const { length } = this.station;
     const minute = (this.viewport.scrollLeft + anchor) / (this.zoom ?? zoom);
-    const least = (this.trackWidth - 8) / length;
-    this.zoom = Math.max(least, Math.min(zoom, MOST_ZOOM, WIDEST_SURFACE / length));
-    this.isWhole = this.zoom === least;
+    const minimum = (this.trackWidth - 8) / length;
+    this.zoom = Math.max(minimum, Math.min(zoom, MAX_ZOOM, MAX_SURFACE_WIDTH / length));
+    this.isWhole = this.zoom === minimum;
     this.surface.style.width = `${this.labelWidth + length * this.zoom + 8}px`;
     this.viewport.scrollLeft = minute * this.zoom - anchor;
     this.draw();
   }
 
-  /** Zooms round the work order that is picked, else round the first bar in view. */
+  /** Zooms round the work order that is selected, else round the first bar in view. */
   zoomBy(factor) {
-    const bar = this.picked?.bar ?? (this.view === "orders" ? this.rowsInView()[0]?.bars[0] : null);
+    const bar = this.selected?.bar ?? (this.view === "orders" ? this.rowsInView()[0]?.bars[0] : null);
     const anchor = bar ? bar.start * this.zoom - this.viewport.scrollLeft : -1;
     this.setZoom(this.zoom * factor, anchor >= 0 && anchor < this.trackWidth ? anchor : undefined);
   }
 
   rangeInView() {
     const top = this.viewport.scrollTop - this.rows.offsetTop;
-    const first = Math.max(0, Math.floor((top + this.covered) / this.rowHeight));
+    const first = Math.max(0, Math.floor((top + this.stickyHeight) / this.rowHeight));
     return [first, Math.max(first, Math.ceil((top + this.viewport.clientHeight) / this.rowHeight))];
   }
 
@@ -111,23 +111,23 @@ class PlanChart {
     const left = this.viewport.scrollLeft;
     const from = Math.max(0, (left - 200) / zoom);
     const to = Math.min(station.length, (left + this.trackWidth + 200) / zoom);
-    const scale = { from, to, origin: 0, seen: left / zoom, zoom, letter: LETTER_WIDTH, clock: clockMinute(station) };
+    const scale = { from, to, origin: 0, firstVisible: left / zoom, zoom, letter: LETTER_WIDTH, clock: clockMinute(station) };
     this.axis.replaceChildren(drawAxis(station, scale, this.view === "orders" ? "Work order" : "Operator"));
     this.use.replaceChildren(...drawUse(station, scale));
-    const picked = this.picked?.bar.order;
-    const before = new Set(picked?.after?.map(([name]) => name));
-    const mood = (order) => {
-      if (order === picked) return "picked";
+    const selected = this.selected?.bar.order;
+    const before = new Set(selected?.predecessors?.map(([name]) => name));
+    const highlight = (order) => {
+      if (order === selected) return "selected";
       return before.has(order.name) ? "predecessor" : isMatch(order, this.query) ? "" : "faint";
     };
     const [top, bottom] = this.rangeInView();
     const first = Math.max(0, top - SPARE_ROWS);
-    const rows = this.list.slice(first, bottom + SPARE_ROWS).map((row) => drawRow(row, scale, mood));
+    const rows = this.list.slice(first, bottom + SPARE_ROWS).map((row) => drawRow(row, scale, highlight));
     this.rows.style.paddingTop = `${first * this.rowHeight}px`;
     this.rows.replaceChildren(drawGrid(station, scale), ...rows);
-    fitLegend(this.legend, { ...station.signs, clock: scale.clock !== null });
+    filterLegend(this.legend, { ...station.symbols, clock: scale.clock !== null });
     this.panel.querySelector("[data-do=now]").hidden = this.now === null;
-    if (this.picked) this.placeDetails();
+    if (this.selected) this.placeDetails();
   }
 
   /** Puts a minute at this `share` of the track's width. */
@@ -149,32 +149,32 @@ class PlanChart {
   followRows() {
     const bars = this.rowsInView().flatMap((row) => row.bars);
     const from = this.viewport.scrollLeft / this.zoom;
-    const seen = bars.filter((bar) => isDrawn({ from, to: from + this.trackWidth / this.zoom }, bar));
-    if (this.view === "orders" && seen.length < bars.length / 3) {
+    const inView = bars.filter((bar) => isDrawn({ from, to: from + this.trackWidth / this.zoom }, bar));
+    if (this.view === "orders" && inView.length < bars.length / 3) {
       this.scrollToMinute(bars[bars.length >> 2].start);
     }
   }
 
-  /** Shows the details of a bar; of none if `target` is null. Pinned ones outlast the pointer. */
-  pick(target, pinned = false) {
-    if (target?.bar === this.picked?.bar && pinned === (this.picked?.pinned ?? false)) {
-      if (target?.index === this.picked?.index) return;
+  /** Shows the details of a bar; of none if `target` is null. Pinned details stay when the pointer leaves. */
+  select(target, pinned = false) {
+    if (target?.bar === this.selected?.bar && pinned === (this.selected?.pinned ?? false)) {
+      if (target?.index === this.selected?.index) return;
     }
-    this.picked = target && { ...target, pinned };
+    this.selected = target && { ...target, pinned };
     this.details.hidden = !target;
     this.details.classList.toggle("pinned", pinned);
     const actions = {
       find: (name) => this.orders.get(name),
       go: (order) => this.goToOrder(order),
-      close: () => this.pick(null),
+      close: () => this.select(null),
     };
     if (target) this.details.replaceChildren(...orderDetails(target.bar.order, actions));
     this.draw();
   }
 
-  /** Under the picked row or, where the window has no room, over it. */
+  /** Puts the details under the selected row or, where the window has no room, over it. */
   placeDetails() {
-    const { index, bar } = this.picked;
+    const { index, bar } = this.selected;
     const [chart, rows] = [this.panel, this.rows].map((each) => each.getBoundingClientRect());
     const { offsetWidth, offsetHeight } = this.details;
     const view = this.viewport.getBoundingClientRect();
@@ -190,11 +190,11 @@ class PlanChart {
   goToBar(index, bar) {
     const { viewport } = this;
     const top = this.rows.offsetTop + index * this.rowHeight;
-    const least = top + this.rowHeight - viewport.clientHeight;
-    viewport.scrollTop = Math.min(top - this.covered, Math.max(least, viewport.scrollTop));
+    const minimum = top + this.rowHeight - viewport.clientHeight;
+    viewport.scrollTop = Math.min(top - this.stickyHeight, Math.max(minimum, viewport.scrollTop));
     const [start, end] = [bar.start, bar.end].map((minute) => minute * this.zoom - viewport.scrollLeft);
     if ((start < 0 && end < 30) || start > this.trackWidth - 30) this.scrollToMinute(bar.start);
-    this.pick({ index, bar }, true);
+    this.select({ index, bar }, true);
   }
 
   goToOrder(order) {
@@ -207,21 +207,21 @@ class PlanChart {
     this.viewport.focus({ preventScroll: true });
   }
 
-  /** Searches every station, and turns to one that has a match. */
+  /** Searches every station, and switches to one that has a match. */
   setQuery(text, station = this.station) {
-    this.query = folded(text.trim());
+    this.query = normalised(text.trim());
     const counts = this.stations.map((s) => s.orders.filter((order) => isMatch(order, this.query)).length);
     this.stations.forEach(({ title }, index) => {
       this.choice.options[index].text = this.query ? `${title} (${counts[index]})` : title;
     });
-    const stays = !this.query || counts[this.stations.indexOf(station)];
-    this.show(stays ? station : (this.stations[counts.findIndex(Boolean)] ?? station));
+    const keepsStation = !this.query || counts[this.stations.indexOf(station)];
+    this.show(keepsStation ? station : (this.stations[counts.findIndex(Boolean)] ?? station));
   }
 
   targetAt({ clientX, clientY }) {
     const [view, rows] = [this.viewport, this.rows].map((each) => each.getBoundingClientRect());
     const index = Math.floor((clientY - rows.top) / this.rowHeight);
-    const row = clientY > view.top + this.covered && this.list[index];
+    const row = clientY > view.top + this.stickyHeight && this.list[index];
     if (!row) return null;
     if (row.order) return { index, bar: row.bars[0] };
     if (clientX < view.left + this.labelWidth) return null;
@@ -229,19 +229,19 @@ class PlanChart {
     const isLow = this.station.hasActuals && (clientY - rows.top) / this.rowHeight - index > 0.62;
     const lane = row.bars.filter((bar) => (bar.kind !== "std") === isLow);
     const near = [lane, row.bars].map((bars) => nearestBar(bars, minute));
-    const hit = near.find(({ distance }) => distance * this.zoom <= REACH);
+    const hit = near.find(({ distance }) => distance * this.zoom <= HIT_DISTANCE);
     return hit ? { index, bar: hit.bar } : null;
   }
 
   /** Moves the pinned bar by rows, or along its row. */
   step(down, along) {
-    const from = this.picked?.index ?? this.rangeInView()[0];
-    let index = Math.max(0, Math.min(from + (this.picked ? down : 0), this.list.length - 1));
+    const from = this.selected?.index ?? this.rangeInView()[0];
+    let index = Math.max(0, Math.min(from + (this.selected ? down : 0), this.list.length - 1));
     while (this.list[index]?.bars.length === 0) index += down < 0 ? -1 : 1;
     const bars = this.list[index]?.bars.filter((bar) => bar === bar.order.bars[0]);
     if (!bars) return;
-    const minute = this.picked?.bar.start ?? this.viewport.scrollLeft / this.zoom;
-    const place = bars.findIndex((bar) => bar.order === this.picked?.bar.order);
+    const minute = this.selected?.bar.start ?? this.viewport.scrollLeft / this.zoom;
+    const place = bars.findIndex((bar) => bar.order === this.selected?.bar.order);
     const nearest = nearestBar(bars.length ? bars : this.list[index].bars, minute).bar;
     const next = along && place >= 0 ? bars[place + along] : nearest;
     if (next) this.goToBar(index, next);

@@ -31,15 +31,15 @@ function listenToPointers(chart) {
   const { viewport } = chart;
   const anchor = (x) => x - viewport.getBoundingClientRect().left - chart.labelWidth;
   const hover = (event, target) => {
-    if (event.pointerType === "mouse" && !chart.picked?.pinned) chart.pick(target);
+    if (event.pointerType === "mouse" && !chart.selected?.pinned) chart.select(target);
   };
   viewport.onpointermove = (event) => hover(event, chart.targetAt(event));
   viewport.onpointerleave = (event) => hover(event, null);
   chart.surface.onclick = (event) => {
     const target = chart.targetAt(event);
-    const again = chart.picked?.pinned && target?.bar === chart.picked.bar;
+    const again = chart.selected?.pinned && target?.bar === chart.selected.bar;
     if (target && !again) chart.goToBar(target.index, target.bar);
-    else chart.pick(null);
+    else chart.select(null);
   };
   viewport.onwheel = (event) => {
     if (!event.ctrlKey) return;
@@ -59,7 +59,7 @@ function listenToPointers(chart) {
 
   let [top, timer] = [0, 0];
   const settled = () => {
-    if (viewport.scrollTop !== top && !chart.picked?.pinned) chart.followRows();
+    if (viewport.scrollTop !== top && !chart.selected?.pinned) chart.followRows();
     top = viewport.scrollTop;
   };
   viewport.onscroll = () => {
@@ -90,10 +90,10 @@ function listenToKeys(chart) {
     keys[event.key]();
   };
   viewport.onfocus = () => {
-    if (viewport.matches(":focus-visible") && !chart.picked) chart.step(0, 0);
+    if (viewport.matches(":focus-visible") && !chart.selected) chart.step(0, 0);
   };
   chart.panel.onkeydown = (event) => {
-    if (event.key === "Escape") chart.pick(null);
+    if (event.key === "Escape") chart.select(null);
   };
 }
 

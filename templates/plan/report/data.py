@@ -14,10 +14,10 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.templates.excel.drawing import bar_style
 from taktline.templates.plan import changes, progress, status, wording
-from taktline.templates.plan.bars import drawn_length, parted, profile_colour, real_bar
+from taktline.templates.plan.bars import drawn_length, profile_colour, real_bar, split_at_now
 
 
-def moment_text(moment: datetime) -> str:
+def datetime_text(moment: datetime) -> str:
     """`Mon 4 Jan 08:00`."""
     return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
 
@@ -30,7 +30,7 @@ def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str
     profiles = [None, *dict.fromkeys((*station.operators, *plant.profile))]
     return {
         "name": station.station,
-        "title": status.marked(station.station, station),
+        "title": status.flagged_title(station.station, station),
         "headline": wording.headline(station),
         "cycle": station.cycle_time,
         "length": length,
@@ -40,7 +40,10 @@ def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str
         "colours": [[name, *_colours(plant, name)] for name in profiles],
         "use": [_in_use(station, name) for name, size in station.operators.items() if size],
         "positions": [
-            {"name": each.position, "holders": ", ".join(wording.holders(each, shifts))}
+            {
+                "name": each.position,
+                "operatorNames": ", ".join(wording.operator_names(each, shifts)),
+            }
             for each in wording.team(station)
         ],
         "orders": list(_orders(plant, station, timeline)),
@@ -49,7 +52,7 @@ def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str
 
 def _now(plant: Plant, plan: PlanResult, station: StationPlan) -> int | None:
     """The minute of planning, unless that was before the cycle."""
-    if now := progress.now_of(station):
+    if now := progress.now_minute(station):
         return now
     timeline = plant.timeline(station.station)
     if plan.as_of and not station.stale_since and plan.as_of >= timeline.start_at(0):
@@ -58,7 +61,7 @@ def _now(plant: Plant, plan: PlanResult, station: StationPlan) -> int | None:
 
 
 def _colours(plant: Plant, profile: str | None) -> tuple[str, str]:
-    """Of a bar, and of the text on it."""
+    """The colours of a bar and of the text on it."""
     fill = profile_colour(plant, profile)
     return f"#{fill}", f"#{bar_style(fill).colour}"
 
@@ -84,14 +87,14 @@ def _clock_pieces(timeline: Timeline, span: Span) -> Iterator[dict[str, object]]
 
 def _in_use(station: StationPlan, profile: str) -> dict[str, object]:
     """From each of `times` on, how many of the profile are at work."""
-    now, team = progress.now_of(station), station.operators[profile]
+    now, team = progress.now_minute(station), station.operators[profile]
     steps = Counter({0: 0, now: 0})
     for order in station.work_orders:
         if order.profile == profile:
             steps[order.start] += order.operators
             steps[order.end] -= order.operators
     times = sorted(steps)
-    # Reports may overlap on one operator, who is still only one.
+    # Actuals may overlap for one operator, so the count is capped at the team's size.
     levels = [min(team, level) for level in accumulate(steps[time] for time in times)]
     peak = max(levels[times.index(now) :])
     size = f"peak {peak}" if peak == team else f"team {team}, peak {peak}"
@@ -99,54 +102,62 @@ def _in_use(station: StationPlan, profile: str) -> dict[str, object]:
 
 
 def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[dict[str, object]]:
-    """Each work order, without the keys that say nothing."""
-    reports, predecessors = progress.reports(station), _predecessors(plant, station)
-    changed = {change.work_order: change for change, _ in changes.with_entries(station)}
+    """Each work order, without its empty keys."""
+    actuals, predecessors = progress.actuals(station), _predecessors(plant, station)
+    changed = {change.work_order: change for change, _ in changes.changes_with_orders(station)}
     for order in wording.by_start(station):
-        name, given = order.work_order, plant.work_order[order.work_order]
+        name, from_input = order.work_order, plant.work_order[order.work_order]
         entry: dict[str, object] = {
             "name": name,
-            "what": wording.designation(given),
+            "designation": wording.designation(from_input),
             "profile": order.profile,
             "crew": order.crew,
-            "doer": wording.doer(order),
+            "crewLabel": wording.crew_label(order),
             "area": wording.areas_text(plant, order),
-            "after": predecessors.get(name),
-            "report": status.report_text(reports.get(name)),
+            "predecessors": predecessors.get(name),
+            "incident": status.incident_text(actuals.get(name)),
             "change": _change_text(changed[name]) if name in changed else None,
-            "allowed": wording.allowed_stations(plant, given) if len(given.stations) > 1 else None,
+            "allowed": wording.allowed_stations(plant, from_input)
+            if len(from_input.stations) > 1
+            else None,
         }
         if order.slip:
-            sense = "later" if order.slip > 0 else "sooner"
-            entry["slip"] = f"{status.length_text(abs(order.slip))} {sense} than first planned"
-        standard = progress.as_standard(timeline, order)
+            direction = "later" if order.slip > 0 else "sooner"
+            entry["slip"] = (
+                f"{status.duration_text(abs(order.slip))} {direction} than first planned"
+            )
+        standard = progress.at_standard_times(timeline, order)
         if standard or not progress.is_reported(station, order):
             standard = standard or order
             entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
         if progress.is_reported(station, order):
             bar = real_bar(plant, timeline, order)
-            bars = parted(bar, progress.now_of(station)) if order.state == "started" else [bar]
+            bars = (
+                split_at_now(bar, progress.now_minute(station))
+                if order.state == "started"
+                else [bar]
+            )
             entry |= {"rest" if each.expected else "real": (each.start, each.end) for each in bars}
             entry |= {"state": status.state_text(station, order), "actual": _times(order)}
             if order.state == "started":
-                entry["actual"] = f"since {moment_text(order.starts_at)}"
-                entry["expected"] = moment_text(order.ends_at) if "rest" in entry else None
+                entry["actual"] = f"since {datetime_text(order.starts_at)}"
+                entry["expected"] = datetime_text(order.ends_at) if "rest" in entry else None
         yield {key: value for key, value in entry.items() if value}
 
 
 def _times(order: PlannedOrder) -> str:
-    start, end = moment_text(order.starts_at), moment_text(order.ends_at)
+    start, end = datetime_text(order.starts_at), datetime_text(order.ends_at)
     if start == end:
         return start
     if order.starts_at.date() == order.ends_at.date():
         end = f"{order.ends_at:%H:%M}"
-    unbroken = status.length_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
+    unbroken = status.duration_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
     return f"{start} – {end} ({unbroken})"
 
 
 def _change_text(change: Change) -> str:
     kind, before = changes.kind_text(change), change.before
-    return f"{kind}; was {_times(before)}, {wording.doer(before)}" if before else kind
+    return f"{kind}; was {_times(before)}, {wording.crew_label(before)}" if before else kind
 
 
 def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[str, str]]]:
@@ -157,8 +168,8 @@ def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[st
         if rule.is_ordered and rule.second in here:
             terms = ["same day"] if rule.type == "same day" else []
             if rule.type == "max lag":
-                terms.append(f"max lag {status.length_text(rule.lag)}")
+                terms.append(f"max lag {status.duration_text(rule.lag)}")
             elif rule.lag:
-                terms.append(f"lag {status.length_text(rule.lag)}")
+                terms.append(f"lag {status.duration_text(rule.lag)}")
             found[rule.second].append((rule.first, ", ".join(terms)))
     return found

@@ -1,20 +1,20 @@
-// The card that tells all about one work order.
+// The pop-up with the details of one work order.
 
 /** `find(name)` gives a work order of any station, and `go(order)` shows it. */
 function orderDetails(order, { find, go, close }) {
-  const crew = (order.crew ?? []).map((name) => `${name} (${order.station.holders.get(name)})`);
+  const crew = (order.crew ?? []).map((name) => `${name} (${order.station.operatorNames.get(name)})`);
   const facts = {
     Planned: order.planned,
     Actual: order.actual,
     State: order.state,
     "Expected end": order.expected,
     Slip: order.slip && `ends ${order.slip}`,
-    Report: order.report,
+    Report: order.incident,
     Changed: order.change,
-    Crew: crew.length ? lines(crew) : order.doer,
+    Crew: crew.length ? lines(crew) : order.crewLabel,
     Area: order.area,
     "Allowed stations": order.allowed,
-    Predecessors: order.after ? lines(order.after.map(predecessor)) : "none",
+    Predecessors: order.predecessors ? lines(order.predecessors.map(predecessor)) : "none",
   };
   const list = Object.entries(facts)
     .filter(([, value]) => value)
@@ -22,7 +22,7 @@ function orderDetails(order, { find, go, close }) {
   const closer = element("button", "close", "✕");
   closer.setAttribute("aria-label", "Close");
   closer.onclick = close;
-  return [closer, element("h3", "", `${order.name} ${order.what ?? ""}`), element("dl", "", ...list)];
+  return [closer, element("h3", "", `${order.name} ${order.designation ?? ""}`), element("dl", "", ...list)];
 
   function predecessor([name, terms]) {
     const other = find(name);
@@ -31,7 +31,7 @@ function orderDetails(order, { find, go, close }) {
     link.onclick = () => go(other);
     const elsewhere = other.station !== order.station && `at ${other.station.name}`;
     const notes = [terms, elsewhere, other.state].filter(Boolean).join(", ");
-    return element("span", "", link, ` ${other.what ?? ""}`, notes && ` (${notes})`);
+    return element("span", "", link, ` ${other.designation ?? ""}`, notes && ` (${notes})`);
   }
 }
 

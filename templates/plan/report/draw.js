@@ -1,7 +1,7 @@
 // Draws the parts of a bar chart, for the screen and for paper. Text only ever goes in as text.
 //
 // A `scale` has the minutes to draw (`from`, `to`), the minute at the left edge (`origin`), the
-// first one that is not scrolled out of view (`seen`), and the pixels per minute (`zoom`) and per
+// first one that is not scrolled out of view (`firstVisible`), and the pixels per minute (`zoom`) and per
 // letter (`letter`).
 
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 240, 480];
@@ -19,8 +19,8 @@ function pixel(scale, minute) {
   return (minute - scale.origin) * scale.zoom;
 }
 
-/** An element over the part of a stretch of time that is drawn. */
-function stretch(scale, className, start, end, ...children) {
+/** An element over the part of an interval that is drawn. */
+function timeBox(scale, className, start, end, ...children) {
   const made = element("div", className, ...children);
   const left = pixel(scale, Math.max(start, scale.from));
   made.style.left = `${left}px`;
@@ -28,15 +28,15 @@ function stretch(scale, className, start, end, ...children) {
   return made;
 }
 
-/** How many pixels of a stretch of time can hold a label. */
-function widthSeen(scale, { start, end }) {
-  return (Math.min(end, scale.to) - Math.max(start, scale.seen)) * scale.zoom;
+/** How many pixels of an interval can hold a label. */
+function visibleWidth(scale, { start, end }) {
+  return (Math.min(end, scale.to) - Math.max(start, scale.firstVisible)) * scale.zoom;
 }
 
 /** A label that stays in view, and loses its end rather than its start: 9 Dec is not 29 Dec. */
 function labelOn(scale, period, text) {
   const label = element("span", "", text);
-  label.style.maxWidth = `${Math.max(0, widthSeen(scale, period) - 4)}px`;
+  label.style.maxWidth = `${Math.max(0, visibleWidth(scale, period) - 4)}px`;
   return label;
 }
 
@@ -84,7 +84,7 @@ function drawnTicks(station, scale) {
         free = at + room;
         const clock = (span.clock + at - span.start) % 1440;
         const text = [Math.floor(clock / 60), clock % 60].map((n) => `${n}`.padStart(2, "0")).join(":");
-        if (scale.seen <= at && free <= scale.to) ticks.push({ at, text });
+        if (scale.firstVisible <= at && free <= scale.to) ticks.push({ at, text });
       }
     }
   }
@@ -95,30 +95,30 @@ function drawnTicks(station, scale) {
 function dayHeading(station, scale, { start, end, day }) {
   const [weekday, date, month] = station.days[day].split(" ");
   if (dayMinutes(station) * scale.zoom < 48) return `${date} ${month} →`;
-  const width = widthSeen(scale, { start, end });
+  const width = visibleWidth(scale, { start, end });
   return width >= 84 ? station.days[day] : width >= 48 ? `${weekday} ${date}` : date;
 }
 
 function drawAxis(station, scale, heading) {
   const several = station.spans.some((span) => span.shift !== station.spans[0].shift);
   const headed = (className, period, text) =>
-    stretch(scale, className, period.start, period.end, labelOn(scale, period, text));
+    timeBox(scale, className, period.start, period.end, labelOn(scale, period, text));
   const shifts = periods(station, (span) => `${span.day} ${span.shift}`).filter(
     (each) => several && isDrawn(scale, each) && (each.end - each.start) * scale.zoom > 40,
   );
   return strip("strip", [element("b", "", heading)], [
     ...drawnDays(station, scale).map((day) => headed("day", day, dayHeading(station, scale, day))),
     ...shifts.map((shift) => headed("shift", shift, shift.shift)),
-    ...drawnTicks(station, scale).map(({ at, text }) => stretch(scale, "tick", at, at, text)),
-    ...drawMoments(station, scale),
+    ...drawnTicks(station, scale).map(({ at, text }) => timeBox(scale, "tick", at, at, text)),
+    ...drawTimeMarkers(station, scale),
   ]);
 }
 
-function drawMoments(station, scale) {
+function drawTimeMarkers(station, scale) {
   const moments = { end: station.cycle, now: station.now, clock: scale.clock };
   return Object.entries(moments)
     .filter(([, at]) => at != null && isDrawn(scale, { start: at, end: at }))
-    .map(([name, at]) => stretch(scale, `line ${name}`, at, at));
+    .map(([name, at]) => timeBox(scale, `line ${name}`, at, at));
 }
 
 /** What lies behind the rows: the grid, the time past the cycle, and the lines for now. */
@@ -128,13 +128,13 @@ function drawGrid(station, scale) {
     "div",
     "grid",
     station.length > station.cycle && isDrawn(scale, overrun)
-      ? stretch(scale, "overrun", overrun.start, overrun.end)
+      ? timeBox(scale, "overrun", overrun.start, overrun.end)
       : null,
-    ...drawnTicks(station, scale).map(({ at }) => stretch(scale, "rule", at, at)),
+    ...drawnTicks(station, scale).map(({ at }) => timeBox(scale, "rule", at, at)),
     ...drawnDays(station, scale)
       .filter((day) => day.start >= scale.from)
-      .map((day) => stretch(scale, "rule strong", day.start, day.start)),
-    ...drawMoments(station, scale),
+      .map((day) => timeBox(scale, "rule strong", day.start, day.start)),
+    ...drawTimeMarkers(station, scale),
   );
 }
 
@@ -152,7 +152,7 @@ function drawUse(station, scale) {
       if (!isDrawn(scale, { start, end })) return;
       outline += `V${USE_HEIGHT * (1 - levels[index] / team)}H${x(end)}`;
       if (levels[index] && x(end) - x(start) >= 18) {
-        figures.push(stretch(scale, "figure", start, end, element("span", "", `${levels[index]}`)));
+        figures.push(timeBox(scale, "figure", start, end, element("span", "", `${levels[index]}`)));
       }
     });
     const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
@@ -160,37 +160,37 @@ function drawUse(station, scale) {
     path.setAttribute("fill", station.colours.get(profile)[0]);
     svg.append(path);
     const label = [element("b", "", profile), element("span", "", `in use · ${size}`)];
-    const levelled = stretch(scale, "levels", scale.from, scale.to, svg);
-    return strip("strip", label, [levelled, ...figures, ...drawMoments(station, scale)]);
+    const levelled = timeBox(scale, "levels", scale.from, scale.to, svg);
+    return strip("strip", label, [levelled, ...figures, ...drawTimeMarkers(station, scale)]);
   });
 }
 
-/** Leaves in a legend only the signs that are in the chart. */
-function fitLegend(legend, signs) {
-  for (const entry of legend.querySelectorAll("[data-key]")) entry.hidden = !signs[entry.dataset.key];
+/** Leaves in a legend only the symbols that are in the chart. */
+function filterLegend(legend, symbols) {
+  for (const entry of legend.querySelectorAll("[data-key]")) entry.hidden = !symbols[entry.dataset.key];
   return legend;
 }
 
-/** `mood(order)` names the class of a work order that is picked, a predecessor, or no match. */
-function drawRow(row, scale, mood = () => "") {
+/** `highlight(order)` is the class of a work order that is selected, a predecessor, or no match. */
+function drawRow(row, scale, highlight = () => "") {
   const shown = row.bars.filter((bar) => isDrawn(scale, bar));
-  const bars = row.order ? shown : joinedIfNarrow(shown, scale, mood);
-  const parts = bars.map((bar) => drawBar(bar, scale, row.order ? bar.order.doer : bar.order.name, mood));
-  if (row.order && bars.some((bar) => bar.end >= scale.seen) && !parts.some((part) => part.textContent)) {
-    parts.push(drawCaption(bars, scale, row.order.doer));
+  const bars = row.order ? shown : mergeNarrowBars(shown, scale, highlight);
+  const parts = bars.map((bar) => drawBar(bar, scale, row.order ? bar.order.crewLabel : bar.order.name, highlight));
+  if (row.order && bars.some((bar) => bar.end >= scale.firstVisible) && !parts.some((part) => part.textContent)) {
+    parts.push(drawCaption(bars, scale, row.order.crewLabel));
   }
   const label = [element("b", "", row.title), element("span", "", row.subtitle)];
-  return strip(`strip row ${row.order ? mood(row.order) : ""}`, label, parts);
+  return strip(`strip row ${row.order ? highlight(row.order) : ""}`, label, parts);
 }
 
-/** Bars too narrow to tell apart become one, which keeps a crowded row small. */
-function joinedIfNarrow(bars, scale, mood) {
+/** Merges bars too narrow to tell apart, so that a crowded row has few elements. */
+function mergeNarrowBars(bars, scale, highlight) {
   const joined = [];
   const open = {};
   for (const bar of bars) {
     const last = open[bar.kind];
     const narrow = (bar.end - bar.start) * scale.zoom < NARROW_BAR;
-    if (narrow && last && (bar.start - last.end) * scale.zoom < 2 && mood(last.order) === mood(bar.order)) {
+    if (narrow && last && (bar.start - last.end) * scale.zoom < 2 && highlight(last.order) === highlight(bar.order)) {
       Object.assign(last, { end: bar.end, joined: true });
     } else {
       joined.push({ ...bar });
@@ -200,17 +200,17 @@ function joinedIfNarrow(bars, scale, mood) {
   return joined;
 }
 
-function drawBar({ order, kind, start, end, joined }, scale, label, mood) {
+function drawBar({ order, kind, start, end, joined }, scale, label, highlight) {
   const shape = start === end ? "milestone" : joined ? "joined" : "";
-  const bar = stretch(scale, `bar ${kind} ${shape} ${mood(order)}`, start, end);
+  const bar = timeBox(scale, `bar ${kind} ${shape} ${highlight(order)}`, start, end);
   const [fill, ink] = order.station.colours.get(order.profile ?? null);
   bar.style.setProperty("--fill", fill);
   bar.style.setProperty("--text", ink);
-  const letters = (widthSeen(scale, { start, end }) - 8) / scale.letter;
+  const letters = (visibleWidth(scale, { start, end }) - 8) / scale.letter;
   const write = (text) => bar.append(labelOn(scale, { start, end }, text));
   const named = label === order.name;
   if (kind !== "std" || shape) return bar;
-  if (named && order.what && letters >= label.length + 8) write(`${label} ${order.what}`);
+  if (named && order.designation && letters >= label.length + 8) write(`${label} ${order.designation}`);
   else if (letters >= label.length) write(label);
   // Numbers in a series differ at their ends, so that is the part to keep.
   else if (named && letters >= 4.5) write(`…${label.slice(-Math.floor(letters - 1.5))}`);
@@ -222,5 +222,5 @@ function drawCaption(bars, scale, text) {
   const end = Math.max(...bars.map((bar) => bar.end));
   const fits = (scale.to - end) * scale.zoom > text.length * scale.letter + 10;
   const at = fits ? end : bars[0].start;
-  return stretch(scale, fits ? "caption" : "caption before", at, at, text);
+  return timeBox(scale, fits ? "caption" : "caption before", at, at, text);
 }

@@ -7,26 +7,26 @@ function paperSheets(station, view, legend, asOf) {
   const rows = chartRows(station, view);
   const height = view === "operators" ? PAPER.operatorRow : station.hasActuals ? PAPER.doubleRow : PAPER.row;
   const useHeight = station.use.length * PAPER.use;
-  const useApart = useHeight > PAPER.height / 3;
-  const most = Math.floor((PAPER.height - (useApart ? 0 : useHeight)) / height);
+  const useOnOwnPage = useHeight > PAPER.height / 3;
+  const rowsPerPage = Math.floor((PAPER.height - (useOnOwnPage ? 0 : useHeight)) / height);
   const days = periods(station, (span) => span.day);
-  const pages = useApart ? [{ rows: [], from: 0, to: station.length }] : [];
-  for (let first = 0; first < rows.length; first += most) {
-    const some = rows.slice(first, first + most);
+  const pages = useOnOwnPage ? [{ rows: [], from: 0, to: station.length }] : [];
+  for (let first = 0; first < rows.length; first += rowsPerPage) {
+    const some = rows.slice(first, first + rowsPerPage);
     const windows = view === "orders" ? [daysOf(some, days)] : legibleWindows(station, days);
     pages.push(...windows.map((window) => ({ rows: some, ...window })));
   }
   return pages.map(({ rows, from, to }, index) => {
-    const scale = { from, to, origin: from, seen: from, zoom: PAPER.track / (to - from), letter: PAPER.letter };
+    const scale = { from, to, origin: from, firstVisible: from, zoom: PAPER.track / (to - from), letter: PAPER.letter };
     const title = `${station.title} · ${station.headline} · ${index + 1}/${pages.length}`;
     const sheet = element(
       "div",
       `sheet ${view} ${station.hasActuals ? "actuals" : ""}`,
       element("h3", "", element("span", "muted", asOf), title),
       element("div", "axis", drawAxis(station, scale, view === "orders" ? "Work order" : "Operator")),
-      element("div", "use", ...(useApart && rows.length ? [] : drawUse(station, scale))),
+      element("div", "use", ...(useOnOwnPage && rows.length ? [] : drawUse(station, scale))),
       element("div", "rows", drawGrid(station, scale), ...rows.map((row) => drawRow(row, scale))),
-      fitLegend(legend.cloneNode(true), station.signs),
+      filterLegend(legend.cloneNode(true), station.symbols),
     );
     sheet.style.cssText = `--label: ${PAPER.label}px; --row: ${height}px; width: ${PAPER.label + PAPER.track}px`;
     return sheet;

@@ -1,28 +1,28 @@
 // The bar chart's content: from a station's data to rows of bars. Times are working minutes.
 
-/** Adds the look-ups that drawing and searching need to a station of plan_data.py. */
+/** Adds the look-ups that drawing and searching need to a station of data.py. */
 function prepareStation(station) {
   station.colours = new Map(station.colours.map(([name, ...pair]) => [name, pair]));
-  station.holders = new Map(station.positions.map((each) => [each.name, each.holders]));
+  station.operatorNames = new Map(station.positions.map((each) => [each.name, each.operatorNames]));
   for (const order of station.orders) {
     order.station = station;
     order.bars = ["std", "real", "rest"]
       .filter((kind) => order[kind])
       .map((kind) => ({ order, kind, start: order[kind][0], end: order[kind][1] }));
-    const people = (order.crew ?? []).flatMap((name) => [name, station.holders.get(name)]);
-    const { name, what, area, doer, report, state, change } = order;
-    order.words = folded([name, what, area, doer, report, state, change, ...people].join("\n"));
+    const people = (order.crew ?? []).flatMap((name) => [name, station.operatorNames.get(name)]);
+    const { name, designation, area, crewLabel, incident, state, change } = order;
+    order.searchText = normalised([name, designation, area, crewLabel, incident, state, change, ...people].join("\n"));
   }
   station.hasActuals = station.orders.some((order) => order.state);
-  station.signs = signsOf(station);
+  station.symbols = symbolsOf(station);
   return station;
 }
 
-/** Which of the legend's signs a station's chart has, apart from the viewer's clock. */
-function signsOf({ orders, now }) {
+/** Which of the legend's symbols a station's chart has, apart from the viewer's clock. */
+function symbolsOf({ orders, now }) {
   const has = (key) => [key, orders.some((order) => order[key])];
   return {
-    ...Object.fromEntries(["real", "rest", "change", "report", "allowed"].map(has)),
+    ...Object.fromEntries(["real", "rest", "change", "incident", "allowed"].map(has)),
     started: orders.some((order) => order.state && order.state !== "finished"),
     milestone: orders.some((order) => order.bars.some((bar) => bar.start === bar.end)),
     now: now !== null,
@@ -30,32 +30,32 @@ function signsOf({ orders, now }) {
 }
 
 /** Text without case and accents. */
-function folded(text) {
+function normalised(text) {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
 function isMatch(order, query) {
-  return order.words.includes(query);
+  return order.searchText.includes(query);
 }
 
-function markedName(order) {
+function nameWithSymbols(order) {
   const progress = order.state && (order.state === "finished" ? "✓" : "▸");
-  return [order.name, progress, order.change && "Δ", order.report && "!"].filter(Boolean).join(" ");
+  return [order.name, progress, order.change && "Δ", order.incident && "!"].filter(Boolean).join(" ");
 }
 
 /** The rows of a view that hold something which matches. Each row's bars are in order of start. */
 function chartRows(station, view, query = "") {
   const rows = view === "orders" ? orderRows(station) : operatorRows(station);
   if (!query) return rows;
-  // An operator who is asked for by name comes without those who share their work.
-  const named = rows.filter((row) => row.who?.includes(query));
+  // A search for an operator's name shows that operator alone, without the rest of their crews.
+  const named = rows.filter((row) => row.searchText?.includes(query));
   return named.length ? named : rows.filter((row) => row.bars.some((bar) => isMatch(bar.order, query)));
 }
 
 function orderRows(station) {
   const rows = station.orders.map((order) => ({
-    title: markedName(order),
-    subtitle: order.what,
+    title: nameWithSymbols(order),
+    subtitle: order.designation,
     order,
     bars: byStart(order.bars),
   }));
@@ -63,7 +63,7 @@ function orderRows(station) {
 }
 
 function operatorRows(station) {
-  const nobody = { name: "No operator", holders: "unattended, milestones" };
+  const nobody = { name: "No operator", operatorNames: "unattended, milestones" };
   const work = new Map([...station.positions.map((each) => each.name), null].map((n) => [n, []]));
   for (const order of station.orders) {
     for (const name of order.crew ?? [null]) work.get(name).push(...order.bars);
@@ -72,13 +72,13 @@ function operatorRows(station) {
     const position = station.positions[index] ?? nobody;
     const plan = stacked(bars.filter((bar) => bar.kind === "std"));
     const reported = bars.filter((bar) => bar.kind !== "std");
-    // An operator's reports often overlap by minutes, which is not worth a second row.
+    // An operator's actuals often overlap by minutes, which is not worth a second row.
     const real = name === null ? stacked(reported) : [reported];
     const length = Math.max(plan.length, real.length, name === null ? 0 : 1);
     return Array.from({ length }, (_, lane) => ({
       title: position.name,
-      who: name && folded(`${name}\n${position.holders}`),
-      subtitle: lane ? "(continued)" : position.holders,
+      searchText: name && normalised(`${name}\n${position.operatorNames}`),
+      subtitle: lane ? "(continued)" : position.operatorNames,
       bars: byStart([...(plan[lane] ?? []), ...(real[lane] ?? [])]),
     }));
   });

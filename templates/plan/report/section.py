@@ -10,11 +10,11 @@ from taktline.templates.excel.sheets import Value
 from taktline.templates.html.page import Section, render
 from taktline.templates.plan import changes, movable, progress, status, summary, wording
 from taktline.templates.plan.bars import profile_colour
-from taktline.templates.plan.report.data import chart_data, moment_text
-from taktline.templates.plan.stale import as_planned
+from taktline.templates.plan.report.data import chart_data, datetime_text
+from taktline.templates.plan.stale import plant_as_planned
 
 _SCRIPTS = tuple(f"{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls"))
-_MOST_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
+_MAX_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
 
 
 class _Card(NamedTuple):
@@ -29,7 +29,7 @@ class _Card(NamedTuple):
 
 def plan_section(plant: Plant, plan: PlanResult) -> Section:
     """The plan's part of `report.html`. The plant's stations must have their starts."""
-    plant = as_planned(plant, plan)
+    plant = plant_as_planned(plant, plan)
     drawn = [each for each in plan.stations if each.has_schedule]
     html = render(
         "plan.html",
@@ -42,12 +42,14 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         chart=[chart_data(plant, plan, each) for each in drawn],
         work_lists={each.station: _work_list(plant, each) for each in drawn},
         has_previous=changes.has_previous(plan),
-        news={s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn},
+        change_sentences={
+            s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn
+        },
         change_headings=[column.heading for column in changes.COLUMNS[1:]],
         changed={s.station: [_texts(r[1:]) for r in changes.change_rows(plant, s)] for s in drawn},
         movable_headings=[column.heading for column in movable.COLUMNS],
         movable=list(map(_texts, movable.movable_rows(plant, plan))),
-        most_listed=_MOST_LISTED,
+        max_listed=_MAX_LISTED,
     )
     return Section("Plan", html, ("plan.css",), _SCRIPTS if drawn else ())
 
@@ -62,7 +64,7 @@ def _card(plant: Plant, station: StationPlan) -> _Card:
     return _Card(
         station,
         progress.utilisation(plant, station),
-        {name: moment_text(when) for name, when in dates.items() if when},
+        {name: datetime_text(when) for name, when in dates.items() if when},
         [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
         progress.progress(plant, station) if reported else None,
         status.progress_text(plant, station),
@@ -71,19 +73,19 @@ def _card(plant: Plant, station: StationPlan) -> _Card:
 
 
 def _texts(row: Sequence[Value]) -> list[Value]:
-    dated = (moment_text(each) if isinstance(each, datetime) else each for each in row)
+    dated = (datetime_text(each) if isinstance(each, datetime) else each for each in row)
     return [f"{each:.2f}" if isinstance(each, float) else each for each in dated]
 
 
 def _work_list(plant: Plant, station: StationPlan) -> list[list[str]]:
-    """What stands in for the chart where scripts are off, as in a mail program's preview."""
+    """The table that replaces the chart where scripts are off, as in a mail program's preview."""
     return [
         [
             order.work_order,
             wording.designation(plant.work_order[order.work_order]),
-            moment_text(order.starts_at),
-            moment_text(order.ends_at),
-            wording.doer(order),
+            datetime_text(order.starts_at),
+            datetime_text(order.ends_at),
+            wording.crew_label(order),
             status.state_text(station, order) if progress.is_reported(station, order) else "",
         ]
         for order in wording.by_start(station)

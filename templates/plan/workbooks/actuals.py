@@ -17,36 +17,36 @@ from taktline.templates.plan import progress, wording
 
 INCIDENTS = get_args(Incident)
 
-_MOMENT = "yyyy-mm-dd hh:mm"
-_PLANNED = BODY.but(colour=sheets.MUTED, shrink=True)
-_ENTRY = BODY.but(fill=sheets.INPUT, left=FAINT)
+_DATE_TIME = "yyyy-mm-dd hh:mm"
+_PLANNED = BODY.replace(colour=sheets.MUTED, shrink=True)
+_ENTRY = BODY.replace(fill=sheets.INPUT, left=FAINT)
 _CONTEXT = (
-    Column("Work order", 13, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
-    Column("Planned work", 38, _PLANNED.but(shrink=False)),
+    Column("Work order", 13, BODY.replace(bold=True, shrink=True, number_format=sheets.TEXT)),
+    Column("Planned work", 38, _PLANNED.replace(shrink=False)),
     Column("Planned station", 16, _PLANNED),
     Column("Planned crew", 16, _PLANNED),
-    Column("Planned start", 16, _PLANNED.but(align="left", number_format=_MOMENT)),
-    Column("Planned end", 16, _PLANNED.but(align="left", number_format=_MOMENT)),
+    Column("Planned start", 16, _PLANNED.replace(align="left", number_format=_DATE_TIME)),
+    Column("Planned end", 16, _PLANNED.replace(align="left", number_format=_DATE_TIME)),
 )
 _ENTRIES = (
-    Column("Actual start", 16, _ENTRY.but(number_format=_MOMENT)),
-    Column("Actual end", 16, _ENTRY.but(number_format=_MOMENT)),
+    Column("Actual start", 16, _ENTRY.replace(number_format=_DATE_TIME)),
+    Column("Actual end", 16, _ENTRY.replace(number_format=_DATE_TIME)),
     Column("Remaining (h)", 12, _ENTRY),
     Column("Incident", 10, _ENTRY),
-    Column("Note", 30, _ENTRY.but(wrap=True, number_format=sheets.TEXT)),
+    Column("Note", 30, _ENTRY.replace(wrap=True, number_format=sheets.TEXT)),
 )
 # Remaining counts from the time of planning, so one left in its cell would be counted again.
-_LAST = Column("Last known (h to go)", 11, _PLANNED.but(number_format=sheets.HOURS))
+_LAST = Column("Last known (h to go)", 11, _PLANNED.replace(number_format=sheets.HOURS))
 
 
 def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
-    """Every work order of the planned stations, by station and start, with the reports so far."""
+    """Every work order of the planned stations, by station and start, with the actuals so far."""
     columns = (*_CONTEXT, *_ENTRIES, _LAST)
-    reports, context = _reports(plant, plan), _context(plant, plan)
-    for name in reports:
+    actuals, context = _actuals(plant, plan), _context(plant, plan)
+    for name in actuals:
         context.setdefault(name, ["(no longer in the plan)", None, None, None, None])
     rows = (
-        [name, *about, *_entries(reports.get(name), plant.zone)] for name, about in context.items()
+        [name, *about, *_entries(actuals.get(name), plant.zone)] for name, about in context.items()
     )
     last = max(2, sheet.table(1, columns, rows))
     letters = {}
@@ -66,7 +66,7 @@ def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
 
 def _context(plant: Plant, plan: PlanResult) -> dict[str, list[Value]]:
     """Each work order once, though a stale plan may still hold one that has gone elsewhere."""
-    homes = {
+    station_of = {
         order.work_order: station.station
         for station in sorted(plan.stations, key=lambda station: station.stale_since is None)
         for order in station.work_orders
@@ -76,42 +76,42 @@ def _context(plant: Plant, plan: PlanResult) -> dict[str, list[Value]]:
         if station.work_orders:
             timeline = plant.timeline(station.station)
         for order in wording.by_start(station):
-            if homes[order.work_order] == station.station:
+            if station_of[order.work_order] == station.station:
                 what = plant.work_order[order.work_order].designation
-                std = progress.as_standard(timeline, order)
+                std = progress.at_standard_times(timeline, order)
                 when = (std.starts_at, std.ends_at) if std else (None, None)
-                rows[order.work_order] = [what, station.station, wording.doer(order), *when]
+                rows[order.work_order] = [what, station.station, wording.crew_label(order), *when]
         # Work goes on at a station that has no plan, or an old one, and must still be reported.
-        for given in plant.work_orders:
-            if station.station in given.stations and given.name not in homes:
-                where = wording.allowed_stations(plant, given)
-                rows.setdefault(given.name, [given.designation, where, None, None, None])
+        for from_input in plant.work_orders:
+            if station.station in from_input.stations and from_input.name not in station_of:
+                where = wording.allowed_stations(plant, from_input)
+                rows.setdefault(from_input.name, [from_input.designation, where, None, None, None])
     return rows
 
 
-def _reports(plant: Plant, plan: PlanResult) -> dict[str, Actual]:
-    """Those in force, and those of the input that no re-plan has taken in."""
+def _actuals(plant: Plant, plan: PlanResult) -> dict[str, Actual]:
+    """The actuals that the plan used, and those of the input that no re-plan has used yet."""
     current = [each for each in plan.stations if each.replan and not each.stale_since]
     taken_in = {each.station for each in current}
     waiting = {each.station for each in plan.stations} - taken_in
-    reports: dict[str, Actual] = {}
+    actuals: dict[str, Actual] = {}
     for station in plan.stations:
-        reports |= progress.reports(station)
-    for report in plant.actuals:
-        name = report.work_order
+        actuals |= progress.actuals(station)
+    for actual in plant.actuals:
+        name = actual.work_order
         if name not in plant.work_order or waiting.intersection(plant.work_order[name].stations):
-            reports[name] = reports[name].updated_by(report) if name in reports else report
+            actuals[name] = actuals[name].updated_by(actual) if name in actuals else actual
     for station in current:
-        reports |= progress.reports(station)
-    return reports
+        actuals |= progress.actuals(station)
+    return actuals
 
 
-def _entries(report: Actual | None, zone: ZoneInfo) -> list[Value]:
-    if report is None:
+def _entries(actual: Actual | None, zone: ZoneInfo) -> list[Value]:
+    if actual is None:
         return [None] * (len(_ENTRIES) + 1)
-    last = None if report.remaining is None else sheets.in_hours(report.remaining)
-    times = (_wall_clock(moment, zone) if moment else None for moment in (report.start, report.end))
-    return [*times, None, ", ".join(report.incidents), report.note, last]
+    last = None if actual.remaining is None else sheets.in_hours(actual.remaining)
+    times = (_wall_clock(moment, zone) if moment else None for moment in (actual.start, actual.end))
+    return [*times, None, ", ".join(actual.incidents), actual.note, last]
 
 
 def _wall_clock(moment: datetime, zone: ZoneInfo) -> Value:

@@ -10,22 +10,22 @@ from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.wording import counted
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import MILESTONE, bar_style, fitting_pixels, text_pixels
-from taktline.templates.excel.sheets import FAINT, Book, Sheet, Style, Value
-from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
+from taktline.templates.excel.sheets import FAINT, Book, CellStyle, Sheet, Value
+from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_lengths
 from taktline.templates.plan import progress, status, wording
 from taktline.templates.plan.bars import (
     EXPECTED,
     Bar,
     darkened,
     drawn_length,
-    parted,
     planned_bar,
     profile_colour,
     real_bar,
+    split_at_now,
 )
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.movable import draw_movable_work, movable_work
-from taktline.templates.plan.stale import as_planned
+from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.summary import draw_summary
 from taktline.templates.plan.workbooks import canvas, pagination
 from taktline.templates.plan.workbooks.canvas import Canvas
@@ -33,36 +33,36 @@ from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.pagination import Page
 
 _GRID_PIXELS = 700
-_MOST_CELLS = 2_000
+_MAX_CELLS = 2_000
 _USUAL_PAGE_ORDERS = 25
-_MOST_FROZEN_PROFILES = 6
+_MAX_FROZEN_PROFILES = 6
 _STD_HEIGHT, _REAL_HEIGHT, _FILLED_REAL_HEIGHT = 14, 10, 13
 _KEY = "◆ milestone  |  grey bar: unattended  |  ► runs on past the page  |  » expected rest"
 
-_TEXT = Style()
-_CENTRED = Style(align="center")
-_MOMENT = Style(align="right", shrink=True, number_format=wording.SHORT_DATE_TIME)
+_TEXT = CellStyle()
+_CENTRED = CellStyle(align="center")
+_DATE_TIME = CellStyle(align="right", shrink=True, number_format=wording.SHORT_DATE_TIME)
 _COLUMNS = {
-    "Work order": Style(bold=True, shrink=True, number_format=sheets.TEXT),
+    "Work order": CellStyle(bold=True, shrink=True, number_format=sheets.TEXT),
     "Designation": _TEXT,
-    "Workload": Style(align="right", shrink=True, number_format='0.00" h"'),
+    "Workload": CellStyle(align="right", shrink=True, number_format='0.00" h"'),
     "Operators": _CENTRED,
-    "Profile": Style(shrink=True),
-    "Area": Style(size=9),
-    "Start": _MOMENT,
-    "End": _MOMENT,
+    "Profile": CellStyle(shrink=True),
+    "Area": CellStyle(size=9),
+    "Start": _DATE_TIME,
+    "End": _DATE_TIME,
 }
-_SLIP = Style(size=9, align="right", shrink=True, number_format='+0.00" h";-0.00" h";"–"')
-_KIND = Style(size=8, align="center", colour=sheets.MUTED)
-_REAL = Style(bottom=FAINT)
-_REAL_LABEL = _KIND.but(size=7, bottom=FAINT)
-_AFTER_BAR = Style(size=9, colour=sheets.MUTED, align="left")
-_BEFORE_BAR = _AFTER_BAR.but(align="right")
-_IN_USE = Style(size=9, align="center", shrink=True, left=FAINT)
+_SLIP = CellStyle(size=9, align="right", shrink=True, number_format='+0.00" h";-0.00" h";"–"')
+_KIND = CellStyle(size=8, align="center", colour=sheets.MUTED)
+_REAL = CellStyle(bottom=FAINT)
+_REAL_LABEL = _KIND.replace(size=7, bottom=FAINT)
+_AFTER_BAR = CellStyle(size=9, colour=sheets.MUTED, align="left")
+_BEFORE_BAR = _AFTER_BAR.replace(align="right")
+_IN_USE = CellStyle(size=9, align="center", shrink=True, left=FAINT)
 
 
 class _Rows(NamedTuple):
-    """A work order's entry at its standard times, its bars, and the cells from first to last."""
+    """A work order's two rows: its standard times, its bars, and the cells that they span."""
 
     order: PlannedOrder
     standard: PlannedOrder | None
@@ -73,7 +73,7 @@ class _Rows(NamedTuple):
 
 def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `bar-chart.xlsx`. The plant's stations must have their starts."""
-    book, plant = Book("Bar chart"), as_planned(plant, plan)
+    book, plant = Book("Bar chart"), plant_as_planned(plant, plan)
     draw_summary(book.sheet("Summary"), plant, plan)
     if has_previous(plan):
         draw_changes(book.sheet("Changes"), plant, plan)
@@ -94,8 +94,8 @@ def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
     day, times = timeline.calendar.day_minutes, [o.end - o.start for o in station.work_orders]
     page_of_work = (length * _USUAL_PAGE_ORDERS + 2 * sum(times)) / max(1, len(times))
     on_page = min(length, day * min(3, math.ceil(2 * page_of_work / day)))
-    least = max(on_page / PAGE_CELLS, length / _MOST_CELLS)
-    return TimeGrid(timeline, length, next(step for step in steps() if step >= least))
+    minimum = max(on_page / PAGE_CELLS, length / _MAX_CELLS)
+    return TimeGrid(timeline, length, next(step for step in cell_lengths() if step >= minimum))
 
 
 class _StationChart:
@@ -105,14 +105,14 @@ class _StationChart:
         self.orders = wording.by_start(station)
         self.profiles = [name for name, peak in station.operators.items() if peak]
         self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
-        self.now, self.reports = progress.now_of(station), progress.reports(station)
+        self.now, self.actuals = progress.now_minute(station), progress.actuals(station)
         self.under_way = progress.is_under_way(station)
         self.columns = _COLUMNS | ({"Slip": _SLIP} if self.under_way else {}) | {"": _KIND}
         self.real_styles = [
-            style.but(size=8, bold=False, colour=sheets.MUTED, bottom=FAINT)
+            style.replace(size=8, bold=False, colour=sheets.MUTED, bottom=FAINT)
             for style in self.columns.values()
         ]
-        self.real_height = _FILLED_REAL_HEIGHT if self.reports else _REAL_HEIGHT
+        self.real_height = _FILLED_REAL_HEIGHT if self.actuals else _REAL_HEIGHT
         self.canvas = Canvas(sheet, station, self.grid, self._widths(), _GRID_PIXELS)
 
     def draw(self) -> None:
@@ -120,10 +120,12 @@ class _StationChart:
         for row, profile in enumerate(self.profiles, canvas.SHIFT_ROW + 1):
             self._in_use(row, profile)
         titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
-        most = max(1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height))
+        rows_per_page = max(
+            1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height)
+        )
         rows = sorted(map(self._rows, self.orders), key=lambda each: each.cells.first)
         cells = [each.cells for each in rows]
-        pages = pagination.pages(self.grid, cells, most)
+        pages = pagination.pages(self.grid, cells, rows_per_page)
         for page in pages:
             days = [
                 day for day in self.grid.days if 0 <= day.first - page.window.first < PAGE_CELLS
@@ -133,10 +135,10 @@ class _StationChart:
                 self._std_text(row, each.order, each.standard)
                 self._real_text(row + 1, each.order, days)
                 for bar in each.std:
-                    self._bar(row, bar, wording.doer(each.order), page.window)
+                    self._bar(row, bar, wording.crew_label(each.order), page.window)
                 self._real_bars(row + 1, each.real, page.window)
-        self._print(pages, pagination.continuations(self.grid, cells, pages, most))
-        few = len(self.profiles) <= _MOST_FROZEN_PROFILES
+        self._print(pages, pagination.continuations(self.grid, cells, pages, rows_per_page))
+        few = len(self.profiles) <= _MAX_FROZEN_PROFILES
         self.sheet.freeze(self.header_row if few else canvas.SHIFT_ROW, 2)
 
     def _row(self, index: int) -> int:
@@ -144,29 +146,29 @@ class _StationChart:
 
     def _rows(self, order: PlannedOrder) -> _Rows:
         timeline = self.grid.timeline
-        standard = progress.as_standard(timeline, order)
+        standard = progress.at_standard_times(timeline, order)
         std = [planned_bar(self.plant, timeline, standard)] if standard else []
         real = []
         if progress.is_reported(self.station, order):
             bar = real_bar(self.plant, timeline, order)
-            real = parted(bar, self.now) if order.state == "started" else [bar]
+            real = split_at_now(bar, self.now) if order.state == "started" else [bar]
         cells = [self.grid.cells(bar.start, bar.end) for bar in (*std, *real)]
         cells = cells or [self.grid.cells(order.start, order.end)]
         whole = Band(min(each.first for each in cells), max(each.stop for each in cells))
         return _Rows(order, standard, std, real, whole)
 
     def _widths(self) -> list[int]:
-        given = [self.plant.work_order[order.work_order] for order in self.orders]
+        from_input = [self.plant.work_order[order.work_order] for order in self.orders]
         designation = fitting_pixels(
-            map(wording.designation, given), 130 if self.under_way else 76, 230
+            map(wording.designation, from_input), 130 if self.under_way else 76, 230
         )
         area = min(160, 360 - designation)
         return [
-            fitting_pixels((each.name for each in given), 76, 140),
+            fitting_pixels((each.name for each in from_input), 76, 140),
             designation,
             *(64, 66),
             fitting_pixels(self.profiles, 56, 100),
-            fitting_pixels((", ".join(each.areas) for each in given), 44, area),
+            fitting_pixels((", ".join(each.areas) for each in from_input), 44, area),
             *((84, 84, 52, 34) if self.under_way else (84, 84, 34)),
         ]
 
@@ -177,24 +179,26 @@ class _StationChart:
         key = f"One cell is {self.grid.step} min of work."
         if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
             key += f" {wording.MOVABLE} marks movable work."
-        banner, red = status.banner(self.plant, station), sheets.REMARK.but(colour=sheets.RED)
+        banner, red = status.banner(self.plant, station), sheets.REMARK.replace(colour=sheets.RED)
         alerts = status.alerts(self.plant, station)
         if remarks := len(alerts) + len(station.notes):
             key += f" See {counted(remarks, 'remark')} on the Summary sheet."
         sheet.put(canvas.DATE_ROW, 1, key, red if alerts else sheets.REMARK)
         if banner:
             sheet.across(
-                canvas.SHIFT_ROW, 1, len(self.columns), banner, Style(bold=True, shrink=True)
+                canvas.SHIFT_ROW, 1, len(self.columns), banner, CellStyle(bold=True, shrink=True)
             )
         for column, (heading, style) in enumerate(self.columns.items(), 1):
-            look = sheets.HEADER.but(align=style.align or "left", wrap=False, shrink=True)
-            sheet.put(self.header_row, column, heading, look)
+            header_style = sheets.HEADER.replace(
+                align=style.align or "left", wrap=False, shrink=True
+            )
+            sheet.put(self.header_row, column, heading, header_style)
 
     def _in_use(self, row: int, profile: str) -> None:
         """A line of the legend and, beside it, the most operators at work under each time."""
         team, colour = self.station.operators[profile], profile_colour(self.plant, profile)
         self.sheet.height(row, canvas.HEADING_HEIGHT)
-        at_peak = bar_style(colour).but(size=9, bold=True, shrink=True, left=FAINT, right=None)
+        at_peak = bar_style(colour).replace(size=9, bold=True, shrink=True, left=FAINT, right=None)
         self.sheet.put(row, 1, profile, at_peak)
         changes = {0: 0, self.now: 0}
         for order in self.orders:
@@ -206,13 +210,13 @@ class _StationChart:
         peak = max(levels[times.index(self.now) :])
         ahead = " from now on" if self.under_way else ""
         size = f" peak {peak}" if peak == team and not ahead else f" team {team}, peak {peak}"
-        self.sheet.put(row, 2, size, Style(bold=True, shrink=True))
+        self.sheet.put(row, 2, size, CellStyle(bold=True, shrink=True))
         self.sheet.across(
             row, 3, len(self.columns), f"in use (shaded at the peak{ahead}) ", _BEFORE_BAR
         )
         for tick in self.grid.ticks:
             start, end = self.grid.edges[tick.first], self.grid.edges[tick.stop]
-            # Reports may overlap on one operator, who is still only one.
+            # Actuals may overlap for one operator, so the count is capped at the team's size.
             used = min(
                 team, max(levels[bisect_right(times, start) - 1 : bisect_right(times, end - 1)])
             )
@@ -221,13 +225,13 @@ class _StationChart:
             )
 
     def _std_text(self, row: int, order: PlannedOrder, standard: PlannedOrder | None) -> None:
-        given = self.plant.work_order[order.work_order]
+        from_input = self.plant.work_order[order.work_order]
         workload: float = order.operators * progress.standard_minutes(self.plant, order)
-        if given.workload is not None and given.duration is None and not given.modes:
-            workload = given.workload
+        if from_input.workload is not None and from_input.duration is None and not from_input.modes:
+            workload = from_input.workload
         values: dict[str, Value] = {
             "Work order": order.work_order,
-            "Designation": wording.designation(given) or None,
+            "Designation": wording.designation(from_input) or None,
             "Workload": sheets.in_hours(workload),
             "Operators": order.operators,
             "Profile": order.profile,
@@ -257,11 +261,11 @@ class _StationChart:
         for column, heading in enumerate(self.columns, 1):
             if heading in values:
                 self.sheet.put(row, column, values[heading], self.real_styles[column - 1])
-        if text := status.report_text(self.reports.get(order.work_order)):
-            self.sheet.across(row, 3, 6, text, _REAL.but(size=8, colour=sheets.RED))
+        if text := status.incident_text(self.actuals.get(order.work_order)):
+            self.sheet.across(row, 3, 6, text, _REAL.replace(size=8, colour=sheets.RED))
 
     def _real_bars(self, row: int, bars: list[Bar], window: Band) -> None:
-        """Where what has happened and the rest fall in one cell, the first has it."""
+        """Where the work done and the expected rest fall in one cell, the work done is shown."""
         reached = 0
         for bar in bars:
             cells = self.grid.cells(bar.start, bar.end)
@@ -285,10 +289,10 @@ class _StationChart:
         elif cells.first < window.stop < cells.stop:
             shown, rest = Band(cells.first, window.stop), Band(window.stop, cells.stop)
             text = f"{label} ►" if shown.size >= needed + 2 else "►"
-            self.canvas.put(row, shown, text, style.but(size=9, align="right", right=None))
-            self.canvas.put(row, rest, None, style.but(left=None))
+            self.canvas.put(row, shown, text, style.replace(size=9, align="right", right=None))
+            self.canvas.put(row, rest, None, style.replace(left=None))
         elif cells.size >= needed or len(label) <= 1:
-            self.canvas.put(row, cells, label, style.but(size=9))
+            self.canvas.put(row, cells, label, style.replace(size=9))
         else:
             self.canvas.put(row, cells, None, style)
             if window.stop - cells.stop >= needed:

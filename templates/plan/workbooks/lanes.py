@@ -6,20 +6,20 @@ from functools import cache
 
 from taktline.model.plant import Plant
 from taktline.templates.excel.drawing import MILESTONE, bar_style, text_pixels
-from taktline.templates.excel.sheets import THIN, Style
+from taktline.templates.excel.sheets import THIN, CellStyle
 from taktline.templates.excel.time_grid import Band, TimeGrid
 from taktline.templates.plan.bars import EXPECTED, Bar
 from taktline.templates.plan.wording import designation
 from taktline.templates.plan.workbooks.canvas import Canvas
 
-_LEAST_HEIGHT, _MOST_HEIGHT = 30, 66
+_MIN_HEIGHT, _MAX_HEIGHT = 30, 66
 _POINTS_PER_PIXEL = 0.75
 _SMALL = 9
 
 
 @dataclass
 class Slot:
-    """Cells of a row, and the bars that have them: several where they are too short to part."""
+    """Cells of a row and their bar; several bars where they are too short for a cell each."""
 
     first: int
     stop: int
@@ -27,7 +27,7 @@ class Slot:
 
 
 def slots(grid: TimeGrid, bars: Iterable[Bar]) -> list[Slot]:
-    """Give bars that do not overlap in time their cells. A short one takes from a longer one."""
+    """Assign cells to bars that do not overlap in time. A short bar may shorten a long one."""
     placed: list[Slot] = []
     for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
         for first, stop, *_ in grid.pieces(bar.start, bar.end):
@@ -67,7 +67,7 @@ def stacked(bars: Iterable[Bar]) -> list[list[Bar]]:
 
 def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -> float:
     """Draw the bars of a STD or REAL row. Returns the height that their labels need."""
-    height: float = _LEAST_HEIGHT
+    height: float = _MIN_HEIGHT
     for slot in placed:
         bar, room = slot.bars[0], (slot.stop - slot.first) * canvas.cell_pixels
         prefix = MILESTONE if bar.start == bar.end else EXPECTED if bar.expected else ""
@@ -83,7 +83,7 @@ def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -
         elif text_pixels(label, _SMALL) <= room:
             style = _label_style(bar.colour, _SMALL, 0)
         else:
-            upright = _MOST_HEIGHT / _POINTS_PER_PIXEL
+            upright = _MAX_HEIGHT / _POINTS_PER_PIXEL
             name = bar.work_order
             # Numbers in a series differ at their ends, so that is the part to keep.
             while text_pixels(label, _SMALL) > max(room, upright) and name:
@@ -107,7 +107,7 @@ def _shortened(text: str, room: int) -> str:
 
 
 @cache
-def _label_style(colour: str, size: int, rotation: int) -> Style:
-    return bar_style(colour).but(
+def _label_style(colour: str, size: int, rotation: int) -> CellStyle:
+    return bar_style(colour).replace(
         size=size, rotation=rotation, wrap=size > _SMALL, top=THIN, bottom=THIN
     )

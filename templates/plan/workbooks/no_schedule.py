@@ -2,7 +2,7 @@
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
-from taktline.templates.excel.sheets import RED, TITLE, Sheet, Style
+from taktline.templates.excel.sheets import RED, TITLE, CellStyle, Sheet
 from taktline.templates.plan.status import alerts
 from taktline.templates.text.wording import STATUS_MEANINGS
 
@@ -14,7 +14,7 @@ def explain_no_schedule(sheet: Sheet, plant: Plant, station: StationPlan) -> Non
     sheet.widths([_TEXT_WIDTH])
     sheet.put(1, 1, f"{station.station}: no schedule", TITLE)
     verdict = f"Status: {station.status} ({STATUS_MEANINGS[station.status]})"
-    sheet.put(2, 1, verdict, Style(bold=True, colour=RED))
+    sheet.put(2, 1, verdict, CellStyle(bold=True, colour=RED))
     for row, text in enumerate((*alerts(plant, station), *station.notes), 4):
         sheet.paragraph(row, 1, text, _TEXT_WIDTH)
     sheet.print_setup(station.station)

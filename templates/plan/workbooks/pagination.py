@@ -17,24 +17,24 @@ class Page(NamedTuple):
     window: Band
 
 
-def pages(grid: TimeGrid, bars: Sequence[Band], most: int) -> list[Page]:
-    """Deal bars, sorted by their first cell, out to pages of up to `most`."""
-    dealt: list[Page] = []
+def pages(grid: TimeGrid, bars: Sequence[Band], rows_per_page: int) -> list[Page]:
+    """Split bars, sorted by their first cell, into pages of up to `rows_per_page`."""
+    main_pages: list[Page] = []
     first = 0
     while first < len(bars):
         window, stop = grid.window(bars[first].first), first + 1
-        while stop < min(len(bars), first + most) and _belongs(grid, bars[stop], window):
+        while stop < min(len(bars), first + rows_per_page) and _fits_page(grid, bars[stop], window):
             stop += 1
-        dealt.append(Page(range(first, stop), window))
+        main_pages.append(Page(range(first, stop), window))
         first = stop
-    return dealt
+    return main_pages
 
 
 def continuations(
-    grid: TimeGrid, bars: Sequence[Band], dealt: Sequence[Page], most: int
+    grid: TimeGrid, bars: Sequence[Band], main_pages: Sequence[Page], rows_per_page: int
 ) -> list[Page]:
     """Further pages for days on which long work runs, and which no page shows yet."""
-    shown = {cell for page in dealt for cell in range(page.window.first, page.window.stop)}
+    shown = {cell for page in main_pages for cell in range(page.window.first, page.window.stop)}
     further = []
     for block in grid.blocks:
         if block.first in shown:
@@ -43,12 +43,12 @@ def continuations(
         if running:
             window = grid.window(block.first)
             shown.update(range(window.first, window.stop))
-            last = max(index for index in running if index < running[0] + most)
+            last = max(index for index in running if index < running[0] + rows_per_page)
             further.append(Page(range(running[0], last + 1), window))
     return further
 
 
-def _belongs(grid: TimeGrid, bar: Band, window: Band) -> bool:
+def _fits_page(grid: TimeGrid, bar: Band, window: Band) -> bool:
     """A bar that the page would cut opens a new page, if that shows it whole."""
     if bar.first >= window.stop:
         return False

@@ -9,12 +9,12 @@ from taktline.model.results.plan import PlannedOrder, PlanResult, Position, Stat
 from taktline.model.wording import counted
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
-from taktline.templates.excel.sheets import THIN, Book, Sheet, Style
-from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, steps
+from taktline.templates.excel.sheets import THIN, Book, CellStyle, Sheet
+from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_lengths
 from taktline.templates.plan import progress, status, wording
-from taktline.templates.plan.bars import Bar, drawn_length, parted, planned_bar, real_bar
+from taktline.templates.plan.bars import Bar, drawn_length, planned_bar, real_bar, split_at_now
 from taktline.templates.plan.changes import draw_changes, has_previous
-from taktline.templates.plan.stale import as_planned
+from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.workbooks import canvas, lanes
 from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals
 from taktline.templates.plan.workbooks.canvas import Canvas
@@ -22,33 +22,33 @@ from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.work_lists import draw_work_lists
 
 _GRID_PIXELS = 1_300
-_MOST_CELLS = 4_000
+_MAX_CELLS = 4_000
 _TIME_ROW = canvas.SHIFT_ROW + 1
 _NAME_HEIGHT = 13
-_LEAST_BLANK, _MOST_BLANK = 14, 32
+_MIN_BLANK, _MAX_BLANK = 14, 32
 _KEY = "W wait | ◆ milestone | ↔ movable | » expected rest | +2 two more: see the work lists"
 
-_RULED = Style(top=THIN, bottom=THIN)
-_RECORD = Style(top=sheets.FAINT, bottom=sheets.FAINT)
-_KIND = Style(size=8, align="center", colour=sheets.MUTED, top=THIN, bottom=THIN, right=THIN)
-_SECTION = Style(bold=True, shrink=True, fill=sheets.PALE, top=THIN, bottom=THIN)
-_POSITION = _SECTION.but(size=11, top=None, bottom=None)
-_NOTE = Style(wrap=True)
-_ALERT = _NOTE.but(colour=sheets.RED)
+_RULED = CellStyle(top=THIN, bottom=THIN)
+_RECORD = CellStyle(top=sheets.FAINT, bottom=sheets.FAINT)
+_KIND = CellStyle(size=8, align="center", colour=sheets.MUTED, top=THIN, bottom=THIN, right=THIN)
+_SECTION = CellStyle(bold=True, shrink=True, fill=sheets.PALE, top=THIN, bottom=THIN)
+_POSITION = _SECTION.replace(size=11, top=None, bottom=None)
+_NOTE = CellStyle(wrap=True)
+_ALERT = _NOTE.replace(colour=sheets.RED)
 _INCIDENT_COLOUR = "F6C9C4"
-_WAIT = _RULED.but(size=9, italic=True, align="center", colour=sheets.MUTED, left=THIN)
+_WAIT = _RULED.replace(size=9, italic=True, align="center", colour=sheets.MUTED, left=THIN)
 
 
 class _Row(NamedTuple):
     """A row's least height. One that is left `blank` to write in grows where the page has room."""
 
-    least: float = _LEAST_BLANK
+    minimum: float = _MIN_BLANK
     blank: bool = True
 
 
 def tracker(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `tracker.xlsx`. The plant's stations must have their starts."""
-    book, plant = Book("Performance tracker"), as_planned(plant, plan)
+    book, plant = Book("Performance tracker"), plant_as_planned(plant, plan)
     actuals = book.sheet("Actuals")
     draw_actuals(actuals, plant, plan)
     changes = book.sheet("Changes") if has_previous(plan) else None
@@ -78,8 +78,8 @@ def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
     )
     short = times[len(times) // 5] if times else length
     wanted = min(short / 6, length / PAGE_CELLS, max(shift / 32, length / 1_000))
-    least = max(wanted, shift / PAGE_CELLS, length / _MOST_CELLS)
-    return TimeGrid(timeline, length, next(step for step in steps() if step >= least))
+    minimum = max(wanted, shift / PAGE_CELLS, length / _MAX_CELLS)
+    return TimeGrid(timeline, length, next(step for step in cell_lengths() if step >= minimum))
 
 
 class _StationTracker:
@@ -88,11 +88,11 @@ class _StationTracker:
         self.grid = _grid(plant, station)
         self.team = wording.team(station)
         self.shifts = plant.calendar(station.station).shift_names
-        names = [name for each in self.team for name in wording.holders(each, self.shifts)]
+        names = [name for each in self.team for name in wording.operator_names(each, self.shifts)]
         names += [each.position for each in self.team]
         widths = [fitting_pixels(names, 125, 190), 34]
         self.canvas = Canvas(sheet, station, self.grid, widths, _GRID_PIXELS)
-        self.reports = progress.reports(station)
+        self.actuals = progress.actuals(station)
         self.started = {each.work_order for each in station.work_orders if each.state == "started"}
         self.row = _TIME_ROW + 1
         self.groups: list[list[_Row]] = []
@@ -100,15 +100,15 @@ class _StationTracker:
     def draw(self) -> None:
         sheet, station = self.sheet, self.station
         self.canvas.headings(station.station, _TIME_ROW)
-        sheet.put(canvas.DAY_ROW, 1, "Performance tracker", Style(bold=True))
+        sheet.put(canvas.DAY_ROW, 1, "Performance tracker", CellStyle(bold=True))
         team = f"{counted(station.headcount, 'operator')} · {station.status}"
         sheet.put(canvas.DATE_ROW, 1, team)
         sheet.put(canvas.SHIFT_ROW, 1, f"One cell is {self.grid.step} min.", sheets.REMARK)
-        sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.but(align="left"))
+        sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.replace(align="left"))
         if banner := status.banner(self.plant, station):
             for window in self.grid.windows():
                 first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
-                sheet.across(1, first, last, f" {banner}", Style(bold=True, shrink=True))
+                sheet.across(1, first, last, f" {banner}", CellStyle(bold=True, shrink=True))
         work = defaultdict(list)
         others: dict[str, list[PlannedOrder]] = {"Unattended work": [], "No position": []}
         milestones = []
@@ -125,7 +125,7 @@ class _StationTracker:
             for kind, rows in (("STD", self._std(orders)), ("REAL", self._real(orders))):
                 for bars in rows:
                     self._keep_together([self._lane(self.row, heading, kind, bars)])
-        self._records(milestones)
+        self._incidents_and_milestones(milestones)
         self._notes()
         self._print()
         sheet.freeze(_TIME_ROW, 2)
@@ -133,24 +133,24 @@ class _StationTracker:
     def _std(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
         """Rows of bars. Several, where other work has taken the time of work that has begun."""
         timeline = self.grid.timeline
-        entries = (progress.as_standard(timeline, order) for order in orders)
+        entries = (progress.at_standard_times(timeline, order) for order in orders)
         return lanes.stacked(planned_bar(self.plant, timeline, e) for e in entries if e)
 
     def _real(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
-        """Rows of bars. Several, where reports overlap."""
+        """Rows of bars. Several, where actuals overlap."""
         reported = (order for order in orders if progress.is_reported(self.station, order))
-        now = progress.now_of(self.station)
+        now = progress.now_minute(self.station)
         return [
             [
                 part
                 for bar in row
-                for part in (parted(bar, now) if bar.work_order in self.started else [bar])
+                for part in (split_at_now(bar, now) if bar.work_order in self.started else [bar])
             ]
             for row in lanes.stacked(map(self._bar, reported))
         ]
 
     def _bar(self, order: PlannedOrder) -> Bar:
-        """Where a work order lies as things stand."""
+        """A work order's bar at its actual or currently planned times."""
         return real_bar(self.plant, self.grid.timeline, order)
 
     def _operator(self, position: Position, orders: list[PlannedOrder]) -> None:
@@ -162,27 +162,31 @@ class _StationTracker:
             sheet.put(row, 1, None, _POSITION)
             sheet.put(row, 2, "STD", _KIND)
             rows.append(_Row(lanes.draw_slots(self.canvas, self.plant, row, placed), blank=False))
-        sheet.put(top, 1, position.position, _POSITION.but(top=THIN))
+        sheet.put(top, 1, position.position, _POSITION.replace(top=THIN))
         real = self._real(orders) or [[]]
         # Whoever is still at started work is not waiting, though its standard time is over.
         rests = [lanes.slots(self.grid, [bar]) for bars in real for bar in bars if bar.expected]
         for gap in lanes.gaps(self.grid, [slot for placed in (*std, *rests) for slot in placed]):
-            marks = sorted(cell for cell in self.canvas.marks if gap.first < cell < gap.stop)
-            for first, stop in pairwise([gap.first, *marks, gap.stop]):
+            markers = sorted(cell for cell in self.canvas.markers if gap.first < cell < gap.stop)
+            for first, stop in pairwise([gap.first, *markers, gap.stop]):
                 self.canvas.put(top, Band(first, stop), "W", _WAIT)
-        names = wording.holders(position, self.shifts)
-        look = Style(size=9, fill=sheets.PALE, italic=not position.names, wrap=len(names) > 1)
+        names = wording.operator_names(position, self.shifts)
+        name_style = CellStyle(
+            size=9, fill=sheets.PALE, italic=not position.names, wrap=len(names) > 1
+        )
         for index, bars in enumerate(real):
-            row, least = top + len(rows), 0 if index else _NAME_HEIGHT * len(names)
-            ruled = look.but(shrink=not look.wrap, bottom=THIN if bars is real[-1] else None)
+            row, minimum = top + len(rows), 0 if index else _NAME_HEIGHT * len(names)
+            ruled = name_style.replace(
+                shrink=not name_style.wrap, bottom=THIN if bars is real[-1] else None
+            )
             sheet.put(row, 1, None if index else "\n".join(names), ruled)
             sheet.put(row, 2, "REAL", _KIND)
             height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
-            rows.append(_Row(max(least, height), blank=False) if bars else _Row(least))
+            rows.append(_Row(max(minimum, height), blank=False) if bars else _Row(minimum))
         self._keep_together(rows)
 
     def _lane(
-        self, row: int, heading: str, kind: str, bars: list[Bar], rule: Style = _RULED
+        self, row: int, heading: str, kind: str, bars: list[Bar], rule: CellStyle = _RULED
     ) -> _Row:
         self.canvas.rule_row(row, rule, self.grid.shifts)
         self.sheet.put(row, 1, heading, _SECTION)
@@ -190,14 +194,14 @@ class _StationTracker:
         height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
         return _Row(height, blank=False) if bars else _Row()
 
-    def _records(self, milestones: list[PlannedOrder]) -> None:
+    def _incidents_and_milestones(self, milestones: list[PlannedOrder]) -> None:
         """The rows for what went wrong, with the incidents reported, and the milestones."""
         incidents: dict[str, list[Bar]] = defaultdict(list)
         for order in self.station.work_orders:
-            if report := self.reports.get(order.work_order):
-                for kind in set(report.incidents):
+            if actual := self.actuals.get(order.work_order):
+                for kind in set(actual.incidents):
                     incidents[kind].append(self._bar(order)._replace(colour=_INCIDENT_COLOUR))
-        wanted: list[tuple[str, str, list[list[Bar]], Style]] = [
+        wanted: list[tuple[str, str, list[list[Bar]], CellStyle]] = [
             ("Non-conformities", "", [], _RULED),
             ("Alerts", "", [], _RULED),
             *((f"Incidents {k}", "", lanes.stacked(incidents[k]), _RECORD) for k in INCIDENTS),
@@ -211,14 +215,14 @@ class _StationTracker:
         self._keep_together(rows)
 
     def _notes(self) -> None:
-        """The floor's notes on the page of their work; the station's remarks on the page of now."""
+        """Put each note on the page of its work, and the station's remarks on the current page."""
         windows, station = self.grid.windows(), self.station
         dated = [
-            (order.start, f"{order.work_order} · {status.report_text(report)}", _NOTE)
+            (order.start, f"{order.work_order} · {status.incident_text(actual)}", _NOTE)
             for order in wording.by_start(station)
-            if (report := self.reports.get(order.work_order)) and report.note
+            if (actual := self.actuals.get(order.work_order)) and actual.note
         ]
-        now = progress.now_of(station)
+        now = progress.now_minute(station)
         dated += [(now, text, _ALERT) for text in status.alerts(self.plant, station)]
         dated += [(now, text, _NOTE) for text in station.notes]
         pages = [
@@ -243,7 +247,7 @@ class _StationTracker:
 
     def _fit_rows(self) -> list[int]:
         """Set the tallest rows that need the fewest pages. Returns the rows that end a page."""
-        choices = (self._paged(blank) for blank in range(_MOST_BLANK, _LEAST_BLANK - 1, -1))
+        choices = (self._paged(blank) for blank in range(_MAX_BLANK, _MIN_BLANK - 1, -1))
         row, ends = _TIME_ROW, []
         for page in min(choices, key=len):
             for height in page:
@@ -257,7 +261,7 @@ class _StationTracker:
         titles = canvas.TITLE_HEIGHT + (_TIME_ROW - 1) * canvas.HEADING_HEIGHT
         pages: list[list[float]] = []
         for group in self.groups:
-            heights = [max(row.least, blank) if row.blank else row.least for row in group]
+            heights = [max(row.minimum, blank) if row.blank else row.minimum for row in group]
             if not pages or titles + sum(pages[-1]) + sum(heights) > self.canvas.page_points:
                 pages.append([])
             pages[-1] += heights

@@ -5,19 +5,19 @@ from collections import defaultdict
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates.excel import sheets
-from taktline.templates.excel.sheets import BODY, Column, Sheet, Style, Value
+from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import progress, status, wording
 from taktline.templates.text.wording import crew_text
 
-_MOMENT = BODY.but(align="left", number_format="ddd d mmm hh:mm")
+_DATE_TIME = BODY.replace(align="left", number_format="ddd d mmm hh:mm")
 _COLUMNS = (
-    Column("Who", 15, BODY.but(shrink=True)),
-    Column("Start", 17, _MOMENT),
-    Column("End", 17, _MOMENT),
-    Column("Work order", 16, BODY.but(bold=True, shrink=True, number_format=sheets.TEXT)),
-    Column("Designation", 40, BODY.but(wrap=True)),
-    Column("Area", 22, BODY.but(wrap=True)),
-    Column("With", 20, BODY.but(wrap=True)),
+    Column("Who", 15, BODY.replace(shrink=True)),
+    Column("Start", 17, _DATE_TIME),
+    Column("End", 17, _DATE_TIME),
+    Column("Work order", 16, BODY.replace(bold=True, shrink=True, number_format=sheets.TEXT)),
+    Column("Designation", 40, BODY.replace(wrap=True)),
+    Column("Area", 22, BODY.replace(wrap=True)),
+    Column("With", 20, BODY.replace(wrap=True)),
 )
 _NO_CREW = "Milestones and unattended work"
 
@@ -30,7 +30,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
             work[position].append(order)
     shifts = plant.calendar(station.station).shift_names
     headings: dict[str | None, str] = {
-        each.position: " · ".join([each.position, *wording.holders(each, shifts)])
+        each.position: " · ".join([each.position, *wording.operator_names(each, shifts)])
         for each in wording.team(station)
     }
     if None in work:
@@ -43,7 +43,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
             row,
             1,
             heading + (" · STALE" if station.stale_since else ""),
-            Style(size=13, bold=True, colour=sheets.NAVY),
+            CellStyle(size=13, bold=True, colour=sheets.NAVY),
         )
         sheet.height(row, 24)
         for order in work[position]:
@@ -52,7 +52,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
             if progress.is_reported(station, order):
                 what = f"({order.state}) {what}"
             values: tuple[Value, ...] = (
-                position or wording.doer(order),
+                position or wording.crew_label(order),
                 order.starts_at,
                 order.ends_at,
                 order.work_order,
@@ -66,7 +66,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                     sheet.put(row, index, value, column.style)
         ends.append(row)
     sheet.freeze(1)
-    title = status.marked(f"Work lists · {station.station}", station)
+    title = status.flagged_title(f"Work lists · {station.station}", station)
     sheet.print_setup(title, title_rows=1, scale=88)
     sheet.print_only([(1, 1, row, len(_COLUMNS))])
     sheet.break_pages(rows=ends[:-1])

@@ -7,8 +7,8 @@ from taktline.templates.excel.sheets import Book
 from taktline.templates.excel.timed_tasks import (
     HEADER_ROW,
     Headings,
-    Mark,
     TimedTask,
+    TimeMarker,
     draw_timed_tasks,
 )
 
@@ -36,7 +36,7 @@ def test_bars_meet_a_mark_exactly_and_the_shortest_stay_visible_on_their_side():
         ("after", 3337, 3338),
         ("last", 9999, 10000),
     ]
-    sheet = drawn(tasks, 10000, [Mark(Decimal(3337), "Second", major=True)])
+    sheet = drawn(tasks, 10000, [TimeMarker(Decimal(3337), "Second", major=True)])
     (border,) = (cell.column for cell in sheet[3] if cell.value == "Second")
     assert bar(sheet, 0) == (5, border)
     assert bar(sheet, 1) == (border - 1, border)

@@ -69,7 +69,7 @@ def book():
 
 
 @pytest.mark.parametrize(
-    ("times", "picked"),
+    ("times", "choices"),
     [
         ((), []),
         ((50,), [(ONLY, 0)]),
@@ -79,9 +79,9 @@ def book():
         ((90, 70, 54, 52, 50), [(FEWEST, 0), (KNEE, 2), (SHORTEST, 4)]),
     ],
 )
-def test_the_picks_are_the_ends_and_a_knee_if_there_is_one(times, picked):
+def test_the_choices_are_the_ends_and_a_knee_if_there_is_one(times, choices):
     result = result_of(*reversed(front_of(*times)))
-    assert [(name, each.adjustments) for name, each in picks(result)] == picked
+    assert [(name, each.adjustments) for name, each in picks(result)] == choices
 
 
 def test_the_summary_answers_and_lists_the_front(book):
