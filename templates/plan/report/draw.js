@@ -1,8 +1,8 @@
 // Draws the parts of a bar chart, for the screen and for paper. Text only ever goes in as text.
 //
 // A `scale` has the minutes to draw (`from`, `to`), the minute at the left edge (`origin`), the
-// first one that is not scrolled out of view (`firstVisible`), and the pixels per minute (`zoom`) and per
-// letter (`letter`).
+// first one that is not scrolled out of view (`firstVisible`), and the pixels per minute (`zoom`)
+// and per letter (`letter`).
 
 const TICK_MINUTES = [5, 10, 15, 30, 60, 120, 240, 480];
 const USE_HEIGHT = 24;

@@ -8,7 +8,7 @@ from taktline.model.schema.plant import PLANT_TABLES, STATIONS, WORK_ORDERS
 from taktline.templates.inputs.blank import blank_plant, plant_workbook
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def book():
     return load_workbook(io.BytesIO(blank_plant()))
 
@@ -35,7 +35,8 @@ def test_choices_are_enforced_but_names_only_suggested(book):
     assert "B500" in first.sqref
 
 
-def test_a_template_with_only_the_required_sheets_filled_in_is_read(book, tmp_path):
+def test_a_template_with_only_the_required_sheets_filled_in_is_read(tmp_path):
+    book = load_workbook(io.BytesIO(blank_plant()))
     book["Stations"].append(["S1", 8])
     book["Work orders"].append(["0010", None, None, None, 1.5])
     book.save(tmp_path / "plant.xlsx")

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from functools import cache, partial
 from typing import get_args
 
 import pytest
@@ -12,29 +13,35 @@ from taktline.templates.inputs.demo_plant import demo_plant
 MONDAY = date(2027, 1, 4)
 
 
-def read(folder, start):
+def read_afresh(folder, start):
     path = folder / "demo.xlsx"
     path.write_bytes(demo_plant(start))
     return read_plant(path, timezone="Europe/Paris")
 
 
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    """`read(start)` writes and reads the demo, once for each start."""
+    return cache(partial(read_afresh, tmp_path_factory.mktemp("demo")))
+
+
 @pytest.mark.parametrize("start", [MONDAY, MONDAY + timedelta(days=5), date(2028, 2, 29)])
-def test_it_reads_with_no_warning(tmp_path, start):
-    result = read(tmp_path, start)
+def test_it_reads_with_no_warning(read, start):
+    result = read(start)
     assert [each for each in result.findings if each.severity != "note"] == []
     assert {station.start for station in result.plant.stations} == {start}
 
 
-def test_nobody_works_at_christmas_or_new_year(tmp_path):
-    plant = read(tmp_path, date(2028, 12, 18)).plant
+def test_nobody_works_at_christmas_or_new_year(read):
+    plant = read(date(2028, 12, 18)).plant
     for calendar in map(plant.calendar, plant.station):
         assert not calendar.works_on(date(2028, 12, 25))
         assert not calendar.works_on(date(2029, 1, 1))
         assert calendar.works_on(date(2029, 1, 2))
 
 
-def test_it_uses_every_table_and_rule(tmp_path):
-    plant = read(tmp_path, MONDAY).plant
+def test_it_uses_every_table_and_rule(read):
+    plant = read(MONDAY).plant
     orders = plant.work_orders
     assert [name for name, value in plant if not value] == ["actuals"]  # No work has begun.
     for station in plant.station:
@@ -50,13 +57,13 @@ def test_it_uses_every_table_and_rule(tmp_path):
     assert {len(plant.calendar(station).shift_names) for station in plant.station} == {1, 2}
 
 
-def test_a_start_gives_one_plant(tmp_path):
-    assert read(tmp_path, MONDAY).plant == read(tmp_path, MONDAY).plant
+def test_a_start_gives_one_plant(read, tmp_path):
+    assert read_afresh(tmp_path, MONDAY).plant == read(MONDAY).plant
 
 
 @pytest.mark.parametrize("weekday", [0, 4])
-def test_it_plans_with_one_position_left_to_staff(tmp_path, weekday):
-    plant = read(tmp_path, MONDAY + timedelta(days=weekday)).plant
+def test_it_plans_with_one_position_left_to_staff(read, weekday):
+    plant = read(MONDAY + timedelta(days=weekday)).plant
     plan = plan_plant(plant, Options(workers=1, effort=3000))
     assert [(s.status, s.headcount) for s in plan.stations] == [("optimal", n) for n in (9, 6, 7)]
     vacant = [

@@ -241,8 +241,8 @@ def test_actuals_has_date_cells_standard_times_and_the_last_remaining(track):
     assert (end, remaining, last) == (None, None, 1.5)
 
 
-@both
-def test_a_real_replan_is_drawn(draw):
+@pytest.fixture(scope="module")
+def solved_replan():
     plant = Plant(
         stations=[Station(name="S1", cycle_time=480, start=MONDAY)],
         work_orders=[WorkOrder(name=name, stations=["S1"], duration=120) for name in "ABC"],
@@ -252,6 +252,11 @@ def test_a_real_replan_is_drawn(draw):
     first = plan_plant(plant, options)
     opening = min(first.stations[0].work_orders, key=lambda order: order.start).work_order
     plant = plant.replace(actuals=[Actual(work_order=opening, start=at(8), remaining=120)])
-    book = opened(draw(plant, plan_plant(plant, options, previous=first, as_of=at(10))))
+    return plant, plan_plant(plant, options, previous=first, as_of=at(10))
+
+
+@both
+def test_a_real_replan_is_drawn(draw, solved_replan):
+    book = opened(draw(*solved_replan))
     assert said([book["Changes"]], "moved")
     assert said([book["S1"]], "0% done")
