@@ -2,8 +2,10 @@
 
 import io
 from datetime import date
+from unittest.mock import patch
 
 import openpyxl
+from openpyxl.worksheet.merge import MergedCellRange
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
@@ -64,7 +66,10 @@ def planned(jobs=JOBS, cycle=2400, name="S1", shifts=(), names=None, start=MONDA
 
 
 def opened(content):
-    return openpyxl.load_workbook(io.BytesIO(content))
+    """The workbook, with the borders of merged cells as they were written."""
+    # Copying them to every cell of each merged range would take most of the time of loading.
+    with patch.object(MergedCellRange, "format", lambda _: None):
+        return openpyxl.load_workbook(io.BytesIO(content))
 
 
 def values(sheet, row):
