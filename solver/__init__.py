@@ -1,1 +1,4 @@
-"""Records in, result out. No files, no clock of the day, no printing."""
+"""The solvers: records in, result out. They read no files or dates, and print nothing.
+
+May import `model` only.
+"""

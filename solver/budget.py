@@ -33,7 +33,7 @@ class Budget:
 
     @property
     def counts_steps(self) -> bool:
-        """Whether this budget is free of the clock."""
+        """Whether this budget counts steps instead of seconds."""
         return self.deadline == math.inf
 
     @property
@@ -60,7 +60,7 @@ class Budget:
         return Budget(time.monotonic() + seconds, math.inf, self.stops, self)
 
     def leaving(self, share: float, at_most: float) -> Budget:
-        """All that remains but a share of it, of at most so many seconds."""
+        """All that remains but a reserve: `share` of it, and no more than `at_most` seconds."""
         return self.part(at_most=self.seconds_left - min(self.seconds_left * share, at_most))
 
     def until(self, stop: Callable[[], bool]) -> Budget:

@@ -12,7 +12,7 @@ class MethodRefusedError(Exception):
 
 @dataclass(frozen=True)
 class Progress:
-    """News from a search. `subject` is the station; it is empty while kernels are compiled.
+    """The state of a search. `subject` is the station; it is empty while kernels are compiled.
 
     `best` and `bound` are costs, and `seconds` counts from the start of that subject's search.
     """

@@ -23,7 +23,7 @@ def kernel(function: Function) -> Function:
     Kernels check no bounds and hear no signals, so run them in short slices. A constant from a
     file that holds none of a kernel's code is frozen into the cache: clear it after changing one.
     """
-    # numba's cache sees edits to a kernel's own file only; the name covers its callees' files.
+    # numba's cache sees edits only to a kernel's own file, so the name hashes its callees' too.
     function.__qualname__ += f"_{_fingerprint(cast(FunctionType, function))}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """A part of a kernel, never called from Python. It allocates nothing.
+    """Compile a function that only kernels call, inlined. It must allocate nothing.
 
     Without reference counts on its arrays, a call costs nanoseconds instead of a microsecond.
     """
@@ -50,14 +50,14 @@ def ints(values: Any) -> Ints:
 
 
 def _fingerprint(function: FunctionType) -> str:
-    files, waiting, seen = set(), [function], set()
-    while waiting:
-        each = waiting.pop()
+    files, pending, seen = set(), [function], set()
+    while pending:
+        each = pending.pop()
         if each not in seen:
             seen.add(each)
             files.add(inspect.getfile(each))
             used = (each.__globals__.get(name) for name in each.__code__.co_names)
-            waiting += [callee.py_func for callee in used if hasattr(callee, "py_func")]  # type: ignore[union-attr]
+            pending += [callee.py_func for callee in used if hasattr(callee, "py_func")]  # type: ignore[union-attr]
     return hashlib.sha256(b"".join(sorted(map(_digest, files)))).hexdigest()[:10]
 
 

@@ -37,20 +37,20 @@ class Values(Protocol):
 
 @dataclass(frozen=True)
 class SolveResult(Generic[Solution]):
-    """`solution` is what `read` made of the best solution, and `bound` the objective's."""
+    """`solution` is what `read` made of the best solution, and `bound` the objective bound."""
 
     status: SolveStatus
     solution: Solution | None = None
     bound: float | None = None
 
 
-class _Listener(cp_model.CpSolverSolutionCallback):
-    def __init__(self, hear: Callable[[Values], object]) -> None:
+class _SolutionCallback(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Values], object]) -> None:
         super().__init__()
-        self._hear = hear
+        self._on_solution = on_solution
 
     def on_solution_callback(self) -> None:
-        self._hear(self)
+        self._on_solution(self)
 
 
 def with_all_strategies(workers: int) -> int:
@@ -129,10 +129,10 @@ def _run(
         settings.log_search_progress, settings.log_to_stdout = True, False
         solver.log_callback = on_log
     solver.best_bound_callback = on_bound
-    listener = _Listener(lambda values: on_solution(read(values))) if on_solution else None
+    callback = _SolutionCallback(lambda values: on_solution(read(values))) if on_solution else None
 
     with ThreadPoolExecutor(1) as executor:
-        running = executor.submit(solver.solve, model, listener)
+        running = executor.submit(solver.solve, model, callback)
         try:
             while not wait([running], POLL_SECONDS).done:
                 if budget.exhausted:

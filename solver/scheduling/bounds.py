@@ -12,26 +12,26 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.energy import ModeTable, busiest_window
 from taktline.solver.scheduling.problem import Capacities, Problem
 
-_LARGEST_GROUP = 3
+_MAX_GROUP_SIZE = 3
 _MOST_RESOURCES_FOR_ALL_SUBSETS = 6
 
 
 class Requirement(NamedTuple):
-    """The capacities of `resources`, times `weights`, add up to at least `least`.
+    """The capacities of `resources`, times `weights`, add up to at least `minimum`.
 
-    `window` is the stretch of time whose work shows it, if it rests on one.
+    `window` is the time window whose work implies it, if there is one.
     """
 
     resources: tuple[int, ...]
     weights: tuple[int, ...]
-    least: int
+    minimum: int
     window: tuple[int, int] | None = None
 
     def is_met(self, capacities: Sequence[int]) -> bool:
-        """Whether these capacities pass."""
+        """Whether these capacities meet the requirement."""
         return (
             sum(capacities[p] * w for p, w in zip(self.resources, self.weights, strict=True))
-            >= self.least
+            >= self.minimum
         )
 
 
@@ -66,7 +66,7 @@ def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
 def capacity_model(
     problem: Problem, requirements: Sequence[Requirement]
 ) -> tuple[cp_model.CpModel, list[cp_model.IntVar], cp_model.LinearExpr]:
-    """A model of the cheapest capacities that pass, with its capacities and their cost."""
+    """A model of the cheapest capacities that meet the requirements, its variables and cost."""
     model = cp_model.CpModel()
     capacities = [model.new_int_var(0, resource.limit, "") for resource in problem.resources]
     require(model, capacities, requirements)
@@ -85,19 +85,19 @@ def require(
     requirements: Sequence[Requirement],
 ) -> None:
     """Add requirements to a model."""
-    for resources, weights, least, _ in requirements:
+    for resources, weights, minimum, _ in requirements:
         model.add(
-            cp_model.LinearExpr.weighted_sum([capacities[p] for p in resources], weights) >= least
+            cp_model.LinearExpr.weighted_sum([capacities[p] for p in resources], weights) >= minimum
         )
 
 
 def _resource_sets(problem: Problem) -> set[tuple[int, ...]]:
     """Single resources, and sets of resources between which work can move."""
     sets: set[tuple[int, ...]] = {(index,) for index in range(len(problem.resources))}
-    namesakes = defaultdict(list)
+    by_name = defaultdict(list)
     for index, resource in enumerate(problem.resources):
-        namesakes[resource.kind, resource.name].append(index)
-    sets |= {tuple(resources) for resources in namesakes.values()}
+        by_name[resource.kind, resource.name].append(index)
+    sets |= {tuple(resources) for resources in by_name.values()}
     profiles = [
         index for index, resource in enumerate(problem.resources) if resource.kind == "profile"
     ]
@@ -115,27 +115,27 @@ def _requirements(
     problem: Problem, every_mode: ModeTable, resources: tuple[int, ...]
 ) -> Iterator[Requirement]:
     """The largest unavoidable crew, the work over the time there is, and the busiest window."""
-    table, ones = every_mode.bound_to(resources), (1,) * len(resources)
+    table, ones = every_mode.always_using(resources), (1,) * len(resources)
     if not len(table.job):
         return
     amounts = table.amounts.sum(axis=0)
     if problem.resources[resources[0]].kind == "consumable":
-        yield Requirement(resources, ones, int(table.least(amounts).sum()))
+        yield Requirement(resources, ones, int(table.min_by_job(amounts).sum()))
         return
-    crew = int(table.least(amounts).max())
+    crew = int(table.min_by_job(amounts).max())
     yield Requirement(resources, ones, crew)
     spans = tuple(
         int(table.latest[uses].max() - table.earliest[uses].min()) if uses.any() else 0
         for uses in table.amounts > 0
     )
-    yield Requirement(resources, spans, int(table.least(amounts * table.duration).sum()))
+    yield Requirement(resources, spans, int(table.min_by_job(amounts * table.duration).sum()))
     if len({problem.resources[resource].station for resource in resources}) > 1:
         return
     strongest = Requirement(resources, ones, crew)
     # Counted in whole pairs or threes, a team of 5 holds two crews of 2, and one crew of 3.
-    for size in range(1, min(crew, _LARGEST_GROUP) + 1) if len(resources) == 1 else (1,):
+    for size in range(1, min(crew, _MAX_GROUP_SIZE) + 1) if len(resources) == 1 else (1,):
         groups, window = busiest_window(table, amounts // size)
-        if groups * size > strongest.least:
+        if groups * size > strongest.minimum:
             strongest = Requirement(resources, ones, groups * size, window)
     if strongest.window:
         yield strongest

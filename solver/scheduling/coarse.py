@@ -8,7 +8,7 @@ from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
 
 class Coarse(NamedTuple):
-    """An equal problem in which one moment stands for `tick` of the original."""
+    """An equivalent problem, in which one time unit stands for `tick` of the original."""
 
     problem: Problem
     tick: int
@@ -23,7 +23,7 @@ class Coarse(NamedTuple):
 
 
 def coarsen(problem: Problem) -> Coarse:
-    """Upper limits round down: with all else a multiple of the tick, the rest is of no use."""
+    """Divide all times by their greatest common divisor. Deadlines can safely round down."""
     times = {
         t for job in problem.jobs for mode in job.modes for t in (mode.duration, mode.earliest)
     }

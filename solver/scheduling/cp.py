@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from taktline.solver.backends.cpsat import Values
 from taktline.solver.scheduling.problem import Capacities, Job, Mode, Problem, Schedule
 
-_Users = dict[int, list[int]]  # For each job, those of its modes that are concerned.
+_Users = dict[int, list[int]]  # For each job, the indices of its modes that use a resource or area.
 
 
 class JobVariables:
@@ -23,7 +23,7 @@ class JobVariables:
         self.picks = [model.new_bool_var("") for _ in job.modes] if len(job.modes) > 1 else []
         if self.picks:
             model.add_exactly_one(self.picks)
-        size = self.by_mode([mode.duration for mode in job.modes])
+        size = self.variable_by_mode([mode.duration for mode in job.modes])
         self.end: cp_model.LinearExprT = self.start + size
         if not isinstance(size, int):
             first = min(mode.earliest + mode.duration for mode in job.modes)
@@ -33,7 +33,7 @@ class JobVariables:
             for pick, (first, last) in zip(self.picks, starts, strict=True):
                 model.add_linear_constraint(self.start, first, last).only_enforce_if(pick)
 
-    def by_mode(self, values: list[int]) -> cp_model.IntVar | int:
+    def variable_by_mode(self, values: list[int]) -> cp_model.IntVar | int:
         """A variable that takes the chosen mode's value."""
         if len(set(values)) == 1:
             return values[0]
@@ -183,18 +183,18 @@ class ScheduleModel:
             for job, modes in users.items():
                 intervals += self.jobs[job].intervals(modes)
                 if len(modes) == len(amounts[job]):
-                    demands.append(self.jobs[job].by_mode(amounts[job]))
+                    demands.append(self.jobs[job].variable_by_mode(amounts[job]))
                 else:
                     demands += [amounts[job][mode] for mode in modes]
             self.model.add_cumulative(intervals, demands, self.capacities[resource])
 
     def _folded(self, job: int) -> list[cp_model.IntervalVar]:
-        """What is left of a job after whole periods, at its offset and again one period later."""
+        """A job's duration modulo the period, at its offset and again one period later."""
         if job not in self._copies:
             period, variables = self.problem.period, self.jobs[job]
-            turn = self.model.new_int_var(0, self.problem.horizon // period, "")
+            periods = self.model.new_int_var(0, self.problem.horizon // period, "")
             offset = self.model.new_int_var(0, period - 1, "")
-            self.model.add(variables.start == turn * period + offset)
+            self.model.add(variables.start == periods * period + offset)
             length = variables.modes[0].duration % period
             self._copies[job] = [
                 self.model.new_fixed_size_interval_var(offset + shift, length, "")
@@ -205,9 +205,9 @@ class ScheduleModel:
     def _keep_out_of_closed_areas(self) -> None:
         inside = self._group((j, n, w.enters) for j, n, w in self._modes())
         closing = self._group((j, n, w.closes) for j, n, w in self._modes())
-        for gate, closers in closing.items():
-            users = inside.get(gate, {})
-            one_at_a_time = self._share_a_single_place(users)
+        for area, closers in closing.items():
+            users = inside.get(area, {})
+            one_at_a_time = self._share_a_unary_area(users)
             for closer, modes in closers.items():
                 others = self._intervals({job: users[job] for job in users if job != closer})
                 own = self.jobs[closer].intervals(modes)
@@ -223,7 +223,7 @@ class ScheduleModel:
                 sum(self.capacities[resource] for resource in joint.resources) <= joint.limit
             )
 
-    def _share_a_single_place(self, users: _Users) -> bool:
+    def _share_a_unary_area(self, users: _Users) -> bool:
         resources = self.problem.resources
         shared = {
             i

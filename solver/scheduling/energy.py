@@ -1,4 +1,4 @@
-"""Energetic reasoning: the work that cannot be moved out of a stretch of time."""
+"""Energetic reasoning: the work that cannot be moved out of a time window."""
 
 from typing import NamedTuple
 
@@ -33,20 +33,20 @@ class ModeTable(NamedTuple):
         return cls(job, duration, earliest, latest, amounts)
 
     @property
-    def firsts(self) -> Ints:
+    def job_offsets(self) -> Ints:
         """Where each job's modes begin."""
         return ints(np.flatnonzero(np.diff(self.job, prepend=-1)))
 
-    def bound_to(self, resources: tuple[int, ...]) -> "ModeTable":
+    def always_using(self, resources: tuple[int, ...]) -> "ModeTable":
         """The jobs that use these resources in every mode, with only those resources' rows."""
         amounts = self.amounts[list(resources)]
         kept = ~np.isin(self.job, self.job[~amounts.any(axis=0)])
         times = self.duration[kept], self.earliest[kept], self.latest[kept]
         return ModeTable(self.job[kept], *times, amounts[:, kept])
 
-    def least(self, values: Ints) -> Ints:
+    def min_by_job(self, values: Ints) -> Ints:
         """Each job's least value among its modes."""
-        return np.minimum.reduceat(values, self.firsts)
+        return np.minimum.reduceat(values, self.job_offsets)
 
 
 class Peak(NamedTuple):
@@ -58,32 +58,41 @@ class Peak(NamedTuple):
 
 def busiest_window(table: ModeTable, amounts: Ints) -> Peak:
     """The highest mean load that we find to be forced on any window, rounded up."""
-    first_ends, last_starts = table.earliest + table.duration, table.latest - table.duration
+    earliest_ends, latest_starts = table.earliest + table.duration, table.latest - table.duration
 
-    def best(opens: Ints, closes: Ints) -> tuple[float, Peak]:
-        opens, closes = opens[opens < closes], closes[opens < closes]
-        if not len(opens):
+    def best(window_starts: Ints, window_ends: Ints) -> tuple[float, Peak]:
+        window_starts, window_ends = (
+            window_starts[window_starts < window_ends],
+            window_ends[window_starts < window_ends],
+        )
+        if not len(window_starts):
             return 0, Peak(0, (0, 0))
-        lengths = closes - opens
-        inside = np.minimum(first_ends[:, None] - opens, closes - last_starts[:, None])
+        lengths = window_ends - window_starts
+        inside = np.minimum(
+            earliest_ends[:, None] - window_starts, window_ends - latest_starts[:, None]
+        )
         inside = np.minimum(inside, np.minimum(table.duration[:, None], lengths)).clip(0)
-        work = table.least(inside * amounts[:, None]).sum(axis=0)
+        work = table.min_by_job(inside * amounts[:, None]).sum(axis=0)
         at = np.argmax(work / lengths)
         capacity = int(-(-work[at] // lengths[at]))
-        return work[at] / lengths[at], Peak(capacity, (int(opens[at]), int(closes[at])))
+        return work[at] / lengths[at], Peak(
+            capacity, (int(window_starts[at]), int(window_ends[at]))
+        )
 
-    opens, closes = _spread(table.earliest, _EDGES), _spread(table.latest, _EDGES)
-    found = best(np.repeat(opens, len(closes)), np.tile(closes, len(opens)))
-    opens = _spread(np.append(table.earliest, last_starts), 3 * _EDGES)
-    found = max(found, best(opens, np.full_like(opens, found[1].window[1])))
-    closes = _spread(np.append(table.latest, first_ends), 3 * _EDGES)
-    found = max(found, best(np.full_like(closes, found[1].window[0]), closes))
-    moments = _spread(last_starts[last_starts < first_ends], _MOMENTS)
+    window_starts, window_ends = _sample(table.earliest, _EDGES), _sample(table.latest, _EDGES)
+    found = best(
+        np.repeat(window_starts, len(window_ends)), np.tile(window_ends, len(window_starts))
+    )
+    window_starts = _sample(np.append(table.earliest, latest_starts), 3 * _EDGES)
+    found = max(found, best(window_starts, np.full_like(window_starts, found[1].window[1])))
+    window_ends = _sample(np.append(table.latest, earliest_ends), 3 * _EDGES)
+    found = max(found, best(np.full_like(window_ends, found[1].window[0]), window_ends))
+    moments = _sample(latest_starts[latest_starts < earliest_ends], _MOMENTS)
     return max(found, best(moments, moments + 1))[1]
 
 
-def _spread(values: Ints, most: int) -> Ints:
+def _sample(values: Ints, count: int) -> Ints:
     distinct = np.unique(values)
-    if len(distinct) <= most:
+    if len(distinct) <= count:
         return distinct
-    return distinct[np.linspace(0, len(distinct) - 1, most).astype(np.int64)]
+    return distinct[np.linspace(0, len(distinct) - 1, count).astype(np.int64)]

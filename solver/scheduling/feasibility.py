@@ -1,8 +1,8 @@
-"""Fitting all work within given capacities, by list search and repair in turn.
+"""Searching for a feasible schedule within given capacities, by list search and repair in turn.
 
-The list search packs the whole cycle well but stalls a per cent or two over its end. The repair
-search removes that last overrun but is slow to shift work from one week to another. So each starts
-from where the other stopped.
+The list search packs the whole horizon well but stalls one or two per cent over the deadline. The
+repair search removes that last overrun but is slow to shift work from one week to another. So each
+starts from where the other stopped.
 """
 
 import math
@@ -19,15 +19,15 @@ from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
 from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
 _CELLS_PER_THREAD = 40_000_000
-_FIRST_LOOK = 0.25  # Of a step.
-_OVERRUN_WEIGHT = 2  # A minute of overrun is about as far from fitting as two of breach.
+_FIRST_SHARE = 0.25  # Of a step.
+_OVERRUN_WEIGHT = 2  # A minute of overrun is about as bad as two of violation.
 _LIST_STEPS = 4
 _PATIENCE = 10  # Steps of repair that may pass without a gain.
-_GO_BACK = 0.3  # The share of rounds that start from the nearest schedule, not the last.
+_RESTART_PROBABILITY = 0.3  # That a round starts from the best schedule, not the last.
 
 
 class PreparedProblem:
-    """What all attempts at one problem share."""
+    """The coarsened problem and its arrays, which all feasibility searches on it share."""
 
     def __init__(self, problem: Problem) -> None:
         self.coarse = coarsen(problem)
@@ -40,15 +40,15 @@ class PreparedProblem:
 
     @property
     def room_for_attempts(self) -> int:
-        """How many attempts one thread may keep at once, within its share of memory."""
+        """How many feasibility searches one thread may keep open, within its share of memory."""
         cells = len(self.coarse.problem.resources) * self.coarse.problem.horizon
         return max(3, _CELLS_PER_THREAD // max(1, cells))
 
 
 class FeasibilitySearch:
-    """The search for a schedule within one set of capacities, from a guide that need not fit them.
+    """The search for a schedule within given capacities, from a `guide` that may exceed them.
 
-    `distance` is the least overrun or breach so far, and 0 once `schedule` keeps every rule.
+    `distance` is the least overrun or violation so far, and 0 once `schedule` is feasible.
     """
 
     def __init__(
@@ -61,7 +61,7 @@ class FeasibilitySearch:
 
     @property
     def schedule(self) -> Schedule:
-        """The one that came nearest."""
+        """The schedule nearest to feasible so far."""
         return self._prepared.coarse.to_original(self._nearest)
 
     def advance(self) -> float:
@@ -76,43 +76,47 @@ class FeasibilitySearch:
         folds = arrays.problem.period > 0
         for turn in count():
             if not folds or turn % 2:
-                packing = ListSearch(arrays, self.capacities, guide, self._random.getrandbits(63))
-                for share in (_FIRST_LOOK, *[1.0] * _LIST_STEPS):
-                    if packing.overrun:
-                        packing.advance(share)
+                list_search = ListSearch(
+                    arrays, self.capacities, guide, self._random.getrandbits(63)
+                )
+                for share in (_FIRST_SHARE, *[1.0] * _LIST_STEPS):
+                    if list_search.overrun:
+                        list_search.advance(share)
                         if not folds:
-                            self._note(packing, packing.overrun * _OVERRUN_WEIGHT)
+                            self._record(list_search, list_search.overrun * _OVERRUN_WEIGHT)
                         yield share
-                guide = packing.schedule
+                guide = list_search.schedule
             if not self._prepared.network:
-                yield _FIRST_LOOK
+                yield _FIRST_SHARE
                 continue
-            style, seed = _style(self._random), self._random.getrandbits(63)
-            repair = Repair(arrays, self._prepared.network, self.capacities, guide, style, seed)
+            settings, seed = _random_settings(self._random), self._random.getrandbits(63)
+            repair = Repair(arrays, self._prepared.network, self.capacities, guide, settings, seed)
             least, idle = math.inf, 0
             while idle < _PATIENCE:
-                breach = repair.advance()
-                least, idle = min(least, breach), 0 if breach < 0.97 * least else idle + 1
-                self._note(repair, breach)
+                violation = repair.advance()
+                least, idle = min(least, violation), 0 if violation < 0.97 * least else idle + 1
+                self._record(repair, violation)
                 yield 1.0
-            guide = self._nearest if self._random.random() < _GO_BACK else repair.schedule
+            guide = (
+                self._nearest if self._random.random() < _RESTART_PROBABILITY else repair.schedule
+            )
 
-    def _note(self, search: ListSearch | Repair, distance: float) -> None:
+    def _record(self, search: ListSearch | Repair, distance: float) -> None:
         if distance < self.distance:
             self.distance, self._nearest = distance, search.schedule
 
 
-def _style(rng: random.Random) -> RepairSettings:
-    """No one style suits every station, so each round draws its own."""
-    rise = rng.choice((6, 12, 24, 48))
+def _random_settings(rng: random.Random) -> RepairSettings:
+    """No one setting suits every problem, so each round draws its own."""
+    increment = rng.choice((6, 12, 24, 48))
     return RepairSettings(
-        rise=rise,
-        link_rise=rise * rng.choice((1, 2, 4)) // 2,
-        fade_every=rng.choice((10, 25, 60)),
-        rent=rng.choice((1.0, 3.0, 8.0)),
-        scarcity=rng.choice((0.0, 0.3, 0.8)),
+        increment=increment,
+        link_increment=increment * rng.choice((1, 2, 4)) // 2,
+        decay_every=rng.choice((10, 25, 60)),
+        usage_weight=rng.choice((1.0, 3.0, 8.0)),
+        congestion_factor=rng.choice((0.0, 0.3, 0.8)),
         margin=rng.choice((2.0, 6.0)),
-        reach=rng.choice((4.0, 12.0)),
-        far=rng.choice((0.05, 0.3)),
-        restless=rng.choice((0.01, 0.05, 0.2)),
+        radius=rng.choice((4.0, 12.0)),
+        long_move_probability=rng.choice((0.05, 0.3)),
+        random_move_probability=rng.choice((0.01, 0.05, 0.2)),
     )

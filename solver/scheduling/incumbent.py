@@ -10,7 +10,7 @@ from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
 
 class Best(NamedTuple):
-    """A schedule with what it needs and costs."""
+    """A schedule with its required capacities and their cost."""
 
     schedule: Schedule
     capacities: Capacities
@@ -18,7 +18,7 @@ class Best(NamedTuple):
 
 
 class Incumbent:
-    """Safe to use from several threads."""
+    """The best solution, lower bound and refuted capacities. Safe to use from several threads."""
 
     def __init__(self, problem: Problem, on_change: Callable[[], None] = lambda: None) -> None:
         self.problem = problem
@@ -31,11 +31,11 @@ class Incumbent:
 
     @property
     def cost(self) -> float:
-        """That of the best schedule; infinite while there is none."""
+        """The cost of the best schedule; infinite while there is none."""
         return self.best.cost if self.best else math.inf
 
     def settled(self) -> bool:
-        """Whether the best is proven, or there is proof that no schedule exists."""
+        """Whether the best is proven optimal, or there is proof that no schedule exists."""
         return self.cost <= self.bound if self.best else self.infeasible
 
     def offer(self, schedule: Schedule) -> None:

@@ -1,6 +1,7 @@
-"""A scheduling problem in whole numbers, with nothing left to look up or interpret.
+"""A multi-mode resource investment problem with time windows and time lags, in whole numbers.
 
-Jobs are numbered so that every link runs from a lower number to a higher one.
+A resource's capacity is a decision, between 0 and its `limit`, at `price` per unit. Jobs are
+numbered in topological order: every link runs from a lower number to a higher one.
 """
 
 from bisect import bisect_left
@@ -14,10 +15,12 @@ Capacities = tuple[int, ...]  # One capacity for each resource.
 
 
 class Resource(NamedTuple):
-    """Something that jobs draw on. Its capacity is its peak or, for a consumable, its total.
+    """Operators of one profile, room in an area, equipment or a consumable.
 
-    A folded resource serves a new copy of the schedule every period. It holds only what is left of
-    a job after its whole periods, which are the same wherever the job stands.
+    The capacity needed is the peak use or, for a consumable, the total. A folded resource is shared
+    by copies of the schedule that start one period apart, so its use is counted modulo the period.
+    Only a job's duration modulo the period counts here; the caller accounts for its whole periods,
+    which need the same at any start.
     """
 
     name: str
@@ -28,10 +31,11 @@ class Resource(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """One mode to do a job, starting no sooner than `earliest` and ending by `latest`.
+    """One way to do a job, starting no sooner than `earliest` and ending by `latest`.
 
-    `demands` are (resource, amount). While it runs, no other job may enter a gate that it closes.
-    `mode_id` is its number among the modes of the job; modes at different stations may share one.
+    `demands` are (resource, amount). `enters` and `closes` index `Problem.closable_areas`: while a
+    job runs, no other may be in an area that it closes. `mode_id` numbers the job's modes in the
+    input; it survives tightening, and modes at different stations may share one.
     """
 
     duration: int
@@ -78,7 +82,7 @@ class JointLimit(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """Each job's start, and the number of its mode among the job's own."""
+    """Each job's start, and the index of its mode in `Job.modes`."""
 
     starts: Sequence[int]
     modes: Sequence[int]
@@ -86,11 +90,10 @@ class Schedule(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the schedule whose capacities cost least.
+    """Find the schedule whose required capacities cost least.
 
-    `non_parallel` are pairs of jobs that never run at once. `closable_areas` are the areas that
-    some job closes. `day_ends` holds each day's last moment; it reaches the horizon if any link
-    needs it.
+    `non_parallel` are pairs of jobs that never overlap. `closable_areas` are the areas that some
+    job closes. `day_ends` holds the end of each day, up to the horizon if any link is `same_day`.
     """
 
     horizon: int
@@ -132,7 +135,7 @@ class Problem:
 
     @property
     def latest_starts(self) -> list[int]:
-        """Each job's, in any mode. They guide a search that has no schedule yet."""
+        """Each job's latest start in any mode: the priorities of a search with no schedule yet."""
         return [max(mode.latest - mode.duration for mode in job.modes) for job in self.jobs]
 
     def with_unsized_at_limit(self, capacities: Capacities) -> Capacities:
@@ -152,7 +155,7 @@ class Problem:
         return [job.modes[mode] for job, mode in zip(self.jobs, schedule.modes, strict=True)]
 
     def renumbered_from(self, narrower: "Problem", schedule: Schedule) -> Schedule:
-        """A schedule of a copy that has lost modes, and so numbers the others anew."""
+        """A schedule of `narrower`, a copy with fewer modes, in this problem's mode numbers."""
         modes = [
             [(each.station, each.mode_id) for each in job.modes].index((mode.station, mode.mode_id))
             for job, mode in zip(self.jobs, narrower.chosen_modes(schedule), strict=True)
@@ -160,7 +163,7 @@ class Problem:
         return Schedule(schedule.starts, modes)
 
     def required_capacities(self, schedule: Schedule) -> Capacities:
-        """What a schedule needs of each resource."""
+        """The least capacities within which a schedule fits."""
         changes: list[list[tuple[int, int]]] = [[] for _ in self.resources]
         for start, mode in zip(schedule.starts, self.chosen_modes(schedule), strict=True):
             for resource, amount in mode.demands:

@@ -1,4 +1,4 @@
-"""Easier problems: if one of them has no schedule, the whole problem has none."""
+"""Relaxations: if one of them has no schedule, the whole problem has none."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -17,13 +17,13 @@ def limited_to(problem: Problem, capacities: Capacities) -> Problem | None:
 
 
 def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: int) -> Problem:
-    """Only these resources, and only the `count` jobs that press on them hardest.
+    """Only these resources, and the `count` jobs with most work on them for their time window.
 
-    The other jobs stay as delays between those. Max lags and same-day rules are left out.
+    The other jobs stay as lags between those. Max lags and same-day rules are left out.
     """
-    pressure = [min(_pressure(mode, resources) for mode in job.modes) for job in problem.jobs]
-    ranked = sorted(range(len(pressure)), key=lambda job: -pressure[job])
-    heavy = {job for job in ranked[:count] if pressure[job]}
+    density = [min(_energy_density(mode, resources) for mode in job.modes) for job in problem.jobs]
+    ranked = sorted(range(len(density)), key=lambda job: -density[job])
+    heavy = {job for job in ranked[:count] if density[job]}
     number = {job: index for index, job in enumerate(sorted(heavy))}
     jobs, links = [], []
     # For each job, the least time from the end of each nearest heavy job to its own end.
@@ -46,7 +46,7 @@ def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: 
     return replace(problem, jobs=tuple(jobs), links=tuple(links), non_parallel=non_parallel)
 
 
-def _pressure(mode: Mode, resources: Collection[int]) -> float:
+def _energy_density(mode: Mode, resources: Collection[int]) -> float:
     amount = sum(n for resource, n in mode.demands if resource in resources)
     return amount * mode.duration / max(1, mode.latest - mode.earliest)
 

@@ -10,29 +10,29 @@ JOBS_TIGHTENED_PER_STEP = 500
 
 
 def tighten(problem: Problem) -> Problem | None:
-    """An equal problem with narrower windows, or None if that proves it has no schedule."""
+    """An equivalent problem with narrower windows, or None if that proves it has no schedule."""
     modes = [_usable(problem, job) for job in problem.jobs]
     if not all(modes):
         return None
     count = len(modes)
-    spans = [_span(each) for each in modes]
+    bounds = [_time_bounds(each) for each in modes]
     for _ in range(_ROUNDS):
-        before = list(spans)
+        before = list(bounds)
         for job in (*range(count), *reversed(range(count))):
-            limits = _limits(problem, job, spans)
-            if limits != spans[job]:
+            limits = _propagated(problem, job, bounds)
+            if limits != bounds[job]:
                 modes[job] = _within(modes[job], limits)
                 if not modes[job]:
                     return None
-                spans[job] = _span(modes[job])
-        if spans == before:
+                bounds[job] = _time_bounds(modes[job])
+        if bounds == before:
             break
     jobs = (Job(job.name, tuple(kept)) for job, kept in zip(problem.jobs, modes, strict=True))
     return replace(problem, jobs=tuple(jobs))
 
 
 # Earliest start, earliest end, latest start, latest end.
-_Span = tuple[int, int, int, int]
+_TimeBounds = tuple[int, int, int, int]
 
 
 def _usable(problem: Problem, job: Job) -> list[Mode]:
@@ -46,14 +46,14 @@ def _usable(problem: Problem, job: Job) -> list[Mode]:
         mode
         for index, mode in enumerate(fitting)
         if not any(
-            _no_worse(other, mode) and (rank < index or not _no_worse(mode, other))
+            _dominates(other, mode) and (rank < index or not _dominates(mode, other))
             for rank, other in enumerate(fitting)
             if other.duration == mode.duration and rank != index
         )
     ]
 
 
-def _no_worse(one: Mode, other: Mode) -> bool:
+def _dominates(one: Mode, other: Mode) -> bool:
     """Only for modes of one length: under a max lag, a shorter mode is not always better."""
     theirs = dict(other.demands)
     return (
@@ -64,7 +64,7 @@ def _no_worse(one: Mode, other: Mode) -> bool:
     )
 
 
-def _span(modes: list[Mode]) -> _Span:
+def _time_bounds(modes: list[Mode]) -> _TimeBounds:
     return (
         min(mode.earliest for mode in modes),
         min(mode.earliest + mode.duration for mode in modes),
@@ -73,31 +73,31 @@ def _span(modes: list[Mode]) -> _Span:
     )
 
 
-def _limits(problem: Problem, job: int, spans: list[_Span]) -> _Span:
-    first_start, first_end, last_start, last_end = spans[job]
+def _propagated(problem: Problem, job: int, bounds: list[_TimeBounds]) -> _TimeBounds:
+    earliest_start, earliest_end, latest_start, latest_end = bounds[job]
     for link in problem.links_into[job]:
-        _, their_first_end, _, their_last_end = spans[link.first]
-        first_start = max(first_start, their_first_end + link.min_lag)
+        _, other_earliest_end, _, other_latest_end = bounds[link.first]
+        earliest_start = max(earliest_start, other_earliest_end + link.min_lag)
         if link.max_lag is not None:
-            last_start = min(last_start, their_last_end + link.max_lag)
+            latest_start = min(latest_start, other_latest_end + link.max_lag)
         if link.same_day:
-            last_end = min(last_end, problem.day_ends[problem.day_of_end(their_last_end)])
+            latest_end = min(latest_end, problem.day_ends[problem.day_of_end(other_latest_end)])
     for link in problem.links_from[job]:
-        their_first_start, their_first_end, their_last_start, _ = spans[link.second]
-        last_end = min(last_end, their_last_start - link.min_lag)
+        other_earliest_start, other_earliest_end, other_latest_start, _ = bounds[link.second]
+        latest_end = min(latest_end, other_latest_start - link.min_lag)
         if link.max_lag is not None:
-            first_end = max(first_end, their_first_start - link.max_lag)
-        if link.same_day and (day := problem.day_of_end(their_first_end)):
-            first_end = max(first_end, problem.day_ends[day - 1] + 1)
-    return first_start, first_end, last_start, last_end
+            earliest_end = max(earliest_end, other_earliest_start - link.max_lag)
+        if link.same_day and (day := problem.day_of_end(other_earliest_end)):
+            earliest_end = max(earliest_end, problem.day_ends[day - 1] + 1)
+    return earliest_start, earliest_end, latest_start, latest_end
 
 
-def _within(modes: list[Mode], limits: _Span) -> list[Mode]:
-    first_start, first_end, last_start, last_end = limits
+def _within(modes: list[Mode], limits: _TimeBounds) -> list[Mode]:
+    earliest_start, earliest_end, latest_start, latest_end = limits
     kept = []
     for mode in modes:
-        earliest = max(mode.earliest, first_start, first_end - mode.duration)
-        latest = min(mode.latest, last_end, last_start + mode.duration)
+        earliest = max(mode.earliest, earliest_start, earliest_end - mode.duration)
+        latest = min(mode.latest, latest_end, latest_start + mode.duration)
         if earliest + mode.duration <= latest:
             kept.append(Mode(mode.duration, earliest, latest, *mode[3:]))
     return kept

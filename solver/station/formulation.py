@@ -1,7 +1,7 @@
 """From a plant's records to a scheduling problem.
 
 Stations that share movable work lie end to end on one time axis, each with resources of its own,
-and a work order has modes at every station that it may go to. The pause between two stations is
+and a work order has modes at every station that it may go to. The gap between two stations is
 longer than any lag, so a precedence across it is always met and a max lag never is.
 """
 
@@ -31,7 +31,7 @@ _PRICE_DIGITS = 6
 
 @dataclass(frozen=True)
 class Formulation:
-    """A problem with the keys back to the plant.
+    """A problem with what maps it back to the plant.
 
     Station `i` starts at `offsets[i]`; job `j` has `plant_modes[j]`; a price of 1 is a cost of
     `unit`.
@@ -99,28 +99,28 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
     """The problem of these stations, in line order, and of the work that can be done there."""
     here = {o.name: o for o in plant.work_orders if not set(o.stations).isdisjoint(stations)}
     rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
-    orders = [here[name] for name in _in_sequence(list(here), rules)]
+    orders = [here[name] for name in _topological_order(list(here), rules)]
     number = {order.name: index for index, order in enumerate(orders)}
     plant_modes = tuple(plant.modes(order) for order in orders)
 
     unit = _price_unit(plant)
-    pause = 1 + max((rule.lag for rule in rules), default=0)
+    gap = 1 + max((rule.lag for rule in rules), default=0)
     resources: list[Resource] = []
     closable_areas: list[str] = []
     modes: list[list[Mode]] = [[] for _ in orders]
     offsets, day_ends, joint_limits = [0], [], []
     for index, name in enumerate(stations):
         station, offset = plant.station[name], offsets[-1]
-        place = _Place(plant, name, index, offset, unit, resources, closable_areas)
+        builder = _StationBuilder(plant, name, index, offset, unit, resources, closable_areas)
         present = [job for job, order in enumerate(orders) if name in order.stations]
-        place.declare([(orders[job], plant_modes[job]) for job in present])
+        builder.declare([(orders[job], plant_modes[job]) for job in present])
         for job in present:
-            modes[job] += place.modes(orders[job], plant_modes[job])
+            modes[job] += builder.modes(orders[job], plant_modes[job])
         if station.max_operators is not None:
-            joint_limits.append(JointLimit(place.profile_resources, station.max_operators))
-        days = place.timeline.day_ends(station.cycle_time)
+            joint_limits.append(JointLimit(builder.profile_resources, station.max_operators))
+        days = builder.timeline.day_ends(station.cycle_time)
         day_ends += [offset + min(end, station.cycle_time) for end in days]
-        offsets.append(offset + station.cycle_time + pause)
+        offsets.append(offset + station.cycle_time + gap)
 
     non_parallel = {
         (min(pair), max(pair))
@@ -129,7 +129,7 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
         for pair in [(number[rule.first], number[rule.second])]
     }
     problem = Problem(
-        horizon=offsets[-1] - pause,
+        horizon=offsets[-1] - gap,
         jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, modes, strict=True)),
         resources=tuple(resources),
         links=_links(rules, number),
@@ -141,8 +141,8 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
     return Formulation(plant, tuple(stations), tuple(offsets[:-1]), plant_modes, unit, problem)
 
 
-class _Place:
-    """One station's resources and gates, which it adds to the lists that it is given."""
+class _StationBuilder:
+    """One station's resources and areas, which it adds to the lists that it is given."""
 
     def __init__(
         self,
@@ -157,9 +157,9 @@ class _Place:
         self.timeline = plant.timeline(name)
         self._plant, self._index, self._offset, self._unit = plant, index, offset, unit
         self._station, self._areas = plant.station[name], plant.areas_at(name)
-        self._resources, self._gates = resources, closable_areas
+        self._resources, self._closable_areas = resources, closable_areas
         self._resource_number: dict[tuple[ResourceKind, str], int] = {}
-        self._gate_number: dict[str, int] = {}
+        self._area_number: dict[str, int] = {}
 
     @property
     def profile_resources(self) -> tuple[int, ...]:
@@ -168,17 +168,17 @@ class _Place:
         )
 
     def declare(self, work: list[tuple[WorkOrder, tuple[PlantMode, ...]]]) -> None:
-        """Make the resources that cost something or can run short, and the gates that can clash."""
-        appetite: dict[tuple[ResourceKind, str], int] = {}
+        """Add the resources that are priced or can run short, and the closable areas in use."""
+        total_demand: dict[tuple[ResourceKind, str], int] = {}
         for order, plant_modes in work:
             most: dict[tuple[ResourceKind, str], int] = {}
             for plant_mode in plant_modes:
                 for key, amount in self._needs(order, plant_mode).items():
                     most[key] = max(amount, most.get(key, 0))
             for key, amount in most.items():
-                appetite[key] = appetite.get(key, 0) + amount
-        for (kind, name), total in sorted(appetite.items()):
-            limits, cost = self._terms(kind, name)
+                total_demand[key] = total_demand.get(key, 0) + amount
+        for (kind, name), total in sorted(total_demand.items()):
+            limits, cost = self._limits_and_cost(kind, name)
             limit = min(each for each in (total, *limits) if each is not None)
             if kind == "profile" or cost or limit < total:
                 price = int(_exact(cost) / self._unit)
@@ -186,8 +186,8 @@ class _Place:
                 self._resources.append(Resource(name, kind, limit, price, self._index))
         entered = {area for order, _ in work for area in order.areas}
         for area in sorted({area for order, _ in work for area in order.closes} & entered):
-            self._gate_number[area] = len(self._gates)
-            self._gates.append(area)
+            self._area_number[area] = len(self._closable_areas)
+            self._closable_areas.append(area)
 
     def modes(self, order: WorkOrder, plant_modes: tuple[PlantMode, ...]) -> list[Mode]:
         earliest, latest = 0, self._station.cycle_time
@@ -196,7 +196,7 @@ class _Place:
         if order.due is not None:
             latest = min(latest, self.timeline.latest(order.due))
         enters, closes = (
-            tuple(sorted({self._gate_number[a] for a in areas if a in self._gate_number}))
+            tuple(sorted({self._area_number[a] for a in areas if a in self._area_number}))
             for areas in (order.areas, order.closes)
         )
         return [
@@ -233,7 +233,7 @@ class _Place:
             k: n for k, n in needs.items() if n and (plant_mode.duration or k[0] == "consumable")
         }
 
-    def _terms(self, kind: ResourceKind, name: str) -> tuple[list[int | None], float]:
+    def _limits_and_cost(self, kind: ResourceKind, name: str) -> tuple[list[int | None], float]:
         if kind == "profile":
             profile = self._plant.profile[name]
             return [profile.max_operators, self._station.max_operators], profile.cost
@@ -252,7 +252,7 @@ def _price_unit(plant: Plant) -> Fraction:
     return Fraction(math.gcd(*(int(_exact(cost) * scale) for cost in costs)) or scale, scale)
 
 
-def _in_sequence(names: list[str], rules: list[Constraint]) -> list[str]:
+def _topological_order(names: list[str], rules: list[Constraint]) -> list[str]:
     sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(names, ()))
     for rule in rules:
         if rule.is_ordered:
@@ -267,9 +267,9 @@ def _links(rules: list[Constraint], number: dict[str, int]) -> tuple[Link, ...]:
         if rule.is_ordered:
             pair = number[rule.first], number[rule.second]
             link = links.get(pair) or Link(*pair)
-            most = link.max_lag
+            max_lag = link.max_lag
             if rule.type == "max lag":
-                most = rule.lag if most is None else min(most, rule.lag)
+                max_lag = rule.lag if max_lag is None else min(max_lag, rule.lag)
             same_day = link.same_day or rule.type == "same day"
-            links[pair] = Link(*pair, max(link.min_lag, rule.least_gap), most, same_day)
+            links[pair] = Link(*pair, max(link.min_lag, rule.least_gap), max_lag, same_day)
     return tuple(links.values())

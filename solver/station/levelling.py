@@ -1,4 +1,4 @@
-"""Levelling a station, or stations that share movable work, with an honest status."""
+"""Resource levelling of a station, or of stations that share movable work."""
 
 from collections.abc import Sequence
 
@@ -13,18 +13,18 @@ from taktline.solver.station.results import empty_plan, plant_plan
 from taktline.solver.station.search import Search
 
 # Kept back from the search, for the crews and the explanations.
-_FINISHING_SHARE, _FINISHING_SECONDS = 0.05, 1.5
-# While there is no schedule: when to look for an impossible part, and for how long.
-_DOUBT_SHARE, _DOUBT_SECONDS = 0.25, 2.0
+_POSTPROCESS_SHARE, _POSTPROCESS_SECONDS = 0.05, 1.5
+# While there is no schedule: when to look for an infeasible subproblem, and for how long.
+_FIRST_RUN_SHARE, _FIRST_RUN_SECONDS = 0.25, 2.0
 _JOBS_SET_UP_PER_SECOND = 1500
 _PART_SHARE, _PART_SECONDS = 0.15, 2.0
 # Kept back only if no schedule has appeared by then, to find a longer cycle that works.
 _FALLBACK_SHARE, _FALLBACK_SECONDS = 0.15, 6.0
 
 
-def for_searching(budget: Budget) -> Budget:
-    """All of a station's budget but what finishing its result takes."""
-    return budget.leaving(_FINISHING_SHARE, _FINISHING_SECONDS)
+def search_budget(budget: Budget) -> Budget:
+    """A station's budget, less the time reserved for post-processing."""
+    return budget.leaving(_POSTPROCESS_SHARE, _POSTPROCESS_SECONDS)
 
 
 def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
@@ -33,16 +33,16 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
     formulation = formulate(plant, stations)
     search = Search(formulation, options)
     incumbent = search.incumbent
-    if not incumbent.settled() and reasons.plain_conflict(formulation):
+    if not incumbent.settled() and reasons.direct_conflict(formulation):
         incumbent.prove_infeasible()
     try:
-        part = _run(search, formulation, options, for_searching(budget))
+        part = _run(search, formulation, options, search_budget(budget))
     except MethodRefusedError as refusal:
         return without_schedule(plant, stations, "unknown", [str(refusal)])
     bound = formulation.money(incumbent.bound)
     if incumbent.best:
         plans = finished_plans(search.formulation, incumbent.best.schedule, budget, options.seed)
-        notes = tuple(reasons.what_holds(search))
+        notes = tuple(reasons.binding_constraints(search))
         plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
         return with_bound(plant, plans, bound)
     if incumbent.infeasible:
@@ -61,11 +61,11 @@ def _run(
         search.run(budget)
         return None
 
-    def run_unless_empty_at(left: float) -> None:
+    def run_giving_up_at(left: float) -> None:
         search.run(budget, lambda: not incumbent.best and budget.seconds_left <= left)
 
-    patience = _DOUBT_SECONDS + len(formulation.problem.jobs) / _JOBS_SET_UP_PER_SECOND
-    run_unless_empty_at(whole - min(whole * _DOUBT_SHARE, patience))
+    patience = _FIRST_RUN_SECONDS + len(formulation.problem.jobs) / _JOBS_SET_UP_PER_SECOND
+    run_giving_up_at(whole - min(whole * _FIRST_RUN_SHARE, patience))
     if incumbent.settled() or budget.exhausted:
         return None
     if not incumbent.best and (
@@ -73,7 +73,7 @@ def _run(
     ):
         incumbent.prove_infeasible()
         return part
-    run_unless_empty_at(min(whole * _FALLBACK_SHARE, _FALLBACK_SECONDS))
+    run_giving_up_at(min(whole * _FALLBACK_SHARE, _FALLBACK_SECONDS))
     return None
 
 
@@ -96,7 +96,7 @@ def without_schedule(
 
 
 def with_bound(plant: Plant, plans: Sequence[StationPlan], bound: float) -> PlanResult:
-    """A lone station has the bound and the proof as its own; several have them only together."""
+    """Add the lower bound, and `optimal` if it is met. Several stations have a joint bound only."""
     result = plant_plan(plant, plans)
     proof: dict[str, object] = {"lower_bound": bound}
     if result.cost is not None and result.cost <= bound + 1e-9:

@@ -1,4 +1,4 @@
-"""Planning a plant: its stations side by side, each verified, none able to spoil another."""
+"""Planning a plant: groups of stations in parallel, each verified. One failure spoils no other."""
 
 import logging
 import time
@@ -38,19 +38,19 @@ def plan_plant(
     With `as_of`, plan from that time on, by the plant's actuals and the previous plan.
     """
     solve = partial(plan_group, previous=previous, as_of=as_of)
-    return assembled(plant, side_by_side(plant, options, stations, solve), previous, as_of)
+    return assembled(plant, solve_groups(plant, options, stations, solve), previous, as_of)
 
 
 def assembled(
     plant: Plant, parts: Sequence[PlanResult], previous: PlanResult | None, as_of: datetime | None
 ) -> PlanResult:
-    """The plans of groups as one, with names for their positions."""
+    """Join the groups' plans into one, and assign named operators to its positions."""
     plan = joined_plan(plant, parts)
     staffed = tuple(staff(plant, plan.stations, previous))
     return plan.model_copy(update={"stations": staffed, "as_of": as_of})
 
 
-def side_by_side(
+def solve_groups(
     plant: Plant,
     options: Options,
     stations: Sequence[str] | None,

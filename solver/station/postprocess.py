@@ -1,4 +1,4 @@
-"""With the team settled, a plan that the floor likes."""
+"""Post-processing, once the team is fixed: left-justify the work and improve who does it."""
 
 from random import Random
 
@@ -6,18 +6,18 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.station.early import pulled_early
+from taktline.solver.station.early import left_justified
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.results import station_plans
-from taktline.solver.station.roster import Roster, members
+from taktline.solver.station.roster import CrewAssignment, members
 
 _SECONDS = 1.4  # Leaves time to write the crews down within a second and a half.
-_PULLING_SHARE = 0.3
+_JUSTIFY_SHARE = 0.3
 _TRIES_PER_STEP = 800
 _TRIES_PER_ORDER = 150
-_HEAT = 0.6
-_REACHES = 6, 6, 24, 200  # Short stretches are quick to weigh; long ones carry whole chains over.
-_NOISE = 1e-9
+_TEMPERATURE = 0.6
+_SEGMENT_LENGTHS = 6, 6, 24, 200  # Short ones are quick to evaluate; long ones swap chains.
+_EPSILON = 1e-9
 
 
 def finished_plans(
@@ -25,28 +25,29 @@ def finished_plans(
 ) -> list[StationPlan]:
     """Each station's plan, at no higher cost, as `feasible` and with no bound.
 
-    Work is pulled early, and then crews are chosen for it. With no budget left, each gets one pass.
+    Work is left-justified, and then crews are chosen for it. With no budget left, each gets one
+    pass.
     """
-    budget, chance = budget.part(at_most=_SECONDS), Random(seed)
-    schedule = pulled_early(formulation.problem, schedule, budget.part(_PULLING_SHARE))
-    plans, waiting = [], len(schedule.starts)
+    budget, rng = budget.part(at_most=_SECONDS), Random(seed)
+    schedule = left_justified(formulation.problem, schedule, budget.part(_JUSTIFY_SHARE))
+    plans, remaining = [], len(schedule.starts)
     for plan in station_plans(formulation, schedule):
-        share = len(plan.work_orders) / max(waiting, 1)
-        plans.append(_with_good_crews(formulation.plant, plan, budget.part(share), chance))
-        waiting -= len(plan.work_orders)
+        share = len(plan.work_orders) / max(remaining, 1)
+        plans.append(_with_improved_crews(formulation.plant, plan, budget.part(share), rng))
+        remaining -= len(plan.work_orders)
     return plans
 
 
-def _with_good_crews(
-    plant: Plant, plan: StationPlan, budget: Budget, chance: Random
+def _with_improved_crews(
+    plant: Plant, plan: StationPlan, budget: Budget, rng: Random
 ) -> StationPlan:
     staffed = [order for order in plan.work_orders if order.crew and order.end > order.start]
     if not staffed:
         return plan
-    roster = Roster(plant, staffed, plan.operators)
+    assignment = CrewAssignment(plant, staffed, plan.operators)
     crews = {
-        order.work_order: tuple(roster.names[position] for position in members(crew))
-        for order, crew in zip(staffed, _annealed(roster, budget, chance)[1:-1], strict=True)
+        order.work_order: tuple(assignment.names[position] for position in members(crew))
+        for order, crew in zip(staffed, _annealed(assignment, budget, rng)[1:-1], strict=True)
     }
     orders = tuple(
         order.model_copy(update={"crew": crews.get(order.work_order, order.crew)})
@@ -55,40 +56,42 @@ def _with_good_crews(
     return plan.model_copy(update={"work_orders": orders})
 
 
-def _annealed(roster: Roster, budget: Budget, chance: Random) -> list[int]:
-    """The best crews met while ever fewer setbacks are accepted."""
+def _annealed(assignment: CrewAssignment, budget: Budget, rng: Random) -> list[int]:
+    """The best crews that simulated annealing finds."""
     tasks = [
         task
-        for task, crew in enumerate(roster.crews)
-        if crew and crew.bit_count() < len(roster.colleagues[crew.bit_length() - 1])
+        for task, crew in enumerate(assignment.crews)
+        if crew and crew.bit_count() < len(assignment.colleagues[crew.bit_length() - 1])
     ]
-    best, least = roster.crews.copy(), roster.cost
+    best, least = assignment.crews.copy(), assignment.cost
     tries, seconds = _TRIES_PER_ORDER * len(tasks), budget.seconds_left
     if not tasks or not seconds:
         return best
     # A search too short to cool down again would only spoil the first assignment.
-    heat = _HEAT * min(1.0, seconds / Budget.STEP_SECONDS * _TRIES_PER_STEP / tries) ** 0.5
+    initial_temperature = (
+        _TEMPERATURE * min(1.0, seconds / Budget.STEP_SECONDS * _TRIES_PER_STEP / tries) ** 0.5
+    )
     batch = min(10 * len(tasks), _TRIES_PER_STEP // 4)
     idle = 0
     for done in range(0, tries, batch):
         if budget.exhausted or idle > 30 * len(tasks):
             break
-        temperature = heat * min(1 - done / tries, budget.seconds_left / seconds)
-        for task in chance.choices(tasks, k=batch):
-            change = _try_exchange(roster, task, temperature * chance.expovariate(1), chance)
-            idle = 0 if change < -_NOISE else idle + 1
-            if roster.cost < least - _NOISE:
-                best, least = roster.crews.copy(), roster.cost
+        temperature = initial_temperature * min(1 - done / tries, budget.seconds_left / seconds)
+        for task in rng.choices(tasks, k=batch):
+            change = _try_exchange(assignment, task, temperature * rng.expovariate(1), rng)
+            idle = 0 if change < -_EPSILON else idle + 1
+            if assignment.cost < least - _EPSILON:
+                best, least = assignment.crews.copy(), assignment.cost
         budget.spend(batch / _TRIES_PER_STEP)
     return best
 
 
-def _try_exchange(roster: Roster, task: int, tolerance: float, chance: Random) -> float:
+def _try_exchange(assignment: CrewAssignment, task: int, tolerance: float, rng: Random) -> float:
     """Offer a task to a colleague: often to one who does the work before or after it."""
-    crew, linked = roster.crews[task], roster.linked[task]
-    one = chance.choice(members(crew))
-    others = roster.crews[chance.choice(linked)] & ~crew if linked and chance.random() < 0.4 else 0
-    other = chance.choice(members(others) or roster.colleagues[one])
+    crew, linked = assignment.crews[task], assignment.linked[task]
+    one = rng.choice(members(crew))
+    others = assignment.crews[rng.choice(linked)] & ~crew if linked and rng.random() < 0.4 else 0
+    other = rng.choice(members(others) or assignment.colleagues[one])
     if crew >> other & 1:
         return 0.0
-    return roster.exchange(one, other, task, chance.choice(_REACHES), tolerance)
+    return assignment.exchange(one, other, task, rng.choice(_SEGMENT_LENGTHS), tolerance)

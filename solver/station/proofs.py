@@ -13,7 +13,7 @@ from taktline.solver.scheduling.relaxations import limited_to, relax_to_heaviest
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
 
 _JOB_COUNTS = (30, 45, 70, 100, 150, 200)
-_GLANCE_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3
+_QUICK_SECONDS, _FIRST_SECONDS, _GROWTH = 1.0, 5.0, 3
 
 
 def raise_bound(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
@@ -46,7 +46,7 @@ def _raise_cost(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
 
 def _refute_teams(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
     problem = incumbent.problem
-    while (capacities := _cheapest_open_team(incumbent, bound, budget)) is not None:
+    while (capacities := _cheapest_unrefuted(incumbent, bound, budget)) is not None:
         incumbent.prove_at_least(problem.cost(capacities))
         if budget.exhausted:
             return
@@ -59,8 +59,8 @@ def _refute_teams(incumbent: Incumbent, bound: Bound, budget: Budget) -> None:
             return
 
 
-def _cheapest_open_team(incumbent: Incumbent, bound: Bound, budget: Budget) -> Capacities | None:
-    """The cheapest capacities not yet ruled out, with what costs nothing as high as it may be."""
+def _cheapest_unrefuted(incumbent: Incumbent, bound: Bound, budget: Budget) -> Capacities | None:
+    """The cheapest capacities not yet ruled out, with unpriced resources as high as allowed."""
     problem = incumbent.problem
     model, capacities, cost = capacity_model(problem, bound.requirements)
     model.add(cost >= incumbent.bound)
@@ -92,7 +92,7 @@ def _limited(problem: Problem, capacities: Capacities, budget: Budget) -> Proble
 
 
 def _widened(problem: Problem, capacities: Capacities, budget: Budget) -> Capacities:
-    """Capacities too low for some chain, with every resource that is not to blame at its limit."""
+    """Capacities too low for some chain, with every resource that is not the cause at its limit."""
     for resource in problem.sized_resources:
         wider = (
             *capacities[:resource],
@@ -110,8 +110,8 @@ def _has_no_schedule(limited: Problem, resources: tuple[int, ...], budget: Budge
     A part that only just fits or fails is the hardest, so a larger one may be refuted sooner.
     """
     jobs = len(limited.jobs)
-    large = jobs > _JOB_COUNTS[-1]  # Long looks have not paid off on these.
-    seconds = _GLANCE_SECONDS if large else _FIRST_SECONDS
+    large = jobs > _JOB_COUNTS[-1]  # Long runs have not paid off on these.
+    seconds = _QUICK_SECONDS if large else _FIRST_SECONDS
     counts = sorted({min(count, jobs) for count in _JOB_COUNTS})
     while counts:
         undecided: list[int] = []

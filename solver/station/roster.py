@@ -1,4 +1,8 @@
-"""Who does what at one station, what that costs the floor, and the exchange that improves it."""
+"""Which position does which work order at a station, and the exchange move that improves it.
+
+The cost counts hand-overs between linked work orders, changes of area, crews that split up, and
+uneven loads.
+"""
 
 import math
 from bisect import bisect_left
@@ -10,18 +14,17 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
 from taktline.solver.station.crews import position_name
 
-# What each nuisance costs. A load that is off the mean by one average work order costs _UNEVEN,
+# Penalty weights. A load that is off the mean by one average work order costs _UNEVEN,
 # and by two, four times that.
 _HAND_OVER, _AREA_CHANGE, _SPLIT, _UNEVEN = 3, 2, 1, 2.0
-_DAWN = 0
+_SOURCE = 0
 
 
-class Roster:
-    """Crews for work orders that come in order of start and all need one.
+class CrewAssignment:
+    """Crews for work orders that are given in order of start, and all need a crew.
 
-    Tasks are numbered from 1. Each position's track lists its tasks between a first and a last
-    that stand for the cycle's ends. A crew is a bit set of positions. `cost` counts from the
-    first assignment.
+    Tasks are numbered from 1. Each position's route lists its tasks between a dummy source and
+    sink. A crew is a bit set of positions. `cost` is relative to the first assignment.
     """
 
     def __init__(
@@ -34,7 +37,7 @@ class Roster:
             positions[profile] = range(len(self.names), len(self.names) + size)
             self.names += [position_name(profile, index) for index in range(size)]
             self.colleagues += [positions[profile]] * size
-        self._dusk = len(orders) + 1
+        self._sink = len(orders) + 1
         last = max(order.end for order in orders)
         self._start = [0, *(order.start for order in orders), last]
         self._end = [0, *(order.end for order in orders), last]
@@ -49,49 +52,49 @@ class Roster:
 
         self.cost = 0.0
         self.crews = [0] * len(self._start)
-        self._tracks = [[_DAWN] for _ in self.names]
+        self._routes = [[_SOURCE] for _ in self.names]
         self._loads = [0] * len(self.names)
         # How many people go from one task straight to another.
-        self._going: list[dict[int, int]] = [{} for _ in self._start]
+        self._flow: list[dict[int, int]] = [{} for _ in self._start]
         for task, order in enumerate(orders, 1):
             self._assign(task, order.operators, positions[order.profile])
         for position in range(len(self.names)):
-            self._append(position, self._dusk)
+            self._append(position, self._sink)
 
     def _assign(self, task: int, size: int, positions: range) -> None:
         """Take, one by one, the free position that suits best."""
-        tracks, crews, loads = self._tracks, self.crews, self._loads
-        free = [p for p in positions if self._end[tracks[p][-1]] <= self._start[task]]
+        routes, crews, loads = self._routes, self.crews, self._loads
+        free = [p for p in positions if self._end[routes[p][-1]] <= self._start[task]]
         # Early differences in load have time to even out, so they count for little here.
         per_minute = math.sqrt(self._uneven) / 2
 
-        def reluctance(position: int) -> float:
+        def assignment_cost(position: int) -> float:
             crew = crews[task] | 1 << position
             kept = sum(1 for other in self.linked[task] if crews[other] & crew)
-            walk = self._walk_cost(tracks[position][-1], task)
-            return walk - _HAND_OVER * kept + per_minute * loads[position]
+            transition = self._transition_cost(routes[position][-1], task)
+            return transition - _HAND_OVER * kept + per_minute * loads[position]
 
         for _ in range(size):
-            position = min(free, key=reluctance)
+            position = min(free, key=assignment_cost)
             free.remove(position)
             crews[task] |= 1 << position
             self._append(position, task)
 
     def _append(self, position: int, task: int) -> None:
-        self._walk(self._tracks[position][-1], task, 1)
-        self._tracks[position].append(task)
+        self._add_flow(self._routes[position][-1], task, 1)
+        self._routes[position].append(task)
         self._loads[position] += self._end[task] - self._start[task]
 
-    def _walk_cost(self, task: int, onward: int) -> int:
+    def _transition_cost(self, task: int, following: int) -> int:
         """The cost of one more person going from a task to another."""
-        left, entered = self._areas[task], self._areas[onward]
+        left, entered = self._areas[task], self._areas[following]
         cost = _AREA_CHANGE if left and entered and not left & entered else 0
-        return cost if task == _DAWN or onward in self._going[task] else cost + _SPLIT
+        return cost if task == _SOURCE or following in self._flow[task] else cost + _SPLIT
 
-    def _walk(self, task: int, onward: int, people: int) -> None:
-        going = self._going[task]
-        if count := going.pop(onward, 0) + people:
-            going[onward] = count
+    def _add_flow(self, task: int, following: int, people: int) -> None:
+        flow = self._flow[task]
+        if count := flow.pop(following, 0) + people:
+            flow[following] = count
 
     def _crossing_cost(self, one: int, one_next: int, other: int, other_next: int) -> int:
         """The change in cost if two people each went on to the other's next task."""
@@ -102,30 +105,33 @@ class Roster:
             if left := self._areas[task]:
                 was, now = self._areas[old], self._areas[new]
                 cost += _AREA_CHANGE * ((now and not now & left) - (was and not was & left))
-            if task != _DAWN:
-                going = self._going[task]
-                cost += _SPLIT * ((new not in going) - (going[old] == 1))
+            if task != _SOURCE:
+                flow = self._flow[task]
+                cost += _SPLIT * ((new not in flow) - (flow[old] == 1))
         return cost
 
     def _cross(self, one: int, one_next: int, other: int, other_next: int) -> None:
         for task, old, new in ((one, one_next, other_next), (other, other_next, one_next)):
-            self._walk(task, old, -1)
-            self._walk(task, new, 1)
+            self._add_flow(task, old, -1)
+            self._add_flow(task, new, 1)
 
-    def exchange(self, one: int, other: int, task: int, reach: int, tolerance: float) -> float:
+    def exchange(self, one: int, other: int, task: int, max_length: int, tolerance: float) -> float:
         """Swap two positions' work between two moments when both are free. Returns the change.
 
-        The stretch begins at the last such moment up to `task`, and ends at the best one within
-        `reach` tasks. Nothing happens unless the change in cost is under `tolerance`.
+        The segment begins at the last such moment up to `task`, and ends at the best one within
+        `max_length` tasks. Nothing happens unless the change in cost is under `tolerance`.
         """
         start, end, crews, linked = self._start, self._end, self.crews, self.linked
-        ones, others = self._tracks[one], self._tracks[other]
-        i, j = bisect_left(ones, task), bisect_left(others, task)
-        while end[ones[i - 1]] > start[others[j]] or end[others[j - 1]] > start[ones[i]]:
-            i, j = (i - 1, j) if ones[i - 1] > others[j - 1] else (i, j - 1)
+        one_route, other_route = self._routes[one], self._routes[other]
+        i, j = bisect_left(one_route, task), bisect_left(other_route, task)
+        while (
+            end[one_route[i - 1]] > start[other_route[j]]
+            or end[other_route[j - 1]] > start[one_route[i]]
+        ):
+            i, j = (i - 1, j) if one_route[i - 1] > other_route[j - 1] else (i, j - 1)
         first_i, first_j = i, j
-        one_last, other_last = ones[i - 1], others[j - 1]
-        opening = one_last, ones[i], other_last, others[j]
+        one_last, other_last = one_route[i - 1], other_route[j - 1]
+        opening = one_last, one_route[i], other_last, other_route[j]
         change = self._crossing_cost(*opening)
         self._cross(*opening)
 
@@ -133,13 +139,15 @@ class Roster:
         swapped: list[int] = []
         given = 0  # Minutes that pass from `one` to `other`.
         best, choice = tolerance, None
-        while len(swapped) < reach and ones[i] != others[j]:  # Up to a task that both share.
-            if ones[i] < others[j]:
-                task = other_last = ones[i]
+        while (
+            len(swapped) < max_length and one_route[i] != other_route[j]
+        ):  # Up to a task that both share.
+            if one_route[i] < other_route[j]:
+                task = other_last = one_route[i]
                 given += end[task] - start[task]
                 i += 1
             else:
-                task = one_last = others[j]
+                task = one_last = other_route[j]
                 given -= end[task] - start[task]
                 j += 1
             was = crews[task]
@@ -148,10 +156,10 @@ class Roster:
             for neighbour in linked[task]:
                 if (crew := crews[neighbour]) & both:
                     change += _HAND_OVER * ((not crew & now) - (not crew & was))
-            if end[one_last] <= start[ones[i]] and end[other_last] <= start[others[j]]:
+            if end[one_last] <= start[one_route[i]] and end[other_last] <= start[other_route[j]]:
                 total = change + 2 * self._uneven * given * (given + gap)
                 if total - 2 * (_AREA_CHANGE + _SPLIT) < best:
-                    closing = one_last, others[j], other_last, ones[i]
+                    closing = one_last, other_route[j], other_last, one_route[i]
                     if (total := total + self._crossing_cost(*closing)) < best:
                         best, choice = total, (i, j, given, closing)
 
@@ -161,7 +169,7 @@ class Roster:
         self._cross(*closing)
         if not choice:
             return 0.0
-        ones[first_i:i], others[first_j:j] = others[first_j:j], ones[first_i:i]
+        one_route[first_i:i], other_route[first_j:j] = other_route[first_j:j], one_route[first_i:i]
         self._loads[one] -= given
         self._loads[other] += given
         self.cost += best

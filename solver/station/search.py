@@ -22,7 +22,7 @@ class Search:
         self._began, self._options = time.monotonic(), options
         problem = tighten(formulation.problem)
         self.formulation = replace(formulation, problem=problem) if problem else formulation
-        self.incumbent = Incumbent(self.formulation.problem, self._report)
+        self.incumbent = Incumbent(self.formulation.problem, self._send_progress)
         self.bound: Bound | None = None
         if problem is None:
             self.incumbent.prove_infeasible()
@@ -37,7 +37,7 @@ class Search:
     def run(self, budget: Budget, enough: Callable[[], bool] = lambda: False) -> None:
         """Search until there is a proof, the budget ends, or `enough` says so."""
         incumbent, options = self.incumbent, self._options
-        self._report()
+        self._send_progress()
         if incumbent.settled():
             return
         self.bound = self.bound or lower_bound(incumbent.problem, budget.part(0.5))
@@ -48,7 +48,7 @@ class Search:
         budget = budget.until(incumbent.settled).until(enough)
         METHODS[options.method](incumbent, self.bound, budget, options.workers, options.seed)
 
-    def _report(self) -> None:
+    def _send_progress(self) -> None:
         money, best = self.formulation.money, self.incumbent.best
         self._options.on_progress(
             Progress(

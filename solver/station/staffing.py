@@ -16,24 +16,26 @@ _Post = tuple[str, str, str]  # Station, shift, and a profile or a position.
 def staff(
     plant: Plant, stations: Sequence[StationPlan], previous: PlanResult | None = None
 ) -> list[StationPlan]:
-    """Fill as many positions as can be filled, each person one at most, and their last one."""
+    """Fill as many positions as possible, one per person, keeping people where they were."""
     posts = {
         (plan.station, shift, profile): size
         for plan in stations
         for shift in plant.calendar(plan.station).shift_names
         for profile, size in plan.operators.items()
     }
-    held = {
+    previous_holders = {
         (plan.station, shift, position.position): name
         for plan in (previous.stations if previous else ())
         for position in plan.positions or ()
         for shift, name in position.names.items()
     }
     seats: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for (station, shift, profile), names in _match(plant, posts, held).items():
+    for (station, shift, profile), names in _match(plant, posts, previous_holders).items():
         places = [position_name(profile, i) for i in range(posts[station, shift, profile])]
         staying = {
-            p: held[station, shift, p] for p in places if held.get((station, shift, p)) in names
+            p: previous_holders[station, shift, p]
+            for p in places
+            if previous_holders.get((station, shift, p)) in names
         }
         newcomers = (name for name in names if name not in staying.values())
         vacant = (place for place in places if place not in staying)
@@ -57,12 +59,14 @@ def staff(
     ]
 
 
-def _match(plant: Plant, posts: dict[_Post, int], held: dict[_Post, str]) -> dict[_Post, list[str]]:
+def _match(
+    plant: Plant, posts: dict[_Post, int], previous_holders: dict[_Post, str]
+) -> dict[_Post, list[str]]:
     """A largest matching that keeps people where they were, else in their trade and place."""
     graph = nx.DiGraph()
-    was = {
+    previous_posts = {
         (name, station, shift, place.rpartition(" ")[0])
-        for (station, shift, place), name in held.items()
+        for (station, shift, place), name in previous_holders.items()
     }
     graph.add_nodes_from(("people", "posts"))
     able = {profile: plant.able_profiles([profile]) for profile in plant.profile}
@@ -72,8 +76,8 @@ def _match(plant: Plant, posts: dict[_Post, int], held: dict[_Post, str]) -> dic
         for rank, person in enumerate(plant.operators):
             fits = person.station in (None, station) and person.shift in (None, shift)
             if fits and person.profile in able[profile]:
-                moves = (person.name, *post) not in was
-                weight = (8 * moves + _reluctance(person, profile)) * len(plant.operators) + rank
+                moves = (person.name, *post) not in previous_posts
+                weight = (8 * moves + _mismatch_cost(person, profile)) * len(plant.operators) + rank
                 graph.add_edge("people", ("person", person.name), capacity=1)
                 graph.add_edge(("person", person.name), post, capacity=1, weight=weight)
     flow = nx.max_flow_min_cost(graph, "people", "posts")
@@ -83,5 +87,5 @@ def _match(plant: Plant, posts: dict[_Post, int], held: dict[_Post, str]) -> dic
     }
 
 
-def _reluctance(person: Operator, profile: str) -> int:
+def _mismatch_cost(person: Operator, profile: str) -> int:
     return 4 * (person.profile != profile) + 2 * (person.station is None) + (person.shift is None)

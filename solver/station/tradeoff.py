@@ -1,4 +1,4 @@
-"""Operators against cycle time: one search per point, each learning from the others."""
+"""Operators against cycle time: one search per point, sharing plans and bounds between points."""
 
 import logging
 import math
@@ -24,15 +24,15 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate, title
-from taktline.solver.station.levelling import for_searching, without_schedule
-from taktline.solver.station.planning import side_by_side
+from taktline.solver.station.levelling import search_budget, without_schedule
+from taktline.solver.station.planning import solve_groups
 from taktline.solver.station.results import empty_plan, plant_plan, station_plans
 from taktline.solver.station.search import Search
 
-_REACH = 1.5  # The default points end at so many times today's cycle.
+_RANGE_FACTOR = 1.5  # The default points end at so many times today's cycle.
 _MOST_POINTS = 12
 _RANGE_SHARE = 0.15
-_TODAYS_TURNS = 2  # Today's point gets the time of so many others.
+_TODAYS_WEIGHT = 2  # Today's point gets the time of so many others.
 # Of the time that is left: a quick pass, the main one, and one for what early proofs left over.
 _PASSES = (0.25, 1.0, 1.0)
 
@@ -46,7 +46,7 @@ def trade_off(
     cycle_times: Sequence[int] = (),
 ) -> TradeoffResult:
     """A curve for these stations, with any that share their work, or all. Each needs its start."""
-    curves = side_by_side(plant, options, stations, partial(_verified_curve, cycle_times))
+    curves = solve_groups(plant, options, stations, partial(_verified_curve, cycle_times))
     return TradeoffResult(timezone=plant.timezone, curves=tuple(curves))
 
 
@@ -81,12 +81,12 @@ class _Point:
     def _search(self) -> Search:
         formulation = formulate(self.plant, self.stations)
         search = Search(formulation, self._options)
-        if search.incumbent.best is None and (conflict := reasons.plain_conflict(formulation)):
+        if search.incumbent.best is None and (conflict := reasons.direct_conflict(formulation)):
             search.incumbent.prove_infeasible()
             self.why = conflict
         return search
 
-    def plainly_impossible(self) -> bool:
+    def directly_impossible(self) -> bool:
         """Whether the checks that need no search rule this cycle out."""
         return self._search.incumbent.infeasible
 
@@ -178,29 +178,31 @@ def _plans(
 ) -> dict[int, PlanResult]:
     """A plan for each cycle time, shortest first. Progress follows the one nearest to today's."""
     began, today = time.monotonic(), cycle_time_of(plant, stations)
-    budget = for_searching(Budget.of(options))
+    budget = search_budget(Budget.of(options))
     options.on_progress(Progress(title(stations), "searching"))
-    silent = replace(options, on_progress=lambda news: None)
-    heard = replace(
+    silent = replace(options, on_progress=lambda progress: None)
+    with_progress = replace(
         options,
-        on_progress=lambda news: options.on_progress(
-            replace(news, seconds=time.monotonic() - began)
+        on_progress=lambda progress: options.on_progress(
+            replace(progress, seconds=time.monotonic() - began)
         ),
     )
     cycles = sorted(set(cycle_times or _default_cycle_times(plant, stations, silent, budget)))
     nearest = min(cycles, key=lambda cycle: abs(cycle - today))
-    points = {c: _Point(plant, stations, c, heard if c == nearest else silent) for c in cycles}
+    points = {
+        c: _Point(plant, stations, c, with_progress if c == nearest else silent) for c in cycles
+    }
     # Today's first, since it matters most; then upwards, so that each starts from a plan.
-    in_turn = sorted(points.values(), key=lambda point: point.cycle_time != nearest)
+    ordered = sorted(points.values(), key=lambda point: point.cycle_time != nearest)
     for share in _PASSES:
         allowance = budget.part(share)
-        for index, point in enumerate(in_turn):
+        for index, point in enumerate(ordered):
             if point.is_open and not allowance.exhausted:
                 point.set_up(budget)
-                turns = 1 if index else _TODAYS_TURNS
-                waiting = sum(each.is_open for each in in_turn[index + 1 :])
-                point.advance(allowance.part(turns / (turns + waiting)))
-                for other in in_turn:
+                weight = 1 if index else _TODAYS_WEIGHT
+                waiting = sum(each.is_open for each in ordered[index + 1 :])
+                point.advance(allowance.part(weight / (weight + waiting)))
+                for other in ordered:
                     other.learn_from(point)
     return {cycle: point.result() for cycle, point in points.items()}
 
@@ -214,7 +216,7 @@ def _default_cycle_times(
     def may_work(cycle_time: int) -> bool:
         if budget.exhausted:
             return cycle_time > today / 2
-        return not _Point(plant, stations, cycle_time, options).plainly_impossible()
+        return not _Point(plant, stations, cycle_time, options).directly_impossible()
 
     tried = [min(LONGEST_CYCLE, math.ceil(today * n / 16)) for n in range(1, 64)]
     if may_work(today):
@@ -223,6 +225,6 @@ def _default_cycle_times(
         first = bisect_left(tried, True, lo=tried.index(today), key=may_work)
     # Where no cycle helps, a few points are enough to show it.
     too_short = today if first == len(tried) else tried[first - 1] if first else 0
-    longest = min(LONGEST_CYCLE, math.ceil(_REACH * max(today, too_short)))
+    longest = min(LONGEST_CYCLE, math.ceil(_RANGE_FACTOR * max(today, too_short)))
     day = plant.calendar(stations[0]).day_minutes
     return [today, *round_cycle_times(too_short, longest, day)]

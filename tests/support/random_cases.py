@@ -5,12 +5,22 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
+import pytest
+
 from taktline.model.verify import verify_plan
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.results import plant_plan, station_plans
 from tests.support.brute_force.station import least_cost
 from tests.support.random_stations import random_station
+
+
+def sweep(values, quick):
+    """Test parameters, of which only the first `quick` run outside `make sweeps`."""
+    return [
+        pytest.param(value, marks=() if index < quick else pytest.mark.sweep)
+        for index, value in enumerate(values)
+    ]
 
 
 @cache

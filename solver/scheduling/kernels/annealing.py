@@ -1,6 +1,6 @@
-"""List search: anneal a priority order until its schedule fits the capacities given.
+"""List search: simulated annealing on job priorities, until its schedule fits the capacities given.
 
-Each move shakes priorities and modes inside a window of time, decodes, and justifies the result
+Each move perturbs priorities and modes inside a window of time, decodes, and justifies the result
 backward and forward (Valls, Ballestín and Quintanilla 2005).
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, kernel, subroutine
-from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
+from taktline.solver.scheduling.kernels.arrays import Arrays, Availability, Instance
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.kernels.rng import Rng, below, new_rng, uniform
 from taktline.solver.scheduling.kernels.serial import (
@@ -22,12 +22,12 @@ from taktline.solver.scheduling.kernels.serial import (
 )
 from taktline.solver.scheduling.problem import Capacities, Schedule
 
-_PLACEMENTS_PER_SLICE = 24_000
-_HEAT = 0.02  # Of the present overrun.
+_PLACEMENTS_PER_STEP = 24_000
+_TEMPERATURE = 0.02  # As a share of the current overrun.
 _CURRENT, _BEST = 0, 1
 
 
-class _Walk(NamedTuple):
+class _State(NamedTuple):
     current: PartialSchedule
     candidate: PartialSchedule
     best: PartialSchedule
@@ -42,17 +42,17 @@ def _copy(source: PartialSchedule, target: PartialSchedule) -> None:
 
 
 @subroutine
-def _shake(instance: Instance, workspace: Workspace, walk: _Walk, rng: Rng) -> None:
+def _perturb(instance: Instance, workspace: Workspace, state: _State, rng: Rng) -> None:
     """Disturb priorities and modes within one window, and a job or two anywhere."""
-    modes, current, candidate = instance.modes, walk.current, walk.candidate
+    modes, current, candidate = instance.modes, state.current, state.candidate
     jobs = len(current.start)
     width = instance.horizon * min(1.0, (3 + 40 * uniform(rng) ** 2) / jobs)
     centre = current.start[below(rng, jobs)]
-    noise, rethink = width * 2 * uniform(rng), uniform(rng)
+    noise, mode_reset_probability = width * 2 * uniform(rng), uniform(rng)
     for job in range(jobs):
         if abs(current.start[job] - centre) <= width / 2:
             workspace.priority[job] += int(noise * (uniform(rng) - 0.5))
-            if uniform(rng) < rethink:
+            if uniform(rng) < mode_reset_probability:
                 candidate.mode[job] = ANY_MODE
     for _ in range(below(rng, 3)):
         job = below(rng, jobs)
@@ -65,22 +65,26 @@ def _shake(instance: Instance, workspace: Workspace, walk: _Walk, rng: Rng) -> N
 def _justified(
     forward: Instance,
     backward: Instance,
-    supply: Supply,
+    availability: Availability,
     workspace: Workspace,
     partial: PartialSchedule,
     waste_weight: float,
 ) -> float:
-    """Decode, then pack to the end and to the start again. Leaves a forward schedule."""
+    """Decode, then right-justify and left-justify. Leaves a forward schedule."""
     overrun = 0.0
-    for turn in range(3):
+    for pass_number in range(3):
         overrun = decode(
-            backward if turn == 1 else forward, supply, workspace, partial, waste_weight
+            backward if pass_number == 1 else forward,
+            availability,
+            workspace,
+            partial,
+            waste_weight,
         )
-        if overrun >= NEVER or (overrun == 0 and turn == 0):
+        if overrun >= NEVER or (overrun == 0 and pass_number == 0):
             break
         for job in range(len(partial.start)):
             workspace.priority[job] = forward.horizon - workspace.end[job]
-        if overrun == 0 and turn == 1:
+        if overrun == 0 and pass_number == 1:
             for job in range(len(partial.start)):
                 partial.start[job] = workspace.priority[job]
             break
@@ -91,66 +95,74 @@ def _justified(
 def _anneal(
     forward: Instance,
     backward: Instance,
-    supply: Supply,
+    availability: Availability,
     workspace: Workspace,
-    walk: _Walk,
+    state: _State,
     rng: Rng,
     moves: int,
 ) -> None:
     for _ in range(moves):
-        _copy(walk.current, walk.candidate)
+        _copy(state.current, state.candidate)
         for job in range(len(workspace.priority)):
-            workspace.priority[job] = walk.current.start[job]
-            if walk.moves[0] == 1:  # The first move tries the guide as it is, the second afresh.
-                walk.candidate.mode[job] = ANY_MODE
-        if walk.moves[0] > 1:
-            _shake(forward, workspace, walk, rng)
-        walk.moves[0] += 1
+            workspace.priority[job] = state.current.start[job]
+            if (
+                state.moves[0] == 1
+            ):  # The first move keeps the guide's modes, the second frees them.
+                state.candidate.mode[job] = ANY_MODE
+        if state.moves[0] > 1:
+            _perturb(forward, workspace, state, rng)
+        state.moves[0] += 1
         waste_weight = 100 * uniform(rng) ** 2
-        overrun = _justified(forward, backward, supply, workspace, walk.candidate, waste_weight)
+        overrun = _justified(
+            forward, backward, availability, workspace, state.candidate, waste_weight
+        )
         if overrun >= NEVER:
             continue
-        if overrun <= walk.overrun[_CURRENT] * (1 - _HEAT * math.log(1 - uniform(rng))):
-            walk.overrun[_CURRENT] = overrun
-            _copy(walk.candidate, walk.current)
-        if overrun < walk.overrun[_BEST]:
-            walk.overrun[_BEST] = overrun
-            _copy(walk.candidate, walk.best)
+        if overrun <= state.overrun[_CURRENT] * (1 - _TEMPERATURE * math.log(1 - uniform(rng))):
+            state.overrun[_CURRENT] = overrun
+            _copy(state.candidate, state.current)
+        if overrun < state.overrun[_BEST]:
+            state.overrun[_BEST] = overrun
+            _copy(state.candidate, state.best)
             if overrun == 0:
                 return
 
 
 class ListSearch:
-    """An attempt to fit one set of capacities, from a schedule that need not fit them."""
+    """A search for a schedule within given capacities, from a `guide` that may exceed them."""
 
     def __init__(self, arrays: Arrays, capacities: Capacities, guide: Schedule, seed: int) -> None:
-        self._arrays, self._supply, self._rng = arrays, arrays.supply(capacities), new_rng(seed)
+        self._arrays, self._supply, self._rng = (
+            arrays,
+            arrays.availability(capacities),
+            new_rng(seed),
+        )
         self._desk = new_workspace(arrays.forward, arrays.words)
         current, candidate, best = (PartialSchedule(*arrays.numbered(guide)) for _ in range(3))
-        self._walk = _Walk(
+        self._state = _State(
             current, candidate, best, np.full(2, float(NEVER)), np.zeros(1, np.int64)
         )
 
     @property
     def overrun(self) -> float:
         """How far the best schedule is from fitting, in minutes; 0 once it fits."""
-        return float(self._walk.overrun[_BEST])
+        return float(self._state.overrun[_BEST])
 
     @property
     def schedule(self) -> Schedule:
         """The best schedule. It keeps the capacities, and all else too once `overrun` is 0."""
-        return self._arrays.schedule(*self._walk.best)
+        return self._arrays.schedule(*self._state.best)
 
     @property
     def numbered(self) -> tuple[Ints, Ints]:
         """The best schedule's starts and modes, as `Arrays.numbered` gives them."""
-        return self._walk.best
+        return self._state.best
 
     def advance(self, share: float = 1.0) -> None:
         """Search for one step of a budget, or a share of one."""
         arrays = self._arrays
-        moves = math.ceil(share * _PLACEMENTS_PER_SLICE / (len(arrays.problem.jobs) + 20))
-        moves = max(moves, 2 - int(self._walk.moves[0]))
+        moves = math.ceil(share * _PLACEMENTS_PER_STEP / (len(arrays.problem.jobs) + 20))
+        moves = max(moves, 2 - int(self._state.moves[0]))
         _anneal(
-            arrays.forward, arrays.backward, self._supply, self._desk, self._walk, self._rng, moves
+            arrays.forward, arrays.backward, self._supply, self._desk, self._state, self._rng, moves
         )

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, ints
-from taktline.solver.scheduling.kernels.capacity import NEVER, Claims
+from taktline.solver.scheduling.kernels.capacity import NEVER, PackedDemands
 from taktline.solver.scheduling.problem import Mode, Problem, Schedule
 
 _WORD_BITS = 63
@@ -26,8 +26,8 @@ class Rows(NamedTuple):
 class Modes(NamedTuple):
     """All modes in one numbering; those of job `j` run from `first[j]` to `first[j + 1]`.
 
-    `extra[w]` is what a mode consumes of each consumable beyond the job's least. `waste` is the
-    work that it needs beyond the job's least, in minutes of the whole station.
+    `extra[m]` is what mode `m` uses of each consumable beyond the job's minimum. `waste[m]` is its
+    priced work beyond the job's minimum, as the time that the whole station would need for it.
     """
 
     first: Ints
@@ -52,14 +52,14 @@ class Arcs(NamedTuple):
 class Instance(NamedTuple):
     """A problem with time running forward or, if `mirrored`, back from the horizon.
 
-    `blocks` are the sets of jobs that max lags tie together, and single jobs, in an order that
-    links respect, as are the jobs within each. `block_of` gives each job's.
+    `blocks` partition the jobs: those in a cycle of max lags or same-day rules share a block. The
+    blocks, and the jobs in each, are in topological order. `block_of` gives each job's block.
     """
 
     horizon: int
     mirrored: bool
     modes: Modes
-    claims: Claims
+    demands: PackedDemands
     arcs: Arcs
     non_parallel: Rows
     blocks: Rows
@@ -67,7 +67,7 @@ class Instance(NamedTuple):
     day_ends: Ints
 
 
-class Supply(NamedTuple):
+class Availability(NamedTuple):
     """Packed renewable capacities, and the consumables left after the minimum consumption."""
 
     full: Ints
@@ -91,18 +91,18 @@ class Arrays:
         self.problem = problem
         every_mode = [mode for job in problem.jobs for mode in job.modes]
         self._consumables = [i for i, p in enumerate(problem.resources) if p.kind == "consumable"]
-        self._lanes = _Lanes(problem)
-        self.words = self._lanes.words
+        self._fields = _BitFields(problem)
+        self.words = self._fields.words
         modes, self._least_consumed = self._modes(every_mode)
-        claims = self._lanes.claims(every_mode)
-        partners: list[list[int]] = [[] for _ in problem.jobs]
+        demands = self._fields.demands(every_mode)
+        non_parallel_with: list[list[int]] = [[] for _ in problem.jobs]
         for one, other in problem.non_parallel:
-            partners[one].append(other)
-            partners[other].append(one)
+            non_parallel_with[one].append(other)
+            non_parallel_with[other].append(one)
         blocks = _blocks(problem)
         horizon, day_ends = problem.horizon, ints(problem.day_ends)
         self.forward = Instance(
-            horizon, False, modes, claims, _arcs(problem, mirrored=False), rows(partners),
+            horizon, False, modes, demands, _arcs(problem, mirrored=False), rows(non_parallel_with),
             rows(blocks), _block_of(blocks), day_ends,
         )  # fmt: skip
         blocks = [block[::-1] for block in reversed(blocks)]
@@ -117,8 +117,8 @@ class Arrays:
     def retimed(self, duration: Ints, earliest: Ints, latest: Ints, barred: Ints) -> Self:
         """The same problem with other times for each mode, far quicker than building it anew.
 
-        It needs one consumable that no mode uses: a mode that is `barred` asks for what is not
-        there.
+        The problem must have one consumable of capacity 0 that no mode uses. A `barred` mode is
+        given a demand on it, and so cannot be chosen.
         """
         other, horizon = copy(self), int(latest.max())
         modes = self.forward.modes._replace(
@@ -129,12 +129,12 @@ class Arrays:
         other.backward = self.backward._replace(horizon=horizon, modes=mirrored)
         return other
 
-    def supply(self, capacities: Sequence[int]) -> Supply:
-        """What these capacities leave free."""
+    def availability(self, capacities: Sequence[int]) -> Availability:
+        """These capacities in the form that kernels read."""
         spare = (
             ints([capacities[resource] for resource in self._consumables]) - self._least_consumed
         )
-        return Supply(self._lanes.full(capacities), spare)
+        return Availability(self._fields.full(capacities), spare)
 
     def numbered(self, schedule: Schedule) -> tuple[Ints, Ints]:
         """A schedule's starts, and its modes in the numbering of all modes."""
@@ -175,11 +175,11 @@ class Arrays:
         return modes, least_consumed.sum(axis=0)
 
 
-class _Lanes:
-    """Where each resource lies in the packed words.
+class _BitFields:
+    """The bit field of each renewable resource in the packed words.
 
-    A gate has two lanes that count down from their guard bit, one for jobs inside and one for
-    jobs that close it; the guard stands only while the count is zero.
+    A closable area has two fields that count down from their guard bit, one for jobs inside and one
+    for jobs that close it. The guard is set only while the count is zero.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -190,16 +190,23 @@ class _Lanes:
             if resource.kind != "consumable"
         }
         inside = Counter(
-            g for job in problem.jobs for g in {g for w in job.modes for g in w.enters}
+            area
+            for job in problem.jobs
+            for area in {area for mode in job.modes for area in mode.enters}
         )
-        shut = Counter(g for job in problem.jobs for g in {g for w in job.modes for g in w.closes})
-        self._gates = [
-            (self._add(inside[g]), self._add(shut[g])) for g in range(len(problem.closable_areas))
+        closing = Counter(
+            area
+            for job in problem.jobs
+            for area in {area for mode in job.modes for area in mode.closes}
+        )
+        self._area_fields = [
+            (self._add(inside[area]), self._add(closing[area]))
+            for area in range(len(problem.closable_areas))
         ]
         self.words = len(self._used_bits)
 
     def _add(self, largest: int) -> tuple[int, int, int]:
-        """A new lane's word, the value of its lowest bit, and that of its guard."""
+        """A new field's word, the value of its lowest bit, and that of its guard bit."""
         bits = largest.bit_length() + 1
         if not self._used_bits or self._used_bits[-1] + bits > _WORD_BITS:
             self._used_bits.append(0)
@@ -211,29 +218,29 @@ class _Lanes:
         words = [0] * self.words
         for resource, (word, one, guard) in self._resources.items():
             words[word] += guard + capacities[resource] * one
-        for word, _, guard in chain.from_iterable(self._gates):
+        for word, _, guard in chain.from_iterable(self._area_fields):
             words[word] += guard
         return ints(words)
 
-    def claims(self, every_mode: list[Mode]) -> Claims:
+    def demands(self, every_mode: list[Mode]) -> PackedDemands:
         per_mode = []
         for mode in every_mode:
             words: dict[int, list[int]] = {}
             for resource, amount in mode.demands:
                 if resource in self._resources:
                     word, one, guard = self._resources[resource]
-                    _claim(words, word, amount * one, amount * one, guard)
+                    _add_demand(words, word, amount * one, amount * one, guard)
             for closable_areas, side in ((mode.enters, 0), (mode.closes, 1)):
-                for gate in closable_areas:
-                    own, opposite = self._gates[gate][side], self._gates[gate][1 - side]
-                    _claim(words, own[0], 0, own[1], 0)
-                    _claim(words, opposite[0], 0, 0, opposite[2])
+                for area in closable_areas:
+                    own, opposite = self._area_fields[area][side], self._area_fields[area][1 - side]
+                    _add_demand(words, own[0], 0, own[1], 0)
+                    _add_demand(words, opposite[0], 0, 0, opposite[2])
             per_mode.append(list(words.values()))
         table = ints(list(chain.from_iterable(per_mode))).reshape(-1, 4)
-        return Claims(offsets(per_mode), *map(ints, table.T))
+        return PackedDemands(offsets(per_mode), *map(ints, table.T))
 
 
-def _claim(words: dict[int, list[int]], word: int, need: int, take: int, guard: int) -> None:
+def _add_demand(words: dict[int, list[int]], word: int, need: int, take: int, guard: int) -> None:
     row = words.setdefault(word, [word, 0, 0, 0])
     row[1] += need
     row[2] += take

@@ -1,7 +1,7 @@
 """Free capacity over time, as a step function whose cost does not depend on the time unit.
 
-All resources are packed side by side into a few 64-bit words, each in a lane with a guard bit on
-top. Subtracting a job's packed demand clears a guard exactly where a resource runs short, so one
+All resources are packed side by side into a few 64-bit words, each in a bit field with a guard bit
+on top. Subtracting a job's packed demand clears a guard exactly where a resource runs short, so one
 subtraction tests many resources.
 """
 
@@ -14,7 +14,7 @@ from taktline.solver.backends.compiled import Ints, subroutine
 NEVER = 1 << 40
 
 
-class Claims(NamedTuple):
+class PackedDemands(NamedTuple):
     """What each mode does to each word; mode `w` has the rows from `first[w]` to `first[w + 1]`.
 
     It fits where `free - need` keeps all `guards` set, and then subtracts `take`.
@@ -28,7 +28,10 @@ class Claims(NamedTuple):
 
 
 class FreeCapacity(NamedTuple):
-    """Step `i` has `free[i]` from `time[i]` on. There are `steps[0]` of them, the last endless."""
+    """Step `i` has `free[i]` from `time[i]` on.
+
+    There are `steps[0]` of them, the last open-ended.
+    """
 
     time: Ints
     free: Ints
@@ -45,7 +48,7 @@ def new_free_capacity(jobs: int, words: int) -> FreeCapacity:
 
 @subroutine
 def reset(capacity: FreeCapacity, full: Ints) -> None:
-    """Make everything free, always."""
+    """Make the full capacity free at all times."""
     capacity.steps[0] = 1
     capacity.time[0], capacity.time[1] = -NEVER, 2 * NEVER
     for word in range(len(full)):
@@ -65,25 +68,30 @@ def step_at(capacity: FreeCapacity, moment: int) -> int:
 
 @subroutine
 def earliest_fit(
-    capacity: FreeCapacity, claims: Claims, mode: int, duration: int, start: int, give_up: int
+    capacity: FreeCapacity,
+    demands: PackedDemands,
+    mode: int,
+    duration: int,
+    start: int,
+    cutoff: int,
 ) -> int:
-    """The first start from `start` on at which a mode fits; NEVER if that is after `give_up`."""
-    first, last = claims.first[mode], claims.first[mode + 1]
+    """The first start from `start` on at which a mode fits; NEVER if that is after `cutoff`."""
+    first, last = demands.first[mode], demands.first[mode + 1]
     if first == last:
         return start
-    word, need, guards = claims.word[first], claims.need[first], claims.guards[first]
+    word, need, guards = demands.word[first], demands.need[first], demands.guards[first]
     time, free = capacity.time, capacity.free
     at = step_at(capacity, start)
     while True:
         fits = (free[at, word] - need) & guards == guards
         row = first + 1
         while row < last and fits:
-            left = free[at, claims.word[row]] - claims.need[row]
-            fits = left & claims.guards[row] == claims.guards[row]
+            left = free[at, demands.word[row]] - demands.need[row]
+            fits = left & demands.guards[row] == demands.guards[row]
             row += 1
         at += 1
         start = start if fits else time[at]
-        if start > give_up:
+        if start > cutoff:
             return NEVER
         if time[at] >= start + duration:
             return start
@@ -120,15 +128,15 @@ def _merge(capacity: FreeCapacity, at: int) -> None:
 
 
 @subroutine
-def book(
-    capacity: FreeCapacity, claims: Claims, mode: int, start: int, end: int, sign: int
+def reserve(
+    capacity: FreeCapacity, demands: PackedDemands, mode: int, start: int, end: int, sign: int
 ) -> None:
-    """Take a mode's share (`sign` 1), or give it back (-1)."""
-    if claims.first[mode] == claims.first[mode + 1]:
+    """Reserve a mode's demands (`sign` 1), or release them (-1)."""
+    if demands.first[mode] == demands.first[mode + 1]:
         return
     begins, ends = _split(capacity, start), _split(capacity, end)
-    for row in range(claims.first[mode], claims.first[mode + 1]):
-        word, take = claims.word[row], sign * claims.take[row]
+    for row in range(demands.first[mode], demands.first[mode + 1]):
+        word, take = demands.word[row], sign * demands.take[row]
         for at in range(begins, ends):
             capacity.free[at, word] -= take
     _merge(capacity, ends)

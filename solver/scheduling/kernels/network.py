@@ -36,7 +36,7 @@ class Links(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """Every pair that must not overlap, for whatever reason; `of_job` lists each job's."""
+    """Every pair that must not overlap, by rule or by a closed area; `of_job` lists each job's."""
 
     of_job: Rows
     one: Ints
@@ -58,12 +58,12 @@ class Network(NamedTuple):
 
 
 def network(arrays: Arrays) -> Network | None:
-    """None where the problem is too large to be held moment by moment."""
+    """None where the problem is too large for one cell per resource and time unit."""
     problem, modes = arrays.problem, arrays.forward.modes
     every_mode = [mode for job in problem.jobs for mode in job.modes]
-    lasting = [resource.kind != "consumable" for resource in problem.resources]
-    uses = [[use for use in mode.demands if lasting[use[0]]] for mode in every_mode]
-    opens, closes = [problem.horizon] * len(lasting), [0] * len(lasting)
+    renewable = [resource.kind != "consumable" for resource in problem.resources]
+    uses = [[use for use in mode.demands if renewable[use[0]]] for mode in every_mode]
+    opens, closes = [problem.horizon] * len(renewable), [0] * len(renewable)
     for mode, used in zip(every_mode, uses, strict=True):
         for resource, _ in used:
             opens[resource], closes[resource] = (
@@ -127,14 +127,14 @@ def _pairs(problem: Problem) -> list[tuple[int, int]] | None:
     inside, closing = defaultdict(set), defaultdict(set)
     for index, job in enumerate(problem.jobs):
         for mode in job.modes:
-            for gate in mode.enters:
-                inside[gate].add(index)
-            for gate in mode.closes:
-                closing[gate].add(index)
+            for area in mode.enters:
+                inside[area].add(index)
+            for area in mode.closes:
+                closing[area].add(index)
     pairs = set(problem.non_parallel)
-    for gate, closers in closing.items():
+    for area, closers in closing.items():
         for closer in closers:
-            pairs.update((min(closer, user), max(closer, user)) for user in inside[gate] - {closer})
+            pairs.update((min(closer, user), max(closer, user)) for user in inside[area] - {closer})
             if len(pairs) > _MOST_PAIRS:
                 return None
     ancestors = [0] * len(problem.jobs)

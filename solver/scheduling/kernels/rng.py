@@ -9,7 +9,7 @@ Rng = NDArray[np.uint64]
 
 
 def new_rng(seed: int) -> Rng:
-    """A generator's state."""
+    """The state of a new generator."""
     return np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64) | np.uint64(1)
 
 

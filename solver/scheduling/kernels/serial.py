@@ -1,7 +1,7 @@
-"""Serial scheduling (Kolisch 1996): jobs in priority order, each at its earliest fit.
+"""The serial schedule generation scheme (Kolisch 1996): by priority, each job at its first fit.
 
-Capacities and links always hold. Ending late is allowed and measured, which gives a search its
-slope. Jobs tied by max lags are placed as one block, and again later if a lag breaks.
+Capacities and precedences always hold. Jobs may end late, and the search minimises that overrun.
+Jobs joined by max lags are placed as one block, and placed again later if a lag is violated.
 """
 
 import math
@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, subroutine
-from taktline.solver.scheduling.kernels.arrays import Instance, Supply
+from taktline.solver.scheduling.kernels.arrays import Availability, Instance
 from taktline.solver.scheduling.kernels.capacity import (
     NEVER,
     FreeCapacity,
-    book,
     earliest_fit,
     new_free_capacity,
+    reserve,
     reset,
 )
 
@@ -25,21 +25,21 @@ _RETRIES = 40
 
 
 class PartialSchedule(NamedTuple):
-    """A schedule in the making. On entry `mode` is each job's wish, or ANY_MODE."""
+    """A schedule being built. On entry `mode` is each job's preferred mode, or ANY_MODE."""
 
     start: Ints
     mode: Ints
 
 
 class Workspace(NamedTuple):
-    """Working space for one thread. `priority` is the input: lower goes first."""
+    """One thread's working arrays. `priority` is the input: lower goes first."""
 
     priority: Ints
     capacity: FreeCapacity
     end: Ints
-    wish: Ints
-    least_start: Ints
-    least_end: Ints
+    preferred_mode: Ints
+    min_start: Ints
+    min_end: Ints
     spare: Ints
     key: Ints
     order: Ints
@@ -48,14 +48,26 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(instance: Instance, words: int) -> Workspace:
-    """Working space to fit an instance."""
+    """A workspace of the right size for an instance."""
     jobs = len(instance.block_of)
-    priority, end, wish, least_start, least_end, key, order, other = np.zeros((8, jobs), np.int64)
+    priority, end, preferred_mode, min_start, min_end, key, order, other = np.zeros(
+        (8, jobs), np.int64
+    )
     spare = np.zeros(instance.modes.extra.shape[1], np.int64)
     buckets = np.zeros(257, np.int64)
     capacity = new_free_capacity(jobs, words)
     return Workspace(
-        priority, capacity, end, wish, least_start, least_end, spare, key, order, other, buckets
+        priority,
+        capacity,
+        end,
+        preferred_mode,
+        min_start,
+        min_end,
+        spare,
+        key,
+        order,
+        other,
+        buckets,
     )
 
 
@@ -113,13 +125,13 @@ def _first_fit(
     job: int,
     mode: int,
     start: int,
-    give_up: int,
+    cutoff: int,
 ) -> int:
     """The earliest start that also avoids the jobs that must not run beside this one."""
     duration, non_parallel = instance.modes.duration[mode], instance.non_parallel
     while True:
         start = fit = earliest_fit(
-            workspace.capacity, instance.claims, mode, duration, start, give_up
+            workspace.capacity, instance.demands, mode, duration, start, cutoff
         )
         if start == NEVER or duration == 0:
             return start
@@ -139,75 +151,82 @@ def _place(
     job: int,
     waste_weight: float,
 ) -> bool:
-    """Book the mode that ends first, counting `waste_weight` times its waste.
+    """Schedule a job in the mode with the least end time plus `waste_weight` times its waste.
 
-    False if none can be had.
+    Returns False if no mode is possible.
     """
     modes, arcs = instance.modes, instance.arcs
-    ready = workspace.least_start[job]
+    ready = workspace.min_start[job]
     for arc in range(arcs.first[job], arcs.first[job + 1]):
         ready = max(ready, workspace.end[arcs.other[arc]] + arcs.min_lag[arc])
-    wish = workspace.wish[job]
+    preferred_mode = workspace.preferred_mode[job]
     best, best_start, best_score = ANY_MODE, 0, float(NEVER)
     for _ in range(2):
         for mode in range(modes.first[job], modes.first[job + 1]):
-            allowed = wish == ANY_MODE or modes.mode_id[mode] == modes.mode_id[wish]
+            allowed = (
+                preferred_mode == ANY_MODE or modes.mode_id[mode] == modes.mode_id[preferred_mode]
+            )
             for consumable in range(len(workspace.spare)):
                 allowed &= modes.extra[mode, consumable] <= workspace.spare[consumable]
             if not allowed:
                 continue
-            duration, handicap = modes.duration[mode], waste_weight * modes.waste[mode]
-            start = max(ready, modes.earliest[mode], workspace.least_end[job] - duration)
-            give_up = int(best_score - handicap) - duration
-            start = _first_fit(instance, workspace, partial, job, mode, start, give_up)
+            duration, penalty = modes.duration[mode], waste_weight * modes.waste[mode]
+            start = max(ready, modes.earliest[mode], workspace.min_end[job] - duration)
+            cutoff = int(best_score - penalty) - duration
+            start = _first_fit(instance, workspace, partial, job, mode, start, cutoff)
             late = max(0, start + duration - modes.latest[mode])
             if late:
                 late += instance.horizon  # A mode that is on time is always better.
-            score = start + duration + handicap + late
+            score = start + duration + penalty + late
             if score < best_score:
                 best, best_start, best_score = mode, start, score
         if best != ANY_MODE:
             break
-        wish = ANY_MODE
+        preferred_mode = ANY_MODE
     if best == ANY_MODE:
         return False
     partial.mode[job], partial.start[job] = best, best_start
     workspace.end[job] = best_start + modes.duration[best]
-    book(workspace.capacity, instance.claims, best, best_start, workspace.end[job], 1)
+    reserve(workspace.capacity, instance.demands, best, best_start, workspace.end[job], 1)
     for consumable in range(len(workspace.spare)):
         workspace.spare[consumable] -= modes.extra[best, consumable]
     return True
 
 
 @subroutine
-def _lift(instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int) -> None:
+def _unschedule(
+    instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int
+) -> None:
     mode = partial.mode[job]
-    book(workspace.capacity, instance.claims, mode, partial.start[job], workspace.end[job], -1)
+    reserve(workspace.capacity, instance.demands, mode, partial.start[job], workspace.end[job], -1)
     workspace.end[job] = -NEVER
     for consumable in range(len(workspace.spare)):
         workspace.spare[consumable] += instance.modes.extra[mode, consumable]
 
 
 @subroutine
-def _pull_later(
+def _delay_predecessors(
     instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int
 ) -> int:
-    """By how much this job is too far behind those it is tied to; they must then come later."""
+    """Raise the minimum times of predecessors whose max lag or same-day rule this job violates.
+
+    Returns the total violation.
+    """
     arcs, day_ends, horizon = instance.arcs, instance.day_ends, instance.horizon
     excess = 0
     for arc in range(arcs.first[job], arcs.first[job + 1]):
         other = arcs.other[arc]
-        least_end = partial.start[job] - arcs.max_lag[arc]
+        min_end = partial.start[job] - arcs.max_lag[arc]
         if arcs.same_day[arc] and instance.mirrored:
-            least_start = horizon - day_ends[day_of_end(day_ends, horizon - partial.start[job])]
-            workspace.least_start[other] = max(workspace.least_start[other], least_start)
-            excess += max(0, least_start - partial.start[other])
+            min_start = horizon - day_ends[day_of_end(day_ends, horizon - partial.start[job])]
+            workspace.min_start[other] = max(workspace.min_start[other], min_start)
+            excess += max(0, min_start - partial.start[other])
         elif arcs.same_day[arc]:
             day = day_of_end(day_ends, workspace.end[job])
-            least_end = max(least_end, day_ends[day - 1] + 1 if day else 0)
-        if least_end > workspace.end[other]:
-            workspace.least_end[other] = max(workspace.least_end[other], least_end)
-            excess += least_end - workspace.end[other]
+            min_end = max(min_end, day_ends[day - 1] + 1 if day else 0)
+        if min_end > workspace.end[other]:
+            workspace.min_end[other] = max(workspace.min_end[other], min_end)
+            excess += min_end - workspace.end[other]
     return excess
 
 
@@ -219,7 +238,7 @@ def _place_block(
     block: int,
     waste_weight: float,
 ) -> int:
-    """Place tied jobs. Returns the minutes by which lags stay broken, or NEVER if stuck."""
+    """Place a block's jobs. Returns the lag violation that remains, or NEVER if one has no mode."""
     members = instance.blocks.item
     first, last = instance.blocks.first[block], instance.blocks.first[block + 1]
     for attempt in range(2 * _RETRIES + 1):
@@ -227,7 +246,7 @@ def _place_block(
             waste_weight = 0.0
             for member in range(first, last):
                 job = members[member]
-                workspace.wish[job], workspace.least_start[job], workspace.least_end[job] = (
+                workspace.preferred_mode[job], workspace.min_start[job], workspace.min_end[job] = (
                     ANY_MODE,
                     0,
                     0,
@@ -237,40 +256,40 @@ def _place_block(
             if not _place(instance, workspace, partial, members[member], waste_weight):
                 return NEVER
             if member > first:
-                excess += _pull_later(instance, workspace, partial, members[member])
+                excess += _delay_predecessors(instance, workspace, partial, members[member])
         if excess == 0 or attempt == 2 * _RETRIES:
             break
         for member in range(first, last):
-            _lift(instance, workspace, partial, members[member])
+            _unschedule(instance, workspace, partial, members[member])
     return excess
 
 
 @subroutine
 def decode(
     instance: Instance,
-    supply: Supply,
+    availability: Availability,
     workspace: Workspace,
     partial: PartialSchedule,
     waste_weight: float,
 ) -> float:
     """Schedule by `workspace.priority` into `partial`. Returns the overrun: 0 if all is in time."""
     jobs = len(partial.start)
-    reset(workspace.capacity, supply.full)
+    reset(workspace.capacity, availability.full)
     for consumable in range(len(workspace.spare)):
-        workspace.spare[consumable] = supply.spare[consumable]
+        workspace.spare[consumable] = availability.spare[consumable]
     for job in range(jobs):
-        workspace.end[job], workspace.wish[job] = -NEVER, partial.mode[job]
-        workspace.least_start[job] = workspace.least_end[job] = 0
+        workspace.end[job], workspace.preferred_mode[job] = -NEVER, partial.mode[job]
+        workspace.min_start[job] = workspace.min_end[job] = 0
     _order_blocks(instance, workspace)
-    broken = 0
+    violation = 0
     for position in range(len(instance.blocks.first) - 1):
-        broken += _place_block(
+        violation += _place_block(
             instance, workspace, partial, workspace.order[position], waste_weight
         )
-        if broken >= NEVER:
+        if violation >= NEVER:
             return float(NEVER)
     worst = total = 0
     for job in range(jobs):
         late = max(0, workspace.end[job] - instance.modes.latest[partial.mode[job]])
         worst, total = max(worst, late), total + late
-    return broken + 0.5 * worst + 0.25 * math.sqrt(float(total) * worst)
+    return violation + 0.5 * worst + 0.25 * math.sqrt(float(total) * worst)

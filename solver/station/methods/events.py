@@ -33,7 +33,7 @@ def total(terms: Iterable[mathopt.LinearTypes]) -> Sum:
 
 
 class EventModel(ABC):
-    """Every rule of a problem. A subclass says how a job is laid on the events."""
+    """Every rule of a problem. A subclass says how jobs are assigned to events."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, mathopt.Model()
@@ -67,7 +67,7 @@ class EventModel(ABC):
             incumbent.prove_at_least(milp.whole_bound(answer.bound))
 
     @abstractmethod
-    def lay_on_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
+    def add_job_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
         """Add a job's event variables and rows, and return its entry for `running`."""
 
     @abstractmethod
@@ -84,7 +84,7 @@ class EventModel(ABC):
             self.require(total(self.picks[job]) == 1)  # (6), (35)
             self.require(start >= self._chosen(job, lambda mode: mode.earliest))
             self.require(self._end(job) <= self._chosen(job, lambda mode: mode.latest))
-            self.running.append(self.lay_on_events(job))
+            self.running.append(self.add_job_events(job))
         for link in self.problem.links:
             if budget.exhausted:
                 return
@@ -175,16 +175,16 @@ class EventModel(ABC):
             if (one, other) in self.problem.non_parallel:
                 for event in self.events:
                     self.require(self.runs(one, event) + self.runs(other, event) <= 1)
-            closed = {gate for mode in jobs[one].modes for gate in mode.closes}
-            for gate in sorted(
-                closed & {gate for mode in jobs[other].modes for gate in mode.enters}
+            closed = {area for mode in jobs[one].modes for area in mode.closes}
+            for area in sorted(
+                closed & {area for mode in jobs[other].modes for area in mode.enters}
             ):
-                self._keep_out(one, other, gate)
+                self._keep_out(one, other, area)
 
-    def _keep_out(self, closer: int, other: int, gate: int) -> None:
+    def _keep_out(self, closer: int, other: int, area: int) -> None:
         for event in self.events:
-            closing = self.runs(closer, event, lambda mode: gate in mode.closes)
-            self.require(closing + self.runs(other, event, lambda mode: gate in mode.enters) <= 1)
+            closing = self.runs(closer, event, lambda mode: area in mode.closes)
+            self.require(closing + self.runs(other, event, lambda mode: area in mode.enters) <= 1)
 
 
 def _refuse_if_too_large(problem: Problem, tick: int) -> None:

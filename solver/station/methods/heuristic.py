@@ -9,7 +9,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.kernels.arrays import Arrays, Instance, Supply
+from taktline.solver.scheduling.kernels.arrays import Arrays, Availability, Instance
 from taktline.solver.scheduling.kernels.serial import (
     ANY_MODE,
     PartialSchedule,
@@ -34,9 +34,9 @@ class _Trial(NamedTuple):
 def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int) -> None:
     """From the least team that could do, add the operator who helps most until the work fits."""
     problem = incumbent.problem
-    rule, sized = _Rule(problem), problem.sized_resources
-    least = problem.with_unsized_at_limit(bound.capacities)
-    teams = [least]
+    rule, sized = _PriorityRule(problem), problem.sized_resources
+    minimum = problem.with_unsized_at_limit(bound.capacities)
+    teams = [minimum]
     while teams:
         trials = []
         for team in teams:
@@ -47,7 +47,11 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
         # Where no one operator helps, growing evenly keeps one resource from taking them all.
         overrun, capacities, schedule = min(
             trials,
-            key=lambda t: (t.overrun, _unevenness(t.capacities, least), problem.cost(t.capacities)),
+            key=lambda t: (
+                t.overrun,
+                _unevenness(t.capacities, minimum),
+                problem.cost(t.capacities),
+            ),
         )
         if overrun == 0:
             incumbent.offer(schedule)
@@ -66,20 +70,20 @@ def search(incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, see
 
 def warm_up() -> None:
     """Run this method's kernel once."""
-    _Rule(ONE_JOB).apply((), 0.0)
+    _PriorityRule(ONE_JOB).apply((), 0.0)
 
 
-def _unevenness(capacities: Capacities, least: Capacities) -> int:
-    return sum((capacity - first) ** 2 for capacity, first in zip(capacities, least, strict=True))
+def _unevenness(capacities: Capacities, minimum: Capacities) -> int:
+    return sum((capacity - first) ** 2 for capacity, first in zip(capacities, minimum, strict=True))
 
 
-class _Rule:
+class _PriorityRule:
     """Jobs in order of latest start, then of earliest start, each at its earliest fit."""
 
     def __init__(self, problem: Problem) -> None:
         self._arrays = Arrays(problem)
         self._desk = new_workspace(self._arrays.forward, self._arrays.words)
-        order = sorted(range(len(problem.jobs)), key=lambda job: _urgency(problem.jobs[job]))
+        order = sorted(range(len(problem.jobs)), key=lambda job: _priority(problem.jobs[job]))
         self._desk.priority[order] = range(len(order))
 
     def apply(self, capacities: Capacities, waste_weight: float) -> _Trial:
@@ -88,21 +92,21 @@ class _Rule:
             np.zeros_like(workspace.priority), np.full_like(workspace.priority, ANY_MODE)
         )
         overrun = _decode(
-            arrays.forward, arrays.supply(capacities), workspace, partial, waste_weight
+            arrays.forward, arrays.availability(capacities), workspace, partial, waste_weight
         )
         return _Trial(overrun, capacities, arrays.schedule(*partial))
 
 
-def _urgency(job: Job) -> tuple[int, int]:
+def _priority(job: Job) -> tuple[int, int]:
     return max(w.latest - w.duration for w in job.modes), min(w.earliest for w in job.modes)
 
 
 @kernel
 def _decode(
     instance: Instance,
-    supply: Supply,
+    availability: Availability,
     workspace: Workspace,
     partial: PartialSchedule,
     waste_weight: float,
 ) -> float:
-    return decode(instance, supply, workspace, partial, waste_weight)
+    return decode(instance, availability, workspace, partial, waste_weight)

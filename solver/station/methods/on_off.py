@@ -9,7 +9,7 @@ from taktline.solver.station.methods.events import EventModel, total
 class OnOffModel(EventModel):
     """One binary says that a job runs, in a given mode, from an event to the next."""
 
-    def lay_on_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
+    def add_job_events(self, job: int) -> dict[int, list[mathopt.Variable]]:
         """(34) to (40)."""
         count, durations, picks = len(self.events), self.durations(job), self.picks[job]
         running = {mode: self.binaries(count) for mode in durations}

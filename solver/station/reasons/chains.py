@@ -1,11 +1,12 @@
-"""Conflicts of time alone: chains that are too long, and loops of lags."""
+"""Conflicts of time alone: chains that are too long, and positive cycles of time lags."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from taktline.model.wording import listed
 from taktline.solver.scheduling.problem import Link, Mode
-from taktline.solver.station.reasons.words import Conflict, Words, as_given, chained, hours, listed
+from taktline.solver.station.reasons.words import Conflict, Wording, as_given, chained, hours
 from taktline.solver.station.reasons.workload import Workload
 
 # Each round carries a max lag one step back. Stopping early only misses a loop.
@@ -14,7 +15,7 @@ _ROUNDS = 12
 
 def long_chain(load: Workload) -> Conflict | None:
     """The chain that overruns its cycle or its Due by most."""
-    problem = load.words.problem
+    problem = load.wording.problem
     ends: list[int] = []
     causes: list[Link | None] = []
     worst, last = 0, 0
@@ -39,8 +40,8 @@ def long_chain(load: Workload) -> Conflict | None:
 
 
 def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) -> Conflict:
-    words, names = load.words, load.words.names(jobs)
-    head, tail = (words.plant.work_order[name] for name in (names[0], names[-1]))
+    wording, names = load.wording, load.wording.names(jobs)
+    head, tail = (wording.plant.work_order[name] for name in (names[0], names[-1]))
     several = len(jobs) > 1
     fault = f"{chained(names)} need{'' if several else 's'} "
     fault += hours(sum(load.shortest[jobs]) + lags)
@@ -49,11 +50,13 @@ def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) ->
     if lags:
         fault += f", of which {hours(lags)} is lag"
     remedies = ["remove a link from this chain"] if several else []
-    if limits := [limit for job in jobs for limit in _slowing(words, job, load.modes[job])]:
-        fault += f" (faster crews are ruled out by {listed(limits)})"
-        remedies.append(f"raise {listed(limits, 'or')}")
+    if limits := [
+        limit for job in jobs for limit in _limits_on_speed(wording, job, load.modes[job])
+    ]:
+        fault += f" (faster crews are ruled out by {listed(dict.fromkeys(limits), 'and')})"
+        remedies.append(f"raise {listed(dict.fromkeys(limits), 'or')}")
     offsets, first, final = (
-        words.formulation.offsets,
+        wording.formulation.offsets,
         load.modes[jobs[0]][0],
         load.modes[jobs[-1]][0],
     )
@@ -62,33 +65,33 @@ def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) ->
         if not isinstance(head.not_before, int):
             fault += f" ({as_given(first.earliest - offsets[first.station])})"
         remedies.append(f"bring the Not before of {head.name} forward")
-    cycle = words.cycles[final.station]
+    cycle = wording.cycles[final.station]
     if tail.due is not None and final.latest < offsets[final.station] + cycle:
         fault += f"; {tail.name} is due by {as_given(tail.due)}"
         remedies.append(f"put the Due of {tail.name} later")
-    elif words.alone:
+    elif wording.single_station:
         fault += f"; the cycle is {hours(cycle)}"
-    if not words.alone:
-        places = words.at({mode.station for job in jobs for mode in load.modes[job]})
+    if not wording.single_station:
+        places = wording.at({mode.station for job in jobs for mode in load.modes[job]})
         remedy = listed(["Allow more stations", "shorten this work", *remedies], "or")
         return Conflict(f"{fault}; that does not fit{places}.", f"{remedy}.")
     remedy = listed(["shorten this work", *remedies], "or")
     return Conflict(f"{fault}.", f"To gain the missing {hours(overrun)}, {remedy}.")
 
 
-def _slowing(words: Words, job: int, usable: Sequence[Mode]) -> list[str]:
+def _limits_on_speed(wording: Wording, job: int, usable: Sequence[Mode]) -> list[str]:
     """The limits that rule out a job's faster modes."""
-    fastest, resources = min(mode.duration for mode in usable), words.problem.resources
+    fastest, resources = min(mode.duration for mode in usable), wording.problem.resources
     return [
-        words.limit(resource)
-        for mode in words.problem.jobs[job].modes
+        wording.limit(resource)
+        for mode in wording.problem.jobs[job].modes
         if mode.duration < fastest
         for resource, amount in mode.demands
         if amount > resources[resource].limit
     ]
 
 
-class _Step(NamedTuple):
+class _Arc(NamedTuple):
     """`target` is at least `length` after `source`. Job j starts at 2j and ends at 2j + 1."""
 
     source: int
@@ -97,50 +100,50 @@ class _Step(NamedTuple):
     rule: str = ""
 
 
-def lag_loop(load: Workload) -> Conflict | None:
+def positive_cycle(load: Workload) -> Conflict | None:
     """Work that must lie further apart than max lags and same-day rules let it (Bellman-Ford)."""
-    if not any(link.bounds_lag for link in load.words.problem.links):
+    if not any(link.bounds_lag for link in load.wording.problem.links):
         return None
-    steps = _steps(load)
-    moments = [0] * (2 * len(load.modes))
-    causes: dict[int, _Step] = {}
+    arcs = _distance_graph(load)
+    times = [0] * (2 * len(load.modes))
+    causes: dict[int, _Arc] = {}
     for _ in range(_ROUNDS):
         moved = []
-        for step in steps:
-            source, target, length, _rule = step
-            if moments[source] + length > moments[target]:
-                moments[target], causes[target] = moments[source] + length, step
+        for arc in arcs:
+            source, target, length, _rule = arc
+            if times[source] + length > times[target]:
+                times[target], causes[target] = times[source] + length, arc
                 moved.append(target)
         if not moved:
             return None
         if loop := _loop_among(causes, moved):
-            return _loop_conflict(load.words, loop)
+            return _loop_conflict(load.wording, loop)
     return None
 
 
-def _steps(load: Workload) -> list[_Step]:
-    problem = load.words.problem
+def _distance_graph(load: Workload) -> list[_Arc]:
+    problem = load.wording.problem
     day = max(end - start for start, end in pairwise((0, *problem.day_ends)))
-    if not load.words.alone:  # The pause between two stations is no part of a day.
-        plant, names = load.words.plant, load.words.formulation.stations
+    if not load.wording.single_station:  # The pause between two stations is no part of a day.
+        plant, names = load.wording.plant, load.wording.formulation.stations
         days = (plant.timeline(n).day_ends(plant.station[n].cycle_time) for n in names)
         day = max(end - start for ends in days for start, end in pairwise((0, *ends)))
-    onward, back = [], []
+    forward, back = [], []
     for job, shortest in enumerate(load.shortest.tolist()):
         start, end = 2 * job, 2 * job + 1
         for link in problem.links_into[job]:
             before = 2 * link.first + 1
-            onward.append(_Step(before, start, link.min_lag))
+            forward.append(_Arc(before, start, link.min_lag))
             if link.max_lag is not None:
-                back.append(_Step(start, before, -link.max_lag, "max lag"))
+                back.append(_Arc(start, before, -link.max_lag, "max lag"))
             if link.same_day:
-                back.append(_Step(end, before, -day, "same day"))
-        onward.append(_Step(start, end, shortest))
-        back.append(_Step(end, start, -max(mode.duration for mode in load.modes[job])))
-    return onward + back[::-1]
+                back.append(_Arc(end, before, -day, "same day"))
+        forward.append(_Arc(start, end, shortest))
+        back.append(_Arc(end, start, -max(mode.duration for mode in load.modes[job])))
+    return forward + back[::-1]
 
 
-def _loop_among(causes: dict[int, _Step], moved: list[int]) -> list[_Step]:
+def _loop_among(causes: dict[int, _Arc], moved: list[int]) -> list[_Arc]:
     reached_from: dict[int, int] = {}
     for origin in moved:
         point = origin
@@ -157,17 +160,17 @@ def _loop_among(causes: dict[int, _Step], moved: list[int]) -> list[_Step]:
     return []
 
 
-def _loop_conflict(words: Words, loop: list[_Step]) -> Conflict:
-    names = words.names(sorted({step.source // 2 for step in loop}))
-    needed = sum(step.length for step in loop if step.length > 0)
-    allowed = -sum(step.length for step in loop if step.length < 0)
-    back = sorted(step for step in loop if step.source > step.target)
+def _loop_conflict(wording: Wording, loop: list[_Arc]) -> Conflict:
+    names = wording.names(sorted({arc.source // 2 for arc in loop}))
+    needed = sum(arc.length for arc in loop if arc.length > 0)
+    allowed = -sum(arc.length for arc in loop if arc.length < 0)
+    back = sorted(arc for arc in loop if arc.source > arc.target)
     terms = []
-    for step in back:
-        first, second = words.names([step.target // 2, step.source // 2])
-        if step.rule == "max lag":
+    for arc in back:
+        first, second = wording.names([arc.target // 2, arc.source // 2])
+        if arc.rule == "max lag":
             terms.append(f"the max lag from {first} to {second}")
-        elif step.rule:
+        elif arc.rule:
             terms.append(f"the same-day rule from {first} to {second}")
         else:
             terms.append(f"{first} at its slowest")
@@ -176,8 +179,8 @@ def _loop_conflict(words: Words, loop: list[_Step]) -> Conflict:
         fault = f"{names[-1]} {event} at least {hours(needed)} after {names[0]} ends"
         fault = f"{chained(names)}: {fault}, but {terms[0]} allows {hours(allowed)}."
     else:
-        fault = f"{listed(names)} need {hours(needed)} of work and lag, where {listed(terms)}"
-        fault += f" together allow {hours(allowed)}."
+        fault = f"{listed(names, 'and')} need {hours(needed)} of work and lag,"
+        fault += f" where {listed(terms, 'and')} together allow {hours(allowed)}."
     remedy = "relax such a rule" if len(back) > 1 else "relax that rule"
     return Conflict(
         fault,

@@ -1,21 +1,29 @@
-"""A small set of the planner's rules that no schedule keeps.
+"""An infeasible core: a small set of the planner's rules that no schedule keeps.
 
-Rules are deleted, many at a time and then singly, for as long as the rest is proven impossible.
-Dropping a rule or a work order never makes a station harder, so one pass singly leaves no spare.
+Rules are deleted, many at a time and then singly, for as long as the rest is proven infeasible.
+Dropping a rule or a work order never makes a station harder, so one pass of single deletions leaves
+a minimal set.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from taktline.model.wording import listed
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.reasons.direct import plain_conflict, usable_modes
-from taktline.solver.station.reasons.rules import Rule, in_words, keeping, rules_of, terms_in_words
-from taktline.solver.station.reasons.words import Words, hours, listed
+from taktline.solver.station.reasons.direct import direct_conflict, usable_modes
+from taktline.solver.station.reasons.rules import (
+    Rule,
+    in_words,
+    restricted_to,
+    rules_of,
+    terms_in_words,
+)
+from taktline.solver.station.reasons.words import Wording, hours
 from taktline.solver.station.reasons.workload import Workload
 
 _SMALL = 30  # Work orders.
@@ -34,7 +42,7 @@ def impossible(formulation: Formulation, budget: Budget) -> bool | None:
     """True with a proof, False with a schedule, and None if time ran out first."""
     budget.spend(len(formulation.problem.jobs) / 200)
     problem = tighten(formulation.problem)
-    if problem is None or plain_conflict(formulation):
+    if problem is None or direct_conflict(formulation):
         return True
     if budget.exhausted:
         return None
@@ -47,7 +55,7 @@ def impossible(formulation: Formulation, budget: Budget) -> bool | None:
 
 def impossible_part(formulation: Formulation, budget: Budget) -> list[Rule] | None:
     """The rules of a part of a large station that is impossible by itself, if one is found."""
-    for jobs in _suspects(formulation):
+    for jobs in _candidate_parts(formulation):
         if budget.exhausted:
             break
         rules = _rules(formulation, jobs)
@@ -61,26 +69,30 @@ def smallest_core(formulation: Formulation, budget: Budget, part: list[Rule] | N
     rules = part or impossible_part(formulation, budget.part(0.4))
     rules = rules or _rules(formulation, range(len(formulation.problem.jobs)))
     orders = [rule for rule in rules if rule.kind == "order"]
-    rules, orders_settled = _shrunk(formulation, rules, orders, budget)
+    rules, orders_settled = _deletion_filter(formulation, rules, orders, budget)
     rows = [rule.row for rule in rules if rule.kind == "order"]
     rules = rules_of(formulation.plant, formulation.stations, rows)
-    rules, settled = _shrunk(formulation, rules, rules[len(rows) :], budget)
+    rules, settled = _deletion_filter(formulation, rules, rules[len(rows) :], budget)
     if settled and len(rules) < _MOST_RULES_NAMED * 2:
-        # Work that was needed beside all the rules still is beside fewer, unless a trial ran out.
-        spare = [] if orders_settled else rules[: len(rows)]
-        rules, orders_settled = _shrunk(formulation, rules, spare, budget)
+        # Work needed with all the rules is also needed with fewer, unless its trial timed out.
+        removable = [] if orders_settled else rules[: len(rows)]
+        rules, orders_settled = _deletion_filter(formulation, rules, removable, budget)
     return Core(rules, settled and orders_settled)
 
 
 def core_in_words(formulation: Formulation, core: Core, cycle_matters: bool) -> list[str]:
     """The conflict and its remedy."""
-    plant, words = formulation.plant, Words(formulation)
-    orders = listed(in_words(plant, rule) for rule in core.rules if rule.kind == "order")
+    plant, wording = formulation.plant, Wording(formulation)
+    orders = listed((in_words(plant, rule) for rule in core.rules if rule.kind == "order"), "and")
     terms = terms_in_words(plant, core.rules)
     if len(terms) > _MOST_RULES_NAMED:
         more = len(terms) - _MOST_RULES_NAMED // 2
         terms[-more:] = [f"and {more:,} more rules"]
-    time = f" in the cycle of {hours(words.cycles[0])}" if words.alone else " at their stations"
+    time = (
+        f" in the cycle of {hours(wording.cycles[0])}"
+        if wording.single_station
+        else " at their stations"
+    )
     fault = f"No schedule fits {orders}{time if cycle_matters else ''}"
     fault += f" under these rules: {'; '.join(terms)}." if terms else "."
     if core.minimal:
@@ -89,7 +101,7 @@ def core_in_words(formulation: Formulation, core: Core, cycle_matters: bool) -> 
 
 
 def _rules(formulation: Formulation, jobs: Sequence[int]) -> list[Rule]:
-    names = set(Words(formulation).names(jobs))
+    names = set(Wording(formulation).names(jobs))
     rows = [row for row, o in enumerate(formulation.plant.work_orders) if o.name in names]
     return rules_of(formulation.plant, formulation.stations, rows)
 
@@ -97,22 +109,22 @@ def _rules(formulation: Formulation, jobs: Sequence[int]) -> list[Rule]:
 def _trial(formulation: Formulation, rules: list[Rule], budget: Budget) -> bool | None:
     if not any(rule.kind == "order" for rule in rules):
         return False
-    part = formulate(keeping(formulation.plant, rules), formulation.stations)
+    part = formulate(restricted_to(formulation.plant, rules), formulation.stations)
     return impossible(part, budget.part(0.25, _TRIAL_SECONDS))
 
 
-def _shrunk(
-    formulation: Formulation, rules: list[Rule], spare: list[Rule], budget: Budget
+def _deletion_filter(
+    formulation: Formulation, rules: list[Rule], removable: list[Rule], budget: Budget
 ) -> tuple[list[Rule], bool]:
-    """What is left without as many of `spare` as can go, and whether all left are needed."""
-    size, settled = len(spare), True
-    while spare:
-        size = max(1, min(size, len(spare)) // 2)
+    """Drop as many of `removable` as possible. Also says if the rest are proven necessary."""
+    size, settled = len(removable), True
+    while removable:
+        size = max(1, min(size, len(removable)) // 2)
         needed = []
-        for first in range(0, len(spare), size):
+        for first in range(0, len(removable), size):
             if budget.exhausted:
                 return rules, False
-            chunk = spare[first : first + size]
+            chunk = removable[first : first + size]
             dropped = set(chunk)
             rest = [rule for rule in rules if rule not in dropped]
             verdict = _trial(formulation, rest, budget)
@@ -122,17 +134,17 @@ def _shrunk(
                 needed += chunk
             elif verdict is None:
                 settled = False
-        spare = needed
+        removable = needed
     return rules, settled
 
 
-def _suspects(formulation: Formulation) -> Iterator[list[int]]:
+def _candidate_parts(formulation: Formulation) -> Iterator[list[int]]:
     """Parts in which a conflict is likely, the smallest first."""
     problem, usable = formulation.problem, usable_modes(formulation)
     if len(usable) <= _SMALL or not all(usable):
         return
-    load = Workload(Words(formulation), usable)
-    dated = load.slack + load.shortest < min(load.words.cycles)
+    load = Workload(Wording(formulation), usable)
+    dated = load.slack + load.shortest < min(load.wording.cycles)
     load.narrow_by_links()
     tied = {job for link in problem.links if link.bounds_lag for job in link[:2]}
     strict = tied | {job for pair in problem.non_parallel for job in pair}
@@ -142,8 +154,8 @@ def _suspects(formulation: Formulation) -> Iterator[list[int]]:
     for job, modes in enumerate(usable):
         for resource, _ in modes[0].demands:
             users[resource].add(job)
-        for gate in (*modes[0].enters, *modes[0].closes):
-            users[-1 - gate].add(job)
+        for area in (*modes[0].enters, *modes[0].closes):
+            users[-1 - area].add(job)
     by_slack = load.slack.argsort(kind="stable").tolist()
     tight = [set(by_slack[: _SMALL << doubling]) for doubling in range(4)]
     general = [tied, set(dated.nonzero()[0].tolist()), strict, strict | linked, *tight]

@@ -9,7 +9,7 @@ from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.reasons.direct import plain_conflict
+from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 
@@ -26,7 +26,7 @@ class Cycles(NamedTuple):
     works: int | None = None
 
 
-def stretched(plant: Plant, stations: Sequence[str], cycle: int) -> Plant:
+def with_cycle_time(plant: Plant, stations: Sequence[str], cycle: int) -> Plant:
     """The plant in which these stations have at least this cycle time."""
     return plant.replace(
         stations=[
@@ -61,9 +61,11 @@ def shortest_cycle(
     stations, ample = formulation.stations, ample_cycle(formulation)
     # With nothing to pay for, a search takes all the operators that it may have at once.
     # Under a station's limit it needs a cost, to share them out by what each profile needs.
-    wage = 1 if formulation.problem.joint_limits else 0
+    operator_cost = 1 if formulation.problem.joint_limits else 0
     plant = formulation.plant.replace(
-        profiles=[each.model_copy(update={"cost": wage}) for each in formulation.plant.profiles],
+        profiles=[
+            each.model_copy(update={"cost": operator_cost}) for each in formulation.plant.profiles
+        ],
         resources=[each.model_copy(update={"cost": 0}) for each in formulation.plant.resources],
     )
     quiet = replace(options, method="auto", on_progress=lambda progress: None)
@@ -71,9 +73,9 @@ def shortest_cycle(
 
     def attempt(cycle: int) -> None:
         nonlocal fails, missed, works, refuted
-        trial = formulate(stretched(plant, stations, cycle), stations)
+        trial = formulate(with_cycle_time(plant, stations, cycle), stations)
         budget.spend(1 + len(trial.problem.jobs) / 200)
-        if plain_conflict(trial):
+        if direct_conflict(trial):
             fails, missed = max(fails, cycle), max(missed, cycle)
             return
         search = Search(trial, quiet)
@@ -108,6 +110,6 @@ def _verified_cycle(plant: Plant, search: Search) -> int | None:
         end = start + mode.duration - found.offsets[mode.station]
         if end > plant.station[found.stations[mode.station]].cycle_time:
             cycle = max(cycle, int(end))
-    exact = stretched(plant, found.stations, cycle)
+    exact = with_cycle_time(plant, found.stations, cycle)
     plan = plant_plan(exact, station_plans(replace(found, plant=exact), schedule))
     return None if verify_plan(exact, plan) else cycle

@@ -3,19 +3,19 @@
 from taktline.solver.scheduling.problem import Mode
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.reasons import chains, clashes, limits
-from taktline.solver.station.reasons.words import Words
+from taktline.solver.station.reasons.words import Wording
 from taktline.solver.station.reasons.workload import Workload
 
 
-def plain_conflict(formulation: Formulation) -> list[str]:
+def direct_conflict(formulation: Formulation) -> list[str]:
     """Sentences that prove an untightened problem impossible; none if no quick check does."""
-    words, usable = Words(formulation), usable_modes(formulation)
+    wording, usable = Wording(formulation), usable_modes(formulation)
     if not usable:
         return []
-    if conflict := limits.unusable(words, usable):
+    if conflict := limits.unusable(wording, usable):
         return list(conflict)
-    load = Workload(words, usable)
-    if conflict := chains.lag_loop(load) or chains.long_chain(load):
+    load = Workload(wording, usable)
+    if conflict := chains.positive_cycle(load) or chains.long_chain(load):
         return list(conflict)
     load.narrow_by_links()
     conflict = (
@@ -25,7 +25,7 @@ def plain_conflict(formulation: Formulation) -> list[str]:
 
 
 def usable_modes(formulation: Formulation) -> list[list[Mode]]:
-    """Each job's modes that pass no limit by themselves."""
+    """Each job's modes that exceed no limit by themselves."""
     jobs, resources = formulation.problem.jobs, formulation.problem.resources
     demands = {mode.demands for job in jobs for mode in job.modes}
     fitting = {

@@ -2,14 +2,20 @@
 
 from typing import NamedTuple
 
+from taktline.model.wording import counted
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.reasons.core import core_in_words, impossible, smallest_core
-from taktline.solver.station.reasons.cycle import Cycles, ample_cycle, shortest_cycle, stretched
-from taktline.solver.station.reasons.direct import plain_conflict
-from taktline.solver.station.reasons.rules import Rule, keeping
-from taktline.solver.station.reasons.words import Words, counted, hours
+from taktline.solver.station.reasons.cycle import (
+    Cycles,
+    ample_cycle,
+    shortest_cycle,
+    with_cycle_time,
+)
+from taktline.solver.station.reasons.direct import direct_conflict
+from taktline.solver.station.reasons.rules import Rule, restricted_to
+from taktline.solver.station.reasons.words import Wording, hours
 
 _SECONDS, _CORE_SECONDS = 7.0, 4.0
 
@@ -29,23 +35,27 @@ def why_impossible(
     `part` is what `impossible_part` found, if it gave the proof.
     """
     budget = budget.part(0.9, _SECONDS)
-    reasons, hopeless = plain_conflict(formulation), None
+    reasons, no_cycle_helps = direct_conflict(formulation), None
     if not reasons:
         core = smallest_core(formulation, budget.part(0.6, _CORE_SECONDS), part)
-        alone = formulate(keeping(formulation.plant, core.rules), formulation.stations)
-        if not budget.exhausted and impossible(_unhurried(alone), budget.part(0.2)):
-            hopeless = _no_cycle_helps(alone)
-        reasons = core_in_words(formulation, core, cycle_matters=not hopeless)
+        core_only = formulate(restricted_to(formulation.plant, core.rules), formulation.stations)
+        if not budget.exhausted and impossible(_with_ample_cycle(core_only), budget.part(0.2)):
+            no_cycle_helps = _no_cycle_helps(core_only)
+        reasons = core_in_words(formulation, core, cycle_matters=not no_cycle_helps)
         if not core.minimal:
-            reasons = plain_conflict(alone) or reasons
-    if hopeless or budget.exhausted:
-        return Explanation([*reasons, hopeless] if hopeless else reasons)
-    if lasting := plain_conflict(_unhurried(formulation)):
-        other = [] if lasting[0] == reasons[0] else [f"With more time: {lasting[0]}", *lasting[1:]]
+            reasons = direct_conflict(core_only) or reasons
+    if no_cycle_helps or budget.exhausted:
+        return Explanation([*reasons, no_cycle_helps] if no_cycle_helps else reasons)
+    if remaining := direct_conflict(_with_ample_cycle(formulation)):
+        other = (
+            []
+            if remaining[0] == reasons[0]
+            else [f"With more time: {remaining[0]}", *remaining[1:]]
+        )
         return Explanation([*reasons, _no_cycle_helps(formulation), *other])
-    cycles = shortest_cycle(formulation, options, budget, min(Words(formulation).cycles))
+    cycles = shortest_cycle(formulation, options, budget, min(Wording(formulation).cycles))
     if cycles.works:
-        return Explanation([*reasons, _working(formulation, cycles)], cycles.works)
+        return Explanation([*reasons, _working_cycle_text(formulation, cycles)], cycles.works)
     if cycles.fails >= ample_cycle(formulation):
         return Explanation([*reasons, _no_cycle_helps(formulation)])
     return Explanation([*reasons, "No longer cycle time was found to work in the time given."])
@@ -64,33 +74,33 @@ def why_none_found(formulation: Formulation, options: Options, budget: Budget) -
         " limits were each checked, and none rules it out.",
     ]
     cycles = Cycles(0)
-    own = min(Words(formulation).cycles)
+    own = min(Wording(formulation).cycles)
     if not budget.exhausted:
         cycles = shortest_cycle(formulation, options, budget.part(0.85), own - 1)
     if cycles.works == own:
         reasons[1] = "One does exist: method auto found it when the cost was left aside."
     elif cycles.works:
-        reasons.append(_working(formulation, cycles))
+        reasons.append(_working_cycle_text(formulation, cycles))
     return Explanation(reasons, cycles.works)
 
 
-def _unhurried(formulation: Formulation) -> Formulation:
+def _with_ample_cycle(formulation: Formulation) -> Formulation:
     plant, stations = formulation.plant, formulation.stations
-    return formulate(stretched(plant, stations, ample_cycle(formulation)), stations)
+    return formulate(with_cycle_time(plant, stations, ample_cycle(formulation)), stations)
 
 
 def _no_cycle_helps(formulation: Formulation) -> str:
     if any(link.same_day for link in formulation.problem.links):
-        longest = max(ample_cycle(formulation), *Words(formulation).cycles)
+        longest = max(ample_cycle(formulation), *Wording(formulation).cycles)
         return f"A longer cycle time does not mend this (checked up to {hours(longest)})."
     return "No cycle time can mend this."
 
 
-def _working(formulation: Formulation, cycles: Cycles) -> str:
+def _working_cycle_text(formulation: Formulation, cycles: Cycles) -> str:
     fails, works = cycles.fails, cycles.works or 0
     where = "" if len(formulation.stations) == 1 else f" at each of {formulation.title}"
     if works == fails + 1:
         return f"The shortest cycle time that works{where} is {hours(works)}."
     text = f"The shortest cycle time found to work{where} is {hours(works)}"
-    proven = fails > min(Words(formulation).cycles)
+    proven = fails > min(Wording(formulation).cycles)
     return f"{text}; {hours(fails)} is proven too short." if proven else f"{text}."

@@ -5,68 +5,73 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from taktline.model.wording import counted, listed
 from taktline.solver.scheduling.problem import Mode
-from taktline.solver.station.reasons.words import Conflict, Words, counted, hours, listed, titled
-from taktline.solver.station.reasons.workload import Squeeze, Workload, largest_first
+from taktline.solver.station.reasons.words import Conflict, Wording, hours, titled
+from taktline.solver.station.reasons.workload import WindowLoad, Workload, largest_first
 
 
-def unusable(words: Words, usable: Sequence[Sequence[Mode]]) -> Conflict | None:
-    """A work order that passes some limit whichever mode it is done."""
+def unusable(wording: Wording, usable: Sequence[Sequence[Mode]]) -> Conflict | None:
+    """A work order that exceeds some limit in every mode."""
     jobs, resources = (
         [job for job, modes in enumerate(usable) if not modes],
-        words.problem.resources,
+        wording.problem.resources,
     )
     if not jobs:
         return None
-    name, modes = words.problem.jobs[jobs[0]]
+    name, modes = wording.problem.jobs[jobs[0]]
     if not modes:
         return Conflict(f"{name} has no mode that a profile can do.", "Give it a crew and a time.")
     least: dict[int, int] = {}
     for mode in modes:
         resource, amount = next((p, n) for p, n in mode.demands if n > resources[p].limit)
         least[resource] = min(amount, least.get(resource, amount))
-    needs = [f"{counted(n, words.unit(p))}, above {words.limit(p)}" for p, n in least.items()]
+    needs = [f"{counted(n, wording.unit(p))}, above {wording.limit(p)}" for p, n in least.items()]
     fault = f"{name} cannot be done at all: it needs at least {'; or else '.join(needs)}."
     if len(jobs) > 1:
-        fault += f" A limit also rules out {listed(words.names(jobs[1:]))}."
-    raised = listed((f"{words.limit(resource)} to {n}" for resource, n in least.items()), "or")
+        fault += f" A limit also rules out {listed(wording.names(jobs[1:]), 'and')}."
+    raised = listed(
+        dict.fromkeys(f"{wording.limit(resource)} to {n}" for resource, n in least.items()), "or"
+    )
     return Conflict(fault, f"Raise {raised}, or let {name} do with less.")
 
 
 def overfull(load: Workload) -> Conflict | None:
     """An area, resource, profile or station with more work than its limit can take; the worst."""
-    resources = load.words.problem.resources
+    resources = load.wording.problem.resources
     worst, conflict = 0.0, None
-    for members in resource_sets(load.words):
-        places, limits = _places(load.words, members)
+    for members in resource_sets(load.wording):
+        places, limits = _station_capacities(load.wording, members)
         if not limits:
             continue
         amounts, work = load.needs(members)
         if resources[members[0]].kind != "consumable":
-            squeeze = load.overfull(work, places)
-            if squeeze and (excess := squeeze.work / max(1, squeeze.room)) > worst:
+            window = load.overfull(work, places)
+            if window and (excess := window.work / max(1, window.room)) > worst:
                 worst = excess
-                conflict = _too_much_work(load.words, members, squeeze, limits, places)
+                conflict = _too_much_work(load.wording, members, window, limits, places)
         elif (total := int(amounts.sum())) > sum(places.values()):
-            users = listed(load.words.names(largest_first(amounts, np.flatnonzero(amounts))))
+            users = listed(
+                load.wording.names(largest_first(amounts, np.flatnonzero(amounts))), "and"
+            )
             return Conflict(
-                f"{users} use up at least {counted(total, 'unit')}, above {listed(limits)}.",
+                f"{users} use up at least {counted(total, 'unit')}, above {listed(limits, 'and')}.",
                 f"Provide {total - sum(places.values())} more of {resources[members[0]].name}.",
             )
     return conflict
 
 
-def resource_sets(words: Words) -> Iterator[tuple[int, ...]]:
+def resource_sets(wording: Wording) -> Iterator[tuple[int, ...]]:
     """Single resources first, then sets of resources between which work can move."""
-    problem = words.problem
+    problem = wording.problem
     yield from ((resource,) for resource in range(len(problem.resources)))
     profiles = {i for i, resource in enumerate(problem.resources) if resource.kind == "profile"}
-    kin: dict[object, list[int]] = defaultdict(list)
+    related: dict[object, list[int]] = defaultdict(list)
     for index, resource in enumerate(problem.resources):
-        kin[resource.kind, resource.name].append(index)
+        related[resource.kind, resource.name].append(index)
         if index in profiles:
-            kin[resource.station].append(index)
-    sets = {frozenset(each) for each in (*kin.values(), profiles)}
+            related[resource.station].append(index)
+    sets = {frozenset(each) for each in (*related.values(), profiles)}
     if len(profiles) > 2:
         sets |= {
             frozenset(
@@ -80,35 +85,37 @@ def resource_sets(words: Words) -> Iterator[tuple[int, ...]]:
     yield from sorted((tuple(sorted(s)) for s in sets if len(s) > 1), key=lambda s: (len(s), s))
 
 
-def _places(words: Words, members: Sequence[int]) -> tuple[dict[int, int], list[str]]:
+def _station_capacities(
+    wording: Wording, members: Sequence[int]
+) -> tuple[dict[int, int], list[str]]:
     """The most that these resources hold at each station, and the planner's limits that say so."""
-    plant, resources = words.plant, words.problem.resources
+    plant, resources = wording.plant, wording.problem.resources
     places, limits = {}, []
     for station in sorted({resources[resource].station for resource in members}):
-        name = words.formulation.stations[station]
+        name = wording.formulation.stations[station]
         here = [resource for resource in members if resources[resource].station == station]
         places[station] = sum(resources[resource].limit for resource in here)
         most = plant.station[name].max_operators
         if resources[here[0]].kind == "profile" and most is not None and most <= places[station]:
             places[station] = most
-            limits.append(words.station_limit(station))
+            limits.append(wording.station_limit(station))
         else:
-            limits += [words.limit(resource) for resource in here if _is_given(words, resource)]
+            limits += [wording.limit(resource) for resource in here if _is_given(wording, resource)]
     return places, limits
 
 
-def _is_given(words: Words, resource: int) -> bool:
-    """A resource with no limit of the planner's has one that all its work at once would reach."""
-    name, kind, limit = words.problem.resources[resource][:3]
+def _is_given(wording: Wording, resource: int) -> bool:
+    """Whether the planner set this limit. Otherwise it is the total demand, and never binds."""
+    name, kind, limit = wording.problem.resources[resource][:3]
     if kind == "profile":
-        return words.plant.profile[name].max_operators == limit
-    return kind == "area" or words.plant.resource[name].capacity == limit
+        return wording.plant.profile[name].max_operators == limit
+    return kind == "area" or wording.plant.resource[name].capacity == limit
 
 
-def work_of(words: Words, members: Sequence[int]) -> str:
+def work_of(wording: Wording, members: Sequence[int]) -> str:
     """`Mechanic work`, or `Work in area Cockpit`."""
-    resources = [words.problem.resources[resource] for resource in members]
-    names = listed(resource.name for resource in resources)
+    resources = [wording.problem.resources[resource] for resource in members]
+    names = listed(dict.fromkeys(resource.name for resource in resources), "and")
     if resources[0].kind == "profile":
         return f"{names} work"
     return (
@@ -117,34 +124,38 @@ def work_of(words: Words, members: Sequence[int]) -> str:
 
 
 def _too_much_work(
-    words: Words, members: Sequence[int], squeeze: Squeeze, limits: list[str], at: dict[int, int]
+    wording: Wording,
+    members: Sequence[int],
+    window: WindowLoad,
+    limits: list[str],
+    at: dict[int, int],
 ) -> Conflict:
-    fault = f"{work_of(words, members)} comes to at least {hours(squeeze.work)}"
-    fault += f" ({listed(words.names(squeeze.jobs))})"
-    if squeeze.whole_cycle:
-        time = f"a cycle of {hours(words.cycles[0])}" if words.alone else "the cycle"
-        other = f"take {hours(squeeze.work - squeeze.room)} of this work away"
+    fault = f"{work_of(wording, members)} comes to at least {hours(window.work)}"
+    fault += f" ({listed(wording.names(window.jobs), 'and')})"
+    if window.whole_cycle:
+        time = f"a cycle of {hours(wording.cycles[0])}" if wording.single_station else "the cycle"
+        other = f"take {hours(window.work - window.room)} of this work away"
     else:
-        fault += f" that dates and links hold {words.period(squeeze.opens, squeeze.closes)}"
+        fault += f" that dates and links hold {wording.period(window.opens, window.closes)}"
         time, other = "that time", "loosen the Not before, Due or links of this work"
     verb = "allows" if len(limits) == 1 else "allow"
-    fault += f"; {listed(limits)} {verb} {hours(squeeze.room)} in {time}."
+    fault += f"; {listed(limits, 'and')} {verb} {hours(window.room)} in {time}."
     target = ""
-    if len(limits) == len(at) == 1 and squeeze.room:
+    if len(limits) == len(at) == 1 and window.room:
         (places,) = at.values()
-        if len(members) == 1 or limits[0] == words.station_limit(*at):
-            target = f" to at least {-(-squeeze.work * places // squeeze.room)}"
+        if len(members) == 1 or limits[0] == wording.station_limit(*at):
+            target = f" to at least {-(-window.work * places // window.room)}"
     return Conflict(fault, f"Raise {listed(limits, 'or')}{target}, or {other}.")
 
 
 def team_too_large(load: Workload) -> Conflict | None:
     """Profiles that each fit their station's Max operators, but not side by side."""
-    words, resources = load.words, load.words.problem.resources
-    for joint in (each for each in words.problem.joint_limits if len(each.resources) > 1):
+    wording, resources = load.wording, load.wording.problem.resources
+    for joint in (each for each in wording.problem.joint_limits if len(each.resources) > 1):
         needs = [min_capacity(load, (resource,)) for resource in joint.resources]
         total = sum(capacity for capacity, _ in needs)
         if total > joint.limit and total >= min_capacity(load, joint.resources)[0]:
-            limit = words.station_limit(resources[joint.resources[0]].station)
+            limit = wording.station_limit(resources[joint.resources[0]].station)
             parts = " ".join(f"{why}." for capacity, why in needs if capacity)
             return Conflict(
                 f"{parts} That makes {counted(total, 'operator')}, above {limit}.",
@@ -155,29 +166,33 @@ def team_too_large(load: Workload) -> Conflict | None:
 
 def min_capacity(load: Workload, members: Sequence[int]) -> tuple[int, str]:
     """A lower bound on these resources' total capacity, and the simplest reason for it."""
-    words, resources = load.words, [load.words.problem.resources[resource] for resource in members]
+    wording, resources = (
+        load.wording,
+        [load.wording.problem.resources[resource] for resource in members],
+    )
     amounts, work = load.needs(members)
     stations = {resource.station for resource in resources}
-    unit, at = words.unit(members[0]), words.at(stations)
-    names = listed((resource.name for resource in resources), "or")
+    unit, at = wording.unit(members[0]), wording.at(stations)
+    names = listed(dict.fromkeys(resource.name for resource in resources), "or")
     if resources[0].kind == "consumable":
         total = int(amounts.sum())
         return total, f"The work{at} uses up at least {counted(total, unit)} of {names}"
     if not work.any():
         return 0, ""
-    subject, total = f"{work_of(words, members)}{at}", int(work.sum())
-    cycle = max(words.cycles[station] for station in stations)
+    subject, total = f"{work_of(wording, members)}{at}", int(work.sum())
+    cycle = max(wording.cycles[station] for station in stations)
     capacity = -(-total // cycle)
     why = (
         f"{subject} of {hours(total)} needs {counted(capacity, unit)} in a cycle of {hours(cycle)}"
     )
     if amounts.max() > capacity:
-        capacity, (name,) = int(amounts.max()), words.names([int(amounts.argmax())])
+        capacity, (name,) = int(amounts.max()), wording.names([int(amounts.argmax())])
         why = f"{name} cannot be done with fewer than {counted(capacity, unit)} ({names}){at}"
-    squeeze = load.densest(work, dict.fromkeys(stations, 1))
-    if len(stations) == 1 and 0 < capacity * squeeze.room < squeeze.work:
-        capacity = -(-squeeze.work // squeeze.room)
-        why = f"{subject} of {hours(squeeze.work)} ({listed(words.names(squeeze.jobs))}) must fit"
-        why += f" into the {hours(squeeze.room)} {words.period(squeeze.opens, squeeze.closes)},"
+    window = load.densest(work, dict.fromkeys(stations, 1))
+    if len(stations) == 1 and 0 < capacity * window.room < window.work:
+        capacity = -(-window.work // window.room)
+        jobs = listed(wording.names(window.jobs), "and")
+        why = f"{subject} of {hours(window.work)} ({jobs}) must fit"
+        why += f" into the {hours(window.room)} {wording.period(window.opens, window.closes)},"
         why += f" which needs {counted(capacity, unit)}"
     return capacity, why

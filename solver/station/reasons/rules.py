@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple, TypeVar
 from taktline.model.plant import Plant
 from taktline.model.record import Record
 from taktline.model.tables import Constraint
-from taktline.solver.station.reasons.words import as_given, hours, listed, titled
+from taktline.model.wording import listed
+from taktline.solver.station.reasons.words import as_given, hours, titled
 
 Kind = Literal[
     "order", "constraint", "not_before", "due", "closes", "area", "resource", "profile", "station"
@@ -50,11 +51,11 @@ def rules_of(plant: Plant, stations: Sequence[str], orders: Collection[int]) -> 
     return [Rule(kind, row) for kind, each in rows.items() for row in each]
 
 
-def keeping(plant: Plant, rules: Collection[Rule]) -> Plant:
+def restricted_to(plant: Plant, rules: Collection[Rule]) -> Plant:
     """The plant with these rules only. A constraint goes with either of its work orders."""
     kept = set(rules)
 
-    def lifted(rows: Sequence[_Row], kind: Kind, field: str) -> list[_Row]:
+    def relaxed(rows: Sequence[_Row], kind: Kind, field: str) -> list[_Row]:
         return [
             each if (kind, row) in kept else each.model_copy(update={field: None})
             for row, each in enumerate(rows)
@@ -74,10 +75,10 @@ def keeping(plant: Plant, rules: Collection[Rule]) -> Plant:
             for row, each in enumerate(plant.constraints)
             if ("constraint", row) in kept and {each.first, each.second} <= names
         ],
-        areas=lifted(plant.areas, "area", "capacity"),
-        resources=lifted(plant.resources, "resource", "capacity"),
-        profiles=lifted(plant.profiles, "profile", "max_operators"),
-        stations=lifted(plant.stations, "station", "max_operators"),
+        areas=relaxed(plant.areas, "area", "capacity"),
+        resources=relaxed(plant.resources, "resource", "capacity"),
+        profiles=relaxed(plant.profiles, "profile", "max_operators"),
+        stations=relaxed(plant.stations, "station", "max_operators"),
     )
 
 
@@ -91,7 +92,7 @@ def terms_in_words(plant: Plant, rules: Sequence[Rule]) -> list[str]:
             dated[verb, as_given(getattr(order, rule.kind))].append(order.name)
         elif rule.kind != "order":
             terms.append(in_words(plant, rule))
-    dates = [f"{listed(names)} must {verb} {when}" for (verb, when), names in dated.items()]
+    dates = [f"{listed(names, 'and')} must {verb} {when}" for (verb, when), names in dated.items()]
     return dates + terms[::-1]  # Links come last, since a long list is cut short.
 
 
@@ -115,7 +116,8 @@ def in_words(plant: Plant, rule: Rule) -> str:
     modes = plant.modes(order)
     needs, crew = hours(min(m.duration for m in modes)), min(m.operators for m in modes)
     if crew > 1:
-        needs += f" and a crew of {crew}, {listed((mode.profile or '' for mode in modes), 'or')}"
+        profiles = dict.fromkeys(mode.profile or "" for mode in modes)
+        needs += f" and a crew of {crew}, {listed(profiles, 'or')}"
     varies = len({(mode.duration, mode.operators) for mode in modes}) > 1
     return f"{order.name} ({'at least ' if varies else ''}{needs})"
 

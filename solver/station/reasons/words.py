@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.tables import TimeLimit
+from taktline.model.wording import listed
 from taktline.solver.station.formulation import Formulation
 
 _MOST_NAMED = 8
@@ -23,20 +24,6 @@ def hours(minutes: int) -> str:
     if not rest:
         return f"{whole:,} h"
     return f"{whole:,} h {rest} min" if whole else f"{rest} min"
-
-
-def counted(number: int, thing: str) -> str:
-    """`1 operator`, `2 operators`."""
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
-
-
-def listed(items: Iterable[str], last: str = "and") -> str:
-    """`A, B and C`, or the first few of a long list and how many more."""
-    names = list(dict.fromkeys(items))
-    if len(names) > _MOST_NAMED:
-        shown = _MOST_NAMED - 2
-        names = [*names[:shown], f"{len(names) - shown:,} more"]
-    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def chained(names: Sequence[str]) -> str:
@@ -59,14 +46,14 @@ def as_given(limit: TimeLimit) -> str:
     return f"{limit:%a %d %b %Y %H:%M}" if isinstance(limit, datetime) else f"{limit:%a %d %b %Y}"
 
 
-class Words:
+class Wording:
     """Names for the jobs, resources and moments of one formulation."""
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.plant = formulation, formulation.plant
         self.problem = formulation.problem
         self.cycles = [self.plant.station[name].cycle_time for name in formulation.stations]
-        self.alone = len(self.cycles) == 1
+        self.single_station = len(self.cycles) == 1
 
     def names(self, jobs: Iterable[int]) -> list[str]:
         """The work orders' ids."""
@@ -75,7 +62,7 @@ class Words:
     def at(self, stations: Iterable[int]) -> str:
         """` at S10`, where there are several stations to tell apart."""
         names = [self.formulation.stations[station] for station in sorted(stations)]
-        return "" if self.alone else f" at {listed(names)}"
+        return "" if self.single_station else f" at {listed(names, 'and')}"
 
     def unit(self, resource: int) -> str:
         """What a resource's capacity counts."""

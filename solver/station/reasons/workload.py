@@ -1,4 +1,4 @@
-"""What the jobs need whichever mode they are done, and the window in which that is densest."""
+"""The work that jobs need in any mode, and the time window in which it is densest."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,13 +8,13 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Ints
 from taktline.solver.scheduling.problem import Mode
-from taktline.solver.station.reasons.words import Words
+from taktline.solver.station.reasons.words import Wording
 
 _MOST_OPENINGS = 24
 
 
-class Squeeze(NamedTuple):
-    """`jobs`, the largest first, put `work` into a window that has `room` for so much."""
+class WindowLoad(NamedTuple):
+    """`jobs`, the largest first, must do `work` in a window that has `room` for so much work."""
 
     jobs: list[int]
     work: int
@@ -25,10 +25,10 @@ class Squeeze(NamedTuple):
 
 
 class Workload:
-    """Holds for any schedule that keeps to these modes, of which each job has at least one."""
+    """Bounds that hold for any schedule in these modes. Each job must have at least one."""
 
-    def __init__(self, words: Words, modes: Sequence[Sequence[Mode]]) -> None:
-        self.words, self.modes = words, modes
+    def __init__(self, wording: Wording, modes: Sequence[Sequence[Mode]]) -> None:
+        self.wording, self.modes = wording, modes
         flat = [mode for each in modes for mode in each]
         self._firsts = np.cumsum([0, *map(len, modes)])[:-1]
         self._durations = np.array([mode.duration for mode in flat], np.int64)
@@ -44,7 +44,7 @@ class Workload:
     def narrow_by_links(self) -> None:
         """Leave each job time for the work before it and after it."""
         opens, closes = self._opens.tolist(), self._closes.tolist()
-        shortest, links = self.shortest.tolist(), self.words.problem.links
+        shortest, links = self.shortest.tolist(), self.wording.problem.links
         in_order = sorted((link.first, link.second, link.min_lag) for link in links)
         for first, second, lag in in_order:
             opens[second] = max(opens[second], opens[first] + shortest[first] + lag)
@@ -66,13 +66,13 @@ class Workload:
                 amounts[modes] += each
         return self._least(amounts), self._least(amounts * self._durations)
 
-    def whole(self, work: Ints, places: Mapping[int, int]) -> Squeeze:
+    def whole(self, work: Ints, places: Mapping[int, int]) -> WindowLoad:
         """All this work against whole cycles, with so many `places` at each station."""
-        room = sum(self.words.cycles[station] * count for station, count in places.items())
+        room = sum(self.wording.cycles[station] * count for station, count in places.items())
         jobs = largest_first(work, np.flatnonzero(work))
-        return Squeeze(jobs, int(work.sum()), room, 0, self.words.problem.horizon, True)
+        return WindowLoad(jobs, int(work.sum()), room, 0, self.wording.problem.horizon, True)
 
-    def densest(self, work: Ints, places: Mapping[int, int]) -> Squeeze:
+    def densest(self, work: Ints, places: Mapping[int, int]) -> WindowLoad:
         """The window found with the most work for its room. Some job must have work."""
         jobs = np.flatnonzero(work)
         jobs = jobs[np.argsort(self._closes[jobs], kind="stable")]
@@ -87,7 +87,7 @@ class Workload:
         load = np.cumsum(inside * work[jobs], axis=1)
         room = self._room_until(closes, places) - self._room_until(openings, places)[:, None]
         row, last = divmod(int(np.argmax(load / np.maximum(room, 0.5))), len(jobs))
-        return Squeeze(
+        return WindowLoad(
             largest_first(work, jobs[: last + 1][inside[row, : last + 1]]),
             int(load[row, last]),
             max(0, int(room[row, last])),
@@ -96,19 +96,19 @@ class Workload:
             False,
         )
 
-    def overfull(self, work: Ints, places: Mapping[int, int]) -> Squeeze | None:
+    def overfull(self, work: Ints, places: Mapping[int, int]) -> WindowLoad | None:
         """The whole cycle, or else a window, that cannot hold its work."""
         if not work.any():
             return None
-        squeeze = self.whole(work, places)
-        if squeeze.work <= squeeze.room:
-            squeeze = self.densest(work, places)
-        return squeeze if squeeze.work > squeeze.room else None
+        window = self.whole(work, places)
+        if window.work <= window.room:
+            window = self.densest(work, places)
+        return window if window.work > window.room else None
 
     def _room_until(self, moments: Ints, places: Mapping[int, int]) -> Ints:
-        room, offsets = np.zeros_like(moments), self.words.formulation.offsets
+        room, offsets = np.zeros_like(moments), self.wording.formulation.offsets
         for station, count in places.items():
-            room += count * np.clip(moments - offsets[station], 0, self.words.cycles[station])
+            room += count * np.clip(moments - offsets[station], 0, self.wording.cycles[station])
         return room
 
     def _least(self, by_mode: Ints) -> Ints:

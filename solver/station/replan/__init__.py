@@ -1,1 +1,1 @@
-"""Planning again, from a previous plan, the floor's reports and the time."""
+"""Re-planning, from a previous plan, the actuals and the current time."""

@@ -6,10 +6,10 @@ from taktline.model.results.plan import Change, PlannedOrder, StationPlan
 
 
 def changes(
-    plan: StationPlan, group: Sequence[StationPlan], befores: Sequence[StationPlan]
+    plan: StationPlan, group: Sequence[StationPlan], previous_plans: Sequence[StationPlan]
 ) -> tuple[Change, ...]:
     """A station's changes, given the present and previous plans of all that share its work."""
-    earlier = {e.work_order: (each.station, e) for each in befores for e in each.work_orders}
+    earlier = {e.work_order: (each.station, e) for each in previous_plans for e in each.work_orders}
     present = {entry.work_order for each in group for entry in each.work_orders}
     found = []
     for entry in plan.work_orders:

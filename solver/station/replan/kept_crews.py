@@ -1,8 +1,8 @@
 """Crews for a re-plan, with as few people swapped as can be found.
 
 Going through the work in order of start always finds a free position, since the team covers the
-peak. Each work order takes its former crew where that is free, and otherwise the positions whose
-own former work is in the mode least. CP-SAT then improves on that where anyone was swapped.
+peak. Each work order takes its former crew where that is free, and otherwise the positions where it
+displaces the least of their former work. CP-SAT then improves on that where anyone was swapped.
 """
 
 from bisect import bisect_left
@@ -28,17 +28,19 @@ def kept_crews(
 ) -> list[PlannedOrder]:
     """The entries in order of start, each with a crew. Past work keeps its own, clash or not."""
     # Of two started work orders that claim one position, the later has it: its people moved on.
-    turns = sorted(entries, key=lambda e: (e.state == "planned", e.start * _direction(e), e.end))
+    ordered = sorted(entries, key=lambda e: (e.state == "planned", e.start * _direction(e), e.end))
     crews: dict[str, tuple[str, ...]] = {}
     for profile, size in team.items():
-        own = [entry for entry in turns if entry.profile == profile]
+        own = [entry for entry in ordered if entry.profile == profile]
         positions = [position_name(profile, index) for index in range(size)]
         crews |= _crews(own, positions, now, earlier)
         ahead = [entry for entry in own if entry.end > max(now, entry.start)]
         crews |= _fewest_swaps(
             ahead, positions, crews, earlier, budget.part(1 / len(team), _SECONDS)
         )
-    crewed = [entry.model_copy(update={"crew": crews.get(entry.work_order, ())}) for entry in turns]
+    crewed = [
+        entry.model_copy(update={"crew": crews.get(entry.work_order, ())}) for entry in ordered
+    ]
     return sorted(crewed, key=lambda entry: (entry.start, entry.end))
 
 
@@ -47,29 +49,31 @@ def _direction(entry: PlannedOrder) -> int:
 
 
 def _crews(
-    turns: list[PlannedOrder], positions: list[str], now: int, earlier: Mapping[str, PlannedOrder]
+    ordered: list[PlannedOrder], positions: list[str], now: int, earlier: Mapping[str, PlannedOrder]
 ) -> dict[str, tuple[str, ...]]:
-    wishes = {
+    previous_crews = {
         entry.work_order: earlier[entry.work_order].crew if entry.work_order in earlier else ()
-        for entry in turns
+        for entry in ordered
     }
     wanted: dict[str, list[tuple[int, int]]] = {position: [] for position in positions}
-    for entry in turns:
-        for position in wishes[entry.work_order]:
+    for entry in ordered:
+        for position in previous_crews[entry.work_order]:
             if position in wanted and entry.end > now:
                 wanted[position].append((max(now, entry.start), entry.end))
     for spans in wanted.values():
         spans.sort()
     free_from, crews = dict.fromkeys(positions, 0), {}
-    for entry in turns:
-        start, wish = max(now, entry.start), wishes[entry.work_order]
+    for entry in ordered:
+        start, previous_crew = max(now, entry.start), previous_crews[entry.work_order]
         ahead = entry.end > start
         free = [p for p in positions if not ahead or free_from[p] <= start]
-        free.sort(key=lambda p: (p not in wish, _in_the_mode(wanted[p], start, entry.end)))
+        free.sort(
+            key=lambda p: (p not in previous_crew, _displacement(wanted[p], start, entry.end))
+        )
         crew = free[: entry.operators]
         crews[entry.work_order] = tuple(position for position in positions if position in crew)
         free_from |= dict.fromkeys(crew if ahead else (), entry.end)
-        for position in wish:
+        for position in previous_crew:
             if position in wanted and (start, entry.end) in wanted[position]:
                 wanted[position].remove((start, entry.end))
     return crews
@@ -83,13 +87,19 @@ def _fewest_swaps(
     budget: Budget,
 ) -> dict[str, tuple[str, ...]]:
     """Better crews for work that has not begun, if any are found."""
-    wishes = {
+    previous_crews = {
         e.work_order: set(earlier[e.work_order].crew).intersection(positions)
         for e in ahead
         if e.state == "planned" and e.work_order in earlier
     }
-    kept = sum(len(wish.intersection(crews[name])) for name, wish in wishes.items())
-    if kept == sum(map(len, wishes.values())) or len(ahead) * len(positions) > _MOST_CHOICES:
+    kept = sum(
+        len(previous_crew.intersection(crews[name]))
+        for name, previous_crew in previous_crews.items()
+    )
+    if (
+        kept == sum(map(len, previous_crews.values()))
+        or len(ahead) * len(positions) > _MOST_CHOICES
+    ):
         return {}
     model = cp_model.CpModel()
     works = {e.work_order: {p: model.new_bool_var("") for p in positions} for e in ahead}
@@ -103,7 +113,11 @@ def _fewest_swaps(
         running = [works[each.work_order] for each in ahead if each.start <= entry.start < each.end]
         for position in positions:
             model.add_at_most_one(each[position] for each in running)
-    staying = sum(works[name][position] for name, wish in wishes.items() for position in wish)
+    staying = sum(
+        works[name][position]
+        for name, previous_crew in previous_crews.items()
+        for position in previous_crew
+    )
     model.maximize(staying)
 
     def read(values: cpsat.Values) -> dict[str, tuple[str, ...]]:
@@ -114,7 +128,7 @@ def _fewest_swaps(
     return cpsat.solve(model, budget, read, parameters={"linearization_level": 2}).solution or {}
 
 
-def _in_the_mode(spans: list[tuple[int, int]], start: int, end: int) -> tuple[int, float]:
+def _displacement(spans: list[tuple[int, int]], start: int, end: int) -> tuple[int, float]:
     """How many of a position's coming work orders this would displace; then the gap it leaves."""
     first, after = bisect_left(spans, (start, 0)), bisect_left(spans, (end, 0))
     return after - first, spans[after][0] - end if after < len(spans) else float("inf")

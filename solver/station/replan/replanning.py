@@ -17,15 +17,15 @@ from taktline.solver.station import levelling, reasons
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.replan import report
-from taktline.solver.station.replan.remainder import Remainder, Slack
-from taktline.solver.station.replan.standing import Standing, same_cycle, standing
+from taktline.solver.station.replan.remainder import Relaxation, RemainingWork
+from taktline.solver.station.replan.standing import StationState, same_cycle, standing
 from taktline.solver.station.results import joined_plan
 from taktline.solver.station.search import Search
 
 _IMPOSSIBLE = "The remaining work cannot keep its rules, however long it may take."
 _NOTHING_FOUND = "No schedule for the remaining work was found in the time given."
 # Shares of the time that is left at each stage.
-_IN_TIME_SHARE, _EASING_SHARE, _SAME_TEAM_SHARE, _TEAM_SHARE = 0.3, 0.06, 0.2, 0.5
+_IN_TIME_SHARE, _RELAXING_SHARE, _SAME_TEAM_SHARE, _TEAM_SHARE = 0.3, 0.06, 0.2, 0.5
 
 
 def replan(
@@ -37,43 +37,47 @@ def replan(
 ) -> PlanResult:
     """The plan from `as_of` on. A station with no previous plan and no report is planned afresh."""
     budget = Budget.of(options)
-    plant, standings = _standings(plant, stations, previous, as_of)
+    plant, states = _station_states(plant, stations, previous, as_of)
     groups = [group for group in station_groups(plant) if group[0] in stations]
     if len(groups) > 1:  # With their movable work settled, the stations no longer share any.
         share = replace(options, time_limit=options.time_limit / len(groups))
         return joined_plan(plant, [replan(plant, each, share, previous, as_of) for each in groups])
-    mark = _fingerprint(plant, standings, as_of)
-    if unchanged := report.unchanged(plant, standings, previous, mark):
+    fingerprint = _fingerprint(plant, states, as_of)
+    if unchanged := report.unchanged(plant, states, previous, fingerprint):
         return unchanged
-    if not any(s.has_begun or (s.before and s.before.has_schedule) for s in standings.values()):
-        return report.with_standings(levelling.level(plant, stations, options), standings, mark)
+    if not any(s.has_begun or (s.before and s.before.has_schedule) for s in states.values()):
+        return report.with_replan_details(
+            levelling.level(plant, stations, options), states, fingerprint
+        )
 
-    remainder = Remainder(plant, standings)
+    remaining = RemainingWork(plant, states)
     options = replace(options, method="auto")
-    search = _first_schedule(remainder, Slack(), options, budget.part(_IN_TIME_SHARE))
+    search = _first_schedule(remaining, Relaxation(), options, budget.part(_IN_TIME_SHARE))
     proven_late = search.incumbent.infeasible
-    if not any(each.has_begun for each in standings.values()):
-        in_time = all(remainder.least_cycle(s) == plant.station[s].cycle_time for s in stations)
+    if not any(each.has_begun for each in states.values()):
+        in_time = all(remaining.least_cycle(s) == plant.station[s].cycle_time for s in stations)
         if not (in_time and search.incumbent.best):  # Nothing is late before its cycle begins.
             rest = replace(options, time_limit=budget.seconds_left)
-            return report.with_standings(levelling.level(plant, stations, rest), standings, mark)
+            return report.with_replan_details(
+                levelling.level(plant, stations, rest), states, fingerprint
+            )
     if not search.incumbent.best:
-        search = _least_eased(remainder, options, budget)
+        search = _least_relaxed(remaining, options, budget)
     if not search.incumbent.best:
-        why = reasons.plain_conflict(formulate(plant, stations))
+        why = reasons.direct_conflict(formulate(plant, stations))
         if search.incumbent.infeasible:
             failed = levelling.without_schedule(plant, stations, "infeasible", why or [_IMPOSSIBLE])
         else:
             failed = levelling.without_schedule(plant, stations, "unknown", [_NOTHING_FOUND, *why])
-        return report.with_standings(failed, standings, mark)
-    schedule = _steadiest(remainder, search, options, budget.leaving(0.1, 3.0))
-    plan = report.replanned(remainder, search, schedule, proven_late, budget)
-    return report.with_standings(plan, standings, mark)
+        return report.with_replan_details(failed, states, fingerprint)
+    schedule = _least_perturbed(remaining, search, options, budget.leaving(0.1, 3.0))
+    plan = report.replanned(remaining, search, schedule, proven_late, budget)
+    return report.with_replan_details(plan, states, fingerprint)
 
 
-def _standings(
+def _station_states(
     plant: Plant, stations: Sequence[str], previous: PlanResult | None, as_of: datetime
-) -> tuple[Plant, dict[str, Standing]]:
+) -> tuple[Plant, dict[str, StationState]]:
     """Once any of the stations has begun, movable work stays where it was published."""
     placed = {
         entry.work_order: name
@@ -104,12 +108,12 @@ def _standings(
     return plant, found
 
 
-def _fingerprint(plant: Plant, standings: dict[str, Standing], as_of: datetime) -> str:
-    """Of all that the plan depends on but the previous plan, which a first run has replaced."""
+def _fingerprint(plant: Plant, states: dict[str, StationState], as_of: datetime) -> str:
+    """A hash of all inputs but the previous plan, which differs when a run is repeated."""
     digest = hashlib.sha256()
-    orders = {o.name for o in plant.work_orders if not standings.keys().isdisjoint(o.stations)}
+    orders = {o.name for o in plant.work_orders if not states.keys().isdisjoint(o.stations)}
     parts: list[object] = [plant.profiles, plant.resources, plant.timezone]
-    for name, each in standings.items():
+    for name, each in states.items():
         calendar = plant.calendar(name)
         parts += [plant.station[name].model_dump(exclude={"start"}), plant.areas_at(name)]
         parts += [[calendar.stretches(day) for day in range(7)], sorted(calendar.holidays)]
@@ -122,15 +126,19 @@ def _fingerprint(plant: Plant, standings: dict[str, Standing], as_of: datetime) 
     return digest.hexdigest()[:16]
 
 
-def _first_schedule(remainder: Remainder, slack: Slack, options: Options, budget: Budget) -> Search:
-    search = _until_found(remainder.formulation(slack), options, budget.part(0.7))
+def _first_schedule(
+    remaining: RemainingWork, relaxation: Relaxation, options: Options, budget: Budget
+) -> Search:
+    search = _until_found(remaining.formulation(relaxation), options, budget.part(0.7))
     problem = search.formulation.problem
     if not (search.incumbent.best or search.incumbent.infeasible):
-        # Under tight limits, mending the previous plan is easier than starting afresh.
-        capacities = _published_capacities(remainder, search.formulation)
-        steady = MinPerturbation(problem, _home(remainder, search.formulation), options.seed)
-        if problem.allows(capacities) and (mended := steady.fit(capacities, budget)):
-            search.incumbent.offer(mended)
+        # Under tight limits, repairing the previous plan is easier than starting afresh.
+        capacities = _published_capacities(remaining, search.formulation)
+        perturbation = MinPerturbation(
+            problem, _baseline(remaining, search.formulation), options.seed
+        )
+        if problem.allows(capacities) and (repaired := perturbation.fit(capacities, budget)):
+            search.incumbent.offer(repaired)
     return search
 
 
@@ -140,62 +148,71 @@ def _until_found(formulation: Formulation, options: Options, budget: Budget) -> 
     return search
 
 
-def _least_eased(remainder: Remainder, options: Options, budget: Budget) -> Search:
-    """Ease every limit until a schedule appears, then take back all that can be, by importance."""
+def _least_relaxed(remaining: RemainingWork, options: Options, budget: Budget) -> Search:
+    """Relax every limit until a schedule appears, then tighten each kind by importance."""
     quiet = replace(options, on_progress=lambda progress: None)
-    slack = Slack(remainder.ample, remainder.ample, remainder.ample)
-    best = _first_schedule(remainder, slack, quiet, budget.part(0.5))
+    relaxation = Relaxation(remaining.ample, remaining.ample, remaining.ample)
+    best = _first_schedule(remaining, relaxation, quiet, budget.part(0.5))
     if not best.incumbent.best:
         return best
 
-    def take_back(trial: Slack) -> bool:
-        nonlocal best, slack
-        search = _first_schedule(remainder, trial, quiet, budget.part(_EASING_SHARE))
+    def try_tighter(trial: Relaxation) -> bool:
+        nonlocal best, relaxation
+        search = _first_schedule(remaining, trial, quiet, budget.part(_RELAXING_SHARE))
         if search.incumbent.best:
-            best, slack = search, trial
+            best, relaxation = search, trial
         return best is search
 
     for kind in ("cycle", "due", "lag"):
-        too_little, enough = -1, remainder.ample
+        too_little, enough = -1, remaining.ample
         while enough - too_little > 1 and not budget.exhausted:
             # From nothing upward in long strides, since most slips are small; then by halves.
             trial = min(0 if too_little < 0 else 4 * too_little + 30, (too_little + enough) // 2)
-            if take_back(slack._replace(**{kind: trial})):  # type: ignore[arg-type]
+            if try_tighter(relaxation._replace(**{kind: trial})):  # type: ignore[arg-type]
                 enough = trial
             else:
                 too_little = trial
-        # One limit that needs the slack is no excuse for the others of its kind.
-        batches = [[each for each in remainder.at_risk() if each[0] == kind]] if enough else []
+        # Exempt the limits of this kind that do not need the relaxation.
+        batches = (
+            [[each for each in remaining.relaxable_limits() if each[0] == kind]] if enough else []
+        )
         while batches and not budget.exhausted:
             batch = batches.pop()
-            if batch and not take_back(slack._replace(held=slack.held | set(batch))):
+            if batch and not try_tighter(
+                relaxation._replace(exempt=relaxation.exempt | set(batch))
+            ):
                 half = len(batch) // 2
                 batches += [batch[half:], batch[:half]] if half else []
     return best
 
 
-def _steadiest(remainder: Remainder, search: Search, options: Options, budget: Budget) -> Schedule:
-    """Settle the team, trying the published one first, and then move as little as it allows."""
+def _least_perturbed(
+    remaining: RemainingWork, search: Search, options: Options, budget: Budget
+) -> Schedule:
+    """Choose the team, trying the published one first, and then move the fewest jobs."""
     incumbent, problem = search.incumbent, search.formulation.problem
-    steady = MinPerturbation(problem, _home(remainder, search.formulation), options.seed)
-    published = _published_capacities(remainder, search.formulation)
+    perturbation = MinPerturbation(problem, _baseline(remaining, search.formulation), options.seed)
+    published = _published_capacities(remaining, search.formulation)
     possible = problem.allows(published) and problem.cost(published) >= incumbent.bound
-    begun = any(each.has_begun for each in remainder.standings.values())
-    kept = steady.fit(published, budget.part(_SAME_TEAM_SHARE)) if possible else None
+    begun = any(each.has_begun for each in remaining.states.values())
+    kept = perturbation.fit(published, budget.part(_SAME_TEAM_SHARE)) if possible else None
     if kept:
         incumbent.offer(kept)
-    if not (kept and begun):  # Under mode, saving on what is already there is worth no move.
+    if not (kept and begun):  # Once work has begun, a smaller team is not worth any move.
         search.run(budget.part(_TEAM_SHARE))
     assert incumbent.best
-    found, capacities = incumbent.best.schedule, _opened(problem, incumbent.best.capacities)
+    found, capacities = (
+        incumbent.best.schedule,
+        _with_unpriced_at_limit(problem, incumbent.best.capacities),
+    )
     stays = begun or incumbent.best.cost >= problem.cost(published)
     if possible and stays and not kept and problem.cost(published) >= incumbent.bound:
         fits = all(map(le, capacities, published))
         kept = found if fits else _within(search.formulation, published, options, budget.part(0.3))
     if kept and stays:
-        return steady.improve(published, kept, budget, options.workers)
-    near = steady.fit(capacities, budget.part(0.3))
-    return steady.improve(capacities, near or found, budget, options.workers)
+        return perturbation.improve(published, kept, budget, options.workers)
+    near = perturbation.fit(capacities, budget.part(0.3))
+    return perturbation.improve(capacities, near or found, budget, options.workers)
 
 
 def _within(
@@ -212,38 +229,38 @@ def _within(
     return problem.renumbered_from(search.formulation.problem, best.schedule) if best else None
 
 
-def _opened(problem: Problem, capacities: Capacities) -> Capacities:
-    """With what costs nothing, and is not people, at its limit."""
+def _with_unpriced_at_limit(problem: Problem, capacities: Capacities) -> Capacities:
+    """These capacities, with unpriced areas and equipment raised to their limits."""
     return tuple(
         level if resource.price or resource.kind == "profile" else resource.limit
         for resource, level in zip(problem.resources, capacities, strict=True)
     )
 
 
-def _published_capacities(remainder: Remainder, formulation: Formulation) -> Capacities:
+def _published_capacities(remaining: RemainingWork, formulation: Formulation) -> Capacities:
     capacities = []
     for resource in formulation.problem.resources:
-        before = remainder.standings[formulation.stations[resource.station]].before
+        before = remaining.states[formulation.stations[resource.station]].before
         had = (
             (before.operators if resource.kind == "profile" else before.resources) if before else {}
         )
-        staying = remainder.staying(resource)
+        staying = remaining.staying(resource)
         capacities.append(min(resource.limit, max(staying, (had or {}).get(resource.name, 0))))
-    return _opened(formulation.problem, tuple(capacities))
+    return _with_unpriced_at_limit(formulation.problem, tuple(capacities))
 
 
-def _home(remainder: Remainder, formulation: Formulation) -> Schedule:
-    """Where the previous plan had each job, and its mode if it can still have that place."""
+def _baseline(remaining: RemainingWork, formulation: Formulation) -> Schedule:
+    """Each job's start in the previous plan, and its mode if it can still start then."""
     entries = {
         entry.work_order: (index, entry)
         for index, name in enumerate(formulation.stations)
-        if (before := remainder.standings[name].before)
+        if (before := remaining.states[name].before)
         for entry in before.work_orders
     }
     starts, modes = [], []
     for job, plant_modes in zip(formulation.problem.jobs, formulation.plant_modes, strict=True):
         start, mode = job.modes[0].earliest, NO_BASELINE
-        if job.name in entries and job.name not in remainder.begun:
+        if job.name in entries and job.name not in remaining.begun:
             station, entry = entries[job.name]
             planned_start, planned_end = entry.standard or (entry.start, entry.end)
             start = formulation.offsets[station] + planned_start

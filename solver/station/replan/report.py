@@ -12,8 +12,8 @@ from taktline.solver.station.levelling import with_bound
 from taktline.solver.station.reasons.words import chained, hours
 from taktline.solver.station.replan.changes import changes
 from taktline.solver.station.replan.kept_crews import kept_crews
-from taktline.solver.station.replan.remainder import PUBLISHED_TEAM, Remainder
-from taktline.solver.station.replan.standing import Standing
+from taktline.solver.station.replan.remainder import PUBLISHED_TEAM, RemainingWork
+from taktline.solver.station.replan.standing import StationState
 from taktline.solver.station.results import empty_plan, needs, planned_order, plant_plan
 from taktline.solver.station.search import Search
 
@@ -21,13 +21,15 @@ _ASSUMED = "Nothing has been reported in this cycle, so the past is taken to hav
 
 
 def unchanged(
-    plant: Plant, standings: Mapping[str, Standing], previous: PlanResult | None, mark: str
+    plant: Plant, states: Mapping[str, StationState], previous: PlanResult | None, fingerprint: str
 ) -> PlanResult | None:
     """The previous plan with no change listed, if it was made from the same input and time."""
     plans = []
-    for each in standings.values():
+    for each in states.values():
         plan = each.before
-        if not (plan and plan.replan and plan.replan.fingerprint == mark and plan.has_schedule):
+        if not (
+            plan and plan.replan and plan.replan.fingerprint == fingerprint and plan.has_schedule
+        ):
             return None
         update = {"changes": (), "previous_operators": plan.operators}
         replan = plan.replan.model_copy(update=update)
@@ -36,12 +38,14 @@ def unchanged(
     return with_bound(plant, plans, bound) if bound is not None else plant_plan(plant, plans)
 
 
-def with_standings(plan: PlanResult, standings: Mapping[str, Standing], mark: str) -> PlanResult:
-    """Add what each station owes to the floor, and what changed."""
-    befores = [each.before for each in standings.values() if each.before]
+def with_replan_details(
+    plan: PlanResult, states: Mapping[str, StationState], fingerprint: str
+) -> PlanResult:
+    """Add each station's actuals, warnings and changes from the previous plan."""
+    previous_plans = [each.before for each in states.values() if each.before]
     stations = []
     for station in plan.stations:
-        each = standings[station.station]
+        each = states[station.station]
         found = station.replan or Replan()
         compared = each.before if each.before and each.before.has_schedule else None
         update = {
@@ -51,10 +55,10 @@ def with_standings(plan: PlanResult, standings: Mapping[str, Standing], mark: st
             "reports_from": each.reports_from,
             "warnings": (*each.warnings, *found.warnings),
             "previous_operators": compared and compared.operators,
-            "changes": changes(station, plan.stations, befores)
+            "changes": changes(station, plan.stations, previous_plans)
             if compared and station.has_schedule
             else (),
-            "fingerprint": mark,
+            "fingerprint": fingerprint,
             "joint_bound": plan.lower_bound if len(plan.stations) > 1 else None,
         }
         notes = (_ASSUMED, *station.notes) if each.assumed else station.notes
@@ -64,26 +68,26 @@ def with_standings(plan: PlanResult, standings: Mapping[str, Standing], mark: st
 
 
 def replanned(
-    remainder: Remainder, search: Search, schedule: Schedule, proven_late: bool, budget: Budget
+    remaining: RemainingWork, search: Search, schedule: Schedule, proven_late: bool, budget: Budget
 ) -> PlanResult:
     """The stations' plans from a schedule of the remaining work."""
-    plant, formulation = remainder.plant, search.formulation
+    plant, formulation = remaining.plant, search.formulation
     problem = formulation.problem
-    entries: dict[str, list[PlannedOrder]] = {name: [] for name in remainder.stations}
+    entries: dict[str, list[PlannedOrder]] = {name: [] for name in remaining.stations}
     for job, mode in enumerate(problem.chosen_modes(schedule)):
-        name, station = problem.jobs[job].name, remainder.stations[mode.station]
-        if name in remainder.begun:
-            entries[station].append(remainder.begun[name])
+        name, station = problem.jobs[job].name, remaining.stations[mode.station]
+        if name in remaining.begun:
+            entries[station].append(remaining.begun[name])
         elif name != PUBLISHED_TEAM:
             start = schedule.starts[job] - formulation.offsets[mode.station]
             plant_mode, timeline = (
                 formulation.plant_modes[job][mode.mode_id],
-                remainder.timelines[station],
+                remaining.timelines[station],
             )
             entries[station].append(
                 planned_order(plant.work_order[name], plant_mode, start, timeline)
             )
-    plans = [_station(remainder, name, each, proven_late, budget) for name, each in entries.items()]
+    plans = [_station(remaining, name, each, proven_late, budget) for name, each in entries.items()]
     gap = formulation.money(
         problem.cost(problem.required_capacities(schedule)) - search.incumbent.bound
     )
@@ -94,27 +98,27 @@ def replanned(
 
 
 def _station(
-    remainder: Remainder,
+    remaining: RemainingWork,
     station: str,
     entries: list[PlannedOrder],
     proven_late: bool,
     budget: Budget,
 ) -> StationPlan:
-    plant, standing = remainder.plant, remainder.standings[station]
-    earlier = {e.work_order: e for e in standing.before.work_orders} if standing.before else {}
-    peaks, resources = needs(plant, entries, since=standing.now)
-    published = remainder.team(station)
+    plant, state = remaining.plant, remaining.states[station]
+    earlier = {e.work_order: e for e in state.before.work_orders} if state.before else {}
+    peaks, resources = needs(plant, entries, since=state.now)
+    published = remaining.team(station)
     sizes = {name: max(peaks.get(name, 0), published.get(name, 0)) for name in plant.profile}
     team = {name: size for name, size in sizes.items() if size}
-    crewed = kept_crews(entries, team, standing.now, earlier, budget)
-    orders = tuple(_with_first(entry, earlier.get(entry.work_order), standing) for entry in crewed)
+    crewed = kept_crews(entries, team, state.now, earlier, budget)
+    orders = tuple(_with_first(entry, earlier.get(entry.work_order), state) for entry in crewed)
     overrun = max(0, max((e.end for e in orders), default=0) - plant.station[station].cycle_time)
     late = [
-        *_overrun(remainder, station, orders, overrun, proven_late),
-        *_missed(remainder, station, orders),
+        *_overrun(remaining, station, orders, overrun, proven_late),
+        *_missed(remaining, station, orders),
     ]
-    lapsed = dict(_lapsed(remainder, station, orders))
-    replan = Replan(now=standing.now, overrun=overrun, lapsed=tuple(lapsed))
+    lapsed = dict(_lapsed(remaining, station, orders))
+    replan = Replan(now=state.now, overrun=overrun, lapsed=tuple(lapsed))
     plan = empty_plan(plant, station, "late" if late else "feasible", late).model_copy(
         update={
             "operators": team,
@@ -129,25 +133,29 @@ def _station(
 
 
 def _with_first(
-    entry: PlannedOrder, earlier: PlannedOrder | None, standing: Standing
+    entry: PlannedOrder, earlier: PlannedOrder | None, state: StationState
 ) -> PlannedOrder:
-    """Slips count from the plan with which the cycle began."""
-    if earlier is None or not standing.has_begun:
+    """Keep the times first planned in this cycle, from which slips are measured."""
+    if earlier is None or not state.has_begun:
         return entry
     first = earlier.first or earlier.standard or (earlier.start, earlier.end)
     return entry.model_copy(update={"first": first})
 
 
 def _overrun(
-    remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...], overrun: int, proven: bool
+    remaining: RemainingWork,
+    station: str,
+    orders: tuple[PlannedOrder, ...],
+    overrun: int,
+    proven: bool,
 ) -> Iterator[str]:
     if not overrun:
         return
     last = max(orders, key=lambda entry: entry.end)
-    chain_overrun = remainder.least_cycle(station) - remainder.plant.station[station].cycle_time
+    chain_overrun = remaining.least_cycle(station) - remaining.plant.station[station].cycle_time
     yield f"The work ends {hours(overrun)} after the cycle, on {last.ends_at:%a %d %b at %H:%M}."
     if chain_overrun:
-        chain = chained(_longest_chain(remainder, station))
+        chain = chained(_longest_chain(remaining, station))
         yield f"No team can avoid {hours(chain_overrun)} of it: {chain} ends that late."
         if overrun > chain_overrun:
             yield "No plan that ends sooner was found within the areas, resources and other limits."
@@ -157,40 +165,42 @@ def _overrun(
         yield "No team that ends in time was found, although none is proven impossible."
 
 
-def _longest_chain(remainder: Remainder, station: str) -> list[str]:
+def _longest_chain(remaining: RemainingWork, station: str) -> list[str]:
     into: dict[str, list[tuple[WorkOrder, int]]] = {}
-    for rule in remainder.rules:
-        first = remainder.plant.work_order[rule.first]
+    for rule in remaining.rules:
+        first = remaining.plant.work_order[rule.first]
         if rule.is_ordered and first.stations == (station,):
             into.setdefault(rule.second, []).append((first, rule.least_gap))
-    here = [order for order in remainder.orders if order.stations == (station,)]
-    chain = [max(here, key=lambda order: remainder.soonest(order)[1])]
+    here = [order for order in remaining.orders if order.stations == (station,)]
+    chain = [max(here, key=lambda order: remaining.earliest_times(order)[1])]
     while holding := [
         first
         for first, gap in into.get(chain[0].name, ())
-        if remainder.soonest(first)[1] + gap == remainder.soonest(chain[0])[0]
+        if remaining.earliest_times(first)[1] + gap == remaining.earliest_times(chain[0])[0]
     ]:
         chain.insert(0, holding[0])
     return [order.name for order in chain]
 
 
-def _missed(remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...]) -> Iterator[str]:
+def _missed(
+    remaining: RemainingWork, station: str, orders: tuple[PlannedOrder, ...]
+) -> Iterator[str]:
     for entry in orders:
-        due = remainder.plant.work_order[entry.work_order].due
+        due = remaining.plant.work_order[entry.work_order].due
         if due is not None and entry.state == "planned":
-            late = entry.end - remainder.timelines[station].latest(due)
+            late = entry.end - remaining.timelines[station].latest(due)
             if late > 0:
                 yield f"{entry.work_order} ends {hours(late)} after it is due."
 
 
 def _lapsed(
-    remainder: Remainder, station: str, orders: tuple[PlannedOrder, ...]
+    remaining: RemainingWork, station: str, orders: tuple[PlannedOrder, ...]
 ) -> Iterator[tuple[str, str]]:
     entries = {entry.work_order: entry for entry in orders}
-    day_of_end = remainder.timelines[station].day_of_end
-    for rule in remainder.rules:
-        if rule.needs_one_station and rule.first in remainder.begun and rule.second in entries:
-            first, second = remainder.begun[rule.first], entries[rule.second]
+    day_of_end = remaining.timelines[station].day_of_end
+    for rule in remaining.rules:
+        if rule.needs_one_station and rule.first in remaining.begun and rule.second in entries:
+            first, second = remaining.begun[rule.first], entries[rule.second]
             if rule.type == "max lag" and second.start - first.end > rule.lag:
                 what = f"start within {hours(rule.lag)} of"
             elif rule.type == "same day" and day_of_end(second.end) != day_of_end(first.end):

@@ -1,4 +1,4 @@
-"""Where a station stands: which work has begun, by the floor's reports or by assumption."""
+"""The state of a station: which work has begun, by its actuals or by assumption."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from taktline.model.verify import completed_plan
 
 
 @dataclass
-class Standing:
+class StationState:
     """`before` is the station's previous plan of this cycle. `begun` holds final entries."""
 
     before: StationPlan | None
@@ -31,7 +31,7 @@ class Standing:
 
     @property
     def has_begun(self) -> bool:
-        """Whether the cycle is under mode, so that its team and its work stay."""
+        """Whether the cycle is under way, so that its team and its work stay."""
         return self.now > 0 or bool(self.begun)
 
 
@@ -65,30 +65,32 @@ def standing(
     orders: Iterable[WorkOrder],
     previous: PlanResult | None,
     as_of: datetime,
-) -> Standing:
-    """The standing of a station, given the work orders whose reports belong to it."""
+) -> StationState:
+    """The state of a station, given the work orders whose actuals belong to it."""
     before, timeline = same_cycle(plant, station, previous), plant.timeline(station)
     if before:
         reports_from = before.replan.reports_from if before.replan else None
     else:
         reports_from = timeline.start_at(0) if _plan_of(plant, station, previous) else None
-    found = Standing(before, timeline.earliest(as_of), reports_from)
+    state = StationState(before, timeline.earliest(as_of), reports_from)
     entries = {entry.work_order: entry for entry in before.work_orders} if before else {}
     earlier = {a.work_order: a for a in before.replan.actuals} if before and before.replan else {}
     fresh = {a.work_order: a for a in plant.actuals if not is_of_earlier_cycle(a, reports_from)}
-    passed = max(0, found.now - before.replan.now) if before and before.replan else 0
-    readings = {o.name: _Reading(plant, timeline, found, o, entries.get(o.name)) for o in orders}
-    for name, reading in readings.items():
-        if report := _merged(earlier.get(name), fresh.get(name), passed):
-            found.actuals.append(report)
-            reading.take(report, as_of)
-    if not any(map(shows_progress, found.actuals)):
+    passed = max(0, state.now - before.replan.now) if before and before.replan else 0
+    builders = {
+        o.name: _EntryBuilder(plant, timeline, state, o, entries.get(o.name)) for o in orders
+    }
+    for name, builder in builders.items():
+        if actual := _merged(earlier.get(name), fresh.get(name), passed):
+            state.actuals.append(actual)
+            builder.take(actual, as_of)
+    if not any(map(shows_progress, state.actuals)):
         if not entries:
-            found.now = 0  # With no plan and no report, there is no past to keep.
-        found.assumed = found.now > 0
-        for reading in readings.values():
-            reading.assume()
-    return found
+            state.now = 0  # With no plan and no actual, there is no past to keep.
+        state.assumed = state.now > 0
+        for builder in builders.values():
+            builder.assume()
+    return state
 
 
 def _plan_of(plant: Plant, station: str, previous: PlanResult | None) -> StationPlan | None:
@@ -98,7 +100,7 @@ def _plan_of(plant: Plant, station: str, previous: PlanResult | None) -> Station
 
 
 def _merged(earlier: Actual | None, fresh: Actual | None, passed: int) -> Actual | None:
-    """Reports accumulate: what a new one leaves blank stays as it was, except Remaining.
+    """Actuals accumulate: what a new one leaves blank stays as it was, except Remaining.
 
     That is replaced by any news of the work's progress, and runs down while there is none.
     """
@@ -109,22 +111,22 @@ def _merged(earlier: Actual | None, fresh: Actual | None, passed: int) -> Actual
     return known.updated_by(fresh) if fresh else known
 
 
-class _Reading:
+class _EntryBuilder:
     """Makes the entry of one work order that has begun. `entry` is its previous one."""
 
     def __init__(
         self,
         plant: Plant,
         timeline: Timeline,
-        found: Standing,
+        state: StationState,
         order: WorkOrder,
         entry: PlannedOrder | None,
     ) -> None:
-        self._plant, self._timeline, self._found = plant, timeline, found
+        self._plant, self._timeline, self._state = plant, timeline, state
         self._order, self._entry = order, entry
 
     def assume(self) -> None:
-        entry, now = self._entry, self._found.now
+        entry, now = self._entry, self._state.now
         if entry and entry.start < now:
             starts_at, ends_at = entry.starts_at, entry.ends_at
             if tuple(map(self._timeline.minute_at, (starts_at, ends_at))) != (
@@ -136,25 +138,25 @@ class _Reading:
             times = entry.start, entry.end
             self._begin(self._mode(), times, (starts_at, ends_at), entry.end <= now, times)
 
-    def take(self, report: Actual, as_of: datetime) -> None:
-        timeline, now, entry = self._timeline, self._found.now, self._entry
-        if report.start and report.start > as_of:
+    def take(self, actual: Actual, as_of: datetime) -> None:
+        timeline, now, entry = self._timeline, self._state.now, self._entry
+        if actual.start and actual.start > as_of:
             self._warn("is reported to start after the time of planning, so it is still planned.")
             return
-        if not shows_progress(report):
+        if not shows_progress(actual):
             return
         mode = self._mode()
-        finished = report.end is not None and report.end <= as_of
-        start = timeline.minute_at(report.start) if report.start else self._start(report, mode)
-        if report.end:
-            end = max(start if finished else now, timeline.minute_at(report.end))
+        finished = actual.end is not None and actual.end <= as_of
+        start = timeline.minute_at(actual.start) if actual.start else self._start(actual, mode)
+        if actual.end:
+            end = max(start if finished else now, timeline.minute_at(actual.end))
             if not finished:
                 self._warn("is reported to end after the time of planning, so it runs until then.")
         else:
-            end = now + self._remaining(report, mode.duration - (now - start))
-        ends_at = report.end or timeline.end_at(end)
-        starts_at = report.start or min(timeline.start_at(start), ends_at)
-        dates = starts_at, report.end or max(starts_at, ends_at)
+            end = now + self._remaining(actual, mode.duration - (now - start))
+        ends_at = actual.end or timeline.end_at(end)
+        starts_at = actual.start or min(timeline.start_at(start), ends_at)
+        dates = starts_at, actual.end or max(starts_at, ends_at)
         planned = (entry.start, entry.end) if entry else (start, start + mode.duration)
         self._begin(mode, (start, end), dates, finished, (entry and entry.standard) or planned)
 
@@ -167,7 +169,7 @@ class _Reading:
         standard: tuple[int, int],
     ) -> None:
         entry = self._entry
-        self._found.begun[self._order.name] = PlannedOrder(
+        self._state.begun[self._order.name] = PlannedOrder(
             work_order=self._order.name,
             profile=mode.profile,
             operators=mode.operators,
@@ -181,11 +183,11 @@ class _Reading:
             standard=standard,
         )
 
-    def _start(self, report: Actual, mode: Mode) -> int:
+    def _start(self, actual: Actual, mode: Mode) -> int:
         """Reckoned back from the end, and then kept from night to night."""
         self._warn("has no Actual start, so one is reckoned from its standard time.")
-        now, entry = self._found.now, self._entry
-        end = self._timeline.minute_at(report.end) if report.end else now + (report.remaining or 0)
+        now, entry = self._state.now, self._entry
+        end = self._timeline.minute_at(actual.end) if actual.end else now + (actual.remaining or 0)
         known = entry and entry.state != "planned" and entry.start <= end
         return max(0, min(now, entry.start if entry and known else end - mode.duration))
 
@@ -208,16 +210,16 @@ class _Reading:
             ),
         )
 
-    def _remaining(self, report: Actual, standard_left: int) -> int:
-        before = self._found.before
-        if report.remaining is None:
+    def _remaining(self, actual: Actual, standard_left: int) -> int:
+        before = self._state.before
+        if actual.remaining is None:
             if standard_left <= 0:
                 self._warn("has used up its standard time. Report its end, or its Remaining.")
             return max(0, standard_left)
         last = before.replan if before else None
-        if last and last.now < self._found.now and report.remaining and report in last.actuals:
+        if last and last.now < self._state.now and actual.remaining and actual in last.actuals:
             self._warn("has the same Remaining as last time, so no progress is counted.")
-        return report.remaining
+        return actual.remaining
 
     def _warn(self, text: str) -> None:
-        self._found.warnings.append(f"{self._order.name} {text}")
+        self._state.warnings.append(f"{self._order.name} {text}")

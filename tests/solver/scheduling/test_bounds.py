@@ -12,6 +12,7 @@ from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station import proofs
 from taktline.solver.station.formulation import formulate
 from tests.support.brute_force.station import least_cost
+from tests.support.random_cases import sweep
 from tests.support.random_stations import STATION, random_station
 
 TRADES = (Resource("Fitter", "profile", 9, 1), Resource("Wirer", "profile", 9, 1))
@@ -73,7 +74,7 @@ def test_jobs_that_do_not_pack(kind, duration, team):
 
 
 @pytest.mark.parametrize("kind", ["profile", "renewable"])
-def test_no_level_within_the_limit_packs_them(kind):
+def test_no_capacity_within_the_limit_packs_them(kind):
     assert raised(station(*[[mode(34)]] * 5, resources=(Resource("Rig", kind, 2, 1),))).infeasible
 
 
@@ -83,7 +84,7 @@ def test_a_spent_budget_proves_nothing():
 
 
 def capped(plant, problem, capacities):
-    """The plant with these levels as its limits."""
+    """The plant with these capacities as its limits."""
     most = {
         resource.name: capacity
         for resource, capacity in zip(problem.resources, capacities, strict=True)
@@ -99,7 +100,7 @@ def capped(plant, problem, capacities):
     )
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", sweep(range(150), 48))
 def test_no_proof_contradicts_brute_force(seed, monkeypatch):
     monkeypatch.setattr(proofs, "_JOB_COUNTS", (2, 3, 5))
     plant = random_station(seed)

@@ -12,7 +12,7 @@ from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.network import network
 from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
 from taktline.solver.scheduling.problem import Schedule
-from tests.support.random_cases import case, checked_cost, tightened
+from tests.support.random_cases import case, checked_cost, sweep, tightened
 from tests.support.stations import solved, steps
 
 SEEDS = range(150)
@@ -22,7 +22,7 @@ def test_the_cases_are_mostly_feasible_but_not_all():
     assert 0.5 < sum(case(seed)[1] is not None for seed in SEEDS) / len(SEEDS) < 0.95
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sweep(SEEDS, 50))
 def test_the_default_method_proves_what_brute_force_finds(seed):
     plant, expected = case(seed)
     plan = solved(plant)
@@ -30,7 +30,7 @@ def test_the_default_method_proves_what_brute_force_finds(seed):
     assert plan.cost == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sweep(SEEDS, 50))
 def test_the_cp_model_alone_finds_the_optimum(seed):
     plant, expected = case(seed)
     if not (formulation := tightened(plant)):
@@ -77,7 +77,7 @@ def test_repair_alone_fits_the_optimal_team_from_nothing_and_never_claims_a_fals
     assert fitted >= 0.95 * len(feasible)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:40])
+@pytest.mark.parametrize("seed", sweep(SEEDS[:40], 15))
 def test_a_hint_is_complete_and_accepted(seed):
     plant, expected = case(seed)
     if expected is None:

@@ -15,7 +15,14 @@ from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource, Schedule
 from taktline.solver.station.methods import METHODS, events, lns
-from tests.support.random_cases import case, checked_cost, least_line_cost, random_line, tightened
+from tests.support.random_cases import (
+    case,
+    checked_cost,
+    least_line_cost,
+    random_line,
+    sweep,
+    tightened,
+)
 from tests.support.stations import order, solved, station, steps
 
 MILP = ["milp-start-end", "milp-on-off"]
@@ -36,11 +43,18 @@ def unaided(method, problem, budget):
 
 
 @pytest.mark.parametrize("method", EXACT)
-@pytest.mark.parametrize(
-    ("make", "seed"), [*((case, n) for n in range(24)), *((line_case, n) for n in range(6))]
-)
-def test_an_exact_method_proves_what_brute_force_finds(method, make, seed):
-    plant, expected = make(seed)
+@pytest.mark.parametrize("seed", sweep(range(24), 8))
+def test_an_exact_method_proves_what_brute_force_finds(method, seed):
+    check_proves(method, *case(seed))
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("seed", sweep(range(6), 2))
+def test_an_exact_method_proves_what_brute_force_finds_with_movable_work(method, seed):
+    check_proves(method, *line_case(seed))
+
+
+def check_proves(method, plant, expected):
     if not (formulation := tightened(plant)):
         assert expected is None
         return
@@ -133,14 +147,14 @@ def market_split(most_slack):
 
 
 @pytest.mark.parametrize("counted", [True, False])
-@pytest.mark.parametrize(("most_slack", "verdicts"), [(9999, "feasible unknown"), (0, "unknown")])
+@pytest.mark.parametrize(("most_slack", "statuses"), [(9999, "feasible unknown"), (0, "unknown")])
 def test_the_milp_solver_ends_on_a_count_or_a_stop_and_prints_nothing(
-    counted, most_slack, verdicts, capfd
+    counted, most_slack, statuses, capfd
 ):
     looks = iter(range(3))
     stopping = Budget.of(Options(time_limit=3600)).until(lambda: next(looks, None) is None)
     answer = milp.solve(market_split(most_slack), steps(1) if counted else stopping, len)
-    assert answer.status in verdicts.split()
+    assert answer.status in statuses.split()
     assert capfd.readouterr() == ("", "")
 
 

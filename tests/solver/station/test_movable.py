@@ -7,7 +7,7 @@ from taktline.model.tables import Constraint, Station
 from taktline.solver.control import Options
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.planning import plan_plant
-from tests.support.random_cases import least_line_cost, random_line
+from tests.support.random_cases import least_line_cost, random_line, sweep
 from tests.support.stations import MONDAY, order, solved
 
 
@@ -21,7 +21,7 @@ def places(plan):
     return {o.work_order: each.station for each in plan.stations for o in each.work_orders}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep(range(60), 15))
 def test_tiny_random_lines_agree_with_brute_force(seed):
     plant = random_line(seed)
     expected, plan = least_line_cost(plant), solved(plant)

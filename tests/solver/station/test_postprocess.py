@@ -16,7 +16,8 @@ from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.postprocess import finished_plans
 from taktline.solver.station.results import plant_plan, station_plans
-from taktline.solver.station.roster import Roster
+from taktline.solver.station.roster import CrewAssignment
+from tests.support.random_cases import sweep
 from tests.support.random_stations import station_and_schedule
 from tests.support.stations import MONDAY, order, rule, station, steps
 
@@ -59,7 +60,7 @@ def before_and_after(*work, **tables):
     return measure(plant, station_plans(*case)), measure(plant, finished(*case))
 
 
-@pytest.mark.parametrize("first_seed", range(100, 500, 100))
+@pytest.mark.parametrize("first_seed", sweep(range(100, 500, 100), 1))
 def test_random_stations_keep_every_rule_and_no_job_could_start_a_minute_sooner(first_seed):
     checked = 0
     for seed in range(first_seed, first_seed + 100):
@@ -207,7 +208,7 @@ def test_a_counted_budget_repeats_exactly_and_a_large_one_is_not_used_up():
 def test_the_roster_counts_each_exchange_as_the_measures_do(monkeypatch):
     monkeypatch.setattr("taktline.solver.station.roster._UNEVEN", 0.0)
     (plan,), rng = station_plans(*busy_station()), random.Random(0)
-    roster = Roster(busy_station()[0].plant, plan.work_orders, plan.operators)
+    roster = CrewAssignment(busy_station()[0].plant, plan.work_orders, plan.operators)
 
     def measured():
         crews = ([n for p, n in enumerate(roster.names) if c >> p & 1] for c in roster.crews[1:-1])

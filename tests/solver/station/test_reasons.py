@@ -78,8 +78,8 @@ CASES = {
 
 @pytest.mark.parametrize("text", CASES)
 def test_a_plain_conflict_is_named_and_goes_with_its_cause(text):
-    assert text in reasons.plain_conflict(formulate(CASES[text](0), ["S"]))[0]
-    assert reasons.plain_conflict(formulate(CASES[text](1), ["S"])) == []
+    assert text in reasons.direct_conflict(formulate(CASES[text](0), ["S"]))[0]
+    assert reasons.direct_conflict(formulate(CASES[text](1), ["S"])) == []
     assert solved(CASES[text](1)).stations[0].has_schedule
 
 
@@ -153,6 +153,6 @@ def test_an_unproven_plan_admits_its_gap():
     search = Search(formulate(plant, ["S"]), Options())
     search.start_from(solved(plant).stations)
     search.incumbent.prove_at_least(2)
-    _, gap, peak = reasons.what_holds(search)
+    _, gap, peak = reasons.binding_constraints(search)
     assert "fewer than 2 operators; one below 3 was neither found nor ruled out" in gap
     assert "peak of 3" in peak

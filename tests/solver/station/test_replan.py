@@ -236,8 +236,8 @@ def test_work_out_of_order_and_overlapping_keeps_its_times_with_warnings():
 
 
 def test_what_finished_work_consumed_binds_the_rest():
-    ways = [Mode(operators=1, duration=30, resources={"Glue": 1}), Mode(operators=1, duration=60)]
-    orders = [order("A", 60, resources={"Glue": 2}), order("B", modes=ways, not_before=100)]
+    modes = [Mode(operators=1, duration=30, resources={"Glue": 1}), Mode(operators=1, duration=60)]
+    orders = [order("A", 60, resources={"Glue": 2}), order("B", modes=modes, not_before=100)]
     glue = Resource(name="Glue", type="consumable", capacity=3)
     plant = station(*orders, cycle=130, resources=[glue])
     less = plant.replace(resources=[glue.model_copy(update={"capacity": 1})])

@@ -10,6 +10,7 @@ from taktline.model.tables import Actual
 from taktline.model.verify import verify_plan
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
+from tests.support.random_cases import sweep
 from tests.support.random_stations import STATION, random_station
 
 OPTIONS = Options(effort=40)
@@ -64,34 +65,34 @@ class Rest:
             | {("area", a.name): a.capacity for a in plant.areas}
             | {("resource", r.name): r.capacity for r in plant.resources}
         )
-        self.forced = self.levels(self.begun)
+        self.forced = self.capacities(self.begun)
         self.team = Counter(before.operators) | self.of_kind(self.forced, "profile")
         for *_, entry in self.begun.values():
             self.team |= Counter({entry.profile: entry.operators})
 
-    def loads(self, name, start, end, way):
+    def loads(self, name, start, end, mode):
         for minute in range(max(start, self.now), end):
-            yield ("profile", way.profile), minute, way.operators
+            yield ("profile", mode.profile), minute, mode.operators
             for area in self.plant.work_order[name].areas:
-                yield ("area", area), minute, way.operators if area == "Bay" else 1
-            yield ("resource", "Rig"), minute, way.resources.get("Rig", 0)
-        yield ("resource", "Sealant"), None, way.resources.get("Sealant", 0)
+                yield ("area", area), minute, mode.operators if area == "Bay" else 1
+            yield ("resource", "Rig"), minute, mode.resources.get("Rig", 0)
+        yield ("resource", "Sealant"), None, mode.resources.get("Sealant", 0)
 
-    def levels(self, placed):
+    def capacities(self, placed):
         """The peak of each thing, or None if open work adds to an overload."""
-        load, levels = Counter(), Counter()
+        load, capacities = Counter(), Counter()
         for name, place in placed.items():  # Begun work comes first.
             for thing, minute, amount in self.loads(name, *place):
                 load[thing, minute] += amount
-                levels[thing] = max(levels[thing], load[thing, minute])
+                capacities[thing] = max(capacities[thing], load[thing, minute])
                 if amount and name not in self.begun and self.limits[thing] is not None:
                     staying = self.team[thing[1]] if thing[0] == "profile" else 0
                     if load[thing, minute] > max(self.limits[thing], staying):
                         return None
-        return +levels
+        return +capacities
 
-    def of_kind(self, levels, kind):
-        return Counter({name: n for (each, name), n in levels.items() if each == kind})
+    def of_kind(self, capacities, kind):
+        return Counter({name: n for (each, name), n in capacities.items() if each == kind})
 
     def keeps_pairs(self, placed):
         orders, day = self.plant.work_order, self.timeline.day_of_end
@@ -121,14 +122,14 @@ class Rest:
     def outcomes(self, last, placed=None):
         """The team, resources and number of moves of each schedule that ends by `last`."""
         placed = placed or self.begun
-        if (levels := self.levels(placed)) is None or not self.keeps_pairs(placed):
+        if (capacities := self.capacities(placed)) is None or not self.keeps_pairs(placed):
             return
         order = next((o for o in self.open if o.name not in placed), None)
         if order is None:
-            team = self.team | self.of_kind(levels, "profile")
+            team = self.team | self.of_kind(capacities, "profile")
             limit = self.plant.stations[0].max_operators
             if limit is None or team.total() <= max(limit, self.team.total()):
-                yield team, self.of_kind(levels, "resource"), self.moves(placed)
+                yield team, self.of_kind(capacities, "resource"), self.moves(placed)
             return
         first = max(self.now, self.timeline.earliest(order.not_before or 0))
         due = last if order.due is None else min(last, self.timeline.latest(order.due))
@@ -138,8 +139,8 @@ class Rest:
                 yield from self.outcomes(last, placed | {order.name: place})
 
     def moves(self, placed):
-        def key(start, end, way):
-            return start, end, way.profile, way.operators, way.resources
+        def key(start, end, mode):
+            return start, end, mode.profile, mode.operators, mode.resources
 
         was = {name: key(e.start, e.end, e) for name, e in self.before.items()}
         return sum(key(*placed[order.name]) != was[order.name] for order in self.open)
@@ -186,6 +187,6 @@ def check(seed):
     return compared
 
 
-@pytest.mark.parametrize("first_seed", range(0, 60, 20))
+@pytest.mark.parametrize("first_seed", sweep(range(0, 60, 20), 1))
 def test_replans_are_valid_and_as_good_as_brute_force(first_seed):
     assert sum(check(seed) for seed in range(first_seed, first_seed + 20)) >= 10
