@@ -6,8 +6,8 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.station.early import left_justified
 from taktline.solver.station.formulation import Formulation
+from taktline.solver.station.left_shift import left_justified
 from taktline.solver.station.results import station_plans
 from taktline.solver.station.roster import CrewAssignment, members
 

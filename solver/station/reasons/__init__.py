@@ -1,9 +1,9 @@
 """Why a station has no plan, and which constraints set the headcount of one that has."""
 
+from taktline.solver.station.reasons.binding import binding_constraints
 from taktline.solver.station.reasons.core import impossible_part
 from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.reasons.explanations import Explanation, why_impossible, why_none_found
-from taktline.solver.station.reasons.holds import binding_constraints
 from taktline.solver.station.reasons.rules import Rule
 
 __all__ = [

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from taktline.model.wording import listed
 from taktline.solver.scheduling.problem import Link, Mode
-from taktline.solver.station.reasons.words import Conflict, Wording, as_given, chained, hours
+from taktline.solver.station.reasons.wording import Conflict, Wording, as_given, chained, hours
 from taktline.solver.station.reasons.workload import Workload
 
 # Each round carries a max lag one step back. Stopping early only misses a loop.

@@ -23,7 +23,7 @@ from taktline.solver.station.reasons.rules import (
     rules_of,
     terms_in_words,
 )
-from taktline.solver.station.reasons.words import Wording, hours
+from taktline.solver.station.reasons.wording import Wording, hours
 from taktline.solver.station.reasons.workload import Workload
 
 _SMALL = 30  # Work orders.

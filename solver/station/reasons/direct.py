@@ -2,8 +2,8 @@
 
 from taktline.solver.scheduling.problem import Mode
 from taktline.solver.station.formulation import Formulation
-from taktline.solver.station.reasons import chains, clashes, limits
-from taktline.solver.station.reasons.words import Wording
+from taktline.solver.station.reasons import chains, cliques, limits
+from taktline.solver.station.reasons.wording import Wording
 from taktline.solver.station.reasons.workload import Workload
 
 
@@ -19,7 +19,7 @@ def direct_conflict(formulation: Formulation) -> list[str]:
         return list(conflict)
     load.narrow_by_links()
     conflict = (
-        limits.team_too_large(load) or limits.overfull(load) or clashes.non_parallel_set(load)
+        limits.team_too_large(load) or limits.overfull(load) or cliques.non_parallel_set(load)
     )
     return list(conflict or ())
 

@@ -15,7 +15,7 @@ from taktline.solver.station.reasons.cycle import (
 )
 from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.reasons.rules import Rule, restricted_to
-from taktline.solver.station.reasons.words import Wording, hours
+from taktline.solver.station.reasons.wording import Wording, hours
 
 _SECONDS, _CORE_SECONDS = 7.0, 4.0
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from taktline.model.wording import counted, listed
 from taktline.solver.scheduling.problem import Mode
-from taktline.solver.station.reasons.words import Conflict, Wording, hours, titled
+from taktline.solver.station.reasons.wording import Conflict, Wording, hours, titled
 from taktline.solver.station.reasons.workload import WindowLoad, Workload, largest_first
 
 

@@ -8,7 +8,7 @@ from taktline.model.plant import Plant
 from taktline.model.record import Record
 from taktline.model.tables import Constraint
 from taktline.model.wording import listed
-from taktline.solver.station.reasons.words import as_given, hours, titled
+from taktline.solver.station.reasons.wording import as_given, hours, titled
 
 Kind = Literal[
     "order", "constraint", "not_before", "due", "closes", "area", "resource", "profile", "station"

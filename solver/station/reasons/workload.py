@@ -8,7 +8,7 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Ints
 from taktline.solver.scheduling.problem import Mode
-from taktline.solver.station.reasons.words import Wording
+from taktline.solver.station.reasons.wording import Wording
 
 _MOST_OPENINGS = 24
 

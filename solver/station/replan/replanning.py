@@ -16,8 +16,8 @@ from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 from taktline.solver.station import levelling, reasons
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.groups import station_groups
-from taktline.solver.station.replan import report
-from taktline.solver.station.replan.remainder import Relaxation, RemainingWork
+from taktline.solver.station.replan import records
+from taktline.solver.station.replan.remaining import Relaxation, RemainingWork
 from taktline.solver.station.replan.standing import StationState, same_cycle, standing
 from taktline.solver.station.results import joined_plan
 from taktline.solver.station.search import Search
@@ -43,10 +43,10 @@ def replan(
         share = replace(options, time_limit=options.time_limit / len(groups))
         return joined_plan(plant, [replan(plant, each, share, previous, as_of) for each in groups])
     fingerprint = _fingerprint(plant, states, as_of)
-    if unchanged := report.unchanged(plant, states, previous, fingerprint):
+    if unchanged := records.unchanged(plant, states, previous, fingerprint):
         return unchanged
     if not any(s.has_begun or (s.before and s.before.has_schedule) for s in states.values()):
-        return report.with_replan_details(
+        return records.with_replan_details(
             levelling.level(plant, stations, options), states, fingerprint
         )
 
@@ -58,7 +58,7 @@ def replan(
         in_time = all(remaining.least_cycle(s) == plant.station[s].cycle_time for s in stations)
         if not (in_time and search.incumbent.best):  # Nothing is late before its cycle begins.
             rest = replace(options, time_limit=budget.seconds_left)
-            return report.with_replan_details(
+            return records.with_replan_details(
                 levelling.level(plant, stations, rest), states, fingerprint
             )
     if not search.incumbent.best:
@@ -69,10 +69,10 @@ def replan(
             failed = levelling.without_schedule(plant, stations, "infeasible", why or [_IMPOSSIBLE])
         else:
             failed = levelling.without_schedule(plant, stations, "unknown", [_NOTHING_FOUND, *why])
-        return report.with_replan_details(failed, states, fingerprint)
+        return records.with_replan_details(failed, states, fingerprint)
     schedule = _least_perturbed(remaining, search, options, budget.leaving(0.1, 3.0))
-    plan = report.replanned(remaining, search, schedule, proven_late, budget)
-    return report.with_replan_details(plan, states, fingerprint)
+    plan = records.replanned(remaining, search, schedule, proven_late, budget)
+    return records.with_replan_details(plan, states, fingerprint)
 
 
 def _station_states(

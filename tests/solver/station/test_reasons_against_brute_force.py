@@ -11,7 +11,7 @@ from taktline.solver.station.reasons.cycle import with_cycle_time
 from taktline.solver.station.reasons.direct import usable_modes
 from taktline.solver.station.reasons.limits import min_capacity
 from taktline.solver.station.reasons.rules import restricted_to
-from taktline.solver.station.reasons.words import Wording
+from taktline.solver.station.reasons.wording import Wording
 from taktline.solver.station.reasons.workload import Workload
 from tests.support.brute_force.station import least_cost
 from tests.support.random_cases import case

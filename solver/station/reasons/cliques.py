@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.model.wording import listed
-from taktline.solver.station.reasons.words import Conflict, hours, titled
+from taktline.solver.station.reasons.wording import Conflict, hours, titled
 from taktline.solver.station.reasons.workload import WindowLoad, Workload, largest_first
 
 _MOST_SETS = 60

@@ -5,7 +5,7 @@ from itertools import pairwise
 from taktline.model.wording import counted, listed
 from taktline.solver.scheduling.incumbent import Best
 from taktline.solver.station.reasons.limits import min_capacity, resource_sets
-from taktline.solver.station.reasons.words import Wording, hours
+from taktline.solver.station.reasons.wording import Wording, hours
 from taktline.solver.station.reasons.workload import Workload
 from taktline.solver.station.search import Search
 

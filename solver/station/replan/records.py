@@ -9,10 +9,10 @@ from taktline.model.verify import breaches_by_begun_work
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.levelling import with_bound
-from taktline.solver.station.reasons.words import chained, hours
+from taktline.solver.station.reasons.wording import chained, hours
 from taktline.solver.station.replan.changes import changes
 from taktline.solver.station.replan.kept_crews import kept_crews
-from taktline.solver.station.replan.remainder import PUBLISHED_TEAM, RemainingWork
+from taktline.solver.station.replan.remaining import PUBLISHED_TEAM, RemainingWork
 from taktline.solver.station.replan.standing import StationState
 from taktline.solver.station.results import empty_plan, needs, planned_order, plant_plan
 from taktline.solver.station.search import Search
