@@ -9,6 +9,7 @@ exactly.
 
 import math
 import random
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -32,6 +33,8 @@ _FRESH_TRIES, _FRESH_EVERY = 3, 60  # Tries that start from the baseline again.
 _PATIENCE_PER_MOVE, _LEAST_PATIENCE = 30, 60  # Tries without a gain before the search ends.
 _PINNING_TRIES = 6
 _PINNING_THRESHOLD = 0.15  # The share of jobs moved at which pinning is tried.
+
+_Improver = Callable[[Capacities, list[Schedule], Budget], None]
 
 
 class MinPerturbation:
@@ -79,21 +82,15 @@ class MinPerturbation:
             if proven:
                 return schedule
         found = [schedule]
-        with ThreadPoolExecutor(workers) as executor:
-            if self._network:
-                if not small:
-                    pinning = budget.part(0.7)
-                    list(
-                        executor.map(
-                            lambda _: self._match_up(capacities, found, pinning), range(workers)
-                        )
-                    )
-                list(
-                    executor.map(
-                        lambda _: self._restore_and_repair(capacities, found, budget),
-                        range(workers),
-                    )
-                )
+
+        def in_parallel(search: _Improver, within: Budget) -> None:
+            with ThreadPoolExecutor(workers) as executor:
+                list(executor.map(lambda _: search(capacities, found, within), range(workers)))
+
+        if self._network:
+            if not small:
+                in_parallel(self._match_up, budget.part(0.7))
+            in_parallel(self._restore_and_repair, budget)
         return found[0]
 
     def _keep_if_no_worse(self, found: list[Schedule], schedule: Schedule) -> None:

@@ -142,7 +142,7 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
 
 
 class _StationBuilder:
-    """One station's resources and areas, which it adds to the lists that it is given."""
+    """One station's resources and closable areas, which it adds to the lists that it is given."""
 
     def __init__(
         self,

@@ -42,9 +42,8 @@ class _Usage:
         )
         self._durations = [mode.duration for mode in modes]
         self._demands: list[list[tuple[int, int]]] = []  # Row and amount.
-        self._max_other_use: list[
-            list[tuple[int, int]]
-        ] = []  # Row and the most that others may use.
+        # Row and the most that others may use.
+        self._max_other_use: list[list[tuple[int, int]]] = []
         for mode in modes:
             demands = [
                 (resource, amount) for resource, amount in mode.demands if resource in available
@@ -76,7 +75,7 @@ class _Usage:
             self._rows[row][start : start + self._durations[job]] -= amount
 
     def first_fit(self, job: int, earliest: int, latest: int, avoid: list[tuple[int, int]]) -> int:
-        """A released job's first start before `latest` that fits, else `latest`."""
+        """The first start before `latest` that fits, else `latest`. Release the job first."""
         duration = self._durations[job]
         if not duration:
             return earliest
@@ -153,7 +152,7 @@ class _LeftShifter:
         return least
 
     def _feasible_shift(self, group: Collection[int], shift: int) -> int:
-        """`shift` if the released jobs fit there, else the next smaller one worth trying."""
+        """`shift` if these unreserved jobs fit there, else the next smaller one worth trying."""
         placed: list[int] = []
         delay = 0
         for job in group:

@@ -119,10 +119,10 @@ def _has_no_schedule(limited: Problem, resources: tuple[int, ...], budget: Budge
             if budget.exhausted:
                 return False
             part = relax_to_heaviest_jobs(limited, resources, count)
-            verdict = fit_exactly(part, part.limits, budget.part(at_most=seconds)).status
-            if verdict == "infeasible":
+            status = fit_exactly(part, part.limits, budget.part(at_most=seconds)).status
+            if status == "infeasible":
                 return True
-            undecided = [*undecided, count] if verdict == "unknown" else []
+            undecided = [*undecided, count] if status == "unknown" else []
         if large:
             return False
         counts, seconds = sorted({*undecided[:1], *undecided[-1:]}), seconds * _GROWTH

@@ -127,12 +127,12 @@ def _deletion_filter(
             chunk = removable[first : first + size]
             dropped = set(chunk)
             rest = [rule for rule in rules if rule not in dropped]
-            verdict = _trial(formulation, rest, budget)
-            if verdict:
+            infeasible = _trial(formulation, rest, budget)
+            if infeasible:
                 rules = rest
             elif size > 1:
                 needed += chunk
-            elif verdict is None:
+            elif infeasible is None:
                 settled = False
         removable = needed
     return rules, settled

@@ -14,7 +14,7 @@ from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 
 _FIRST_SECONDS, _TRIAL_SECONDS = 1.5, 0.8
-_GROWTH = 0.15  # Doubled after each search that ends with no verdict.
+_GROWTH = 0.15  # Doubled after each search that ends undecided.
 _NEAR_ENOUGH = 0.01  # Where no proof is in reach.
 _DAYS_IN_WEEK = 7
 

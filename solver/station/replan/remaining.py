@@ -95,7 +95,7 @@ class RemainingWork:
         )
 
     def relaxable_limits(self) -> list[tuple[str, str]]:
-        """The limits that a relaxation relaxes, as `Relaxation.exempt` names them."""
+        """The limits that may be relaxed, as `Relaxation.exempt` names them."""
         dues = [o.name for o in self.orders if o.due is not None and o.name not in self.begun]
         lags = [r.second for r in self.rules if r.needs_one_station and r.first in self.begun]
         return [*(("due", name) for name in dues), *(("lag", name) for name in dict.fromkeys(lags))]

@@ -232,8 +232,8 @@ def _within(
 def _with_unpriced_at_limit(problem: Problem, capacities: Capacities) -> Capacities:
     """These capacities, with unpriced areas and equipment raised to their limits."""
     return tuple(
-        level if resource.price or resource.kind == "profile" else resource.limit
-        for resource, level in zip(problem.resources, capacities, strict=True)
+        capacity if resource.price or resource.kind == "profile" else resource.limit
+        for resource, capacity in zip(problem.resources, capacities, strict=True)
     )
 
 

@@ -86,7 +86,7 @@ def standing(
             builder.take(actual, as_of)
     if not any(map(shows_progress, state.actuals)):
         if not entries:
-            state.now = 0  # With no plan and no actual, there is no past to keep.
+            state.now = 0  # With no plan and no actuals, there is no past to keep.
         state.assumed = state.now > 0
         for builder in builders.values():
             builder.assume()
