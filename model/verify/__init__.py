@@ -1,6 +1,29 @@
 """Checks results against their input, with no solver. Imports the records and the results.
 
-Other packages import only the names listed here.
+Every rule is stated here separately from the solver. But both take the meaning of the input, and
+some totals, from the same code in `model`, so the verifier cannot find a fault in these:
+
+- Modes and costs: `Plant.modes` (with `crew_minutes`), `Plant.able_profiles`, `Plant.areas_at` and
+  `Plant.cost`.
+- Working time: `Plant.calendar`, `Plant.timeline`, `Calendar.shift_names`, and of `Timeline`:
+  `start_at`, `end_at`, `minute_at`, `day_of_end`, `earliest` and `latest`.
+- Constraints: `Constraint.is_ordered`, `Constraint.least_gap` and `Constraint.needs_one_station`.
+- Reports from the floor: `shows_progress` and `is_of_earlier_cycle`.
+- Trade-off curves: `cycle_time_of`, `at_cycle_time` and `CurvePoint.of`.
+- Task times: `Task.steady_time`, `Line.time_after` (with `Line.resolution`), `task_time`,
+  `model_time`, `exact` and `as_decimal`.
+- Totals of a line: `folded_use`, `price_of` and `ramp_up_time`.
+- No arithmetic: the records with their look-ups by name and `has_schedule`, and the wording of
+  `listed` and `hours_text`.
+
+tests/model/test_shared_arithmetic.py checks these against values worked out on paper, and fails
+when the list grows.
+
+The solver also calls the verifier: to check its results, for the warnings of
+`breaches_by_begun_work`, and for `completed_plan`, which fills in the dates and resources that
+another tool's plan leaves out before a re-plan starts from it.
+
+Other packages import only the names in `__all__`.
 """
 
 from taktline.model.verify.line.balance import verify_balance
