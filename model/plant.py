@@ -116,7 +116,7 @@ class Plant(InputRecord):
         return tuple(name for name, skills in self._skills.items() if skills & wanted)
 
     def modes(self, order: WorkOrder) -> tuple[Mode, ...]:
-        """Every way to do a work order, with its profile and all its resources spelled out."""
+        """Every mode of a work order, each with its profile and all its resources filled in."""
         spelled_out = {(row.profile, row.operators) for row in order.modes}
         modes: dict[object, Mode] = {}
         for row in order.modes or _formula_modes(order):

@@ -72,7 +72,7 @@ class Mode(Record):
 
 
 class WorkOrder(Record):
-    """A job that is never interrupted except by the calendar.
+    """Work that is never interrupted except by the calendar.
 
     Its time comes from `modes` if it has any, else from `duration` (whatever the crew), else from
     `workload` (one operator alone), of which `setup` is the part that more hands do not shorten.
@@ -147,7 +147,7 @@ class Actual(Record):
     note: str = ""
 
     def updated_by(self, fresh: "Actual") -> "Actual":
-        """What a newer report leaves blank stays, unless its news of progress outdates that."""
+        """Merge a newer report. Its blanks keep the old values, unless it contradicts them."""
         is_remark = not (fresh.start or fresh.end) and fresh.remaining is None
         restarted = fresh.start and self.end and fresh.start > self.end
         predated = fresh.end and self.start and fresh.end < self.start

@@ -71,7 +71,7 @@ class Change(ResultRecord):
 
 
 class Replan(ResultRecord):
-    """What a station's plan owes to the floor and to the plan before it.
+    """What a station's plan takes from the floor's reports and from the previous plan.
 
     `now` is the minute from which work was planned; nothing before it binds the team. `actuals`
     are the reports in force; those from before `reports_from` belong to an earlier cycle. With

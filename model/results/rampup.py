@@ -32,7 +32,7 @@ class FrontPoint(ResultRecord):
 
 
 class Bottleneck(ResultRecord):
-    """The station that takes longest in the last period, and the run of tasks that makes it so."""
+    """The slowest station in the last period, and the chain of tasks that makes it so."""
 
     station: int
     time: Number

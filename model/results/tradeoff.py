@@ -14,7 +14,7 @@ LONGEST_CYCLE = 6_000_000  # Beyond it, even laying out the calendar would take 
 
 
 def cycle_time_of(plant: Plant, stations: Sequence[str]) -> int:
-    """The cycle time by which stations are known together: their longest."""
+    """The cycle time of a group of stations: the longest of theirs."""
     return max(plant.station[name].cycle_time for name in stations)
 
 

@@ -26,16 +26,16 @@ from taktline.model.verify.violation import Violation
 _Times = tuple[Decimal, ...]
 
 
-class _Case(NamedTuple):
+class _Settings(NamedTuple):
     line: Line
     stations: int
     periods: int
     target: Decimal
-    longest: Decimal | None
+    max_cycle: Decimal | None
     times_after: Callable[[int], dict[str, Decimal]]  # Each task's, after so many repetitions.
 
 
-class _Work(NamedTuple):
+class _ScheduleCheck(NamedTuple):
     """What a point's schedules break, and the task that ends last in each period."""
 
     broken: list[Breach]
@@ -62,23 +62,28 @@ def _with_front(line: Line, result: RampUpResult) -> Iterator[Breach]:
     if not result.front:
         yield "status", f"The status is {result.status}, but the front is empty."
         return
-    case = _case(line, result)
-    if not isinstance(case, _Case):
-        yield from case
+    settings = _settings(line, result)
+    if not isinstance(settings, _Settings):
+        yield from settings
         return
-    checked: list[tuple[object, _Work]] = []
+    checked: list[tuple[object, _ScheduleCheck]] = []
     for number, point in enumerate(result.front, 1):
         # Comparing is far quicker than hashing, and stops at the first difference.
         design = point.stations, point.resources, point.starts
-        work = next((known for same, known in checked if same == design), None)
-        if work is None:
-            checked.append((design, work := _work(case, point)))
+        check = next((known for same, known in checked if same == design), None)
+        if check is None:
+            checked.append((design, check := _check_schedules(settings, point)))
         found = list(_numbers((point.ramp_up_time, point.lower_bound, *point.cycle_times)))
-        if not found and len(point.cycle_times) != case.periods:
+        if not found and len(point.cycle_times) != settings.periods:
             count = len(point.cycle_times)
-            found = [("cycle time", f"There are {count} cycle times for {case.periods} periods.")]
-        found = found or [*_cycle_times(case, point, work), *_claims(case, point, result.status)]
-        for rule, message in (*work.broken, *found):
+            found = [
+                ("cycle time", f"There are {count} cycle times for {settings.periods} periods.")
+            ]
+        found = found or [
+            *_cycle_times(settings, point, check),
+            *_claims(settings, point, result.status),
+        ]
+        for rule, message in (*check.broken, *found):
             yield rule, f"Point {number}: {message}"
     for number, (before, after) in enumerate(pairwise(result.front), 2):
         if after.adjustments <= before.adjustments or after.ramp_up_time >= before.ramp_up_time:
@@ -89,14 +94,14 @@ def _with_front(line: Line, result: RampUpResult) -> Iterator[Breach]:
             )
 
 
-def _case(line: Line, result: RampUpResult) -> _Case | list[Breach]:
+def _settings(line: Line, result: RampUpResult) -> _Settings | list[Breach]:
     """The settings in force, or why they cannot be used."""
     stations = line.stations if result.station_count is None else result.station_count
     periods = line.periods if result.periods is None else result.periods
     periods = len(result.front[0].cycle_times) if periods is None else periods
-    target, longest = result.target_cycle_time, result.max_cycle_time
+    target, max_cycle = result.target_cycle_time, result.max_cycle_time
     target = line.target_cycle_time if target is None else target
-    longest = line.max_cycle_time if longest is None else longest
+    max_cycle = line.max_cycle_time if max_cycle is None else max_cycle
     if stations is None or stations < 1:
         return [("settings", "Neither the file nor the input gives a number of stations above 0.")]
     if target is None or target <= 0:
@@ -109,8 +114,8 @@ def _case(line: Line, result: RampUpResult) -> _Case | list[Breach]:
         if task.steady_time is None
     ]
     times = cache(lambda done: {task.name: line.time_after(task, done) for task in line.tasks})
-    unusable = [*_numbers((target, longest)), *untimed]
-    return unusable or _Case(line, stations, periods, target, longest, times)
+    unusable = [*_numbers((target, max_cycle)), *untimed]
+    return unusable or _Settings(line, stations, periods, target, max_cycle, times)
 
 
 def _numbers(numbers: Iterable[Decimal | None]) -> Iterator[Breach]:
@@ -119,32 +124,32 @@ def _numbers(numbers: Iterable[Decimal | None]) -> Iterator[Breach]:
             yield "numbers", f"The number {number} has too many digits to be a time."
 
 
-def _work(case: _Case, point: FrontPoint) -> _Work:
+def _check_schedules(settings: _Settings, point: FrontPoint) -> _ScheduleCheck:
     starts = {id(start): start for start in chain.from_iterable(point.starts.values())}
-    if unusable := list(_numbers(starts.values())) or list(_structure(case, point)):
-        return _Work(unusable, {})
-    work = _Work(list(_allocation(case.line, point)), {})
+    if unusable := list(_numbers(starts.values())) or list(_structure(settings, point)):
+        return _ScheduleCheck(unusable, {})
+    check = _ScheduleCheck(list(_allocation(settings.line, point)), {})
     members = defaultdict(list)
-    for task in case.line.tasks:
+    for task in settings.line.tasks:
         members[point.stations[task.name]].append(task)
     for station in sorted(members):
-        _add_station(work, case, point, station, members[station])
-    return work
+        _add_station(check, settings, point, station, members[station])
+    return check
 
 
-def _structure(case: _Case, point: FrontPoint) -> Iterator[Breach]:
+def _structure(settings: _Settings, point: FrontPoint) -> Iterator[Breach]:
     """What the other checks rely on."""
     for name in point.stations | point.starts:
-        if name not in case.line.task:
+        if name not in settings.line.task:
             yield "tasks", f"Task {name} is not in the input."
-    for name in case.line.task:
+    for name in settings.line.task:
         station, starts = point.stations.get(name), point.starts.get(name, ())
         if station is None:
             yield "tasks", f"Task {name} has no station."
-        elif not 1 <= station <= case.stations:
+        elif not 1 <= station <= settings.stations:
             yield "station", f"Task {name} is at station {station}, which does not exist."
-        elif len(starts) != case.periods:
-            yield "starts", f"Task {name} has {len(starts)} starts for {case.periods} periods."
+        elif len(starts) != settings.periods:
+            yield "starts", f"Task {name} has {len(starts)} starts for {settings.periods} periods."
         elif any(start is not None for start in starts[: station - 1]):
             yield "starts", f"Task {name} starts before a product has reached station {station}."
         elif any(start is None for start in starts[station - 1 :]):
@@ -152,9 +157,9 @@ def _structure(case: _Case, point: FrontPoint) -> Iterator[Breach]:
         elif (first := min(cast(_Times, starts[station - 1 :]))) < 0:
             yield "starts", f"Task {name} starts at {first:f}, before its period does."
     for name, amounts in point.resources.items():
-        if name not in case.line.resources:
+        if name not in settings.line.resources:
             yield "resources", f"Resource {name} is not in the input."
-        elif len(amounts) != case.stations or min(amounts) < 0:
+        elif len(amounts) != settings.stations or min(amounts) < 0:
             yield "resources", f"Resource {name} needs an amount of 0 or more for each station."
 
 
@@ -177,7 +182,7 @@ def _allocation(line: Line, point: FrontPoint) -> Iterator[Breach]:
 
 
 def _add_station(
-    work: _Work, case: _Case, point: FrontPoint, station: int, tasks: list[Task]
+    check: _ScheduleCheck, settings: _Settings, point: FrontPoint, station: int, tasks: list[Task]
 ) -> None:
     used = dict.fromkeys(name for task in tasks for name in task.resources)
     amounts = {r: point.resources[r][station - 1] if r in point.resources else 0 for r in used}
@@ -186,20 +191,20 @@ def _add_station(
     broken: list[Breach] = []
     previous: _Times = ()
     for period, starts in enumerate(by_period, station):
-        durations = case.times_after(period - station)
+        durations = settings.times_after(period - station)
         ends: list[Decimal] = list(map(add, starts, map(durations.__getitem__, names)))
         last = ends.index(max(ends))
-        if period not in work.last or ends[last] > work.last[period].end:
-            work.last[period] = Timed(tasks[last], starts[last], ends[last])
+        if period not in check.last or ends[last] > check.last[period].end:
+            check.last[period] = Timed(tasks[last], starts[last], ends[last])
         # Times never rise, so starts that held in one period hold in the next.
         if not broken and starts != previous:
             timed = list(map(Timed, tasks, starts, ends))
             broken = [
                 (rule, f"Period {period}, station {station}: {message}")
-                for rule, message in (*breaches(case.line, timed), *_resources(timed, amounts))
+                for rule, message in (*breaches(settings.line, timed), *_resources(timed, amounts))
             ]
         previous = starts
-    work.broken.extend(broken)
+    check.broken.extend(broken)
 
 
 def _resources(timed: list[Timed], amounts: dict[str, int]) -> Iterator[Breach]:
@@ -212,18 +217,24 @@ def _resources(timed: list[Timed], amounts: dict[str, int]) -> Iterator[Breach]:
             yield "resources", f"The station has {amount} of {name}, but uses {most}."
 
 
-def _cycle_times(case: _Case, point: FrontPoint, work: _Work) -> Iterator[Breach]:
+def _cycle_times(settings: _Settings, point: FrontPoint, check: _ScheduleCheck) -> Iterator[Breach]:
     cycles = point.cycle_times
-    if min(cycles) < case.target:
-        yield "cycle time", f"A cycle time of {min(cycles):f} is below the target {case.target:f}."
-    if case.longest is not None and max(cycles) > case.longest:
-        yield "cycle time", f"A cycle time of {max(cycles):f} is above the max {case.longest:f}."
+    if min(cycles) < settings.target:
+        yield (
+            "cycle time",
+            f"A cycle time of {min(cycles):f} is below the target {settings.target:f}.",
+        )
+    if settings.max_cycle is not None and max(cycles) > settings.max_cycle:
+        yield (
+            "cycle time",
+            f"A cycle time of {max(cycles):f} is above the max {settings.max_cycle:f}.",
+        )
     for period, (before, after) in enumerate(pairwise(cycles), 2):
-        if period <= case.stations and after != before:
+        if period <= settings.stations and after != before:
             yield "cycle time", f"The cycle time changes in period {period}, while the line fills."
         elif after > before:
             yield "cycle time", f"The cycle time rises to {after:f} in period {period}."
-    for period, (task, _, end) in sorted(work.last.items()):
+    for period, (task, _, end) in sorted(check.last.items()):
         if end > cycles[period - 1]:
             yield (
                 "cycle time",
@@ -232,9 +243,9 @@ def _cycle_times(case: _Case, point: FrontPoint, work: _Work) -> Iterator[Breach
             )
 
 
-def _claims(case: _Case, point: FrontPoint, status: str) -> Iterator[Breach]:
+def _claims(settings: _Settings, point: FrontPoint, status: str) -> Iterator[Breach]:
     stated, bound = point.ramp_up_time, point.lower_bound
-    time = ramp_up_time(point.cycle_times, case.stations, case.target)
+    time = ramp_up_time(point.cycle_times, settings.stations, settings.target)
     if differs(stated, time):
         yield "ramp-up time", f"The ramp-up takes {time:f}, not {stated:f}."
     if point.adjustments != (changes := adjustments(point.cycle_times)):

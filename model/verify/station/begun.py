@@ -1,4 +1,4 @@
-"""The rules that work on the floor has broken. They are warnings, as no plan can undo them."""
+"""Rules broken by work that has begun. They are warnings, as no plan can undo them."""
 
 from collections.abc import Iterator
 
@@ -7,34 +7,40 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.model.tables import Constraint
 from taktline.model.verify.station.limits import closure_clashes
-from taktline.model.verify.station.schedule import Job, Schedule, peaks
+from taktline.model.verify.station.schedule import Activity, Schedule, peaks
 
 
 def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
     """One sentence for each. A time other than the standard is a slip, and is not among them."""
     schedule, timeline = Schedule.of(plant, plan), plant.timeline(plan.station)
-    jobs = {job.name: job for job in schedule.jobs}
-    found = [text for job in schedule.begun for text in _own_limits(plant, job, timeline)]
+    activities = {activity.name: activity for activity in schedule.activities}
+    found = [text for activity in schedule.begun for text in _own_limits(plant, activity, timeline)]
     for rule in plant.constraints:
-        if rule.first in jobs and rule.second in jobs and jobs[rule.second].has_begun:
-            found += _link(rule, jobs[rule.first], jobs[rule.second], timeline)
+        if (
+            rule.first in activities
+            and rule.second in activities
+            and activities[rule.second].has_begun
+        ):
+            found += _link(rule, activities[rule.first], activities[rule.second], timeline)
     return list(dict.fromkeys([*found, *_overloads(schedule)]))
 
 
-def _own_limits(plant: Plant, job: Job, timeline: Timeline) -> Iterator[str]:
-    order, entry = job.order, job.entry
-    if order.not_before is not None and job.start < (limit := timeline.earliest(order.not_before)):
-        yield f"{job.name} began {limit - job.start} min before its Not before."
-    if order.due is not None and job.end > (limit := timeline.latest(order.due)):
+def _own_limits(plant: Plant, activity: Activity, timeline: Timeline) -> Iterator[str]:
+    order, entry = activity.order, activity.entry
+    if order.not_before is not None and activity.start < (
+        limit := timeline.earliest(order.not_before)
+    ):
+        yield f"{activity.name} began {limit - activity.start} min before its Not before."
+    if order.due is not None and activity.end > (limit := timeline.latest(order.due)):
         verb = "ended" if entry.state == "finished" else "will end"
-        yield f"{job.name} {verb} {job.end - max(limit, 0)} min after it was due."
+        yield f"{activity.name} {verb} {activity.end - max(limit, 0)} min after it was due."
     if all(
         (m.profile, m.operators) != (entry.profile, entry.operators) for m in plant.modes(order)
     ):
-        yield f"{job.name} began with a crew that its work order no longer allows."
+        yield f"{activity.name} began with a crew that its work order no longer allows."
 
 
-def _link(rule: Constraint, first: Job, second: Job, timeline: Timeline) -> Iterator[str]:
+def _link(rule: Constraint, first: Activity, second: Activity, timeline: Timeline) -> Iterator[str]:
     wait = second.start - first.end
     if not rule.is_ordered:
         if first.has_begun and max(first.start, second.start) < min(first.end, second.end):
@@ -51,18 +57,18 @@ def _link(rule: Constraint, first: Job, second: Job, timeline: Timeline) -> Iter
 
 def _overloads(schedule: Schedule) -> Iterator[str]:
     begun = schedule.begun
-    for name, peak in peaks(begun, schedule.room_taken).items():
+    for name, peak in peaks(begun, schedule.area_demands).items():
         area = schedule.areas[name]
         if area.capacity is not None and peak.amount > area.capacity:
             held = f"held {peak.amount} ({peak.running})"
             yield f"Area {name} has room for {area.capacity} {area.counts}, but {held}."
     for name, closer, user in closure_clashes(begun):
         yield f"{user.name} used area {name} while {closer.name} closed it."
-    highest = peaks(begun, lambda job: job.resources.items())
+    highest = peaks(begun, lambda activity: activity.resources.items())
     for name, resource in schedule.plant.resource.items():
         if resource.type == "renewable":
             used = highest[name].amount if name in highest else 0
         else:
-            used = sum(job.resources.get(name, 0) for job in begun)
+            used = sum(activity.resources.get(name, 0) for activity in begun)
         if resource.capacity is not None and used > resource.capacity:
             yield f"{name} has a capacity of {resource.capacity}, but begun work took {used}."

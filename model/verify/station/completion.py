@@ -12,7 +12,7 @@ def completed_plan(plant: Plant, plan: StationPlan) -> StationPlan:
     if plan.starts_at or not (start := cycle_start(plant, plan)):
         return plan
     schedule = Schedule.of(plant, plan)
-    needs = {job.name: dict(job.resources) for job in schedule.jobs}
+    needs = {activity.name: dict(activity.resources) for activity in schedule.activities}
     update = {
         "starts_at": start,
         "ends_at": Timeline(plant.calendar(plan.station), start).end_at(plan.cycle_time),

@@ -15,7 +15,7 @@ def dates(schedule: Schedule) -> Iterator[str]:
     """Every date is the one that the calendar gives for its working minute."""
     timeline, plan = schedule.timeline, schedule.plan
     if timeline is None:
-        if schedule.jobs or plan.starts_at:
+        if schedule.activities or plan.starts_at:
             yield "The station has no Start, and the plan's dates fit none."
         return
     if plan.starts_at:
@@ -23,12 +23,12 @@ def dates(schedule: Schedule) -> Iterator[str]:
     if plan.ends_at:
         last = timeline.end_at(schedule.station.cycle_time)
         yield from _compare("The cycle ends", plan.ends_at, last)
-    for job in filter(schedule.in_cycle, schedule.planned):
-        first, last = timeline.start_at(job.start), timeline.end_at(job.end)
-        if not job.takes_time:  # A milestone may stand on either side of a pause.
-            first = last = last if same_moment(job.entry.starts_at, last) else first
-        yield from _compare(f"{job.name} starts", job.entry.starts_at, first)
-        yield from _compare(f"{job.name} ends", job.entry.ends_at, last)
+    for activity in filter(schedule.in_cycle, schedule.planned):
+        first, last = timeline.start_at(activity.start), timeline.end_at(activity.end)
+        if not activity.takes_time:  # A milestone may stand on either side of a pause.
+            first = last = last if same_moment(activity.entry.starts_at, last) else first
+        yield from _compare(f"{activity.name} starts", activity.entry.starts_at, first)
+        yield from _compare(f"{activity.name} ends", activity.entry.ends_at, last)
 
 
 def with_timeline(schedule: Schedule, zone: str | None) -> Schedule:
@@ -37,10 +37,10 @@ def with_timeline(schedule: Schedule, zone: str | None) -> Schedule:
     A plan that names none may come from a machine in another zone. If its offsets are all those of
     one zone, and its dates fit the calendar better there, it is judged on that zone's clock.
     """
-    at_home = _in_zone(schedule, zone or schedule.plant.timezone)
-    if zone or not any(dates(at_home)) or not (foreign := _zone_of_offsets(schedule)):
-        return at_home
-    return min(at_home, _in_zone(schedule, foreign), key=lambda each: len(list(dates(each))))
+    local = _in_zone(schedule, zone or schedule.plant.timezone)
+    if zone or not any(dates(local)) or not (foreign := _zone_of_offsets(schedule)):
+        return local
+    return min(local, _in_zone(schedule, foreign), key=lambda each: len(list(dates(each))))
 
 
 def cycle_start(plant: Plant, plan: StationPlan) -> datetime | None:
@@ -58,7 +58,9 @@ def _in_zone(schedule: Schedule, zone: str) -> Schedule:
 
 def _zone_of_offsets(schedule: Schedule) -> str | None:
     moments = [
-        each for job in schedule.planned for each in (job.entry.starts_at, job.entry.ends_at)
+        each
+        for activity in schedule.planned
+        for each in (activity.entry.starts_at, activity.entry.ends_at)
     ]
     # Offsets change only a few times a year, so one moment for each hour and offset will do.
     samples = {(each.date(), each.hour, each.utcoffset()): each for each in moments}.values()
@@ -72,7 +74,7 @@ def _zone_of_offsets(schedule: Schedule) -> str | None:
 
 
 def _is_plausible(moment: datetime) -> bool:
-    """Whether a calendar can be laid round it without running out of dates."""
+    """Whether a timeline around it stays within the years that `datetime` supports."""
     return MINYEAR + 2 * HORIZON_YEARS < moment.year < MAXYEAR - 2 * HORIZON_YEARS
 
 
@@ -99,7 +101,7 @@ def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:
     start = _counted_back(calendar, moment, minute) if _is_plausible(moment) else None
     if start is None:
         return None
-    # A cycle that starts with a day's first shift owes no minutes to the night before.
+    # A cycle that starts with a day's first shift excludes the night shift of the day before.
     whole_days = Timeline(calendar, start.date())
     return whole_days if same_moment(whole_days.start_at(0), start) else Timeline(calendar, start)
 

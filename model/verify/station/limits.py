@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from taktline.model.verify.station.schedule import Job, Schedule, peaks
+from taktline.model.verify.station.schedule import Activity, Schedule, peaks
 from taktline.model.wording import listed
 
 
@@ -16,38 +16,48 @@ def cycle_time(schedule: Schedule) -> Iterator[str]:
     cycle = schedule.station.cycle_time
     if schedule.plan.cycle_time != cycle:
         yield f"The plan gives a cycle time of {schedule.plan.cycle_time} min, but it is {cycle}."
-    for job in schedule.jobs:
-        if job.start < 0:
-            yield f"{job.name} starts at minute {job.start}, before the cycle does."
-        if job.end > schedule.last_minute:
-            yield f"{job.name} ends at minute {job.end}, after the cycle time of {cycle} min."
+    for activity in schedule.activities:
+        if activity.start < 0:
+            yield f"{activity.name} starts at minute {activity.start}, before the cycle does."
+        if activity.end > schedule.last_minute:
+            yield (
+                f"{activity.name} ends at minute {activity.end}, after the cycle time "
+                f"of {cycle} min."
+            )
 
 
 def modes(schedule: Schedule) -> Iterator[str]:
     """Each work order has a profile, crew size, time and resources that go together."""
-    for job in schedule.jobs:
-        if job.mode is None:
-            entry = job.entry
-            given = _way(entry.operators, entry.profile, job.end - job.start, entry.resources)
-            ways = listed(
-                _way(mode.operators, mode.profile, mode.duration, mode.resources)
-                for mode in schedule.plant.modes(job.order)
+    for activity in schedule.activities:
+        if activity.mode is None:
+            entry = activity.entry
+            given = _mode_text(
+                entry.operators, entry.profile, activity.end - activity.start, entry.resources
             )
-            yield f"{job.name} cannot be done by {given}. It can by: {ways}."
+            allowed = listed(
+                _mode_text(mode.operators, mode.profile, mode.duration, mode.resources)
+                for mode in schedule.plant.modes(activity.order)
+            )
+            yield f"{activity.name} cannot be done by {given}. It can by: {allowed}."
 
 
-def _way(size: int, profile: str | None, minutes: int, resources: Mapping[str, int] | None) -> str:
+def _mode_text(
+    size: int, profile: str | None, minutes: int, resources: Mapping[str, int] | None
+) -> str:
     needs = " and ".join(f"{amount} {name}" for name, amount in (resources or {}).items())
     return f"{size} {profile or 'operators'} in {minutes} min" + (f" with {needs}" if needs else "")
 
 
 def not_before(schedule: Schedule) -> Iterator[str]:
     """No work order starts before its Not before."""
-    for job in schedule.planned:
-        if schedule.timeline and job.order.not_before is not None:
-            limit = schedule.timeline.earliest(job.order.not_before)
-            if job.start < limit:
-                yield f"{job.name} starts at minute {job.start}; its Not before is minute {limit}."
+    for activity in schedule.planned:
+        if schedule.timeline and activity.order.not_before is not None:
+            limit = schedule.timeline.earliest(activity.order.not_before)
+            if activity.start < limit:
+                yield (
+                    f"{activity.name} starts at minute {activity.start}; its Not before is "
+                    f"minute {limit}."
+                )
 
 
 def due(schedule: Schedule) -> Iterator[str]:
@@ -57,17 +67,17 @@ def due(schedule: Schedule) -> Iterator[str]:
 
 def missed_dues(schedule: Schedule) -> Iterator[str]:
     """The work still to begin that ends after it is Due."""
-    for job in schedule.planned:
-        if schedule.timeline and job.order.due is not None:
-            limit = schedule.timeline.latest(job.order.due)
-            if job.end > limit:
+    for activity in schedule.planned:
+        if schedule.timeline and activity.order.due is not None:
+            limit = schedule.timeline.latest(activity.order.due)
+            if activity.end > limit:
                 when = f"at minute {limit}" if limit >= 0 else "before the cycle starts"
-                yield f"{job.name} ends at minute {job.end}, but is due {when}."
+                yield f"{activity.name} ends at minute {activity.end}, but is due {when}."
 
 
 def area_capacity(schedule: Schedule) -> Iterator[str]:
     """No area holds more operators, or work orders, than it has room for."""
-    for name, peak in peaks(schedule.ahead, schedule.room_taken, planned_only=True).items():
+    for name, peak in peaks(schedule.remaining, schedule.area_demands, planned_only=True).items():
         area = schedule.areas[name]
         if area.capacity is not None and peak.amount > area.capacity:
             yield f"Area {name} has room for {area.capacity} {area.counts}, but holds {peak}."
@@ -75,45 +85,52 @@ def area_capacity(schedule: Schedule) -> Iterator[str]:
 
 def closed_areas(schedule: Schedule) -> Iterator[str]:
     """While a work order closes an area, no other uses it."""
-    for area, closer, user in closure_clashes(schedule.ahead):
+    for area, closer, user in closure_clashes(schedule.remaining):
         if not (closer.has_begun and user.has_begun):
             minute = max(closer.start, user.start)
             yield f"{user.name} uses area {area} at minute {minute}, while {closer.name} closes it."
 
 
-def closure_clashes(jobs: list[Job]) -> Iterator[tuple[str, Job, Job]]:
-    """An area, a job that closes it and one that uses it meanwhile."""
-    # Of the jobs met so far, the one that ends last clashes with a new job if any does.
-    last_user: dict[str, Job] = {}
-    last_closer: dict[str, Job] = {}
-    for job in sorted(jobs, key=lambda job: (job.start, not job.has_begun)):
-        if not job.takes_time:
+def closure_clashes(activities: list[Activity]) -> Iterator[tuple[str, Activity, Activity]]:
+    """An area, an activity that closes it and one that uses it meanwhile."""
+    # If any earlier activity clashes with a new one, the one that ends last does.
+    last_user: dict[str, Activity] = {}
+    last_closer: dict[str, Activity] = {}
+    for activity in sorted(
+        activities, key=lambda activity: (activity.start, not activity.has_begun)
+    ):
+        if not activity.takes_time:
             continue
-        clashes = [(area, last_closer.get(area), job) for area in job.order.areas]
+        clashes = [(area, last_closer.get(area), activity) for area in activity.order.areas]
         for area, closer, user in (
             *clashes,
-            *((area, job, last_user.get(area)) for area in job.order.closes),
+            *((area, activity, last_user.get(area)) for area in activity.order.closes),
         ):
-            if closer and user and min(closer.end, user.end) > job.start:
+            if closer and user and min(closer.end, user.end) > activity.start:
                 yield area, closer, user
-        for latest, areas in ((last_user, job.order.areas), (last_closer, job.order.closes)):
+        for latest, areas in (
+            (last_user, activity.order.areas),
+            (last_closer, activity.order.closes),
+        ):
             for area in areas:
-                if area not in latest or latest[area].end < job.end:
-                    latest[area] = job
+                if area not in latest or latest[area].end < activity.end:
+                    latest[area] = activity
 
 
 def resource_capacity(schedule: Schedule) -> Iterator[str]:
     """No resource is needed beyond its capacity: at once if renewable, in all if consumable."""
-    highest = peaks(schedule.ahead, lambda job: job.resources.items(), planned_only=True)
+    highest = peaks(
+        schedule.remaining, lambda activity: activity.resources.items(), planned_only=True
+    )
     users = defaultdict(list)
-    for job in schedule.jobs:
-        for name in job.resources:
-            users[name].append(job.name)
+    for activity in schedule.activities:
+        for name in activity.resources:
+            users[name].append(activity.name)
     for name, amount in schedule.resources.items():
         resource = schedule.plant.resource[name]
         if resource.type == "renewable":
             amount = highest[name].amount
-        elif not any(job.resources.get(name) for job in schedule.planned):
+        elif not any(activity.resources.get(name) for activity in schedule.planned):
             continue
         if resource.capacity is not None and amount > resource.capacity:
             in_all = f"{amount} in all ({listed(users[name])})"
@@ -122,20 +139,20 @@ def resource_capacity(schedule: Schedule) -> Iterator[str]:
 
 
 def max_operators(schedule: Schedule) -> Iterator[str]:
-    """Each profile, and the whole team, keep to Max operators or to the settled team."""
-    settled = schedule.settled_team
+    """Each profile, and the whole team, keep to Max operators or to the committed team."""
+    committed = schedule.committed_team
     for name, size in schedule.team.items():
         limit, peak = schedule.plant.profile[name].max_operators, schedule.profile_peaks.get(name)
-        if limit is not None and size > max(limit, settled.get(name, 0)):
+        if limit is not None and size > max(limit, committed.get(name, 0)):
             need = peak if peak and peak.amount == size else size
             yield f"Max operators of {name} is {limit}, but the plan needs {need}."
     limit, team = schedule.station.max_operators, sum(schedule.team.values())
-    if limit is not None and team > max(limit, sum(settled.values())):
+    if limit is not None and team > max(limit, sum(committed.values())):
         yield f"Max operators of the station is {limit}, but the plan needs a team of {team}."
 
 
 def declared_operators(schedule: Schedule) -> Iterator[str]:
-    """The team that the plan gives is the peak of each profile, and keeps the settled team."""
+    """The team that the plan gives is the peak of each profile, and keeps the committed team."""
     yield from _differences(schedule.plan.operators, schedule.team)
 
 
@@ -154,8 +171,8 @@ def _differences(declared: Mapping[str, int], needed: Mapping[str, int]) -> Iter
 def cost(schedule: Schedule) -> Iterator[str]:
     """The cost that the plan gives is that of its team and resources."""
     given = schedule.plan.cost
-    if any(job.mode is None for job in schedule.jobs):
-        return  # Work done in no valid way has no price.
+    if any(activity.mode is None for activity in schedule.activities):
+        return  # Work that matches no mode has no cost.
     true = schedule.plant.cost(schedule.team, schedule.resources)
     if given is None:
         yield f"The plan gives no cost; it is {true:.12g}."

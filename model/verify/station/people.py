@@ -9,16 +9,21 @@ from taktline.model.wording import listed
 
 def crew_size(schedule: Schedule) -> Iterator[str]:
     """A crew names as many different positions as the work order has operators."""
-    for job in schedule.jobs:
-        crew = job.entry.crew
-        if job.takes_time and not len(crew) == len(set(crew)) == job.operators:
-            yield f"{job.name} takes {job.operators}, but its crew is: {listed(crew) or 'nobody'}."
+    for activity in schedule.activities:
+        crew = activity.entry.crew
+        if activity.takes_time and not len(crew) == len(set(crew)) == activity.operators:
+            yield (
+                f"{activity.name} takes {activity.operators}, but its crew is: "
+                f"{listed(crew) or 'nobody'}."
+            )
 
 
 def one_place_at_a_time(schedule: Schedule) -> Iterator[str]:
     """No position works on two work orders at once."""
     busiest = peaks(
-        schedule.ahead, lambda job: dict.fromkeys(job.entry.crew, 1).items(), planned_only=True
+        schedule.remaining,
+        lambda activity: dict.fromkeys(activity.entry.crew, 1).items(),
+        planned_only=True,
     )
     for position, peak in busiest.items():
         if peak.amount > 1:
@@ -26,7 +31,7 @@ def one_place_at_a_time(schedule: Schedule) -> Iterator[str]:
 
 
 def team_size(schedule: Schedule) -> Iterator[str]:
-    """A position has one profile, and a profile's crews its whole team, or under way a part."""
+    """A position has one profile. Crews use the whole team, unless the cycle is under way."""
     worked = _profiles_by_position(schedule)
     for position, profiles in worked.items():
         if len(profiles) > 1:
@@ -83,8 +88,8 @@ def named_operators(schedule: Schedule) -> Iterator[str]:
 
 def _profiles_by_position(schedule: Schedule) -> dict[str, set[str]]:
     worked = defaultdict(set)
-    for job in schedule.jobs:
-        if job.operators and job.entry.profile is not None:
-            for position in job.entry.crew:
-                worked[position].add(job.entry.profile)
+    for activity in schedule.activities:
+        if activity.operators and activity.entry.profile is not None:
+            for position in activity.entry.crew:
+                worked[position].add(activity.entry.profile)
     return worked

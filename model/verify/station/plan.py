@@ -11,21 +11,18 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Constraint, ConstraintType
-from taktline.model.verify.station import dates as verify_dates
-from taktline.model.verify.station import limits as verify_station
-from taktline.model.verify.station import people as verify_people
-from taktline.model.verify.station import replan as verify_replan
+from taktline.model.verify.station import dates, limits, people, replan
 from taktline.model.verify.station.limits import same_cost
-from taktline.model.verify.station.schedule import Job, Schedule
+from taktline.model.verify.station.schedule import Activity, Schedule
 from taktline.model.verify.violation import Violation
 from taktline.model.wording import listed
 
 
-class _Case(NamedTuple):
+class _Context(NamedTuple):
     plant: Plant
     plan: PlanResult
     schedules: dict[str, Schedule]
-    placed: dict[str, tuple[str, Job]]  # Station and job, by work order.
+    placed: dict[str, tuple[str, Activity]]  # Station and activity, by work order.
 
 
 _Breaches = Iterator[tuple[str | None, str]]  # Station and message.
@@ -39,16 +36,20 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
     """
     zone = plan.timezone if _is_zone(plan.timezone) else None
     schedules = {
-        each.station: verify_dates.with_timeline(Schedule.of(plant, each, plan.as_of), zone)
+        each.station: dates.with_timeline(Schedule.of(plant, each, plan.as_of), zone)
         for each in plan.stations
         if each.has_schedule and each.station in plant.station and not each.stale_since
     }
-    placed = {job.name: (name, job) for name, each in schedules.items() for job in each.jobs}
-    case = _Case(plant, plan, schedules, placed)
+    placed = {
+        activity.name: (name, activity)
+        for name, each in schedules.items()
+        for activity in each.activities
+    }
+    context = _Context(plant, plan, schedules, placed)
     violations = [
         Violation(rule=rule, station=station, message=message)
         for rule, check in _PLAN_RULES.items()
-        for station, message in check(case)
+        for station, message in check(context)
     ]
     return violations + [
         Violation(rule=rule, station=station, message=message)
@@ -66,60 +67,62 @@ def _is_zone(name: str | None) -> bool:
     return True
 
 
-def _time_zone(case: _Case) -> _Breaches:
-    if case.plan.timezone is not None and not _is_zone(case.plan.timezone):
-        yield None, f"There is no time zone {case.plan.timezone}."
+def _time_zone(context: _Context) -> _Breaches:
+    if context.plan.timezone is not None and not _is_zone(context.plan.timezone):
+        yield None, f"There is no time zone {context.plan.timezone}."
 
 
-def _stations(case: _Case) -> _Breaches:
-    if not case.plan.stations:
+def _stations(context: _Context) -> _Breaches:
+    if not context.plan.stations:
         yield None, "The plan holds no station."
-    stale = {each.station for each in case.plan.stations if each.stale_since}
-    for name, count in Counter(each.station for each in case.plan.stations).items():
-        if name not in case.plant.station and name not in stale:
+    stale = {each.station for each in context.plan.stations if each.stale_since}
+    for name, count in Counter(each.station for each in context.plan.stations).items():
+        if name not in context.plant.station and name not in stale:
             yield name, "The plant has no such station."
         elif count > 1:
             yield name, f"The plan holds this station {count} times."
 
 
-def _work_orders(case: _Case) -> _Breaches:
+def _work_orders(context: _Context) -> _Breaches:
     """Each work order is planned once, at a station where it may be done."""
     seen = defaultdict(list)
-    for station, schedule in case.schedules.items():
+    for station, schedule in context.schedules.items():
         for entry in schedule.plan.work_orders:
             name = entry.work_order
             seen[name].append(station)
-            if name not in case.plant.work_order:
+            if name not in context.plant.work_order:
                 yield station, f"The plant has no work order {name}."
-            elif station not in (allowed := case.plant.work_order[name].stations):
+            elif station not in (allowed := context.plant.work_order[name].stations):
                 yield station, f"{name} can only be done at {listed(allowed)}."
-    for order in case.plant.work_orders:
+    for order in context.plant.work_orders:
         found = seen[order.name]
         if len(found) > 1:
             yield found[-1], f"{order.name} is planned {len(found)} times, at {listed(found)}."
-        elif not found and all(station in case.schedules for station in order.stations):
+        elif not found and all(station in context.schedules for station in order.stations):
             home = order.stations[0] if len(order.stations) == 1 else None
             yield home, f"{order.name} is missing."
 
 
-def _pairs(case: _Case, kind: ConstraintType) -> Iterator[tuple[Constraint, str, Job, str, Job]]:
-    """The rules of a kind that still bind: work that has begun is past being held back."""
-    for rule in case.plant.constraints:
-        if rule.type == kind and rule.first in case.placed and rule.second in case.placed:
-            (here, first), (there, second) = case.placed[rule.first], case.placed[rule.second]
+def _pairs(
+    context: _Context, kind: ConstraintType
+) -> Iterator[tuple[Constraint, str, Activity, str, Activity]]:
+    """The constraints of one type that still apply: none can delay work that has begun."""
+    for rule in context.plant.constraints:
+        if rule.type == kind and rule.first in context.placed and rule.second in context.placed:
+            (here, first), (there, second) = context.placed[rule.first], context.placed[rule.second]
             if not (second.has_begun and (rule.is_ordered or first.has_begun)):
                 yield rule, here, first, there, second
 
 
-def _has_lapsed(schedule: Schedule, first: Job, second: Job) -> bool:
-    replan = schedule.under_way
-    return replan is not None and first.has_begun and second.name in replan.lapsed
+def _has_lapsed(schedule: Schedule, first: Activity, second: Activity) -> bool:
+    under_way = schedule.under_way
+    return under_way is not None and first.has_begun and second.name in under_way.lapsed
 
 
-def _follows(case: _Case, kind: ConstraintType) -> _Breaches:
+def _follows(context: _Context, kind: ConstraintType) -> _Breaches:
     """What precedence, max lag and same day have in common: To comes after From."""
-    rank = {name: index for index, name in enumerate(case.plant.station)}
-    for rule, here, first, there, second in _pairs(case, kind):
+    rank = {name: index for index, name in enumerate(context.plant.station)}
+    for rule, here, first, there, second in _pairs(context, kind):
         if here == there:
             if second.start < first.end + rule.least_gap:
                 wait = f"at least {rule.least_gap} min " if rule.least_gap else ""
@@ -131,41 +134,41 @@ def _follows(case: _Case, kind: ConstraintType) -> _Breaches:
             yield there, f"{second.name} must follow {first.name}, at the later station {here}."
 
 
-def _precedence(case: _Case) -> _Breaches:
-    yield from _follows(case, "precedence")
+def _precedence(context: _Context) -> _Breaches:
+    yield from _follows(context, "precedence")
 
 
-def _max_lag(case: _Case) -> _Breaches:
-    yield from _follows(case, "max lag")
-    for rule, here, first, there, second in _pairs(case, "max lag"):
-        if _has_lapsed(case.schedules[here], first, second):
+def _max_lag(context: _Context) -> _Breaches:
+    yield from _follows(context, "max lag")
+    for rule, here, first, there, second in _pairs(context, "max lag"):
+        if _has_lapsed(context.schedules[here], first, second):
             continue
         if here == there and (wait := second.start - first.end) > rule.lag:
             late = f"{second.name} starts {wait} min after {first.name} ends"
             yield here, f"{late}; at most {rule.lag} are allowed."
 
 
-def _same_day(case: _Case) -> _Breaches:
-    yield from _follows(case, "same day")
-    for _, here, first, there, second in _pairs(case, "same day"):
-        schedule = case.schedules[here]
+def _same_day(context: _Context) -> _Breaches:
+    yield from _follows(context, "same day")
+    for _, here, first, there, second in _pairs(context, "same day"):
+        schedule = context.schedules[here]
         timeline = None if _has_lapsed(schedule, first, second) else schedule.timeline
         if here == there and timeline and schedule.in_cycle(first) and schedule.in_cycle(second):
-            one, other = (timeline.day_of_end(job.end) + 1 for job in (first, second))
+            one, other = (timeline.day_of_end(activity.end) + 1 for activity in (first, second))
             if one != other:
                 yield here, f"{first.name} ends on working day {one}, {second.name} on day {other}."
 
 
-def _non_parallel(case: _Case) -> _Breaches:
-    for _, here, first, there, second in _pairs(case, "non-parallel"):
+def _non_parallel(context: _Context) -> _Breaches:
+    for _, here, first, there, second in _pairs(context, "non-parallel"):
         both = max(first.start, second.start)
         if here == there and both < min(first.end, second.end):
             yield here, f"{first.name} and {second.name} both run at minute {both}."
 
 
-def _one_position_each(case: _Case) -> _Breaches:
+def _one_position_each(context: _Context) -> _Breaches:
     held = defaultdict(list)
-    for station, schedule in case.schedules.items():
+    for station, schedule in context.schedules.items():
         for each in schedule.plan.positions or ():
             for shift, name in each.names.items():
                 held[name].append(f"{each.position} ({station}, {shift})")
@@ -174,9 +177,9 @@ def _one_position_each(case: _Case) -> _Breaches:
             yield None, f"{name} fills several positions: {listed(places)}."
 
 
-def _status(case: _Case) -> _Breaches:
+def _status(context: _Context) -> _Breaches:
     """A status promises no more than the figures beside it show."""
-    plan = case.plan
+    plan = context.plan
     # With movable work the proof is the plant's, and stations have no bound of their own.
     proven = plan.status == "optimal" and _meets_bound(plan)
     for each in plan.stations:
@@ -199,26 +202,26 @@ def _meets_bound(result: PlanResult | StationPlan) -> bool:
     return cost is not None and bound is not None and same_cost(cost, bound)
 
 
-def _lower_bound(case: _Case) -> _Breaches:
+def _lower_bound(context: _Context) -> _Breaches:
     results: dict[str | None, PlanResult | StationPlan] = {
-        name: each.plan for name, each in case.schedules.items()
+        name: each.plan for name, each in context.schedules.items()
     }
-    if all(each.has_schedule for each in case.plan.stations):
-        results[None] = case.plan
+    if all(each.has_schedule for each in context.plan.stations):
+        results[None] = context.plan
     for station, result in results.items():
         cost, bound = result.cost, result.lower_bound
         if cost is not None and bound is not None and bound > cost and not _meets_bound(result):
             yield station, f"The lower bound, {bound:.12g}, is above the cost, {cost:.12g}."
 
 
-def _total_cost(case: _Case) -> _Breaches:
-    given = case.plan.cost
-    total = sum(each.cost or 0 for each in case.plan.stations if each.has_schedule)
+def _total_cost(context: _Context) -> _Breaches:
+    given = context.plan.cost
+    total = sum(each.cost or 0 for each in context.plan.stations if each.has_schedule)
     if given is not None and not same_cost(given, total):
         yield None, f"It gives a cost of {given:.12g}, but its stations add up to {total:.12g}."
 
 
-_PLAN_RULES: dict[str, Callable[[_Case], _Breaches]] = {
+_PLAN_RULES: dict[str, Callable[[_Context], _Breaches]] = {
     "time zone": _time_zone,
     "stations": _stations,
     "work orders": _work_orders,
@@ -233,25 +236,25 @@ _PLAN_RULES: dict[str, Callable[[_Case], _Breaches]] = {
 }
 
 _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
-    "cycle time": verify_station.cycle_time,
-    "mode": verify_station.modes,
-    "not before": verify_station.not_before,
-    "due": verify_station.due,
-    "area capacity": verify_station.area_capacity,
-    "closed area": verify_station.closed_areas,
-    "resource capacity": verify_station.resource_capacity,
-    "max operators": verify_station.max_operators,
-    "declared operators": verify_station.declared_operators,
-    "declared resources": verify_station.declared_resources,
-    "cost": verify_station.cost,
-    "crew size": verify_people.crew_size,
-    "one place at a time": verify_people.one_place_at_a_time,
-    "team size": verify_people.team_size,
-    "positions": verify_people.positions,
-    "named operators": verify_people.named_operators,
-    "dates": verify_dates.dates,
-    "now": verify_replan.now,
-    "actuals": verify_replan.actuals,
-    "late": verify_replan.late,
-    "lapsed": verify_replan.lapsed,
+    "cycle time": limits.cycle_time,
+    "mode": limits.modes,
+    "not before": limits.not_before,
+    "due": limits.due,
+    "area capacity": limits.area_capacity,
+    "closed area": limits.closed_areas,
+    "resource capacity": limits.resource_capacity,
+    "max operators": limits.max_operators,
+    "declared operators": limits.declared_operators,
+    "declared resources": limits.declared_resources,
+    "cost": limits.cost,
+    "crew size": people.crew_size,
+    "one place at a time": people.one_place_at_a_time,
+    "team size": people.team_size,
+    "positions": people.positions,
+    "named operators": people.named_operators,
+    "dates": dates.dates,
+    "now": replan.now,
+    "actuals": replan.actuals,
+    "late": replan.late,
+    "lapsed": replan.lapsed,
 }

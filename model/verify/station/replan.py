@@ -8,29 +8,29 @@ from taktline.model.results.plan import Replan, is_of_earlier_cycle, shows_progr
 from taktline.model.tables import Actual
 from taktline.model.verify.station.dates import same_moment
 from taktline.model.verify.station.limits import missed_dues
-from taktline.model.verify.station.schedule import Job, Schedule
+from taktline.model.verify.station.schedule import Activity, Schedule
 
 
 def now(schedule: Schedule) -> Iterator[str]:
     """The minute of planning divides the work: finished before it, planned from it on."""
     replan, timeline = schedule.under_way, schedule.timeline
     if not replan:
-        for job in schedule.begun:
-            yield f"{job.name} is {job.entry.state}, but the plan is no re-plan."
+        for activity in schedule.begun:
+            yield f"{activity.name} is {activity.entry.state}, but the plan is no re-plan."
         return
     minute = replan.now
     if timeline and schedule.as_of and (true := timeline.earliest(schedule.as_of)) != minute:
         yield f"The plan is made from minute {minute}, but its time is minute {true}."
-    for job in schedule.jobs:
+    for activity in schedule.activities:
         fits = {
-            "planned": minute <= job.start,
-            "started": job.start <= minute <= job.end,
-            "finished": job.start <= job.end <= minute,
+            "planned": minute <= activity.start,
+            "started": activity.start <= minute <= activity.end,
+            "finished": activity.start <= activity.end <= minute,
         }
-        if not fits[job.entry.state]:
+        if not fits[activity.entry.state]:
             yield (
-                f"{job.name} runs from minute {job.start} to {job.end}, "
-                f"so it cannot be {job.entry.state} at minute {minute}."
+                f"{activity.name} runs from minute {activity.start} to {activity.end}, "
+                f"so it cannot be {activity.entry.state} at minute {minute}."
             )
 
 
@@ -39,15 +39,17 @@ def actuals(schedule: Schedule) -> Iterator[str]:
     replan, timeline = schedule.plan.replan, schedule.timeline
     if not (replan and timeline):
         return
-    judge = _Reports(schedule, replan, timeline)
-    for job in schedule.jobs:
-        yield from (f"{job.name} {fault}." for fault in judge.faults(job))
+    reports = _Reports(schedule, replan, timeline)
+    for activity in schedule.activities:
+        yield from (f"{activity.name} {fault}." for fault in reports.faults(activity))
 
 
 def late(schedule: Schedule) -> Iterator[str]:
     """The overrun is the true one, and `late` stands for an overrun or a missed Due."""
     replan = schedule.plan.replan
-    overrun = max([0, *(job.end - schedule.station.cycle_time for job in schedule.jobs)])
+    overrun = max(
+        [0, *(activity.end - schedule.station.cycle_time for activity in schedule.activities)]
+    )
     if replan and replan.overrun != overrun:
         yield f"The plan gives an overrun of {replan.overrun} min, but it is {overrun}."
     if schedule.may_be_late and not (overrun or any(missed_dues(schedule))):
@@ -56,7 +58,7 @@ def late(schedule: Schedule) -> Iterator[str]:
 
 def lapsed(schedule: Schedule) -> Iterator[str]:
     """Only a max lag or same-day rule after work that has begun can lapse."""
-    begun = {job.name for job in schedule.begun}
+    begun = {activity.name for activity in schedule.begun}
     waiting = {
         rule.second
         for rule in schedule.plant.constraints
@@ -72,89 +74,89 @@ class _Reports:
 
     def __init__(self, schedule: Schedule, replan: Replan, timeline: Timeline) -> None:
         self._schedule, self._replan, self._timeline = schedule, replan, timeline
-        self._held = {each.work_order: each for each in replan.actuals if shows_progress(each)}
-        self._fresh = {
+        self._in_plan = {each.work_order: each for each in replan.actuals if shows_progress(each)}
+        self._in_input = {
             each.work_order: each
             for each in schedule.plant.actuals
             if shows_progress(each) and not is_of_earlier_cycle(each, replan.reports_from)
         }
 
-    def faults(self, job: Job) -> Iterator[str]:
-        held, fresh = self._held.get(job.name), self._fresh.get(job.name)
-        report = fresh or held
-        if not job.has_begun:
-            starts = (each.start for each in (fresh, held) if each and each.start)
+    def faults(self, activity: Activity) -> Iterator[str]:
+        in_plan, in_input = self._in_plan.get(activity.name), self._in_input.get(activity.name)
+        report = in_input or in_plan
+        if not activity.has_begun:
+            starts = (each.start for each in (in_input, in_plan) if each and each.start)
             if report and not self._may_lie_ahead(next(starts, None)):
                 yield "is reported to have begun, but is still planned"
         elif self._replan.assumed:
-            yield from self._assumed(job, report)
-        elif not held:
-            yield f"is {job.entry.state}, but the plan holds no report of it"
-        elif fresh and not _is_within(fresh, held):
+            yield from self._assumed(activity, report)
+        elif not in_plan:
+            yield f"is {activity.entry.state}, but the plan holds no report of it"
+        elif in_input and not _is_within(in_input, in_plan):
             yield "has another report in the plan than in the Actuals table"
         else:
-            yield from self._start(job, held)
-            yield from self._end(job, held)
+            yield from self._start(activity, in_plan)
+            yield from self._end(activity, in_plan)
 
     def _may_lie_ahead(self, moment: datetime | None) -> bool:
         if moment and self._schedule.as_of:
             return moment.timestamp() > self._schedule.as_of.timestamp()
         return moment is not None and self._timeline.earliest(moment) >= self._replan.now
 
-    def _assumed(self, job: Job, report: Actual | None) -> Iterator[str]:
+    def _assumed(self, activity: Activity, report: Actual | None) -> Iterator[str]:
         if report:
             yield "has a report, so it cannot be assumed to have gone to plan"
-        elif job.entry.standard != (job.start, job.end):
+        elif activity.entry.standard != (activity.start, activity.end):
             yield "is assumed to have gone to plan, but is not where the plan had it"
         else:
-            yield from self._dated("starts", job.entry.starts_at, job.start)
-            yield from self._dated("ends", job.entry.ends_at, job.end)
+            yield from self._dated("starts", activity.entry.starts_at, activity.start)
+            yield from self._dated("ends", activity.entry.ends_at, activity.end)
 
-    def _start(self, job: Job, report: Actual) -> Iterator[str]:
+    def _start(self, activity: Activity, report: Actual) -> Iterator[str]:
         if report.start is None:
-            yield from self._dated("starts", job.entry.starts_at, job.start)
-        elif job.start != self._timeline.minute_at(report.start) or not same_moment(
-            job.entry.starts_at, report.start
+            yield from self._dated("starts", activity.entry.starts_at, activity.start)
+        elif activity.start != self._timeline.minute_at(report.start) or not same_moment(
+            activity.entry.starts_at, report.start
         ):
             yield f"does not start at its Actual start, {report.start.isoformat(' ')}"
 
-    def _end(self, job: Job, report: Actual) -> Iterator[str]:
-        finished, minute = job.entry.state == "finished", self._replan.now
+    def _end(self, activity: Activity, report: Actual) -> Iterator[str]:
+        finished, minute = activity.entry.state == "finished", self._replan.now
         if report.end:
-            end = max(job.start if finished else minute, self._timeline.minute_at(report.end))
-            if job.end != end or not same_moment(job.entry.ends_at, report.end):
+            end = max(activity.start if finished else minute, self._timeline.minute_at(report.end))
+            if activity.end != end or not same_moment(activity.entry.ends_at, report.end):
                 yield f"does not end at its Actual end, {report.end.isoformat(' ')}"
             elif not (finished or self._may_lie_ahead(report.end)):
                 yield "is reported to have ended, but is only started"
         elif finished:
             yield "is finished, but has no Actual end"
-        elif report.remaining is not None and job.end != minute + report.remaining:
-            yield f"ends at minute {job.end}, but has {report.remaining} min left at {minute}"
-        elif report.remaining is None and job.end not in self._standard_ends(job):
-            yield f"ends at minute {job.end}, which is not when its standard time is used up"
+        elif report.remaining is not None and activity.end != minute + report.remaining:
+            yield f"ends at minute {activity.end}, but has {report.remaining} min left at {minute}"
+        elif report.remaining is None and activity.end not in self._standard_ends(activity):
+            yield f"ends at minute {activity.end}, which is not when its standard time is used up"
         else:
-            yield from self._dated("ends", job.entry.ends_at, job.end)
+            yield from self._dated("ends", activity.entry.ends_at, activity.end)
 
-    def _standard_ends(self, job: Job) -> set[int]:
+    def _standard_ends(self, activity: Activity) -> set[int]:
         """By today's tables or, if they no longer allow its crew, by the plan it began under."""
-        entry = job.entry
+        entry = activity.entry
         lengths = [
             mode.duration
-            for mode in self._schedule.plant.modes(job.order)
+            for mode in self._schedule.plant.modes(activity.order)
             if (mode.profile, mode.operators) == (entry.profile, entry.operators)
         ]
         if not lengths and entry.standard:
             lengths = [entry.standard[1] - entry.standard[0]]
-        return {max(self._replan.now, job.start + length) for length in lengths}
+        return {max(self._replan.now, activity.start + length) for length in lengths}
 
     def _dated(self, verb: str, moment: datetime, minute: int) -> Iterator[str]:
         if self._timeline.minute_at(moment) != minute:
             yield f"{verb} at {moment.isoformat(' ')}, which is not minute {minute}"
 
 
-def _is_within(fresh: Actual, held: Actual) -> bool:
+def _is_within(in_input: Actual, in_plan: Actual) -> bool:
     """Reports accumulate, so the plan's may give times that the plant's leaves blank."""
-    return fresh.remaining == held.remaining and all(
+    return in_input.remaining == in_plan.remaining and all(
         new is None or (old is not None and same_moment(new, old))
-        for new, old in ((fresh.start, held.start), (fresh.end, held.end))
+        for new, old in ((in_input.start, in_plan.start), (in_input.end, in_plan.end))
     )

@@ -16,7 +16,7 @@ from taktline.model.wording import listed
 _LONGEST_OVERRUN = 2_000_000  # Minutes: years of work, even round the clock.
 
 
-class Job(NamedTuple):
+class Activity(NamedTuple):
     """A plan's entry with its work order, and the mode it is done in, if it matches one."""
 
     name: str
@@ -27,19 +27,21 @@ class Job(NamedTuple):
     mode: Mode | None
 
     @classmethod
-    def of(cls, plant: Plant, entry: PlannedOrder) -> "Job":
-        """Of modes that the entry does not tell apart, the one with the cheapest resources."""
+    def of(cls, plant: Plant, entry: PlannedOrder) -> "Activity":
+        """If several modes match the entry, the one with the cheapest resources is taken."""
         order = plant.work_order[entry.work_order]
         if entry.state != "planned":
             return cls(order.name, entry.start, entry.end, entry, order, _as_done(plant, entry))
-        modes = [mode for mode in plant.modes(_narrowed(order, entry)) if _describes(entry, mode)]
+        modes = [
+            mode for mode in plant.modes(_with_crew_size(order, entry)) if _matches(entry, mode)
+        ]
         if len(modes) > 1:
             modes.sort(key=lambda mode: (plant.cost({}, mode.resources), len(mode.resources)))
         return cls(order.name, entry.start, entry.end, entry, order, modes[0] if modes else None)
 
     @property
     def has_begun(self) -> bool:
-        """Whether it is started or finished, and so beyond the plan's reach."""
+        """Whether it is started or finished, so that no plan can move it."""
         return self.entry.state != "planned"
 
     @property
@@ -70,15 +72,15 @@ def _as_done(plant: Plant, entry: PlannedOrder) -> Mode:
     )
 
 
-def _narrowed(order: WorkOrder, entry: PlannedOrder) -> WorkOrder:
-    """The work order with only the entry's crew size, as spelling out every mode is slow."""
+def _with_crew_size(order: WorkOrder, entry: PlannedOrder) -> WorkOrder:
+    """The work order with only the entry's crew size, as listing every mode is slow."""
     size = entry.operators
     if entry.end > entry.start and order.min_operators <= size <= order.max_operators:
         return order.model_copy(update={"min_operators": size, "max_operators": size})
     return order
 
 
-def _describes(entry: PlannedOrder, mode: Mode) -> bool:
+def _matches(entry: PlannedOrder, mode: Mode) -> bool:
     if entry.end - entry.start != mode.duration:
         return False
     if entry.resources is not None and without_zeros(entry.resources) != mode.resources:
@@ -93,34 +95,36 @@ class Peak(NamedTuple):
 
     amount: int
     minute: int
-    users: list[Job]
+    users: list[Activity]
 
     @property
     def running(self) -> str:
         """The work orders that make it up."""
-        return listed(job.name for job in self.users if job.start <= self.minute < job.end)
+        return listed(
+            activity.name for activity in self.users if activity.start <= self.minute < activity.end
+        )
 
     def __str__(self) -> str:
         return f"{self.amount} at minute {self.minute} ({self.running})"
 
 
 def peaks(
-    jobs: Iterable[Job],
-    demand: Callable[[Job], Iterable[tuple[str, int]]],
+    activities: Iterable[Activity],
+    demand: Callable[[Activity], Iterable[tuple[str, int]]],
     planned_only: bool = False,
 ) -> dict[str, Peak]:
-    """The peak of each thing that the jobs demand. Work may start on the minute another ends.
+    """The peak of each thing that activities demand. One may start as another ends.
 
     With `planned_only`, a minute counts only if work that has not begun adds to the load.
     """
     changes: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
     users = defaultdict(list)
-    for job in jobs:
-        for name, amount in demand(job):
-            if amount and job.takes_time:
-                counts = int(not (planned_only and job.has_begun))
-                changes[name] += (job.start, amount, counts), (job.end, -amount, -counts)
-                users[name].append(job)
+    for activity in activities:
+        for name, amount in demand(activity):
+            if amount and activity.takes_time:
+                counts = int(not (planned_only and activity.has_begun))
+                changes[name] += (activity.start, amount, counts), (activity.end, -amount, -counts)
+                users[name].append(activity)
     found = {}
     for name, steps in changes.items():
         load = counted = highest = when = 0
@@ -139,7 +143,7 @@ class Schedule:
     plant: Plant
     station: Station
     plan: StationPlan
-    jobs: list[Job]
+    activities: list[Activity]
     timeline: Timeline | None = None
     as_of: datetime | None = None
 
@@ -147,8 +151,8 @@ class Schedule:
     def of(cls, plant: Plant, plan: StationPlan, as_of: datetime | None = None) -> "Schedule":
         """With no timeline yet."""
         known = (entry for entry in plan.work_orders if entry.work_order in plant.work_order)
-        jobs = [Job.of(plant, entry) for entry in known]
-        return cls(plant, plant.station[plan.station], plan, jobs, as_of=as_of)
+        activities = [Activity.of(plant, entry) for entry in known]
+        return cls(plant, plant.station[plan.station], plan, activities, as_of=as_of)
 
     @cached_property
     def under_way(self) -> Replan | None:
@@ -157,20 +161,20 @@ class Schedule:
         return replan if replan and (replan.now > 0 or self.begun) else None
 
     @cached_property
-    def begun(self) -> list[Job]:
+    def begun(self) -> list[Activity]:
         """The work that is started or finished."""
-        return [job for job in self.jobs if job.has_begun]
+        return [activity for activity in self.activities if activity.has_begun]
 
     @cached_property
-    def planned(self) -> list[Job]:
+    def planned(self) -> list[Activity]:
         """The work that has not begun."""
-        return [job for job in self.jobs if not job.has_begun]
+        return [activity for activity in self.activities if not activity.has_begun]
 
     @cached_property
-    def ahead(self) -> list[Job]:
+    def remaining(self) -> list[Activity]:
         """All work, with what has begun cut to the part that is still to come."""
         now = self.under_way.now if self.under_way else 0
-        return [j._replace(start=max(j.start, now)) if j.has_begun else j for j in self.jobs]
+        return [j._replace(start=max(j.start, now)) if j.has_begun else j for j in self.activities]
 
     @property
     def may_be_late(self) -> bool:
@@ -179,40 +183,42 @@ class Schedule:
 
     @property
     def last_minute(self) -> int:
-        """The cycle time, with the overrun that a late plan owns up to."""
+        """The cycle time, with the overrun that a late plan declares."""
         overrun = self.under_way.overrun if self.under_way and self.may_be_late else 0
         return self.station.cycle_time + min(max(overrun, 0), _LONGEST_OVERRUN)
 
-    def in_cycle(self, job: Job) -> bool:
-        """Only such minutes are turned into dates: an absurd one would take for ever."""
-        return 0 <= job.start <= job.end <= self.last_minute
+    def in_cycle(self, activity: Activity) -> bool:
+        """Only minutes in the cycle are turned into dates, as a huge one would take too long."""
+        return 0 <= activity.start <= activity.end <= self.last_minute
 
     @cached_property
     def profile_peaks(self) -> dict[str, Peak]:
         """The peak of each of the plant's profiles that has work."""
-        return peaks(self.ahead, self._people)
+        return peaks(self.remaining, self._profile_demands)
 
     @cached_property
-    def settled_team(self) -> dict[str, int]:
+    def committed_team(self) -> dict[str, int]:
         """The operators that no re-plan can do without: published, or at work that has begun."""
         if not self.under_way:
             return {}
-        started = peaks((job for job in self.ahead if job.has_begun), self._people)
+        started = peaks(
+            (activity for activity in self.remaining if activity.has_begun), self._profile_demands
+        )
         team = Counter(self.under_way.previous_operators)
         team |= Counter({name: peak.amount for name, peak in started.items()})
-        for job in self.begun:
-            team |= Counter({job.entry.profile or "": job.entry.operators})
+        for activity in self.begun:
+            team |= Counter({activity.entry.profile or "": activity.entry.operators})
         return {name: size for name, size in team.items() if name in self.plant.profile}
 
-    def _people(self, job: Job) -> Iterator[tuple[str, int]]:
-        if job.entry.profile in self.plant.profile:
-            yield job.entry.profile, job.operators
+    def _profile_demands(self, activity: Activity) -> Iterator[tuple[str, int]]:
+        if activity.entry.profile in self.plant.profile:
+            yield activity.entry.profile, activity.operators
 
-    def room_taken(self, job: Job) -> Iterator[tuple[str, int]]:
-        """What a job takes of each of its areas."""
-        for name in dict.fromkeys(job.order.areas):
+    def area_demands(self, activity: Activity) -> Iterator[tuple[str, int]]:
+        """What an activity takes of each of its areas."""
+        for name in dict.fromkeys(activity.order.areas):
             if name in self.areas:
-                yield name, job.operators if self.areas[name].counts == "operators" else 1
+                yield name, activity.operators if self.areas[name].counts == "operators" else 1
 
     @cached_property
     def areas(self) -> dict[str, Area]:
@@ -224,17 +230,17 @@ class Schedule:
         """Operators needed by profile. Once the cycle has begun, the plan may keep more."""
         team = Counter({name: peak.amount for name, peak in self.profile_peaks.items()})
         if self.under_way:
-            team |= Counter(self.settled_team) | Counter(self.plan.operators)
+            team |= Counter(self.committed_team) | Counter(self.plan.operators)
         return {name: size for name, size in team.items() if name in self.plant.profile}
 
     @cached_property
     def resources(self) -> dict[str, int]:
         """The peak of each renewable resource in use, and the total of each consumable one."""
         totals: Counter[str] = Counter()
-        for job in self.jobs:
-            for name, amount in job.resources.items():
+        for activity in self.activities:
+            for name, amount in activity.resources.items():
                 totals[name] += amount
-        highest = peaks(self.ahead, lambda job: job.resources.items())
+        highest = peaks(self.remaining, lambda activity: activity.resources.items())
         for name in totals:
             if self.plant.resource[name].type == "renewable":
                 totals[name] = highest[name].amount if name in highest else 0

@@ -6,7 +6,7 @@ import pytest
 from taktline.model.line import Line, Task
 from taktline.model.results.rampup import RampUpResult, adjustments, ramp_up_time
 from taktline.model.verify import verify_rampup
-from taktline.model.verify.line import rampup as verifier
+from taktline.model.verify.line import rampup
 
 CREW = {"resources": {"Crew": 1}}
 TASKS = {
@@ -220,8 +220,8 @@ def test_the_status_says_whether_there_is_a_front():
 
 
 def test_shared_schedules_are_checked_once_and_others_afresh(monkeypatch):
-    calls, check = [], verifier.breaches
-    monkeypatch.setattr(verifier, "breaches", lambda *case: calls.append(case) or check(*case))
+    calls, check = [], rampup.breaches
+    monkeypatch.setattr(rampup, "breaches", lambda *case: calls.append(case) or check(*case))
     violations(point())
     for_one = len(calls)
     assert not broken(point([6] * 5), point([6, 6, 6, 4, 4]), point())

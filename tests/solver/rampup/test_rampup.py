@@ -164,7 +164,7 @@ def test_the_dynamic_programme_agrees_with_enumeration(seed):
         [1], stations=stations, periods=stations + phases - 1, target=dice.randint(1, 12)
     )
     needed = sorted((dice.randint(0, 30) for _ in range(phases)), reverse=True)
-    every = list(brute.pacings(line, needed[:1] * stations + needed[1:]))
+    every = list(brute.cycle_plans(line, needed[:1] * stations + needed[1:]))
     best = {min(time for changes, time in every if changes <= k) for k in range(phases)}
     found = list(best_pacings(front_for(line).curves, ints(needed)))
     assert [pacing.time for pacing in found] == sorted(best, reverse=True)

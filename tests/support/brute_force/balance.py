@@ -1,4 +1,7 @@
-"""Tiny random lines, and their best balance by trying every assignment. Shares no solver code."""
+"""Tiny random lines, and their best balance by trying every assignment.
+
+Of the code that the solver uses, it relies only on the order of `Line.in_sequence`.
+"""
 
 import itertools
 import random
@@ -9,40 +12,40 @@ from taktline.model.line import Line, Task
 
 
 def random_line(seed):
-    dice = random.Random(seed)
-    names = [f"t{n}" for n in range(dice.randint(1, 5))]
-    kind = dice.choice(["plain", "plain", "equipment", "models"])
-    step = dice.choice([Decimal(1), Decimal("0.1")])
-    ruled, placed = dice.choice([0, 0.15, 0.3]), dice.random() < 0.4
+    rng = random.Random(seed)
+    names = [f"t{n}" for n in range(rng.randint(1, 5))]
+    kind = rng.choice(["plain", "plain", "equipment", "models"])
+    step = rng.choice([Decimal(1), Decimal("0.1")])
+    rule_odds, placed = rng.choice([0, 0.15, 0.3]), rng.random() < 0.4
     tasks = []
     for number, name in enumerate(names):
         others = [other for other in names if other != name]
-        times = {key: dice.randint(0, 7) * step for key in "AB" if dice.random() < 0.8}
+        times = {key: rng.randint(0, 7) * step for key in "AB" if rng.random() < 0.8}
         times = {} if kind == "plain" else times
         tasks.append(
             Task(
                 name=name,
-                time=None if times else dice.randint(0, 7) * step,
+                time=None if times else rng.randint(0, 7) * step,
                 times=times,
-                predecessors=[each for each in names[:number] if dice.random() < 0.5],
-                stations=dice.sample([1, 2, 3], dice.randint(1, 2))
-                if dice.random() < ruled
+                predecessors=[each for each in names[:number] if rng.random() < 0.5],
+                stations=rng.sample([1, 2, 3], rng.randint(1, 2))
+                if rng.random() < rule_odds
                 else (),
-                together_with=[each for each in others if dice.random() < ruled / 4],
-                apart_from=[each for each in others if dice.random() < ruled / 3],
-                current_station=dice.randint(1, 3) if placed else None,
+                together_with=[each for each in others if rng.random() < rule_odds / 4],
+                apart_from=[each for each in others if rng.random() < rule_odds / 3],
+                current_station=rng.randint(1, 3) if placed else None,
             )
         )
-    dice.shuffle(tasks)
-    cycle = dice.randint(12, 24) * step / 2 if dice.random() < 0.65 else None
+    rng.shuffle(tasks)
+    cycle = rng.randint(12, 24) * step / 2 if rng.random() < 0.65 else None
     return Line(
         tasks=tasks,
         cycle_time=cycle,
-        stations=dice.randint(1, 4) if cycle is None or dice.random() < 0.3 else None,
-        shape=dice.choice(["straight", "u"]),
-        mixed_models=dice.choice(["mean", "every"]),
-        equipment={key: dice.randint(0, 5) * step for key in "AB"} if kind == "equipment" else {},
-        models={key: dice.randint(1, 3) for key in "AB"} if kind == "models" else {},
+        stations=rng.randint(1, 4) if cycle is None or rng.random() < 0.3 else None,
+        shape=rng.choice(["straight", "u"]),
+        mixed_models=rng.choice(["mean", "every"]),
+        equipment={key: rng.randint(0, 5) * step for key in "AB"} if kind == "equipment" else {},
+        models={key: rng.randint(1, 3) for key in "AB"} if kind == "models" else {},
     )
 
 
@@ -72,14 +75,16 @@ def _keeps_rules(line, at):
     for task in line.in_sequence:
         here = at[task.name]
         ready = max((step[name] for name in task.predecessors), default=0)
-        ways = [way for way in (here, 99 - here)[: 1 + (line.shape == "u")] if way >= ready]
+        options = [
+            option for option in (here, 99 - here)[: 1 + (line.shape == "u")] if option >= ready
+        ]
         if (
-            not ways
+            not options
             or any(at[name] != here for name in task.together_with)
             or any(at[name] == here for name in task.apart_from)
         ):
             return False
-        step[task.name] = ways[0]
+        step[task.name] = options[0]
     return True
 
 
@@ -90,18 +95,18 @@ def _price(line, tasks):
         return Fraction(sum(t.times.get(key, 0) if t.times else t.time for t in tasks))
 
     if line.equipment:
-        ways = [
+        options = [
             (total(key), Fraction(cost))
             for key, cost in line.equipment.items()
             if all(key in t.times or not t.times for t in tasks)
         ]
     elif line.models and line.mixed_models == "every":
-        ways = [(max(map(total, line.models)), 1)]
+        options = [(max(map(total, line.models)), 1)]
     elif line.models:
         weighted = sum(total(key) * Fraction(share) for key, share in line.models.items())
-        ways = [(weighted / Fraction(sum(line.models.values())), 1)]
+        options = [(weighted / Fraction(sum(line.models.values())), 1)]
     else:
-        ways = [(total(None), 1)]
+        options = [(total(None), 1)]
     if line.cycle_time is None:
-        return min((load for load, _ in ways), default=None)
-    return min((cost for load, cost in ways if load <= Fraction(line.cycle_time)), default=None)
+        return min((load for load, _ in options), default=None)
+    return min((cost for load, cost in options if load <= Fraction(line.cycle_time)), default=None)

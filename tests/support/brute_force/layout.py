@@ -1,4 +1,7 @@
-"""Tiny random lines, and their best layouts by trying every start of every task, tick by tick."""
+"""Tiny random lines, and their best layouts by trying every start of every task, tick by tick.
+
+Of the code that the solver uses, it relies only on `Line.in_sequence` and `Line.resolution`.
+"""
 
 import itertools
 import random
@@ -10,35 +13,35 @@ LAYOUTS = [(1,), (2,), (1, 1), (2, 1), (1, 2), (3,), (1, 1, 1)]
 
 
 def random_line(seed, most_tasks=5):
-    dice = random.Random(seed)
-    step = Decimal(dice.choice(["1", "1", "0.1"]))
-    resources = {name: dice.randint(1, 4) for name in "RS"[: dice.choice([0, 1, 2, 2, 2])]}
+    rng = random.Random(seed)
+    step = Decimal(rng.choice(["1", "1", "0.1"]))
+    resources = {name: rng.randint(1, 4) for name in "RS"[: rng.choice([0, 1, 2, 2, 2])]}
     tasks = [
         Task(
             name=f"t{number}",
-            time=dice.choice([0, 1, 2, 2, 3, 3, 4, 5]) * step,
-            predecessors=[f"t{earlier}" for earlier in range(number) if dice.random() < 0.3],
+            time=rng.choice([0, 1, 2, 2, 3, 3, 4, 5]) * step,
+            predecessors=[f"t{earlier}" for earlier in range(number) if rng.random() < 0.3],
             resources={
-                name: dice.choice([1, dice.randint(0, capacity)]) + (dice.random() < 0.03)
+                name: rng.choice([1, rng.randint(0, capacity)]) + (rng.random() < 0.03)
                 for name, capacity in resources.items()
-                if dice.random() < 0.7
+                if rng.random() < 0.7
             },
-            zones=[zone for zone in "YZ" if dice.random() < 0.4],
-            closes=[zone for zone in "YZ" if dice.random() < 0.15],
+            zones=[zone for zone in "YZ" if rng.random() < 0.4],
+            closes=[zone for zone in "YZ" if rng.random() < 0.15],
         )
-        for number in range(dice.randint(2, most_tasks))
+        for number in range(rng.randint(2, most_tasks))
     ]
-    dice.shuffle(tasks)
+    rng.shuffle(tasks)
     costs = {
-        name: dice.choice(["0", "0.35", "2.5", "3"]) for name in resources if dice.random() < 0.7
+        name: rng.choice(["0", "0.35", "2.5", "3"]) for name in resources if rng.random() < 0.7
     }
     return Line(tasks=tasks, resources=resources, resource_costs=costs, zones={"Z": 2})
 
 
 def random_target(line, seed):
     """Near what two workstations need; one in three lies between two steps of the resolution."""
-    dice = random.Random(seed)
-    return (dice.randint(1, 6) + dice.choice([0, 0, Decimal("0.5")])) * line.resolution
+    rng = random.Random(seed)
+    return (rng.randint(1, 6) + rng.choice([0, 0, Decimal("0.5")])) * line.resolution
 
 
 def shortest_cycle(line, layout):

@@ -1,4 +1,8 @@
-"""Tiny random lines that learn, and their fronts by trying every allocation, order and pacing."""
+"""Tiny random lines with learning, and their fronts by exhaustive search.
+
+It tries every allocation, task order and sequence of cycle times. Of the code that the solver and
+the verifier use, it relies only on `Line.time_after` and `Line.resolution`.
+"""
 
 import itertools
 import random
@@ -10,61 +14,61 @@ from tests.support.brute_force.layout import has_room
 
 
 def random_line(seed, most_tasks=4):
-    dice = random.Random(seed)
-    step = Decimal(dice.choice(["1", "1", "0.1"]))
-    resources = {name: dice.randint(1, 3) for name in "RS"[: dice.choice([0, 1, 2, 2])]}
+    rng = random.Random(seed)
+    step = Decimal(rng.choice(["1", "1", "0.1"]))
+    resources = {name: rng.randint(1, 3) for name in "RS"[: rng.choice([0, 1, 2, 2])]}
 
     def curve():
-        if (kind := dice.random()) < 0.15:
-            return {"time": dice.choice([0, 0, 2]) * step}
+        if (kind := rng.random()) < 0.15:
+            return {"time": rng.choice([0, 0, 2]) * step}
         if kind < 0.4:
-            steady, rate = dice.randint(0, 2), dice.choice(["0.5", "0.7", "1"])
-            first = steady + dice.randint(1, 4)
+            steady, rate = rng.randint(0, 2), rng.choice(["0.5", "0.7", "1"])
+            first = steady + rng.randint(1, 4)
             return {"time": steady * step, "first_time": first * step, "learning_rate": rate}
-        times = sorted((dice.randint(0, 6) for _ in range(dice.randint(2, 4))), reverse=True)
+        times = sorted((rng.randint(0, 6) for _ in range(rng.randint(2, 4))), reverse=True)
         return {"times_by_repetition": [time * step for time in times]}
 
     tasks = [
         Task(
             name=f"t{number}",
-            predecessors=[f"t{earlier}" for earlier in range(number) if dice.random() < 0.3],
+            predecessors=[f"t{earlier}" for earlier in range(number) if rng.random() < 0.3],
             resources={
-                name: dice.choice([1, dice.randint(0, capacity)]) + (dice.random() < 0.02)
+                name: rng.choice([1, rng.randint(0, capacity)]) + (rng.random() < 0.02)
                 for name, capacity in resources.items()
-                if dice.random() < 0.6
+                if rng.random() < 0.6
             },
-            zones=[zone for zone, odds in (("Y", 0.3), ("Z", 0.6)) if dice.random() < odds],
-            closes=[zone for zone in "YZ" if dice.random() < 0.15],
+            zones=[zone for zone, odds in (("Y", 0.3), ("Z", 0.6)) if rng.random() < odds],
+            closes=[zone for zone in "YZ" if rng.random() < 0.15],
             **curve(),
         )
-        for number in range(dice.randint(most_tasks - 1, most_tasks))
+        for number in range(rng.randint(most_tasks - 1, most_tasks))
     ]
-    dice.shuffle(tasks)
-    stations = dice.choice([1, 2, 2, 2, 3])
-    target = dice.choice(["0.5", "1", "2", "2.5", "3", "4", "5", "9"])
-    longest = Decimal(target) + dice.choice([0, 2, Decimal("4.5"), 6])
+    rng.shuffle(tasks)
+    stations = rng.choice([1, 2, 2, 2, 3])
+    target = rng.choice(["0.5", "1", "2", "2.5", "3", "4", "5", "9"])
+    longest = Decimal(target) + rng.choice([0, 2, Decimal("4.5"), 6])
     return Line(
         tasks=tasks,
         resources=resources,
         zones={"Z": 2},
         stations=stations,
-        periods=stations + dice.choice([0, 1, 2, 3, 3]),
+        periods=stations + rng.choice([0, 1, 2, 3, 3]),
         target_cycle_time=Decimal(target) * step,
-        max_cycle_time=longest * step if dice.random() < 0.3 else None,
+        max_cycle_time=longest * step if rng.random() < 0.3 else None,
     )
 
 
 def front(line):
     """Pairs of adjustments and ramp-up time; none if the line is impossible."""
-    found = {pair for needs in period_needs(line) for pair in pacings(line, needs)}
-    corners = []
+    found = {pair for needs in period_needs(line) for pair in cycle_plans(line, needs)}
+    points = []
     for changes, time in sorted(found):
-        if not corners or time < corners[-1][1]:
-            corners.append((changes, time))
-    return corners
+        if not points or time < points[-1][1]:
+            points.append((changes, time))
+    return points
 
 
-def pacings(line, needs):
+def cycle_plans(line, needs):
     """The adjustments and ramp-up time of each run of cycle times that meets these needs."""
     target, fill = line.target_cycle_time, line.stations
     values = {max(need, target) for need in needs}

@@ -1,7 +1,8 @@
 """The least cost of a tiny station, by trying every mode at every minute.
 
-The rules are stated here afresh, minute by minute, sharing no code with the verifier or a solver.
-Only `Plant.modes` and the calendar are taken on trust; both have tests of their own.
+The rules are stated here again, minute by minute. Like the solver and the verifier, it relies on
+`Plant.modes`, `Plant.areas_at` and `Plant.timeline` (`earliest`, `latest` and `day_of_end`), so it
+cannot find a fault in those. tests/model/test_shared_arithmetic.py checks them.
 """
 
 from collections import Counter
