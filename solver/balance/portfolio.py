@@ -7,7 +7,7 @@ from functools import cache
 from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp
 from taktline.solver.balance.graph import Graph, Merged
-from taktline.solver.balance.passes import Passes, least_cost, least_cycle
+from taktline.solver.balance.iterated_beam import Passes, least_cost, least_cycle
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.smoothing import smoothed
 from taktline.solver.budget import Budget

@@ -10,9 +10,9 @@ from typing import Literal, TypeVar
 
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
-from taktline.solver.layout.cheapest import Cheapest
 from taktline.solver.layout.folding import Folding, Layout, refines
-from taktline.solver.layout.shortest import Shortest
+from taktline.solver.layout.min_cost import Cheapest
+from taktline.solver.layout.min_cycle import Shortest
 
 Search = TypeVar("Search", Shortest, Cheapest)
 

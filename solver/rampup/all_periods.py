@@ -9,8 +9,8 @@ from taktline.solver.backends import cpsat
 from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
-from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front, Point
+from taktline.solver.rampup.problem import Curves, Design
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.problem import Schedule
 

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from taktline.solver.backends import cpsat
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.budget import Budget
-from taktline.solver.rampup.curves import Curves
 from taktline.solver.rampup.front import Front
+from taktline.solver.rampup.problem import Curves
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.exact import LIGHT_SEARCH

@@ -11,9 +11,9 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.budget import Budget
-from taktline.solver.line.packing import GLANCE, Packed, Packer, traded
-from taktline.solver.rampup.curves import Design
+from taktline.solver.line.station_scheduler import GLANCE, Packed, Packer, traded
 from taktline.solver.rampup.front import Front
+from taktline.solver.rampup.problem import Design
 
 _SAMPLES = 4
 _EVENNESS = (

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, ints
-from taktline.solver.rampup.curves import Curves, Design
+from taktline.solver.rampup.problem import Curves, Design
 
 
 class Pacing(NamedTuple):

@@ -14,8 +14,8 @@ from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.line import checks as line_faults
 from taktline.solver.rampup import all_periods, portfolio, reasons, time_indexed
 from taktline.solver.rampup.bounds import quick_cycles
-from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front
+from taktline.solver.rampup.problem import Curves, Design
 from taktline.solver.scheduling.warm_up import compile_kernels
 
 _SUBJECT = "Ramp-up"

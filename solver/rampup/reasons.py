@@ -9,8 +9,8 @@ from taktline.model.results.rampup import Bottleneck
 from taktline.model.wording import listed
 from taktline.solver.backends.compiled import Ints
 from taktline.solver.rampup.bounds import quick_cycles
-from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front
+from taktline.solver.rampup.problem import Curves, Design
 
 NOTHING_FOUND = (
     "No ramp-up was found before the search ended, though one may exist. "

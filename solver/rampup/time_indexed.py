@@ -14,8 +14,8 @@ from taktline.solver.backends import milp
 from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
-from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.front import Front
+from taktline.solver.rampup.problem import Curves, Design
 
 _MOST_VARIABLES, _MOST_TERMS = 30_000, 300_000
 _Starts = dict[tuple[int, int], mathopt.Variable]  # By station and start.

@@ -8,7 +8,7 @@ from taktline.model.verify import verify_balance
 from taktline.solver.balance import balancing, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import Merged
-from taktline.solver.balance.passes import Passes
+from taktline.solver.balance.iterated_beam import Passes
 from taktline.solver.balance.problem import Incumbent
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options

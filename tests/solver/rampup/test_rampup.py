@@ -14,9 +14,9 @@ from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.rampup import all_periods, bounds, reasons
-from taktline.solver.rampup.curves import Curves, Design
 from taktline.solver.rampup.decomposition import Decomposition
 from taktline.solver.rampup.front import Front, best_pacings
+from taktline.solver.rampup.problem import Curves, Design
 from taktline.solver.rampup.ramping import METHODS, ramp_up_line
 from tests.support.brute_force import rampup as brute
 

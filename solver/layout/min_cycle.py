@@ -18,7 +18,7 @@ from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
 from taktline.solver.layout.folding import Folding, Layout
 from taktline.solver.line.jobs import guide_from
-from taktline.solver.line.packing import Packer
+from taktline.solver.line.station_scheduler import Packer
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.exact import fit_exactly
 from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem
