@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 
 from taktline.solver.backends.compiled import ints
-from taktline.solver.balance.graph import Graph, Merged
+from taktline.solver.balance.graph import Graph, MergedProblem
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.windows import longest_cycle, stations_needed
 from taktline.solver.budget import Budget
@@ -16,14 +16,14 @@ _TASKS_PER_STEP = 2000
 
 def offer_upper_bound(incumbent: Incumbent, budget: Budget, seed: int) -> None:
     """Offer the best of 100 random straight lines. Tight rules can leave it with none."""
-    merged = Merged(incumbent.problem)
+    merged = MergedProblem(incumbent.problem)
     if not merged.is_possible or budget.exhausted or incumbent.settled():
         return
     problem, within = merged.problem, budget.part(_SHARE)
-    filler = _Filler(problem, seed)
+    construction = _RandomConstruction(problem, seed)
     for cycle in _cycles(problem, int(incumbent.bound), within):
         for _ in range(_PASSES):
-            if found := filler.line(cycle):
+            if found := construction.build(cycle):
                 incumbent.offer(merged.expanded(found))
             within.spend(problem.tasks * len(problem.costs) / _TASKS_PER_STEP)
             if within.exhausted or incumbent.settled():
@@ -44,13 +44,13 @@ def _cycles(problem: Problem, least: int, budget: Budget) -> Iterator[int]:
     yield longest
 
 
-class _Filler:
+class _RandomConstruction:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._graph, self._random = problem, Graph(problem), random.Random(seed)
+        self._problem, self._graph, self._rng = problem, Graph(problem), random.Random(seed)
         self._times = problem.times.transpose(0, 2, 1).tolist()
-        self._most = stations_needed(problem, float("inf"))
+        self._max_stations = stations_needed(problem, float("inf"))
 
-    def line(self, cycle: int) -> Assignment | None:
+    def build(self, cycle: int) -> Assignment | None:
         """One pass. Each station takes the equipment that gets most work done for its cost."""
         problem = self._problem
         work = problem.times[:, 0].min(axis=0).tolist()
@@ -60,20 +60,20 @@ class _Filler:
         station = [0] * problem.tasks
         equipment: list[int] = []
         while ready:
-            if len(equipment) == self._most:
+            if len(equipment) == self._max_stations:
                 return None
             fills = [self._fill(len(equipment), t, cycle, ready, waiting) for t in self._times]
-            merits = [
+            scores = [
                 (sum(work[task] + 1 for task in tasks) / (cost or 0.5), -cost)
                 for (tasks, _, _), cost in zip(fills, costs, strict=True)
             ]
-            best = merits.index(max(merits))
+            best = scores.index(max(scores))
             tasks, ready, waiting = fills[best]
             for task in tasks:
                 station[task] = len(equipment)
             equipment.append(best)
         if problem.cycle is None:
-            equipment += [0] * (self._most - len(equipment))
+            equipment += [0] * (self._max_stations - len(equipment))
         return Assignment(ints(station), ints([0] * problem.tasks), ints(equipment))
 
     def _fill(
@@ -84,7 +84,7 @@ class _Filler:
         taken: list[int] = []
         left = []
         while untried:
-            task = untried.pop(self._random.randrange(len(untried)))
+            task = untried.pop(self._rng.randrange(len(untried)))
             rest = [free - time for free, time in zip(room, times[task], strict=True)]
             if (
                 min(rest) < 0

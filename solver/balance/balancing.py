@@ -10,11 +10,12 @@ import numpy as np
 from taktline.model.line import Line
 from taktline.model.results.balance import BalanceResult, as_decimal, exact
 from taktline.model.verify import verify_balance
+from taktline.model.wording import listed
 from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp, milp, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
-from taktline.solver.balance.reasons import conflicting_rules, plain_reasons
+from taktline.solver.balance.reasons import conflicting_rules, direct_reasons
 from taktline.solver.balance.smoothing import smoothed
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
@@ -52,15 +53,17 @@ METHODS = tuple(_SEARCHES)
 def balance_line(line: Line, options: Options) -> BalanceResult:
     """The best balance found, verified, or the reasons why there is none.
 
+    `line` gives the tasks and the objective; `options` the method, the limits and the seed.
+
     Raises InputError if the line has neither a cycle time nor a number of stations, and
     MethodRefusedError if the method is unknown or cannot take the line.
     """
     if options.method not in _SEARCHES:
         raise MethodRefusedError(
-            f"There is no method {options.method} for balancing. Choose {', '.join(METHODS)}."
+            f"There is no method {options.method} for balancing. Choose {listed(METHODS)}."
         )
     formulation = Formulation(line)
-    problem, reasons = formulation.problem, plain_reasons(formulation)
+    problem, reasons = formulation.problem, direct_reasons(formulation)
     if reasons:
         options.on_progress(Progress(_SUBJECT, "done"))
         return _result(formulation, status="infeasible", reasons=reasons)
@@ -78,7 +81,7 @@ def balance_line(line: Line, options: Options) -> BalanceResult:
         searching = budget.leaving(0.3, 30) if problem.current else budget.leaving(0.03, 1)
         _SEARCHES[options.method](incumbent, searching.until(incumbent.settled), options)
     if incumbent.best:
-        best = _polished(problem, incumbent.best, budget, options)
+        best = _postprocess(problem, incumbent.best, budget, options)
         result = _with_balance(formulation, best, incumbent.bound)
     elif incumbent.settled():
         reasons = conflicting_rules(formulation, budget, options)
@@ -92,7 +95,9 @@ def balance_line(line: Line, options: Options) -> BalanceResult:
     return result
 
 
-def _polished(problem: Problem, best: Assignment, budget: Budget, options: Options) -> Assignment:
+def _postprocess(
+    problem: Problem, best: Assignment, budget: Budget, options: Options
+) -> Assignment:
     best = _on_all_stations(problem, best)
     if problem.moved(best):
         best = smoothed(problem, best, budget.part(0.4), options.seed)
@@ -134,5 +139,5 @@ def _with_balance(formulation: Formulation, best: Assignment, bound: float) -> B
         cost=as_decimal(Fraction(cost)) if line.equipment else None,
         stations=stations,
         moved=formulation.moved(best),
-        notes=[f"Stations without a task: {', '.join(empty)}."] if empty else [],
+        notes=[f"Stations without a task: {listed(empty, most=None)}."] if empty else [],
     )

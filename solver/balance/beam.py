@@ -10,46 +10,47 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.balance import loads
-from taktline.solver.balance.bounds import cost_shares, cost_with, scales
+from taktline.solver.balance.bounds import bound_functions, cost_shares, cost_with_followers
 from taktline.solver.balance.graph import Graph
 from taktline.solver.balance.loads import (
-    CUT,
     NODES,
+    TRUNCATED,
     USED,
-    Bench,
-    Brood,
     Flags,
+    Layer,
+    Scoring,
     States,
     Tasks,
-    Taste,
+    Workspace,
 )
 from taktline.solver.balance.problem import Assignment
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.kernels.arrays import rows
 
 _NODES_PER_STEP = 600_000
-_FIRST_ROOM = 1 << 15
+_FIRST_LAYER_SIZE = 1 << 15
 _MOST_TASKS_FOR_DOMINANCE = 500
 _NO_DOMINANCE = np.zeros((0, 0), np.bool_)
 
 
-class Style(NamedTuple):
-    """How a pass ranks states, beyond the work placed, and how many it keeps.
+class BeamSettings(NamedTuple):
+    """The scoring weights and the limits of one pass.
 
-    The first four favour long tasks, tasks over half the cycle, tasks with much work behind them,
-    and tasks with many direct successors. `loads` is 0 for a proof: all the loads of each state,
-    and an end at the first thing dropped. A `shuffle` other than 0 seeds a disturbance of the order
-    in which tasks are tried.
+    Beyond the work placed, the four weights favour long tasks, tasks over half the cycle, tasks
+    with much work after them, and tasks with many direct successors. A pass keeps `width` states
+    for each station and `loads` loads for each state, of at most `nodes` tried. With `loads` 0 it
+    is exact: it keeps every load, and gives up as soon as it would drop anything. A `shuffle_seed`
+    other than 0 perturbs the order in which tasks are tried.
     """
 
-    long: float
-    large: float
-    urgent: float
-    opening: float
+    time_weight: float
+    large_task_weight: float
+    follower_weight: float
+    successor_weight: float
     width: int
     loads: int
     nodes: int
-    shuffle: int = 0
+    shuffle_seed: int = 0
 
 
 class Outcome(NamedTuple):
@@ -59,7 +60,7 @@ class Outcome(NamedTuple):
     complete: bool
 
 
-class Beam:
+class BeamSearch:
     """The search for one direction of a problem, in which no tasks are tied together."""
 
     def __init__(self, graph: Graph) -> None:
@@ -70,74 +71,78 @@ class Beam:
         self._last = _last_stations(graph)
         self._tasks: Tasks | None = None
         time = problem.times[:, 0].min(axis=0).astype(np.float64)
-        behind = graph.follows @ time
-        self._urgency = np.maximum(behind, time @ graph.follows) if problem.u_shaped else behind
-        self._urgency /= max(1.0, self._urgency.max())
-        self._opening = np.array([len(each) for each in graph.after], np.float64)
+        following = graph.follows @ time
+        self._positional_weight = (
+            np.maximum(following, time @ graph.follows) if problem.u_shaped else following
+        )
+        self._positional_weight /= max(1.0, self._positional_weight.max())
+        self._successor_count = np.array([len(each) for each in graph.after], np.float64)
 
     def _at_cycle(self, cycle: int) -> Tasks:
         """What the kernel needs at a cycle time that every task fits."""
         if (tasks := self._tasks) is None or tasks.cycle != cycle:
-            problem, measures = self.problem, scales(self.problem, cycle)
-            cost_from = cost_with(self.graph.follows, measures) * (not problem.u_shaped)
+            problem, functions = self.problem, bound_functions(self.problem, cycle)
+            cost_from = cost_with_followers(self.graph.follows, functions) * (not problem.u_shaped)
             self._tasks = tasks = Tasks(
                 problem.times, ints(problem.costs), cycle, problem.u_shaped, *self._rows,
-                self._dominates, measures, cost_from, self._last, self._key,
+                self._dominates, functions, cost_from, self._last, self._key,
             )  # fmt: skip
         return tasks
 
-    def run(self, cycle: int, cutoff: int, style: Style, budget: Budget) -> Outcome:
+    def run(self, cycle: int, cutoff: int, settings: BeamSettings, budget: Budget) -> Outcome:
         """Look for the cheapest assignment that costs `cutoff` or less."""
         problem = self.problem
         if (problem.times.max(axis=1).min(axis=0) > cycle).any():
             return Outcome(None, True)
         tasks = self._at_cycle(cycle)
-        if style.loads:  # A search that is cut short may never reach the dominant load.
+        if settings.loads:  # A search that is cut short may never reach the dominant load.
             tasks = tasks._replace(dominates=_NO_DOMINANCE)
-        taste, words = self._taste(cycle, style), (problem.tasks + 63) // 64
-        bench = _new_bench(tasks, words, style.loads)
-        brood = _new_brood(4 * style.width + 2 * style.loads if style.loads else _FIRST_ROOM, words)
-        everything = np.packbits(np.arange(64 * words) < problem.tasks, bitorder="little").view(
+        scoring, words = self._scoring(cycle, settings), (problem.tasks + 63) // 64
+        workspace = _new_workspace(tasks, words, settings.loads)
+        layer = _new_layer(
+            4 * settings.width + 2 * settings.loads if settings.loads else _FIRST_LAYER_SIZE, words
+        )
+        all_tasks = np.packbits(np.arange(64 * words) < problem.tasks, bitorder="little").view(
             np.int64
         )
         history, found = [_new_states(1, words)], None
         restricted = max((max(each) + 1 for each in problem.allowed.values()), default=0)
         for station in range(problem.most_stations or problem.tasks + restricted):
             parents, done = history[-1], 0
-            brood.floor[0], brood.tally[USED] = -1e300, 0
-            loads.index(brood)
+            layer.min_score[0], layer.counters[USED] = -1e300, 0
+            loads.rehash(layer)
             while done < len(parents.key):
                 if budget.exhausted:
                     return Outcome(found, False)
-                done = loads.fill(
+                done = loads.expand(
                     tasks,
-                    taste,
-                    bench,
+                    scoring,
+                    workspace,
                     parents,
                     done,
-                    brood,
+                    layer,
                     self._banned(station),
                     station,
                     cutoff,
                     _NODES_PER_STEP,
                 )
-                budget.spend((brood.tally[NODES] + 500) / _NODES_PER_STEP)
-                brood.tally[NODES] = 0
-                if brood.tally[CUT] and not style.loads:
+                budget.spend((layer.counters[NODES] + 500) / _NODES_PER_STEP)
+                layer.counters[NODES] = 0
+                if layer.counters[TRUNCATED] and not settings.loads:
                     return Outcome(found, False)
-                if done < len(parents.key) and 2 * brood.tally[USED] > len(brood.states.key):
-                    brood = _with_room(brood, style.width)
-            history.append(States._make(column[: brood.tally[USED]] for column in brood.states))
+                if done < len(parents.key) and 2 * layer.counters[USED] > len(layer.states.key):
+                    layer = _pruned_or_grown(layer, settings.width)
+            history.append(States._make(column[: layer.counters[USED]] for column in layer.states))
             for whole in np.flatnonzero(history[-1].key == np.bitwise_xor.reduce(self._key)):
-                if (history[-1].placed[whole] == everything).all():
+                if (history[-1].placed[whole] == all_tasks).all():
                     found, cutoff = (
-                        self._traced(history, int(whole)),
+                        self._backtrack(history, int(whole)),
                         int(history[-1].cost[whole]) - 1,
                     )
-            history[-1] = _best(brood, style.width)
+            history[-1] = _best(layer, settings.width)
             if not len(history[-1].key) or (found and len(problem.costs) == 1):
                 break
-        return Outcome(found, not brood.tally[CUT])
+        return Outcome(found, not layer.counters[TRUNCATED])
 
     def _banned(self, station: int) -> Flags:
         banned = np.zeros(self.problem.tasks, np.bool_)
@@ -145,21 +150,28 @@ class Beam:
             banned[task] = station not in stations
         return banned
 
-    def _taste(self, cycle: int, style: Style) -> Taste:
+    def _scoring(self, cycle: int, settings: BeamSettings) -> Scoring:
         problem = self.problem
         typical = max(1e-9, float(np.mean(problem.costs)))
         size = cost_shares(problem, cycle) / typical
         value = size * (
-            1 + style.long * (size - size.mean()) + style.urgent * (self._urgency - 0.5)
+            1
+            + settings.time_weight * (size - size.mean())
+            + settings.follower_weight * (self._positional_weight - 0.5)
         )
-        value += style.large * (size > 0.5) + style.opening * size.mean() * self._opening
-        # Tasks that are running out of stations go first, the sooner the more.
+        value += (
+            settings.large_task_weight * (size > 0.5)
+            + settings.successor_weight * size.mean() * self._successor_count
+        )
+        # The earlier a task's last allowed station, the higher its priority.
         value += np.where(self._last < problem.tasks * 2**20, 1 + 4 / (1.0 + self._last), 0)
         value += 1e-7  # Tasks that take no time are worth placing too.
-        luck = np.random.default_rng(style.shuffle).lognormal(0, bool(style.shuffle), len(value))
-        return Taste(value, 1 / typical, ints(np.argsort(-value * luck)), style.nodes)
+        noise = np.random.default_rng(settings.shuffle_seed).lognormal(
+            0, bool(settings.shuffle_seed), len(value)
+        )
+        return Scoring(value, 1 / typical, ints(np.argsort(-value * noise)), settings.nodes)
 
-    def _traced(self, history: list[States], state: int) -> Assignment:
+    def _backtrack(self, history: list[States], state: int) -> Assignment:
         station, equipment = np.zeros(self.problem.tasks, np.int64), []
         for number in reversed(range(1, len(history))):
             states = history[number]
@@ -170,32 +182,32 @@ class Beam:
         return Assignment(station, self.graph.returning(station), ints(equipment[::-1]))
 
 
-def _best(brood: Brood, width: int) -> States:
+def _best(layer: Layer, width: int) -> States:
     """A copy of the best states, best first."""
-    order = np.argsort(-brood.states.score[: brood.tally[USED]], kind="stable")
-    brood.tally[CUT] |= len(order) > width
-    return States._make(column[order[:width]] for column in brood.states)
+    order = np.argsort(-layer.states.score[: layer.counters[USED]], kind="stable")
+    layer.counters[TRUNCATED] |= len(order) > width
+    return States._make(column[order[:width]] for column in layer.states)
 
 
-def _with_room(brood: Brood, width: int) -> Brood:
+def _pruned_or_grown(layer: Layer, width: int) -> Layer:
     """Drop the worst states or, while there are fewer than the width, grow."""
-    best = _best(brood, width)
+    best = _best(layer, width)
     if len(best.key) < width:
-        brood = _new_brood(4 * len(brood.states.key), best.placed.shape[1])._replace(
-            tally=brood.tally
+        layer = _new_layer(4 * len(layer.states.key), best.placed.shape[1])._replace(
+            counters=layer.counters
         )
     else:
-        brood.floor[0] = best.score[-1]
-    for column, kept in zip(brood.states, best, strict=True):
+        layer.min_score[0] = best.score[-1]
+    for column, kept in zip(layer.states, best, strict=True):
         column[: len(kept)] = kept
-    brood.tally[USED] = len(best.key)
-    loads.index(brood)
-    return brood
+    layer.counters[USED] = len(best.key)
+    loads.rehash(layer)
+    return layer
 
 
-def _new_brood(room: int, words: int) -> Brood:
-    slots = np.empty(1 << room.bit_length() + 1, np.int64)
-    return Brood(_new_states(room, words), slots, np.full(1, -1e300), np.zeros(3, np.int64))
+def _new_layer(size: int, words: int) -> Layer:
+    slots = np.empty(1 << size.bit_length() + 1, np.int64)
+    return Layer(_new_states(size, words), slots, np.full(1, -1e300), np.zeros(3, np.int64))
 
 
 def _new_states(count: int, words: int) -> States:
@@ -203,15 +215,21 @@ def _new_states(count: int, words: int) -> States:
     return States(np.zeros((count, words), np.int64), key, cost, np.zeros(count), parent, equipment)
 
 
-def _new_bench(tasks: Tasks, words: int, kept: int) -> Bench:
+def _new_workspace(tasks: Tasks, words: int, kept: int) -> Workspace:
     count = len(tasks.key)
-    waits_before, waits_after, standing, opened = np.zeros((4, count), np.int64)
+    predecessors_left, successors_left, status, available = np.zeros((4, count), np.int64)
     chosen, position, length = np.zeros((3, count + 2), np.int64)
-    sizes = len(tasks.scales.per), tasks.times.shape[1], words, (kept, words), (kept, 3)
-    left, used, bits, kept_bits, kept_facts = (np.zeros(size, np.int64) for size in sizes)
-    return Bench(
-        waits_before, waits_after, standing, opened, left, used, chosen, position, length,
-        bits, kept_bits, kept_facts, np.zeros(kept),
+    sizes = (
+        len(tasks.bound_functions.divisor),
+        tasks.times.shape[1],
+        words,
+        (kept, words),
+        (kept, 3),
+    )
+    weight_left, used, bits, kept_bits, kept_fields = (np.zeros(size, np.int64) for size in sizes)
+    return Workspace(
+        predecessors_left, successors_left, status, available, weight_left, used, chosen, position,
+        length, bits, kept_bits, kept_fields, np.zeros(kept),
     )  # fmt: skip
 
 

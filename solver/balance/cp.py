@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 from taktline.solver.backends import cpsat
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
-from taktline.solver.balance.windows import Windows, refuse_beyond
+from taktline.solver.balance.windows import Windows, refuse_if_larger
 from taktline.solver.budget import Budget
 
 _MOST_CHOICES = 150_000
@@ -31,7 +31,7 @@ def paper_search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) 
     if budget.exhausted or incumbent.settled():
         return
     windows = Windows(incumbent.problem, incumbent.value - 1)
-    refuse_beyond(_MOST_CHOICES, _size(windows), "cp")
+    refuse_if_larger(_MOST_CHOICES, _size(windows), "cp")
     if _size(windows) <= _MOST_CHOICES_FOR_ALL_STRATEGIES:
         workers = cpsat.with_all_strategies(workers)
     _improve(incumbent, incumbent.value, windows, budget, workers, seed)
@@ -40,7 +40,7 @@ def paper_search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) 
 def fewest_moves(
     problem: Problem, assignment: Assignment, budget: Budget, workers: int, seed: int
 ) -> Assignment:
-    """An assignment of no worse a value, with as few tasks as found away from `problem.current`."""
+    """Minimise the tasks that leave `problem.current`, without making the objective worse."""
     if budget.exhausted or not problem.moved(assignment):
         return assignment
     windows = Windows(problem, problem.value(assignment))
@@ -63,13 +63,13 @@ def _size(windows: Windows) -> int:
 def _improve(
     incumbent: Incumbent, to_beat: float, windows: Windows, budget: Budget, workers: int, seed: int
 ) -> None:
-    if not all(windows.open):
+    if not all(windows.domains):
         incumbent.prove_at_least(to_beat)
         return
     budget, model = budget.until(incumbent.settled), _Model(windows)
     if not model.build(budget):
         return
-    model.cp.add(model.value >= int(min(incumbent.bound, windows.most_value + 1)))
+    model.cp.add(model.value >= int(min(incumbent.bound, windows.max_value + 1)))
     model.cp.minimize(model.value)
     bounds = [0.0]
     answer = cpsat.solve(
@@ -93,24 +93,24 @@ class _Model:
 
     def __init__(self, windows: Windows) -> None:
         self._windows, self._problem, self.cp = windows, windows.problem, CpModel()
-        self.value = self.cp.new_int_var(0, windows.most_value, "")
+        self.value = self.cp.new_int_var(0, windows.max_value, "")
         self._count = self.cp.new_int_var(0, windows.stations, "")
         self._stage: list[IntVar] = []
         self._in_stage: list[dict[int, IntVar]] = []
-        self._has = [
+        self._equipped = [
             [self.cp.new_bool_var("") for _ in self._problem.costs] for _ in range(windows.stations)
         ]
 
     def build(self, budget: Budget) -> bool:
         """Add the constraints; False if the budget ended first."""
-        return not any(budget.exhausted for _ in self._pieces())
+        return not any(budget.exhausted for _ in self._build_steps())
 
     def at(self, task: int, station: int) -> list[IntVar]:
-        """The ways for a task to be at a station, of which at most one holds."""
+        """The literals that put a task at a station, of which at most one is true."""
         if station >= self._windows.stations:
             return []
-        ways = self._in_stage[task]
-        return [ways[stage] for stage in self._windows.sides(station) if stage in ways]
+        choices = self._in_stage[task]
+        return [choices[stage] for stage in self._windows.sides(station) if stage in choices]
 
     def hint(self, assignment: Assignment) -> None:
         """Start from this assignment, which must be within the windows."""
@@ -126,17 +126,17 @@ class _Model:
             self.cp.add_hint(self._stage[task], taken)
             for stage, literal in self._in_stage[task].items():
                 self.cp.add_hint(literal, stage == taken)
-        for station, kinds in enumerate(self._has):
+        for station, kinds in enumerate(self._equipped):
             for kind, literal in enumerate(kinds):
                 self.cp.add_hint(literal, equipment[station : station + 1] == [kind])
 
     def read(self, values: cpsat.Values) -> Assignment:
         """The assignment in a solution."""
-        chosen = [[values.value(each) for each in kinds] for kinds in self._has]
+        chosen = [[values.value(each) for each in kinds] for kinds in self._equipped]
         stages = [values.value(each) for each in self._stage]
         return self._windows.assignment(stages, [each.index(max(each)) for each in chosen])
 
-    def _pieces(self) -> Iterator[None]:
+    def _build_steps(self) -> Iterator[None]:
         """Builds the model, pausing often enough for a time limit to be kept."""
         self._add_objective()
         for task in range(self._problem.tasks):
@@ -151,8 +151,8 @@ class _Model:
             yield
 
     def _add_objective(self) -> None:
-        is_open = [LinearExpr.sum(kinds) for kinds in self._has]
-        for station, kinds in enumerate(self._has):
+        is_open = [LinearExpr.sum(kinds) for kinds in self._equipped]
+        for station, kinds in enumerate(self._equipped):
             self.cp.add_at_most_one(kinds)
             if station:
                 self.cp.add(is_open[station] <= is_open[station - 1])
@@ -160,11 +160,13 @@ class _Model:
         if self._problem.cycle is None:
             self.cp.add(self._count == self._windows.stations)
         else:
-            costs = [LinearExpr.weighted_sum(kinds, self._problem.costs) for kinds in self._has]
+            costs = [
+                LinearExpr.weighted_sum(kinds, self._problem.costs) for kinds in self._equipped
+            ]
             self.cp.add(self.value == LinearExpr.sum(costs))  # (1), (22)
 
     def _add_task(self, task: int) -> None:
-        stages = self._windows.open[task]
+        stages = self._windows.domains[task]
         stage = self.cp.new_int_var_from_domain(Domain.from_values(stages), "")
         literals = [self.cp.new_bool_var("") for _ in stages]
         self.cp.add_exactly_one(literals)
@@ -176,23 +178,29 @@ class _Model:
 
     def _add_loads(self, station: int) -> None:
         """(2), (12), (17) and (23)."""
-        windows, problem, kinds = self._windows, self._problem, self._has[station]
-        ways = [(task, way) for task in range(problem.tasks) for way in self.at(task, station)]
-        tasks, literals = [task for task, _ in ways], [way for _, way in ways]
-        room = self.value if problem.cycle is None else problem.cycle * LinearExpr.sum(kinds)
+        windows, problem, kinds = self._windows, self._problem, self._equipped[station]
+        choices = [
+            (task, choice) for task in range(problem.tasks) for choice in self.at(task, station)
+        ]
+        tasks, literals = [task for task, _ in choices], [choice for _, choice in choices]
+        capacity = self.value if problem.cycle is None else problem.cycle * LinearExpr.sum(kinds)
         for times in windows.quickest:
-            self.cp.add(LinearExpr.weighted_sum(literals, times[tasks].tolist()) <= room)
-        for task, way in ways:
+            self.cp.add(LinearExpr.weighted_sum(literals, times[tasks].tolist()) <= capacity)
+        for task, choice in choices:
             # Otherwise its time, or (9), already opens the station.
             if len(kinds) > 1 or (problem.u_shaped and not windows.quickest[0, task]):
-                able = [has for has, fit in zip(kinds, windows.fits[:, task], strict=True) if fit]
-                self.cp.add_bool_or([~way, *able])
+                able = [
+                    equipped
+                    for equipped, fit in zip(kinds, windows.fits[:, task], strict=True)
+                    if fit
+                ]
+                self.cp.add_bool_or([~choice, *able])
         if len(kinds) > 1:
             cycle = self.value if problem.cycle is None else problem.cycle
-            for has, measures, fits in zip(kinds, problem.times, windows.fits, strict=True):
+            for equipped, measures, fits in zip(kinds, problem.times, windows.fits, strict=True):
                 for times in measures * fits:
                     load = LinearExpr.weighted_sum(literals, times[tasks].tolist())
-                    self.cp.add(load <= cycle).only_enforce_if(has)
+                    self.cp.add(load <= cycle).only_enforce_if(equipped)
 
     def _add_pairs(self, station: int) -> None:
         for one, other in self._problem.together:

@@ -17,7 +17,7 @@ from taktline.model.results.balance import (
     task_time,
 )
 from taktline.solver.backends.compiled import ints
-from taktline.solver.balance.problem import CANNOT, Assignment, Problem
+from taktline.solver.balance.problem import INCOMPATIBLE, Assignment, Problem
 
 _LARGEST_SUM = 1 << 39  # The searches multiply sums, and must stay within 64 bits.
 
@@ -64,7 +64,10 @@ class Formulation:
             objective,
             ints(
                 [
-                    [[CANNOT if time is None else int(time * scale) for time in row] for row in e]
+                    [
+                        [INCOMPATIBLE if time is None else int(time * scale) for time in row]
+                        for row in e
+                    ]
                     for e in times
                 ]
             ),
@@ -123,6 +126,10 @@ class Formulation:
 
 
 def _in_order(line: Line) -> list[Task]:
+    """A topological order that stays close to the input's, by depth-first search.
+
+    Stations list their tasks in this order. `graphlib` would sort them by level instead.
+    """
     placed: dict[str, Task] = {}
     waiting = list(reversed(line.tasks))
     while waiting:

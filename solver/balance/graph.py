@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Ints, ints
-from taktline.solver.balance.problem import CANNOT, Assignment, Problem
+from taktline.solver.balance.problem import INCOMPATIBLE, Assignment, Problem
 
 
 class Graph:
@@ -55,7 +55,7 @@ def reversed_problem(problem: Problem) -> Problem:
     )
 
 
-class Merged:
+class MergedProblem:
     """A problem in which tasks that must be together, and all between them, are one task.
 
     On a straight line nothing is lost. A U-line could also meet them on its two sides.
@@ -74,7 +74,7 @@ class Merged:
         times = np.zeros((*whole.times.shape[:2], len(rank)), np.int64)
         for task in range(whole.tasks):
             times[:, :, block[task]] = np.minimum(
-                CANNOT, times[:, :, block[task]] + whole.times[:, :, task]
+                INCOMPATIBLE, times[:, :, block[task]] + whole.times[:, :, task]
             )
         allowed: dict[int, frozenset[int]] = {}
         for task, stations in whole.allowed.items():

@@ -9,7 +9,7 @@ from ortools.math_opt.python.mathopt import Variable, fast_sum
 from taktline.solver.backends import milp
 from taktline.solver.balance.arcus import offer_upper_bound
 from taktline.solver.balance.problem import Assignment, Incumbent
-from taktline.solver.balance.windows import Windows, refuse_beyond
+from taktline.solver.balance.windows import Windows, refuse_if_larger
 from taktline.solver.budget import Budget
 
 _MOST_CHOICES = 50_000
@@ -22,12 +22,12 @@ def search(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -> Non
         return
     problem, to_beat = incumbent.problem, incumbent.value
     windows = Windows(problem, to_beat - 1)
-    if not all(windows.open) or incumbent.bound > windows.most_value:
+    if not all(windows.domains) or incumbent.bound > windows.max_value:
         incumbent.prove_at_least(to_beat)
         return
-    refuse_beyond(_MOST_CHOICES, windows.choices * len(problem.costs), "milp")
+    refuse_if_larger(_MOST_CHOICES, windows.choices * len(problem.costs), "milp")
     model = _Model(windows, int(incumbent.bound))
-    if any(budget.exhausted for _ in model.pieces()):
+    if any(budget.exhausted for _ in model.build_steps()):
         return
     answer = milp.solve(model.milp, budget, model.read, seed=seed)
     # With large times, the solver's tolerance can let an overload through.
@@ -46,17 +46,17 @@ class _Model:
         self._windows, self._problem, self.milp = windows, windows.problem, mathopt.Model()
         problem = self._problem
         self._is_simple = problem.costs == (1,) and bool(problem.cycle) and not problem.u_shaped
-        self._value = self.milp.add_integer_variable(lb=least, ub=windows.most_value)
-        self._has = [
+        self._value = self.milp.add_integer_variable(lb=least, ub=windows.max_value)
+        self._equipped = [
             [self.milp.add_binary_variable() for _ in problem.costs]
             for _ in range(windows.stations)
         ]
         # By task, stage and equipment.
         self._placed: list[dict[int, dict[int, Variable]]] = []
-        dearest = max(1, *problem.costs)
-        self._surely_open = windows.stations if problem.cycle is None else -(-least // dearest)
+        max_cost = max(1, *problem.costs)
+        self._surely_open = windows.stations if problem.cycle is None else -(-least // max_cost)
 
-    def pieces(self) -> Iterator[None]:
+    def build_steps(self) -> Iterator[None]:
         """Builds the model, pausing often enough for a time limit to be kept."""
         self._add_objective()
         for task in range(self._problem.tasks):
@@ -79,29 +79,35 @@ class _Model:
     def read(self, values: milp.Values) -> Assignment:
         """The assignment in a solution."""
         stages = [
-            max(ways, key=lambda stage: sum(values[each] for each in ways[stage].values()))
-            for ways in self._placed
+            max(choices, key=lambda stage: sum(values[each] for each in choices[stage].values()))
+            for choices in self._placed
         ]
-        chosen = [[values[each] for each in kinds] for kinds in self._has]
+        chosen = [[values[each] for each in kinds] for kinds in self._equipped]
         return self._windows.assignment(stages, [each.index(max(each)) for each in chosen])
 
     def _stage(self, task: int) -> mathopt.LinearSum:
-        ways = self._placed[task]
-        return fast_sum(stage * each for stage in ways for each in ways[stage].values())
+        choices = self._placed[task]
+        return fast_sum(stage * each for stage in choices for each in choices[stage].values())
 
     def _at(self, task: int, station: int) -> list[tuple[int, Variable]]:
-        ways = self._placed[task]
-        return [way for side in self._windows.sides(station) for way in ways.get(side, {}).items()]
+        choices = self._placed[task]
+        return [
+            choice
+            for side in self._windows.sides(station)
+            for choice in choices.get(side, {}).items()
+        ]
 
     def _add_objective(self) -> None:
-        is_open = [fast_sum(kinds) for kinds in self._has]
+        is_open = [fast_sum(kinds) for kinds in self._equipped]
         for station, each in enumerate(is_open):  # (46), (53), (54)
             self.milp.add_linear_constraint(expr=each, lb=station < self._surely_open, ub=1)
             if station:
                 self.milp.add_linear_constraint(each <= is_open[station - 1])
         if self._problem.cycle is not None:
             costs = self._problem.costs
-            cost = fast_sum(costs[k] * has for kinds in self._has for k, has in enumerate(kinds))
+            cost = fast_sum(
+                costs[k] * equipped for kinds in self._equipped for k, equipped in enumerate(kinds)
+            )
             self.milp.add_linear_constraint(cost == self._value)
         if self._is_simple:  # (29)
             self.milp.minimize(fast_sum(j * each for j, each in enumerate(is_open, 1)))
@@ -111,31 +117,35 @@ class _Model:
     def _add_task(self, task: int) -> None:
         windows = self._windows
         able = [kind for kind, fits in enumerate(windows.fits[:, task]) if fits]
-        ways = {s: {k: self.milp.add_binary_variable() for k in able} for s in windows.open[task]}
-        self._placed.append(ways)
-        once = fast_sum(each for kinds in ways.values() for each in kinds.values())
+        choices = {
+            s: {k: self.milp.add_binary_variable() for k in able} for s in windows.domains[task]
+        }
+        self._placed.append(choices)
+        once = fast_sum(each for kinds in choices.values() for each in kinds.values())
         self.milp.add_linear_constraint(once == 1)  # (30), (39), (44), (52)
         if self._is_simple:  # Pastor and Ferrer: a late task opens the stations that must follow.
-            for stage, kinds in ways.items():
+            for stage, kinds in choices.items():
                 last = stage + int(windows.tail[task]) - 1
                 if last >= self._surely_open:
-                    self.milp.add_linear_constraint(kinds[0] <= self._has[last][0])
+                    self.milp.add_linear_constraint(kinds[0] <= self._equipped[last][0])
 
     def _add_loads(self, station: int) -> None:
         """(31), (32), (37), (42), (45) and (50)."""
         problem = self._problem
-        ways = [(task, *way) for task in range(problem.tasks) for way in self._at(task, station)]
-        for kind, has in enumerate(self._has[station]):
-            here = [(task, each) for task, needs, each in ways if needs == kind]
-            room = self._value if problem.cycle is None else problem.cycle * has
+        choices = [
+            (task, *choice) for task in range(problem.tasks) for choice in self._at(task, station)
+        ]
+        for kind, equipped in enumerate(self._equipped[station]):
+            here = [(task, each) for task, needs, each in choices if needs == kind]
+            capacity = self._value if problem.cycle is None else problem.cycle * equipped
             for times in problem.times[kind].tolist():
                 load = fast_sum(times[task] * each for task, each in here)
-                self.milp.add_linear_constraint(load <= room)
+                self.milp.add_linear_constraint(load <= capacity)
             if len(problem.costs) == 1 and (self._is_simple or station < self._surely_open):
                 continue
             for task, each in here:
                 if problem.u_shaped or problem.cycle is None or not problem.times[kind, 0, task]:
-                    self.milp.add_linear_constraint(each <= has)
+                    self.milp.add_linear_constraint(each <= equipped)
 
     def _add_pairs(self, station: int) -> None:
         def here(task: int) -> mathopt.LinearSum:

@@ -6,8 +6,8 @@ from functools import cache
 
 from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp
-from taktline.solver.balance.graph import Graph, Merged
-from taktline.solver.balance.iterated_beam import Passes, least_cost, least_cycle
+from taktline.solver.balance.graph import Graph, MergedProblem
+from taktline.solver.balance.iterated_beam import IteratedBeamSearch, least_cost, least_cycle
 from taktline.solver.balance.problem import Assignment, Incumbent, Problem
 from taktline.solver.balance.smoothing import smoothed
 from taktline.solver.budget import Budget
@@ -18,7 +18,7 @@ _MOST_TASKS_FOR_CP = 150
 
 def prove_first_bound(incumbent: Incumbent) -> None:
     """The bound that needs no search, which every method starts from."""
-    merged = Merged(incumbent.problem)
+    merged = MergedProblem(incumbent.problem)
     problem = merged.problem if merged.is_exact else incumbent.problem
     if merged.is_exact and not merged.is_possible:
         incumbent.prove_at_least(math.inf)
@@ -32,22 +32,26 @@ def prove_first_bound(incumbent: Incumbent) -> None:
 
 def search(incumbent: Incumbent, budget: Budget, options: Options) -> None:
     """Improve the incumbent until it is settled or the budget ends."""
-    problem, merged = incumbent.problem, Merged(incumbent.problem)
-    ruled = bool(problem.allowed or problem.together or problem.apart or len(problem.costs) > 1)
+    problem, merged = incumbent.problem, MergedProblem(incumbent.problem)
+    has_side_constraints = bool(
+        problem.allowed or problem.together or problem.apart or len(problem.costs) > 1
+    )
     memory = options.memory_mb * 2**20 // (3 * options.workers)  # The rest is for all else.
 
-    def passes(number: int, within: Budget) -> None:
+    def beam_search(number: int, within: Budget) -> None:
         if merged.is_possible and not within.exhausted:
-            ends = [False, True] if options.workers == 1 else [number % 2 == 1]
-            Passes(merged, incumbent, ends, memory, options.seed + number).run(within)
+            backward = [False, True] if options.workers == 1 else [number % 2 == 1]
+            IteratedBeamSearch(merged, incumbent, backward, memory, options.seed + number).run(
+                within
+            )
 
     def work(number: int) -> None:
-        if ruled and number == options.workers - 1:
-            passes(number, budget.part(0.15))
+        if has_side_constraints and number == options.workers - 1:
+            beam_search(number, budget.part(0.15))
             if incumbent.best is None or problem.tasks <= _MOST_TASKS_FOR_CP:
                 alone = incumbent.best is None or not merged.is_exact
                 cp.search(incumbent, budget.part(0.9 if alone else 0.4), 1, options.seed)
-        passes(number, budget)
+        beam_search(number, budget)
 
     with ThreadPoolExecutor(options.workers) as executor:
         list(executor.map(work, range(options.workers)))
@@ -58,5 +62,7 @@ def warm_up() -> None:
     """Run every kernel once."""
     problem = Problem("stations", ints([[[1, 1]]]), (), cycle=1)
     incumbent, budget = Incumbent(problem), Budget.of(Options(effort=1))
-    Passes(Merged(problem), incumbent, [False], 1, seed=0).run(budget.until(incumbent.settled))
+    IteratedBeamSearch(MergedProblem(problem), incumbent, [False], 1, seed=0).run(
+        budget.until(incumbent.settled)
+    )
     smoothed(problem, Assignment(*ints([[0, 1], [0, 0], [0, 0]])), Budget.of(Options(effort=1)), 0)

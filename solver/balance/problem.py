@@ -11,7 +11,7 @@ import numpy as np
 from taktline.model.results.balance import Objective
 from taktline.solver.backends.compiled import Ints
 
-CANNOT = 1 << 50  # The time of a task on equipment that cannot do it.
+INCOMPATIBLE = 1 << 50  # The time of a task on equipment that cannot do it.
 
 
 class Assignment(NamedTuple):
@@ -26,9 +26,10 @@ class Assignment(NamedTuple):
 class Problem:
     """`times[e, m, t]` is task `t` on equipment `e` by measure `m`; each must fit the cycle.
 
-    Measure 0 is the load. Without equipment there is one, at a cost of 1. `cycle` is None where it
-    is the objective; `most_stations` is then given, and may be in any case. `allowed` holds the
-    stations of the tasks that are restricted, `current` those of today's balance.
+    Measure 0 is the load; the others are the models' times, if each model must fit. A line without
+    equipment has one type, at a cost of 1. `cycle` is None where it is the objective, and
+    `most_stations` is then required. `allowed` holds the stations of the tasks that are
+    restricted, `current` those of today's balance.
     """
 
     objective: Objective

@@ -9,6 +9,7 @@ import numpy as np
 
 from taktline.model.line import Line, Task
 from taktline.model.results.balance import as_decimal, exact, model_time, task_time
+from taktline.model.wording import listed
 from taktline.solver.balance import cp, portfolio
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import Graph
@@ -24,18 +25,18 @@ class _Rule(NamedTuple):
     tasks: tuple[int, ...] = ()
 
 
-def plain_reasons(formulation: Formulation) -> list[str]:
-    """Proofs that there is no balance which need no search; none does not mean that there is."""
+def direct_reasons(formulation: Formulation) -> list[str]:
+    """Causes of infeasibility that need no search. A line with none may still be infeasible."""
     line = formulation.line
-    alone = [reason for task in line.tasks for reason in _of_task(line, task)]
-    return alone or list(_of_groups(formulation))
+    alone = [reason for task in line.tasks for reason in _task_reasons(line, task)]
+    return alone or list(_group_reasons(formulation))
 
 
-def _of_task(line: Line, task: Task) -> Iterator[str]:
-    if misfit := _misfit(line, [task]):
+def _task_reasons(line: Line, task: Task) -> Iterator[str]:
+    if why := _why_not_one_station(line, [task]):
         able = any(task_time(line, task, kind) is not None for kind in line.equipment or [""])
         remedy = "Split the task, or lengthen the cycle time" if able else "Give it a time"
-        yield f"Task {task.name} {misfit}. {remedy}."
+        yield f"Task {task.name} {why}. {remedy}."
     if task.name in task.apart_from:
         yield f"Task {task.name} is to be apart from itself. Correct its Apart from."
     if line.stations and min(task.stations, default=0) > line.stations:
@@ -45,7 +46,7 @@ def _of_task(line: Line, task: Task) -> Iterator[str]:
         )
 
 
-def _misfit(line: Line, tasks: Sequence[Task]) -> str | None:
+def _why_not_one_station(line: Line, tasks: Sequence[Task]) -> str | None:
     """Why these tasks cannot be the work of one station, as the end of a sentence."""
     by_kind = [[task_time(line, task, kind) for task in tasks] for kind in line.equipment or [""]]
     totals = [sum(filter(None, times), Fraction()) for times in by_kind if None not in times]
@@ -62,7 +63,7 @@ def _misfit(line: Line, tasks: Sequence[Task]) -> str | None:
     return f"takes {_time(line, loads[how])}{how}, more than {_cycle(line)}"
 
 
-def _of_groups(formulation: Formulation) -> Iterator[str]:
+def _group_reasons(formulation: Formulation) -> Iterator[str]:
     line, problem, tasks = formulation.line, formulation.problem, formulation.tasks
     groups: dict[int, frozenset[int]] = {}
     for pair in problem.together:
@@ -70,25 +71,26 @@ def _of_groups(formulation: Formulation) -> Iterator[str]:
         groups |= dict.fromkeys(joined, joined)
     graph = Graph(problem)
     for group in sorted(map(sorted, set(groups.values()))):
-        subject = f"Tasks {_listed([tasks[t].name for t in group])} must share a station (With)"
+        names = listed((tasks[t].name for t in group), most=_MOST_NAMED)
+        subject = f"Tasks {names} must share a station (With)"
         members = set(group)
         if not problem.u_shaped:
             inside = graph.follows[group].any(axis=0) & graph.follows[:, group].any(axis=1)
             if between := sorted(set(np.flatnonzero(inside).tolist()) - members):
-                names = _listed([tasks[t].name for t in between])
+                names = listed((tasks[t].name for t in between), most=_MOST_NAMED)
                 subject += f", along with {names}, which precedence puts between them"
                 members.update(between)
-        if misfit := _misfit(line, [tasks[t] for t in members]):
-            remedy = ", or lengthen the cycle time" if misfit.startswith("takes") else ""
-            yield f"{subject}, but that work {misfit}. Remove a With{remedy}."
+        if why := _why_not_one_station(line, [tasks[t] for t in members]):
+            remedy = ", or lengthen the cycle time" if why.startswith("takes") else ""
+            yield f"{subject}, but that work {why}. Remove a With{remedy}."
         for pair in problem.apart:
             if members.issuperset(pair):
-                rule = _worded(formulation, _Rule("apart", pair))
+                rule = _rule_text(formulation, _Rule("apart", pair))
                 yield f"{subject}, but {rule}. Remove one of these rules."
 
 
 def conflicting_rules(formulation: Formulation, budget: Budget, options: Options) -> list[str]:
-    """For a line proven impossible: the rules left once all that the proof can spare are gone."""
+    """For an infeasible line: a small set of conflicting rules, found by a deletion filter."""
     line, problem = formulation.line, formulation.problem
     needed = [
         *(_Rule("together", pair) for pair in problem.together),
@@ -98,9 +100,9 @@ def conflicting_rules(formulation: Formulation, budget: Budget, options: Options
     ]
     size = len(needed)
     while size and not budget.exhausted:
-        for run in [needed[first : first + size] for first in range(0, len(needed), size)][::-1]:
-            rest = [rule for rule in needed if rule not in run]
-            if _is_impossible(_only(problem, rest), budget.part(0.2, 2), options.seed):
+        for chunk in [needed[first : first + size] for first in range(0, len(needed), size)][::-1]:
+            rest = [rule for rule in needed if rule not in chunk]
+            if _is_infeasible(_with_rules(problem, rest), budget.part(0.2, 2), options.seed):
                 needed = rest
         size = (size + 1) // 2 if size > 1 else 0
     if needed == [_Rule("stations")]:
@@ -111,7 +113,9 @@ def conflicting_rules(formulation: Formulation, budget: Budget, options: Options
     given = _cycle(line) if line.cycle_time else _stations(line)
     if not needed:
         return [f"No choice of equipment can do every task with {given}. Allow more stations."]
-    rules = _listed([_worded(formulation, rule) for rule in needed], "; ")
+    rules = listed(
+        (_rule_text(formulation, rule) for rule in needed), most=_MOST_NAMED, separator="; "
+    )
     order = _order_among(formulation, sorted({task for rule in needed for task in rule.tasks}))
     return [
         f"With {given} and the order of the tasks, these rules cannot all be kept: {rules}.{order} "
@@ -119,7 +123,7 @@ def conflicting_rules(formulation: Formulation, budget: Budget, options: Options
     ]
 
 
-def _only(problem: Problem, rules: Sequence[_Rule]) -> Problem:
+def _with_rules(problem: Problem, rules: Sequence[_Rule]) -> Problem:
     limited = problem.cycle is None or _Rule("stations") in rules
     restricted = [rule.tasks[0] for rule in rules if rule.kind == "allowed"]
     kept = set(rules)
@@ -132,7 +136,7 @@ def _only(problem: Problem, rules: Sequence[_Rule]) -> Problem:
     )
 
 
-def _is_impossible(problem: Problem, budget: Budget, seed: int) -> bool:
+def _is_infeasible(problem: Problem, budget: Budget, seed: int) -> bool:
     if budget.exhausted:
         return False
     trial = Incumbent(problem)
@@ -141,7 +145,7 @@ def _is_impossible(problem: Problem, budget: Budget, seed: int) -> bool:
     return trial.best is None and trial.settled()
 
 
-def _worded(formulation: Formulation, rule: _Rule) -> str:
+def _rule_text(formulation: Formulation, rule: _Rule) -> str:
     if rule.kind == "stations":
         return f"the line has at most {_stations(formulation.line)} (Stations)"
     first, last = (formulation.tasks[rule.tasks[end]] for end in (0, -1))
@@ -157,12 +161,7 @@ def _order_among(formulation: Formulation, among: Sequence[int]) -> str:
     pairs = [
         f"{tasks[a].name} before {tasks[b].name}" for a in among for b in among if follows[a, b]
     ]
-    return f" Precedence puts {_listed(pairs)}." if pairs else ""
-
-
-def _listed(items: Sequence[str], separator: str = ", ") -> str:
-    more = len(items) - _MOST_NAMED
-    return separator.join(items[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return f" Precedence puts {listed(pairs, most=_MOST_NAMED)}." if pairs else ""
 
 
 def _time(line: Line, time: Fraction) -> str:

@@ -12,17 +12,17 @@ import numpy as np
 
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.balance.graph import Graph
-from taktline.solver.balance.problem import CANNOT, Assignment, Problem
+from taktline.solver.balance.problem import INCOMPATIBLE, Assignment, Problem
 from taktline.solver.control import MethodRefusedError
 
 
 def longest_cycle(problem: Problem) -> int:
     """A cycle time at which any station could do all that its equipment can."""
-    return int(np.where(problem.times < CANNOT, problem.times, 0).sum(axis=2).max())
+    return int(np.where(problem.times < INCOMPATIBLE, problem.times, 0).sum(axis=2).max())
 
 
 def stations_needed(problem: Problem, value: float) -> int:
-    """If any assignment is of at most this value, one is that has no more stations than this."""
+    """How many stations a model needs so as not to miss an objective of `value` or less."""
     if problem.cycle is None:
         return problem.most_stations or 1
     numbered = max((max(each, default=0) + 1 for each in problem.allowed.values()), default=0)
@@ -44,16 +44,16 @@ class Windows:
         self.stations = stations_needed(problem, value)
         self.stages = self.stations * (2 if problem.u_shaped else 1)
         if problem.cycle is None:
-            self.cycle = self.most_value = int(min(value, longest_cycle(problem)))
+            self.cycle = self.max_value = int(min(value, longest_cycle(problem)))
         else:
             self.cycle = problem.cycle
-            self.most_value = int(min(value, self.stations * max(problem.costs)))
+            self.max_value = int(min(value, self.stations * max(problem.costs)))
         self.fits = problem.times.max(axis=1) <= self.cycle  # By equipment and task.
         self.quickest = np.minimum(problem.times.min(axis=0), self.cycle)  # By measure and task.
         follows = self._graph.follows
         self.head = self._stages_for(self.quickest + self.quickest @ follows)
         self.tail = self._stages_for(self.quickest + self.quickest @ follows.T)
-        self.open = [self._open(task) for task in range(problem.tasks)]
+        self.domains = [self._domain(task) for task in range(problem.tasks)]
 
     def station(self, stage: int) -> int:
         """The station that works a stage."""
@@ -66,7 +66,7 @@ class Windows:
     @cached_property
     def choices(self) -> int:
         """The pairs of task and stage, which is what a model's size grows with."""
-        return sum(map(len, self.open))
+        return sum(map(len, self.domains))
 
     def distances(self) -> Ints:
         """The fewest stages from a task to each that follows it; very negative for other pairs."""
@@ -95,7 +95,7 @@ class Windows:
         """Work is by measure first. Even a task that takes no time needs a stage."""
         return ints(np.maximum(1, -(-work.max(axis=0) // max(1, self.cycle))))
 
-    def _open(self, task: int) -> list[int]:
+    def _domain(self, task: int) -> list[int]:
         if not self.fits[:, task].any():
             return []
         stages = range(self.head[task] - 1, self.stages - self.tail[task] + 1)
@@ -104,7 +104,7 @@ class Windows:
         return [stage for stage in stages if self.station(stage) in self.problem.allowed[task]]
 
 
-def refuse_beyond(most: int, size: int, method: str) -> None:
+def refuse_if_larger(most: int, size: int, method: str) -> None:
     """Raise MethodRefusedError for a model of more than `most` choices."""
     if size > most:
         raise MethodRefusedError(

@@ -10,62 +10,64 @@ from typing import Literal, TypeVar
 
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
-from taktline.solver.layout.folding import Folding, Layout, refines
-from taktline.solver.layout.min_cost import Cheapest
-from taktline.solver.layout.min_cycle import Shortest
+from taktline.solver.layout.folding import CyclicLine, Layout, refines
+from taktline.solver.layout.min_cost import CostSearch
+from taktline.solver.layout.min_cycle import CycleSearch
 
-Search = TypeVar("Search", Shortest, Cheapest)
+Search = TypeVar("Search", CycleSearch, CostSearch)
 
 
 def shortest_cycles(
-    folding: Folding, layouts: Sequence[Layout], options: Options
-) -> list[Shortest]:
-    """Each layout's search, after its own time limit. No task may need more than there is."""
-    news = _News(options, lambda ticks: float(folding.time(ticks)))
+    cyclic: CyclicLine, layouts: Sequence[Layout], options: Options
+) -> list[CycleSearch]:
+    """Search each layout for its own time limit. No demand may exceed its capacity."""
+    reporter = _ProgressReporter(options, lambda ticks: float(cyclic.time(ticks)))
 
-    def opened(layout: Layout) -> Shortest:
-        search = Shortest(folding, layout, lambda: news.tell(layout, search.cycle, search.bound))
+    def new_search(layout: Layout) -> CycleSearch:
+        search = CycleSearch(
+            cyclic, layout, lambda: reporter.update(layout, search.cycle, search.bound)
+        )
         return search
 
-    searches = [opened(layout) for layout in layouts]
+    searches = [new_search(layout) for layout in layouts]
     # One task at a time in the first stage always fits.
-    one_by_one = [sum(folding.durations[:job]) for job in range(len(folding.durations))]
+    one_by_one = [sum(cyclic.durations[:job]) for job in range(len(cyclic.durations))]
     for search in searches:
-        search.offer(max(1, sum(folding.durations)), one_by_one)
+        search.offer(max(1, sum(cyclic.durations)), one_by_one)
     for search in _finest_first(searches):
-        news.begin(search.layout, search.cycle, search.bound)
+        reporter.begin(search.layout, search.cycle, search.bound)
         search.search(Budget.of(options), options.workers, options.seed)
         for fine, coarse in _pairs(searches):
             if fine.starts is not None:
                 coarse.offer(int(fine.cycle), fine.starts)
             fine.prove_at_least(coarse.bound)
-        news.end(search.cycle, search.bound)
+        reporter.end(search.cycle, search.bound)
     return searches
 
 
 def cheapest_capacities(
-    folding: Folding,
+    cyclic: CyclicLine,
     layouts: Sequence[Layout],
     cycle: int,
     prices: Sequence[int],
-    money: Callable[[int], float],
+    to_cost: Callable[[int], float],
     options: Options,
-) -> list[Cheapest]:
+) -> list[CostSearch]:
     """Each layout's search for the cheapest capacities at this cycle, after its own time limit."""
-    news = _News(options, money)
+    reporter = _ProgressReporter(options, to_cost)
 
-    def figures(search: Cheapest) -> tuple[float, int]:
+    def figures(search: CostSearch) -> tuple[float, int]:
         return search.best.cost if search.best else float("inf"), search.bound
 
-    def opened(layout: Layout) -> Cheapest:
-        search = Cheapest(
-            folding, layout, cycle, prices, lambda: news.tell(layout, *figures(search))
+    def new_search(layout: Layout) -> CostSearch:
+        search = CostSearch(
+            cyclic, layout, cycle, prices, lambda: reporter.update(layout, *figures(search))
         )
         return search
 
-    searches = [opened(layout) for layout in layouts]
+    searches = [new_search(layout) for layout in layouts]
     for search in _finest_first(searches):
-        news.begin(search.layout, *figures(search))
+        reporter.begin(search.layout, *figures(search))
         search.search(Budget.of(options), options.workers, options.seed)
         for fine, coarse in _pairs(searches):
             if fine.best:
@@ -73,12 +75,12 @@ def cheapest_capacities(
             fine.prove_at_least(coarse.bound)
             if coarse.infeasible:
                 fine.prove_infeasible()
-        news.end(*figures(search))
+        reporter.end(*figures(search))
     return searches
 
 
 def subject(layout: Layout) -> str:
-    """A layout's name in news of progress."""
+    """A layout's name in progress reports."""
     return f"Layout {','.join(map(str, layout))}"
 
 
@@ -92,25 +94,25 @@ def _pairs(searches: Sequence[Search]) -> list[tuple[Search, Search]]:
     ]
 
 
-class _News:
+class _ProgressReporter:
     """Progress of the one layout that is being searched."""
 
-    def __init__(self, options: Options, shown: Callable[[int], float]) -> None:
-        self._report, self._shown = options.on_progress, shown
+    def __init__(self, options: Options, to_units: Callable[[int], float]) -> None:
+        self._report, self._to_units = options.on_progress, to_units
         self._layout: Layout = ()
         self._began = 0.0
 
     def begin(self, layout: Layout, best: float, bound: int) -> None:
         self._layout, self._began = layout, time.monotonic()
-        self.tell(layout, best, bound)
+        self.update(layout, best, bound)
 
-    def tell(self, layout: Layout, best: float, bound: int, done: bool = False) -> None:
+    def update(self, layout: Layout, best: float, bound: int, done: bool = False) -> None:
         if layout == self._layout:
             seconds = time.monotonic() - self._began
-            known = self._shown(int(best)) if best < float("inf") else None
+            known = self._to_units(int(best)) if best < float("inf") else None
             stage: Literal["done", "searching"] = "done" if done else "searching"
-            self._report(Progress(subject(layout), stage, seconds, known, self._shown(bound)))
+            self._report(Progress(subject(layout), stage, seconds, known, self._to_units(bound)))
 
     def end(self, best: float, bound: int) -> None:
-        self.tell(self._layout, best, bound, done=True)
+        self.update(self._layout, best, bound, done=True)
         self._layout = ()

@@ -1,7 +1,8 @@
 """A layout at one cycle time as a scheduling problem (Pucel and Roussel 2024).
 
-Resources serve every product on the line, so their use is folded onto one cycle. A task takes
-`time // cycle` whole turns off a resource wherever it stands, and only the rest is scheduled.
+Resources serve every product on the line, so their use is folded onto one cycle. Wherever it
+starts, a task uses a resource `time // cycle` times over at every moment. That constant use is
+taken off the capacity, and only the rest of its time is scheduled.
 """
 
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ Layout = tuple[int, ...]  # The workstations of each stage.
 _MOST_TASKS_FOR_CP = 130
 
 
-class Folding(LineJobs):
+class CyclicLine(LineJobs):
     """`durations` are the tasks' steady times, and `capacities` those of the resources in use."""
 
     def __init__(self, line: Line, resolution: Decimal | None = None) -> None:
@@ -31,7 +32,7 @@ class Folding(LineJobs):
         """Whether CP-SAT is worth asking about the whole line."""
         return len(self.tasks) <= _MOST_TASKS_FOR_CP
 
-    def whole_turns(self, cycle: int) -> list[int]:
+    def whole_cycle_use(self, cycle: int) -> list[int]:
         """What tasks of a cycle or more take of each resource at all times."""
         return self._totals([duration // cycle for duration in self.durations])
 
@@ -39,25 +40,34 @@ class Folding(LineJobs):
         self, layout: Layout, cycle: int, capacities: Sequence[int], prices: Sequence[int] = ()
     ) -> Problem | None:
         """The tightened problem, or None if that alone shows it impossible."""
-        turns = self.whole_turns(cycle)
+        constant_use = self.whole_cycle_use(cycle)
         if any(work > cycle * most for work, most in zip(self.work, capacities, strict=True)):
             return None
         # One workstation holds one product, so there is nothing to fold.
-        alone = layout == (1,)
+        single_workstation = layout == (1,)
         resources = [
             Resource(
-                name, "renewable" if alone else "folded", most - (0 if alone else taken), price
+                name,
+                "renewable" if single_workstation else "folded",
+                most - (0 if single_workstation else constant),
+                price,
             )
-            for name, most, taken, price in zip(
-                self.resources, capacities, turns, prices or [0] * len(turns), strict=True
+            for name, most, constant, price in zip(
+                self.resources,
+                capacities,
+                constant_use,
+                prices or [0] * len(constant_use),
+                strict=True,
             )
         ]
         problem = self.problem(
             [width * cycle for width in layout],
             lambda job, stage: self.durations[job],
             resources,
-            lambda job, stage, resource: resource if alone or self.durations[job] % cycle else None,
-            period=0 if alone else cycle,
+            lambda job, stage, resource: (
+                resource if single_workstation or self.durations[job] % cycle else None
+            ),
+            period=0 if single_workstation else cycle,
         )
         return tighten(problem)
 
@@ -73,7 +83,7 @@ class Folding(LineJobs):
         )
 
     def without_resources(self, layout: Layout, cycle: int) -> Problem | None:
-        """The relaxation with only order, zones and stages: enough resources can always be had."""
+        """The relaxation with only precedence, zones and stages, as if resources were unlimited."""
         lengths = [width * cycle for width in layout]
         return tighten(
             self.problem(lengths, lambda job, _: self.durations[job], [], lambda *_: None)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 from taktline.solver.budget import Budget
-from taktline.solver.layout.folding import Folding, Layout
+from taktline.solver.layout.folding import CyclicLine, Layout
 from taktline.solver.line.jobs import guide_from
 from taktline.solver.scheduling.bounds import Bound, Requirement
 from taktline.solver.scheduling.capacity_search import CapacitySearch
@@ -20,7 +20,7 @@ from taktline.solver.scheduling.problem import Problem
 _FIRST_STEPS = 2.0
 
 
-class Staffed(NamedTuple):
+class CostedSchedule(NamedTuple):
     """A schedule, with the capacity that it needs of each resource in use, and their cost."""
 
     starts: Sequence[int]
@@ -28,29 +28,30 @@ class Staffed(NamedTuple):
     cost: int
 
 
-class Cheapest:
+class CostSearch:
     """One layout's cheapest schedule and bound. Costs are in the units of `prices`."""
 
     def __init__(
         self,
-        folding: Folding,
+        cyclic: CyclicLine,
         layout: Layout,
         cycle: int,
         prices: Sequence[int],
         on_change: Callable[[], None],
     ) -> None:
-        self.layout, self._zones = layout, len(folding.zones)
-        self._is_small = folding.is_small
-        self._bare = folding.without_resources(layout, cycle)
-        self._turns = [0] * len(prices) if layout == (1,) else folding.whole_turns(cycle)
+        self.layout, self._zones = layout, len(cyclic.zones)
+        self._is_small = cyclic.is_small
+        self._relaxed = cyclic.without_resources(layout, cycle)
+        self._constant_use = [0] * len(prices) if layout == (1,) else cyclic.whole_cycle_use(cycle)
         self._fixed_cost = sum(
-            turns * price for turns, price in zip(self._turns, prices, strict=True)
+            constant_use * price
+            for constant_use, price in zip(self._constant_use, prices, strict=True)
         )
         enough = [
-            taken + sum(needs[resource] for needs in folding.needs)
-            for resource, taken in enumerate(self._turns)
+            constant + sum(needs[resource] for needs in cyclic.needs)
+            for resource, constant in enumerate(self._constant_use)
         ]
-        problem = folding.folded(layout, cycle, enough, prices)
+        problem = cyclic.folded(layout, cycle, enough, prices)
         self._incumbent = Incumbent(problem or Problem(1, ()), on_change)
         if problem is None:
             self._incumbent.prove_infeasible()
@@ -59,20 +60,20 @@ class Cheapest:
         for job in problem.jobs:
             for index, amount in job.modes[0].demands:
                 least[index] = max(least[index], amount)
-        for index, (work, taken) in enumerate(
-            zip(folding.work, self._turns, strict=True), self._zones
+        for index, (work, constant) in enumerate(
+            zip(cyclic.work, self._constant_use, strict=True), self._zones
         ):
-            least[index] = max(least[index], -(-work // cycle) - taken)
+            least[index] = max(least[index], -(-work // cycle) - constant)
         needs = tuple(Requirement((index,), (1,), capacity) for index, capacity in enumerate(least))
         self._bound = Bound(problem.cost(least), tuple(least), needs)
 
     @property
-    def best(self) -> Staffed | None:
+    def best(self) -> CostedSchedule | None:
         """The cheapest so far."""
         if (best := self._incumbent.best) is None:
             return None
-        capacities = zip(best.capacities[self._zones :], self._turns, strict=True)
-        return Staffed(
+        capacities = zip(best.capacities[self._zones :], self._constant_use, strict=True)
+        return CostedSchedule(
             best.schedule.starts, [a + b for a, b in capacities], best.cost + self._fixed_cost
         )
 
@@ -99,41 +100,43 @@ class Cheapest:
         self._incumbent.prove_infeasible()
 
     def search(self, budget: Budget, workers: int, seed: int) -> None:
-        """Improve both sides until they meet or the budget ends."""
+        """Improve the cost and its bound until they meet or the budget ends."""
         incumbent = self._incumbent
         if incumbent.settled():
             return
         incumbent.prove_at_least(self._bound.cost)
-        if self._bare and not incumbent.best:
-            self._find_any(self._bare, budget, seed)
+        if self._relaxed and not incumbent.best:
+            self._find_first_schedule(self._relaxed, budget, seed)
         budget = budget.until(incumbent.settled)
         if budget.exhausted:
             return
         prepared, small = PreparedProblem(incumbent.problem), self._is_small
 
         def work(number: int) -> None:
-            teams = CapacitySearch(prepared, self._bound, incumbent, seed + number, ask_cp=small)
+            search = CapacitySearch(prepared, self._bound, incumbent, seed + number, ask_cp=small)
             if number == workers - 1:
-                teams.descend(budget.part(0.2))
+                search.descend(budget.part(0.2))
                 if small:
                     search_exactly(incumbent, self._bound, budget.part(0.6), 1, seed)
-            teams.run(budget)
+            search.run(budget)
 
         with ThreadPoolExecutor(workers) as executor:
             list(executor.map(work, range(workers)))
 
-    def _find_any(self, bare: Problem, budget: Budget, seed: int) -> None:
+    def _find_first_schedule(self, relaxed: Problem, budget: Budget, seed: int) -> None:
         """Resources decide only the cost, so a first schedule is sought without them."""
-        limits = bare.limits
+        limits = relaxed.limits
         attempt = FeasibilitySearch(
-            PreparedProblem(bare), limits, guide_from(bare, bare.latest_starts), seed
+            PreparedProblem(relaxed), limits, guide_from(relaxed, relaxed.latest_starts), seed
         )
         budget.spend(attempt.advance())  # Even after a stop, as it is quick and often enough.
         steps = _FIRST_STEPS
         while attempt.distance and not budget.exhausted:
             budget.spend(attempt.advance())
             if attempt.distance and attempt.steps >= steps:
-                answer = fit_exactly(bare, limits, budget.part(at_most=steps * Budget.STEP_SECONDS))
+                answer = fit_exactly(
+                    relaxed, limits, budget.part(at_most=steps * Budget.STEP_SECONDS)
+                )
                 if answer.solution:
                     self.offer(answer.solution.starts)
                     return

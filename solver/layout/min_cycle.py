@@ -16,9 +16,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
-from taktline.solver.layout.folding import Folding, Layout
+from taktline.solver.layout.folding import CyclicLine, Layout
 from taktline.solver.line.jobs import guide_from
-from taktline.solver.line.station_scheduler import Packer
+from taktline.solver.line.station_scheduler import StationScheduler
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.exact import fit_exactly
 from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem
@@ -27,20 +27,20 @@ from taktline.solver.scheduling.relaxations import relax_to_heaviest_jobs
 from taktline.solver.scheduling.windows import JOBS_TIGHTENED_PER_STEP
 
 _RELAXED_TASKS = 200
-_PAIRS_ALLOTTED_PER_SECOND = 40_000  # Of tasks.
-_FAR = 1.3  # A schedule with a cycle this much longer is no use as a guide.
+_TASK_PAIRS_PER_SECOND = 40_000  # Sets the time for `_search_fixed_workers`.
+_MAX_GUIDE_RATIO = 1.3  # A schedule with a cycle this much longer is no use as a guide.
 _FIRST_STEPS, _FIRST_SECONDS = 2.0, 0.15
 
 
-class Shortest:
+class CycleSearch:
     """One layout's best schedule and bound. Safe to use from several threads."""
 
-    def __init__(self, folding: Folding, layout: Layout, on_change: Callable[[], None]) -> None:
-        self.folding, self.layout, self._on_change = folding, layout, on_change
+    def __init__(self, cyclic: CyclicLine, layout: Layout, on_change: Callable[[], None]) -> None:
+        self.cyclic, self.layout, self._on_change = cyclic, layout, on_change
         self.starts: Sequence[int] | None = None
         self.cycle: float = math.inf
-        works = zip(folding.work, folding.capacities, strict=True)
-        longest = -(-max(folding.durations) // max(layout))
+        works = zip(cyclic.work, cyclic.capacities, strict=True)
+        longest = -(-max(cyclic.durations) // max(layout))
         self.bound = max(1, longest, *(-(-work // max(1, most)) for work, most in works))
         self._lock = threading.Lock()
 
@@ -67,58 +67,62 @@ class Shortest:
         self.prove_at_least(cycle + 1)
 
     def search(self, budget: Budget, workers: int, seed: int) -> None:
-        """Improve both sides until they meet or the budget ends. It needs a first schedule."""
+        """Improve the cycle and its bound until they meet or time is up. Needs a first schedule."""
         budget = budget.until(self.settled)
-        small = self.folding.is_small
-        allotting_seconds = len(self.folding.tasks) ** 2 / _PAIRS_ALLOTTED_PER_SECOND
+        small = self.cyclic.is_small
+        fixed_worker_seconds = len(self.cyclic.tasks) ** 2 / _TASK_PAIRS_PER_SECOND
 
         def prove(within: Budget) -> None:
-            self._relax(within.part(0.3), lambda problem, part: lower_bound(problem, part) is None)
-            self._relax(within.part(0.1 if small else 0.3), _refuted_by_cp)
+            self._raise_bound(
+                within.part(0.3), lambda problem, part: lower_bound(problem, part) is None
+            )
+            self._raise_bound(within.part(0.1 if small else 0.3), _refuted_by_cp)
             if small:
-                self._ask_cp(within)
+                self._search_with_cp(within)
 
         def work(number: int) -> None:
             if number == 1:
                 prove(budget)
             elif number == 0 and workers > 1:
-                self._allot(budget.part(0.4, allotting_seconds), random.Random(seed))
+                self._search_fixed_workers(
+                    budget.part(0.4, fixed_worker_seconds), random.Random(seed)
+                )
             self._descend(budget, random.Random(seed + number))
 
         if workers == 1:
-            self._allot(budget.part(0.3, allotting_seconds), random.Random(seed))
+            self._search_fixed_workers(budget.part(0.3, fixed_worker_seconds), random.Random(seed))
             self._descend(budget.part(0.2), random.Random(seed))
             prove(budget.part(0.7))
         with ThreadPoolExecutor(workers) as executor:
             list(executor.map(work, range(workers)))
 
-    def _allot(self, budget: Budget, rng: random.Random) -> None:
-        """Workers who stay at one workstation need no folding, and suit every layout of as many."""
-        durations, stations = self.folding.durations, sum(self.layout)
-        packer = Packer(self.folding, stations, durations)
-        if found := packer.balanced(ints([durations] * stations), budget, rng):
-            station, start, _ = packed = found[1]
-            self.offer(max(1, packed.cycle), (start + station * max(1, packed.cycle)).tolist())
+    def _search_fixed_workers(self, budget: Budget, rng: random.Random) -> None:
+        """Keep resources at one workstation each. That suits any layout of as many workstations."""
+        durations, stations = self.cyclic.durations, sum(self.layout)
+        scheduler = StationScheduler(self.cyclic, stations, durations)
+        if found := scheduler.minimise_cycle(ints([durations] * stations), budget, rng):
+            station, start, _ = schedule = found[1]
+            self.offer(max(1, schedule.cycle), (start + station * max(1, schedule.cycle)).tolist())
 
-    def _relax(self, budget: Budget, refutes: Callable[[Problem, Budget], bool]) -> None:
-        """Raise the bound in growing strides, and then by halves."""
+    def _raise_bound(self, budget: Budget, refutes: Callable[[Problem, Budget], bool]) -> None:
+        """Refute cycles on the one-product relaxation: in growing steps, then by bisection."""
         ceiling, stride = int(self.cycle), 1
         while self.bound < (ceiling := min(ceiling, int(self.cycle))) and not budget.exhausted:
             cycle = min(self.bound + stride - 1, (self.bound + ceiling - 1) // 2)
-            problem = self.folding.one_product(self.layout, cycle)
-            budget.spend(len(self.folding.tasks) / JOBS_TIGHTENED_PER_STEP)
+            problem = self.cyclic.one_product(self.layout, cycle)
+            budget.spend(len(self.cyclic.tasks) / JOBS_TIGHTENED_PER_STEP)
             if problem is None or refutes(problem, budget.part(0.3)):
                 self.refute(cycle)
                 stride *= 4
             else:
                 ceiling = cycle
 
-    def _ask_cp(self, budget: Budget) -> None:
-        """Every open cycle in turn, from both ends, for ever longer."""
+    def _search_with_cp(self, budget: Budget) -> None:
+        """Give CP-SAT each open cycle in turn, from both ends, with a growing time limit."""
         seconds = _FIRST_SECONDS
         while not budget.exhausted:
             done: set[int] = set()
-            while (cycles := self._open(done)) and not budget.exhausted:
+            while (cycles := self._open_cycles(done)) and not budget.exhausted:
                 cycle = cycles[-1 if len(done) % 3 == 2 else 0]
                 done.add(cycle)
                 if problem := self._problem(cycle, budget):
@@ -131,20 +135,20 @@ class Shortest:
                         break
             seconds *= 2.5
 
-    def _open(self, passed_over: set[int]) -> list[int]:
-        """The longest and the shortest cycle that are neither settled nor passed over."""
+    def _open_cycles(self, skipped: set[int]) -> list[int]:
+        """The longest and the shortest cycle that are neither decided nor skipped."""
         cycles = range(self.bound, int(self.cycle))
-        ends = (next((c for c in e if c not in passed_over), None) for e in (cycles[::-1], cycles))
+        ends = (next((c for c in e if c not in skipped), None) for e in (cycles[::-1], cycles))
         return [cycle for cycle in ends if cycle is not None]
 
     def _descend(self, budget: Budget, rng: random.Random) -> None:
         """Try shorter cycles: further down after a success, nearer and longer after a failure."""
-        share, steps = 0.5, _FIRST_STEPS + len(self.folding.tasks) / 60
+        share, steps = 0.5, _FIRST_STEPS + len(self.cyclic.tasks) / 60
         above = rng.uniform(1.1, 1.3)
-        while not budget.exhausted and (cycles := self._open(set())):
+        while not budget.exhausted and (cycles := self._open_cycles(set())):
             stride = int((self.cycle - self.bound) * share)
             cycle = max(self.bound, cycles[0] - stride)
-            far = self.cycle > _FAR * above * self.bound
+            far = self.cycle > _MAX_GUIDE_RATIO * above * self.bound
             if self._fits(int(above * self.bound) if far else cycle, steps, budget, rng):
                 share = min(0.5, max(share * 1.5, 0.02))
             elif far:
@@ -156,7 +160,7 @@ class Shortest:
         if not (problem := self._problem(cycle, budget)) or self.starts is None:
             return False
         scaled = [int(start * cycle / self.cycle) for start in self.starts]
-        near = self.cycle < _FAR * cycle and rng.random() < 0.9
+        near = self.cycle < _MAX_GUIDE_RATIO * cycle and rng.random() < 0.9
         guide = guide_from(problem, scaled if near else problem.latest_starts)
         attempt = FeasibilitySearch(
             PreparedProblem(problem), problem.limits, guide, rng.getrandbits(63)
@@ -170,8 +174,8 @@ class Shortest:
         return attempt.distance == 0
 
     def _problem(self, cycle: int, budget: Budget) -> Problem | None:
-        budget.spend(len(self.folding.tasks) / JOBS_TIGHTENED_PER_STEP)
-        problem = self.folding.folded(self.layout, cycle, self.folding.capacities)
+        budget.spend(len(self.cyclic.tasks) / JOBS_TIGHTENED_PER_STEP)
+        problem = self.cyclic.folded(self.layout, cycle, self.cyclic.capacities)
         if problem is None:
             self.refute(cycle)
         return problem

@@ -29,7 +29,7 @@ def refuse_too_fine(line: Line, step: Decimal, span: Decimal) -> None:
 
 
 def short_resources(line: Line, *, learning: bool) -> list[str]:
-    """Needs that no cycle can serve. Without any, one task at a time is always a schedule."""
+    """Demands above a capacity. If there are none, one task at a time is always a schedule."""
     return [
         f"Task {task.name} needs {amount} of {name}, but the line has {line.resources[name]}. "
         f"Raise the capacity of {name} to {amount}, or lower what the task needs."
@@ -41,7 +41,7 @@ def short_resources(line: Line, *, learning: bool) -> list[str]:
 
 
 def unused_rules(line: Line, who_does: str, *, learning: bool) -> tuple[str, ...]:
-    """A note on what is filled in but plays no part, if anything is."""
+    """A note on the parts of the input that this problem ignores, if any are filled in."""
     tasks = line.tasks
     learns = any(task.first_time is not None or len(task.times_by_repetition) > 1 for task in tasks)
     filled_in = {
@@ -52,5 +52,5 @@ def unused_rules(line: Line, who_does: str, *, learning: bool) -> tuple[str, ...
         "times by equipment or model (the column Time counts)": any(task.times for task in tasks),
         "learning (steady times count)": learns and not learning,
     }
-    unused = ", ".join(rule for rule, given in filled_in.items() if given)
+    unused = listed(rule for rule, given in filled_in.items() if given)
     return (f"{who_does} not use these parts of the input: {unused}.",) if unused else ()

@@ -30,12 +30,16 @@ class LineJobs:
         self.closable_areas = tuple(
             sorted({z for task in self.tasks for z in task.closes}.intersection(used))
         )
-        zone, gate = (
+        zone, closable = (
             {name: i for i, name in enumerate(names)} for names in (used, self.closable_areas)
         )
-        self._inside = [tuple((zone[z], 1) for z in sorted(set(t.zones))) for t in self.tasks]
-        self._enters = [tuple(sorted({gate[z] for z in t.zones if z in gate})) for t in self.tasks]
-        self._closes = [tuple(sorted({gate[z] for z in t.closes if z in gate})) for t in self.tasks]
+        self._zone_demands = [tuple((zone[z], 1) for z in sorted(set(t.zones))) for t in self.tasks]
+        self._enters = [
+            tuple(sorted({closable[z] for z in t.zones if z in closable})) for t in self.tasks
+        ]
+        self._closes = [
+            tuple(sorted({closable[z] for z in t.closes if z in closable})) for t in self.tasks
+        ]
         self.resources = [r for r in line.resources if any(t.resources.get(r) for t in self.tasks)]
         self.needs = [[t.resources.get(name, 0) for name in self.resources] for t in self.tasks]
 
@@ -47,7 +51,7 @@ class LineJobs:
         """The reverse of `ticks`."""
         return ticks * self.resolution
 
-    def shown(self, ticks: int) -> str:
+    def time_text(self, ticks: int) -> str:
         """A time with its unit, for a message."""
         return f"{self.time(ticks).normalize():f} {self.line.unit}"
 
@@ -73,13 +77,13 @@ class LineJobs:
                     continue
                 mode = Mode(length, end - lengths[stage], end, station=stage)
                 if length:  # A milestone takes no capacity and clashes with nothing.
-                    drawn = tuple(
+                    demands = tuple(
                         (len(self.zones) + index, amount)
                         for resource, amount in enumerate(self.needs[job])
                         if amount and (index := resource_of(job, stage, resource)) is not None
                     )
                     mode = mode._replace(
-                        demands=self._inside[job] + drawn,
+                        demands=self._zone_demands[job] + demands,
                         enters=self._enters[job],
                         closes=self._closes[job],
                     )

@@ -1,4 +1,7 @@
-"""A line whose stations each keep a share of the resources, on the shared list search."""
+"""Schedules a line whose stations each own a share of the resources, with the list search.
+
+The stations lie `spacing` apart on one time axis, and a job's mode is its station.
+"""
 
 import random
 from collections.abc import Sequence
@@ -14,10 +17,10 @@ from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.problem import Resource, Schedule
 
-GLANCE = 1e-6  # As a share of a step: one pass over the guide as it is.
+SINGLE_PASS = 1e-6  # An effort so small that the guide is only decoded, not improved.
 
 
-class Packed(NamedTuple):
+class StationSchedule(NamedTuple):
     """Each job's station and its start there, and when each station is done."""
 
     station: Ints
@@ -30,7 +33,7 @@ class Packed(NamedTuple):
         return int(self.lengths.max())
 
 
-class Packer:
+class StationScheduler:
     """Each station has its own copy of every resource, whose capacity is the station's share.
 
     `longest` is each job's longest time; only whether that is zero matters.
@@ -53,109 +56,133 @@ class Packer:
         self._arrays = Arrays(problem)
         self._jobs = np.arange(len(jobs.tasks))
         self._mode_station = np.tile(np.arange(stations), len(jobs.tasks))
-        self._lasting = ints(ints(longest) > 0)
-        self._needs = ints(jobs.needs).reshape(len(jobs.tasks), count) * self._lasting[:, None]
+        self._takes_time = ints(ints(longest) > 0)
+        self._needs = ints(jobs.needs).reshape(len(jobs.tasks), count) * self._takes_time[:, None]
 
-    def pack(
+    def schedule_stations(
         self,
         durations: Ints,
         amounts: Ints,
-        guide: Packed,
-        aim: int,
-        share: float,
+        guide: StationSchedule,
+        target_cycle: int,
+        effort: float,
         budget: Budget,
         seed: int,
         *,
-        free: bool = False,
-    ) -> Packed | None:
-        """Search a share of a step for a cycle of `aim`, at the guide's stations unless `free`.
+        reassign: bool = False,
+    ) -> StationSchedule | None:
+        """Search for a cycle of `target_cycle`, for `effort` steps, starting from `guide`.
 
-        Returns the nearest schedule, or None if these amounts cannot serve some job.
+        `durations` are by station and job, `amounts` by station and resource. Jobs stay at the
+        guide's stations unless `reassign`. Returns the best schedule found, or None if some job
+        needs more than these amounts.
         """
-        # The kernels book no empty stretch, so a task that has shrunk to nothing keeps one tick.
-        lengths = np.maximum(durations, self._lasting)
-        barred = ints(not free) * (self._mode_station != np.repeat(guide.station, len(durations)))
+        # The kernels cannot book an empty interval, so a time that has shrunk to 0 counts as 1.
+        lengths = np.maximum(durations, self._takes_time)
+        forbidden = ints(not reassign) * (
+            self._mode_station != np.repeat(guide.station, len(durations))
+        )
         capacities = (*(zone.limit for zone in self._zones), *amounts.ravel().tolist(), 0)
-        pitch = 2 * max(aim, guide.cycle, int(lengths.max())) + 1
+        spacing = 2 * max(target_cycle, guide.cycle, int(lengths.max())) + 1
         while True:
-            opens = self._mode_station * pitch
+            offsets = self._mode_station * spacing
             arrays = self._arrays.retimed(
-                ints(lengths.T.ravel()), opens, opens + max(1, aim), barred
+                ints(lengths.T.ravel()), offsets, offsets + max(1, target_cycle), forbidden
             )
-            starts = guide.station * pitch + np.minimum(guide.start, pitch - 1)
+            starts = guide.station * spacing + np.minimum(guide.start, spacing - 1)
             search = ListSearch(arrays, capacities, Schedule(starts, guide.station), seed)  # type: ignore[arg-type]
-            search.advance(share)
-            budget.spend(max(share, len(starts) / 8000))
+            search.advance(effort)
+            budget.spend(max(effort, len(starts) / 8000))
             if search.overrun >= NEVER:
                 return None
             start, mode = search.numbered
             station = self._mode_station[mode]
-            packed = self.measured(durations, station, start - station * pitch)
-            if packed.start.min() >= 0 and packed.cycle < pitch - 1:
-                return packed
-            pitch *= 4  # A station ran into the next one's stretch of the axis.
+            schedule = self.with_lengths(durations, station, start - station * spacing)
+            if schedule.start.min() >= 0 and schedule.cycle < spacing - 1:
+                return schedule
+            spacing *= 4  # A station ran into the next one's stretch of the axis.
 
-    def measured(self, durations: Ints, station: Ints, start: Ints) -> Packed:
+    def with_lengths(self, durations: Ints, station: Ints, start: Ints) -> StationSchedule:
         """A schedule with the lengths that it has under these durations."""
         lengths = np.zeros(len(durations), np.int64)
         np.maximum.at(lengths, station, start + durations[station, self._jobs])
-        return Packed(station, start, lengths)
+        return StationSchedule(station, start, lengths)
 
-    def balanced(
+    def minimise_cycle(
         self, durations: Ints, budget: Budget, rng: random.Random
-    ) -> tuple[Ints, Packed] | None:
-        """Amounts and a short schedule: the list search chooses stations, and resources follow."""
+    ) -> tuple[Ints, StationSchedule] | None:
+        """Amounts and a short schedule. The list search assigns jobs, and resources follow them."""
         # All in the first station, with all the resources, always works.
         amounts = np.zeros((self._stations, len(self._capacities)), np.int64)
         amounts[0], zeros = self._capacities, np.zeros_like(self._jobs)
-        packed = self.pack(
-            durations, amounts, self.measured(durations, zeros, zeros), 1, GLANCE, budget, 0
+        schedule = self.schedule_stations(
+            durations,
+            amounts,
+            self.with_lengths(durations, zeros, zeros),
+            1,
+            SINGLE_PASS,
+            budget,
+            0,
         )
-        if packed is None:
+        if schedule is None:
             return None
         stations, stride = self._stations, 1 - 1 / self._stations
-        while not budget.exhausted and packed.cycle > 1:
-            aim = packed.cycle - max(1, int(packed.cycle * stride))
-            if packed.lengths.min() == 0 and stations > 1:
+        while not budget.exhausted and schedule.cycle > 1:
+            target_cycle = schedule.cycle - max(1, int(schedule.cycle * stride))
+            if schedule.lengths.min() == 0 and stations > 1:
                 cut = np.minimum(
-                    stations - 1, self._position(packed) * stations // max(1, packed.lengths.sum())
+                    stations - 1,
+                    self._position(schedule) * stations // max(1, schedule.lengths.sum()),
                 )
-                shares = self._shares(durations, cut)
+                split = self._split_resources(durations, cut)
             else:
-                shares = self._shares(durations, packed.station) if rng.random() < 0.3 else amounts
-                shares = traded(shares, rng) if rng.random() < 0.3 else shares
-            found = self.pack(
-                durations, shares, packed, aim, 0.5, budget, rng.getrandbits(63), free=True
+                split = (
+                    self._split_resources(durations, schedule.station)
+                    if rng.random() < 0.3
+                    else amounts
+                )
+                split = with_transfer(split, rng) if rng.random() < 0.3 else split
+            found = self.schedule_stations(
+                durations,
+                split,
+                schedule,
+                target_cycle,
+                0.5,
+                budget,
+                rng.getrandbits(63),
+                reassign=True,
             )
-            if found and found.cycle <= packed.cycle:
-                stride = stride if found.cycle <= aim else stride / 2
-                amounts, packed = shares, found
+            if found and found.cycle <= schedule.cycle:
+                stride = stride if found.cycle <= target_cycle else stride / 2
+                amounts, schedule = split, found
             else:
                 stride /= 2
             stride = stride if stride > 0.002 else rng.uniform(0.002, 0.05)
-        return amounts, packed
+        return amounts, schedule
 
-    def _position(self, packed: Packed) -> Ints:
-        return ints(packed.start + (np.cumsum(packed.lengths) - packed.lengths)[packed.station])
+    def _position(self, schedule: StationSchedule) -> Ints:
+        return ints(
+            schedule.start + (np.cumsum(schedule.lengths) - schedule.lengths)[schedule.station]
+        )
 
-    def _shares(self, durations: Ints, station: Ints) -> Ints:
+    def _split_resources(self, durations: Ints, station: Ints) -> Ints:
         """Each station's largest need, then the rest one by one to where the work is heaviest."""
         shape = self._stations, len(self._capacities)
-        shares, work = np.zeros(shape, np.int64), np.zeros(shape)
-        np.maximum.at(shares, station, self._needs)
+        split, work = np.zeros(shape, np.int64), np.zeros(shape)
+        np.maximum.at(split, station, self._needs)
         np.add.at(work, station, self._needs * durations[station, np.arange(len(station))][:, None])
         for resource, capacity in enumerate(self._capacities):
-            column, heavy = shares[:, resource], work[:, resource]
+            column, load = split[:, resource], work[:, resource]
             while column.sum() > capacity:
-                column[np.where(column > 0, heavy, np.inf).argmin()] = 0
-            column += ints((capacity - column.sum()) * heavy * 0.5 // max(1, heavy.sum()))
+                column[np.where(column > 0, load, np.inf).argmin()] = 0
+            column += ints((capacity - column.sum()) * load * 0.5 // max(1, load.sum()))
             for _ in range(min(capacity - column.sum(), 1000)):
-                column[(heavy / (column + 0.5)).argmax()] += 1
-        return shares
+                column[(load / (column + 0.5)).argmax()] += 1
+        return split
 
 
-def traded(amounts: Ints, rng: random.Random) -> Ints:
-    """With a little of one resource given from one station to another."""
+def with_transfer(amounts: Ints, rng: random.Random) -> Ints:
+    """A copy in which one station has given a little of one resource to another."""
     changed = amounts.copy()
     if changed.size:
         giver, taker = (rng.randrange(len(changed)) for _ in range(2))

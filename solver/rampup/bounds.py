@@ -1,4 +1,4 @@
-"""What each phase needs at least, whatever the allocation."""
+"""Lower bounds on the cycle time of each phase, whatever the allocation."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,7 @@ from taktline.solver.backends import cpsat
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.budget import Budget
 from taktline.solver.rampup.front import Front
-from taktline.solver.rampup.problem import Curves
+from taktline.solver.rampup.problem import RampUpProblem
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.exact import LIGHT_SEARCH
@@ -18,74 +18,76 @@ from taktline.solver.scheduling.windows import tighten
 _RELAXED_TASKS = 200
 
 
-def quick_cycles(curves: Curves, durations: Ints) -> Ints:
+def cycle_bounds(ramp_up: RampUpProblem, durations: Ints) -> Ints:
     """By the work of each resource and zone, and by cutting chains of tasks into stations.
 
     `durations` are by phase, station and job; the result is by phase.
     """
     quickest = durations.min(axis=1)
-    inside = [[zone.name in task.zones for zone in curves.zones] for task in curves.tasks]
-    uses = np.hstack([ints(curves.needs), ints(inside)])
-    room = ints([*curves.capacities, *(zone.limit * curves.stations for zone in curves.zones)])
+    inside = [[zone.name in task.zones for zone in ramp_up.zones] for task in ramp_up.tasks]
+    uses = np.hstack([ints(ramp_up.needs), ints(inside)])
+    room = ints([*ramp_up.capacities, *(zone.limit * ramp_up.stations for zone in ramp_up.zones)])
     low = (-(-(quickest @ uses) // np.maximum(1, room))).max(axis=1, initial=0)
     high = np.maximum(low, quickest.sum(axis=1))
     while (low < high).any():
         middle = (low + high) // 2
-        fits = _chains_fit(curves, durations, middle)
+        fits = _chains_fit(ramp_up, durations, middle)
         low, high = np.where(fits, low, middle + 1), np.where(fits, middle, high)
     return ints(low)
 
 
-def _chains_fit(curves: Curves, durations: Ints, cycles: Ints) -> NDArray[np.bool_]:
+def _chains_fit(ramp_up: RampUpProblem, durations: Ints, cycles: Ints) -> NDArray[np.bool_]:
     """Whether all fits by precedence alone, each task going as early as it can."""
-    pitch, phases = cycles + 1, np.arange(len(cycles))
-    ready = np.zeros((len(curves.tasks), len(cycles)), np.int64)
-    followers: list[list[int]] = [[] for _ in curves.tasks]
-    for link in curves.links:
+    spacing, phases = cycles + 1, np.arange(len(cycles))
+    ready = np.zeros((len(ramp_up.tasks), len(cycles)), np.int64)
+    followers: list[list[int]] = [[] for _ in ramp_up.tasks]
+    for link in ramp_up.links:
         followers[link.first].append(link.second)
-    fits, last = np.ones(len(cycles), np.bool_), curves.stations - 1
+    fits, last = np.ones(len(cycles), np.bool_), ramp_up.stations - 1
     for job, later in enumerate(followers):
-        station, start = np.divmod(ready[job], pitch)
+        station, start = np.divmod(ready[job], spacing)
         spills = start + durations[phases, np.minimum(station, last), job] > cycles
         station, start = station + spills, start * ~spills
         # Later stations have had less practice: what is too long for one is so for all after it.
         end = start + durations[phases, np.minimum(station, last), job]
         fits &= (station <= last) & (end <= cycles)
-        ready[later] = np.maximum(ready[later], station * pitch + end)
+        ready[later] = np.maximum(ready[later], station * spacing + end)
     return fits
 
 
-def raise_cycles(front: Front, budget: Budget) -> None:
-    """Refute ever longer cycles, by the work inside windows of time and then by CP-SAT."""
-    curves = front.curves
-    for exactly, share in ((False, 0.6), (True, 1.0)):
+def raise_cycle_bounds(front: Front, budget: Budget) -> None:
+    """Refute ever longer cycles, by energetic reasoning and then by CP-SAT."""
+    ramp_up = front.ramp_up
+    for with_cp, share in ((False, 0.6), (True, 1.0)):
         within = budget.part(share)
-        for phase in range(curves.phases):
+        for phase in range(ramp_up.phases):
             if not within.exhausted:
-                _raise(front, phase, exactly, within.part(max(0.1, 1 / (curves.phases - phase))))
+                _raise_phase(
+                    front, phase, with_cp, within.part(max(0.1, 1 / (ramp_up.phases - phase)))
+                )
 
 
-def _raise(front: Front, phase: int, exactly: bool, budget: Budget) -> None:
-    """In growing strides, and then by halves."""
-    curves = front.curves
-    reached = (int(point.pacing.cycles[phase]) for point in front.points)
-    ceiling = min(reached, default=curves.longest + 1)
-    stride = max(1, int(ceiling - front.least_cycles[phase]) // 16)
-    while (low := max(curves.target, int(front.least_cycles[phase]))) < ceiling:
+def _raise_phase(front: Front, phase: int, with_cp: bool, budget: Budget) -> None:
+    """In growing steps, and then by bisection."""
+    ramp_up = front.ramp_up
+    reached = (int(point.plan.cycles[phase]) for point in front.points)
+    ceiling = min(reached, default=ramp_up.max_cycle + 1)
+    stride = max(1, int(ceiling - front.min_cycles[phase]) // 16)
+    while (low := max(ramp_up.target, int(front.min_cycles[phase]))) < ceiling:
         if budget.exhausted:
             return
         cycle = min(low + stride - 1, (low + ceiling - 1) // 2)
-        problem = tighten(curves.phase_problem(phase, cycle))
-        budget.spend(len(curves.tasks) / 200)
-        if problem is None or _is_refuted(problem, exactly, budget.part(0.5)):
-            front.prove_cycles(ints(np.arange(curves.phases) == phase) * (cycle + 1))
+        problem = tighten(ramp_up.phase_problem(phase, cycle))
+        budget.spend(len(ramp_up.tasks) / 200)
+        if problem is None or _is_refuted(problem, with_cp, budget.part(0.5)):
+            front.prove_cycles(ints(np.arange(ramp_up.phases) == phase) * (cycle + 1))
             stride *= 3
         else:
             ceiling = cycle
 
 
-def _is_refuted(problem: Problem, exactly: bool, budget: Budget) -> bool:
-    if not exactly:
+def _is_refuted(problem: Problem, with_cp: bool, budget: Budget) -> bool:
+    if not with_cp:
         return lower_bound(problem, budget) is None
     if len(problem.jobs) > _RELAXED_TASKS:
         problem = relax_to_heaviest_jobs(problem, range(len(problem.resources)), _RELAXED_TASKS)

@@ -17,7 +17,7 @@ from taktline.solver.line.jobs import LineJobs
 from taktline.solver.scheduling.problem import JointLimit, Problem, Resource
 
 
-class Design(NamedTuple):
+class Solution(NamedTuple):
     """Each job's station, `amounts[station, resource]`, and `starts[phase, job]` in its station."""
 
     station: Ints
@@ -25,8 +25,8 @@ class Design(NamedTuple):
     starts: Ints
 
 
-class Curves(LineJobs):
-    """`durations[phase, station, job]`. No cycle may be longer than `longest`."""
+class RampUpProblem(LineJobs):
+    """`durations[phase, station, job]`. No cycle may be longer than `max_cycle`."""
 
     def __init__(self, line: Line, stations: int, periods: int, target: Decimal) -> None:
         super().__init__(line)
@@ -39,22 +39,26 @@ class Curves(LineJobs):
         repetitions[0] = 0
         self.durations = self.by_repetition[repetitions]
         self.capacities = ints([line.resources[name] for name in self.resources])
-        self.longest = max(self.target, int(self.by_repetition[0].sum()))
+        self.max_cycle = max(self.target, int(self.by_repetition[0].sum()))
         if line.max_cycle_time is not None:
-            self.longest = min(self.longest, self.ticks(line.max_cycle_time))
+            self.max_cycle = min(self.max_cycle, self.ticks(line.max_cycle_time))
 
-    def taken(self, station: Ints) -> Ints:
+    def durations_at(self, station: Ints) -> Ints:
         """The jobs' durations at these stations, by phase."""
         return ints(self.durations[:, station, np.arange(len(station))])
 
-    def carried_on(self, design: Design) -> tuple[Design, Ints]:
-        """With each station's schedule kept until a shorter one comes; and each phase's cycle."""
-        starts, taken = design.starts.copy(), self.taken(design.station)
-        members = design.station == np.arange(self.stations)[:, None]
+    def with_best_schedules(self, solution: Solution) -> tuple[Solution, Ints]:
+        """Reuse a station's schedule in later phases unless theirs is shorter. Also the cycles."""
+        starts, durations = solution.starts.copy(), self.durations_at(solution.station)
+        members = solution.station == np.arange(self.stations)[:, None]
         for phase in range(1, self.phases):
-            old, new = ((members * (starts[p] + taken[phase])).max(1) for p in (phase - 1, phase))
-            starts[phase] = np.where((old <= new)[design.station], starts[phase - 1], starts[phase])
-        return design._replace(starts=starts), ints((starts + taken).max(axis=1))
+            old, new = (
+                (members * (starts[p] + durations[phase])).max(1) for p in (phase - 1, phase)
+            )
+            starts[phase] = np.where(
+                (old <= new)[solution.station], starts[phase - 1], starts[phase]
+            )
+        return solution._replace(starts=starts), ints((starts + durations).max(axis=1))
 
     def phase_problem(self, phase: int, length: int) -> Problem:
         """One phase, with stations of this length end to end. Mode `w` of a job is station `w`."""

@@ -15,7 +15,7 @@ from taktline.solver.backends.compiled import ints
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.rampup.front import Front
-from taktline.solver.rampup.problem import Curves, Design
+from taktline.solver.rampup.problem import RampUpProblem, Solution
 
 _MOST_VARIABLES, _MOST_TERMS = 30_000, 300_000
 _Starts = dict[tuple[int, int], mathopt.Variable]  # By station and start.
@@ -23,10 +23,10 @@ _Starts = dict[tuple[int, int], mathopt.Variable]  # By station and start.
 
 def search(front: Front, budget: Budget, seed: int) -> None:
     """Solve for each number of adjustments in turn. Raises MethodRefusedError if too large."""
-    curves = front.curves
-    _refuse_too_large(curves)
-    built = _Programme(curves, front.least_cycles.tolist())
-    for adjustments in range(curves.phases):
+    ramp_up = front.ramp_up
+    _refuse_too_large(ramp_up)
+    built = _Programme(ramp_up, front.min_cycles.tolist())
+    for adjustments in range(ramp_up.phases):
         if adjustments not in (unproven := front.open_points()):
             continue
         built.most_adjustments.upper_bound = adjustments
@@ -40,20 +40,20 @@ def search(front: Front, budget: Budget, seed: int) -> None:
             front.prove_at_least(adjustments, milp.whole_bound(answer.bound or 0))
 
 
-def _refuse_too_large(curves: Curves) -> None:
-    """A start is a term of a limit at every moment of its task, so long tasks weigh twice."""
-    starts = np.maximum(0.0, curves.longest + 1 - curves.durations)
-    closers = [task for task in curves.tasks if task.closes]
+def _refuse_too_large(ramp_up: RampUpProblem) -> None:
+    """A start is a term of a limit at every moment of its task, so terms are limited too."""
+    starts = np.maximum(0.0, ramp_up.max_cycle + 1 - ramp_up.durations)
+    closers = [task for task in ramp_up.tasks if task.closes]
     limits = [
         np.count_nonzero(needs)
         + sum(zone in other.closes for zone in task.zones for other in closers)
-        + sum(zone in other.zones for zone in task.closes for other in curves.tasks)
+        + sum(zone in other.zones for zone in task.closes for other in ramp_up.tasks)
         + len(task.zones)
-        for task, needs in zip(curves.tasks, curves.needs, strict=True)
+        for task, needs in zip(ramp_up.tasks, ramp_up.needs, strict=True)
     ]
     for size, most, what in (
         (starts.sum(), _MOST_VARIABLES, "variables"),
-        ((starts * curves.durations * np.maximum(1, limits)).sum(), _MOST_TERMS, "coefficients"),
+        ((starts * ramp_up.durations * np.maximum(1, limits)).sum(), _MOST_TERMS, "coefficients"),
     ):
         if size > most:
             raise MethodRefusedError(
@@ -63,27 +63,27 @@ def _refuse_too_large(curves: Curves) -> None:
 
 
 class _Programme:
-    def __init__(self, curves: Curves, least_cycles: list[int]) -> None:
-        self._curves, self.model = curves, mathopt.Model()
-        stations, model = range(curves.stations), self.model
-        self._at = [[model.add_binary_variable() for _ in stations] for _ in curves.tasks]
+    def __init__(self, ramp_up: RampUpProblem, min_cycles: list[int]) -> None:
+        self._ramp_up, self.model = ramp_up, mathopt.Model()
+        stations, model = range(ramp_up.stations), self.model
+        self._at = [[model.add_binary_variable() for _ in stations] for _ in ramp_up.tasks]
         self._amounts = [
-            [model.add_integer_variable(lb=0, ub=int(most)) for most in curves.capacities]
+            [model.add_integer_variable(lb=0, ub=int(most)) for most in ramp_up.capacities]
             for _ in stations
         ]
         self._cycles = [
-            model.add_integer_variable(lb=max(curves.target, least), ub=curves.longest)
-            for least in least_cycles
+            model.add_integer_variable(lb=max(ramp_up.target, least), ub=ramp_up.max_cycle)
+            for least in min_cycles
         ]
         for choices in self._at:
             self._require(mathopt.fast_sum(choices) == 1)
-        for resource, most in enumerate(curves.capacities.tolist()):
+        for resource, most in enumerate(ramp_up.capacities.tolist()):
             self._require(mathopt.fast_sum(each[resource] for each in self._amounts) <= most)
-        self._starts = [self._add_phase(phase) for phase in range(curves.phases)]
+        self._starts = [self._add_phase(phase) for phase in range(ramp_up.phases)]
         self.most_adjustments = self._add_objective()
 
-    def read(self, values: milp.Values) -> Design:
-        """The design in a solution."""
+    def read(self, values: milp.Values) -> Solution:
+        """The solution that these values describe."""
         chosen = ints(
             [
                 [max(job, key=lambda place: values[job[place]]) for job in phase]
@@ -91,20 +91,20 @@ class _Programme:
             ]
         )
         amounts = ints([[round(values[each]) for each in row] for row in self._amounts])
-        return Design(ints(chosen[0, :, 0]), amounts, ints(chosen[:, :, 1]))
+        return Solution(ints(chosen[0, :, 0]), amounts, ints(chosen[:, :, 1]))
 
     def _require(self, condition: mathopt.BoundedLinearTypes) -> None:
         self.model.add_linear_constraint(condition)
 
     def _add_phase(self, phase: int) -> list[_Starts]:
-        curves, durations = self._curves, self._curves.durations[phase].tolist()
-        pitch, starts, on_axis = curves.longest + 1, [], []
+        ramp_up, durations = self._ramp_up, self._ramp_up.durations[phase].tolist()
+        spacing, starts, on_axis = ramp_up.max_cycle + 1, [], []
         running: dict[tuple[int, int], dict[int, list[mathopt.Variable]]] = defaultdict(dict)
         for job, choices in enumerate(self._at):
             own: _Starts = {
                 (station, start): self.model.add_binary_variable()
-                for station in range(curves.stations)
-                for start in range(pitch - durations[station][job])
+                for station in range(ramp_up.stations)
+                for start in range(spacing - durations[station][job])
             }
             for station, choice in enumerate(choices):
                 self._require(
@@ -115,12 +115,12 @@ class _Programme:
                     running[station, moment].setdefault(job, []).append(variable)
             begins = mathopt.fast_sum(start * x for (_, start), x in own.items())
             lasts = mathopt.fast_sum(durations[w][job] * x for w, x in enumerate(choices))
-            opens = mathopt.fast_sum(w * pitch * x for w, x in enumerate(choices))
+            opens = mathopt.fast_sum(w * spacing * x for w, x in enumerate(choices))
             self._require(begins + lasts <= self._cycles[phase])
             starts.append(own)
             on_axis.append((opens + begins, opens + begins + lasts))
         self._bound_work(phase)
-        for link in curves.links:
+        for link in ramp_up.links:
             self._require(on_axis[link.first][1] <= on_axis[link.second][0])
         for (station, _), jobs in running.items():
             self._add_moment(station, {job: mathopt.fast_sum(x) for job, x in jobs.items()})
@@ -128,23 +128,23 @@ class _Programme:
 
     def _bound_work(self, phase: int) -> None:
         """Redundant: a zone's work must fit the cycle, which the rows by moment hardly show."""
-        curves = self._curves
-        for zone, station in product(curves.zones, range(curves.stations)):
+        ramp_up = self._ramp_up
+        for zone, station in product(ramp_up.zones, range(ramp_up.stations)):
             work = mathopt.fast_sum(
-                int(curves.durations[phase, station, job]) * self._at[job][station]
-                for job, task in enumerate(curves.tasks)
+                int(ramp_up.durations[phase, station, job]) * self._at[job][station]
+                for job, task in enumerate(ramp_up.tasks)
                 if zone.name in task.zones
             )
             self._require(work <= zone.limit * self._cycles[phase])
 
     def _add_moment(self, station: int, runs: dict[int, mathopt.LinearSum]) -> None:
-        curves = self._curves
+        ramp_up = self._ramp_up
         for resource, amount in enumerate(self._amounts[station]):
-            used = mathopt.fast_sum(curves.needs[job][resource] * x for job, x in runs.items())
+            used = mathopt.fast_sum(ramp_up.needs[job][resource] * x for job, x in runs.items())
             self._require(used <= amount)
-        for zone in curves.zones:
-            inside = [job for job in runs if zone.name in curves.tasks[job].zones]
-            closing = [job for job in runs if zone.name in curves.tasks[job].closes]
+        for zone in ramp_up.zones:
+            inside = [job for job in runs if zone.name in ramp_up.tasks[job].zones]
+            closing = [job for job in runs if zone.name in ramp_up.tasks[job].closes]
             self._at_most(zone.limit, (runs[job] for job in inside))
             for closer, other in product(closing, inside):
                 if closer != other:
@@ -155,14 +155,14 @@ class _Programme:
 
     def _add_objective(self) -> mathopt.LinearConstraint:
         """Returns the limit on adjustments."""
-        curves, model = self._curves, self.model
-        span, adjusts, costs = curves.longest - curves.target, [], []
+        ramp_up, model = self._ramp_up, self.model
+        span, adjusts, costs = ramp_up.max_cycle - ramp_up.target, [], []
         for before, cycle in zip(self._cycles, self._cycles[1:], strict=False):
             changes, above = model.add_binary_variable(), model.add_binary_variable()
             self._require(cycle <= before)
             self._require(before - cycle <= span * changes)
-            self._require(cycle - curves.target <= span * above)
+            self._require(cycle - ramp_up.target <= span * above)
             adjusts.append(changes)
-            costs.append(cycle - curves.target + curves.target * above)
-        model.minimize(curves.stations * self._cycles[0] + mathopt.fast_sum(costs))
+            costs.append(cycle - ramp_up.target + ramp_up.target * above)
+        model.minimize(ramp_up.stations * self._cycles[0] + mathopt.fast_sum(costs))
         return model.add_linear_constraint(expr=mathopt.fast_sum(adjusts), ub=0)

@@ -7,8 +7,8 @@ from taktline.model.results.balance import as_decimal
 from taktline.model.verify import verify_balance
 from taktline.solver.balance import balancing, portfolio
 from taktline.solver.balance.formulation import Formulation
-from taktline.solver.balance.graph import Merged
-from taktline.solver.balance.iterated_beam import Passes
+from taktline.solver.balance.graph import MergedProblem
+from taktline.solver.balance.iterated_beam import IteratedBeamSearch
 from taktline.solver.balance.problem import Incumbent
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
@@ -22,7 +22,9 @@ def case(seed):
 
 
 @pytest.mark.parametrize("method", balancing.METHODS)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(10, 20))]
+)
 def test_each_method_finds_the_best_balance_with_the_fewest_moves(method, seed):
     line, best = case(seed)
     result = balancing.balance_line(line, Options(method=method, effort=200))
@@ -35,15 +37,17 @@ def test_each_method_finds_the_best_balance_with_the_fewest_moves(method, seed):
         assert len(result.moved) == best[1]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize(
+    "seed", [*range(30), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(30, 60))]
+)
 def test_the_station_search_alone_proves_nothing_false(seed):
     line, best = case(seed)
     formulation = Formulation(line)
-    incumbent, merged = Incumbent(formulation.problem), Merged(formulation.problem)
+    incumbent, merged = Incumbent(formulation.problem), MergedProblem(formulation.problem)
     portfolio.prove_first_bound(incumbent)
     if merged.is_possible and not incumbent.settled():
         budget = Budget.of(Options(effort=5)).until(incumbent.settled)
-        Passes(merged, incumbent, [False, True], 2**22, seed).run(budget)
+        IteratedBeamSearch(merged, incumbent, [False, True], 2**22, seed).run(budget)
     if best is None:
         assert incumbent.best is None
         return

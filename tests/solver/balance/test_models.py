@@ -13,7 +13,7 @@ from taktline.solver.backends import cpsat
 from taktline.solver.backends.compiled import ints
 from taktline.solver.balance import cp, milp
 from taktline.solver.balance.arcus import offer_upper_bound
-from taktline.solver.balance.problem import CANNOT, Assignment, Incumbent, Problem
+from taktline.solver.balance.problem import INCOMPATIBLE, Assignment, Incumbent, Problem
 from taktline.solver.balance.windows import Windows
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
@@ -31,7 +31,7 @@ def tiny(seed):
     kinds, measures = draw.choice([(1, 1), (1, 1), (1, 2), (2, 1)])
     times = ints(draw.choices(range(7), k=kinds * measures * TASKS)).reshape(kinds, measures, -1)
     if kinds > 1:
-        times[draw.randrange(kinds), 0, draw.randrange(TASKS)] = CANNOT
+        times[draw.randrange(kinds), 0, draw.randrange(TASKS)] = INCOMPATIBLE
     pairs = list(combinations(range(TASKS), 2))
     timed = seed % 3 == 0
     return Problem(
@@ -59,7 +59,7 @@ def is_valid(problem, found):
         and all(at[a] == at[b] for a, b in problem.together)
         and all(at[a] != at[b] for a, b in problem.apart)
         and len(equipment) == (max(at) + 1 if problem.cycle else problem.most_stations)
-        and problem.loads(found).max() <= (problem.cycle or CANNOT - 1)
+        and problem.loads(found).max() <= (problem.cycle or INCOMPATIBLE - 1)
     )
 
 
@@ -105,14 +105,16 @@ def test_no_valid_assignment_breaks_a_window_or_a_distance():
             for each in (each for each in valid if problem.value(each) == value):
                 sides = zip(each.station, each.returning, strict=True)
                 stage = [windows.sides(station)[back] for station, back in sides]
-                assert all(s in among for s, among in zip(stage, windows.open, strict=True)), seed
+                assert all(s in among for s, among in zip(stage, windows.domains, strict=True)), (
+                    seed
+                )
                 assert all(stage[a] + gap <= stage[b] for a, b, gap in gaps), seed
 
 
 def test_the_papers_example_keeps_the_distance_that_its_arcs_do_not_imply():
     chain = Problem("stations", ints([[[4, 4, 4, 1]]]), ((0, 1), (1, 2), (2, 3)), cycle=10)
     windows = Windows(chain, 2)
-    assert windows.open == [[0], [0, 1], [1], [1]]
+    assert windows.domains == [[0], [0, 1], [1], [1]]
     assert list(windows.gaps()) == [(0, 1, 0), (0, 2, 1), (1, 2, 0), (2, 3, 0)]
 
 

@@ -29,7 +29,9 @@ CABIN = {"zones": ["Cabin"]}
 
 
 @pytest.mark.parametrize("objective", ["cycle time", "cost"])
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize(
+    "seed", [*range(7), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(7, 21))]
+)
 def test_tiny_lines_agree_with_brute_force(seed, objective):
     line = brute.random_line(seed, most_tasks=4)
     layouts = [brute.LAYOUTS[(seed + skip) % len(brute.LAYOUTS)] for skip in (0, 1)]

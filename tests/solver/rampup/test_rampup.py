@@ -15,8 +15,8 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.rampup import all_periods, bounds, reasons
 from taktline.solver.rampup.decomposition import Decomposition
-from taktline.solver.rampup.front import Front, best_pacings
-from taktline.solver.rampup.problem import Curves, Design
+from taktline.solver.rampup.front import Front, best_cycle_plans
+from taktline.solver.rampup.problem import RampUpProblem, Solution
 from taktline.solver.rampup.ramping import METHODS, ramp_up_line
 from tests.support.brute_force import rampup as brute
 
@@ -67,7 +67,7 @@ def steps(count):
 
 
 def front_for(line):
-    return Front(Curves(line, line.stations, line.periods, line.target_cycle_time))
+    return Front(RampUpProblem(line, line.stations, line.periods, line.target_cycle_time))
 
 
 @cache
@@ -89,7 +89,9 @@ def test_every_method_proves_the_front_of_the_papers_toy(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [*SEEDS[:8], *(pytest.param(n, marks=pytest.mark.sweep) for n in SEEDS[8:])]
+)
 def test_tiny_lines_agree_with_brute_force(seed, method):
     line, front = case(seed)
     for workers in (1, 2) if method == "auto" else (1 + seed % 2,):
@@ -130,16 +132,16 @@ def test_the_bounds_alone_never_exceed_the_truth():
     met = {"quick": 0, "raised": 0}
     for line, truth in possible_cases():
         front = front_for(line)
-        curves, by_period = front.curves, np.array(list(brute.period_needs(line)))
+        ramp_up, by_period = front.ramp_up, np.array(list(brute.period_needs(line)))
         fill, later = by_period[:, : line.stations], by_period[:, line.stations :]
-        least = [curves.ticks(time) for time in (fill.max(axis=1).min(), *later.min(axis=0))]
-        front.prove_cycles(bounds.quick_cycles(curves, curves.durations))
+        least = [ramp_up.ticks(time) for time in (fill.max(axis=1).min(), *later.min(axis=0))]
+        front.prove_cycles(bounds.cycle_bounds(ramp_up, ramp_up.durations))
         for stage in met:
-            assert (front.least_cycles <= least).all()
-            assert all(curves.time(front.bounds[changes]) <= time for changes, time in truth)
+            assert (front.min_cycles <= least).all()
+            assert all(ramp_up.time(front.bounds[changes]) <= time for changes, time in truth)
             assert not front.infeasible
-            met[stage] += (np.maximum(front.least_cycles, curves.target) >= least).all()
-            bounds.raise_cycles(front, steps(200 * (stage == "quick")))
+            met[stage] += (np.maximum(front.min_cycles, ramp_up.target) >= least).all()
+            bounds.raise_cycle_bounds(front, steps(200 * (stage == "quick")))
     assert 0 < met["quick"] < met["raised"] == len(possible_cases())
 
 
@@ -151,23 +153,21 @@ def test_the_list_search_alone_finds_most_fronts():
         search, budget = Decomposition(front, seed=0), steps(6)
         search.begin(budget, for_fill=True)
         search.run(budget)
-        times = [front.curves.time(front.time(k)) for k in front.corners()]
+        times = [front.ramp_up.time(front.time(k)) for k in front.nondominated()]
         found += [max(t, line.stations * target) for t in times] == [time for _, time in truth]
     assert found >= 0.75 * len(possible_cases())
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_dynamic_programme_agrees_with_enumeration(seed):
-    dice = random.Random(seed)
-    stations, phases = dice.randint(1, 3), dice.randint(1, 7)
-    line = line_of(
-        [1], stations=stations, periods=stations + phases - 1, target=dice.randint(1, 12)
-    )
-    needed = sorted((dice.randint(0, 30) for _ in range(phases)), reverse=True)
+    rng = random.Random(seed)
+    stations, phases = rng.randint(1, 3), rng.randint(1, 7)
+    line = line_of([1], stations=stations, periods=stations + phases - 1, target=rng.randint(1, 12))
+    needed = sorted((rng.randint(0, 30) for _ in range(phases)), reverse=True)
     every = list(brute.cycle_plans(line, needed[:1] * stations + needed[1:]))
     best = {min(time for changes, time in every if changes <= k) for k in range(phases)}
-    found = list(best_pacings(front_for(line).curves, ints(needed)))
-    assert [pacing.time for pacing in found] == sorted(best, reverse=True)
+    found = list(best_cycle_plans(front_for(line).ramp_up, ints(needed)))
+    assert [plan.time for plan in found] == sorted(best, reverse=True)
     for changes, (time, cycles) in enumerate(found):
         assert (cycles >= needed).all()
         assert np.count_nonzero(np.diff(cycles)) == changes
@@ -229,8 +229,8 @@ def test_the_advice_says_whether_more_periods_could_help():
 
 def test_no_station_is_blamed_where_only_an_adjustment_is_lacking():
     front = front_for(line_of([9, 8, 0], target=1))
-    design = Design(ints([0]), ints([[]]), ints([[0]] * 3))
-    front.offer(design)
+    solution = Solution(ints([0]), ints([[]]), ints([[0]] * 3))
+    front.offer(solution)
     front.points[1:] = front.points[:1] * 2  # As if another allocation had won those.
     bottleneck, (_, advice) = reasons.target_missed(front, Decimal(1))
     assert (bottleneck, "with one more adjustment" in advice) == (None, True)
