@@ -80,7 +80,9 @@ def possible_cases():
     return [(line, front) for line, front in map(case, SEEDS) if front]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [pytest.param(m, marks=pytest.mark.sweep) if m == "milp" else m for m in METHODS]
+)
 def test_every_method_proves_the_front_of_the_papers_toy(method):
     result = solved(TOY, method, effort=5000)
     assert (result.status, pairs(result)) == ("optimal", [(0, 114), (1, 76), (2, 68), (3, 66)])
