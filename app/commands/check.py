@@ -11,7 +11,6 @@ from taktline.commands.arguments import Config, Sources, source_of
 from taktline.commands.console import print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
-from taktline.templates.text.findings import finding_lines
 
 if TYPE_CHECKING:
     from taktline.connector.line.reading import LineReading
@@ -61,6 +60,8 @@ def _uses(line: "Line") -> list[str]:
 
 def _show(read: "Reading | LineReading", verdict: str, quiet: bool) -> str:
     """Print the columns and findings, and return the verdict with their count."""
+    from taktline.templates.text.findings import finding_lines
+
     for line in _column_lines(() if quiet else read.understood):
         print_out(line)
     for line in finding_lines(e for e in read.findings if e.severity != "note" or not quiet):

@@ -9,7 +9,6 @@ from typing import ParamSpec
 import typer
 
 from taktline.commands.console import print_err
-from taktline.templates.text.findings import finding_lines
 
 Arguments = ParamSpec("Arguments")
 
@@ -42,6 +41,7 @@ def with_exit_status(command: Callable[Arguments, ExitStatus]) -> Callable[Argum
 
 def _print_error(error: Exception) -> ExitStatus:
     from taktline import BrokenPlanError, InputError, OutputError
+    from taktline.templates.text.findings import finding_lines
 
     if isinstance(error, InputError):
         for line in finding_lines(error.findings):

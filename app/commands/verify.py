@@ -8,7 +8,6 @@ from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
 from taktline.commands.console import print_err, print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
-from taktline.templates.text.findings import finding_lines
 
 
 def verify(
@@ -27,6 +26,7 @@ def verify(
     from taktline.connector.sources.sql.url import is_url
     from taktline.model.results.plan import PlanResult
     from taktline.settings import load_settings
+    from taktline.templates.text.findings import finding_lines
 
     settings = load_settings(config)
     *sources, file = arguments
