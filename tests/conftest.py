@@ -30,6 +30,22 @@ def pytest_xdist_setupnodes():
 
 
 @pytest.fixture
+def off_the_clock(monkeypatch):
+    """Turns each time limit into as many counted steps, so that a busy machine finds the same."""
+    # Imported here, after the variables for numba are set.
+    from taktline.api import solving
+    from taktline.solver.budget import Budget
+    from taktline.solver.control import Options
+
+    class Counted(Options):
+        def __init__(self, **fields):
+            steps = round(fields["time_limit"] / Budget.STEP_SECONDS)
+            super().__init__(**{"effort": steps} | fields)
+
+    monkeypatch.setattr(solving, "Options", Counted)
+
+
+@pytest.fixture
 def tiny_station():
     """Four work orders in a cycle of 4 h, from Monday 08:00. The optimum is 3 operators.
 

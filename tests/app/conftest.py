@@ -4,10 +4,7 @@ import pytest
 from openpyxl import Workbook
 from typer.testing import CliRunner
 
-from taktline.api import solving
 from taktline.cli import app
-from taktline.solver.budget import Budget
-from taktline.solver.control import Options
 
 
 @pytest.fixture(autouse=True)
@@ -34,18 +31,6 @@ def workbook(tmp_path):
         return "plant.xlsx"
 
     return write
-
-
-@pytest.fixture
-def off_the_clock(monkeypatch):
-    """Turns each time limit into as many counted steps, so that a busy machine finds the same."""
-
-    class Counted(Options):
-        def __init__(self, **fields):
-            steps = round(fields["time_limit"] / Budget.STEP_SECONDS)
-            super().__init__(**{"effort": steps} | fields)
-
-    monkeypatch.setattr(solving, "Options", Counted)
 
 
 @pytest.fixture

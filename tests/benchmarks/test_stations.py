@@ -8,9 +8,14 @@ from tests.support.stations import solved
 
 
 @pytest.mark.parametrize("generate", [packed_station, phased_station])
-def test_a_generated_station_is_of_about_the_size_asked_and_has_a_plan(generate):
-    plant = generate(400, seed=1)
-    assert 320 < len(plant.work_orders) < 500
+def test_a_generated_station_is_of_about_the_size_asked(generate):
+    assert 320 < len(generate(400, seed=1).work_orders) < 500
+
+
+@pytest.mark.parametrize("size", [100, pytest.param(400, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("generate", [packed_station, phased_station])
+def test_a_generated_station_has_a_plan(generate, size):
+    plant = generate(size, seed=1)
     assert solved(plant, effort=8).stations[0].has_schedule
 
 
