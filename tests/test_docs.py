@@ -44,8 +44,9 @@ from taktline.templates.inputs.demo_plant import demo_plant
 from tests.support.nights import Site, plan_here
 
 ROOT = Path(__file__).parent.parent
-PAGES = ["README.md", *sorted(f"docs/{each.name}" for each in (ROOT / "docs").glob("*.md"))]
-WALKS = ("docs/first-plan.md", "docs/erp.md", "docs/sql.md")
+MANUAL = list((ROOT / "docs").rglob("*.md"))
+PAGES = ["README.md", *sorted(each.relative_to(ROOT).as_posix() for each in MANUAL)]
+WALKS = ("docs/planner/first-plan.md", "docs/it/erp.md", "docs/it/sql.md")
 SHELLS = ("", "sh", "bash", "bat", "powershell")
 SERVER = re.compile("://[^/]")  # An example that is run must not reach for one.
 COMMANDS = get_command(app).commands
@@ -60,6 +61,7 @@ class Block(NamedTuple):
     lead: str
 
 
+@cache
 def tokens(page):
     return MarkdownIt().enable("table").parse((ROOT / page).read_text("utf-8"))
 
@@ -142,6 +144,13 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 def test_the_readme_lists_every_page():
     assert set(PAGES[1:]) - {link.partition("#")[0] for link in links("README.md")} == set()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_source_path_named_exists(page):
+    ours = re.compile(r"(app|connector|deploy|model|solver|templates|tests)/[\w./-]*")
+    named = [span.content for span in spans(page) if span.type == "code_inline"]
+    assert [each for each in named if ours.fullmatch(each) and not (ROOT / each).exists()] == []
 
 
 def parse_taktline(arguments, whole):
@@ -303,9 +312,7 @@ def test_the_examples_of_a_page_run(page, samples, tmp_path):
 
 @pytest.mark.usefixtures("_at_a_desk")
 def test_the_reasons_shown_are_those_of_the_demo(samples):
-    too_short, _, notes = (
-        each.content.splitlines() for each in blocks("docs/reasons.md") if each.language == "text"
-    )
+    too_short, notes = (each.content.splitlines() for each in blocks("docs/planner/reasons.md"))
     plant = taktline.read_plant(samples / "plant.xlsx")
     first, second, third = plant.stations
     cut = plant.replace(stations=[first, second, third.model_copy(update={"cycle_time": 20 * 60})])

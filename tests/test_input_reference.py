@@ -1,4 +1,4 @@
-"""The input pages end with tables made from the declaration. Run this file to rewrite them."""
+"""The column pages are made from the declared tables. Run this file to rewrite them."""
 
 from pathlib import Path
 
@@ -9,15 +9,19 @@ from taktline.model.schema.aliases import TABLE_NAMES, other_headings
 from taktline.model.schema.line import LINE_TABLES
 from taktline.model.schema.plant import PLANT_TABLES
 
-DOCS = Path(__file__).parents[1] / "docs"
-PAGES = {"input.md": PLANT_TABLES, "line-input.md": LINE_TABLES}
-HEADING = "## Tables\n"
+DOCS = Path(__file__).parents[1] / "docs" / "planner"
+PAGES = {"plant-columns.md": PLANT_TABLES, "line-columns.md": LINE_TABLES}
 
 
-def reference(tables):
-    lines = ["", "**Bold** is required."]
-    for table in tables:
-        lines += ["", f"### {table.name}", "", table.help + " Required." * table.required, ""]
+def reference(page):
+    lines = [
+        "<!-- Written by tests/test_input_reference.py from model/schema. Do not edit. -->",
+        f"# {page.partition('-')[0].title()} columns",
+        "",
+        "**Bold** columns are required. [Values in cells](values.md) says how to fill them in.",
+    ]
+    for table in PAGES[page]:
+        lines += ["", f"## {table.name}", "", table.help + " Required." * table.required, ""]
         if names := table.aliases + TABLE_NAMES.get(table.name, ()):
             lines += [f"Also named: {', '.join(names)}.", ""]
         lines += ["| column | also headed | holds | default | meaning |", "|---|---|---|---|---|"]
@@ -35,7 +39,7 @@ def reference(tables):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_page_shows_the_declared_columns(page):
-    assert (DOCS / page).read_text("utf-8").partition(HEADING)[2] == reference(PAGES[page])
+    assert (DOCS / page).read_text("utf-8") == reference(page)
 
 
 @pytest.mark.parametrize("tables", PAGES.values())
@@ -46,6 +50,5 @@ def test_no_spelling_means_two_things(tables):
 
 
 if __name__ == "__main__":
-    for name, declared in PAGES.items():
-        prose = (DOCS / name).read_text("utf-8").partition(HEADING)[0]
-        (DOCS / name).write_text(prose + HEADING + reference(declared), "utf-8")
+    for name in PAGES:
+        (DOCS / name).write_text(reference(name), "utf-8")
