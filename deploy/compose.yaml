@@ -1,4 +1,4 @@
-# Taktline with PostgreSQL as its store; see docs/deploy.md.
+# Taktline with PostgreSQL as its store; see docs/it/deploy.md.
 # POSTGRES_PASSWORD comes from the environment, or from a file .env beside this one.
 name: taktline
 

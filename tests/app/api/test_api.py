@@ -14,7 +14,9 @@ def plan(workbook):
 @pytest.mark.parametrize("name", taktline.__all__)
 def test_each_public_name_is_itself_and_in_the_manual(name):
     assert getattr(taktline, name).__name__ == name
-    assert f"`{name}" in (Path(__file__).parents[3] / "docs/python-api.md").read_text("utf-8")
+    assert f"`{name}" in (Path(__file__).parents[3] / "docs/programmer/python-api.md").read_text(
+        "utf-8"
+    )
 
 
 def test_an_exported_plan_reads_back_without_its_plant(plan):

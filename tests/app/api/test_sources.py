@@ -8,7 +8,7 @@ import taktline
 from taktline.settings import load_settings
 from tests.support.postgres import execute
 
-PAGE = (Path(__file__).parents[3] / "docs" / "sql.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/it/sql.md").read_text("utf-8")
 EXAMPLE = dict(re.findall(r"```(\w+)\n(.*?)```", PAGE, re.S))
 CONFIG = "site 100%/taktline.toml"
 

@@ -170,7 +170,7 @@ def test_help_and_version_import_nothing_heavy(flag):
 
 
 def test_the_manual_names_every_command_and_option():
-    manual = (Path(__file__).parents[3] / "docs/commands.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs/planner/commands.md").read_text("utf-8")
     for name, command in get_command(app).commands.items():
         assert f"taktline {name}" in manual
         for option in (each.opts[0] for each in command.params if each.opts[0].startswith("--")):

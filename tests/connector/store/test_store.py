@@ -13,7 +13,7 @@ from taktline.model.tables import Actual
 from tests.support.postgres import execute
 from tests.support.stored_runs import MONDAY, at, order_of, plan_of, run_of, station_of
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "store.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/it/store.md").read_text("utf-8")
 
 
 @pytest.fixture
