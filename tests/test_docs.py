@@ -39,8 +39,8 @@ from taktline.api import solving
 from taktline.cli import app
 from taktline.settings import load_settings
 from taktline.solver.control import Options
-from taktline.templates.inputs.demo_line import demo_line
-from taktline.templates.inputs.demo_plant import demo_plant
+from taktline.templates.inputs.demo.line import demo_line
+from taktline.templates.inputs.demo.plant import demo_plant
 from tests.support.nights import Site, plan_here
 
 ROOT = Path(__file__).parent.parent

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from taktline.connector.cells.counts import layout_of
-from taktline.connector.cells.remarks import CellError
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.sources.limits import MOST_LAYOUTS, MOST_WORKSTATIONS
 from taktline.model.findings import Finding, InputError
 from taktline.model.line import Line

@@ -17,7 +17,7 @@ from taktline.model.verify import Violation, verify_rampup
 from taktline.model.wording import counted, listed, plain
 from taktline.solver.control import Progress
 from taktline.templates.rampup.answer import at_target
-from taktline.templates.rampup.picks import picks
+from taktline.templates.rampup.choices import picks
 from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
 
 if TYPE_CHECKING:

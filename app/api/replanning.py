@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from taktline.connector.cells import dates
-from taktline.connector.cells.remarks import CellError
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.output.preserve_edits import versions
 from taktline.connector.output.publish import was_edited
 from taktline.connector.output.results import read_plan

@@ -38,8 +38,8 @@ def demo(
     import taktline
     from taktline.api.kinds import BALANCE, LAYOUT, PLAN, RAMPUP
     from taktline.commands.flow import solve_and_write
-    from taktline.templates.inputs.demo_line import demo_line
-    from taktline.templates.inputs.demo_plant import demo_plant
+    from taktline.templates.inputs.demo.line import demo_line
+    from taktline.templates.inputs.demo.plant import demo_plant
 
     today = date.today()
     next_monday = today + timedelta(days=7 - today.weekday())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
-from taktline.connector.cells.remarks import CellError
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.names import fold, unaccented
 from taktline.connector.sources.grids import Cell, Shown, text_of
 

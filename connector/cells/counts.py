@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 from fractions import Fraction
 
 from taktline.connector.cells.numerals import number
-from taktline.connector.cells.remarks import Assumed, CellError
+from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.sources.grids import Cell, Shown, text_of
 from taktline.connector.sources.limits import MOST_STATIONS
 from taktline.model.wording import listed

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 
 from taktline.connector.cells.clocks import WEEKS, days_named, seconds_of_day
-from taktline.connector.cells.remarks import CellError
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.names import unaccented
 from taktline.connector.sources.grids import Cell, text_of
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from taktline.connector.cells.remarks import Assumed, CellError
+from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.sources.grids import Cell, Shown, text_of
 
 LARGEST_NUMBER = 10**9

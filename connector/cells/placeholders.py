@@ -3,7 +3,7 @@
 `?` and `tbd` are not among them: they say that there is a value, which a plan must not ignore.
 """
 
-from taktline.connector.cells.remarks import Assumed
+from taktline.connector.cells.outcomes import Assumed
 
 _NO_ID = frozenset(
     {"-", "--", "---", "–", "—", "/", "n/a", "n.a.", "n/d", "s/o", "k.a.", "null", "\\n", "<na>"}

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from taktline.connector.cells.numerals import NUMERAL, is_bare_number, number, refuse_negative
-from taktline.connector.cells.remarks import Assumed, CellError
+from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell, text_of
 

@@ -4,8 +4,8 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.quantities import MINUTES_IN, UNITS, WorkingTime, working_time
-from taktline.connector.cells.remarks import CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.limits import MOST_DECIMALS
 from taktline.connector.tables.mapping import ColumnMapping

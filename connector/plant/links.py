@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import islice, product
 from typing import NamedTuple
 
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.quantities import WorkingTime, working_time
-from taktline.connector.cells.remarks import CellError
 from taktline.connector.plant.order_ids import OrderIds, Predecessor
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time
 
 from taktline.connector.cells import clocks, dates
-from taktline.connector.cells.remarks import CellError
+from taktline.connector.cells.outcomes import CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell, GridRow, Unreadable, text_of
 from taktline.connector.tables.mapping import ColumnMapping

@@ -17,7 +17,7 @@ from pydantic import ValidationError
 from taktline.connector.sources.dispatch import Source, read_grids, source_name
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.sources.sql.rows import DatabaseGrid
+from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.sources.sql.url import is_url, sqlite_url
 from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.mapping import ColumnMapping

@@ -8,8 +8,8 @@ from typing import Any
 
 from taktline.connector.cells.conventions import DATE_KINDS, conventions_of, marks_of
 from taktline.connector.cells.dates import may_be_swapped
+from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
-from taktline.connector.cells.remarks import Assumed, CellError
 from taktline.connector.cells.values import parse_column
 from taktline.connector.names import Names
 from taktline.connector.sources.grids import GridRow, address, text_of

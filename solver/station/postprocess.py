@@ -6,10 +6,10 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.station.crew_assignment import CrewAssignment, members
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.left_shift import left_justified
 from taktline.solver.station.results import station_plans
-from taktline.solver.station.roster import CrewAssignment, members
 
 _SECONDS = 1.4  # Leaves time to write the crews down within a second and a half.
 _JUSTIFY_SHARE = 0.3

@@ -6,7 +6,7 @@ from decimal import Decimal
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.model.wording import counted
-from taktline.templates.rampup.picks import KNEE, picks
+from taktline.templates.rampup.choices import KNEE, picks
 from taktline.templates.text.wording import decimal_text
 
 

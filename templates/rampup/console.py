@@ -14,7 +14,7 @@ from taktline.templates.rampup.answer import (
     other_reasons,
     with_settings,
 )
-from taktline.templates.rampup.picks import picks
+from taktline.templates.rampup.choices import picks
 from taktline.templates.text.lines import overrides
 
 

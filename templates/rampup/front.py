@@ -8,7 +8,7 @@ from taktline.templates.excel.cells import CENTRED, EXCESS, SHARE, Row, rounded
 from taktline.templates.excel.charts import Axis, Trace
 from taktline.templates.excel.sheets import BODY, Column
 from taktline.templates.rampup import answer
-from taktline.templates.rampup.picks import picks
+from taktline.templates.rampup.choices import picks
 
 FRONT_TITLE = "The shortest ramp-up found for each number of adjustments"
 TITLE = "Ramp-up"

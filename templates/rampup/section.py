@@ -8,7 +8,7 @@ from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
 from taktline.templates.rampup import answer, front
-from taktline.templates.rampup.picks import EVERY_CHOICE, differ_only_in_cycle_times, picks
+from taktline.templates.rampup.choices import EVERY_CHOICE, differ_only_in_cycle_times, picks
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 
 _MAX_PERIODS_UNFOLDED, _MAX_TASKS_UNFOLDED = 12, 100

@@ -7,6 +7,7 @@ from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import CellStyle, Sheet
 from taktline.templates.rampup import answer
+from taktline.templates.rampup.choices import picks
 from taktline.templates.rampup.front import (
     FRONT_TITLE,
     TERMS,
@@ -17,7 +18,6 @@ from taktline.templates.rampup.front import (
     is_abridged,
     remarks,
 )
-from taktline.templates.rampup.picks import picks
 
 _REASON = CellStyle(colour=sheets.RED)
 

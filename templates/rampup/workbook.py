@@ -6,9 +6,7 @@ from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import Book
 from taktline.templates.rampup import summary
 from taktline.templates.rampup.answer import nearest, with_settings
-from taktline.templates.rampup.front import TITLE, is_abridged
-from taktline.templates.rampup.periods import PointSheets
-from taktline.templates.rampup.picks import (
+from taktline.templates.rampup.choices import (
     EVERY_CHOICE,
     FEWEST,
     KNEE,
@@ -17,6 +15,8 @@ from taktline.templates.rampup.picks import (
     differ_only_in_cycle_times,
     picks,
 )
+from taktline.templates.rampup.front import TITLE, is_abridged
+from taktline.templates.rampup.periods import PointSheets
 
 _TABS = {
     FEWEST: ("Fewest", "A6CBEE"),

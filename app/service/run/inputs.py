@@ -13,7 +13,7 @@ from taktline.connector.names import fold
 from taktline.connector.plant.reading import Gathered, Reading, gather, plant_from
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.sources.sql.rows import NoTables
+from taktline.connector.sources.sql.grids import NoTables
 from taktline.connector.tables.discovery import names_given, table_named
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError

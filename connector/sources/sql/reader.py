@@ -28,7 +28,7 @@ from taktline.connector.sources.frames import read_frames
 from taktline.connector.sources.grids import Grid, Shown, Unreadable, text_of
 from taktline.connector.sources.limits import Budget, RefusalError
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.sources.sql.rows import DatabaseGrid, NoTables
+from taktline.connector.sources.sql.grids import DatabaseGrid, NoTables
 from taktline.connector.sources.sql.snapshot import Snapshot, open_snapshot
 from taktline.connector.sources.sql.url import safe_url, without_secrets
 from taktline.model.findings import Finding, InputError

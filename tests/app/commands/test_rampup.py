@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import taktline
-from taktline.templates.inputs.demo_line import demo_line
+from taktline.templates.inputs.demo.line import demo_line
 
 # Task a fills a station, and takes 10, 8 and then 6; b, at the next, takes 10, 8 and 6 a period
 # later. So the periods need 10, 10, 8, 6 and 6. With a target of 6 that is 50 in all with no

@@ -12,7 +12,7 @@ from taktline.connector.sources.options import DEFAULT_OPTIONS
 from taktline.connector.tables.pipeline import gather
 from taktline.model.schema.line import ALL_TABLES
 from taktline.templates.inputs.blank import blank_line
-from taktline.templates.inputs.demo_line import demo_line
+from taktline.templates.inputs.demo.line import demo_line
 
 TASKS = [["Task", "Time (min)", "Predecessors"], ["a", 1.25, None], ["b", "30 s", "a"]]
 STATIONS = [["Station", "Cycle time"], ["S1", 8]]

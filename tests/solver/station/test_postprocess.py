@@ -7,16 +7,16 @@ from operator import gt
 
 import pytest
 
-from benchmarks.floor_measures import Measures, measure
+from benchmarks.postprocess_measures import Measures, measure
 from taktline.model.tables import Area, Profile, Station
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.station.crew_assignment import CrewAssignment
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.postprocess import finished_plans
 from taktline.solver.station.results import plant_plan, station_plans
-from taktline.solver.station.roster import CrewAssignment
 from tests.support.random_cases import sweep
 from tests.support.random_stations import station_and_schedule
 from tests.support.stations import MONDAY, order, rule, station, steps
@@ -206,7 +206,7 @@ def test_a_counted_budget_repeats_exactly_and_a_large_one_is_not_used_up():
 
 
 def test_the_roster_counts_each_exchange_as_the_measures_do(monkeypatch):
-    monkeypatch.setattr("taktline.solver.station.roster._UNEVEN", 0.0)
+    monkeypatch.setattr("taktline.solver.station.crew_assignment._UNEVEN", 0.0)
     (plan,), rng = station_plans(*busy_station()), random.Random(0)
     roster = CrewAssignment(busy_station()[0].plant, plan.work_orders, plan.operators)
 

@@ -8,7 +8,7 @@ from taktline.connector.plant.reading import read_plant
 from taktline.model.tables import ConstraintType
 from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
-from taktline.templates.inputs.demo_plant import demo_plant
+from taktline.templates.inputs.demo.plant import demo_plant
 
 MONDAY = date(2027, 1, 4)
 

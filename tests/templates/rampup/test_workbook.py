@@ -11,7 +11,7 @@ from taktline.model.results.rampup import (
     ramp_up_time,
 )
 from taktline.templates.excel.timed_tasks import HEADER_ROW
-from taktline.templates.rampup.picks import FEWEST, KNEE, ONLY, SHORTEST, picks
+from taktline.templates.rampup.choices import FEWEST, KNEE, ONLY, SHORTEST, picks
 from taktline.templates.rampup.workbook import rampup_workbook
 from tests.support.drawn_plans import opened, row_of, texts, values
 from tests.templates.layout.test_workbook import points

@@ -19,7 +19,7 @@ from taktline.model.schema.plant import (
 )
 from taktline.templates.excel.sheets import Value
 from taktline.templates.inputs.blank import Row, plant_workbook
-from taktline.templates.inputs.demo_work import (
+from taktline.templates.inputs.demo.work import (
     AREA_CAPACITIES,
     AVIONICS,
     CHAINS,

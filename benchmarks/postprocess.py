@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import taktline
 from benchmarks import harness
-from benchmarks.floor_measures import measure
+from benchmarks.postprocess_measures import measure
 from taktline.model.plant import Plant
 from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget

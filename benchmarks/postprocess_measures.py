@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
-from taktline.solver.station.roster import successions
+from taktline.solver.station.crew_assignment import successions
 
 
 class Measures(NamedTuple):

@@ -1,0 +1,1 @@
+"""The demo's invented plant and line. Imports `blank` and `excel`."""
