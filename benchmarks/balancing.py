@@ -56,25 +56,25 @@ class Outcome:
 
 def generated_line(size: int, seed: int) -> Line:
     """Mostly short tasks and some long ones, each after up to three of the twenty before it."""
-    dice, tasks = random.Random(seed), []
+    rng, tasks = random.Random(seed), []
     for number in range(size):
-        time_taken = dice.randint(400, 700) if dice.random() < 0.3 else dice.randint(20, 250)
+        time_taken = rng.randint(400, 700) if rng.random() < 0.3 else rng.randint(20, 250)
         near = [str(each) for each in range(max(0, number - 20), number)]
-        before = dice.sample(near, min(len(near), dice.randint(0, 3)))
+        before = rng.sample(near, min(len(near), rng.randint(0, 3)))
         tasks.append(Task(name=str(number), time=Decimal(time_taken), predecessors=tuple(before)))
     return Line(tasks=tuple(tasks), cycle_time=Decimal(_GENERATED_CYCLE))
 
 
 def with_equipment(line: Line, seed: str) -> Line:
     """By section 4.4 of Bukchin and Raviv (2018). A task that nothing can do is drawn again."""
-    dice, tasks = random.Random(seed), []
+    rng, tasks = random.Random(seed), []
     kinds = [f"E{number + 1}" for number in range(4 if len(line.tasks) <= 50 else 5)]
-    costs = {kind: Decimal(round(dice.uniform(80, 120))) for kind in kinds}
+    costs = {kind: Decimal(round(rng.uniform(80, 120))) for kind in kinds}
     for task in line.tasks:
         nominal = float(task.time or 0)
         while True:
-            able = dice.sample(kinds, len(kinds) - dice.randint(0, 2))
-            times = {kind: Decimal(round(nominal * dice.uniform(0.5, 1.5))) for kind in able}
+            able = rng.sample(kinds, len(kinds) - rng.randint(0, 2))
+            times = {kind: Decimal(round(nominal * rng.uniform(0.5, 1.5))) for kind in able}
             if line.cycle_time is None or min(times.values()) <= max(line.cycle_time, nominal):
                 break
         tasks.append(Task(name=task.name, times=times, predecessors=task.predecessors))

@@ -24,65 +24,65 @@ class _Job(NamedTuple):
 
 def packed_station(size: int, seed: int) -> Plant:
     """About `size` work orders, cut from a hidden schedule that keeps its team 96 % busy."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     operators = max(6, size // _ORDERS_PER_OPERATOR)
     typical = 1.5 * operators * _CYCLE / 2.3 / size
     jobs = []
     for trade, share in _TRADES.items():
         free_from = [0] * max(1, round(operators * share))
         while free_from:
-            crew = min(len(free_from), dice.choices((1, 2, 3), (5, 4, 1))[0])
+            crew = min(len(free_from), rng.choices((1, 2, 3), (5, 4, 1))[0])
             ready = [heapq.heappop(free_from) for _ in range(crew)]
             # A crew does not wait long for its last member.
             while ready[-1] - ready[0] > typical / 4:
                 heapq.heappush(free_from, ready.pop())
-            end = min(_CYCLE, ready[-1] + 10 + int(dice.expovariate(1 / typical)))
-            jobs.append(_Job(ready[-1], end, trade, len(ready), dice.choice(_AREAS)))
+            end = min(_CYCLE, ready[-1] + 10 + int(rng.expovariate(1 / typical)))
+            jobs.append(_Job(ready[-1], end, trade, len(ready), rng.choice(_AREAS)))
             for _ in ready if end < _CYCLE else ():
                 heapq.heappush(free_from, end)
     jobs.sort()
     links = []
     for later, job in enumerate(jobs):
         done = [i for i in range(max(0, later - size // 5), later) if jobs[i].end <= job.start]
-        if done and dice.random() < 0.87:
-            links += [(first, later) for first in dice.sample(done, 1)]
-    return _plant(jobs, links, dice)
+        if done and rng.random() < 0.87:
+            links += [(first, later) for first in rng.sample(done, 1)]
+    return _plant(jobs, links, rng)
 
 
 def phased_station(size: int, seed: int) -> Plant:
     """Long chains, in which mechanics' work comes early and inspectors' late."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     chains = max(3, size // 70)
     jobs, links = [], []
     for _ in range(chains):
-        cuts = [0, *sorted(dice.sample(range(10, _CYCLE, 10), size // chains - 1)), _CYCLE]
+        cuts = [0, *sorted(rng.sample(range(10, _CYCLE, 10), size // chains - 1)), _CYCLE]
         for position, (start, end) in enumerate(pairwise(cuts)):
             leaning = [
                 share * (1.2 - abs(start / _CYCLE - rank / 3))
                 for rank, share in enumerate(_TRADES.values())
             ]
-            trade, crew = dice.choices(list(_TRADES), leaning)[0], dice.choice((1, 1, 2, 2, 3))
+            trade, crew = rng.choices(list(_TRADES), leaning)[0], rng.choice((1, 1, 2, 2, 3))
             links += [(len(jobs) - 1, len(jobs))] if position else []
             jobs.append(
-                _Job(start, start + (end - start) * 4 // 5, trade, crew, dice.choice(_AREAS))
+                _Job(start, start + (end - start) * 4 // 5, trade, crew, rng.choice(_AREAS))
             )
-    return _plant(jobs, links, dice)
+    return _plant(jobs, links, rng)
 
 
-def _plant(jobs: list[_Job], links: list[tuple[int, int]], dice: random.Random) -> Plant:
+def _plant(jobs: list[_Job], links: list[tuple[int, int]], rng: random.Random) -> Plant:
     """Rules that the hidden schedule satisfies, with some choice of profile and crew added."""
     names = [f"{10 * (index + 1):06}" for index in range(len(jobs))]
-    orders = [_order(name, job, dice) for name, job in zip(names, jobs, strict=True)]
+    orders = [_order(name, job, rng) for name, job in zip(names, jobs, strict=True)]
     rules = [Constraint(type="precedence", first=names[a], second=names[b]) for a, b in links]
     rules += [
         Constraint(type="max lag", first=names[a], second=names[b], lag=240)
-        for a, b in dice.sample(links, len(links) // 10)
+        for a, b in rng.sample(links, len(links) // 10)
         if jobs[b].start - jobs[a].end <= 240
     ]
-    for a, b in (dice.sample(range(len(jobs)), 2) for _ in range(len(jobs) // 8)):
+    for a, b in (rng.sample(range(len(jobs)), 2) for _ in range(len(jobs) // 8)):
         if jobs[a].end <= jobs[b].start or jobs[b].end <= jobs[a].start:
             rules.append(Constraint(type="non-parallel", first=names[a], second=names[b]))
-    dice.shuffle(orders)
+    rng.shuffle(orders)
     return Plant(
         stations=[Station(name="S", cycle_time=_CYCLE, start=date(2027, 1, 4))],
         work_orders=orders,
@@ -92,18 +92,18 @@ def _plant(jobs: list[_Job], links: list[tuple[int, int]], dice: random.Random) 
     )
 
 
-def _order(name: str, job: _Job, dice: random.Random) -> WorkOrder:
-    setup = int((job.end - job.start) * dice.uniform(0, 0.3))
+def _order(name: str, job: _Job, rng: random.Random) -> WorkOrder:
+    setup = int((job.end - job.start) * rng.uniform(0, 0.3))
     return WorkOrder(
         name=name,
         stations=["S"],
         workload=setup + (job.end - job.start - setup) * job.crew,
         setup=setup,
         profiles=sorted(
-            {job.trade, dice.choice(list(_TRADES)) if dice.random() < 0.25 else job.trade}
+            {job.trade, rng.choice(list(_TRADES)) if rng.random() < 0.25 else job.trade}
         ),
         min_operators=job.crew,
-        max_operators=job.crew + dice.choices((0, 1, 2), (7, 2, 1))[0],
+        max_operators=job.crew + rng.choices((0, 1, 2), (7, 2, 1))[0],
         areas=[job.area],
     )
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from benchmarks import harness
-from taktline.api.layout_choice import chosen_layouts
+from taktline.api.layout_choice import select_layouts
 from taktline.connector.line.reading import read_line
 from taktline.model.results.layout import LayoutPlan
 from taktline.model.verify import verify_layout
@@ -53,9 +53,9 @@ def measure(file: Path, given: argparse.Namespace) -> list[Outcome]:
         raise SystemExit(f"{file}: {read.findings[0].message}")
     published = next(iter(harness.references(file)), {})
     if published:
-        layouts = chosen_layouts(read.line, list(published))
+        layouts = select_layouts(read.line, list(published))
     else:
-        layouts = chosen_layouts(read.line, workstations=given.workstations)
+        layouts = select_layouts(read.line, workstations=given.workstations)
     trace = harness.Trace()
     result = compare_layouts(read.line, layouts, trace.options(given, "auto"))
     if broken := verify_layout(read.line, result):

@@ -15,7 +15,7 @@ from taktline.solver.control import Options
 from taktline.solver.scheduling.warm_up import compile_kernels
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.groups import station_groups
-from taktline.solver.station.postprocess import finished_plans
+from taktline.solver.station.postprocess import postprocessed_plans
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
 
@@ -35,7 +35,9 @@ def compared(plant: Plant, options: Options) -> Iterator[list[str]]:
             yield [formulation.title, "no schedule"]
             continue
         began = time.monotonic()
-        finished = finished_plans(formulation, best.schedule, Budget.of(Options()), options.seed)
+        finished = postprocessed_plans(
+            formulation, best.schedule, Budget.of(Options()), options.seed
+        )
         seconds = time.monotonic() - began
         if broken := verify_plan(plant, plant_plan(plant, finished)):
             raise SystemExit(f"{formulation.title}: the plan broke a rule: {broken[0]}")

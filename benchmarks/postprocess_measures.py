@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
-from taktline.solver.station.crew_assignment import successions
+from taktline.solver.station.crew_assignment import linked_pairs
 
 
 class Measures(NamedTuple):
@@ -33,7 +33,7 @@ def measure(plant: Plant, plans: Sequence[StationPlan]) -> Measures:
     for plan in plans:
         hand_overs += sum(
             set(plan.work_orders[first].crew).isdisjoint(plan.work_orders[second].crew)
-            for first, second in successions(plant, plan.work_orders)
+            for first, second in linked_pairs(plant, plan.work_orders)
         )
         work: dict[str, list[PlannedOrder]] = defaultdict(list)
         for order in sorted(plan.work_orders, key=lambda each: each.start):

@@ -19,7 +19,7 @@ _PER_STATION = 500
 
 
 def _tables(size: int) -> dict[str, list[list[object]]]:
-    dice = random.Random(0)
+    rng = random.Random(0)
     stations: list[list[object]] = [["Station", "Cycle time (days)", "Start"]]
     stations += [[f"S{n}", 20, "2027-01-04"] for n in range(size // _PER_STATION + 1)]
     orders: list[list[object]] = [
@@ -27,7 +27,7 @@ def _tables(size: int) -> dict[str, list[list[object]]]:
     ]
     for n in range(size):
         before = f"WO-{n - 1}" if n % 10 else None
-        hours, most = dice.randint(1, 80) / 10, dice.randint(1, 3)
+        hours, most = rng.randint(1, 80) / 10, rng.randint(1, 3)
         orders.append([f"WO-{n}", f"S{n // _PER_STATION}", hours, 1, most, before])
     return {"Stations": stations, "Work orders": orders}
 

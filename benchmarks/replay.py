@@ -26,9 +26,9 @@ class Floor:
     def __init__(self, plant: Plant, slipping: float, seed: int) -> None:
         self.plant, self.station = plant, plant.stations[0].name
         self.timeline = plant.timeline(self.station)
-        dice = random.Random(seed)
+        rng = random.Random(seed)
         self.factor = {
-            name: dice.uniform(0.7, 1.6) if dice.random() < slipping else 1.0
+            name: rng.uniform(0.7, 1.6) if rng.random() < slipping else 1.0
             for name in sorted(plant.work_order)
         }
         self.times: dict[str, tuple[int, int]] = {}

@@ -15,7 +15,10 @@ class InputRecord(Record):
     """A whole input, which keeps look-ups into its own tables."""
 
     def replace(self, **fields: Any) -> Self:
-        """A validated copy with other fields. Unlike `model_copy`, it carries no stale look-ups."""
+        """A validated copy in which `fields` have new values, by name. Raises ValidationError.
+
+        Unlike `model_copy`, it carries no stale look-ups.
+        """
         kept = {name: getattr(self, name) for name in type(self).model_fields}
         return type(self)(**kept | fields)
 

@@ -18,7 +18,7 @@ PACKAGES = ("app", "connector", "model", "solver", "templates")
 LAYERS = {
     "app": [".", "api", "service", "commands", "cli", "__main__"],
     "app/service": ["execution", "run", "."],
-    "connector": [".", "sources output", "cells runs", "tables", "plant", "line", "inbox store"],
+    "connector": [".", "sources output", "cells runs", "tables", "plant line", "inbox store"],
     "model": [".", "schema results", "verify"],
     "model/verify": [".", "station", "line"],
     "solver": [".", "backends", "scheduling", "line", "station balance layout rampup"],

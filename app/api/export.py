@@ -8,7 +8,7 @@ from pathlib import Path
 
 from taktline.api.kinds import KINDS, LINE_PROBLEMS, kind_of
 from taktline.api.rendering import REPORT_FILE, render, report_sections
-from taktline.connector.output.preserve_edits import Published, publish_keeping
+from taktline.connector.output.preserve_edits import Published, publish_preserving_edits
 from taktline.connector.output.results import read_one_of
 from taktline.model.line import Line
 from taktline.model.plant import Plant
@@ -106,7 +106,7 @@ def write_result(result: ResultRecord, folder: Path) -> Published:
     files[REPORT_FILE] = report_page(
         report_sections(others | files, [section], others.get(REPORT_FILE))
     )
-    return publish_keeping(folder, files)
+    return publish_preserving_edits(folder, files)
 
 
 def _contents(folder: Path, names: Iterable[str]) -> dict[str, bytes]:

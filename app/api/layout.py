@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from taktline.api.layout_choice import Layouts, chosen_layouts
+from taktline.api.layout_choice import Layouts, select_layouts
 from taktline.api.read_line import with_overrides
 from taktline.api.solving import run_solver, search_options
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutResult
 from taktline.solver.control import Progress
-from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
+from taktline.templates.text.lines import NEEDS_PLAIN_TIMES, lacks_plain_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,7 +86,7 @@ def compare_layouts(
             handle this line.
     """
     options = search_options(time_limit, workers, seed, "auto", on_progress, stop)
-    chosen = chosen_layouts(line, layouts, workstations)
+    chosen = select_layouts(line, layouts, workstations)
     target = None  # The line's own is for its ramp-up.
     if target_cycle_time is not None:
         target = with_overrides(line, target_cycle_time=target_cycle_time).target_cycle_time
@@ -111,7 +111,7 @@ def has_layout(line: Line) -> bool:
 
 def layout_count(line: Line) -> int:
     """How many layouts `compare_layouts` searches when it is given none. Raises InputError."""
-    return len(chosen_layouts(line))
+    return len(select_layouts(line))
 
 
 def _as_float(number: Decimal | None) -> float:
@@ -120,10 +120,10 @@ def _as_float(number: Decimal | None) -> float:
 
 def describe(line: Line) -> str:
     """What `taktline layout` would do with this line, for `taktline check` to print."""
-    if lacks_times(line):
-        return NEEDS_TIMES
+    if lacks_plain_times(line):
+        return NEEDS_PLAIN_TIMES
     try:
-        layouts = chosen_layouts(line)
+        layouts = select_layouts(line)
     except InputError:
         return "needs --layout or --workstations, or a usable Layout in the table Line"
     if len(layouts) == 1:

@@ -15,7 +15,7 @@ Layouts = str | Iterable[str | Sequence[int]]
 _MAX_ENUMERATED = MOST_LAYOUTS.bit_length()  # N workstations have 2^(N-1) layouts.
 
 
-def chosen_layouts(
+def select_layouts(
     line: Line, layouts: Layouts | None = None, workstations: int | None = None
 ) -> list[Layout]:
     """The layouts to compare. Raises InputError if there are none, or too many.

@@ -2,14 +2,14 @@
 
 from datetime import datetime
 
-from taktline.connector.plant.actuals import accumulated
+from taktline.connector.plant.actual_rows import accumulated
 from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan, is_of_earlier_cycle
 from taktline.model.verify import verify_plan
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.levelling import with_bound
-from taktline.solver.station.planning import assembled
+from taktline.solver.station.planning import assemble_plan
 from taktline.solver.station.results import plant_plan
 
 
@@ -32,7 +32,7 @@ def with_other_stations(
                 stale = [{"stale_since": each.stale_since or as_of} for each in plans]
                 plans = [p.model_copy(update=mark) for p, mark in zip(plans, stale, strict=True)]
             parts.append(_group_plan(plant, plans))
-    return assembled(plant, [fresh, *parts], previous, as_of) if parts else fresh
+    return assemble_plan(plant, [fresh, *parts], previous, as_of) if parts else fresh
 
 
 def _group_plan(plant: Plant, plans: list[StationPlan]) -> PlanResult:

@@ -16,9 +16,9 @@ from taktline.model.results.rampup import RampUpResult
 from taktline.model.verify import Violation, verify_rampup
 from taktline.model.wording import counted, listed, plain
 from taktline.solver.control import Progress
-from taktline.templates.rampup.answer import at_target
-from taktline.templates.rampup.choices import picks
-from taktline.templates.text.lines import NEEDS_TIMES, lacks_times
+from taktline.templates.rampup.answer import first_period_at_target
+from taktline.templates.rampup.choices import key_points
+from taktline.templates.text.lines import NEEDS_PLAIN_TIMES, lacks_plain_times
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,13 +38,13 @@ class RampUp(RampUpResult):
         """
         import pandas as pd
 
-        names = {point.adjustments: name for name, point in picks(self)}
+        names = {point.adjustments: name for name, point in key_points(self)}
         rows = [
             (
                 each.adjustments,
                 each.ramp_up_time,
                 each.lower_bound,
-                at_target(self, each),
+                first_period_at_target(self, each),
                 names.get(each.adjustments),
                 tuple(map(float, each.cycle_times)),
             )
@@ -130,8 +130,8 @@ def has_periods(line: Line) -> bool:
 
 def describe(line: Line) -> str:
     """What `taktline rampup` would do with this line, for `taktline check` to print."""
-    if lacks_times(line):
-        return NEEDS_TIMES
+    if lacks_plain_times(line):
+        return NEEDS_PLAIN_TIMES
     if keys := missing(line):
         flags, columns = list(map(flag, keys)), [COLUMNS[key] for key in keys]
         return f"needs {listed(flags, 'and')}, or {listed(columns, 'and')} in the table Line"

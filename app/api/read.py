@@ -11,6 +11,8 @@ from taktline.connector.names import fold
 from taktline.connector.plant import reading
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.options import ReadOptions
+from taktline.connector.tables.detect_kind import holds_line, holds_plant
+from taktline.connector.tables.pipeline import gather
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.plant import Plant
@@ -68,13 +70,13 @@ class ReadRequest:
     def read_all(self) -> tuple[reading.Reading | None, line_reading.LineReading | None]:
         """Read the plant, the line or both. A source with neither is read as an invalid plant."""
         options = self.options
-        line_tables = reading.gather(self.source, LINE_TABLES, options)
+        line_tables = gather(self.source, LINE_TABLES, options)
         grids = line_tables.grids or []
-        has_line = line_reading.holds_line(grids, options)
+        has_line = holds_line(grids, options)
         if not (has_line or any(fold(grid.name) == fold(TASKS.name) for grid in grids)):
             return self.read(), None
-        plant_tables = reading.gather(self.source, PLANT_TABLES, options)
-        if line_reading.holds_plant(plant_tables.grids or [], options):
+        plant_tables = gather(self.source, PLANT_TABLES, options)
+        if holds_plant(plant_tables.grids or [], options):
             return self.read(), line_reading.line_from(line_tables, options) if has_line else None
         return None, line_reading.line_from(line_tables, options)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from taktline.api.kinds import KINDS, kind_of
 from taktline.connector.output.results import result_json
 from taktline.model.record import ResultRecord
-from taktline.templates.html.page import Section, sealed, sections_of
+from taktline.templates.html.page import Section, sections_of, with_checksum
 
 REPORT_FILE = "report.html"
 
@@ -23,7 +23,7 @@ def render(given: object, result: ResultRecord) -> Rendered:
     kind = kind_of(result)
     files = {name: workbook(given, result) for name, workbook in kind.workbooks.items()}
     files[kind.json_file] = result_json(result)
-    return Rendered(files, sealed(kind.section(given, result), files[kind.json_file]))
+    return Rendered(files, with_checksum(kind.section(given, result), files[kind.json_file]))
 
 
 def report_sections(
@@ -38,5 +38,5 @@ def report_sections(
     known = [*fresh, *sections_of(earlier or b"")]
     sections = []
     for result in (files[kind.json_file] for kind in KINDS if kind.json_file in files):
-        sections += [each for each in known if sealed(each, result) == each][:1]
+        sections += [each for each in known if with_checksum(each, result) == each][:1]
     return sections

@@ -10,7 +10,8 @@ from taktline.connector.cells.outcomes import CellError
 from taktline.connector.output.preserve_edits import versions
 from taktline.connector.output.publish import was_edited
 from taktline.connector.output.results import read_plan
-from taktline.connector.plant.actuals import accumulated, read_actuals
+from taktline.connector.plant.actual_rows import accumulated
+from taktline.connector.plant.actuals import read_actuals
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.model.calendar import HORIZON_YEARS

@@ -50,13 +50,13 @@ def layout(
     """
     import taktline
     from taktline.api.kinds import LAYOUT
-    from taktline.api.layout_choice import chosen_layouts
+    from taktline.api.layout_choice import select_layouts
     from taktline.api.read_line import parse_time_flag
     from taktline.commands.flow import solve_and_write
     from taktline.templates.layout.console import announcement
 
     def preamble(line: "Line", seconds: float) -> list[str]:
-        return [announcement(len(chosen_layouts(line, layout or None, workstations)), seconds)]
+        return [announcement(len(select_layouts(line, layout or None, workstations)), seconds)]
 
     def solve(line: "Line", **search: Any) -> "LayoutResult":
         return taktline.compare_layouts(

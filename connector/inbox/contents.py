@@ -159,7 +159,7 @@ class FileReader:
         """Whether their names are all of tables that only the other kind has."""
         others = table_named(ALL_TABLES).keys() - table_named(self._kind.declared).keys()
         given = set().union(*(names_given(t, self._options) for t in self._kind.declared))
-        names = [{fold(grid.name), stem(grid.name)} for grid in grids if grid.lines]
+        names = [{fold(grid.name), stem(grid.name)} for grid in grids if grid.rows]
         return bool(names) and all(each & others and not each & given for each in names)
 
     def _read(self, path: Path) -> Contents:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from taktline.connector.output.durable import write_whole
+from taktline.connector.output.durable import write_atomically
 from taktline.connector.sources.files import is_ignored
 
 FINDINGS_SUFFIX = ".findings.txt"
@@ -86,7 +86,7 @@ class DropFolder:
             if not path.is_file() or (
                 self._answers.get(name) != (text, _stamp(path)) and path.read_bytes() != content
             ):
-                write_whole(path, content)
+                write_atomically(path, content)
             self._answers[name] = text, _stamp(path)
             self._unwritable.discard(name)
         except OSError as error:

@@ -51,8 +51,8 @@ class Supplied:
     gathered: Gathered
     copies: dict[str, Path]  # By table.
     actuals: list[tuple[Gathered, Path]]  # Oldest first, each with its copy.
-    is_wanted: bool  # A required table was dropped, even if it is not accepted.
-    lapses: list[Finding]  # Why the accepted tables may not be the newest.
+    is_present: bool  # A required table was dropped, even if it is not accepted.
+    warnings: list[Finding]  # Why the accepted tables may not be the newest.
 
 
 class Inbox:
@@ -122,10 +122,10 @@ class Inbox:
             {table: copy_of(version) for table, version in suppliers(candidates.accepted).items()},
             [(its.actuals or Gathered([], copy.name, its.findings), copy) for its, copy in actuals],
             reader.has_required(each.version for each in candidates.entries),
-            self._lapses(state),
+            self._warnings(state),
         )
 
-    def _lapses(self, state: State) -> list[Finding]:
+    def _warnings(self, state: State) -> list[Finding]:
         if self._read_error:
             return [Finding(severity="warning", message=self._read_error)]
         return [

@@ -16,7 +16,7 @@ from filelock import FileLock
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from taktline.connector.inbox.folder import FileStamp
-from taktline.connector.output.durable import digest, write_whole
+from taktline.connector.output.durable import digest, write_atomically
 from taktline.model.findings import Finding, InputError
 from taktline.model.record import Record
 
@@ -127,7 +127,7 @@ class StateFolder:
     def keep(self, name: str, content: bytes) -> Version:
         """Take a copy, under its own name since that may say which table it is."""
         version = Version(name=name, sha256=digest(content))
-        write_whole(self.copy_of(version), content)
+        write_atomically(self.copy_of(version), content)
         return version
 
     def copy_of(self, version: Version) -> Path:
@@ -139,7 +139,7 @@ class StateFolder:
         for folder in self._folders(self.load()) - used:
             with suppress(OSError):
                 os.utime(folder)
-        write_whole(self._record, state.model_dump_json(by_alias=True).encode())
+        write_atomically(self._record, state.model_dump_json(by_alias=True).encode())
         with suppress(OSError):
             for folder in set(self._copies.iterdir()) - used:
                 if time.time() - folder.stat().st_mtime > _RETENTION_SECONDS:

@@ -24,8 +24,6 @@ from taktline.connector.sources.limits import MOST_PERIODS, MOST_STATIONS, MOST_
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.sources.precedence_files import PrecedenceGrid, with_line_numbers
 from taktline.connector.tables.detect_kind import (
-    holds_line,
-    holds_plant,
     mistaken_for_line,
     without_plant,
 )
@@ -46,8 +44,6 @@ from taktline.model.schema.line import (
     ZONES,
     line_tables,
 )
-
-__all__ = ["LineReading", "holds_line", "holds_plant", "line_from", "read_line"]
 
 _CYCLES = ("Cycle time", "Target cycle time", "Max cycle time")
 _MOST = {"Stations": MOST_STATIONS, "Current station": MOST_STATIONS, "Periods": MOST_PERIODS}

@@ -19,7 +19,7 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step. The caller holds the lock, so one temporary name will do."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(_UNFINISHED)
@@ -39,9 +39,9 @@ def write_whole(path: Path, content: bytes) -> None:
 def write_with_checksums(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files, and then their checksums as `sha256sum --check` reads them."""
     for name, content in files.items():
-        write_whole(folder / name, content)
+        write_atomically(folder / name, content)
     lines = [f"{digest(content)}  {name}\n" for name, content in files.items()]
-    write_whole(folder / CHECKSUMS, "".join(lines).encode())
+    write_atomically(folder / CHECKSUMS, "".join(lines).encode())
 
 
 def flush_folder(folder: Path) -> None:
@@ -63,7 +63,7 @@ def checksums(folder: Path) -> dict[str, str]:
     return {name: checksum for checksum, _, name in (line.partition("  ") for line in lines)}
 
 
-def intact(folder: Path, name: str) -> bytes | None:
+def read_if_intact(folder: Path, name: str) -> bytes | None:
     """A file's content, unless it is gone or is no longer as it was written."""
     try:
         content = (folder / name).read_bytes()
@@ -85,7 +85,7 @@ def changed_files(folder: Path) -> list[Path]:
         # Archived inputs are many and large, so they are read only if their time has changed.
         if "/" in name and name in known and written and status.st_mtime <= written.st_mtime:
             continue
-        if intact(folder, name) is None:
+        if read_if_intact(folder, name) is None:
             found.append(path)
     return found
 

@@ -20,11 +20,11 @@ class Published(NamedTuple):
 
 
 def check_publishable(folder: Path, names: Collection[str]) -> None:
-    """Raise OutputError if `publish_keeping` would fail now."""
+    """Raise OutputError if `publish_preserving_edits` would fail now."""
     check_writable(folder, [_free_name(folder / name).name for name in names])
 
 
-def publish_keeping(folder: Path, files: Mapping[str, bytes]) -> Published:
+def publish_preserving_edits(folder: Path, files: Mapping[str, bytes]) -> Published:
     """As `publish`, but first copy each edited workbook, and write beside one that is open."""
     check_publishable(folder, files)
     targets = {name: _free_name(folder / name) for name in files}

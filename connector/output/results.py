@@ -27,7 +27,7 @@ def result_json(result: ResultRecord) -> bytes:
 
 
 def read_plan(path: str | os.PathLike[str]) -> PlanResult:
-    """Read a `plan.json`, without verifying it. Raises InputError if it is not one."""
+    """Read the plan.json at `path`, without verifying it. Raises InputError if it is not one."""
     return read_one_of(path, [PlanResult])
 
 

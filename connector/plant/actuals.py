@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from taktline.connector.names import fold
-from taktline.connector.plant.actual_rows import accumulated
 from taktline.connector.plant.reading import reports_from
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
@@ -11,13 +10,11 @@ from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.pipeline import Gathered, gather
-from taktline.connector.tables.trackers import is_tracker, split_off_trackers
+from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding
 from taktline.model.plant import Plant
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.tables import Actual
-
-__all__ = ["accumulated", "actuals_from", "is_tracker", "read_actuals"]
 
 _PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Incident"}
 

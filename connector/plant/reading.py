@@ -24,8 +24,6 @@ from taktline.model.plant import Plant
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
 from taktline.model.tables import Actual
 
-__all__ = ["Gathered", "Reading", "gather", "plant_from", "read_plant", "reports_from"]
-
 
 @dataclass(frozen=True)
 class Reading:

@@ -59,13 +59,13 @@ class Runs:
         return f"{now.astimezone(UTC):%Y-%m-%dT%H%M%S.%f}"[:-3] + "Z"
 
     @staticmethod
-    def report(record: RunRecord, summary: bytes) -> dict[str, bytes]:
+    def record_files(record: RunRecord, summary: bytes) -> dict[str, bytes]:
         """A run's record and summary, by file name."""
         return {SUMMARY: summary, RECORD: result_json(record)}
 
     def begin(self, if_killed: RunRecord) -> None:
         """Start a run, with the record to use if it is killed."""
-        durable.write_whole(self._running / if_killed.id / RECORD, result_json(if_killed))
+        durable.write_atomically(self._running / if_killed.id / RECORD, result_json(if_killed))
 
     def commit(self, record: RunRecord, summary: bytes, content: Mapping[str, bytes]) -> None:
         """Add a whole run in one step."""
@@ -98,11 +98,11 @@ class Runs:
             else:
                 shutil.rmtree(self._running / each)
 
-    def shown(self, run_id: str) -> dict[str, bytes] | None:
+    def files_for_latest(self, run_id: str) -> dict[str, bytes] | None:
         """The files of a run for `latest`, unless one has been changed or removed."""
         folder = self.folder(run_id)
         names = [name for name in durable.checksums(folder) if "/" not in name and name != BASELINE]
-        content = {name: found for name in names if (found := durable.intact(folder, name))}
+        content = {name: found for name in names if (found := durable.read_if_intact(folder, name))}
         if not names or len(content) < len(names):
             return None
         return content | {name: (folder / name).read_bytes() for name in (RECORD, SUMMARY)}
@@ -122,7 +122,7 @@ class Runs:
             if not any(self.kept.glob(f"*Z_{mark}_*")):
                 run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder) or "other"
                 name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{run}_{path.name[-_LONGEST_NAME:]}"
-                durable.write_whole(self.kept / name, content)
+                durable.write_atomically(self.kept / name, content)
                 copied.append((path, self.kept / name))
         return copied
 
@@ -154,5 +154,5 @@ def _record_in(folder: Path) -> RunRecord | None:
 
 
 def _write_record(folder: Path, record: RunRecord, summary: bytes) -> None:
-    for name, content in Runs.report(record, summary).items():
-        durable.write_whole(folder / name, content)
+    for name, content in Runs.record_files(record, summary).items():
+        durable.write_atomically(folder / name, content)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from taktline.connector.output.durable import write_whole
+from taktline.connector.output.durable import write_atomically
 from taktline.connector.output.results import result_json
 from taktline.model.findings import Finding
 from taktline.model.record import ResultRecord
@@ -55,7 +55,7 @@ class Journal:
         )
         if changed or version:
             entry = Entry(origin=origin, version=version, run_id=run_id, reports=changed)
-            write_whole(self._folder / f"{self._last_number + 1:08}.json", result_json(entry))
+            write_atomically(self._folder / f"{self._last_number + 1:08}.json", result_json(entry))
             self._last_number += 1
             self._apply(entry)
         return len(changed)

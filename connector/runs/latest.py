@@ -10,7 +10,12 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from taktline.connector.output.durable import checksums, flush_folder, intact, write_with_checksums
+from taktline.connector.output.durable import (
+    checksums,
+    flush_folder,
+    read_if_intact,
+    write_with_checksums,
+)
 
 _MARK = ".run"
 _DRAFT = "draft"
@@ -74,7 +79,7 @@ class Latest:
 
 def copied_from(copy: Path) -> str | None:
     """The id of the run whose results a folder holds, if it is one of these copies."""
-    mark = intact(copy, _MARK)
+    mark = read_if_intact(copy, _MARK)
     return mark.decode() if mark else None
 
 

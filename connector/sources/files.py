@@ -98,7 +98,7 @@ class Files:
         grids = [
             each.grid(path.name, self.findings) for each in read_workbook(content, self.budget)
         ]
-        used = [grid for grid in grids if grid.lines]
+        used = [grid for grid in grids if grid.rows]
         if len(used) == 1 and fold(used[0].name) not in self.tables and self._names_a_table(path):
             return [replace(used[0], name=path.stem)]  # stations.xlsx, with its Sheet1.
         return grids

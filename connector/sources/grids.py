@@ -51,7 +51,7 @@ class Grid:
 
     source: str | None
     name: str
-    lines: list[GridRow]
+    rows: list[GridRow]
     is_delimited: bool = False
     is_broken: bool = False
     merged_down: frozenset[tuple[int, int]] = frozenset()

@@ -84,7 +84,7 @@ def _tables_of(grids: Sequence[Grid], options: ReadOptions) -> list[Table | None
     filled = _filled_tables(grids, named)
     tables: list[Table | None] = []
     for grid, table in zip(grids, named, strict=True):
-        is_undecided = grid.lines and fold(grid.name) not in given
+        is_undecided = grid.rows and fold(grid.name) not in given
         if is_undecided and table in (None, TASKS, WORK_ORDERS):
             table = _orders_or_tasks(grid, table, filled, options)
         tables.append(table)
@@ -94,7 +94,7 @@ def _tables_of(grids: Sequence[Grid], options: ReadOptions) -> list[Table | None
 def _filled_tables(grids: Sequence[Grid], tables: Sequence[Table | None]) -> set[Table | None]:
     """The tables that have more than their headings."""
     pairs = zip(grids, tables, strict=True)
-    return {table for grid, table in pairs if grid.lines[1:] or grid.is_broken}
+    return {table for grid, table in pairs if grid.rows[1:] or grid.is_broken}
 
 
 def _orders_or_tasks(
@@ -128,5 +128,5 @@ def _names_under(
     for grid in grids:
         header = Headings(table, options).find(grid)
         places = [at for at, m in enumerate(header.matches) if m and m.column.name in columns]
-        texts |= {text_of(row.at(at)) for row in grid.lines[header.end :] for at in places}
+        texts |= {text_of(row.at(at)) for row in grid.rows[header.end :] for at in places}
     return {id_key(name) for text in texts for name in re.split(r"[;,\n]", text)} - {""}

@@ -145,7 +145,7 @@ class _Finder:
             table = self._named.get(fold(grid.name))
             if table and table.key not in self._options.tables:
                 self._take(table, grid)
-            elif (grid.lines or grid.is_broken) and fold(grid.name) != _HELP_SHEET:
+            elif (grid.rows or grid.is_broken) and fold(grid.name) != _HELP_SHEET:
                 rest.append(grid)
         return rest
 
@@ -156,7 +156,7 @@ class _Finder:
             if table and table in absent:
                 self._take(table, grid)
                 self._flag_taken("note", table, grid, "name")
-            elif grid.lines:
+            elif grid.rows:
                 rest.append(grid)
         return rest
 
@@ -204,8 +204,8 @@ class _Finder:
                 len(header.columns) >= _KNOWN_SHARE * sum(map(bool, header.texts))
             )
             if has_columns(table, header) and (is_clear or (table.required and specific)):
-                is_wanted = table.required and table.name not in self.mappings
-                scores[table] = len(header.columns), is_wanted
+                is_present = table.required and table.name not in self.mappings
+                scores[table] = len(header.columns), is_present
         best = [table for table, score in scores.items() if score == max(scores.values())]
         return best[0] if len(best) == 1 else None
 
@@ -217,7 +217,7 @@ class _Finder:
         )
 
     def _take(self, table: Table, grid: Grid) -> None:
-        if not (grid.lines or grid.is_broken):
+        if not (grid.rows or grid.is_broken):
             return
         mapping = ColumnMapping(table, grid, self._options, self._findings)
         _map_columns(mapping, self._headings[table])
@@ -248,11 +248,11 @@ def _map_columns(mapping: ColumnMapping, headings: Headings) -> None:
                 f"Add one with: {_required_columns(table)}.",
             )
         return
-    mapping.rows = grid.lines[header.end :]
+    mapping.rows = grid.rows[header.end :]
     if not mapping.rows:
         return
     if header.start:
-        number = grid.lines[header.start].number
+        number = grid.rows[header.start].number
         mapping.flag("note", f"The rows above the headings in row {number} are not read.", "")
     mapper = ColumnMapper(mapping, headings, header)
     drop_filler_rows(mapping, headings, header)

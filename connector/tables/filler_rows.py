@@ -41,7 +41,7 @@ def drop_filler_rows(mapping: ColumnMapping, headings: Headings, header: Header)
     if key is None:
         return
     classifier = _Classifier(mapping, key.position)
-    above = mapping.grid.lines[: header.end]
+    above = mapping.grid.rows[: header.end]
     openings = {text_of(row.at(key.position)) for row in above}
     repeats, separators = [], []
     totals: list[GridRow] = []

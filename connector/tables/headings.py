@@ -161,7 +161,7 @@ class Headings:
 
     def find(self, grid: Grid) -> Header:
         """The header: the first row, or pair of rows, with the highest score."""
-        rows = grid.lines[:_HEADER_DEPTH]
+        rows = grid.rows[:_HEADER_DEPTH]
         singles = []
         for index, row in enumerate(rows):
             texts = [text_of(cell) for cell in row.cells]

@@ -30,7 +30,7 @@ class ColumnMapper:
 
     def __init__(self, mapping: ColumnMapping, headings: Headings, header: Header) -> None:
         self._layout, self._headings, self._header = mapping, headings, header
-        self._number = mapping.grid.lines[header.end - 1].number
+        self._number = mapping.grid.rows[header.end - 1].number
         self._keys = [fold(text) for text in header.texts]
         self.clocks: dict[str, int] = {}
         matches = self._matches()

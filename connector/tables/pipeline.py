@@ -133,6 +133,6 @@ def _ids(mapping: ColumnMapping) -> dict[str, str]:
         return {}
     return {
         str(row.number): f'Where {mapped.heading} is "{text}"'
-        for row in mapping.grid.lines[1:]
+        for row in mapping.grid.rows[1:]
         if (text := text_of(row.at(mapped.position)))
     }

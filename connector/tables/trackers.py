@@ -40,7 +40,7 @@ def split_off_trackers(grids: Sequence[Grid]) -> tuple[list[Grid], list[Grid]]:
 
 def _header_row(grid: Grid) -> GridRow | None:
     """The header row of a tracker's Actuals sheet, even with a column or two deleted."""
-    for row in grid.lines[:_HEADER_DEPTH]:
+    for row in grid.rows[:_HEADER_DEPTH]:
         texts = set(map(text_of, row.cells))
         if len(texts & _TRACKER_HEADINGS) > 2 and not texts.isdisjoint(
             ("Actual start", "Actual end")
@@ -64,6 +64,6 @@ def _without_context(grid: Grid) -> Grid:
     context = {at for at, cell in enumerate(heading.cells) if text_of(cell).startswith(_CONTEXT)}
     rows = [
         (row.number, [None if at in context else cell for at, cell in enumerate(row.cells)])
-        for row in grid.lines
+        for row in grid.rows
     ]
-    return replace(grid, lines=filled(rows))
+    return replace(grid, rows=filled(rows))

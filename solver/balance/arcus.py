@@ -1,4 +1,7 @@
-"""The upper bound of Bukchin and Raviv (2018): stations filled at random, after Arcus (1965)."""
+"""The upper bound of Bukchin and Raviv (2018): stations filled at random, after Arcus (1965).
+
+Its line is also the first solution of `cp` and `milp`, which must beat it.
+"""
 
 import random
 from collections.abc import Iterator

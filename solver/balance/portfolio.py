@@ -1,4 +1,8 @@
-"""The default method: the station search from both ends, with CP-SAT for side constraints."""
+"""The default method: the station search from both ends, with CP-SAT for side constraints.
+
+Equipment, allowed stations, Apart from and models are handled inside the passes; tasks that must be
+together are merged first.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor

@@ -2,6 +2,10 @@
 
 They count stages. On a straight line a stage is a station. A U-line of `m` stations has `2m`: out
 along the stations, then back. Work between two tasks bounds their stages, not their stations.
+
+Unlike the paper's, a U-line turns after the last station that it could need, not the last one used,
+so both sides of a station have fixed numbers. The limits use each task's quickest equipment and
+tightest model.
 """
 
 import math

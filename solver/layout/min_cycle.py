@@ -6,6 +6,8 @@ Refuting a cycle refutes every shorter one, also with parallel workstations. Tak
 and move each start from `k·c + offset` to `k·(c + 1) + offset`. That repeats the last moment of
 every cycle, and tasks that run across it end sooner. So no moment holds more than it did, every
 task stays in its stage and in order, and the schedule fits c + 1.
+
+Cycles are first refuted with a lone product that has all resources to itself.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Lower bounds on the cycle time of each phase, whatever the allocation."""
+"""Lower bounds on the cycle time of each phase, whatever the allocation.
+
+Bounds come from the work of each resource and zone and from cutting chains of tasks into stations,
+then from time windows and CP-SAT.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

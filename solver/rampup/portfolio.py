@@ -1,4 +1,8 @@
-"""The default method: the decomposition on every core, with bounds and proofs on the last."""
+"""The default method: the decomposition on every core, with bounds and proofs on the last.
+
+Proofs come from the warm-started model of all periods, on small lines only. Nothing else closes the
+gap where early and late periods favour different allocations.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -1,4 +1,7 @@
-"""Lower bounds: inequalities that capacities must meet, and the cheapest that meet them."""
+"""Lower bounds: inequalities that capacities must meet, and the cheapest that meet them.
+
+Whole crews count too: a team of five holds only two pairs at once.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

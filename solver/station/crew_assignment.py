@@ -45,7 +45,7 @@ class CrewAssignment:
         areas = (set(plant.work_order[order.work_order].areas) for order in orders)
         self._areas = [0, *(sum(bits[area] for area in each) for each in areas), 0]
         self.linked: list[list[int]] = [[] for _ in self._start]
-        for first, second in successions(plant, orders):
+        for first, second in linked_pairs(plant, orders):
             self.linked[first + 1].append(second + 1)
             self.linked[second + 1].append(first + 1)
         self._uneven = _UNEVEN / fmean(order.end - order.start for order in orders) ** 2
@@ -176,7 +176,7 @@ class CrewAssignment:
         return best
 
 
-def successions(plant: Plant, orders: Sequence[PlannedOrder]) -> list[tuple[int, int]]:
+def linked_pairs(plant: Plant, orders: Sequence[PlannedOrder]) -> list[tuple[int, int]]:
     """The places in `orders` of each predecessor and successor that the same people could do."""
     place = {order.work_order: index for index, order in enumerate(orders) if order.crew}
     pairs = {

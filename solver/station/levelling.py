@@ -8,7 +8,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.postprocess import finished_plans
+from taktline.solver.station.postprocess import postprocessed_plans
 from taktline.solver.station.results import empty_plan, plant_plan
 from taktline.solver.station.search import Search
 
@@ -41,7 +41,9 @@ def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult
         return without_schedule(plant, stations, "unknown", [str(refusal)])
     bound = formulation.money(incumbent.bound)
     if incumbent.best:
-        plans = finished_plans(search.formulation, incumbent.best.schedule, budget, options.seed)
+        plans = postprocessed_plans(
+            search.formulation, incumbent.best.schedule, budget, options.seed
+        )
         notes = tuple(reasons.binding_constraints(search))
         plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
         return with_bound(plant, plans, bound)

@@ -38,10 +38,10 @@ def plan_plant(
     With `as_of`, plan from that time on, by the plant's actuals and the previous plan.
     """
     solve = partial(plan_group, previous=previous, as_of=as_of)
-    return assembled(plant, solve_groups(plant, options, stations, solve), previous, as_of)
+    return assemble_plan(plant, solve_groups(plant, options, stations, solve), previous, as_of)
 
 
-def assembled(
+def assemble_plan(
     plant: Plant, parts: Sequence[PlanResult], previous: PlanResult | None, as_of: datetime | None
 ) -> PlanResult:
     """Join the groups' plans into one, and assign named operators to its positions."""

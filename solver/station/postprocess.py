@@ -1,4 +1,8 @@
-"""Post-processing, once the team is fixed: left-justify the work and improve who does it."""
+"""Post-processing, once the team is fixed: left-justify the work and improve who does it.
+
+Work is never moved in time to suit the crews. One measure may rise a little where the others gain
+more.
+"""
 
 from random import Random
 
@@ -20,7 +24,7 @@ _SEGMENT_LENGTHS = 6, 6, 24, 200  # Short ones are quick to evaluate; long ones 
 _EPSILON = 1e-9
 
 
-def finished_plans(
+def postprocessed_plans(
     formulation: Formulation, schedule: Schedule, budget: Budget, seed: int
 ) -> list[StationPlan]:
     """Each station's plan, at no higher cost, as `feasible` and with no bound.

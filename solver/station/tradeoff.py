@@ -1,4 +1,8 @@
-"""Operators against cycle time: one search per point, sharing plans and bounds between points."""
+"""Operators against cycle time: one search per point, sharing plans and bounds between points.
+
+A quick pass over all points comes first, and the rest of the time goes to those without a proof. A
+plan serves every cycle that its work fits in; a bound or an impossibility serves every shorter one.
+"""
 
 import logging
 import math

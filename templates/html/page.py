@@ -1,4 +1,7 @@
-"""The page around the sections of a report, and how a section is rendered."""
+"""The page around the sections of a report, and how a section is rendered.
+
+Colour only repeats a word, a sign or a pattern, so a grey print loses nothing.
+"""
 
 import hashlib
 import json
@@ -26,7 +29,7 @@ _SECTION_COMMENTS = re.compile(r"<!--section (.*?)-->(.*?)<!--/section-->", re.D
 class Section:
     """One result on the page. `styles` and `scripts` name files under `templates`.
 
-    `checksum` ties it to the result that it shows: see `sealed`.
+    `checksum` ties it to the result that it shows: see `with_checksum`.
     """
 
     title: str
@@ -51,7 +54,7 @@ def report_page(sections: Sequence[Section]) -> bytes:
     return page.encode("utf-8", "replace")
 
 
-def sealed(section: Section, result: bytes) -> Section:
+def with_checksum(section: Section, result: bytes) -> Section:
     """The section with a checksum of its HTML, its styles and scripts, and its result's JSON."""
     assets = _joined(["page.css", *section.styles, *section.scripts])
     drawn = "".join([section.title, section.html, assets]).encode("utf-8", "replace")
@@ -59,7 +62,7 @@ def sealed(section: Section, result: bytes) -> Section:
 
 
 def sections_of(page: bytes) -> Iterator[Section]:
-    """The sections of an earlier page. Trust one only if `sealed` gives the same checksum."""
+    """The sections of an earlier page. Trust one only if `with_checksum` leaves it unchanged."""
     for header, html in _SECTION_COMMENTS.findall(page.decode("utf-8", "replace")):
         with suppress(ValueError, TypeError):
             title, styles, scripts, checksum = json.loads(header)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.model.wording import counted
-from taktline.templates.rampup.choices import KNEE, picks
+from taktline.templates.rampup.choices import KNEE, key_points
 from taktline.templates.text.wording import decimal_text
 
 
@@ -24,7 +24,7 @@ def with_settings(line: Line, result: RampUpResult) -> RampUpResult:
     return result.model_copy(update=settings)
 
 
-def at_target(result: RampUpResult, point: FrontPoint) -> int | None:
+def first_period_at_target(result: RampUpResult, point: FrontPoint) -> int | None:
     """The first period in which the line runs at its target."""
     return point.period_at(result.target_cycle_time) if result.target_cycle_time else None
 
@@ -59,7 +59,7 @@ def answer(result: RampUpResult) -> str:
         return f"{_missed(result)}: the line gets down to {last} {unit}{held}."
     best = min(_reaching(result) or result.front, key=lambda each: each.ramp_up_time)
     effort = f"{decimal_text(best.ramp_up_time)} {unit} and {adjustments_text(best)}"
-    if (period := at_target(result, best)) is None:
+    if (period := first_period_at_target(result, best)) is None:
         return f"The shortest ramp-up found takes {effort}."
     target = f"its target cycle time of {decimal_text(result.target_cycle_time)} {unit}"
     if period == 1:
@@ -76,7 +76,7 @@ def other_reasons(result: RampUpResult) -> list[str]:
 
 def explanation(result: RampUpResult) -> Iterator[str]:
     """What fewer adjustments would cost, and how much is proven."""
-    if not (choices := picks(result)):
+    if not (choices := key_points(result)):
         return
     first, shortest = choices[0][1], choices[-1][1]
     if reaching := _reaching(result):
@@ -84,7 +84,7 @@ def explanation(result: RampUpResult) -> Iterator[str]:
         if easiest.ramp_up_time > min(each.ramp_up_time for each in reaching):
             yield (
                 f"With only {adjustments_text(easiest)} it gets there in period "
-                f"{at_target(result, easiest)}, "
+                f"{first_period_at_target(result, easiest)}, "
                 f"after {decimal_text(easiest.ramp_up_time)} {result.unit}."
             )
     if knee := dict(choices).get(KNEE):
@@ -118,7 +118,7 @@ def adjustments_text(point: FrontPoint) -> str:
 
 
 def _reaching(result: RampUpResult) -> list[FrontPoint]:
-    return [each for each in result.front if at_target(result, each)]
+    return [each for each in result.front if first_period_at_target(result, each)]
 
 
 def _missed(result: RampUpResult) -> str:

@@ -9,7 +9,7 @@ FEWEST, KNEE, SHORTEST, ONLY = "Fewest adjustments", "Best compromise", "Shortes
 EVERY_CHOICE = "All choices"
 
 
-def picks(result: RampUpResult) -> list[tuple[str, FrontPoint]]:
+def key_points(result: RampUpResult) -> list[tuple[str, FrontPoint]]:
     """Up to three different points with their names, by rising number of adjustments.
 
     The compromise is the knee, where the front has one. A front of one point has only `ONLY`.

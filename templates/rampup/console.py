@@ -9,19 +9,19 @@ from taktline.model.wording import counted, plain
 from taktline.templates.rampup.answer import (
     adjustments_text,
     answer,
-    at_target,
+    first_period_at_target,
     gap,
     other_reasons,
     with_settings,
 )
-from taktline.templates.rampup.choices import picks
+from taktline.templates.rampup.choices import key_points
 from taktline.templates.text.lines import overrides
 
 
 def summary_lines(result: RampUpResult) -> Iterator[str]:
     """The answer, a line for each point worth choosing, and what holds the line back."""
     yield answer(result)
-    choices = picks(result)
+    choices = key_points(result)
     rows = [(name, adjustments_text(point), *_figures(result, point)) for name, point in choices]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -47,7 +47,11 @@ def verdict_lines(line: Line, result: RampUpResult) -> Iterator[str]:
 
 
 def _figures(result: RampUpResult, point: FrontPoint) -> tuple[str, str, str]:
-    time, bound, period = point.ramp_up_time, point.lower_bound, at_target(result, point)
+    time, bound, period = (
+        point.ramp_up_time,
+        point.lower_bound,
+        first_period_at_target(result, point),
+    )
     if bound is None:
         proof = "no bound"
     elif bound >= time:

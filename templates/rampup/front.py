@@ -8,7 +8,7 @@ from taktline.templates.excel.cells import CENTRED, EXCESS, SHARE, Row, rounded
 from taktline.templates.excel.charts import Axis, Trace
 from taktline.templates.excel.sheets import BODY, Column
 from taktline.templates.rampup import answer
-from taktline.templates.rampup.choices import picks
+from taktline.templates.rampup.choices import key_points
 
 FRONT_TITLE = "The shortest ramp-up found for each number of adjustments"
 TITLE = "Ramp-up"
@@ -51,7 +51,7 @@ def front_columns(unit: str) -> list[Column]:
 
 def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[Row]:
     """These points under the `front_columns`. The first cell names a choice, or is None."""
-    names = {point.adjustments: name for name, point in picks(result)}
+    names = {point.adjustments: name for name, point in key_points(result)}
     minimum = min(each.ramp_up_time for each in result.front)
     never = "not reached" if result.target_cycle_time else None
     return [
@@ -62,7 +62,7 @@ def front_rows(result: RampUpResult, points: Sequence[FrontPoint]) -> list[Row]:
             rounded(point.ramp_up_time / minimum - 1) if minimum else None,
             rounded(point.lower_bound),
             rounded(answer.gap(point)),
-            answer.at_target(result, point) or never,
+            answer.first_period_at_target(result, point) or never,
             float(point.cycle_times[0]),
             float(point.cycle_times[-1]),
         ]
@@ -74,7 +74,7 @@ def front_plot(result: RampUpResult, front: Sequence[FrontPoint]) -> tuple[Axis,
     """The axes and traces of the front, given by rising number of adjustments."""
     times = [(each.adjustments, float(each.ramp_up_time)) for each in front]
     bounds = [(each.adjustments, float(each.lower_bound)) for each in front if each.lower_bound]
-    choices = [(each.adjustments, float(each.ramp_up_time)) for _, each in picks(result)]
+    choices = [(each.adjustments, float(each.ramp_up_time)) for _, each in key_points(result)]
     traces = [Trace("Ramp-up time", times, sheets.NAVY, symbol="circle")]
     if bounds:
         traces.append(Trace("Lower bound", bounds, charts.MARK_COLOUR, "dashes"))

@@ -11,7 +11,7 @@ from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.excel.sheets import HEADER, Column, Sheet
 from taktline.templates.excel.timed_tasks import Headings, TimedTask, draw_timed_tasks
-from taktline.templates.rampup.answer import at_target
+from taktline.templates.rampup.answer import first_period_at_target
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 from taktline.templates.text.wording import TASK_DETAILS
 
@@ -26,7 +26,9 @@ class PointSheets(PointFigures):
     def key_periods(self) -> list[int]:
         """The first with a full line, and the first at the target or else the last."""
         full = min(len(self.stations), self.periods[-1])
-        return sorted({full, max(full, at_target(self.result, self.point) or self.periods[-1])})
+        return sorted(
+            {full, max(full, first_period_at_target(self.result, self.point) or self.periods[-1])}
+        )
 
     def draw_cycle_times(self, chart_writer: ChartWriter, sheet: Sheet) -> None:
         """The cycle time against the target and each station's time, as a chart and a table."""
@@ -93,7 +95,7 @@ class PointSheets(PointFigures):
         """Every station's tasks in one period, as bars."""
         if period == len(self.stations):
             why = "The first period in which every station has a product."
-        elif period == at_target(self.result, self.point):
+        elif period == first_period_at_target(self.result, self.point):
             why = "The first period at the target."
         else:
             why = "The last period."

@@ -8,7 +8,7 @@ from taktline.templates.excel.sheets import Column
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
 from taktline.templates.rampup import answer, front
-from taktline.templates.rampup.choices import EVERY_CHOICE, differ_only_in_cycle_times, picks
+from taktline.templates.rampup.choices import EVERY_CHOICE, differ_only_in_cycle_times, key_points
 from taktline.templates.rampup.point import STATIONS_REMARK, PointFigures
 
 _MAX_PERIODS_UNFOLDED, _MAX_TASKS_UNFOLDED = 12, 100
@@ -18,7 +18,7 @@ _PERIODS_HEIGHT = 220  # Pixels: two such charts share a printed page.
 def rampup_section(line: Line, result: RampUpResult) -> Section:
     """The front, then each choice by period and by station."""
     result = answer.with_settings(line, result)
-    choices = picks(result)
+    choices = key_points(result)
     points = [PointFigures(line, result, name, point) for name, point in choices]
     stations = [_stations(line, each) for each in points]
     if differ_only_in_cycle_times(choices):

@@ -7,7 +7,7 @@ from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import CellStyle, Sheet
 from taktline.templates.rampup import answer
-from taktline.templates.rampup.choices import picks
+from taktline.templates.rampup.choices import key_points
 from taktline.templates.rampup.front import (
     FRONT_TITLE,
     TERMS,
@@ -47,7 +47,7 @@ def draw_summary(
         return
     front = sorted(result.front, key=lambda each: each.adjustments)
     sheet.height(row, 6)
-    shown = [point for _, point in picks(result)] if is_abridged(result) else front
+    shown = [point for _, point in key_points(result)] if is_abridged(result) else front
     row = _table(sheet, row + 1, result, shown, links) + 2
     sheet.height(row - 1, 6)
     if len(front) > 1:
@@ -79,7 +79,7 @@ def _table(
     links: Mapping[str, str],
 ) -> int:
     columns = front_columns(result.unit)
-    names = {point.adjustments: name for name, point in picks(result)}
+    names = {point.adjustments: name for name, point in key_points(result)}
     rows = front_rows(result, points)
     last = sheet.table(top, columns, rows)
     for row, (point, values) in enumerate(zip(points, rows, strict=True), top + 1):

@@ -13,7 +13,7 @@ from taktline.templates.rampup.choices import (
     ONLY,
     SHORTEST,
     differ_only_in_cycle_times,
-    picks,
+    key_points,
 )
 from taktline.templates.rampup.front import TITLE, is_abridged
 from taktline.templates.rampup.periods import PointSheets
@@ -35,7 +35,7 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
     if (bottleneck := result.bottleneck) and result.front:
         closest = PointSheets(line, result, "Nearest to the target", nearest(result))
         closest.draw_bottleneck(book.sheet("Bottleneck"), bottleneck.station, bottleneck.tasks)
-    choices, links = picks(result), {}
+    choices, links = key_points(result), {}
     is_shared = differ_only_in_cycle_times(choices)
     for name, point in choices:
         (tab, colour), first = _TABS[name], len(book.raw.worksheets)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from taktline.model.line import Line
 
-NEEDS_TIMES = "needs a plain Time for every task"
+NEEDS_PLAIN_TIMES = "needs a plain Time for every task"
 
 
-def lacks_times(line: Line) -> bool:
+def lacks_plain_times(line: Line) -> bool:
     """Whether a task has times only by equipment or model."""
     return any(task.steady_time is None for task in line.tasks)
 

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from openpyxl import load_workbook
 
-from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import read_plan
 from taktline.connector.store import Store
 from taktline.service.run.runner import run_once
@@ -78,9 +78,13 @@ class Site:
     def shown(self, but=()):
         """The id of the run in `latest`, all of whose files must be that run's."""
         run_id = json.loads((self.latest / "run.json").read_text())["id"]
-        assert all(intact(self.latest, name) for name in checksums(self.latest) if name not in but)
+        assert all(
+            read_if_intact(self.latest, name) for name in checksums(self.latest) if name not in but
+        )
         for name in {"plan.json", "tracker.xlsx", "bar-chart.xlsx"} - set(but):
-            assert (self.latest / name).read_bytes() == intact(self.out / "runs" / run_id, name)
+            assert (self.latest / name).read_bytes() == read_if_intact(
+                self.out / "runs" / run_id, name
+            )
         return run_id
 
     def age(self, record):

@@ -17,7 +17,7 @@ from taktline.solver.station import methods
 from taktline.solver.station.formulation import title
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.levelling import without_schedule
-from taktline.solver.station.planning import assembled, plan_group
+from taktline.solver.station.planning import assemble_plan, plan_group
 from taktline.solver.station.replan.standing import same_cycle
 from taktline.solver.station.results import plant_plan
 
@@ -50,7 +50,7 @@ def plan_in_children(
         _or_previous(part, outcome, previous, as_of)
         for part, outcome in zip(parts, outcomes, strict=True)
     ]
-    return assembled(plant, plans, previous, as_of)
+    return assemble_plan(plant, plans, previous, as_of)
 
 
 def _prepare(method: str) -> None:

@@ -6,12 +6,13 @@ from datetime import datetime
 
 from pydantic import ValidationError
 
-from taktline.connector.output.durable import digest, intact
-from taktline.connector.plant.actuals import actuals_from, is_tracker, read_actuals
+from taktline.connector.output.durable import digest, read_if_intact
+from taktline.connector.plant.actuals import actuals_from, read_actuals
 from taktline.connector.runs.folders import PLAN
 from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.store import StoreError
+from taktline.connector.tables.trackers import is_tracker
 from taktline.model.findings import Finding
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
@@ -59,7 +60,7 @@ def _read_kept(run: Run, journal: Journal, plant: Plant, previous: PlanResult | 
             _add_findings(run, origin, findings)
         else:
             run.add_message(f"No Actuals could be read from {origin}.")
-        printed = run_id and intact(run.runs.folder(run_id), PLAN)
+        printed = run_id and read_if_intact(run.runs.folder(run_id), PLAN)
         shown = previous
         with suppress(ValidationError):
             shown = PlanResult.model_validate_json(printed) if printed else previous
@@ -73,7 +74,7 @@ def _read_dropped(
     read_up_to = 0
     for file, copy in inputs.dropped_actuals:
         origin, grids = f"inbox/{file.name}", file.grids or []
-        version = digest(repr([grid.lines for grid in grids]).encode(errors="replace"))
+        version = digest(repr([grid.rows for grid in grids]).encode(errors="replace"))
         # Read it if it is new, or was dropped again: then the journal has it before an older file.
         if journal.position(origin, version) <= read_up_to:
             reports, findings = actuals_from(file, plant, run.settings.source.options())

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from pydantic import ValidationError
 
-from taktline.connector.output.durable import intact
+from taktline.connector.output.durable import read_if_intact
 from taktline.connector.runs.folders import BASELINE, PLAN
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
@@ -18,7 +18,7 @@ def load_baseline(run: Run) -> PlanResult | None:
     places = [(runs.folder(each), name) for each in runs.ids() for name in (BASELINE, PLAN)]
     places.append((runs.latest.path, PLAN))
     for folder, name in places:
-        if content := intact(folder, name):
+        if content := read_if_intact(folder, name):
             with suppress(ValidationError):
                 found = PlanResult.model_validate_json(content)
                 if not current or folder != runs.folder(current.id):

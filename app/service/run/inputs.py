@@ -8,13 +8,15 @@ from functools import partial
 from pathlib import Path
 
 from taktline.connector.inbox.inbox import Inbox
-from taktline.connector.line.reading import LineReading, holds_line, holds_plant, line_from
+from taktline.connector.line.reading import LineReading, line_from
 from taktline.connector.names import fold
-from taktline.connector.plant.reading import Gathered, Reading, gather, plant_from
+from taktline.connector.plant.reading import Reading, plant_from
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.sources.sql.grids import NoTables
+from taktline.connector.sources.sql.grids import NoTablesFinding
+from taktline.connector.tables.detect_kind import holds_line, holds_plant
 from taktline.connector.tables.discovery import names_given, table_named
+from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
@@ -66,9 +68,9 @@ def read_inputs(run: Run) -> Inputs:
             inbox.poll(base, wait=True)
         supplied = inbox.supplied(base)
         gathered, copies, dropped = supplied.gathered, supplied.copies, supplied.actuals
-        is_present |= supplied.is_wanted
-        run.inbox_is_current = not supplied.lapses
-        for lapse in supplied.lapses:
+        is_present |= supplied.is_present
+        run.inbox_is_current = not supplied.warnings
+        for lapse in supplied.warnings:
             run.add_message(str(lapse))
         if base is None and not copies:
             return Inputs(Reading(None, (_no_input_error(settings),)), is_present, dropped)
@@ -91,7 +93,7 @@ def read_line_inputs(run: Run) -> LineReading | None:
     if inbox := inbox_for(settings):
         supplied = inbox.supplied_line(base)
         gathered, copies = supplied.gathered, supplied.copies
-        is_present |= supplied.is_wanted
+        is_present |= supplied.is_present
     if gathered is None or not is_present:
         return None
     _archive_tables(run, copies, grids, LINE_TABLES)
@@ -109,7 +111,7 @@ def _line_base(settings: Settings) -> Gathered | None:
 
 
 def _has_no_tables(database: Gathered) -> bool:
-    return any(isinstance(each, NoTables) for each in database.findings)
+    return any(isinstance(each, NoTablesFinding) for each in database.findings)
 
 
 def _no_input_error(settings: Settings) -> Finding:
@@ -133,8 +135,8 @@ def _archive_tables(
         if table.name in copies:
             message = f"It is taken from {copies[table.name].name} in the inbox, not the database."
             run.findings.append(Finding(severity="warning", table=table.name, message=message))
-        elif grid.lines:
-            origin, rows = f"{grid.source}, {grid.name}", len(grid.lines) - 1
+        elif grid.rows:
+            origin, rows = f"{grid.source}, {grid.name}", len(grid.rows) - 1
             run.archive_input(table.name, origin, f"database/{table.key}.csv", _as_csv(grid), rows)
 
 
@@ -165,5 +167,5 @@ def _without_actuals(options: ReadOptions) -> ReadOptions:
 
 def _as_csv(grid: Grid) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(map(text_of, line.cells) for line in grid.lines)
+    csv.writer(text).writerows(map(text_of, line.cells) for line in grid.rows)
     return text.getvalue().encode("utf-8-sig", "replace")

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from taktline.api.kinds import LINE_PROBLEMS, LineProblem
-from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.model.findings import InputError
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
@@ -84,7 +84,7 @@ def _last_result(run: Run, problem: LineProblem) -> _Solved | None:
     """The newest undamaged result, with the line that it was made for, unless it was withdrawn."""
     for record in filter(lambda each: each.published, run.runs.records()):
         folder, name = run.runs.folder(record.id), problem.kind.json_file
-        line, result = intact(folder, _archived_line(problem)), intact(folder, name)
+        line, result = read_if_intact(folder, _archived_line(problem)), read_if_intact(folder, name)
         if line and result:
             with suppress(ValidationError):
                 return Line.model_validate_json(line), problem.kind.record.model_validate_json(

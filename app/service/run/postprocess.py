@@ -3,7 +3,7 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from taktline.connector.output.durable import intact, write_whole
+from taktline.connector.output.durable import read_if_intact, write_atomically
 from taktline.connector.runs.folders import PLAN, PLANT, Runs
 from taktline.connector.store import Store
 from taktline.model.plant import Plant
@@ -25,7 +25,7 @@ def update_latest(runs: Runs) -> bool:
     current = runs.current()
     if current is None or runs.latest.run_id() == current.id:
         return False
-    if (content := runs.shown(current.id)) is None:
+    if (content := runs.files_for_latest(current.id)) is None:
         return False
     runs.latest.switch(runs.latest.prepare(current.id, content))
     return True
@@ -38,7 +38,7 @@ def store_missing_runs(run: Run, record: RunRecord) -> None:
     missed = [each for each in run.runs.records() if each.id not in recorded]
     for each in [*reversed(missed), record]:
         folder = run.runs.folder(each.id)
-        plan, given = intact(folder, PLAN), intact(folder, PLANT)
+        plan, given = read_if_intact(folder, PLAN), read_if_intact(folder, PLANT)
         plan = None if each.outcome == "failed" else plan  # That is an earlier run's.
         plant = Plant.model_validate_json(given) if given else run.plant if each is record else None
         store.record(
@@ -85,4 +85,4 @@ def write_status(
         "inbox_is_current": inbox_is_current,
         "store_is_current": store_is_current,
     }
-    write_whole(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")
+    write_atomically(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")

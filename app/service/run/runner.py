@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from taktline.api import kinds
 from taktline.api.rendering import REPORT_FILE, report_sections
-from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
 from taktline.model.findings import InputError
@@ -107,7 +107,7 @@ def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
         files[REPORT_FILE] = _report_page(run, files)
         record = run.record(outcome, published=True)
         summary = run.summary(record)
-        draft = runs.latest.prepare(run.id, files | runs.report(record, summary))
+        draft = runs.latest.prepare(run.id, files | runs.record_files(record, summary))
         runs.commit(record, summary, files | run.archive | run.next_state)
     except Exception as error:
         return _failed(run, error)
@@ -143,7 +143,7 @@ def _results(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], Outcome
 def _report_page(run: Run, files: dict[str, bytes]) -> bytes:
     """`report.html`. A plan kept from an earlier run keeps its section of that run's page."""
     current = run.runs.current()
-    earlier = intact(run.runs.folder(current.id), REPORT_FILE) if current else None
+    earlier = read_if_intact(run.runs.folder(current.id), REPORT_FILE) if current else None
     sections = report_sections(files, run.sections, earlier)
     if len(sections) < sum(kind.json_file in files for kind in kinds.KINDS):
         run.add_message(_PLAN_NOT_SHOWN)
@@ -170,12 +170,14 @@ def _earlier_plan(run: Run) -> dict[str, bytes] | None:
     folder = run.runs.folder(current.id)
     if PLAN not in checksums(folder):
         return {}
-    files = {name: content for name in kinds.PLAN.files if (content := intact(folder, name))}
+    files = {
+        name: content for name in kinds.PLAN.files if (content := read_if_intact(folder, name))
+    }
     if len(files) < len(kinds.PLAN.files):
         return None
-    if baseline := intact(folder, BASELINE):
+    if baseline := read_if_intact(folder, BASELINE):
         run.next_state[BASELINE] = baseline
-    if PLANT not in run.archive and (plant := intact(folder, PLANT)):
+    if PLANT not in run.archive and (plant := read_if_intact(folder, PLANT)):
         run.next_state[PLANT] = plant
     return files
 
@@ -222,7 +224,7 @@ def _read_plant(run: Run, baseline: PlanResult | None) -> Plant:
 
 def _last_good_plant(runs: Runs) -> Plant | None:
     current = runs.current()
-    content = current and intact(runs.folder(current.id), PLANT)
+    content = current and read_if_intact(runs.folder(current.id), PLANT)
     with suppress(ValidationError):
         return Plant.model_validate_json(content) if content else None
     return None

@@ -8,5 +8,5 @@ class DatabaseGrid(Grid):
     """The rows of a table or query, under its column names in row 1."""
 
 
-class NoTables(Finding):
+class NoTablesFinding(Finding):
     """The database could be read, and has none of the tables that were asked for."""

@@ -28,7 +28,7 @@ from taktline.connector.sources.frames import read_frames
 from taktline.connector.sources.grids import Grid, Shown, Unreadable, text_of
 from taktline.connector.sources.limits import Budget, RefusalError
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.sources.sql.grids import DatabaseGrid, NoTables
+from taktline.connector.sources.sql.grids import DatabaseGrid, NoTablesFinding
 from taktline.connector.sources.sql.snapshot import Snapshot, open_snapshot
 from taktline.connector.sources.sql.url import safe_url, without_secrets
 from taktline.model.findings import Finding, InputError
@@ -58,7 +58,7 @@ def read_database(
             return grids
         message = f"It has none of the tables {listed(each.key for each in declared)}."
         remedy = "Name yours in [source.tables] or [source.queries]."
-        raise InputError([NoTables(source=reader.source, message=message, remedy=remedy)])
+        raise InputError([NoTablesFinding(source=reader.source, message=message, remedy=remedy)])
     # Raised out here, so that the driver's error, which may hold a password, is not chained to it.
     name = reader.table.name if reader.table else None
     raise InputError([Finding(source=reader.source, table=name, message=message, remedy=remedy)])
@@ -149,11 +149,11 @@ class _Reader:
             return DatabaseGrid(self.source, name, [])
         values = frame.to_numpy()
         [grid] = read_frames({name: frame}, (), self._findings)
-        for row in grid.lines[1:]:
+        for row in grid.rows[1:]:
             for index, value in enumerate(values[row.number - 2]):
                 if cell := _special_cell(value):
                     row.cells[index] = cell
-        return DatabaseGrid(self.source, name, grid.lines, is_broken=grid.is_broken)
+        return DatabaseGrid(self.source, name, grid.rows, is_broken=grid.is_broken)
 
 
 def _special_cell(value: object) -> Shown | Unreadable | None:

@@ -3,6 +3,10 @@
 There is an event for each job's start, and a last one. A job runs from its start event to an event
 at or after its end. Load rises only at a start, so counting it at events misses no peak.
 Numbers in brackets are the paper's equations.
+
+Every job has a whole-numbered start, which carries lags, dates and same-day rules, so max lags need
+no extra events. The paper's (2), (31) and (32) are dropped, because a release date may leave the
+first minute idle. A plan is reported only when the search ends.
 """
 
 from abc import ABC, abstractmethod

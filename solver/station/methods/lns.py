@@ -1,4 +1,8 @@
-"""The large neighbourhood search of Borreguero et al. (2021, section 6)."""
+"""The large neighbourhood search of Borreguero et al. (2021, section 6).
+
+The paper does not say how to start. Here `cp` gets the first tenth of the time, and more if it has
+no plan yet.
+"""
 
 import math
 import random

@@ -1,4 +1,7 @@
-"""The shortest cycle time at which a station was found to work."""
+"""The shortest cycle time at which a station was found to work.
+
+Stations that share movable work are lengthened together, each to at least this cycle time.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

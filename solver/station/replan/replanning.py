@@ -1,4 +1,7 @@
-"""Re-planning a group of stations. In order: in time, the fewest operators, the fewest moves."""
+"""Re-planning a group of stations. In order: in time, the fewest operators, the fewest moves.
+
+Of two equally cheap ways to enlarge the team, the first one found is taken.
+"""
 
 import hashlib
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The tracker's `Actuals` sheet: a table for the floor to fill in, which reads back as input."""
+"""The tracker's `Actuals` sheet: a table for the floor to fill in, which reads back as input.
+
+A time in the hour that repeats when clocks go back is written as text with its offset, since a date
+cell cannot tell the two apart. Assumed times are never filled in.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime

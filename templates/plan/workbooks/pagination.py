@@ -2,6 +2,9 @@
 
 Bars sorted by start run down a diagonal, so most pages of a plain print would be empty. Here a
 page takes the next rows and the days in which they lie, and each work order is printed once.
+
+Pages are print areas, so that the empty corners of the chart are not printed; a day may be on
+several pages.
 """
 
 from collections.abc import Sequence

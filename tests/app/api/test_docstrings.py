@@ -41,9 +41,7 @@ def documented(function):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_the_documented_arguments_are_those_of_the_signature(name, request):
-    if name in ("read_plan", "Line.replace", "Plant.replace"):
-        request.applymarker(pytest.mark.xfail(reason="its argument is not documented yet"))
+def test_the_documented_arguments_are_those_of_the_signature(name):
     function = PUBLIC[name]
     assert inspect.getdoc(function)
     assert documented(function) == arguments(function)

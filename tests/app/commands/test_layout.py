@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import taktline
-from taktline.api.layout_choice import chosen_layouts
+from taktline.api.layout_choice import select_layouts
 
 # Two stages in a row need a cycle of 8 for the long task. Two workstations side by side need
 # (8 + 2) / 2 = 5, with two fitters; one fitter alone takes 10 in any layout.
@@ -107,10 +107,10 @@ def test_an_unusable_flag_is_bad_input(run, source, flags, named):
 
 
 def test_what_is_within_the_limits_is_taken(line):
-    assert len(chosen_layouts(line, workstations=8)) == 128
-    assert chosen_layouts(line, "99;1") == chosen_layouts(line, [[99, 1]]) == [(99, 1)]
+    assert len(select_layouts(line, workstations=8)) == 128
+    assert select_layouts(line, "99;1") == select_layouts(line, [[99, 1]]) == [(99, 1)]
     with pytest.raises(taktline.InputError, match=r"Line \(Stations\)"):
-        chosen_layouts(line.replace(stations=9))
+        select_layouts(line.replace(stations=9))
 
 
 @pytest.mark.parametrize("layouts", [[], (2, 1), [()], [(1.5,)], [(1,) * n for n in range(1, 130)]])

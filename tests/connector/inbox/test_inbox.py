@@ -120,10 +120,12 @@ def test_a_bad_file_displaces_nothing(running, name, content, said):
 
 def test_a_corrected_file_comes_into_force(running):
     running.drop("work_orders.csv", ORDERS + "C,S1,soon\n")
-    assert [each.source for each in running.inbox().supplied().lapses] == ["inbox/work_orders.csv"]
+    assert [each.source for each in running.inbox().supplied().warnings] == [
+        "inbox/work_orders.csv"
+    ]
     assert running.drop("work_orders.csv", ORDERS + "C,S1,1\n") == {"work_orders.csv": "taken"}
     assert "Nothing is wrong" in running.findings("work_orders.csv")
-    assert running.inbox().supplied().lapses == []
+    assert running.inbox().supplied().warnings == []
 
 
 @pytest.mark.parametrize("is_first", [True, False])
@@ -239,7 +241,7 @@ def test_a_read_only_inbox_gets_its_findings_later(site, monkeypatch, caplog):
         raise PermissionError(13, "Permission denied")
 
     with monkeypatch.context() as read_only:
-        read_only.setattr("taktline.connector.inbox.folder.write_whole", refuse)
+        read_only.setattr("taktline.connector.inbox.folder.write_atomically", refuse)
         assert site.drop("plant.xlsx", tables()) == {"plant.xlsx": "taken"}
     assert "cannot be written" in caplog.text
     site.inbox().poll()

@@ -6,9 +6,10 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from taktline.connector.line.reading import holds_line, holds_plant, read_line
+from taktline.connector.line.reading import read_line
 from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import DEFAULT_OPTIONS
+from taktline.connector.tables.detect_kind import holds_line, holds_plant
 from taktline.connector.tables.pipeline import gather
 from taktline.model.schema.line import ALL_TABLES
 from taktline.templates.inputs.blank import blank_line

@@ -6,10 +6,12 @@ from datetime import date, datetime, time
 import openpyxl
 import pytest
 
-from taktline.connector.plant.actuals import accumulated, is_tracker, read_actuals
+from taktline.connector.plant.actual_rows import accumulated
+from taktline.connector.plant.actuals import read_actuals
 from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.pipeline import gather
+from taktline.connector.tables.trackers import is_tracker
 from taktline.model.calendar import Shift
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan

@@ -26,7 +26,7 @@ FILES = Path(__file__).with_name("files")
 def cells(source, **options):
     findings = []
     grids = read_grids(source, PLANT_TABLES, ReadOptions(**options), findings)
-    return {grid.name: dict(grid.lines) for grid in grids}, findings
+    return {grid.name: dict(grid.rows) for grid in grids}, findings
 
 
 def refusal(source, **options):

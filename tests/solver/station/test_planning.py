@@ -13,10 +13,10 @@ from tests.support.stations import MONDAY, order, solved, station
 
 def tight_station():
     """Sixty jobs in chains, which fill four operators' time to the minute."""
-    dice = random.Random(1)
+    rng = random.Random(1)
     orders, rules = [], []
     for lane in range(4):
-        cuts = [0, *sorted(dice.sample(range(1, 3000), 14)), 3000]
+        cuts = [0, *sorted(rng.sample(range(1, 3000), 14)), 3000]
         for index in range(15):
             orders.append(order(f"{lane}-{index}", cuts[index + 1] - cuts[index]))
             if index % 3:

@@ -15,7 +15,7 @@ from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.crew_assignment import CrewAssignment
 from taktline.solver.station.formulation import formulate
-from taktline.solver.station.postprocess import finished_plans
+from taktline.solver.station.postprocess import postprocessed_plans
 from taktline.solver.station.results import plant_plan, station_plans
 from tests.support.random_cases import sweep
 from tests.support.random_stations import station_and_schedule
@@ -34,7 +34,7 @@ def finished(formulation, schedule, budget=None, seed=0):
     """The finished plans, checked against the verifier and against the plain ones."""
     plant, plain = formulation.plant, station_plans(formulation, schedule)
     assert verify_plan(plant, plant_plan(plant, plain)) == []
-    plans = finished_plans(formulation, schedule, budget or steps(20), seed)
+    plans = postprocessed_plans(formulation, schedule, budget or steps(20), seed)
     assert verify_plan(plant, plant_plan(plant, plans)) == []
     for before, after in zip(plain, plans, strict=True):
         assert after.cost <= before.cost

@@ -11,7 +11,7 @@ from taktline.model.results.rampup import (
     ramp_up_time,
 )
 from taktline.templates.excel.timed_tasks import HEADER_ROW
-from taktline.templates.rampup.choices import FEWEST, KNEE, ONLY, SHORTEST, picks
+from taktline.templates.rampup.choices import FEWEST, KNEE, ONLY, SHORTEST, key_points
 from taktline.templates.rampup.workbook import rampup_workbook
 from tests.support.drawn_plans import opened, row_of, texts, values
 from tests.templates.layout.test_workbook import points
@@ -81,7 +81,7 @@ def book():
 )
 def test_the_choices_are_the_ends_and_a_knee_if_there_is_one(times, choices):
     result = result_of(*reversed(front_of(*times)))
-    assert [(name, each.adjustments) for name, each in picks(result)] == choices
+    assert [(name, each.adjustments) for name, each in key_points(result)] == choices
 
 
 def test_the_summary_answers_and_lists_the_front(book):

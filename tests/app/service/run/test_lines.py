@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import taktline
-from taktline.connector.output.durable import intact
+from taktline.connector.output.durable import read_if_intact
 from taktline.service.execution.jobs import Failure
 from taktline.service.run import lines
 from taktline.templates.html.page import sections_of
@@ -58,7 +58,7 @@ def stations(site):
 def report(site):
     """The parts of report.html by the first word of their title."""
     page = (site.latest / "report.html").read_bytes()
-    assert page == intact(site.out / "runs" / site.status["current_run"], "report.html")
+    assert page == read_if_intact(site.out / "runs" / site.status["current_run"], "report.html")
     return {re.split(r"\W", each.title)[0]: each.html for each in sections_of(page)}
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import Engine, event
 
-from taktline.connector.output.durable import checksums, intact
+from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.runs.folders import Runs
 from tests.support.nights import ORDERS, Site, monday, type_into
 from tests.support.quick_runs import quicken
@@ -109,14 +109,18 @@ def assert_recovers(site):
     record, runs = site.run(monday(9)), Runs(site.out)
     assert record.outcome == "done", record.messages
     assert site.shown() == site.status["current_run"] == record.id
-    assert (site.latest / "report.html").read_bytes() == intact(site.folder(record), "report.html")
+    assert (site.latest / "report.html").read_bytes() == read_if_intact(
+        site.folder(record), "report.html"
+    )
     assert (site.actuals["A"].start, site.actuals["B"].note) == (monday(8), "Check the seal")
     assert len(site.station.work_orders) == 4
     assert site.store.current_plan().stations == (site.station,)
     assert site.store.recorded_ids() >= set(runs.ids())
     assert {each.actual.work_order for each in site.store.actuals()} == {"A", "B"}
     assert [each.id for each in runs.records()] == runs.ids()
-    assert all(intact(f, name) for f in map(runs.folder, runs.ids()) for name in checksums(f))
+    assert all(
+        read_if_intact(f, name) for f in map(runs.folder, runs.ids()) for name in checksums(f)
+    )
     assert len(runs.kept_files()) == 1
     assert not list(site.out.glob(".running/*"))
 

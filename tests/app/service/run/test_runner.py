@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
-from taktline.connector.output.durable import digest, intact
+from taktline.connector.output.durable import digest, read_if_intact
 from taktline.connector.output.publish import was_edited
 from taktline.service.run import runner
 from taktline.service.run.runner import BusyError, last_finished, refresh_latest
@@ -48,7 +48,9 @@ def test_a_run_in_child_processes_publishes_archives_and_records(tmp_path):
     assert site.shown() == record.id
     assert site.station.headcount == 1
     assert not was_edited(site.latest / "tracker.xlsx")
-    assert (site.latest / "report.html").read_bytes() == intact(site.folder(record), "report.html")
+    assert (site.latest / "report.html").read_bytes() == read_if_intact(
+        site.folder(record), "report.html"
+    )
     archived = {each.table: (site.folder(record) / each.archived) for each in record.inputs}
     assert {table: file.read_text() for table, file in archived.items()} == {
         "Stations": STATIONS,
@@ -94,7 +96,9 @@ def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
     assert {"stop": "stopped", "crash": "boom", "wrong plan": "breaks"}[fault] in bad.messages[0]
     assert site.shown() == site.status["current_run"] == good.id
     assert not {"plan.json", "report.html"} & {each.name for each in site.folder(bad).iterdir()}
-    assert (site.latest / "report.html").read_bytes() == intact(site.folder(good), "report.html")
+    assert (site.latest / "report.html").read_bytes() == read_if_intact(
+        site.folder(good), "report.html"
+    )
     assert site.store.recorded_ids() == {good.id, bad.id}
     assert last_finished(site.settings) == (good if fault == "stop" else bad)
 
