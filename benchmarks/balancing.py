@@ -11,8 +11,8 @@ from benchmarks import harness
 from taktline.connector.line.reading import read_line
 from taktline.model.line import Line, Task
 from taktline.model.verify import verify_balance
-from taktline.solver.balance.balancing import balance_line
 from taktline.solver.balance.portfolio import warm_up
+from taktline.solver.balance.solve import balance_line
 from taktline.solver.control import MethodRefusedError, Options, Progress
 
 _GENERATED_CYCLE = 1000

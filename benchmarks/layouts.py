@@ -11,8 +11,8 @@ from taktline.api.layout_choice import select_layouts
 from taktline.connector.line.reading import read_line
 from taktline.model.results.layout import LayoutPlan
 from taktline.model.verify import verify_layout
-from taktline.solver.layout.comparing import subject
-from taktline.solver.layout.designing import compare_layouts, warm_up
+from taktline.solver.layout.search import subject
+from taktline.solver.layout.solve import compare_layouts, warm_up
 
 
 @dataclass(frozen=True)

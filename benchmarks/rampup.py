@@ -14,7 +14,7 @@ from typing import NamedTuple
 import taktline
 from benchmarks import harness
 from taktline.api.rampup import prepare
-from taktline.solver.rampup.ramping import METHODS
+from taktline.solver.rampup.solve import METHODS
 
 _SHOWN = {"0": 0, "3": 3, "most": math.inf}  # At most so many adjustments.
 

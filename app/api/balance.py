@@ -91,7 +91,7 @@ def balance(
         InputError: An argument is invalid, there is neither a cycle time nor a number of stations,
             or the method cannot handle this line.
     """
-    from taktline.solver.balance.balancing import METHODS, balance_line  # Slow to import.
+    from taktline.solver.balance.solve import METHODS, balance_line  # Slow to import.
 
     options = search_options(time_limit, workers, seed, method, on_progress, stop, memory_mb)
     line = with_overrides(

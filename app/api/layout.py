@@ -91,7 +91,7 @@ def compare_layouts(
     if target_cycle_time is not None:
         target = with_overrides(line, target_cycle_time=target_cycle_time).target_cycle_time
 
-    from taktline.solver.layout import designing  # Slow to import.
+    from taktline.solver.layout import solve as designing  # Slow to import.
 
     result = run_solver(lambda: designing.compare_layouts(line, chosen, options, target), options)
     return LayoutComparison(**dict(result), line=line)
@@ -99,7 +99,7 @@ def compare_layouts(
 
 def prepare() -> None:
     """Import and compile the solver."""
-    from taktline.solver.layout.designing import warm_up
+    from taktline.solver.layout.solve import warm_up
 
     warm_up()
 

@@ -94,7 +94,7 @@ def ramp_up(
         InputError: A setting is missing, invalid or in conflict with another, or the method cannot
             handle this line.
     """
-    from taktline.solver.rampup.ramping import METHODS, ramp_up_line  # Slow to import.
+    from taktline.solver.rampup.solve import METHODS, ramp_up_line  # Slow to import.
 
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
     if unknown := unknown_names("method", [method], METHODS):
@@ -117,7 +117,7 @@ def violations(line: Line, result: RampUpResult) -> list[Violation]:
 
 def prepare() -> None:
     """Import and compile the solver."""
-    from taktline.solver.rampup import ramping  # noqa: F401
+    from taktline.solver.rampup import solve as ramping  # noqa: F401
     from taktline.solver.scheduling.warm_up import compile_kernels
 
     compile_kernels()

@@ -5,7 +5,8 @@ import pytest
 
 from taktline.model.results.balance import as_decimal
 from taktline.model.verify import verify_balance
-from taktline.solver.balance import balancing, portfolio
+from taktline.solver.balance import portfolio
+from taktline.solver.balance import solve as balancing
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import MergedProblem
 from taktline.solver.balance.iterated_beam import IteratedBeamSearch

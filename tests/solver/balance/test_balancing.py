@@ -2,7 +2,7 @@ import pytest
 
 from taktline.model.findings import InputError
 from taktline.model.line import Line, Task
-from taktline.solver.balance.balancing import balance_line
+from taktline.solver.balance.solve import balance_line
 from taktline.solver.control import Options
 
 

@@ -7,8 +7,8 @@ from taktline.model.line import Line, Task
 from taktline.model.results.layout import LayoutResult
 from taktline.model.verify import verify_layout
 from taktline.solver.control import MethodRefusedError, Options
-from taktline.solver.layout.designing import compare_layouts
 from taktline.solver.layout.folding import every_layout, refines
+from taktline.solver.layout.solve import compare_layouts
 from tests.support.brute_force import layout as brute
 
 

@@ -17,7 +17,7 @@ from taktline.solver.rampup import all_periods, bounds, reasons
 from taktline.solver.rampup.decomposition import Decomposition
 from taktline.solver.rampup.front import Front, best_cycle_plans
 from taktline.solver.rampup.problem import RampUpProblem, Solution
-from taktline.solver.rampup.ramping import METHODS, ramp_up_line
+from taktline.solver.rampup.solve import METHODS, ramp_up_line
 from tests.support.brute_force import rampup as brute
 
 SEEDS = range(30)

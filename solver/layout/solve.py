@@ -11,9 +11,9 @@ from taktline.model.results.layout import LayoutPlan, LayoutResult, StagedTask, 
 from taktline.model.verify import verify_layout
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.layout import reasons
-from taktline.solver.layout.comparing import cheapest_capacities, shortest_cycles, subject
 from taktline.solver.layout.folding import CyclicLine, Layout
 from taktline.solver.layout.min_cost import CostSearch
+from taktline.solver.layout.search import cheapest_capacities, shortest_cycles, subject
 from taktline.solver.line import checks
 from taktline.solver.line.jobs import stages_of
 from taktline.solver.scheduling.warm_up import compile_kernels
