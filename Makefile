@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
 # With worksteal, neighbouring tests stay on one worker and share their fixtures.
-PYTEST := $(BIN)/python -m pytest -n logical --maxprocesses 8 --dist worksteal
+# Tests start many processes, each of which would compile the source again if bytecode is not kept.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n logical --maxprocesses 8 --dist worksteal
 
 # An environment that holds a file named .keep is used as it is: nothing is installed into it.
 ifeq ($(wildcard $(VENV)/.keep),)
@@ -17,10 +18,10 @@ demo: $(RUNTIME)
 	$(BIN)/taktline demo
 
 test: $(DEV)
-	$(PYTEST) -m "not sweep" $(ARGS)
+	$(PYTEST) -m "not (sweep or slow)" $(ARGS)
 
 sweeps: $(DEV)
-	$(PYTEST) -m sweep $(ARGS)
+	$(PYTEST) -m "sweep or slow" $(ARGS)
 
 lint: $(DEV)
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -27,6 +28,12 @@ def pytest_xdist_setupnodes():
     """Fill numba's cache before the workers start, or each would compile every kernel."""
     for process in [subprocess.Popen([sys.executable, "-c", code]) for code in _WARM_UPS]:
         process.wait()  # A failure is left for the tests to report.
+
+
+def pytest_collection_finish():
+    """The libraries and the collected tests are millions of objects that never become garbage."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

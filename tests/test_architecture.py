@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections import Counter
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -39,13 +40,20 @@ def sources():
     return [file for package in PACKAGES for file in (ROOT / package).rglob("*.py")]
 
 
+@cache
+def nodes(file):
+    """The imports and calls in a file."""
+    found = ast.walk(ast.parse(file.read_bytes()))
+    return [each for each in found if isinstance(each, ast.Import | ast.ImportFrom | ast.Call)]
+
+
 def imports(folder):
     """Each import in a folder, those inside functions too, as (file, parts of the dotted name)."""
     files = list((ROOT / folder).rglob("*.py"))
     assert files
     for file in files:
         package = dotted(file.parent)
-        for node in ast.walk(ast.parse(file.read_bytes())):
+        for node in nodes(file):
             if isinstance(node, ast.Import):
                 yield from ((file, each.name.split(".")) for each in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -129,7 +137,7 @@ def callers(*names):
     return solver_files(
         file
         for file in (ROOT / "solver").rglob("*.py")
-        for node in ast.walk(ast.parse(file.read_bytes()))
+        for node in nodes(file)
         if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in names
     )
 

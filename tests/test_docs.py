@@ -285,6 +285,7 @@ def has_examples(page):
 
 
 @pytest.mark.usefixtures("_at_a_desk")
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if has_examples(page)])
 def test_the_examples_of_a_page_run(page, samples, tmp_path):
     shutil.copytree(samples, tmp_path, dirs_exist_ok=True)

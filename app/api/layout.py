@@ -91,9 +91,9 @@ def compare_layouts(
     if target_cycle_time is not None:
         target = with_overrides(line, target_cycle_time=target_cycle_time).target_cycle_time
 
-    from taktline.solver.layout import solve as designing  # Slow to import.
+    from taktline.solver.layout import solve  # Slow to import.
 
-    result = run_solver(lambda: designing.compare_layouts(line, chosen, options, target), options)
+    result = run_solver(lambda: solve.compare_layouts(line, chosen, options, target), options)
     return LayoutComparison(**dict(result), line=line)
 
 

@@ -117,7 +117,7 @@ def violations(line: Line, result: RampUpResult) -> list[Violation]:
 
 def prepare() -> None:
     """Import and compile the solver."""
-    from taktline.solver.rampup import solve as ramping  # noqa: F401
+    from taktline.solver.rampup import solve  # noqa: F401
     from taktline.solver.scheduling.warm_up import compile_kernels
 
     compile_kernels()

@@ -19,6 +19,7 @@ def test_a_generated_station_has_a_plan(generate, size):
     assert solved(plant, effort=8).stations[0].has_schedule
 
 
+@pytest.mark.slow
 def test_the_table_has_a_row_for_the_case_and_a_total(capsys):
     stations.main(["--sizes", "20", "--time-limit", "1", "--workers", "1"])
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "|" in line]

@@ -97,6 +97,7 @@ def test_template_writes_a_workbook(run):
     assert "Work orders" in load_workbook("new/blank.xlsx").sheetnames
 
 
+@pytest.mark.slow
 def test_demo_plans_its_sample_and_says_what_to_open(run, off_the_clock):
     result = run("demo", "--time-limit", "1", "--workers", "1")
     assert result.exit_code == 0
@@ -114,6 +115,7 @@ def test_demo_plans_its_sample_and_says_what_to_open(run, off_the_clock):
 
 
 @pytest.mark.parametrize(("hours", "status"), [(4, 0), (9, 3)])
+@pytest.mark.slow
 def test_demo_keeps_an_edited_workbook_and_says_why_it_fails(
     run, workbook, off_the_clock, hours, status
 ):
@@ -136,6 +138,7 @@ def test_names_stay_text_on_a_windows_code_page(workbook):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="SIGINT cannot be sent to one process")
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_plan(run, workbook):
     # No three fit in a cycle, so 31 operators are needed; the work alone proves far fewer.
     chance = random.Random(0)

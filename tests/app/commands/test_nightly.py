@@ -95,6 +95,7 @@ def test_never_two_at_once(config, run, lock, arguments):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGTERM")
+@pytest.mark.slow
 def test_sigterm_during_a_run_stops_the_service_cleanly(config):
     drop(4)
     command = [sys.executable, "-m", "taktline", *ONCE[:-1]]

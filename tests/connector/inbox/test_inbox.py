@@ -273,6 +273,7 @@ def test_a_poll_cut_off_at_any_write_is_whole_or_nothing(running, monkeypatch, s
     assert "It supplies Work orders" in running.findings("work_orders.csv")
 
 
+@pytest.mark.slow
 def test_two_processes_take_each_file_once(running):
     for number in range(6):
         running.put(f"actuals {number}.csv", REPORTS + f"A,2027-01-04 08:0{number}\n")

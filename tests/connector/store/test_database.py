@@ -71,6 +71,7 @@ def test_a_failed_migration_leaves_no_tables(database_url):
         assert inspect(connection).get_table_names() == ["taktline_actuals"]
 
 
+@pytest.mark.slow
 def test_two_processes_start_on_an_empty_database_at_once(sqlite_url, postgres_url):
     command = [sys.executable, "-c", RECORD_WHEN_TOLD]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

@@ -37,6 +37,7 @@ def test_both_judge_random_schedules_alike():
     }
 
 
+@pytest.mark.slow
 def test_pruning_loses_no_schedule():
     compared = 0
     for seed in range(120):

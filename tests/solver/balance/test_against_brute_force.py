@@ -5,8 +5,7 @@ import pytest
 
 from taktline.model.results.balance import as_decimal
 from taktline.model.verify import verify_balance
-from taktline.solver.balance import portfolio
-from taktline.solver.balance import solve as balancing
+from taktline.solver.balance import portfolio, solve
 from taktline.solver.balance.formulation import Formulation
 from taktline.solver.balance.graph import MergedProblem
 from taktline.solver.balance.iterated_beam import IteratedBeamSearch
@@ -22,13 +21,13 @@ def case(seed):
     return line, best_balance(line)
 
 
-@pytest.mark.parametrize("method", balancing.METHODS)
+@pytest.mark.parametrize("method", solve.METHODS)
 @pytest.mark.parametrize(
     "seed", [*range(10), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(10, 20))]
 )
 def test_each_method_finds_the_best_balance_with_the_fewest_moves(method, seed):
     line, best = case(seed)
-    result = balancing.balance_line(line, Options(method=method, effort=200))
+    result = solve.balance_line(line, Options(method=method, effort=200))
     if best is None:
         assert result.status == "infeasible"
         assert result.reasons
@@ -55,7 +54,7 @@ def test_the_station_search_alone_proves_nothing_false(seed):
     assert incumbent.bound < math.inf
     assert formulation.in_units(incumbent.bound) <= as_decimal(best[0])
     if incumbent.best:
-        result = balancing._with_balance(formulation, incumbent.best, incumbent.bound)
+        result = solve._with_balance(formulation, incumbent.best, incumbent.bound)
         assert verify_balance(line, result) == []
     if merged.is_exact:
         assert formulation.in_units(incumbent.value) == as_decimal(best[0])

@@ -160,6 +160,7 @@ def test_the_hint_for_the_fewest_moves_is_complete_and_accepted(monkeypatch):
     assert hinted > len(SEEDS) / 2
 
 
+@pytest.mark.slow
 def test_a_huge_line_is_refused_by_the_baselines_and_left_alone_by_the_default():
     problem = Problem("stations", np.full((1, 1, 500), 6), (), cycle=10)
     for search in (cp.paper_search, milp.search):

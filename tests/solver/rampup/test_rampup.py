@@ -130,6 +130,7 @@ def test_the_random_lines_hold_the_awkward_cases():
     assert seen == {*traits, "max too short"}
 
 
+@pytest.mark.slow
 def test_the_bounds_alone_never_exceed_the_truth():
     met = {"quick": 0, "raised": 0}
     for line, truth in possible_cases():
@@ -177,6 +178,7 @@ def test_the_dynamic_programme_agrees_with_enumeration(seed):
         assert time == stations * cycles[0] + later.sum()
 
 
+@pytest.mark.slow
 def test_every_warm_start_is_complete_and_accepted(monkeypatch):
     logs, solve = [], cpsat.solve
 

@@ -59,6 +59,7 @@ def test_the_compiled_searches_alone_are_always_valid_and_nearly_always_optimal(
     assert optimal >= 0.9 * len(feasible)
 
 
+@pytest.mark.slow
 def test_repair_alone_fits_the_optimal_team_from_nothing_and_never_claims_a_false_fit():
     feasible = [case(seed) for seed in SEEDS if case(seed)[1] is not None]
     fitted = 0

@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import pytest
+
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station import reasons
@@ -43,6 +45,7 @@ def test_the_minimum_capacities_never_cost_more_than_the_optimum():
             assert formulation.money(formulation.problem.cost(capacities)) <= cost + 1e-9
 
 
+@pytest.mark.slow
 def test_a_core_is_impossible_alone_and_has_no_rule_to_spare():
     for formulation in impossible():
         rules, minimal = smallest_core(formulation, Budget.of(OPTIONS))
@@ -52,6 +55,7 @@ def test_a_core_is_impossible_alone_and_has_no_rule_to_spare():
             assert least_cost(restricted_to(formulation.plant, set(rules) - {rule})) is not None
 
 
+@pytest.mark.slow
 def test_the_shortest_cycle_works_and_one_minute_less_does_not():
     mended = 0
     for formulation in impossible():

@@ -62,6 +62,7 @@ def test_a_start_gives_one_plant(read, tmp_path):
 
 
 @pytest.mark.parametrize("weekday", [0, 4])
+@pytest.mark.slow
 def test_it_plans_with_one_position_left_to_staff(read, weekday):
     plant = read(MONDAY + timedelta(days=weekday)).plant
     plan = plan_plant(plant, Options(workers=1, effort=3000))

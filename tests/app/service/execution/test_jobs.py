@@ -107,6 +107,7 @@ def dask_cluster(workers):
 
 
 @on_linux
+@pytest.mark.slow
 def test_a_cluster_outlasts_a_crash_a_killed_worker_and_a_stop(start, stop, tmp_path, caplog):
     with dask_cluster(2) as dask:
         jobs = [

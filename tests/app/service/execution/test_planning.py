@@ -52,6 +52,7 @@ def run_here(jobs, *_):
     return [job.function(*job.arguments) for job in jobs]
 
 
+@pytest.mark.slow
 def test_a_crash_costs_one_station_until_it_is_planned_again(plant, good, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(planning, "_plan", faults.plan_badly)

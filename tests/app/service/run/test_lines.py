@@ -211,6 +211,7 @@ def test_a_ramp_up_that_lacks_a_setting_does_not_cost_the_balance(site):
     assert record.messages[0].startswith("The line got no ramp-up. Line (Stations)")
 
 
+@pytest.mark.slow
 def test_a_balance_and_a_ramp_up_are_solved_in_children(tmp_path):
     (tmp_path / "inbox").mkdir()
     site = Site(tmp_path)

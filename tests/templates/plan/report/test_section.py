@@ -121,6 +121,7 @@ def test_a_plan_with_nothing_to_draw_has_no_script():
     assert b"<script" not in content
 
 
+@pytest.mark.slow
 def test_actuals_lie_under_the_plan_and_the_lines_mark_both_nows(open_report):
     page = open_report(report(*under_way()), now=at(4, 14), timezone_id="Asia/Tokyo")
     assert titles(page) == ["A ✓ !", "B ▸", "C Δ", "D"]
@@ -140,6 +141,7 @@ def test_actuals_lie_under_the_plan_and_the_lines_mark_both_nows(open_report):
         assert line(page, "clock") == (x and pytest.approx(x, abs=1))
 
 
+@pytest.mark.slow
 def test_zoom_views_and_search(open_report):
     page = open_report(report(*two_stations()), now=at(1, 12))
     whole = box(page, "B")["width"]
@@ -162,6 +164,7 @@ def test_zoom_views_and_search(open_report):
     assert "Z\tFit Z\tany\tS2\tMon 4 Jan 08:00\tMechanic 1" in page.inner_text(".movable")
 
 
+@pytest.mark.slow
 def test_a_search_shows_all_that_it_finds_and_a_click_on_a_row_shows_its_bar(open_report):
     page = open_report(report(*crowded(400)), now=at(1, 12))
     view = page.locator(".viewport").bounding_box()
@@ -207,6 +210,7 @@ def test_details_follow_the_keyboard_and_the_mouse(open_report):
     assert not page.is_visible(".details")
 
 
+@pytest.mark.slow
 def test_on_a_phone_a_tap_opens_details_that_lead_to_a_predecessor(open_report):
     page = open_report(report(*two_stations()), now=at(1, 12), **PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") == 390
@@ -250,6 +254,7 @@ def test_the_policy_stops_a_script_that_is_not_the_pages_own(browser):
     page.close()
 
 
+@pytest.mark.slow
 def test_8000_work_orders_keep_the_page_small(open_report):
     page = open_report(report(*crowded(8000)))
     size = "document.querySelectorAll('*').length"
@@ -264,6 +269,7 @@ def test_8000_work_orders_keep_the_page_small(open_report):
     assert page.evaluate(size) < 1000
 
 
+@pytest.mark.slow
 def test_print_has_every_row_on_landscape_pages_whatever_the_screen_shows(open_report):
     plant, plan = crowded(100)
     page = open_report(report(plant, plan.model_copy(update={"as_of": at(3, 2)})))
