@@ -14,10 +14,11 @@ import taktline
 from benchmarks import harness
 from benchmarks.generate import packed_station
 from taktline import Plant
+from taktline.api.replanning import current_state
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
 from taktline.solver.station import methods
-from taktline.solver.station.planning import plan_plant
+from taktline.solver.station.planning import plan_from, plan_plant
 
 
 class Floor:
@@ -81,7 +82,8 @@ def replay(plant: Plant, first: PlanResult, steady: bool, given: Namespace) -> d
         reported = plant.replace(actuals=floor.reports(evening))
         known = plan if steady else _without_open_work(plan, floor)
         options = harness.Trace().options(given, "auto")
-        plan = plan_plant(reported, options, None, known, floor.timeline.end_at(evening))
+        state, _ = current_state(plant, known, reported.actuals, floor.timeline.end_at(evening))
+        plan = plan_from(state, options)
         if not plan.stations[0].has_schedule or taktline.verify(reported, plan):
             raise AssertionError(plan.stations[0].reasons)
         starts = {entry.work_order: entry.start for entry in before.work_orders}

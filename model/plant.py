@@ -22,6 +22,7 @@ from taktline.model.tables import (
     Operator,
     Profile,
     Resource,
+    Serial,
     Station,
     WorkOrder,
 )
@@ -52,6 +53,8 @@ class Plant(InputRecord):
     holidays: tuple[Holiday, ...] = ()
     actuals: tuple[Actual, ...] = ()  # They may name work orders that are gone.
     timezone: str = "UTC"
+    serials: tuple[Serial, ...] = ()  # In build order.
+    actuals_are_snapshot: bool = False  # From a database, so that a missing row is withdrawn.
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -72,6 +75,20 @@ class Plant(InputRecord):
     def resource(self) -> dict[str, Resource]:
         """Resources by name."""
         return {each.name: each for each in self.resources}
+
+    @cached_property
+    def variant(self) -> dict[str, str]:
+        """The variant of each serial that has one."""
+        return {each.name: each.variant for each in self.serials if each.variant}
+
+    def applies(self, order: WorkOrder, serial: str | None) -> bool:
+        """Whether a product needs a work order. With no serials, every product needs all."""
+        if not self.serials:
+            return True
+        if order.serial is not None:
+            return order.serial == serial
+        variant = self.variant.get(serial or "")
+        return not order.variants or variant is None or variant in order.variants
 
     @property
     def zone(self) -> ZoneInfo:
@@ -151,7 +168,11 @@ class Plant(InputRecord):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        for fault in (*self._repeated_names(), *self._unknown_names()):
+        for fault in (
+            *self._repeated_names(),
+            *self._unknown_names(),
+            *self._rules_against_the_flow(),
+        ):
             raise ValueError(fault)
         try:
             ZoneInfo(self.timezone)
@@ -169,6 +190,20 @@ class Plant(InputRecord):
             raise ValueError(f"precedence loop: {' → '.join(error.args[1])}") from error
         return self
 
+    def _rules_against_the_flow(self) -> Iterator[str]:
+        """With serials each station has its own product, so such a rule would go unnoticed."""
+        rank = {name: index for index, name in enumerate(self.station)}
+        for rule in self.constraints if self.serials else ():
+            first, second = (
+                {rank.get(each, 0) for each in self.work_order[name].stations}
+                if name in self.work_order
+                else {0}
+                for name in (rule.first, rule.second)
+            )
+            is_backward = rule.is_ordered and min(first) > max(second)
+            if is_backward or (rule.needs_one_station and first.isdisjoint(second)):
+                yield f"the stations of {rule.first} and {rule.second} rule out their {rule.type}"
+
     def _repeated_names(self) -> Iterator[str]:
         for kind, names in (
             ("station", [each.name for each in self.stations]),
@@ -185,6 +220,7 @@ class Plant(InputRecord):
         stations = {name for order in orders for name in order.stations}
         stations |= {area.station for area in self.areas if area.station}
         stations |= {person.station for person in self.operators if person.station}
+        stations |= {row.station for row in self.serials if row.station}
         profiles = {name for order in orders for name in order.profiles}
         profiles |= {name for each in self.profiles for name in each.covers}
         profiles |= {row.profile for row in rows if row.profile}

@@ -1,5 +1,6 @@
 """One record per row of a plant's tables. All lengths of time are whole working minutes."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Literal, Self
 
@@ -29,6 +30,15 @@ class Station(Record):
     start: datetime | date | None = None
     max_operators: NonNegativeInt | None = None
     calendar: str | None = None
+
+
+class Serial(Record):
+    """A product, and when it enters a station, by default the first. It may have a row for each."""
+
+    name: str
+    start: datetime | date | None = None
+    station: str | None = None
+    variant: str | None = None
 
 
 class Profile(Record):
@@ -94,6 +104,9 @@ class WorkOrder(Record):
     resources: dict[str, NonNegativeInt] = Field(default_factory=dict)
     not_before: TimeLimit | None = None
     due: TimeLimit | None = None
+    serial: str | None = None  # One-off work, for this product alone.
+    variants: tuple[str, ...] = ()  # None means all.
+    travels: bool = True  # Whether, if unfinished, it goes on with its product or holds it.
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -137,7 +150,12 @@ class Constraint(Record):
 
 
 class Actual(Record):
-    """What the floor reports of one work order. `remaining` counts from the time of planning."""
+    """What the floor reports of one work order. `remaining` counts from when it is first read.
+
+    `serial` names the product, and `cycle` the id of a cycle; with neither, the times tell which
+    is meant. A `withdrawn` row takes back earlier ones. `parts` are the rows of a table that this
+    one sums up, which may belong to different cycles.
+    """
 
     work_order: str
     start: AwareDatetime | None = None
@@ -145,19 +163,61 @@ class Actual(Record):
     remaining: NonNegativeInt | None = None
     incidents: tuple[Incident, ...] = ()
     note: str = ""
+    serial: str | None = None
+    status: Literal["done", "withdrawn"] | None = None
+    cycle: str | None = None
+    parts: tuple["Actual", ...] = Field((), exclude=True, repr=False)
 
-    def updated_by(self, fresh: "Actual") -> "Actual":
-        """Merge a newer report. Its blanks keep the old values, unless it contradicts them."""
-        is_remark = not (fresh.start or fresh.end) and fresh.remaining is None
-        restarted = fresh.start and self.end and fresh.start > self.end
-        predated = fresh.end and self.start and fresh.end < self.start
+    @classmethod
+    def of_parts(cls, parts: Sequence["Actual"]) -> "Actual":
+        """Partial confirmations as one: from the first start, and as the latest one says."""
+        if len(parts) == 1:
+            return parts[0]
+        timed = [(when, part) for part in parts if (when := part.end or part.start)]
+        latest = sorted(timed, key=lambda pair: pair[0])[-1][1] if timed else parts[-1]
+        untimed = [p.remaining for p in parts if p.remaining is not None and not (p.start or p.end)]
+        remaining = untimed[-1] if untimed else latest.remaining
+        return cls(
+            work_order=latest.work_order,
+            start=min((part.start for part in parts if part.start), default=None),
+            end=None if remaining else latest.end,
+            remaining=remaining,
+            incidents=tuple(each for part in parts for each in part.incidents),
+            note="; ".join(dict.fromkeys(part.note for part in parts if part.note)),
+            serial=latest.serial,
+            status=None if remaining else latest.status,
+        )
+
+    @property
+    def rows(self) -> tuple["Actual", ...]:
+        """Its parts, unless it has been changed since they were summed up."""
+        if self.parts and self.of_parts(self.parts) == self.model_copy(update={"parts": ()}):
+            return self.parts
+        return (self.model_copy(update={"parts": ()}) if self.parts else self,)
+
+    @property
+    def shows_progress(self) -> bool:
+        """False for a withdrawal, and for a report that holds only incidents or a note."""
+        if self.status:
+            return self.status == "done"
+        return bool(self.start or self.end or self.remaining is not None)
+
+    def updated_by(self, newer: "Actual") -> "Actual":
+        """What a newer report leaves blank stays, unless its news of progress outdates that."""
+        restarted = newer.start and self.end and newer.start > self.end
+        predated = newer.end and self.start and newer.end < self.start
+        # An end that was only inferred from a status never replaces one that was reported.
+        has_end = newer.end and not (newer.status == "done" and self.end and not restarted)
+        ending = newer if has_end or newer.remaining or restarted else self
         return Actual(
-            work_order=fresh.work_order,
-            start=fresh.start or (None if predated else self.start),
-            end=fresh.end or (None if fresh.remaining or restarted else self.end),
-            remaining=self.remaining if is_remark else fresh.remaining,
-            incidents=fresh.incidents or self.incidents,
-            note=fresh.note or self.note,
+            work_order=newer.work_order,
+            start=newer.start or (None if predated else self.start),
+            end=ending.end,
+            remaining=newer.remaining if newer.shows_progress else self.remaining,
+            incidents=newer.incidents or self.incidents,
+            note=newer.note or self.note,
+            serial=newer.serial or self.serial,
+            status=ending.status,
         )
 
 

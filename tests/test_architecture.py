@@ -20,7 +20,7 @@ LAYERS = {
     "app": [".", "api", "service", "commands", "cli", "__main__"],
     "app/service": ["execution", "run", "."],
     "connector": [".", "sources output", "cells runs", "tables", "plant line", "inbox store"],
-    "model": [".", "schema results", "verify"],
+    "model": [".", "schema results", "ledger", "verify"],
     "model/verify": [".", "station", "line"],
     "solver": [".", "backends", "scheduling", "line", "station balance layout rampup"],
     "solver/scheduling": ["problem", "kernels", "."],

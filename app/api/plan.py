@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from taktline.api.read import issue_warnings
-from taktline.api.replanning import Actuals, Previous, previous_plan, time_of_planning, with_actuals
+from taktline.api.replanning import Actuals, Previous, current_state, time_of_planning
 from taktline.api.solving import interruptible, search_options, unknown_names
 from taktline.model.findings import InputError
+from taktline.model.ledger.state import PlantState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult
-from taktline.solver.control import Progress
+from taktline.solver.control import Options, Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +24,7 @@ class Plan(PlanResult):
     """A result together with the plant that it was made for, whose stations all have a start."""
 
     plant: Plant = Field(exclude=True, repr=False)
+    previous: PlanResult | None = Field(None, exclude=True, repr=False)  # To keep its ended cycles.
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per planned work order, with dates in the plant's time zone."""
@@ -90,19 +92,20 @@ def plan(
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
     names = selected_stations(plant, stations, method)
-    before, now = previous_plan(previous), time_of_planning(as_of, plant)
-    plant, findings = with_actuals(plant, previous, actuals)
+    state, findings = current_state(plant, previous, actuals, time_of_planning(as_of, plant))
     issue_warnings(findings)
+    return plan_state(state, options, names)
 
+
+def plan_state(state: PlantState, options: Options, stations: Sequence[str] | None) -> Plan:
+    """Plan the stations named, or all, from where the plant stands."""
     from taktline.api.omitted_stations import with_other_stations
-    from taktline.solver.station.planning import plan_plant
-    from taktline.solver.station.replan.standing import dated
+    from taktline.solver.station.planning import plan_from
 
-    plant = dated(plant, before, now)
-    result = interruptible(lambda: plan_plant(plant, options, names, before, now), options.stop)
-    if before and names:
-        result = with_other_stations(plant, result, before, now)
-    return Plan(**dict(result), plant=plant)
+    result = interruptible(lambda: plan_from(state, options, stations), options.stop)
+    if stations:
+        result = with_other_stations(state, result)
+    return Plan(**dict(result), plant=state.plant, previous=state.previous)
 
 
 def selected_stations(

@@ -1,7 +1,7 @@
 """What a re-plan starts from: the previous plan, the actuals, and the time."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from pathlib import Path
 
@@ -10,15 +10,22 @@ from taktline.connector.cells.outcomes import CellError
 from taktline.connector.output.preserve_edits import versions
 from taktline.connector.output.publish import was_edited
 from taktline.connector.output.results import read_plan
-from taktline.connector.plant.actual_rows import accumulated
+from taktline.connector.plant.actual_rows import by_work_order
 from taktline.connector.plant.actuals import read_actuals
+from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.model.calendar import HORIZON_YEARS
 from taktline.model.findings import Finding, InputError
+from taktline.model.ledger.entries import Ledger
+from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, readings_of, withdrawals_in
+from taktline.model.ledger.previous import with_ledger
+from taktline.model.ledger.state import PlantState, derive
 from taktline.model.plant import Plant
+from taktline.model.results.ledger import Report
 from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual
+from taktline.model.verify import completed_plan
 
 Previous = PlanResult | str | os.PathLike[str]
 Actuals = Source | Sequence[Actual]
@@ -26,48 +33,86 @@ Actuals = Source | Sequence[Actual]
 _TRACKER = "tracker.xlsx"
 
 
-def previous_plan(previous: Previous | None) -> PlanResult | None:
-    """The plan itself, or that in a file or an output folder. Raises InputError."""
-    if previous is None or isinstance(previous, PlanResult):
-        return previous
-    return read_plan(_plan_file(previous))
-
-
-def with_actuals(
+def current_state(
     plant: Plant,
     previous: Previous | None,
     actuals: Actuals | None,
+    as_of: datetime,
     options: ReadOptions = DEFAULT_OPTIONS,
-) -> tuple[Plant, tuple[Finding, ...]]:
-    """The plant, its actuals updated from the previous plan's tracker and then from `actuals`.
+) -> tuple[PlantState, tuple[Finding, ...]]:
+    """Where the plant stands, by the previous plan's ledger and the news since.
 
-    Raises InputError if any has an error, rather than plan on a part of them.
+    News comes from the plant's own Actuals, then the previous plan's tracker, then `actuals`.
+    Raises InputError if any of these has an error, rather than plan on a part of them.
     """
-    reports: list[Actual] = []
+    before = previous_plan(previous, plant)
+    ledger = Ledger(extract=before.ledger if before else None)
+    source = DATABASE if plant.actuals_are_snapshot else "the input"
+    readings = readings_of(source, plant.actuals, plant.actuals_are_snapshot)
     findings: list[Finding] = []
+    trackers: list[SourceRows] = []
     if not (previous is None or isinstance(previous, PlanResult)):
-        reports += _tracker_edits(_plan_file(previous), plant, options, findings)
-    if isinstance(actuals, Sequence) and all(isinstance(each, Actual) for each in actuals):
-        reports += [each for each in actuals if isinstance(each, Actual)]
-    elif actuals is not None:
-        read, found = read_actuals(actuals, plant, options)  # type: ignore[arg-type]
-        reports += read
-        findings += found
-    unique = tuple(dict.fromkeys(findings))  # `actuals` may be that same tracker.
-    if any(each.severity == "error" for each in unique):
-        raise InputError(unique)
-    return plant.replace(actuals=accumulated(plant.actuals, reports)), unique
+        file = _plan_file(previous)
+        journal = Journal(file.parent)  # Of decisions made with `taktline actuals`.
+        findings += journal.findings
+        for entry in journal.entries:
+            ledger.add(entry)
+        for tracker in filter(was_edited, versions(file.with_name(_TRACKER))):
+            typed, found = read_actuals(tracker, plant, options)
+            trackers += typed
+            findings += found
+    given, found = _given_actuals(actuals, plant, options)
+    findings += found
+    if any(each.severity == "error" for each in findings):
+        raise InputError(dict.fromkeys(findings))
+    for reading in (*readings, *trackers, *(each for each in given if each not in trackers)):
+        entry = news_in(reading, ledger.blank_entry(reading.source, as_of), ledger, plant, before)
+        if reading.kind == "snapshot":
+            said = withdrawals_in(ledger, entry)
+            findings += [Finding(severity="warning", table="Actuals", message=e) for e in said]
+        elif reading.kind == "tracker" and reading.rows:
+            message = (
+                f"Read what was typed into it. Work orders with a new report: {len(entry.reports)}."
+            )
+            findings.append(Finding(severity="note", source=reading.source, message=message))
+        if entry.has_news:
+            ledger.add(entry)
+    return derive(plant, ledger, before, as_of), tuple(dict.fromkeys(findings))
+
+
+def previous_plan(previous: Previous | None, plant: Plant) -> PlanResult | None:
+    """The plan itself, or that in a file or an output folder, with a ledger. Raises InputError."""
+    if previous is None:
+        return None
+    plan = previous if isinstance(previous, PlanResult) else read_plan(_plan_file(previous))
+    stations = tuple(
+        completed_plan(plant, each) if each.station in plant.station else each
+        for each in plan.stations
+    )
+    fields = {name: getattr(plan, name) for name in PlanResult.model_fields}
+    return with_ledger(plant, PlanResult(**fields | {"stations": stations}))
+
+
+def with_actuals(
+    plant: Plant, actuals: Source, options: ReadOptions
+) -> tuple[Plant, tuple[Finding, ...]]:
+    """The plant with a source's actuals after its own. Raises InputError if one has an error."""
+    readings, findings = read_actuals(actuals, plant, options)
+    if any(each.severity == "error" for each in findings):
+        raise InputError(findings)
+    later = [actual for each in readings for actual in by_work_order(each.rows)]
+    return plant.replace(actuals=[*plant.actuals, *later]), findings
 
 
 def unread_tracker_warnings(
-    folder: Path, plant: Plant, options: ReadOptions
+    folder: Path, plant: Plant, options: ReadOptions, reports: Iterable[Report] = ()
 ) -> tuple[Finding, ...]:
-    """A warning for each edited tracker in the folder that has actuals which the plant lacks."""
-    known = {each.work_order for each in plant.actuals}
+    """A warning for each edited tracker in the folder that has actuals which a run lacks."""
+    known = {each.work_order for each in (*plant.actuals, *(report.actual for report in reports))}
     findings = []
     for tracker in filter(was_edited, versions(folder / _TRACKER)):
-        reports, _ = read_actuals(tracker, plant, options)
-        if any(each.work_order not in known for each in reports):
+        readings, _ = read_actuals(tracker, plant, options)
+        if any(row.work_order not in known for each in readings for row in each.rows):
             message = "It was filled in, but this run does not read it, and plans without it."
             remedy = (
                 "To count its reports, run again with --actuals and the copy that is kept. "
@@ -99,31 +144,17 @@ def _plan_file(previous: str | os.PathLike[str]) -> Path:
     return path / "plan.json" if path.is_dir() else path
 
 
-def _tracker_edits(
-    plan_file: Path, plant: Plant, options: ReadOptions, findings: list[Finding]
-) -> list[Actual]:
-    """What was typed into a plan's tracker. Its pre-filled values must not undo newer actuals."""
-    edited = list(filter(was_edited, versions(plan_file.with_name(_TRACKER))))
-    stations = read_plan(plan_file).stations if edited else ()
-    known = {a.work_order: a for each in stations if each.replan for a in each.replan.actuals}
-    typed: list[Actual] = []
-    for tracker in edited:
-        reports, found = read_actuals(tracker, plant, options)
-        new = list(filter(None, (_new_in(each, known.get(each.work_order)) for each in reports)))
-        message = f"Read what was typed into it. Work orders with a new report: {len(new)}."
-        findings += [*found, Finding(severity="note", source=tracker.name, message=message)]
-        typed += new
-    return typed
-
-
-def _new_in(row: Actual, known: Actual | None) -> Actual | None:
-    """What a tracker row adds to `known`: all of it if progress changed, else only its remarks."""
-    if (
-        known is None
-        or row.remaining is not None
-        or (row.start, row.end) != (known.start, known.end)
-    ):
-        return row
-    if (row.incidents, row.note) == (known.incidents, known.note):
-        return None
-    return row.model_copy(update={"start": None, "end": None})
+def _given_actuals(
+    actuals: Actuals | None, plant: Plant, options: ReadOptions
+) -> tuple[list[SourceRows], tuple[Finding, ...]]:
+    if actuals is None:
+        return [], ()
+    if isinstance(actuals, Sequence) and all(isinstance(each, Actual) for each in actuals):
+        records = [each for each in actuals if isinstance(each, Actual)]
+        return [each._replace(kind="records") for each in readings_of("the program", records)], ()
+    readings, findings = read_actuals(actuals, plant, options)  # type: ignore[arg-type]
+    # Else it and the plant's own table would each withdraw the other's rows.
+    named = {DATABASE: "the database of actuals"} if plant.actuals_are_snapshot else {}
+    return [
+        each._replace(source=named.get(each.source, each.source)) for each in readings
+    ], findings

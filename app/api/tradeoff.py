@@ -10,6 +10,9 @@ from pydantic import Field
 from taktline.api.plan import selected_stations
 from taktline.api.solving import interruptible, search_options
 from taktline.model.findings import Finding, InputError
+from taktline.model.ledger.entries import Ledger
+from taktline.model.ledger.product_work import product_plant
+from taktline.model.ledger.state import derive
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import LONGEST_CYCLE, TradeoffResult
 from taktline.solver.control import Progress
@@ -78,10 +81,16 @@ def tradeoff(
             Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
         )
     names = selected_stations(plant, stations, method)
-    dated = plant.starting_after(datetime.now(plant.zone).date())
+    now, serial = datetime.now(plant.zone), None
+    if plant.serials:  # The curves are for the product at the first station.
+        state = derive(plant, Ledger(), None, now)
+        serial = state.stations[plant.stations[0].name].cycle.serial
+        starts = {name: each.start for name, each in state.plant.station.items() if each.start}
+        plant = product_plant(plant, serial).with_starts(starts)
+    dated = plant.starting_after(now.date())
 
     from taktline.solver.station.tradeoff import trade_off
 
     minutes = [int(each) for each in cycles]
     result = interruptible(lambda: trade_off(dated, options, names, minutes), options.stop)
-    return Tradeoff(**dict(result), plant=dated)
+    return Tradeoff(**dict(result) | {"serial": serial}, plant=dated)

@@ -25,6 +25,7 @@ from taktline.commands.exit_status import ExitStatus
 if TYPE_CHECKING:
     from taktline.api.read import ReadRequest
     from taktline.model.findings import Finding
+    from taktline.model.ledger.state import PlantState
     from taktline.model.plant import Plant
 
 Stations = Annotated[
@@ -69,31 +70,28 @@ def plan(
 
     Ctrl-C ends the search and still writes the best plan found.
     """
-    import taktline
     from taktline.api.kinds import PLAN
-    from taktline.api.replanning import (
-        previous_plan,
-        time_of_planning,
-        unread_tracker_warnings,
-        with_actuals,
-    )
+    from taktline.api.plan import Plan, plan_state, selected_stations
+    from taktline.api.replanning import current_state, time_of_planning, unread_tracker_warnings
+    from taktline.api.solving import search_options
     from taktline.commands.flow import solve_and_write
     from taktline.settings import load_settings
 
-    plan_arguments: dict[str, Any] = {"previous": previous_plan(previous), "stations": station}
+    states: list[PlantState] = []
 
     def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
         plant, findings = PLAN.read(request)
-        plan_arguments["as_of"] = time_of_planning(as_of, plant, request.options.date_order)
-        plant, more = with_actuals(plant, previous, source_of(actuals), request.options)
+        now = time_of_planning(as_of, plant, request.options.date_order)
+        state, more = current_state(plant, previous, source_of(actuals), now, request.options)
         if previous is None:
-            more += unread_tracker_warnings(
-                out or load_settings(config).output.folder, plant, request.options
-            )
+            folder = out or load_settings(config).output.folder
+            more += unread_tracker_warnings(folder, plant, request.options, state.reports)
+        states.append(state)
         return plant, [*findings, *more]
 
-    def solve(plant: "Plant", **search: Any) -> taktline.Plan:
-        return taktline.plan(plant, **plan_arguments, **search)
+    def solve(plant: "Plant", **search: Any) -> Plan:
+        options = search_options(**search)
+        return plan_state(states[0], options, selected_stations(plant, station, options.method))
 
     kind, preamble = replace(PLAN, read=read), partial(_linked_station_notes, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}

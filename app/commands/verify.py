@@ -41,7 +41,7 @@ def verify(
     if actuals:
         if not isinstance(result, PlanResult):
             raise BadParameter("Only a plan is judged by actuals.", param_hint="--actuals")
-        given, more = with_actuals(given, None, source_of(actuals), request.options)
+        given, more = with_actuals(given, source_of(actuals) or actuals, request.options)
         findings = [*findings, *more]
     for line in finding_lines(each for each in findings if each.severity == "warning"):
         print_err(line)

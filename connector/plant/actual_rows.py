@@ -1,10 +1,9 @@
 """The floor's reports from the rows of an Actuals table."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
-from itertools import chain
 
 from taktline.connector.names import Names, unaccented
 from taktline.connector.plant.order_ids import join_operations
@@ -21,26 +20,27 @@ _PARTLY_DONE = re.compile(r"\b(?:pcnf|truc|partial\w*|in progress|on hold)\b")
 _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
 
 
-def reports_in(rows: list[Row], plant: Plant | None) -> tuple[Actual, ...]:
-    """One report per work order. One with a faulty row gets none, as the rest may mislead."""
+def reports_in(rows: list[Row], plant: Plant | None) -> tuple[list[Actual], frozenset[str]]:
+    """A report for each sound row, and the work orders that have a faulty one."""
     if plant is None:
-        return ()
+        return [], frozenset()
     rows = [row for row in rows if any(map(row.has, REPORTED))]
-    reader = _Reader(plant, rows)
-    by_order: dict[str, list[Row]] = defaultdict(list)
-    for row, name in _named(rows, plant).items():
-        by_order[name].append(row)
-    reports = [reader.report(name, its) for name, its in by_order.items()]
-    return tuple(filter(None, reports))
+    reader, named = _Reader(plant, rows), _named(rows, plant)
+    counts = Counter(named.values())
+    reports = {row: reader.report(name, row, counts[name] == 1) for row, name in named.items()}
+    sound = [report for row, report in reports.items() if not row.faulty]
+    return sound, frozenset(name for row, name in named.items() if row.faulty)
 
 
-def accumulated(older: Iterable[Actual], newer: Iterable[Actual]) -> tuple[Actual, ...]:
-    """One report per work order, in which the newer ones update the older."""
-    reports: dict[str, Actual] = {}
-    for report in chain(older, newer):
-        earlier = reports.get(report.work_order)
-        reports[report.work_order] = earlier.updated_by(report) if earlier else report
-    return tuple(reports.values())
+def by_work_order(reports: Iterable[Actual]) -> tuple[Actual, ...]:
+    """One record for each work order and serial, which keeps its rows as its parts."""
+    groups: dict[tuple[str, str | None, str | None], list[Actual]] = defaultdict(list)
+    for report in reports:
+        groups[report.work_order, report.serial, report.cycle].append(report)
+    return tuple(
+        Actual.of_parts(rows).model_copy(update={"parts": tuple(rows)}) if rows[1:] else rows[0]
+        for rows in groups.values()
+    )
 
 
 def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
@@ -67,13 +67,9 @@ class _Reader:
         self._calendars = {name: plant.calendar(name) for name in plant.station}
         self._has_clock_times = any(isinstance(r.get(c), datetime) for r in rows for c in _TIMES)
 
-    def report(self, name: str, rows: list[Row]) -> Actual | None:
+    def report(self, name: str, row: Row, is_alone: bool) -> Actual:
         order = self._plant.work_order.get(name)
         calendar = self._calendars[order.stations[0] if order else self._plant.stations[0].name]
-        parts = [self._part(name, row, calendar, is_alone=len(rows) == 1) for row in rows]
-        return None if any(row.faulty for row in rows) else _combined(parts)
-
-    def _part(self, name: str, row: Row, calendar: Calendar, is_alone: bool) -> Actual:
         start, end = (self._moment(row, column, calendar) for column in _TIMES)
         if start and end and end < start:
             if end.date() == start.date() and not isinstance(row.get("Actual end"), datetime):
@@ -116,20 +112,3 @@ class _Reader:
         if column == "Actual start":
             return hours[0][0] if hours else 0
         return max((last for _, last, _ in hours), default=_DAY_MINUTES - 1)
-
-
-def _combined(parts: list[Actual]) -> Actual:
-    """Partial confirmations: the earliest start, and the progress of the latest one."""
-    timed = [(when, part) for part in parts if (when := part.end or part.start)]
-    by_time = [part for _, part in sorted(timed, key=lambda pair: pair[0])]
-    latest = by_time[-1] if by_time else parts[-1]
-    untimed = [p.remaining for p in parts if p.remaining is not None and not (p.start or p.end)]
-    remaining = untimed[-1] if untimed else latest.remaining
-    return Actual(
-        work_order=latest.work_order,
-        start=min((part.start for part in parts if part.start), default=None),
-        end=None if remaining else latest.end,
-        remaining=remaining,
-        incidents=tuple(each for part in parts for each in part.incidents),
-        note="; ".join(dict.fromkeys(part.note for part in parts if part.note)),
-    )

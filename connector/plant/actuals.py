@@ -2,39 +2,37 @@
 
 from dataclasses import replace
 
-from taktline.connector.names import fold
-from taktline.connector.plant.reading import reports_from
+from taktline.connector.plant.reading import is_actuals, reports_from
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding
+from taktline.model.ledger.intake import SourceRows
 from taktline.model.plant import Plant
 from taktline.model.schema.plant import ACTUALS
-from taktline.model.tables import Actual
 
 _PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Incident"}
 
 
 def read_actuals(
     source: Source, plant: Plant, options: ReadOptions = DEFAULT_OPTIONS
-) -> tuple[tuple[Actual, ...], tuple[Finding, ...]]:
-    """The valid reports, and every finding. A source with no such table is an error."""
+) -> tuple[list[SourceRows], tuple[Finding, ...]]:
+    """The rows of each table of actuals, and every finding. Having no such table is an error."""
     gathered = gather(source, [ACTUALS], options)
     if gathered.grids is None or any(_tables(gathered.grids, options)):
         return actuals_from(gathered, plant, options)
     message = "It holds no Actuals."
     remedy = "Give a tracker, or a table with Work order and Actual start, Actual end or Remaining."
-    return (), (*gathered.findings, Finding(source=gathered.name, message=message, remedy=remedy))
+    return [], (*gathered.findings, Finding(source=gathered.name, message=message, remedy=remedy))
 
 
 def actuals_from(
     gathered: Gathered, plant: Plant, options: ReadOptions = DEFAULT_OPTIONS
-) -> tuple[tuple[Actual, ...], tuple[Finding, ...]]:
-    """The valid reports in these grids, if any. Later tables update earlier ones, trackers last."""
+) -> tuple[list[SourceRows], tuple[Finding, ...]]:
+    """The rows of each table of actuals among these grids, trackers last."""
     tables, trackers = _tables(gathered.grids or [], options)
     reports, findings, _ = reports_from(tables, trackers, plant, options)
     return reports, gathered.findings + findings
@@ -43,8 +41,7 @@ def actuals_from(
 def _tables(grids: list[Grid], options: ReadOptions) -> tuple[list[Grid], list[Grid]]:
     """The grids that hold Actuals by their name or else by their columns, and the trackers'."""
     others, trackers = split_off_trackers(grids)
-    names = {*table_named([ACTUALS]), *names_given(ACTUALS, options)}
-    tables = [grid for grid in others if fold(grid.name) in names]
+    tables = [grid for grid in others if is_actuals(grid, options)]
     if not (tables or trackers):
         headings = Headings(ACTUALS, options)
         found = [(grid, headings.find(grid).columns) for grid in others]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from taktline.connector.names import Names
-from taktline.connector.plant.actual_rows import accumulated, reports_in
+from taktline.connector.names import Names, fold
+from taktline.connector.plant.actual_rows import by_work_order, reports_in
 from taktline.connector.plant.checks import check_cycle_times, check_links, check_orders
 from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_ids import OrderIds
@@ -15,14 +15,16 @@ from taktline.connector.plant.site import read_site
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.tables.detect_kind import mistaken_for_plant, without_line
+from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, Understood
+from taktline.model.ledger.intake import DATABASE, SourceRows
 from taktline.model.plant import Plant
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
-from taktline.model.tables import Actual
 
 
 @dataclass(frozen=True)
@@ -55,21 +57,33 @@ def plant_from(
         gathered, grids=grids and without_line(grids, options), findings=tuple(findings)
     )
     plant, found, understood = interpret(gathered, PLANT_TABLES, options, build)
-    reports, more, headings = reports_from([], trackers, plant, options)
+    typed, more, headings = reports_from([], trackers, plant, options)
     if any(finding.severity == "error" for finding in more):
         plant = None
-    elif plant and reports:
-        plant = plant.replace(actuals=accumulated(plant.actuals, reports))
+    elif plant:
+        later = [report for each in typed for report in by_work_order(each.rows)]
+        is_snapshot = any(
+            isinstance(grid, DatabaseGrid) and is_actuals(grid, options) for grid in grids or ()
+        )
+        if later or is_snapshot:
+            plant = plant.replace(
+                actuals=[*plant.actuals, *later], actuals_are_snapshot=is_snapshot
+            )
     return Reading(plant, found + more, understood + headings)
+
+
+def is_actuals(grid: Grid, options: ReadOptions) -> bool:
+    """Whether a grid has a name of the Actuals table."""
+    return fold(grid.name) in {*table_named([ACTUALS]), *names_given(ACTUALS, options)}
 
 
 def reports_from(
     tables: Sequence[Grid], trackers: Sequence[Grid], plant: Plant | None, options: ReadOptions
-) -> tuple[tuple[Actual, ...], tuple[Finding, ...], tuple[Understood, ...]]:
-    """The valid reports in grids named Actuals. The settings' columns are not for a tracker."""
+) -> tuple[list[SourceRows], tuple[Finding, ...], tuple[Understood, ...]]:
+    """The rows of each readable grid named Actuals. The settings' columns are not for a tracker."""
     mapped = options.model_copy(update={"tables": {}})
     unmapped = mapped.model_copy(update={"columns": {}})
-    reports: tuple[Actual, ...] = ()
+    readings = []
     findings: tuple[Finding, ...] = ()
     understood: tuple[Understood, ...] = ()
     for grid, how in [(each, mapped) for each in tables] + [(each, unmapped) for each in trackers]:
@@ -79,9 +93,16 @@ def reports_from(
             how,
             lambda rows, *_: reports_in(rows[ACTUALS.name], plant),
         )
-        reports = accumulated(reports, made or ())
         findings, understood = findings + found, understood + headings
-    return reports, findings, understood
+        # A table that could not be read at all must not pass for an empty one.
+        if made and (any(made) or all(each.severity != "error" for each in found)):
+            reading = SourceRows(grid.source or ACTUALS.name, tuple(made[0]), unreadable=made[1])
+            if how is unmapped:
+                reading = reading._replace(kind="tracker")
+            elif isinstance(grid, DatabaseGrid):
+                reading = reading._replace(source=DATABASE, kind="snapshot")
+            readings.append(reading)
+    return readings, findings, understood
 
 
 def _plant(
@@ -109,10 +130,10 @@ def _plant(
         holidays=site.holidays,
         timezone=timezone,
     )
-    reports = reports_in(tables[ACTUALS.name], plant)
+    reports, _ = reports_in(tables[ACTUALS.name], plant)
     if any(finding.severity == "error" for finding in findings):
         return None
-    return plant.replace(actuals=reports) if reports else plant
+    return plant.replace(actuals=by_work_order(reports)) if reports else plant
 
 
 def _known_zone(timezone: str, findings: list[Finding]) -> str:

@@ -1,33 +1,17 @@
 """The result of levelling, as `plan.json` holds it. Times are working minutes from the start."""
 
-from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, PlainSerializer
 
 from taktline.model.record import ResultRecord
+from taktline.model.results.ledger import LedgerExtract, OpenWork
 from taktline.model.tables import Actual
 
 Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
 # A headcount reads as 8, not 8.0.
 Cost = Annotated[float, PlainSerializer(lambda cost: int(cost) if cost == int(cost) else cost)]
-
-# Work of a new cycle may be started this long before the cycle.
-_EARLY_START = timedelta(hours=12)
-
-
-def is_of_earlier_cycle(report: Actual, reports_from: datetime | None) -> bool:
-    """Whether a report is left over from before the cycle that began at `reports_from`."""
-    if reports_from is None:
-        return False
-    ended_before = report.end is not None and report.end <= reports_from
-    return ended_before or (report.start is not None and report.start < reports_from - _EARLY_START)
-
-
-def shows_progress(report: Actual) -> bool:
-    """False for a report that holds only incidents or a note."""
-    return bool(report.start or report.end or report.remaining is not None)
 
 
 class PlannedOrder(ResultRecord):
@@ -50,6 +34,7 @@ class PlannedOrder(ResultRecord):
     state: Literal["planned", "started", "finished"] = "planned"
     standard: tuple[int, int] | None = None
     first: tuple[int, int] | None = None
+    travelled_from: str | None = None  # The station that its product left with it unfinished.
 
     @property
     def slip(self) -> int:
@@ -113,6 +98,8 @@ class StationPlan(ResultRecord):
     station: str
     status: Status
     cycle_time: int
+    cycle: str | None = None  # The id of its cycle in the plan's ledger.
+    serial: str | None = None
     starts_at: AwareDatetime | None = None
     ends_at: AwareDatetime | None = None
     operators: dict[str, int] = Field(default_factory=dict)
@@ -124,6 +111,11 @@ class StationPlan(ResultRecord):
     notes: tuple[str, ...] = ()
     replan: Replan | None = None
     stale_since: AwareDatetime | None = None
+    cycle_is_over: bool = False  # And no other follows.
+    held_by: tuple[str, ...] = ()  # Unfinished work that keeps the product here past its cycle.
+    next_serial: str | None = None
+    next_starts_at: AwareDatetime | None = None
+    left_open: tuple[OpenWork, ...] = ()  # By earlier products, and planned nowhere.
     positions: tuple[Position, ...] | None = None
     work_orders: tuple[PlannedOrder, ...] = ()
 
@@ -149,3 +141,4 @@ class PlanResult(ResultRecord):
     cost: Cost | None = None
     lower_bound: Cost | None = None
     stations: tuple[StationPlan, ...]
+    ledger: LedgerExtract | None = None

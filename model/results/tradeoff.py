@@ -109,4 +109,5 @@ class TradeoffResult(ResultRecord):
     format: Literal["taktline.tradeoff"] = "taktline.tradeoff"
     version: Literal[1] = 1
     timezone: str | None = None
+    serial: str | None = None  # The product whose work they are for.
     curves: tuple[Curve, ...] = Field(min_length=1)

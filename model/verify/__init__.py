@@ -1,4 +1,4 @@
-"""Checks results against their input, with no solver. Imports the records and the results.
+"""Checks results against their input, with no solver. Imports the records, results and ledger.
 
 Every rule is stated here separately from the solver. But both take the meaning of the input, and
 some totals, from the same code in `model`, so the verifier cannot find a fault in these:
@@ -8,7 +8,9 @@ some totals, from the same code in `model`, so the verifier cannot find a fault 
 - Working time: `Plant.calendar`, `Plant.timeline`, `Calendar.shift_names`, and of `Timeline`:
   `start_at`, `end_at`, `minute_at`, `day_of_end`, `earliest` and `latest`.
 - Constraints: `Constraint.is_ordered`, `Constraint.least_gap` and `Constraint.needs_one_station`.
-- Reports from the floor: `shows_progress` and `is_of_earlier_cycle`.
+- Reports from the floor: `Actual.shows_progress`. From the ledger, which cycle a report belongs to
+  and what the reports add up to (`Attribution`, `reports_in_force`), and the work of a product
+  (`Plant.applies`, `station_plant`, `product_plant`). tests/model/ledger pins these.
 - Trade-off curves: `cycle_time_of`, `at_cycle_time` and `CurvePoint.of`.
 - Task times: `Task.steady_time`, `Line.time_after` (with `Line.resolution`), `task_time`,
   `model_time`, `exact` and `as_decimal`.

@@ -21,8 +21,6 @@ from taktline.model.results.plan import (
     PlannedOrder,
     PlanResult,
     StationPlan,
-    is_of_earlier_cycle,
-    shows_progress,
 )
 from taktline.model.results.rampup import ramp_up_time
 from taktline.model.results.tradeoff import CurvePoint, at_cycle_time, cycle_time_of, hours_text
@@ -44,16 +42,17 @@ ROOT = Path(__file__).parents[2]
 PINNED = {
     *("modes", "able_profiles", "areas_at", "cost"),
     *("calendar", "timeline", "shift_names"),
-    *("start_at", "end_at", "minute_at", "day_of_end", "earliest", "latest"),
-    *("is_ordered", "least_gap", "needs_one_station", "shows_progress", "is_of_earlier_cycle"),
+    *("start_at", "end_at", "day_of_end", "earliest", "latest"),
+    *("is_ordered", "least_gap", "needs_one_station"),
     *("cycle_time_of", "at_cycle_time", "of"),
     *("steady_time", "time_after", "task_time", "model_time", "exact", "as_decimal"),
     *("folded_use", "ramp_up_time", "has_schedule", "listed", "hours_text"),
 }
-PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of"}  # One side calls them through those.
-LOOK_UPS = {"station", "work_order", "profile", "resource", "task"}
+# One side calls these through those, or through the ledger.
+PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "minute_at", "shows_progress"}
+LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace"}
 # Properties of results that at most one side reads; the other has an attribute of the same name.
-HOMONYMS = {"name", "reasons", "title", "value"}
+HOMONYMS = {"name", "reasons", "title", "value", "add", "has_begun", "may_be_late", "time", "moved"}
 
 
 def nodes(folder, leaving_out=None):
@@ -236,21 +235,18 @@ def test_what_each_type_of_constraint_means(kind, meaning):
 
 
 @pytest.mark.parametrize(
-    ("report", "progress", "earlier"),
+    ("report", "progress"),
     [
-        ({"start": january(7, 20)}, True, False),  # 8:00 less the 12 h that work may start early.
-        ({"start": january(7, 19, 59)}, True, True),
-        ({"end": january(8, 8)}, True, True),
-        ({"end": january(8, 8, 1)}, True, False),
-        ({"remaining": 0}, True, False),
-        ({"note": "Parts missing", "incidents": ["P"]}, False, False),
+        ({"start": january(7, 20)}, True),
+        ({"end": january(8, 8)}, True),
+        ({"remaining": 0}, True),
+        ({"status": "done"}, True),
+        ({"status": "withdrawn", "end": january(8, 8)}, False),
+        ({"note": "Parts missing", "incidents": ["P"]}, False),
     ],
 )
-def test_which_reports_count_in_a_cycle_that_starts_at_eight(report, progress, earlier):
-    actual = Actual(work_order="W", **report)
-    assert shows_progress(actual) == progress
-    assert is_of_earlier_cycle(actual, january(8, 8)) == earlier
-    assert not is_of_earlier_cycle(actual, None)
+def test_which_reports_show_progress(report, progress):
+    assert Actual(work_order="W", **report).shows_progress == progress
 
 
 def test_stations_keep_their_proportion_at_another_cycle_time():

@@ -12,7 +12,7 @@ from taktline.connector.store import Store
 from taktline.service.run.runner import run_once
 from taktline.settings import Settings
 from taktline.solver.control import Options
-from taktline.solver.station.planning import plan_plant
+from taktline.solver.station.planning import plan_from
 
 STATIONS = "Station,Cycle time,Start\nS1,16,2027-01-04\n"
 ORDERS = "Work order,Station,Workload\nA,S1,4\nB,S1,4\nC,S1,4\n"
@@ -23,9 +23,9 @@ def monday(hour, minute=0):
     return datetime(2027, 1, 4, hour, minute, tzinfo=UTC)
 
 
-def plan_here(plant, settings, previous, as_of, stop):
+def plan_here(state, settings, stop):
     """The real solver, without the seconds that a child process takes to start."""
-    return plan_plant(plant, Options(time_limit=5, stop=stop), None, previous, as_of)
+    return plan_from(state, Options(time_limit=5, stop=stop))
 
 
 class Site:

@@ -1,10 +1,10 @@
 """Short ways to report progress at a station and to plan it again."""
 
+from taktline.api.replanning import current_state
 from taktline.model.tables import Actual, Constraint
 from taktline.model.verify import verify_plan
 from taktline.solver.control import Options
-from taktline.solver.station.planning import plan_plant
-from taktline.solver.station.replan.standing import dated
+from taktline.solver.station.planning import plan_from
 from tests.support.stations import solved
 
 
@@ -37,12 +37,16 @@ def reported(plant, **reports):
     return plant.replace(actuals=actuals)
 
 
+def plan_at(plant, options, previous, as_of):
+    return plan_from(current_state(plant, previous, None, as_of)[0], options)
+
+
 def replanned(plant, previous, now, **reports):
     """The verified plan from `now`, which is a working minute or a moment."""
-    plant = reported(plant, **reports) if reports else plant
+    actuals = reported(plant, **reports).actuals if reports else None
     as_of = plant.timeline(plant.stations[0].name).start_at(now) if isinstance(now, int) else now
-    plant = dated(plant, previous, as_of)
-    plan = plan_plant(plant, Options(effort=40), previous=previous, as_of=as_of)
+    state, _ = current_state(plant, previous, actuals, as_of)
+    plant, plan = state.plant, plan_from(state, Options(effort=40))
     assert plan.status != "unknown", [each.reasons for each in plan.stations]
     assert verify_plan(plant, plan) == []
     return plan

@@ -1,8 +1,8 @@
 """Collecting the actuals from every source into the journal, before anything is planned."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import datetime
+from itertools import groupby
 
 from pydantic import ValidationError
 
@@ -12,17 +12,16 @@ from taktline.connector.runs.folders import PLAN
 from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.store import StoreError
-from taktline.connector.tables.trackers import is_tracker
 from taktline.model.findings import Finding
+from taktline.model.ledger.entries import Ledger
+from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, withdrawals_in
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
-from taktline.model.tables import Actual
 from taktline.model.wording import counted
 from taktline.service.run.inputs import Inputs
 from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
-from taktline.solver.station.replan.standing import standing
 
 
 def keep_edits(run: Run) -> None:
@@ -33,90 +32,80 @@ def keep_edits(run: Run) -> None:
                 run.add_message(f"{path} was edited or added, and is kept as {copy}.")
 
 
-def with_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult | None) -> Plant:
-    """The plant with all actuals so far. New ones are read from trackers, inbox, then database."""
-    journal, options = Journal(run.runs.out / "actuals"), run.settings.source.options()
-    run.findings += journal.findings
-    if not journal.reports:
-        with suppress(StoreError):  # Reported later, when the run is stored.
-            if stored := [each.actual for each in open_store(run).actuals()]:
-                journal.add("the store", "", run.id, stored)
-    _read_kept(run, journal, plant, previous)
-    _read_dropped(run, journal, plant, inputs, previous)
+def collect_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult | None) -> Ledger:
+    """The ledger with tonight's news: from the trackers, then the inbox, then the database."""
+    collector = _Collector(run, plant, previous)
+    collector.read_kept()
+    collector.read_dropped(inputs)
     if source := inputs.database_actuals:
-        reports, findings = actuals_from(source, plant, options)
-        _add_findings(run, "the database", findings)
-        journal.add("the database", "", run.id, reports)
-    return plant.replace(actuals=_current_actuals(journal.reports, plant, previous, run.as_of))
+        readings, findings = actuals_from(source, plant, run.settings.source.options())
+        collector.take(DATABASE, "", readings, findings)
+    return collector.journal.ledger
 
 
-def _read_kept(run: Run, journal: Journal, plant: Plant, previous: PlanResult | None) -> None:
-    for path, run_id in run.runs.kept_files():
-        origin = f"kept/{path.name}"
-        if path.suffix.lower() not in SUFFIXES or journal.position(origin, "kept"):
-            continue
-        reports, findings = read_actuals(path, plant)
-        if reports or any(each.table == ACTUALS.name for each in findings):
-            _add_findings(run, origin, findings)
-        else:
-            run.add_message(f"No Actuals could be read from {origin}.")
-        printed = run_id and read_if_intact(run.runs.folder(run_id), PLAN)
-        shown = previous
-        with suppress(ValidationError):
-            shown = PlanResult.model_validate_json(printed) if printed else previous
-        if taken := journal.add(origin, "kept", run.id, _typed_values(reports, shown)):
-            run.archive_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
+class _Collector:
+    def __init__(self, run: Run, plant: Plant, previous: PlanResult | None) -> None:
+        self._run, self._plant, self._previous = run, plant, previous
+        self.journal = journal = Journal(run.runs.out)
+        run.findings += journal.findings
+        if not journal.entries:
+            with suppress(StoreError):  # Reported later, when the run is stored.
+                for as_of, rows in groupby(open_store(run).actuals(), lambda each: each.as_of):
+                    entry = journal.blank_entry("the store", run.id, as_of)
+                    reports = tuple(each.actual for each in rows)
+                    journal.add(entry.model_copy(update={"reports": reports, "is_one_off": True}))
 
+    def read_kept(self) -> None:
+        run = self._run
+        for path, run_id in run.runs.kept_files():
+            origin = f"kept/{path.name}"
+            if path.suffix.lower() not in SUFFIXES or self.journal.position(origin, "kept"):
+                continue
+            readings, findings = read_actuals(path, self._plant)
+            if not (readings or any(each.table == ACTUALS.name for each in findings)):
+                run.add_message(f"No Actuals could be read from {origin}.")
+                findings = ()
+            content, printed = run_id and read_if_intact(run.runs.folder(run_id), PLAN), None
+            with suppress(ValidationError):
+                printed = PlanResult.model_validate_json(content) if content else None
+            if taken := self.take(origin, "kept", readings, findings, printed):
+                run.archive_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
 
-def _read_dropped(
-    run: Run, journal: Journal, plant: Plant, inputs: Inputs, shown: PlanResult | None
-) -> None:
-    read_up_to = 0
-    for file, copy in inputs.dropped_actuals:
-        origin, grids = f"inbox/{file.name}", file.grids or []
-        version = digest(repr([grid.rows for grid in grids]).encode(errors="replace"))
-        # Read it if it is new, or was dropped again: then the journal has it before an older file.
-        if journal.position(origin, version) <= read_up_to:
-            reports, findings = actuals_from(file, plant, run.settings.source.options())
-            _add_findings(run, origin, findings)
-            new = _typed_values(reports, shown) if is_tracker(grids) else reports
-            taken = journal.add(origin, version, run.id, new)
-            run.archive_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
-        read_up_to = journal.position(origin, version)
+    def read_dropped(self, inputs: Inputs) -> None:
+        run, read_up_to = self._run, 0
+        for file, copy in inputs.dropped_actuals:
+            origin, grids = f"inbox/{file.name}", file.grids or []
+            version = digest(repr([grid.rows for grid in grids]).encode(errors="replace"))
+            # Read it if it is new, or dropped again, when the journal has it before an older one.
+            if self.journal.position(origin, version) <= read_up_to:
+                readings, findings = actuals_from(file, self._plant, run.settings.source.options())
+                taken = self.take(origin, version, readings, findings)
+                run.archive_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
+            read_up_to = self.journal.position(origin, version)
 
-
-def _add_findings(run: Run, origin: str, findings: Sequence[Finding]) -> None:
-    run.findings += findings
-    if errors := sum(each.severity == "error" for each in findings):
-        run.add_message(
-            f"The Actuals from {origin} have {counted(errors, 'error')}; the rest were taken."
-        )
-
-
-def _typed_values(reports: Iterable[Actual], shown: PlanResult | None) -> Iterator[Actual]:
-    """Only what was typed into a tracker: its pre-filled values may have been corrected since."""
-    replans = [each.replan for each in shown.stations if each.replan] if shown else []
-    printed = {each.work_order: each for replan in replans for each in replan.actuals}
-    for report in reports:
-        before = printed.get(report.work_order) or Actual(work_order=report.work_order)
-        typed = {name: value for name, value in report if value and value != getattr(before, name)}
-        if report.remaining is not None:  # That cell is always printed empty.
-            typed["remaining"] = report.remaining
-        elif typed and "end" not in typed:
-            typed["remaining"] = before.remaining
-        if typed:
-            yield Actual(work_order=report.work_order, **typed)
-
-
-def _current_actuals(
-    reports: Sequence[Actual], plant: Plant, previous: PlanResult | None, as_of: datetime
-) -> tuple[Actual, ...]:
-    """Merge each work order's actuals, but not across cycles, in which its name may recur."""
-    since = {s: standing(plant, s, (), previous, as_of).reports_from for s in plant.station}
-    found: dict[str, Actual] = {}
-    for report in reports:
-        order, earlier = plant.work_order.get(report.work_order), found.get(report.work_order)
-        began = order and since[order.stations[0]]
-        is_over = earlier and earlier.end and began and earlier.end <= began
-        found[report.work_order] = earlier.updated_by(report) if earlier and not is_over else report
-    return tuple(found.values())
+    def take(
+        self,
+        origin: str,
+        version: str,
+        readings: Iterable[SourceRows],
+        findings: Sequence[Finding],
+        printed: PlanResult | None = None,
+    ) -> int:
+        """Journal the news of one source, in one entry, and return how many reports that is."""
+        run, journal, readings = self._run, self.journal, list(readings)
+        run.findings += findings
+        if errors := sum(each.severity == "error" for each in findings):
+            text = (
+                f"The Actuals from {origin} have {counted(errors, 'error')}; the rest were taken."
+            )
+            run.add_message(text)
+        entry = journal.blank_entry(origin, run.id, run.as_of, version)
+        if readings:
+            whole = readings[0]._replace(rows=tuple(row for each in readings for row in each.rows))
+            entry = news_in(whole, entry, journal.ledger, self._plant, self._previous, printed)
+            for message in (
+                withdrawals_in(journal.ledger, entry) if whole.kind == "snapshot" else ()
+            ):
+                run.add_message(message)
+        journal.add(entry)
+        return len(entry.reports)

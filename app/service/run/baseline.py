@@ -6,7 +6,6 @@ from pydantic import ValidationError
 
 from taktline.connector.output.durable import read_if_intact
 from taktline.connector.runs.folders import BASELINE, PLAN
-from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
@@ -33,19 +32,12 @@ def load_baseline(run: Run) -> PlanResult | None:
     return None
 
 
-def restricted_to(baseline: PlanResult | None, plant: Plant) -> PlanResult | None:
-    """The baseline without the stations that the plant no longer has."""
-    if baseline is None:
-        return None
-    stations = tuple(each for each in baseline.stations if each.station in plant.station)
-    return baseline.model_copy(update={"stations": stations})
-
-
 def next_baseline(baseline: PlanResult | None, plan: PlanResult) -> PlanResult:
     """The new plan, in which a station that is missing or unscheduled keeps its old schedule."""
     stations = {each.station: each for each in plan.stations}
     for old in baseline.stations if baseline else ():
         new = stations.get(old.station)
-        if old.has_schedule and not (new and new.has_schedule):
+        if old.has_schedule and not (new and (new.has_schedule or new.cycle != old.cycle)):
             stations[old.station] = old
-    return PlanResult(timezone=plan.timezone, as_of=plan.as_of, stations=tuple(stations.values()))
+    kept = {"timezone": plan.timezone, "as_of": plan.as_of, "ledger": plan.ledger}
+    return PlanResult(stations=tuple(stations.values()), **kept)

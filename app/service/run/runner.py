@@ -15,18 +15,18 @@ from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
 from taktline.model.findings import InputError
+from taktline.model.ledger.state import PlantState, derive
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import Outcome, RunRecord, Trigger
 from taktline.service.execution.planning import plan_in_children
 from taktline.service.run import postprocess
-from taktline.service.run.actuals import keep_edits, with_actuals
-from taktline.service.run.baseline import load_baseline, next_baseline, restricted_to
+from taktline.service.run.actuals import collect_actuals, keep_edits
+from taktline.service.run.baseline import load_baseline, next_baseline
 from taktline.service.run.inputs import read_inputs
 from taktline.service.run.lines import line_files
 from taktline.service.run.state import Run, StoppedError, summary_of
 from taktline.settings import Settings
-from taktline.solver.station.replan.standing import dated
 from taktline.templates.html.page import report_page
 
 _KILLED = "The run was cut off before its end: killed, or the machine went down."
@@ -152,13 +152,12 @@ def _report_page(run: Run, files: dict[str, bytes]) -> bytes:
 
 def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool]:
     """The plan's files, and whether every station has a fresh schedule that is on time."""
-    baseline = load_baseline(run)
-    plant = _read_plant(run, baseline)
-    plan = plan_in_children(plant, run.settings, restricted_to(baseline, plant), run.as_of, stop)
+    state = _read_state(run, load_baseline(run))
+    plan = plan_in_children(state, run.settings, stop)
     if stop.is_set():
         raise StoppedError(_STOPPED)
-    files = run.verify_and_render(plant, plan)
-    run.next_state[BASELINE] = result_json(next_baseline(baseline, plan))
+    files = run.verify_and_render(state.plant, plan)
+    run.next_state[BASELINE] = result_json(next_baseline(state.previous, plan))
     return files, not _flag_stations(run, plan) and kinds.PLAN.is_complete(plan)
 
 
@@ -203,8 +202,8 @@ def _recover(run: Run) -> None:
             runs.remove(copy)
 
 
-def _read_plant(run: Run, baseline: PlanResult | None) -> Plant:
-    """The plant with its actuals. Raises InputError if its tables cannot be read.
+def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
+    """Where the plant stands. Raises InputError if its tables cannot be read.
 
     Even then the actuals are journalled first, against the last good plant.
     """
@@ -213,13 +212,19 @@ def _read_plant(run: Run, baseline: PlanResult | None) -> Plant:
     if not (plant or inputs.is_present):
         raise _NoPlantError(inputs.reading.findings)
     run.findings += inputs.reading.findings
-    if plant:
-        previous = restricted_to(baseline, plant)
-        run.plant = with_actuals(run, dated(plant, previous, run.as_of), inputs, previous)
-        run.archive[PLANT] = run.plant.model_dump_json(exclude_defaults=True).encode()
-    if not (inputs.reading.plant and run.plant):
+    if plant is None:
         raise InputError(inputs.reading.findings)
-    return run.plant
+    ledger = collect_actuals(run, plant, inputs, baseline)
+    state = derive(plant, ledger, baseline, run.as_of)
+    in_force = [actual for each in state.stations.values() for actual in each.actuals]
+    run.plant = state.plant.replace(actuals=in_force)
+    # Undated, so that it can stand in for the tables on a night when they cannot be read.
+    run.archive[PLANT] = (
+        plant.replace(actuals=in_force).model_dump_json(exclude_defaults=True).encode()
+    )
+    if not inputs.reading.plant:
+        raise InputError(inputs.reading.findings)
+    return state
 
 
 def _last_good_plant(runs: Runs) -> Plant | None:
@@ -236,6 +241,8 @@ def _flag_stations(run: Run, plan: PlanResult) -> bool:
         if each.stale_since or each.status not in ("optimal", "feasible"):
             state = "stale" if each.stale_since else each.status
             run.add_message(" ".join([f"{each.station} is {state}.", *each.reasons[:1]]))
+        if each.cycle_is_over:
+            run.add_message(f"The cycle of {each.station} is over, and none follows.")
     return any(each.stale_since for each in plan.stations)
 
 

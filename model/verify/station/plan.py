@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.tables import Constraint, ConstraintType
-from taktline.model.verify.station import dates, limits, people, replan
+from taktline.model.verify.station import dates, limits, people, products, replan
 from taktline.model.verify.station.limits import same_cost
 from taktline.model.verify.station.schedule import Activity, Schedule
 from taktline.model.verify.violation import Violation
@@ -35,6 +35,25 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
     A stale station was judged against the input of its own night, and is not judged again.
     """
     zone = plan.timezone if _is_zone(plan.timezone) else None
+    parts = [_context(each, plan, zone) for each in products.plants_to_judge_by(plant, plan)]
+    schedules = {name: each for part in parts for name, each in part.schedules.items()}
+    whole = _Context(plant, plan, schedules, {})
+    violations = [
+        Violation(rule=rule, station=station, message=message)
+        for contexts, rules in ((parts, _WORK_RULES), ([whole], _PLAN_RULES))
+        for context in contexts
+        for rule, check in rules.items()
+        for station, message in check(context)
+    ]
+    return violations + [
+        Violation(rule=rule, station=station, message=message)
+        for station, schedule in schedules.items()
+        for rule, check in _STATION_RULES.items()
+        for message in check(schedule)
+    ]
+
+
+def _context(plant: Plant, plan: PlanResult, zone: str | None) -> _Context:
     schedules = {
         each.station: dates.with_timeline(Schedule.of(plant, each, plan.as_of), zone)
         for each in plan.stations
@@ -45,18 +64,7 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
         for name, each in schedules.items()
         for activity in each.activities
     }
-    context = _Context(plant, plan, schedules, placed)
-    violations = [
-        Violation(rule=rule, station=station, message=message)
-        for rule, check in _PLAN_RULES.items()
-        for station, message in check(context)
-    ]
-    return violations + [
-        Violation(rule=rule, station=station, message=message)
-        for station, schedule in schedules.items()
-        for rule, check in _STATION_RULES.items()
-        for message in check(schedule)
-    ]
+    return _Context(plant, plan, schedules, placed)
 
 
 def _is_zone(name: str | None) -> bool:
@@ -221,14 +229,21 @@ def _total_cost(context: _Context) -> _Breaches:
         yield None, f"It gives a cost of {given:.12g}, but its stations add up to {total:.12g}."
 
 
-_PLAN_RULES: dict[str, Callable[[_Context], _Breaches]] = {
-    "time zone": _time_zone,
-    "stations": _stations,
+# On the work of one product.
+_WORK_RULES: dict[str, Callable[[_Context], _Breaches]] = {
     "work orders": _work_orders,
     "precedence": _precedence,
     "max lag": _max_lag,
     "same day": _same_day,
     "non-parallel": _non_parallel,
+}
+
+_PLAN_RULES: dict[str, Callable[[_Context], _Breaches]] = {
+    "time zone": _time_zone,
+    "stations": _stations,
+    "product's work": lambda context: products.product_work(context.plant, context.plan),
+    "sequence": lambda context: products.sequence(context.plant, context.plan),
+    "open work": lambda context: products.open_work(context.plant, context.plan),
     "one position each": _one_position_each,
     "status": _status,
     "lower bound": _lower_bound,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from taktline.model.calendar import Timeline
-from taktline.model.results.plan import Replan, is_of_earlier_cycle, shows_progress
+from taktline.model.results.plan import Replan
 from taktline.model.tables import Actual
 from taktline.model.verify.station.dates import same_moment
 from taktline.model.verify.station.limits import missed_dues
@@ -74,11 +74,9 @@ class _Reports:
 
     def __init__(self, schedule: Schedule, replan: Replan, timeline: Timeline) -> None:
         self._schedule, self._replan, self._timeline = schedule, replan, timeline
-        self._in_plan = {each.work_order: each for each in replan.actuals if shows_progress(each)}
+        self._in_plan = {each.work_order: each for each in replan.actuals if each.shows_progress}
         self._in_input = {
-            each.work_order: each
-            for each in schedule.plant.actuals
-            if shows_progress(each) and not is_of_earlier_cycle(each, replan.reports_from)
+            each.work_order: each for each in schedule.plant.actuals if each.shows_progress
         }
 
     def faults(self, activity: Activity) -> Iterator[str]:

@@ -176,15 +176,16 @@ class Schedule:
         now = self.under_way.now if self.under_way else 0
         return [j._replace(start=max(j.start, now)) if j.has_begun else j for j in self.activities]
 
-    @property
+    @cached_property
     def may_be_late(self) -> bool:
-        """Only a cycle that has begun can be late, and its status must say so."""
-        return self.under_way is not None and self.plan.status == "late"
+        """Only a cycle that has begun or took over work can be late, and it must say so."""
+        has_travelled = any(each.travelled_from for each in self.plan.work_orders)
+        return (self.under_way is not None or has_travelled) and self.plan.status == "late"
 
     @property
     def last_minute(self) -> int:
         """The cycle time, with the overrun that a late plan declares."""
-        overrun = self.under_way.overrun if self.under_way and self.may_be_late else 0
+        overrun = self.plan.replan.overrun if self.plan.replan and self.may_be_late else 0
         return self.station.cycle_time + min(max(overrun, 0), _LONGEST_OVERRUN)
 
     def in_cycle(self, activity: Activity) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from taktline.model.ledger.product_work import product_plant
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import (
     Curve,
@@ -21,6 +22,7 @@ from taktline.model.wording import listed
 
 def verify_tradeoff(plant: Plant, result: TradeoffResult) -> list[Violation]:
     """Every rule that the curves, or the plan of any point, break; none if all is valid."""
+    plant = product_plant(plant, result.serial)
     counts = Counter(name for curve in result.curves for name in curve.stations)
     violations = [
         Violation(rule="stations", station=name, message=f"It is in the curves {count} times.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from taktline.model.ledger.progress import StationState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
 from taktline.model.tables import WorkOrder
@@ -13,7 +14,6 @@ from taktline.solver.station.reasons.wording import chained, hours
 from taktline.solver.station.replan.changes import changes
 from taktline.solver.station.replan.kept_crews import kept_crews
 from taktline.solver.station.replan.remaining import PUBLISHED_TEAM, RemainingWork
-from taktline.solver.station.replan.standing import StationState
 from taktline.solver.station.results import empty_plan, needs, planned_order, plant_plan
 from taktline.solver.station.search import Search
 
@@ -21,7 +21,7 @@ _ASSUMED = "Nothing has been reported in this cycle, so the past is taken to hav
 
 
 def unchanged(
-    plant: Plant, states: Mapping[str, StationState], previous: PlanResult | None, fingerprint: str
+    plant: Plant, states: Mapping[str, StationState], fingerprint: str
 ) -> PlanResult | None:
     """The previous plan with no change listed, if it was made from the same input and time."""
     plans = []
@@ -63,7 +63,8 @@ def with_replan_details(
         }
         notes = (_ASSUMED, *station.notes) if each.assumed else station.notes
         replan = found.model_copy(update=update)
-        stations.append(station.model_copy(update={"replan": replan, "notes": notes}))
+        details = {"replan": replan, "notes": notes}
+        stations.append(each.recorded_in(station.model_copy(update=details)))
     return plan.model_copy(update={"stations": tuple(stations)})
 
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from taktline.model.ledger.progress import StationState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
@@ -16,7 +17,6 @@ from taktline.model.tables import Mode as PlantMode
 from taktline.solver.scheduling.problem import Job, JointLimit, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.replan.standing import StationState
 from taktline.solver.station.results import needs
 
 PUBLISHED_TEAM = ""  # The name of the job that keeps the team from shrinking; no work order has it.
@@ -76,7 +76,7 @@ class RemainingWork:
         """The problem under this relaxation. Its last job stands for the published team."""
         stations = [
             each.model_copy(update={"cycle_time": self.least_cycle(each.name) + relaxation.cycle})
-            if each.name in self.states and self.states[each.name].has_begun
+            if each.name in self.states and self.states[each.name].may_be_late
             else each
             for each in self.plant.stations
         ]
@@ -136,7 +136,7 @@ class RemainingWork:
         limits: dict[str, int] = {}
         if len(order.stations) == 1 and order.due is not None:
             due = self.timelines[station].latest(order.due)
-            if self.states[station].has_begun:
+            if self.states[station].may_be_late:
                 limits["due"] = max(0, due, self.earliest_times(order)[1]) + relaxation.of(
                     "due", order.name
                 )

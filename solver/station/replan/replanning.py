@@ -4,14 +4,14 @@ Of two equally cheap ways to enlarge the team, the first one found is taken.
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from operator import le
 
+from taktline.model.ledger.progress import StationState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.model.tables import WorkOrder
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.min_perturbation import NO_BASELINE, MinPerturbation
@@ -21,7 +21,6 @@ from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.groups import station_groups
 from taktline.solver.station.replan import records
 from taktline.solver.station.replan.remaining import Relaxation, RemainingWork
-from taktline.solver.station.replan.standing import StationState, same_cycle, standing
 from taktline.solver.station.results import joined_plan
 from taktline.solver.station.search import Search
 
@@ -32,38 +31,36 @@ _IN_TIME_SHARE, _RELAXING_SHARE, _SAME_TEAM_SHARE, _TEAM_SHARE = 0.3, 0.06, 0.2,
 
 
 def replan(
-    plant: Plant,
-    stations: Sequence[str],
-    options: Options,
-    previous: PlanResult | None,
-    as_of: datetime,
+    plant: Plant, states: Mapping[str, StationState], options: Options, as_of: datetime
 ) -> PlanResult:
     """The plan from `as_of` on. A station with no previous plan and no report is planned afresh."""
-    budget = Budget.of(options)
-    plant, states = _station_states(plant, stations, previous, as_of)
+    budget, stations = Budget.of(options), list(states)
+    plant = _with_work_settled(plant, states)
     groups = [group for group in station_groups(plant) if group[0] in stations]
     if len(groups) > 1:  # With their movable work settled, the stations no longer share any.
         share = replace(options, time_limit=options.time_limit / len(groups))
-        return joined_plan(plant, [replan(plant, each, share, previous, as_of) for each in groups])
+        parts = [replan(plant, {name: states[name] for name in g}, share, as_of) for g in groups]
+        return joined_plan(plant, parts)
     fingerprint = _fingerprint(plant, states, as_of)
-    if unchanged := records.unchanged(plant, states, previous, fingerprint):
+    if unchanged := records.unchanged(plant, states, fingerprint):
         return unchanged
-    if not any(s.has_begun or (s.before and s.before.has_schedule) for s in states.values()):
-        return records.with_replan_details(
-            levelling.level(plant, stations, options), states, fingerprint
-        )
+    is_new = not any(s.has_begun or (s.before and s.before.has_schedule) for s in states.values())
+    may_be_late = any(each.may_be_late for each in states.values())
+    if is_new and not may_be_late:
+        plan = levelling.level(plant, stations, options)
+        return records.with_replan_details(plan, states, fingerprint)
 
     remaining = RemainingWork(plant, states)
     options = replace(options, method="auto")
     search = _first_schedule(remaining, Relaxation(), options, budget.part(_IN_TIME_SHARE))
     proven_late = search.incumbent.infeasible
-    if not any(each.has_begun for each in states.values()):
-        in_time = all(remaining.least_cycle(s) == plant.station[s].cycle_time for s in stations)
-        if not (in_time and search.incumbent.best):  # Nothing is late before its cycle begins.
-            rest = replace(options, time_limit=budget.seconds_left)
-            return records.with_replan_details(
-                levelling.level(plant, stations, rest), states, fingerprint
-            )
+    in_time = search.incumbent.best is not None and all(
+        remaining.least_cycle(name) == plant.station[name].cycle_time for name in stations
+    )
+    if is_new if in_time else not may_be_late:
+        plan = levelling.level(plant, stations, replace(options, time_limit=budget.seconds_left))
+        if not may_be_late or all(each.has_schedule for each in plan.stations):
+            return records.with_replan_details(plan, states, fingerprint)
     if not search.incumbent.best:
         search = _least_relaxed(remaining, options, budget)
     if not search.incumbent.best:
@@ -78,40 +75,27 @@ def replan(
     return records.with_replan_details(plan, states, fingerprint)
 
 
-def _station_states(
-    plant: Plant, stations: Sequence[str], previous: PlanResult | None, as_of: datetime
-) -> tuple[Plant, dict[str, StationState]]:
+def _with_work_settled(plant: Plant, states: Mapping[str, StationState]) -> Plant:
     """Once any of the stations has begun, movable work stays where it was published."""
-    placed = {
+    if not any(each.has_begun for each in states.values()):
+        return plant
+    staying = {
         entry.work_order: name
-        for name in stations
-        if (before := same_cycle(plant, name, previous))
-        for entry in before.work_orders
+        for name, state in states.items()
+        for entry in (state.before.work_orders if state.before else ())
     }
-
-    def station_of(order: WorkOrder) -> str:
-        name = placed.get(order.name)
-        return name if name is not None and name in order.stations else order.stations[0]
-
-    found = {
-        name: standing(
-            plant, name, (o for o in plant.work_orders if station_of(o) == name), previous, as_of
-        )
-        for name in stations
-    }
-    if any(each.has_begun for each in found.values()):
-        staying = {name for each in found.values() for name in each.begun}
-        staying |= {o.name for o in plant.work_orders if placed.get(o.name) in o.stations}
-        plant = plant.replace(
-            work_orders=[
-                o.model_copy(update={"stations": (station_of(o),)}) if o.name in staying else o
-                for o in plant.work_orders
-            ]
-        )
-    return plant, found
+    staying |= {order: name for name, state in states.items() for order in state.begun}
+    return plant.replace(
+        work_orders=[
+            order.model_copy(update={"stations": (staying[order.name],)})
+            if staying.get(order.name) in order.stations
+            else order
+            for order in plant.work_orders
+        ]
+    )
 
 
-def _fingerprint(plant: Plant, states: dict[str, StationState], as_of: datetime) -> str:
+def _fingerprint(plant: Plant, states: Mapping[str, StationState], as_of: datetime) -> str:
     """A hash of all inputs but the previous plan, which differs when a run is repeated."""
     digest = hashlib.sha256()
     orders = {o.name for o in plant.work_orders if not states.keys().isdisjoint(o.stations)}
@@ -121,6 +105,7 @@ def _fingerprint(plant: Plant, states: dict[str, StationState], as_of: datetime)
         parts += [plant.station[name].model_dump(exclude={"start"}), plant.areas_at(name)]
         parts += [[calendar.stretches(day) for day in range(7)], sorted(calendar.holidays)]
         parts += [plant.timeline(name).earliest(as_of), [a.model_dump_json() for a in each.actuals]]
+        parts += [each.cycle.starts_at.isoformat(), each.warnings]
         parts += [] if each.assumed else [(e.work_order, e.state) for e in each.begun.values()]
     parts += [plant.work_order[name] for name in sorted(orders)]
     parts += sorted(repr(r) for r in plant.constraints if r.first in orders or r.second in orders)

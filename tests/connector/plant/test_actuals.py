@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 import openpyxl
 import pytest
 
-from taktline.connector.plant.actual_rows import accumulated
+from taktline.connector.plant.actual_rows import by_work_order
 from taktline.connector.plant.actuals import read_actuals
 from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import ReadOptions
@@ -34,11 +34,16 @@ def at(hour, minute=0, day=4):
     return datetime(2027, 1, day, hour, minute, tzinfo=PLANT.zone)
 
 
+def combined(*arguments):
+    readings, findings = read_actuals(*arguments)
+    return by_work_order(row for each in readings for row in each.rows), findings
+
+
 @pytest.fixture
 def read(tmp_path):
     def read(text, plant=PLANT, **options):
         (tmp_path / "export.csv").write_text(text, "utf-8")
-        return read_actuals(tmp_path / "export.csv", plant, ReadOptions(**options))
+        return combined(tmp_path / "export.csv", plant, ReadOptions(**options))
 
     return read
 
@@ -138,7 +143,7 @@ def test_a_tracker_gives_only_its_actuals_alone_or_beside_the_plant(tmp_path):
     write_tracker(tmp_path / "tracker.xlsx", datetime(2027, 1, 4, 8, 30))
     assert is_tracker(gather(tmp_path / "tracker.xlsx", PLANT_TABLES, ReadOptions()).grids)
     reports = (Actual(work_order="0010", start=at(8, 30)),)
-    assert read_actuals(tmp_path / "tracker.xlsx", PLANT) == (reports, ())
+    assert combined(tmp_path / "tracker.xlsx", PLANT) == (reports, ())
     reading = read_plant(tmp_path, timezone=PLANT.timezone)
     assert (reading.plant.actuals, reading.findings) == (reports, ())
     write_tracker(tmp_path / "tracker.xlsx", "soon")
@@ -155,14 +160,14 @@ def test_actuals_from_a_database(tmp_path):
     url, reports = f"sqlite:///{tmp_path / 'mes.db'}", (Actual(work_order="B", start=at(8, 30)),)
     assert read_plant([tmp_path, url], timezone=PLANT.timezone).plant.actuals == reports
     options = ReadOptions(queries={"work_orders": "SELECT * FROM afvc"})
-    assert read_actuals(url, PLANT, options) == (reports, ())
+    assert combined(url, PLANT, options) == (reports, ())
 
 
 def test_reports_accumulate():
     done = Actual(work_order="B", start=at(8), end=at(9), note="Late parts")
 
     def after(**fields):
-        [report] = accumulated([done], [Actual(work_order="B", **fields)])
+        report = done.updated_by(Actual(work_order="B", **fields))
         return report.start, report.end, report.note
 
     assert after(end=at(10)) == (at(8), at(10), "Late parts")

@@ -12,6 +12,7 @@ from taktline.solver.control import Options
 from taktline.solver.station.planning import plan_plant
 from tests.support.random_cases import sweep
 from tests.support.random_stations import STATION, random_station
+from tests.support.replans import plan_at
 
 OPTIONS = Options(effort=40)
 MOST_OPEN, MOST_OVERRUN = 3, 6
@@ -45,7 +46,7 @@ def nights(seed):
         now += rng.randint(1, 4)
         actuals = list(reports(rng, plant, previous.stations[0].work_orders, now, seed % 2))
         tonight, as_of = plant.replace(actuals=actuals), plant.timeline(STATION).start_at(now)
-        plan = plan_plant(tonight, OPTIONS, previous=previous, as_of=as_of)
+        plan = plan_at(tonight, OPTIONS, previous, as_of)
         yield tonight, previous, plan
         previous = plan
 
@@ -181,7 +182,7 @@ def check(seed):
         assert verify_plan(plant, plan) == [], seed
         if station.has_schedule:
             assert Counter(station.operators) >= Counter(previous.stations[0].operators), seed
-            again = plan_plant(plant, OPTIONS, previous=plan, as_of=plan.as_of).stations[0]
+            again = plan_at(plant, OPTIONS, plan, plan.as_of).stations[0]
             assert (again.work_orders, again.replan.changes) == (station.work_orders, ()), seed
             compared += compare_with_brute_force(plant, previous.stations[0], station)
     return compared

@@ -3,14 +3,16 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from taktline.api.replanning import current_state
 from taktline.model.tables import Actual, Constraint
 from taktline.model.verify import verify_plan
 from taktline.service.execution import planning
 from taktline.settings import Settings
 from taktline.solver.control import Options
 from taktline.solver.station.levelling import without_schedule
-from taktline.solver.station.planning import plan_plant
+from taktline.solver.station.planning import groups_of
 from tests.support import faults
+from tests.support.replans import plan_at
 
 NIGHT = datetime(2027, 1, 1, 2, tzinfo=UTC)
 DAY = timedelta(days=1)
@@ -38,14 +40,14 @@ def plant(tiny_station):
 
 @pytest.fixture
 def good(plant):
-    return plan_plant(plant, Options(20), as_of=NIGHT)
+    return plan_at(plant, Options(20), None, NIGHT)
 
 
 def plan(plant, previous, as_of, stopped=False):
     stop = threading.Event()
     if stopped:
         stop.set()
-    return planning.plan_in_children(plant, SETTINGS, previous, as_of, stop)
+    return planning.plan_in_children(current_state(plant, previous, None, as_of)[0], SETTINGS, stop)
 
 
 def run_here(jobs, *_):
@@ -85,9 +87,9 @@ def test_without_a_plan_of_this_cycle_a_failed_station_is_unknown(plant, good):
 
 @pytest.mark.parametrize(("status", "kept"), [("unknown", True), ("infeasible", False)])
 def test_finding_nothing_keeps_the_last_plan_but_a_proof_does_not(plant, good, status, kept):
-    part = planning._part(plant, ["S1"])
-    outcome = without_schedule(part, ["S1"], status, ["Why."])
-    (station,) = planning._or_previous(part, outcome, good, NIGHT).stations
+    group, _ = groups_of(current_state(plant, good, None, NIGHT)[0])
+    outcome = without_schedule(group.plant, ["S1"], status, ["Why."])
+    (station,) = planning._or_previous(group, outcome).stations
     assert (station.has_schedule, station.reasons) == (kept, ("Why.",))
 
 
@@ -96,7 +98,7 @@ def test_a_stale_plan_is_kept_whole_and_lists_no_change(plant, good):
     stale = plan(fewer, good, NIGHT, stopped=True)
     assert stale.stations[0].work_orders == good.stations[0].work_orders
     assert verify_plan(fewer, stale) == []
-    changed = plan_plant(fewer, Options(20), None, stale, NIGHT)
+    changed = plan_at(fewer, Options(20), stale, NIGHT)
     assert "removed" in [change.kind for change in changed.stations[0].replan.changes]
     assert plan(fewer, changed, NIGHT, stopped=True).stations[0].replan.changes == ()
 
@@ -108,8 +110,8 @@ def test_a_plan_for_a_profile_that_is_gone_is_not_kept(plant, good):
 
 
 def test_a_child_gets_only_its_own_stations(plant, good):
-    reports = [Actual(work_order=name, start=NIGHT) for name in ("Seal", "Seal 2")]
-    part = planning._part(plant.replace(actuals=reports), ["S2"])
+    reports = [Actual(work_order=name, start=NIGHT + 3 * DAY) for name in ("Seal", "Seal 2")]
+    _, (part, states, _) = groups_of(current_state(plant, good, reports, NIGHT + 4 * DAY)[0])
     assert list(part.work_order) == ["Drill 2", "Seal 2", "Rivet 2", "Inspect 2"]
-    assert (len(part.constraints), part.actuals) == (2, (reports[1],))
-    assert planning._previous_of(part, good).stations == good.stations[1:]
+    assert (len(part.constraints), states["S2"].actuals) == (2, [reports[1]])
+    assert [each.before for each in states.values()] == [good.stations[1]]

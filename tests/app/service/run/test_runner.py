@@ -80,8 +80,8 @@ def test_an_unusable_output_folder_is_a_failed_record(site):
 def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
     good = site.run()
 
-    def faulty(plant, settings, previous, as_of, stop):
-        plan = plan_here(plant, settings, previous, as_of, stop)
+    def faulty(state, settings, stop):
+        plan = plan_here(state, settings, stop)
         if fault == "crash":
             raise RuntimeError("boom")
         if fault == "stop":

@@ -23,6 +23,7 @@ from tests.support.drawn_plans import (
     texts,
     values,
 )
+from tests.support.replans import plan_at
 
 both = pytest.mark.parametrize("draw", [bar_chart, tracker])
 
@@ -252,7 +253,7 @@ def solved_replan():
     first = plan_plant(plant, options)
     opening = min(first.stations[0].work_orders, key=lambda order: order.start).work_order
     plant = plant.replace(actuals=[Actual(work_order=opening, start=at(8), remaining=120)])
-    return plant, plan_plant(plant, options, previous=first, as_of=at(10))
+    return plant, plan_at(plant, options, first, at(10))
 
 
 @both

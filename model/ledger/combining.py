@@ -1,0 +1,98 @@
+"""The reports on one work order of one product, combined into one."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import NamedTuple
+
+from taktline.model.ledger.entries import feed_of
+from taktline.model.results.ledger import Report
+from taktline.model.tables import Actual
+
+
+class Combined(NamedTuple):
+    """`remaining_at` is when the Remaining was reported. `actual` is None if no report stands.
+
+    `cancelled_by` is a row that withdrew all reports of unfinished work, if none has come since.
+    """
+
+    actual: Actual | None = None
+    remaining_at: datetime | None = None
+    cancelled_by: Report | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether any progress is reported."""
+        return self.actual is not None and self.actual.shows_progress
+
+    def is_finished_by(self, moment: datetime) -> bool:
+        """An end that lies ahead is only an expected one."""
+        return bool(self.actual and self.actual.end and self.actual.end <= moment)
+
+
+def combine(reports: Sequence[Report]) -> Combined:
+    """Rows that a source holds together are partial confirmations; a later reading updates them.
+
+    The reports are in the ledger's order.
+    """
+    if len(reports) == 1 and not (reports[0].withdrawn_at or reports[0].actual.status):
+        return Combined(reports[0].actual, reports[0].made_at)
+    standing, cancelled_by = _standing(reports)
+    actual: Actual | None = None
+    gave_remaining: Report | None = None
+    for entry, batch in groupby(standing, key=lambda report: report.entry):
+        first = next(batch)
+        feed = feed_of(first.source)
+        rows = [
+            each
+            for each in standing
+            if each.entry == entry
+            or (
+                each.entry < entry < (each.dropped_in or entry + 1) and feed_of(each.source) == feed
+            )
+        ]
+        fresh = Actual.of_parts([_with_end(each) for each in rows])
+        if fresh.remaining is not None:
+            gave_remaining = [r for r in rows if r.actual.remaining == fresh.remaining][-1]
+        elif (
+            actual
+            and gave_remaining
+            and not fresh.end
+            and (first.is_one_off or feed_of(gave_remaining.source) != feed)
+        ):
+            fresh = fresh.model_copy(update={"remaining": actual.remaining})
+        actual = actual.updated_by(fresh) if actual else fresh
+    return Combined(actual, gave_remaining.made_at if gave_remaining else None, cancelled_by)
+
+
+def _standing(reports: Sequence[Report]) -> tuple[list[Report], Report | None]:
+    """A withdrawn row takes back the rows before it that have its times, or all if it has none."""
+    standing: list[Report] = []
+    cancelled_by = None
+    for report in (each for each in reports if each.withdrawn_at is None):
+        row = report.actual
+        if row.status != "withdrawn":
+            standing.append(report)
+            cancelled_by = None if row.shows_progress else cancelled_by
+        elif row.start or row.end:
+            standing = [each for each in standing if not _has_times_of(each.actual, row)]
+        else:
+            was_finished = any(_with_end(each).end for each in standing)
+            standing, cancelled_by = [], None if was_finished else report
+    return standing, cancelled_by
+
+
+def _has_times_of(row: Actual, other: Actual) -> bool:
+    pairs = [(a, b) for a, b in ((row.start, other.start), (row.end, other.end)) if a and b]
+    return bool(pairs) and all(a == b for a, b in pairs)
+
+
+def _with_end(report: Report) -> Actual:
+    """Work that is only said to be done had ended by the time that this was said."""
+    row = report.actual
+    if row.status != "done":
+        return row
+    if row.end:
+        return row.model_copy(update={"status": None, "remaining": None})
+    end = max(report.made_at, row.start or report.made_at)
+    return row.model_copy(update={"end": end, "remaining": None})

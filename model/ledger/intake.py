@@ -1,0 +1,219 @@
+"""From one reading of a source to an entry: only what differs from its last word is news.
+
+So a source that repeats itself every night never undoes a correction made elsewhere, and a
+Remaining that it repeats runs down.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Literal, NamedTuple
+
+from taktline.model.ledger.entries import Entry, Ledger
+from taktline.model.ledger.previous import with_ledger
+from taktline.model.ledger.state import PlantState, derive
+from taktline.model.plant import Plant
+from taktline.model.results.ledger import Cycle, Report
+from taktline.model.results.plan import PlanResult
+from taktline.model.tables import Actual
+from taktline.model.wording import counted, listed
+
+DATABASE = "the database"
+
+# An export of the last weeks loses its oldest rows, which withdraws nothing.
+_AGED = timedelta(days=14)
+
+
+class SourceRows(NamedTuple):
+    """The sound rows of one table of actuals, and the work orders that have a faulty one."""
+
+    source: str
+    rows: tuple[Actual, ...]
+    kind: Literal["file", "snapshot", "tracker", "records"] = "file"
+    unreadable: frozenset[str] = frozenset()
+
+
+def readings_of(
+    source: str, actuals: Iterable[Actual], is_snapshot: bool = False
+) -> list[SourceRows]:
+    """Records as readings. A second record of a work order updates the first, as a later table."""
+    layers: list[list[Actual]] = [[]]
+    seen: Counter[tuple[str, str | None]] = Counter()
+    for actual in actuals:
+        layer = seen[actual.work_order, actual.serial]
+        seen[actual.work_order, actual.serial] += 1
+        layers += [[]] if layer == len(layers) else []
+        layers[layer] += actual.rows
+    first = SourceRows(source, tuple(layers[0]), "snapshot" if is_snapshot else "file")
+    return [first, *(SourceRows(f"{source} ({n})", tuple(e)) for n, e in enumerate(layers[1:], 2))]
+
+
+def news_in(
+    reading: SourceRows,
+    entry: Entry,
+    ledger: Ledger,
+    plant: Plant,
+    previous: PlanResult | None,
+    printed: PlanResult | None = None,
+) -> Entry:
+    """The blank `entry` with what a reading adds. `printed` is the plan that a tracker shows."""
+    if reading.kind == "tracker":
+        shown = printed or previous
+        return _from_tracker(entry, reading.rows, shown and with_ledger(plant, shown))
+    if reading.kind != "snapshot":
+        return _from_file(ledger.held_by(entry.origin), entry, reading)
+    return _from_snapshot(
+        ledger, entry, reading, lambda: derive(plant, ledger, previous, entry.made_at)
+    )
+
+
+def _from_file(held: list[Report], entry: Entry, reading: SourceRows) -> Entry:
+    """A file may hold only the news, so a row that it lacks still counts.
+
+    A program that passes a Remaining again as a record means it anew.
+    """
+    is_renewed = reading.kind == "records"
+    new, gone = _difference(
+        [r for r in held if not (is_renewed and r.actual.remaining)], reading.rows
+    )
+    gone += [each for each in held if is_renewed and each.actual.remaining]
+    named = {each.work_order for each in reading.rows}
+    # A row with no times may come again, word for word, for the next product.
+    dropped = [
+        each.id
+        for each in gone
+        if each.actual.work_order in named or not (each.actual.start or each.actual.end)
+    ]
+    update = {"reports": tuple(new), "dropped": tuple(dropped)}
+    return entry.model_copy(update=update)
+
+
+def _from_snapshot(
+    ledger: Ledger, entry: Entry, reading: SourceRows, state: Callable[[], PlantState]
+) -> Entry:
+    """A database holds all that stands, so a row that it lacks is withdrawn.
+
+    That is not so where it has only cleared out its past, or where the row has become faulty.
+    """
+    held = ledger.held_by(entry.origin)
+    new, gone = _difference(held, reading.rows)
+    gone = [each for each in gone if each.actual.work_order not in reading.unreadable]
+    update = {"reports": tuple(new), "dropped": tuple(each.id for each in gone)}
+    if gone:
+        clearing = _Clearing(entry, held, gone, new, *state().filing())
+        standing = [each for each in gone if each.withdrawn_at is None]
+        update["withdrawn"] = tuple(each.id for each in standing if not clearing.explains(each))
+    return entry.model_copy(update=update)
+
+
+def _from_tracker(entry: Entry, rows: Iterable[Actual], printed: PlanResult | None) -> Entry:
+    """Only what was typed: what the tracker was printed with may have been corrected since."""
+    shown: dict[tuple[str, str | None], Actual] = {}
+    cycles: dict[tuple[str, str | None], str | None] = {}
+    for station in printed.stations if printed else ():
+        for serial in (None, station.serial):
+            cycles |= {(e.work_order, serial): station.cycle for e in station.work_orders}
+            held = station.replan.actuals if station.replan else ()
+            shown |= {(each.work_order, serial): each for each in held}
+    reports = []
+    for row in rows:
+        key = row.work_order, row.serial
+        before = (None if row.cycle else shown.get(key)) or Actual(work_order=row.work_order)
+        typed = {
+            name: value
+            for name in ("start", "end", "incidents", "note", "status")
+            if (value := getattr(row, name)) and value != getattr(before, name)
+        }
+        if row.remaining is not None:  # That cell is always printed empty.
+            typed["remaining"] = row.remaining
+        if typed:
+            is_placed = "start" in typed or ("end" in typed and not row.start)
+            cycle = row.cycle or (None if is_placed else cycles.get(key))
+            if not (cycle or is_placed):
+                typed["start"] = row.start  # It tells which cycle the row was printed for.
+            reports.append(
+                Actual(work_order=row.work_order, serial=row.serial, cycle=cycle, **typed)
+            )
+    return entry.model_copy(update={"reports": tuple(reports), "is_one_off": True})
+
+
+def withdrawals_in(ledger: Ledger, entry: Entry) -> list[str]:
+    """What a source has taken back, in sentences."""
+    renewed = {each.work_order for each in entry.reports}
+    gone = [ledger.reports[each].actual for each in entry.withdrawn]
+    changed = [each.work_order for each in gone if each.work_order in renewed]
+    deleted = [each.work_order for each in gone if each.work_order not in renewed]
+    cleared = [ledger.reports[each] for each in set(entry.dropped) - set(entry.withdrawn)]
+    source, said = entry.origin[:1].upper() + entry.origin[1:], []
+    if deleted:
+        names = listed(dict.fromkeys(deleted))
+        said.append(
+            f"{source} no longer has {counted(len(deleted), 'report')}, now withdrawn: {names}."
+        )
+    if changed:
+        names = listed(dict.fromkeys(changed))
+        said.append(f"{source} has changed {counted(len(changed), 'report')}: {names}.")
+    if kept := sum(each.withdrawn_at is None for each in cleared):
+        said.append(
+            f"{source} has cleared out {counted(kept, 'report')} of past cycles. They still count."
+        )
+    return said
+
+
+def _difference(held: list[Report], rows: Sequence[Actual]) -> tuple[list[Actual], list[Report]]:
+    """The rows that are new, and the reports that are gone. A repeated row counts each time."""
+    unmatched: dict[Actual, list[Report]] = defaultdict(list)
+    for report in reversed(held):
+        unmatched[report.actual].append(report)
+    new = []
+    for row in rows:
+        if same := unmatched.get(row):
+            same.pop()
+        else:
+            new.append(row)
+    gone = {report.id for reports in unmatched.values() for report in reports}
+    return new, [each for each in held if each.id in gone]
+
+
+class _Clearing:
+    """Tells a row that was archived from one that was taken back."""
+
+    def __init__(
+        self,
+        entry: Entry,
+        held: list[Report],
+        gone: list[Report],
+        new: list[Actual],
+        cycle_of: Mapping[str, Cycle],
+        on_the_line: Collection[str],
+    ) -> None:
+        self._now, self._cycle_of, self._on_the_line = entry.made_at, cycle_of, on_the_line
+        ids = {each.id for each in gone}
+        staying = [each for each in held if each.id not in ids]
+        self._cycles = {cycle_of[each.id].id for each in staying if each.id in cycle_of}
+        self._oldest = min((r.time for r in staying if r.actual.end), default=entry.made_at)
+        self._new: dict[str, list[Actual]] = defaultdict(list)
+        for row in new:
+            self._new[row.work_order].append(row)
+
+    def explains(self, report: Report) -> bool:
+        """Its cycle is over, and it was overwritten, went with its cycle, or was the oldest."""
+        cycle, row = self._cycle_of.get(report.id), report.actual
+        if cycle is None:
+            return not self._new[row.work_order] and report.time < self._now - _AGED
+        if cycle.left_at is None:
+            return False
+        successors = self._new[row.work_order]
+        if any(not self._is_later(each, row, cycle) for each in successors):
+            return False
+        has_gone = cycle.id not in self._cycles and cycle.product not in self._on_the_line
+        has_aged = report.time <= self._oldest and report.time < self._now - _AGED
+        return bool(successors) or has_gone or has_aged
+
+    @staticmethod
+    def _is_later(row: Actual, old: Actual, cycle: Cycle) -> bool:
+        """Whether a row is about a later product than the old one."""
+        if cycle.serial and row.serial and old.serial:
+            return row.serial != old.serial and (row.start, row.end) != (old.start, old.end)
+        moment = row.start or row.end
+        return moment is None or moment > (cycle.left_at or cycle.ends_at)

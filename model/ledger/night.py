@@ -1,0 +1,115 @@
+"""What the steps of one derivation share: the input, the time, and the messages so far."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta, timezone
+from functools import cached_property
+from itertools import count
+
+from taktline.model.calendar import Timeline
+from taktline.model.ledger.attribution import EARLY_START
+from taktline.model.ledger.combining import Combined, combine
+from taktline.model.plant import Plant
+from taktline.model.results.ledger import Cycle, Report
+from taktline.model.results.plan import StationPlan
+
+
+def fixed(moment: datetime) -> datetime:
+    """With a fixed offset, it compares by the instant also in an hour that the clocks repeat."""
+    return moment.replace(tzinfo=timezone(moment.utcoffset() or timedelta()), fold=0)
+
+
+def day_and_time(moment: datetime) -> str:
+    """For a sentence."""
+    return f"{moment:%a %d %b %Y %H:%M}"
+
+
+class Night:
+    """`plans` are the previous plan's stations by the id of their cycle."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        reports: Iterable[Report],
+        plans: dict[str, StationPlan],
+        as_of: datetime,
+        taken_ids: Iterable[str],
+    ) -> None:
+        self.plant, self.reports, self.plans = plant, list(reports), plans
+        self.as_of = fixed(as_of.astimezone(plant.zone))
+        self.warnings: dict[str, list[str]] = defaultdict(list)
+        self._taken_ids = set(taken_ids)
+        self._timelines: dict[tuple[str, date], Timeline] = {}
+
+    def warn(self, station: str, text: str) -> None:
+        """Add a warning to a station's plan, once."""
+        if text not in self.warnings[station]:
+            self.warnings[station].append(text)
+
+    def timeline(self, station: str, start: date | datetime) -> Timeline:
+        """A station's working minutes from a start."""
+        if (station, start) not in self._timelines:
+            self._timelines[station, start] = Timeline(self.plant.calendar(station), start)
+        return self._timelines[station, start]
+
+    def timeline_of(self, cycle: Cycle) -> Timeline:
+        """A cycle's working minutes."""
+        return self.timeline(cycle.station, cycle.starts_at)
+
+    def first_minute(self, station: str, start: date | datetime) -> datetime:
+        """When work can first be done, from a start."""
+        return fixed(self.timeline(station, start).start_at(0))
+
+    def next_working_day(self, station: str) -> date:
+        """The first working day that has not begun at the time of planning."""
+        calendar, today = self.plant.calendar(station), self.as_of.date()
+        is_ahead = calendar.works_on(today) and self.first_minute(station, today) >= self.as_of
+        return today if is_ahead else calendar.next_working_day(today)
+
+    def has_begun(self, cycle: Cycle) -> bool:
+        """Whether any of its working time has passed."""
+        return self.as_of > cycle.starts_at
+
+    def new_cycle(self, station: str, serial: str | None, start: date | datetime) -> Cycle:
+        """A cycle with an id that no other has had."""
+        first = self.first_minute(station, start)
+        name = f"{station} {serial or first.date()}"
+        names = (name if number == 1 else f"{name} ({number})" for number in count(1))
+        cycle_id = next(each for each in names if each not in self._taken_ids)
+        self._taken_ids.add(cycle_id)
+        times = {"starts_at": first, "ends_at": first, "first_planned_at": self.as_of}
+        return self.moved(Cycle(id=cycle_id, station=station, serial=serial, **times), start)
+
+    def moved(self, cycle: Cycle, start: date | datetime) -> Cycle:
+        """The cycle as a running one from this start, by today's calendar and cycle time."""
+        timeline = self.timeline(cycle.station, start)
+        update = {
+            "starts_at": fixed(timeline.start_at(0)),
+            "ends_at": fixed(timeline.end_at(self.plant.station[cycle.station].cycle_time)),
+            "left_at": None,
+            "settled_at": None,
+        }
+        return cycle.model_copy(update=update)
+
+    def reported_since_start(self, cycle: Cycle, name: str) -> Combined:
+        """A work order's state up to its first end, while the next cycle is not yet known."""
+        found: list[Report] = []
+        for report in self._by_work_order.get(name, ()):
+            row = report.actual
+            if row.cycle or (row.serial and cycle.serial):
+                is_ours = row.cycle == cycle.id or (row.serial and row.serial == cycle.serial)
+            else:
+                is_ours = report.time > cycle.starts_at and not (
+                    row.start and row.start < cycle.starts_at - EARLY_START
+                )
+                end = combine(found).actual if is_ours and row.start else None
+                is_ours = is_ours and not (end and end.end and row.start and row.start >= end.end)
+            found += [report] if is_ours else []
+        return combine(found)
+
+    @cached_property
+    def _by_work_order(self) -> dict[str, list[Report]]:
+        found = defaultdict(list)
+        for report in self.reports:
+            found[report.actual.work_order].append(report)
+        return found
