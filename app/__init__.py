@@ -26,6 +26,7 @@ __all__ = [
     "LayoutResult",
     "Line",
     "Mode",
+    "OpenWork",
     "Operator",
     "OutputError",
     "Plan",
@@ -39,6 +40,7 @@ __all__ = [
     "RampUpResult",
     "Replan",
     "Resource",
+    "Serial",
     "Shift",
     "Station",
     "StationPlan",
@@ -78,6 +80,7 @@ if TYPE_CHECKING:
     from taktline.model.plant import Plant
     from taktline.model.results.balance import BalanceResult
     from taktline.model.results.layout import LayoutPlan, LayoutResult
+    from taktline.model.results.ledger import OpenWork
     from taktline.model.results.plan import (
         Change,
         PlannedOrder,
@@ -96,6 +99,7 @@ if TYPE_CHECKING:
         Operator,
         Profile,
         Resource,
+        Serial,
         Station,
         WorkOrder,
     )
@@ -108,6 +112,7 @@ else:
         "model.line",
         "model.results.balance",
         "model.results.layout",
+        "model.results.ledger",
         "model.results.plan",
         "model.plant",
         "model.results.rampup",

@@ -72,7 +72,7 @@ def plan(
         previous: The plan to stay close to: a `PlanResult`, its `plan.json` or its folder. With a
             path, what was typed into the tracker beside it is read too.
         actuals: Progress from the floor: `Actual` records, or a source as for `read_plant`. They
-            update the plant's own Actuals.
+            update the plant's own Actuals, and the reports that `previous` holds.
         as_of: When to plan from: a datetime, a date (its 00:00) or text such as "2027-01-05 16:00".
             Without a zone it is in the plant's. Default: now.
         workers: Cores to use. Default: all that the process may use.
