@@ -1,12 +1,13 @@
 """The floor's reports from the rows of an Actuals table."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
+from typing import Literal
 
-from taktline.connector.names import Names, unaccented
+from taktline.connector.names import Names
 from taktline.connector.plant.order_ids import join_operations
+from taktline.connector.plant.statuses import meaning_of
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.calendar import Calendar
 from taktline.model.plant import Plant
@@ -16,7 +17,6 @@ _TIMES = ("Actual start", "Actual end")
 REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
 
 _DAY_MINUTES = 24 * 60
-_PARTLY_DONE = re.compile(r"\b(?:pcnf|truc|partial\w*|in progress|on hold)\b")
 _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
 
 
@@ -24,7 +24,7 @@ def reports_in(rows: list[Row], plant: Plant | None) -> tuple[list[Actual], froz
     """A report for each sound row, and the work orders that have a faulty one."""
     if plant is None:
         return [], frozenset()
-    rows = [row for row in rows if any(map(row.has, REPORTED))]
+    rows = [row for row in rows if any(map(row.has, REPORTED)) or _status(row)]
     reader, named = _Reader(plant, rows), _named(rows, plant)
     counts = Counter(named.values())
     reports = {row: reader.report(name, row, counts[name] == 1) for row, name in named.items()}
@@ -41,6 +41,11 @@ def by_work_order(reports: Iterable[Actual]) -> tuple[Actual, ...]:
         Actual.of_parts(rows).model_copy(update={"parts": tuple(rows)}) if rows[1:] else rows[0]
         for rows in groups.values()
     )
+
+
+def _status(row: Row) -> Literal["done", "withdrawn"] | None:
+    meaning = meaning_of(row.get("Status", ""))
+    return None if meaning == "partly done" else meaning
 
 
 def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
@@ -64,6 +69,7 @@ def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
 class _Reader:
     def __init__(self, plant: Plant, rows: list[Row]) -> None:
         self._plant = plant
+        self._serials = Names(each.name for each in plant.serials)
         self._calendars = {name: plant.calendar(name) for name in plant.station}
         self._has_clock_times = any(isinstance(r.get(c), datetime) for r in rows for c in _TIMES)
 
@@ -81,13 +87,17 @@ class _Reader:
                 row.error("Actual end", message, "Correct one of the two.")
         left = row.get("Remaining")
         remaining = None if left is None else left.rounded_up(calendar.day_minutes)
-        if _PARTLY_DONE.search(unaccented(row.get("Status", ""))):
+        if meaning_of(row.get("Status", "")) == "partly done":
             start, end = start or end, None
         elif end and remaining and is_alone:
             message = "The work has an Actual end, so it is finished and Remaining does not count."
             row.flag("warning", "Remaining", message, "If it goes on, clear the Actual end.")
             remaining = None
-        notes = row.fields(incidents="Incident", note="Note")
+        notes = row.fields(incidents="Incident", note="Note", cycle="Cycle id")
+        if serial := row.get("Serial"):
+            notes["serial"] = self._serials.find(serial) or serial
+        if not (_status(row) == "done" and end and not remaining):  # The end says as much.
+            notes["status"] = _status(row)
         return Actual(work_order=name, start=start, end=end, remaining=remaining, **notes)
 
     def _moment(self, row: Row, column: str, calendar: Calendar) -> datetime | None:

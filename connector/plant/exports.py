@@ -15,6 +15,7 @@ _DONE = re.compile(
     "|termine|terminee|fait|acheve|annule|erledigt|fertig|abgeschlossen|storniert"
 )
 _NEGATION = re.compile("not|no|non|nicht|pas|partly|partially|teilweise|parcialmente")
+_UNLESS_OWN = ("Station", "Serial", "Variants", "Travels")
 _OWN_RULES = ("Profiles", "Areas", "Closes", "Resources")
 
 
@@ -39,9 +40,9 @@ def summaries(rows: list[Row]) -> dict[Row, list[Row]]:
 
 
 def inherit_from_summaries(below: dict[Row, list[Row]]) -> None:
-    """Give each row the station and the dates of its summary rows, the nearest first."""
+    """Give each row the station, products and dates of its summary rows, the nearest first."""
     for summary, rows in reversed(below.items()):
-        for column in filter(summary.values.__contains__, ("Station", "Not before", "Due")):
+        for column in filter(summary.values.__contains__, (*_UNLESS_OWN, "Not before", "Due")):
             for row in rows:
                 _inherit(row, summary, column)
     message = "This row sums up those under it, so it is not planned; its links hold for them."
@@ -55,7 +56,7 @@ def inherit_from_summaries(below: dict[Row, list[Row]]) -> None:
 def _inherit(row: Row, summary: Row, column: str) -> None:
     theirs = summary.get(column)
     own = row.values.setdefault(column, theirs)
-    if column == "Station" or own == theirs:
+    if column in _UNLESS_OWN or own == theirs:
         return
     if _are_comparable(own, theirs):
         row.values[column] = min(own, theirs) if column == "Due" else max(own, theirs)

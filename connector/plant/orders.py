@@ -11,6 +11,7 @@ from taktline.connector.plant.exports import (
     is_from_project,
 )
 from taktline.connector.plant.order_ids import OrderIds, join_operations
+from taktline.connector.plant.serials import match_products
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import Row, flag_errors, flag_once, unique_rows
@@ -52,6 +53,7 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
     rows = [row for row in tables["Work orders"] if row not in ids.summaries]
     inherit_from_summaries(ids.summaries)
     flag_done(rows)
+    match_products(rows, tables["Serials"])
     if is_from_project(rows):
         _derive_crews(rows, site)
     mode_rows: dict[str, list[Row]] = defaultdict(list)
@@ -68,6 +70,8 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
     _flag_unused_times(rows, mode_rows)
     read = {row: _order(row, mode_rows.get(row.get("Work order"), []), site) for row in rows}
     remedy = "Give each row an id of its own, or tell them apart in an Operation column."
+    if any(row.get("Serial") or row.get("Variants") for row in rows):
+        remedy = "Give each row an id of its own, also for different serials or variants: R1-101."
     unique_rows(tables["Work orders"] if ids.summaries else (), "Work order", remedy=remedy)
     unique = unique_rows(rows, "Work order", remedy=remedy)
     return {row.get("Work order"): read[row] for row in unique}
@@ -138,7 +142,10 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
         areas="Areas",
         closes="Closes",
         resources="Resources",
+        serial="Serial",
+        variants="Variants",
     )
+    fields["travels"] = row.get("Travels") != "no"
     modes = [_mode(each, stations, site) for each in mode_rows]
     is_whole = all(modes) and bool(modes or any(map(row.get, _TIMES)))
     if not (stations and is_whole and row.is_valid("Work order", "Setup", *_TIMES, *_CREW)):

@@ -11,6 +11,7 @@ from taktline.connector.plant.checks import check_cycle_times, check_links, chec
 from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import expand_any, read_orders
+from taktline.connector.plant.serials import read_serials
 from taktline.connector.plant.site import read_site
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
@@ -24,7 +25,7 @@ from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, Understood
 from taktline.model.ledger.intake import DATABASE, SourceRows
 from taktline.model.plant import Plant
-from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+from taktline.model.schema.plant import ACTUALS, PLANT_TABLES, SERIALS
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ def reports_from(
             [ACTUALS],
             how,
             lambda rows, *_: reports_in(rows[ACTUALS.name], plant),
+            [SERIALS.name] if plant and plant.serials else [],
         )
         findings, understood = findings + found, understood + headings
         # A table that could not be read at all must not pass for an empty one.
@@ -110,6 +112,7 @@ def _plant(
 ) -> Plant | None:
     expand_any(tables)
     site = read_site(tables, present, timezone)
+    serials = read_serials(tables[SERIALS.name], site)
     ids = OrderIds(tables["Work orders"])
     orders = read_orders(tables, present, site, ids)
     links = read_links(tables, orders, site, ids)
@@ -129,6 +132,7 @@ def _plant(
         shifts=site.shifts,
         holidays=site.holidays,
         timezone=timezone,
+        serials=serials.values(),
     )
     reports, _ = reports_in(tables[ACTUALS.name], plant)
     if any(finding.severity == "error" for finding in findings):

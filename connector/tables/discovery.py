@@ -1,7 +1,7 @@
 """Which grid is which table, and its column mapping."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from taktline.connector.names import Names, fold, unaccented
@@ -37,10 +37,17 @@ def find_tables(
     source: str | None,
     options: ReadOptions,
     findings: list[Finding],
+    elsewhere: Collection[str] = (),
 ) -> dict[str, ColumnMapping]:
-    """The column mapping of each table found, by name. One with no rows counts as absent."""
+    """The column mapping of each table found, by name. One with no rows counts as absent.
+
+    `elsewhere` names tables that have been read from other grids.
+    """
     _check_keys(tables, options, findings)
-    finder = _Finder(tables, source, options, findings)
+    needs = {column.needs for table in tables for column in table.columns}
+    scout = _Finder([table for table in tables if table.name in needs], source, options, [], ())
+    scout.by_stem(scout.by_name(scout.by_settings(grids)))
+    finder = _Finder(tables, source, options, findings, {*scout.mappings, *elsewhere})
     others = finder.by_name(finder.by_settings(grids))
     for grid in finder.by_columns(finder.by_stem(others)):
         finder.skip(grid)
@@ -111,10 +118,11 @@ class _Finder:
         source: str | None,
         options: ReadOptions,
         findings: list[Finding],
+        present: Collection[str],
     ) -> None:
         self.mappings: dict[str, ColumnMapping] = {}
         self._source, self._options, self._findings = source, options, findings
-        self._headings = {table: Headings(table, options) for table in tables}
+        self._headings = {table: Headings(table, options, present) for table in tables}
         self._named = table_named(tables)
 
     def absent(self) -> list[Table]:
@@ -142,7 +150,7 @@ class _Finder:
     def by_name(self, grids: list[Grid]) -> list[Grid]:
         rest = []
         for grid in grids:
-            table = self._named.get(fold(grid.name))
+            table = self._table_of(grid, fold(grid.name))
             if table and table.key not in self._options.tables:
                 self._take(table, grid)
             elif (grid.rows or grid.is_broken) and fold(grid.name) != _HELP_SHEET:
@@ -152,7 +160,7 @@ class _Finder:
     def by_stem(self, grids: list[Grid]) -> list[Grid]:
         absent, rest = self.absent(), []
         for grid in grids:
-            table = self._named.get(stem(grid.name))
+            table = self._table_of(grid, stem(grid.name))
             if table and table in absent:
                 self._take(table, grid)
                 self._flag_taken("note", table, grid, "name")
@@ -175,7 +183,10 @@ class _Finder:
     def skip(self, grid: Grid) -> None:
         severity: Severity = "note"
         message, remedy = f'"{grid.name}" is not the name of a table, so it is not read.', ""
-        duplicate = self._named.get(stem(grid.name))
+        duplicate = self._table_of(grid, stem(grid.name))
+        if not duplicate and (namesake := self._named.get(stem(grid.name))):
+            self._skip_namesake(namesake, grid)
+            return
         if duplicate and duplicate.name in self.mappings:
             first = self.mappings[duplicate.name].grid.name
             severity, message = (
@@ -184,6 +195,8 @@ class _Finder:
             )
             remedy = "If its rows count too, put them together."
         for table in self.absent():
+            if self._is_only_namesake(table, grid):
+                continue
             is_near = get_close_matches(fold(grid.name), [fold(table.name)], cutoff=NEAR_MISS)
             if is_near or has_columns(table, self._headings[table].find(grid)):
                 severity, remedy = "warning", f'Did you mean "{table.name}"? If so, rename it.'
@@ -192,12 +205,35 @@ class _Finder:
             Finding(severity=severity, source=grid.source, message=message, remedy=remedy)
         )
 
+    def _table_of(self, grid: Grid, name: str) -> Table | None:
+        table = self._named.get(name)
+        return None if table is None or self._is_only_namesake(table, grid) else table
+
+    def _is_only_namesake(self, table: Table, grid: Grid) -> bool:
+        if not table.is_common_name or grid.is_broken:
+            return False
+        return table.columns[0].name not in self._headings[table].find(grid).columns
+
+    def _skip_namesake(self, table: Table, grid: Grid) -> None:
+        headings, key = self._headings[table], table.columns[0]
+        header = headings.find(grid)
+        is_typo = header.columns and any(headings.near_miss(t, set()) is key for t in header.texts)
+        finding = Finding(
+            severity="warning" if is_typo else "note",
+            source=grid.source,
+            message=f'"{grid.name}" has no column "{key.name}", so it is not read.',
+            remedy=f'If it is the table {table.name}, head its ids "{key.name}".',
+        )
+        self._findings.append(finding)
+
     def _best_fit(self, grid: Grid) -> Table | None:
         """The one table whose columns the grid has the most of."""
         if any(map(_IGNORED_WORDS.fullmatch, _words(grid.name))):
             return None
         scores = {}
         for table, headings in self._headings.items():
+            if table.is_common_name:
+                continue
             header = headings.find(grid)
             specific = {each.column.name for each in header.matches if each and each.rank != VAGUE}
             is_clear = table.columns[0].name in specific and (

@@ -1,6 +1,7 @@
 """Which column a heading names, and which rows of a grid hold the headings."""
 
 import re
+from collections.abc import Collection
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -59,10 +60,19 @@ class Header(NamedTuple):
 
 
 class Headings:
-    """Matches headings to one table's columns. `configured` holds those from the settings."""
+    """Matches headings to one table's columns. `configured` holds those from the settings.
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        every = table.columns + table.extras
+    `present` names the tables that the input has, of those that a column needs.
+    """
+
+    def __init__(self, table: Table, options: ReadOptions, present: Collection[str] = ()) -> None:
+        every = [c for c in table.columns + table.extras if not c.needs or c.needs in present]
+        self._unread = {
+            fold(name): column
+            for column in table.columns
+            if column.needs and column.needs not in present
+            for name in (column.name, *column.aliases, *other_headings(table.name, column.name))
+        }
         columns = [each for each in every if not each.name.startswith(TIME_OF)]
         # Kept apart, since "Time: S" and "Time (s)" fold alike.
         self._variants = {c.name.removeprefix(TIME_OF): c for c in every if c not in columns}
@@ -114,6 +124,11 @@ class Headings:
             match = self._known.get(fold(parts[1]))
             return match._replace(unit=parts[2]) if match and match.column.unit else None
         return None
+
+    def table_needed(self, heading: str) -> str | None:
+        """The table without which a heading is not read, if that is why."""
+        column = self._unread.get(fold(heading))
+        return column.needs if column else None
 
     def variant_in(self, heading: str) -> str | None:
         """The equipment or model that a heading such as `Time: Robot` names, known or not."""

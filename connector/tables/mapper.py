@@ -162,6 +162,10 @@ class ColumnMapper:
             remedy = f"{hint}Correct it, or add it to Equipment or Models."
             self._flag("error", index, f'There is no equipment or model "{name}".', remedy)
             mapping.unusable.add(TIME_OF)
+        elif needed := self._headings.table_needed(heading):
+            if any(row.at(index) is not None for row in mapping.rows):
+                message = f'There is no {needed} table, so the column "{heading}" is not read.'
+                self._flag("note", index, message, f"If it is to count, fill in {needed}.")
         elif _STANDARD_VALUE.match(self._keys[index]):
             remedy = "Its meaning differs by site: if it is a time to plan, map it in the settings."
             self._flag("warning", index, message, remedy)

@@ -6,7 +6,7 @@ Each stage adds its findings and passes on what it could read, so that one pass 
 import gc
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -76,19 +76,25 @@ def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> G
 
 @_gc_paused()
 def interpret(
-    gathered: Gathered, declared: Sequence[Table], options: ReadOptions, build: Build[Built]
+    gathered: Gathered,
+    declared: Sequence[Table],
+    options: ReadOptions,
+    build: Build[Built],
+    elsewhere: Collection[str] = (),
 ) -> tuple[Built | None, tuple[Finding, ...], tuple[Understood, ...]]:
     """Find the declared tables, parse their rows, and `build` a record from them.
 
     Returns the record (None after an error), the findings by table and row, and how each heading
-    was read.
+    was read. `elsewhere` names tables that have been read from other grids.
     """
     findings = list(gathered.findings)
     mappings: dict[str, ColumnMapping] = {}
     built = None
     try:
         if gathered.grids is not None:
-            mappings = find_tables(gathered.grids, declared, gathered.name, options, findings)
+            mappings = find_tables(
+                gathered.grids, declared, gathered.name, options, findings, elsewhere
+            )
             tables: Tables = {table.name: [] for table in declared}
             tables |= {
                 name: read_rows(mapping, mappings.values()) for name, mapping in mappings.items()

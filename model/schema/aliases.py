@@ -26,6 +26,7 @@ TABLE_NAMES = _split(
         "Shifts": "Turnos, Équipes, Horaires, Schichten",
         "Holidays": "Festivos, Días festivos, Feriados, Jours fériés, Feiertage",
         "Resources": "Recursos, Ressources, Ressourcen, Betriebsmittel",
+        "Serials": "Números de serie, Numéros de série, Seriennummern",
         "Actuals": "Reales, Datos reales, Notificaciones, Réalisé, Pointages, Rückmeldungen, "
         "Istdaten",
     }
@@ -78,6 +79,10 @@ _HEADINGS = _split(
         "Frühester Start, Frühester Beginn",
         "Due": "Fecha límite, Vencimiento, Échéance, Date limite, Fällig, Fälligkeit, Termin, "
         "Stichtag",
+        "Serial": "Número de serie, Nº de serie, Numéro de série, N° de série, Seriennummer, SERNR",
+        "Variant": "Variante",
+        "Variants": "Variantes, Variante, Varianten",
+        "Travels": "Viaja, Voyage, Wandert",
         "Status": "Estado, Statut, État, System status, Systemstatus",
         "Outline level": "Nivel de esquema, Niveau hiérarchique, Gliederungsebene",
         "Sequence": "Secuencia, Reihenfolge, Sequence ID",
@@ -126,6 +131,8 @@ CHOICE_NAMES = _split(
         "same day": "mismo día, même jour, gleicher Tag, selber Tag",
         "operators": "people, operarios, operadores, opérateurs, Mitarbeiter, Personen",
         "work orders": "orders, órdenes, órdenes de trabajo, ordres, ordres de travail, Aufträge",
+        "yes": "y, true, 1, sí, oui, ja, verdadero, vrai, wahr",
+        "no": "n, false, 0, non, nein, falso, faux, falsch",
         "straight": "recta, droite, gerade",
         "u": "U-shaped, U-shape, U-line, en U, U-Form",
         "renewable": "renovable, renouvelable, erneuerbar",

@@ -36,6 +36,7 @@ class Column:
 
     `unit` holds for a bare number when nothing else gives one. `default` is what a blank means,
     written as a user would type it. `refers_to` is the table whose ids the cells name.
+    A column that `needs` a table is read only if the input has that table.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Column:
     required: bool = False
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
+    needs: str | None = None
 
     @property
     def key(self) -> str:
@@ -70,6 +72,8 @@ class Table:
     """One table: a sheet, a CSV file or a DataFrame. Other tables refer to its first column.
 
     `extras` are read where an export has them, but a blank workbook does not offer them.
+    With `is_common_name`, an input may well have such a sheet for its own ends, so it takes both
+    the name and the first column to make it this table.
     """
 
     name: str
@@ -79,6 +83,7 @@ class Table:
     aliases: tuple[str, ...] = ()
     required: bool = False
     extras: tuple[Column, ...] = ()
+    is_common_name: bool = False
 
     @property
     def key(self) -> str:

@@ -23,6 +23,11 @@ def _resources(help: str) -> Column:
     return Column("Resources", "amounts", help, aliases=("Resource",), refers_to="Resources")
 
 
+def _serial(help: str) -> Column:
+    return Column("Serial", "name", help, aliases=_SERIAL, needs="Serials")
+
+
+_SERIAL = ("Serial number", "Serial no", "MSN")
 _UNIT = Column(
     "Unit",
     "choice",
@@ -47,7 +52,7 @@ STATIONS = Table(
         Column(
             "Start",
             "moment",
-            "When the cycle starts; blank means the next working day.",
+            "When the cycle starts, unless Serials says; blank means the next working day.",
             aliases=("Start date",),
         ),
         Column(
@@ -150,6 +155,23 @@ WORK_ORDERS = Table(
             "The latest end: a date, a date and time, or working time from the Start.",
             aliases=("Due date", "Deadline", "Finish by"),
             unit="h",
+        ),
+        _serial("For one-off work, such as rework: the one product in Serials that needs it."),
+        Column(
+            "Variants",
+            "names",
+            "The variants, from Serials, that need it; blank means all.",
+            aliases=("Variant",),
+            needs="Serials",
+        ),
+        Column(
+            "Travels",
+            "choice",
+            "With Serials: whether, if unfinished, it goes on with its product. If not, it holds "
+            "the product at the station.",
+            choices=("yes", "no"),
+            default="yes",
+            needs="Serials",
         ),
     ),
     aliases=("Work order", "Orders"),
@@ -301,9 +323,27 @@ RESOURCES = Table(
     aliases=("Resource",),
 )
 
+SERIALS = Table(
+    "Serials",
+    "The products, in build order. One may have a row for each station.",
+    (
+        Column("Serial", "name", "The product's serial number.", aliases=_SERIAL, required=True),
+        Column(
+            "Start",
+            "moment",
+            "When it enters the station; blank means once it has had its cycle at the station "
+            "before, and the product before it has had its cycle here.",
+            aliases=("Start date",),
+        ),
+        _station("The station that it enters; blank means the first."),
+        Column("Variant", "name", "Which work it needs; blank means that of every variant."),
+    ),
+    is_common_name=True,
+)
+
 ACTUALS = Table(
     "Actuals",
-    "What the floor reports. A row with nothing but its work order is no report.",
+    "What the floor reports. A row with nothing but its work order and serial is no report.",
     (
         _order("Work order", "The work order that is reported on.", "Order", "WO", "ID"),
         Column("Operation", "name", "Its operation, where work orders have them."),
@@ -335,9 +375,16 @@ ACTUALS = Table(
             choices=get_args(Incident),
         ),
         Column("Note", "text", "Any remark.", aliases=("Notes", "Comment", "Comments", "Remarks")),
+        _serial("The product, from Serials; blank means that the times tell which."),
+        Column(
+            "Status",
+            "text",
+            "'done' finishes the work; 'cancelled' or 'withdrawn' takes back the report with these "
+            "times, or with none all of them. If it says partly done, as PCNF does, work goes on.",
+        ),
     ),
     aliases=("Actual", "Confirmations"),
-    extras=(Column("Status", "text", "If it says partly done, as PCNF does, the work goes on."),),
+    extras=(Column("Cycle id", "name", "The cycle that left the work open, as a tracker has it."),),
 )
 
 PLANT_TABLES = (
@@ -351,5 +398,6 @@ PLANT_TABLES = (
     SHIFTS,
     HOLIDAYS,
     RESOURCES,
+    SERIALS,
     ACTUALS,
 )
