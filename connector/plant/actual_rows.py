@@ -1,23 +1,26 @@
 """The floor's reports from the rows of an Actuals table."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Literal
 
 from taktline.connector.names import Names
+from taktline.connector.plant.confirmations import without_void_remaining
 from taktline.connector.plant.order_ids import join_operations
 from taktline.connector.plant.statuses import meaning_of
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.calendar import Calendar
 from taktline.model.plant import Plant
 from taktline.model.tables import Actual
+from taktline.model.wording import listed
 
 _TIMES = ("Actual start", "Actual end")
 REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
 
 _DAY_MINUTES = 24 * 60
 _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
+_LONG_AGO = timedelta(days=14)  # Before the table's newest report.
 
 
 def reports_in(rows: list[Row], plant: Plant | None) -> tuple[list[Actual], frozenset[str]]:
@@ -26,8 +29,9 @@ def reports_in(rows: list[Row], plant: Plant | None) -> tuple[list[Actual], froz
         return [], frozenset()
     rows = [row for row in rows if any(map(row.has, REPORTED)) or _status(row)]
     reader, named = _Reader(plant, rows), _named(rows, plant)
-    counts = Counter(named.values())
-    reports = {row: reader.report(name, row, counts[name] == 1) for row, name in named.items()}
+    reports = {row: reader.report(name, row) for row, name in named.items()}
+    reports |= without_void_remaining(reports, plant)
+    _flag_strangers(reports, plant)
     sound = [report for row, report in reports.items() if not row.faulty]
     return sound, frozenset(name for row, name in named.items() if row.faulty)
 
@@ -51,19 +55,44 @@ def _status(row: Row) -> Literal["done", "withdrawn"] | None:
 def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
     """Each row's work order, as the plant spells it if it has it."""
     orders, known = join_operations(rows), Names(plant.work_order)
-    named, unknown = {}, []
-    for row in rows:
-        if text := row.get("Work order"):
-            name = known.find(text) or (known.find(orders[row]) if row in orders else None)
-            named[row] = name or text
-            if name is None:
-                unknown.append(row)
-    for group in [unknown] if len(unknown) > _MOST_UNKNOWN else [[row] for row in unknown]:
-        text = named[group[0]]
-        message = f'There is no work order "{text}", so its report moves nothing.'
-        remedy = f"{known.hint(text)}Correct it, unless the work order has left the plan."
-        flag_once(group, "warning", "Work order", message, remedy)
-    return named
+    return {
+        row: known.find(text) or (known.find(orders[row]) if row in orders else None) or text
+        for row in rows
+        if (text := row.get("Work order"))
+    }
+
+
+def _flag_strangers(reports: dict[Row, Actual], plant: Plant) -> None:
+    """Flag unknown work orders and serials. A table that only grows has many, long past."""
+    times = {row: when for row, each in reports.items() if (when := each.end or each.start)}
+    newest = max(times.values(), default=None)
+    old = {row for row, when in times.items() if newest and newest - when > _LONG_AGO}
+    for column, field, names, table in (
+        ("Work order", "work_order", plant.work_order, "Work orders"),
+        ("Serial", "serial", [each.name for each in plant.serials], "Serials"),
+    ):
+        known, what = Names(names), column.lower()
+        unknown = {
+            row: name
+            for row, report in reports.items()
+            if not report.cycle and (name := getattr(report, field)) and not known.find(name)
+        }
+        past = [row for row in unknown if row in old]
+        message = f"This old report is of a {what} that is not, or no longer, in {table}."
+        flag_once(past, "note", column, message)
+        recent: dict[str, list[Row]] = defaultdict(list)
+        for row in (row for row in unknown if row not in old):
+            recent[unknown[row]].append(row)
+        groups = [([name], rows) for name, rows in recent.items()]
+        if len(groups) > _MOST_UNKNOWN:
+            groups = [(list(recent), [row for row in unknown if row not in old])]
+        for texts, rows in groups:
+            quoted = listed((f'"{text}"' for text in texts), "or", most=3)
+            message = (
+                f"There is no {what} {quoted}, so the report counts only if an earlier plan had it."
+            )
+            remedy = f"{known.hint(texts[0])}Correct it, unless it has been taken out of {table}."
+            flag_once(rows, "warning", column, message, remedy)
 
 
 class _Reader:
@@ -73,7 +102,7 @@ class _Reader:
         self._calendars = {name: plant.calendar(name) for name in plant.station}
         self._has_clock_times = any(isinstance(r.get(c), datetime) for r in rows for c in _TIMES)
 
-    def report(self, name: str, row: Row, is_alone: bool) -> Actual:
+    def report(self, name: str, row: Row) -> Actual:
         order = self._plant.work_order.get(name)
         calendar = self._calendars[order.stations[0] if order else self._plant.stations[0].name]
         start, end = (self._moment(row, column, calendar) for column in _TIMES)
@@ -89,14 +118,14 @@ class _Reader:
         remaining = None if left is None else left.rounded_up(calendar.day_minutes)
         if meaning_of(row.get("Status", "")) == "partly done":
             start, end = start or end, None
-        elif end and remaining and is_alone:
-            message = "The work has an Actual end, so it is finished and Remaining does not count."
-            row.flag("warning", "Remaining", message, "If it goes on, clear the Actual end.")
+        elif remaining and _status(row) == "done":
+            message = "The Status says that the work is done, so Remaining does not count."
+            row.flag("warning", "Remaining", message, "If it goes on, clear the Status.")
             remaining = None
         notes = row.fields(incidents="Incident", note="Note", cycle="Cycle id")
         if serial := row.get("Serial"):
             notes["serial"] = self._serials.find(serial) or serial
-        if not (_status(row) == "done" and end and not remaining):  # The end says as much.
+        if not (_status(row) == "done" and end):  # The end says as much.
             notes["status"] = _status(row)
         return Actual(work_order=name, start=start, end=end, remaining=remaining, **notes)
 

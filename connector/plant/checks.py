@@ -5,7 +5,7 @@ other stations still get their plans.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -111,12 +111,15 @@ def _check_loops(links: list[Link]) -> None:
         row.error(column, message, f"Remove one of the links, in {places}.")
 
 
-def check_orders(orders: dict[str, Order], site: Site) -> None:
-    """Flag work orders that do not fit, even with a station to themselves."""
+def check_orders(orders: dict[str, Order], site: Site, products: list[set[str]]) -> None:
+    """Flag work orders that do not fit, even with a station to themselves.
+
+    `products` holds the work of each kind of product. With any, stations have no one Start.
+    """
     timelines = {
         name: Timeline(site.calendars[name], station.start)
         for name, station in site.stations.items()
-        if station.start
+        if station.start and not products
     }
     for row, stations, order in orders.values():
         if order is None:
@@ -126,7 +129,8 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
             _check_room(row, order, modes, site)
         if order.resources or order.modes:
             _check_resources(row, order, modes, site)
-        if len(stations) == 1 and stations[0] in site.stations:
+        is_needed = not products or any(order.name in work for work in products)
+        if is_needed and len(stations) == 1 and stations[0] in site.stations:
             station = site.stations[stations[0]]
             if station.max_operators is not None and station.max_operators < (
                 crew := min(mode.operators if mode.duration else 0 for mode in modes)
@@ -138,8 +142,10 @@ def check_orders(orders: dict[str, Order], site: Site) -> None:
             _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
 
 
-def check_cycle_times(links: list[Link], orders: dict[str, Order], site: Site) -> None:
-    """Flag each station's longest chain of its own work, if it is longer than the cycle."""
+def check_cycle_times(
+    links: list[Link], orders: dict[str, Order], site: Site, products: list[set[str]]
+) -> None:
+    """Flag each station's longest chain of one product's work, if it is longer than the cycle."""
     following: dict[str, list[Link]] = defaultdict(list)
     for link in links:
         first, second = orders[link.rule.first], orders[link.rule.second]
@@ -147,33 +153,45 @@ def check_cycle_times(links: list[Link], orders: dict[str, Order], site: Site) -
         if link.rule.is_ordered and is_at_one and first.record and second.record:
             following[link.rule.first].append(link)
     pairs = [(first, link.rule.second) for first, its in following.items() for link in its]
+    ordered = [orders[name] for name in topological_order(pairs)]
+    for work in products or [set(orders)]:
+        _check_longest_chains(ordered, following, work, site)
+
+
+def _check_longest_chains(
+    ordered: list[Order], following: dict[str, list[Link]], work: Container[str], site: Site
+) -> None:
+    """Work that the product does not need takes no time, but still orders its neighbours."""
     starts: dict[str, int] = defaultdict(int)
     critical_link: dict[str, Link] = {}
     last: dict[str, tuple[int, str]] = {}
-    for name in topological_order(pairs):
-        _, (station,), order = orders[name]
+    for _, (station,), order in ordered:
         if order is None or station not in site.stations:
             continue
-        minutes = min(mode.duration for mode in _extreme_modes(order))
+        name = order.name
+        minutes = min(mode.duration for mode in _extreme_modes(order)) if name in work else 0
         if minutes > site.stations[station].cycle_time:
             continue  # check_orders has flagged it.
         end = starts[name] + minutes
-        last[station] = max(last.get(station, (0, name)), (end, name))
+        if name in work:
+            last[station] = max(last.get(station, (0, name)), (end, name))
         for link in following.get(name, ()):
             rule = link.rule
-            ready = end + (0 if rule.type == "max lag" else rule.lag)
+            ready = end + (rule.least_gap if name in work and rule.second in work else 0)
             if ready > starts[rule.second]:
                 starts[rule.second], critical_link[rule.second] = ready, link
     for station, (end, name) in last.items():
         if end > (cycle_time := site.stations[station].cycle_time):
-            _flag_chain(name, critical_link, end, cycle_time)
+            _flag_chain(name, critical_link, work, end, cycle_time)
 
 
-def _flag_chain(last: str, critical_link: dict[str, Link], minutes: int, cycle_time: int) -> None:
+def _flag_chain(
+    last: str, critical_link: dict[str, Link], work: Container[str], minutes: int, cycle_time: int
+) -> None:
     chain = [last]
     while chain[-1] in critical_link:
         chain.append(critical_link[chain[-1]].rule.first)
-    chain.reverse()
+    chain = [name for name in reversed(chain) if name in work]
     if len(chain) > _MOST_SHOWN:
         chain[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = ["…"]
     message = (

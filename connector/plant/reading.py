@@ -11,7 +11,8 @@ from taktline.connector.plant.checks import check_cycle_times, check_links, chec
 from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import expand_any, read_orders
-from taktline.connector.plant.serials import read_serials
+from taktline.connector.plant.serial_starts import check_starts
+from taktline.connector.plant.serials import read_serials, work_of_products
 from taktline.connector.plant.site import read_site
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
@@ -117,8 +118,11 @@ def _plant(
     orders = read_orders(tables, present, site, ids)
     links = read_links(tables, orders, site, ids)
     check_links(links, orders, site)
-    check_orders(orders, site)
-    check_cycle_times(links, orders, site)
+    check_starts(serials, tables, site)
+    records = [order.record for order in orders.values() if order.record]
+    products = work_of_products(records, serials.values())
+    check_orders(orders, site, products)
+    check_cycle_times(links, orders, site, products)
     if any(each.severity == "error" and each.table != ACTUALS.name for each in findings):
         return None
     plant = Plant(

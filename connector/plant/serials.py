@@ -1,12 +1,13 @@
 """The products in build order, and which work is for which of them."""
 
 from collections import defaultdict
+from collections.abc import Collection, Sequence
 
 from taktline.connector.names import Names, id_key
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row, flag_once
-from taktline.model.tables import Serial
+from taktline.model.tables import Serial, WorkOrder
 from taktline.model.wording import listed
 
 _EVERY_VARIANT = ("all", "any", "todas", "todos", "toutes", "tous", "alle")
@@ -39,6 +40,24 @@ def read_serials(rows: list[Row], site: Site) -> dict[Row, Serial]:
                 row.error("Variant", message, "A product has one variant: correct or clear one.")
     columns = {"name": "Serial", "start": "Start", "station": "Station", "variant": "Variant"}
     return {row: Serial(**row.fields(**columns)) for row in rows if not row.faulty}
+
+
+def work_of_products(orders: Sequence[WorkOrder], serials: Collection[Serial]) -> list[set[str]]:
+    """The work orders of each product that differs from the others."""
+    variants = {each.name: each.variant for each in serials if each.variant}
+    special = {order.serial for order in orders}
+    kinds = dict.fromkeys(
+        (each.name if each.name in special else None, variants.get(each.name)) for each in serials
+    )
+    return [
+        {
+            order.name
+            for order in orders
+            if order.serial in (None, serial)
+            if order.serial or not (order.variants and variant) or variant in order.variants
+        }
+        for serial, variant in kinds
+    ]
 
 
 def match_products(orders: list[Row], serials: list[Row]) -> None:

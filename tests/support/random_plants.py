@@ -11,12 +11,37 @@ from taktline.model.tables import (
     Operator,
     Profile,
     Resource,
+    Serial,
     Station,
     WorkOrder,
 )
 
 DAY_MINUTES = 480
 IDS = ["0010", "0020", "10.10", "10.1", "NA", "1E5", "Tür 3", "A-7", "77", "Total check", "1/2"]
+
+
+def with_serials(plant, rng):
+    """The plant with a sequence of products, and some work for only one or a variant."""
+    names, variants = rng.sample(IDS[4:9], 3), ["Long, wide", "0200"]
+    start = datetime(2027, 1, 4, rng.randint(1, 23), 15)
+    starts = [rng.choice([None, start, start.date()]) for _ in range(4)]
+    starts = [each and each + timedelta(weeks=5 * index) for index, each in enumerate(starts)]
+    serials = [
+        Serial(name=names[0], start=starts[0], variant=variants[0]),
+        Serial(name=names[0], start=starts[1], station=plant.stations[1].name),
+        Serial(name=names[1], start=starts[2], variant=variants[1]),
+        Serial(name=names[2], start=starts[3], variant=rng.choice([None, *variants])),
+    ]
+    work = [
+        order.model_copy(
+            update={"travels": rng.random() < 0.7}
+            | rng.choice(
+                [{"serial": rng.choice(names)}, {"variants": tuple(variants[rng.randint(0, 2) :])}]
+            )
+        )
+        for order in plant.work_orders
+    ]
+    return plant.replace(serials=serials, work_orders=work)
 
 
 def random_plant(rng):

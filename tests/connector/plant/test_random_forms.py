@@ -9,7 +9,7 @@ from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.support.inputs import as_csv, as_frames, as_workbook
-from tests.support.random_plants import DAY_MINUTES, random_plant
+from tests.support.random_plants import DAY_MINUTES, random_plant, with_serials
 
 # Hours, minutes, days, a range's word, the weekdays and the months.
 LANGUAGES = [
@@ -96,6 +96,11 @@ def order_row(order, plant, author):
         "Predecessors": author.names(firsts),
         "Not before": author.when(order.not_before),
         "Due": author.when(order.due),
+        "Serial": order.serial and author.pick([order.serial, order.serial.lower()]),
+        "Variants": author.names(order.variants),
+        "Travels": author.pick([None, "yes", "Sí", "OUI", "ja"], [True, 1])
+        if order.travels
+        else author.pick(["no", "Non", "NEIN"], [False, 0]),
         **crew,
     }
 
@@ -140,6 +145,10 @@ def records(plant, author):
             "Shift, Start, End, Days, Breaks",
             [(shift.name, clock(shift.start), clock(shift.end), days, pause)],
         ),
+        "Serials": table(
+            "Serial, Start, Station, Variant",
+            [(s.name, author.when(s.start), s.station, s.variant) for s in plant.serials],
+        ),
         "Holidays": table("Date", [(author.when(each.day),) for each in plant.holidays]),
         "Resources": table(
             "Resource, Capacity, Cost, Type",
@@ -166,7 +175,7 @@ def as_sheet(table, rows, rng, may_have_title):
 )
 def test_a_random_plant_in_a_random_form_reads_back_the_same(seed, tmp_path):
     rng = random.Random(seed)
-    plant = random_plant(rng)
+    plant = with_serials(random_plant(rng), rng) if seed % 2 else random_plant(rng)
     write = (as_workbook, as_csv, as_frames)[seed % 3]
     author = Author(rng, has_types=write is not as_csv)
     rows = records(plant, author)
