@@ -13,6 +13,7 @@ from taktline.model.schema.plant import (
     OPERATORS,
     PROFILES,
     RESOURCES,
+    SERIALS,
     SHIFTS,
     STATIONS,
     WORK_ORDERS,
@@ -29,6 +30,7 @@ from taktline.templates.inputs.demo.work import (
     MACHINES,
     MECHANIC,
     NEVER_TOGETHER,
+    PRODUCTS,
     SYSTEMS,
     WING,
     Step,
@@ -78,9 +80,17 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
         holidays.add(start)
     tables: dict[Table, list[Row]] = {
         STATIONS: [
-            {"Station": FUSELAGE, "Cycle time": 64, "Start": start, "Max operators": 12},
-            {"Station": WING, "Cycle time": 120, "Start": start, "Calendar": _TWO_SHIFTS},
-            {"Station": SYSTEMS, "Cycle time": 64, "Start": start},
+            {"Station": FUSELAGE, "Cycle time": 64, "Max operators": 12},
+            {"Station": WING, "Cycle time": 120, "Calendar": _TWO_SHIFTS},
+            {"Station": SYSTEMS, "Cycle time": 64},
+        ],
+        SERIALS: [
+            {
+                "Serial": serial,
+                "Variant": variant,
+                **({"Start": start, "Station": at} if at else {}),
+            }
+            for serial, (variant, at) in PRODUCTS.items()
         ],
         PROFILES: [
             {"Profile": MECHANIC, "Cost": 1},

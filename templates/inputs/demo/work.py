@@ -8,6 +8,16 @@ from taktline.model.tables import ConstraintType
 
 MECHANIC, ELECTRICIAN, AVIONICS, INSPECTOR = "Mechanic", "Electrician", "Avionics", "Inspector"
 FUSELAGE, WING, SYSTEMS = "S40 Fuselage join", "S50 Wing join", "S60 Systems test"
+STANDARD, LONG_RANGE = "Standard", "Long range"
+
+# In build order: each product's variant, and the station that it enters as the demo starts.
+PRODUCTS = {
+    "101": (STANDARD, SYSTEMS),
+    "102": (STANDARD, WING),
+    "103": (LONG_RANGE, FUSELAGE),
+    "104": (STANDARD, None),
+    "105": (LONG_RANGE, None),
+}
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,8 @@ _ROOTS = ("Left wing root", "Right wing root")
 _TANKS = ("Left tank", "Right tank")
 _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
+_ON_JACKS = {"Closes": "; ".join(_GEAR_BAYS), "Travels": "no"}
+_LOADER: dict[str, str | float] = {"Not before": 8, "Variants": STANDARD}
 
 # Areas that hold other than two operators.
 AREA_CAPACITIES = {
@@ -99,10 +111,13 @@ _FUSELAGE = (
         Step("Measure bonding, {}", 1.5, ELECTRICIAN),
         Step("Sign off bonding, {}", 1.5, INSPECTOR, link=("same day", 0)),
     )),
+    Chain("extra tank", ("Aft hold",), (
+        Step("Fit auxiliary tank mounts", 3, MECHANIC, cells={"Variants": LONG_RANGE}),
+    )),
     Chain("release", ("Dock",), (
         Step("Search for foreign objects", 1.5, INSPECTOR),
         Step("Fuselage released"),
-    ), after=("x-ray", "floor", "keel", "harness")),
+    ), after=("x-ray", "floor", "keel", "harness", "extra tank")),
 )  # fmt: skip
 
 _WING = (
@@ -146,10 +161,13 @@ _WING = (
         Step("Inspect under belly fairing", 5, INSPECTOR),
         Step("Fit belly fairing panels", 22, MECHANIC, (1, 3)),
     )),
+    Chain("rework", ("Keel",), (
+        Step("Rework oversize holes in keel", 3, MECHANIC, cells={"Serial": "102"}),
+    )),
     Chain("release", ("Dock",), (
-        Step("Lower onto wheels", 4, MECHANIC, _TWO, cells={"Closes": "; ".join(_GEAR_BAYS)}),
+        Step("Lower onto wheels", 4, MECHANIC, _TWO, cells=_ON_JACKS),
         Step("Weight on wheels"),
-    ), after=("root", "tank", "gear", "pylon", "fairing")),
+    ), after=("root", "tank", "gear", "pylon", "fairing", "rework")),
 )  # fmt: skip
 
 _SYSTEMS = (
@@ -185,7 +203,7 @@ _SYSTEMS = (
     )),
     Chain("cargo", _HOLDS, (
         Step("Wire smoke detectors, {}", 11, ELECTRICIAN),
-        Step("Wire cargo loader, {}", 13, ELECTRICIAN, _ONE_OR_TWO, cells={"Not before": 8}),
+        Step("Wire cargo loader, {}", 13, ELECTRICIAN, _ONE_OR_TWO, cells=_LOADER),
         Step("Test fire protection, {}", 6, AVIONICS),
         Step("Inspect and close, {}", 4, INSPECTOR),
     )),

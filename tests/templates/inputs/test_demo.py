@@ -1,13 +1,15 @@
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from typing import get_args
 
 import pytest
 
 from taktline.connector.plant.reading import read_plant
+from taktline.model.ledger.entries import Ledger
+from taktline.model.ledger.state import derive
 from taktline.model.tables import ConstraintType
 from taktline.solver.control import Options
-from taktline.solver.station.planning import plan_plant
+from taktline.solver.station.planning import plan_from
 from taktline.templates.inputs.demo.plant import demo_plant
 
 MONDAY = date(2027, 1, 4)
@@ -29,7 +31,8 @@ def read(tmp_path_factory):
 def test_it_reads_with_no_warning(read, start):
     result = read(start)
     assert [each for each in result.findings if each.severity != "note"] == []
-    assert {station.start for station in result.plant.stations} == {start}
+    entering = {each.station: each.start for each in result.plant.serials if each.start}
+    assert entering == dict.fromkeys(result.plant.station, start)
 
 
 def test_nobody_works_at_christmas_or_new_year(read):
@@ -43,10 +46,21 @@ def test_nobody_works_at_christmas_or_new_year(read):
 def test_it_uses_every_table_and_rule(read):
     plant = read(MONDAY).plant
     orders = plant.work_orders
-    assert [name for name, value in plant if not value] == ["actuals"]  # No work has begun.
+    assert [name for name, value in plant if not value] == ["actuals", "actuals_are_snapshot"]
+    assert len(set(plant.variant.values())) == 2
+    assert not all(order.travels for order in orders)
     for station in plant.station:
         assert 40 <= sum(station in order.stations for order in orders) <= 90
-    for field in ("setup", "modes", "closes", "resources", "not_before", "due"):
+    for field in (
+        "setup",
+        "modes",
+        "closes",
+        "resources",
+        "not_before",
+        "due",
+        "serial",
+        "variants",
+    ):
         assert any(getattr(order, field) for order in orders), field
     assert {rule.type for rule in plant.constraints} == set(get_args(ConstraintType))
     assert {area.counts for area in plant.areas} == {"operators", "work orders"}
@@ -65,7 +79,9 @@ def test_a_start_gives_one_plant(read, tmp_path):
 @pytest.mark.slow
 def test_it_plans_with_one_position_left_to_staff(read, weekday):
     plant = read(MONDAY + timedelta(days=weekday)).plant
-    plan = plan_plant(plant, Options(workers=1, effort=3000))
+    state = derive(plant, Ledger(), None, datetime.combine(MONDAY, time(), plant.zone))
+    plan = plan_from(state, Options(workers=1, effort=3000))
+    assert [station.serial for station in plan.stations] == ["103", "102", "101"]
     assert [(s.status, s.headcount) for s in plan.stations] == [("optimal", n) for n in (9, 6, 7)]
     vacant = [
         (station.station, each.profile, shift)
