@@ -96,7 +96,7 @@ _FUSELAGE = (
         Step("Fit floor beams, {}", 14, MECHANIC, (1, 3), cells={"Setup": 0.5}),
         Step("Fit seat rails, {}", 12, MECHANIC, _ONE_OR_TWO),
         Step("Inspect floor grid, {}", 3, INSPECTOR),
-        Step("Lay floor panels, {}", 12, MECHANIC, _ONE_OR_TWO),
+        Step("Lay floor panels, {}", 11, MECHANIC, _ONE_OR_TWO),
     )),
     Chain("keel", ("Keel",), (
         Step("Splice keel beam", profile=MECHANIC, modes=((2, 9, ""), (3, 5, "Drill jig: 1"))),
