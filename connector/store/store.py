@@ -13,7 +13,7 @@ from taktline.connector.store.bulk import insert_all
 from taktline.connector.store.database import Database
 from taktline.connector.store.migrations import migrate
 from taktline.connector.store.plans import add_plan
-from taktline.connector.store.reports import StoredActual, add_reports, all_reports
+from taktline.connector.store.actuals import StoredActual, add_reports, all_reports
 from taktline.connector.store.tables import INPUTS, PUBLISHED, RUNS, STATIONS
 from taktline.model.calendar import Calendar
 from taktline.model.results.plan import PlanResult
