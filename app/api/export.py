@@ -7,12 +7,21 @@ from contextlib import suppress
 from pathlib import Path
 
 from taktline.api.kinds import KINDS, LINE_PROBLEMS, kind_of
+from taktline.api.plan import Plan
 from taktline.api.rendering import REPORT_FILE, render, report_sections
 from taktline.connector.output.preserve_edits import Published, publish_preserving_edits
-from taktline.connector.output.results import read_one_of
+from taktline.connector.output.publish import OutputError
+from taktline.connector.output.results import read_one_of, read_plan
+from taktline.connector.runs.cycles import EndedCycles
+from taktline.connector.runs.folders import PLAN
+from taktline.connector.runs.journal import Journal
+from taktline.model.findings import InputError
+from taktline.model.ledger.previous import with_ledger
 from taktline.model.line import Line
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
+from taktline.model.results.ledger import LedgerExtract
+from taktline.model.results.plan import PlanResult
 from taktline.model.verify import Violation
 from taktline.templates.html.page import report_page
 
@@ -72,7 +81,8 @@ def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list
     """Verify a result, and write its workbooks, its JSON file and `report.html`.
 
     A workbook that somebody edited is kept as a copy, and one that is open gets the new one beside
-    it, each with a warning. If an error is raised, no file is replaced.
+    it, each with a warning. If an error is raised, no result is replaced. The last plan and the
+    reports of each cycle that has ended are kept under `cycles`.
 
     Args:
         result: A `Plan`, `Tradeoff`, `Balance`, `LayoutComparison` or `RampUp`. These carry their
@@ -106,7 +116,55 @@ def write_result(result: ResultRecord, folder: Path) -> Published:
     files[REPORT_FILE] = report_page(
         report_sections(others | files, [section], others.get(REPORT_FILE))
     )
-    return publish_preserving_edits(folder, files)
+    remarks = _keep_ended_cycles(result, folder) if isinstance(result, Plan) else []
+    paths, of_edits = publish_preserving_edits(folder, files)
+    return Published(paths, [*of_edits, *remarks])
+
+
+def _keep_ended_cycles(plan: Plan, folder: Path) -> list[str]:
+    """Keep what the plan moves on from or overwrites, before it does. Returns warnings."""
+    if plan.ledger is None:
+        return []
+    overwritten, archive = None, EndedCycles(folder)
+    with suppress(InputError):
+        overwritten = read_plan(folder / PLAN)
+    previous, zone = plan.previous, plan.plant.zone
+    known, errors = {each.id for each in plan.ledger.cycles}, []
+    for earlier in filter(None, (overwritten, previous)):
+        try:
+            ended = archive.keep_plans(earlier, plan.ledger.cycles)
+        except OSError as error:
+            raise OutputError(f"{_not_written(error)} It is an ended cycle's last plan.") from error
+        ledger = with_ledger(plan.plant, earlier).ledger or LedgerExtract()
+        cycles = [each for each in ledger.cycles if each.id in ended and each.id not in known]
+        errors += archive.keep_reports(cycles, ledger.reports, zone, is_extract=True)
+    # A plan's ledger forgets the reports on settled work, perhaps in the very run that ends it.
+    reports = {r.id: r for r in previous.ledger.reports} if previous and previous.ledger else {}
+    reports |= {each.id: each for each in plan.ledger.reports}
+    cycles = [
+        each
+        for each in plan.ledger.cycles
+        if each.left_at and (not each.settled_at or archive.folder(each.id).exists())
+    ]
+    errors += archive.keep_reports(cycles, list(reports.values()), zone, is_extract=True)
+    remarks = [f"{_not_written(each)} Close it if it is open." for each in errors]
+    if Journal(folder).entries and not _follows(plan, overwritten):
+        remarks.append(
+            f"What was decided with taktline actuals in {folder} was about the plan that this one "
+            "replaces. To have such decisions count, give the folder as the previous plan."
+        )
+    return remarks
+
+
+def _follows(plan: Plan, overwritten: PlanResult | None) -> bool:
+    previous = plan.previous
+    if not (plan.ledger and previous and previous.ledger and overwritten):
+        return False
+    return previous.as_of == overwritten.as_of and plan.ledger.entries > previous.ledger.entries
+
+
+def _not_written(error: OSError) -> str:
+    return f"Cannot write {error.filename}: {error.strerror}."
 
 
 def _contents(folder: Path, names: Iterable[str]) -> dict[str, bytes]:
