@@ -1,14 +1,17 @@
-"""The floor's reports: each is kept once, and a changed one beside it."""
+"""What stands reported of each work order: kept once, and when it changes, again beside it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, select
 
-from taktline.connector.store.bulk import Values, insert_all
-from taktline.connector.store.tables import ACTUALS, RUNS, storable
+from taktline.connector.store.bulk import Values, insert_all, rows_with
+from taktline.connector.store.tables import ACTUALS, RUNS, storable, subject_key
+from taktline.model.ledger.combining import combine
+from taktline.model.ledger.entries import Entry
+from taktline.model.results.ledger import LedgerExtract
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import RunRecord
 from taktline.model.tables import Actual
@@ -27,7 +30,7 @@ class StoredActual(NamedTuple):
     as_of: datetime
 
 
-def all_reports(connection: Connection) -> list[StoredActual]:
+def all_actuals(connection: Connection) -> list[StoredActual]:
     """Oldest first."""
     rows = connection.execute(select(ACTUALS).order_by(ACTUALS.c.first_run_id, ACTUALS.c.id))
     return [
@@ -38,31 +41,95 @@ def all_reports(connection: Connection) -> list[StoredActual]:
     ]
 
 
-def add_reports(
+def add_from_entries(
+    connection: Connection, run: RunRecord, whole: LedgerExtract, entries: Sequence[Entry]
+) -> None:
+    """Insert what these entries have changed. `whole` has all the reports."""
+    # Version 0.1.0 stored the reports of its past cycles, which no ledger knows, as they came.
+    earlier = {each.run_id for each in entries} - {run.id}
+    rows = rows_with(connection, ACTUALS.c.first_run_id, earlier)
+    stored = {(row.first_run_id, row.work_order) for row in rows}
+    filed = {each.id for each in whole.reports if each.cycle} if stored else set()
+    touched: set[str] = set()
+    for entry in entries:
+        touched.update(entry.withdrawn, entry.restored)
+        for key, row in zip(entry.report_ids, entry.reports, strict=True):
+            if key in filed or (entry.run_id, storable(row.work_order)) not in stored:
+                touched.add(key)
+    if touched:
+        add_from_ledger(connection, run, whole, touched)
+
+
+def add_from_ledger(
+    connection: Connection,
+    run: RunRecord,
+    ledger: LedgerExtract,
+    touched: Collection[str] | None = None,
+) -> None:
+    """Combine the reports on each work order of a cycle, and insert what has changed.
+
+    `touched` limits that to the work of these reports. Without it, the ledger is a plan's extract,
+    in which the reports of no cycle are incomplete, and are passed over.
+    """
+    cycles = {each.id: (storable(each.station), each.starts_at) for each in ledger.cycles}
+    groups = defaultdict(list)
+    for report in ledger.reports:
+        row = report.actual
+        groups[row.work_order, report.cycle, None if report.cycle else row.serial].append(report)
+    standing = []
+    for (name, cycle, _), reports in groups.items():
+        if cycle if touched is None else any(each.id in touched for each in reports):
+            actual = combine(reports).actual or Actual(
+                work_order=name, serial=reports[-1].actual.serial, status="withdrawn"
+            )
+            place = cycles.get(cycle or "", _UNKNOWN)
+            standing.append((actual.model_copy(update={"cycle": None}), place))
+    keys = {_subject(actual, each) for actual, cycle in standing for each in (cycle, _UNKNOWN)}
+    rows = _latest(rows_with(connection, ACTUALS.c.subject, keys), "subject", run.id)
+    news = []
+    for actual, cycle in standing:
+        # A row that no cycle had yet is taken over, if it says the same.
+        unfiled = [row for row in rows[_subject(actual, _UNKNOWN)] if _repeats(row, actual, cycle)]
+        news.append((actual, cycle, rows[_subject(actual, cycle)] or unfiled))
+    _add(connection, run, news)
+
+
+def add_plain(
     connection: Connection, run: RunRecord, plan: PlanResult | None, actuals: Iterable[Actual]
 ) -> None:
-    """Insert the reports that differ from the latest stored ones of their work order."""
-    reports = list(dict.fromkeys(actuals))
-    if not reports:
-        return
-    cycles, before = _cycles(plan), _latest_rows(connection, run.id)
+    """For a run of version 0.1.0, which had no ledger but one report for each work order."""
+    reports, cycles = list(dict.fromkeys(actuals)), _cycles(plan)
+    found = rows_with(connection, ACTUALS.c.work_order, {each.work_order for each in reports})
+    rows = _latest(found, "work_order", run.id)
+    news = [(e, cycles.get(e.work_order, _UNKNOWN), rows[storable(e.work_order)]) for e in reports]
+    _add(connection, run, news)
+
+
+def _add(
+    connection: Connection, run: RunRecord, news: Sequence[tuple[Actual, _Cycle, list[Any]]]
+) -> None:
+    """Insert each report that differs from the latest rows on its work, which come with it."""
     new: list[Values] = []
     repeated: list[Values] = []
-    for actual in reports:
-        cycle = cycles.get(actual.work_order, _UNKNOWN)
-        earlier = before[storable(actual.work_order)]
+    for actual, cycle, earlier in news:
         if same := next((row for row in earlier if _repeats(row, actual, cycle)), None):
-            station, start = (same.station, same.cycle_start) if cycle == _UNKNOWN else cycle
+            place = (same.station, same.cycle_start) if cycle == _UNKNOWN else cycle
             last = max(run.id, same.last_run_id)
-            repeated.append(
-                {"row": same.id, "last_run_id": last, "station": station, "cycle_start": start}
-            )
+            repeated.append({"row": same.id, "last_run_id": last, **_placed(actual, place)})
         else:
             new.append(_values(run, actual, cycle))
             new += [_split_row(connection, row) for row in earlier if row.last_run_id > run.id]
     if repeated:
         connection.execute(ACTUALS.update().where(ACTUALS.c.id == bindparam("row")), repeated)
     insert_all(connection, ACTUALS, new)
+
+
+def _subject(actual: Actual, cycle: _Cycle) -> str:
+    return subject_key(actual.work_order, cycle[1], actual.serial)
+
+
+def _placed(actual: Actual, cycle: _Cycle) -> Values:
+    return {"station": cycle[0], "cycle_start": cycle[1], "subject": _subject(actual, cycle)}
 
 
 def _cycles(plan: PlanResult | None) -> dict[str, _Cycle]:
@@ -78,19 +145,15 @@ def _cycles(plan: PlanResult | None) -> dict[str, _Cycle]:
     }
 
 
-def _latest_rows(connection: Connection, run_id: str) -> defaultdict[str, list[Any]]:
-    """Each work order's latest rows as of a run."""
-    in_time = ACTUALS.c.first_run_id <= run_id
-    read_until = func.min if connection.dialect.name == "sqlite" else func.least
-    rank = func.rank().over(
-        partition_by=ACTUALS.c.work_order,
-        order_by=read_until(ACTUALS.c.last_run_id, run_id).desc(),
-    )
-    ranked = select(ACTUALS, rank.label("age")).where(in_time).subquery()
-    rows = defaultdict(list)
-    for row in connection.execute(select(ranked).where(ranked.c.age == 1)):
-        rows[row.work_order].append(row)
-    return rows
+def _latest(rows: Iterable[Any], column: str, run_id: str) -> defaultdict[str, list[Any]]:
+    """The latest rows as of a run, for each value of a column."""
+    in_time = [row for row in rows if row.first_run_id <= run_id]
+    latest, last_read = defaultdict(list), dict[str, str]()
+    for row in sorted(in_time, key=lambda row: row.last_run_id, reverse=True):
+        key, read_until = getattr(row, column), min(row.last_run_id, run_id)
+        if last_read.setdefault(key, read_until) == read_until:
+            latest[key].append(row)
+    return latest
 
 
 def _repeats(row: Any, actual: Actual, cycle: _Cycle) -> bool:
@@ -113,8 +176,7 @@ def _values(run: RunRecord, actual: Actual, cycle: _Cycle) -> Values:
         "first_run_id": run.id,
         "last_run_id": run.id,
         "as_of": run.as_of,
-        "station": cycle[0],
-        "cycle_start": cycle[1],
+        **_placed(actual, cycle),
         "work_order": actual.work_order,
         "started_at": actual.start,
         "ended_at": actual.end,

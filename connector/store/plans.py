@@ -7,7 +7,7 @@ from itertools import groupby
 from sqlalchemy import Connection
 
 from taktline.connector.store.bulk import Values, insert_all
-from taktline.connector.store.tables import ASSIGNMENTS, ORDERS, STATIONS
+from taktline.connector.store.tables import ASSIGNMENTS, OPEN_WORK, ORDERS, STATIONS
 from taktline.model.calendar import Calendar, Timeline
 from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
 
@@ -21,7 +21,7 @@ def add_plan(
     designations: Mapping[str, str],
     calendars: Mapping[str, Calendar],
 ) -> None:
-    """Insert the stations, their work orders, and who does them."""
+    """Insert the stations, their work orders, who does them, and the work left open."""
     for number, station in enumerate(plan.stations, 1):
         key = {"run_id": run_id, "station_no": number}
         orders = _orders(station, designations)
@@ -29,12 +29,15 @@ def add_plan(
         insert_all(connection, STATIONS, [{**key, **_station(station)}])
         insert_all(connection, ORDERS, [{**key, **row} for row in orders])
         insert_all(connection, ASSIGNMENTS, [{**key, **row} for row in assignments])
+        left_open = _open_work(station, designations)
+        insert_all(connection, OPEN_WORK, [{**key, **row} for row in left_open])
 
 
 def _station(station: StationPlan) -> Values:
     replan = station.replan or Replan()
     return {
         **station.model_dump(include={"station", "status", "starts_at", "ends_at", "stale_since"}),
+        **station.model_dump(include={"serial", "cycle", "cycle_is_over"}),
         "cycle_minutes": station.cycle_time,
         "operators": station.headcount,
         "changes": 0 if station.stale_since else len(replan.changes),
@@ -56,6 +59,18 @@ def _orders(station: StationPlan, designations: Mapping[str, str]) -> Iterator[V
             "ends_at": order.ends_at,
             "working_minutes": order.end - order.start,
             "slip_minutes": order.slip,
+            "travelled_from": order.travelled_from,
+        }
+
+
+def _open_work(station: StationPlan, designations: Mapping[str, str]) -> Iterator[Values]:
+    for number, work in enumerate(station.left_open, 1):
+        yield {
+            **work.model_dump(include={"work_order", "serial", "cycle", "started_at"}),
+            "open_no": number,
+            "designation": designations.get(work.work_order, ""),
+            "left_by": work.station,
+            "remaining_minutes": work.remaining,
         }
 
 

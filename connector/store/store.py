@@ -2,20 +2,29 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Table, func, select
 
+from taktline.connector.store import ledger, published
+from taktline.connector.store.actuals import (
+    StoredActual,
+    add_from_entries,
+    add_from_ledger,
+    add_plain,
+    all_actuals,
+)
 from taktline.connector.store.bulk import insert_all
 from taktline.connector.store.database import Database
 from taktline.connector.store.migrations import migrate
 from taktline.connector.store.plans import add_plan
-from taktline.connector.store.actuals import StoredActual, add_reports, all_reports
 from taktline.connector.store.tables import INPUTS, PUBLISHED, RUNS, STATIONS
 from taktline.model.calendar import Calendar
+from taktline.model.ledger.entries import Entry
+from taktline.model.results.ledger import LedgerExtract
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import RunInput, RunRecord
 from taktline.model.tables import Actual
@@ -27,7 +36,7 @@ _INPUT_FIELDS = {
     "archived": "archived",
     "row_count": "rows",
 }
-_PLAIN_RUN_FIELDS = ("started_at", "finished_at", "as_of", "outcome", "published")
+_PLAIN_RUN_FIELDS = ("started_at", "finished_at", "as_of", "outcome", "published", "interrupted")
 
 
 class RunSummary(NamedTuple):
@@ -75,20 +84,61 @@ class Store:
         """Write a run in one transaction, unless it is there already.
 
         Its plan becomes current if it was published and no later one is. `designations` are by
-        work order. With `calendars`, by station, assignments are cut into shifts.
+        work order. With `calendars`, by station, assignments are cut into shifts. `actuals` are
+        for a run of version 0.1.0: a plan with a ledger brings its own.
         """
         with self._transaction(write=True) as connection:
             if connection.scalar(select(RUNS.c.run_id).where(RUNS.c.run_id == run.id)):
                 return
             _add_run(connection, run)
-            add_reports(connection, run, plan, actuals)
+            if plan and plan.ledger:
+                add_from_ledger(connection, run, plan.ledger)
+            else:
+                add_plain(connection, run, plan, actuals)
             if plan is None:
                 return
             add_plan(connection, run.id, plan, designations or {}, calendars or {})
             if run.published and run.id > (connection.scalar(select(PUBLISHED.c.run_id)) or ""):
-                connection.execute(PUBLISHED.delete())
-                document = plan.model_dump_json(exclude_defaults=True)
-                connection.execute(PUBLISHED.insert(), {"run_id": run.id, "document": document})
+                published.make_current(connection, run.id, plan)
+
+    def entry_ids(self) -> set[str]:
+        """The entries of the journal that are in the store."""
+        with self._transaction() as connection:
+            return ledger.entry_ids(connection)
+
+    def entries(self, ids: Collection[str]) -> list[Entry]:
+        """These entries, oldest first."""
+        with self._transaction() as connection:
+            return ledger.read_entries(connection, ids)
+
+    def add_entries(self, entries: Iterable[Entry]) -> None:
+        """Keep the entries that are not there yet."""
+        with self._transaction(write=True) as connection:
+            ledger.add_entries(connection, entries)
+
+    def file_reports(
+        self, run: RunRecord, entries: Sequence[Entry], whole: LedgerExtract, recent: set[str]
+    ) -> None:
+        """Keep a journal's entries, and write the reports that its new ones touch.
+
+        `whole` has all its reports. Those with an id in `recent` may have changed their cycle.
+        """
+        with self._transaction(write=True) as connection:
+            ledger.add_entries(connection, entries)
+            new = ledger.take_unfiled(connection, entries)
+            wanted = recent.union(*((*e.report_ids, *e.withdrawn, *e.restored) for e in new))
+            ledger.write_reports(connection, (r for r in whole.reports if r.id in wanted))
+            add_from_entries(connection, run, whole, new)
+
+    def current_id(self) -> str | None:
+        """The run whose plan is current."""
+        with self._transaction() as connection:
+            return connection.scalar(select(func.max(PUBLISHED.c.run_id)))
+
+    def last_plans(self) -> list[PlanResult]:
+        """The last plan of each cycle that is no longer in the current plan."""
+        with self._transaction() as connection:
+            return published.last_plans(connection)
 
     def recorded_ids(self) -> set[str]:
         """The runs that are in the store."""
@@ -111,13 +161,12 @@ class Store:
     def actuals(self) -> list[StoredActual]:
         """Every report ever recorded, oldest first."""
         with self._transaction() as connection:
-            return all_reports(connection)
+            return all_actuals(connection)
 
     def current_plan(self) -> PlanResult | None:
         """The plan of the latest run that published one."""
         with self._transaction() as connection:
-            document = connection.scalar(select(PUBLISHED.c.document))
-        return PlanResult.model_validate_json(document) if document else None
+            return published.current_plan(connection)
 
     def prune(self, keep_days: float, now: datetime) -> list[str]:
         """Remove older runs, but not the current plan's or any actuals. Returns their ids."""

@@ -3,6 +3,7 @@
 Keys hold numbers rather than users' text, whose length and characters have no limit.
 """
 
+import hashlib
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,6 +15,17 @@ from sqlmodel import Field, SQLModel
 def storable(text: str) -> str:
     """The text without NUL, which PostgreSQL refuses, or the stray bytes of a file's name."""
     return text.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+def text_key(text: str) -> str:
+    """A key of fixed length for users' text."""
+    return hashlib.sha256(storable(text).encode()).hexdigest()[:32]
+
+
+def subject_key(work_order: str, cycle_start: datetime | None, serial: str | None = None) -> str:
+    """What a row of actuals is about. It is stored, so a change here needs a migration."""
+    product = f"{cycle_start.timestamp():.0f}" if cycle_start else f"#{serial or ''}"
+    return text_key(f"{product}\n{work_order}")
 
 
 class AnyText(TypeDecorator[str]):
@@ -64,6 +76,7 @@ class RunRow(Row, table=True):
     outcome: str = Field(sa_type=Text)
     published: bool
     messages: str = Field(sa_type=Text)
+    interrupted: str | None = Field(sa_type=Text)
 
 
 class _OfRun(Row):
@@ -110,6 +123,26 @@ class StationRow(_OfRun, table=True):
     overrun_minutes: int
     stale_since: datetime | None = Field(sa_type=Moment)
     reasons: str = Field(sa_type=AnyText)
+    serial: str | None = Field(sa_type=AnyText)
+    cycle: str | None = Field(sa_type=AnyText)
+    cycle_is_over: bool
+
+
+class OpenWorkRow(_OfRun, table=True):
+    """Work that is listed at a station, since a product left `left_by` without it."""
+
+    __tablename__ = "taktline_open_work"
+    __table_args__ = _part_of("taktline_station_plans", "run_id", "station_no")
+
+    station_no: int = Field(primary_key=True)
+    open_no: int = Field(primary_key=True)
+    work_order: str = Field(sa_type=AnyText)
+    designation: str = Field(sa_type=AnyText)
+    serial: str | None = Field(sa_type=AnyText)
+    cycle: str = Field(sa_type=AnyText)
+    left_by: str = Field(sa_type=AnyText)
+    remaining_minutes: int
+    started_at: datetime | None = Field(sa_type=Moment)
 
 
 class _OfOrder(_OfRun):
@@ -132,6 +165,7 @@ class OrderRow(_OfOrder, table=True):
     ends_at: datetime = Field(sa_type=Moment)
     working_minutes: int
     slip_minutes: int
+    travelled_from: str | None = Field(sa_type=AnyText)
 
 
 class AssignmentRow(_OfOrder, table=True):
@@ -149,7 +183,7 @@ class AssignmentRow(_OfOrder, table=True):
 
 
 class ActualRow(Row, table=True):
-    """A report, from the first run that read it to the last. It outlives both."""
+    """What stood reported of a work order in a cycle, from one run to another. It outlives both."""
 
     __tablename__ = "taktline_actuals"
 
@@ -165,9 +199,69 @@ class ActualRow(Row, table=True):
     remaining_minutes: int | None
     note: str = Field(sa_type=AnyText)
     report: str = Field(sa_type=Text)
+    subject: str | None = Field(sa_type=Text, index=True)
+
+
+class EntryRow(Row, table=True):
+    """An entry of the journal, as JSON. With `is_filed`, the reports' rows show what it says."""
+
+    __tablename__ = "taktline_journal"
+
+    entry_id: str = Field(primary_key=True, sa_type=_RUN_ID)
+    is_filed: bool = Field(index=True)
+    document: str = Field(sa_type=Text)
+
+
+class ReportRow(Row, table=True):
+    """One row from the floor, with its source, its cycle and its withdrawal."""
+
+    __tablename__ = "taktline_reports"
+
+    report_id: str = Field(primary_key=True, sa_type=Text)
+    source: str = Field(sa_type=AnyText)
+    read_at: datetime = Field(sa_type=Moment)
+    work_order: str = Field(sa_type=AnyText)
+    serial: str | None = Field(sa_type=AnyText)
+    cycle: str | None = Field(sa_type=AnyText)
+    started_at: datetime | None = Field(sa_type=Moment)
+    ended_at: datetime | None = Field(sa_type=Moment)
+    remaining_minutes: int | None
+    status: str | None = Field(sa_type=Text)
+    note: str = Field(sa_type=AnyText)
+    withdrawn_at: datetime | None = Field(sa_type=Moment)
+    withdrawn_by: str | None = Field(sa_type=AnyText)
+    report: str = Field(sa_type=Text)
+
+
+class CycleRow(Row, table=True):
+    """A cycle, as the current plan knows it."""
+
+    __tablename__ = "taktline_cycles"
+
+    cycle_key: str = Field(primary_key=True, sa_type=Text)
+    cycle: str = Field(sa_type=AnyText)
+    station: str = Field(sa_type=AnyText)
+    serial: str | None = Field(sa_type=AnyText)
+    starts_at: datetime = Field(sa_type=Moment)
+    ends_at: datetime = Field(sa_type=Moment)
+    left_at: datetime | None = Field(sa_type=Moment)
+    assumed: bool
+
+
+class LastPlanRow(Row, table=True):
+    """The last plan of a cycle, as JSON. It outlives its run."""
+
+    __tablename__ = "taktline_last_plans"
+
+    cycle_key: str = Field(primary_key=True, sa_type=Text)
+    document: str = Field(sa_type=Text)
 
 
 RUNS, INPUTS, PUBLISHED, STATIONS, ORDERS, ASSIGNMENTS, ACTUALS = (
     Row.metadata.tables[str(row.__tablename__)]
     for row in (RunRow, InputRow, PublishedRow, StationRow, OrderRow, AssignmentRow, ActualRow)
+)
+OPEN_WORK, JOURNAL, REPORTS, CYCLES, LAST_PLANS = (
+    Row.metadata.tables[str(row.__tablename__)]
+    for row in (OpenWorkRow, EntryRow, ReportRow, CycleRow, LastPlanRow)
 )

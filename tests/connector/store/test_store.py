@@ -7,6 +7,8 @@ import pytest
 
 from taktline.connector.store import Store, StoreError
 from taktline.model.calendar import Calendar, Shift
+from taktline.model.ledger.entries import Entry, Ledger
+from taktline.model.results.ledger import Cycle, LedgerExtract, OpenWork
 from taktline.model.results.plan import PlanResult, Position, Replan
 from taktline.model.results.run import RunInput
 from taktline.model.tables import Actual
@@ -24,6 +26,64 @@ def store(database_url):
 
 def moment(value):
     return datetime.fromisoformat(value).replace(tzinfo=UTC) if isinstance(value, str) else value
+
+
+def two_products():
+    """Product 101 has taken A on to S2, while S1 has its own A, and B of product 100 is open."""
+    times = {"starts_at": MONDAY, "ends_at": at(8), "first_planned_at": MONDAY}
+    cycles = [
+        Cycle(id="S2 100", station="S2", serial="100", left_at=MONDAY, **times),
+        Cycle(id="S1 102", station="S1", serial="102", **times),
+        Cycle(id="S2 101", station="S2", serial="101", **times),
+    ]
+    left = OpenWork(work_order="B", serial="100", remaining=30, station="S2", cycle="S2 100")
+    second = {"station": "S2", "serial": "101", "cycle": "S2 101", "cycle_is_over": True}
+    stations = [
+        station_of(order_of("A"), serial="102", cycle="S1 102"),
+        station_of(order_of("A", travelled_from="S1"), left_open=[left], **second),
+    ]
+    return PlanResult(stations=stations, ledger=LedgerExtract(cycles=cycles))
+
+
+def test_the_views_tell_products_apart(store, database_url):
+    store.record(run_of(1, interrupted="stopped"), two_products())
+
+    def view(name, columns):
+        return execute(database_url, f"SELECT {columns} FROM taktline_current_{name} ORDER BY 1")
+
+    for name in ("work_orders", "assignments"):
+        assert view(name, "cycle, work_order, serial, travelled_from") == [
+            ("S1 102", "A", "102", None),
+            ("S2 101", "A", "101", "S1"),
+        ]
+    assert view("stations", "serial, cycle_is_over") == [("101", True), ("102", False)]
+    assert view("open_work", "work_order, serial, remaining_minutes") == [("B", "100", 30)]
+    assert view("cycles", "serial, left_at IS NULL") == [("100", 0), ("101", 1), ("102", 1)]
+    assert store.history()[0].run.interrupted == "stopped"
+    store.record(run_of(2), plan_of("A"))
+    assert view("cycles", "serial") == []
+    assert sorted(each.stations[0].serial for each in store.last_plans()) == ["101", "102"]
+
+
+def test_entries_come_back_whole_and_their_reports_show_a_withdrawal(store, database_url):
+    reports = [Actual(work_order="A", end=at(1), cycle="S1 102"), Actual(work_order="?", note="\0")]
+    first = Entry(id="1", origin="a\0.csv", version="v", made_at=at(2), reports=reports)
+    second = Entry(id="2", origin="hand", made_at=at(3), withdrawn=first.report_ids[:1])
+    for day, entries in enumerate([[first], [first], [first, second]]):
+        filed = [
+            each.model_copy(update={"cycle": each.actual.cycle})
+            for each in Ledger(entries).reports.values()
+        ]
+        whole = LedgerExtract(cycles=two_products().ledger.cycles, reports=filed)
+        store.file_reports(run_of(day), entries, whole, set(first.report_ids))
+    assert store.entries(store.entry_ids()) == [first, second]
+    query = "SELECT work_order, cycle, withdrawn_by FROM taktline_reports"
+    assert set(execute(database_url, query)) == {("A", "S1 102", "hand"), ("?", None, None)}
+    assert [(e.run_id, e.station, e.actual.end, e.actual.status) for e in store.actuals()] == [
+        ("run-000", "S1", at(1), None),
+        ("run-000", None, None, None),
+        ("run-002", "S1", None, "withdrawn"),
+    ]
 
 
 def test_a_run_comes_back_as_it_was_and_is_recorded_once(store):
@@ -121,9 +181,9 @@ def test_the_query_in_the_manual(store, database_url):
 
 
 def test_the_views_have_the_columns_in_the_manual(store, database_url):
-    store.record(run_of(1), plan_of("A"))
+    store.record(run_of(1), two_products())
     views = re.findall(r"^\| `(taktline_current_\w+)` \|.*\| (`.*) \|$", MANUAL, re.M)
-    assert len(views) == 3
+    assert len(views) == 5
     for view, columns in views:
         listed = execute(database_url, f"SELECT {columns.replace('`', '')} FROM {view}")
         assert listed == execute(database_url, f"SELECT * FROM {view}") != []
