@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from taktline.commands import (
+    actuals,
     balance,
     check,
     demo,
@@ -37,6 +38,7 @@ app.command()(with_exit_status(rampup.rampup))
 app.command()(with_exit_status(verify.verify))
 app.command()(with_exit_status(nightly.nightly))
 app.command()(with_exit_status(history.history))
+app.command()(with_exit_status(actuals.actuals))
 
 
 def _show_version(asked: bool) -> None:

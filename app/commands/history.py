@@ -41,7 +41,7 @@ def history(config: Config = None, limit: Limit = 20) -> ExitStatus:
             print_out("Name the service's settings file with --config.")
         return ExitStatus.DONE
     zone = ZoneInfo(settings.timezone) if settings.timezone else None
-    for line in _aligned([_HEADINGS, *(_cells(each, zone) for each in runs)]):
+    for line in aligned([_HEADINGS, *(_cells(each, zone) for each in runs)], _NUMBERS):
         print_out(line)
     return ExitStatus.DONE
 
@@ -68,10 +68,11 @@ def _remarks(summary: "RunSummary") -> Iterator[str]:
         yield "the line lacks a result"
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def aligned(rows: Sequence[Sequence[str]], numbers: Sequence[str] = ()) -> Iterator[str]:
+    """A table whose first row has the headings. Those in `numbers` are set to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(
-            cell.rjust(width) if heading in _NUMBERS else cell.ljust(width)
-            for heading, cell, width in zip(_HEADINGS, row, widths, strict=True)
+            cell.rjust(width) if heading in numbers else cell.ljust(width)
+            for heading, cell, width in zip(rows[0], row, widths, strict=True)
         ).rstrip()
