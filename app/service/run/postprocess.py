@@ -1,6 +1,7 @@
 """What is updated from the run folders: `latest`, the store, retention and the status file."""
 
 import json
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from taktline.connector.output.durable import read_if_intact, write_atomically
@@ -31,20 +32,18 @@ def update_latest(runs: Runs) -> bool:
     return True
 
 
-def store_missing_runs(run: Run, record: RunRecord) -> None:
-    """Record, oldest first, every run that the store lacks. This one may have no folder."""
-    store = open_store(run)
-    recorded = store.recorded_ids() | {record.id}
-    missed = [each for each in run.runs.records() if each.id not in recorded]
-    for each in [*reversed(missed), record]:
+def store_runs(run: Run, store: Store, records: Iterable[RunRecord]) -> None:
+    """Record these runs from their folders."""
+    for each in records:
         folder = run.runs.folder(each.id)
-        plan, given = read_if_intact(folder, PLAN), read_if_intact(folder, PLANT)
-        plan = None if each.outcome == "failed" else plan  # That is an earlier run's.
-        plant = Plant.model_validate_json(given) if given else run.plant if each is record else None
+        written, given = read_if_intact(folder, PLAN), read_if_intact(folder, PLANT)
+        written = None if each.outcome == "failed" else written  # That is an earlier run's.
+        plan = PlanResult.model_validate_json(written) if written else None
+        plant = Plant.model_validate_json(given) if given else None
         store.record(
             each,
-            PlanResult.model_validate_json(plan) if plan else None,
-            plant.actuals if plant else (),
+            plan,
+            plant.actuals if plant and plan else (),
             {order.name: order.designation for order in plant.work_orders} if plant else None,
             {name: plant.calendar(name) for name in plant.station} if plant else None,
         )
