@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import groupby
 
 from pydantic import ValidationError
 
@@ -11,7 +10,6 @@ from taktline.connector.plant.actuals import actuals_from, read_actuals
 from taktline.connector.runs.folders import PLAN
 from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.files import SUFFIXES
-from taktline.connector.store import StoreError
 from taktline.model.findings import Finding
 from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, withdrawals_in
@@ -20,7 +18,6 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.wording import counted
 from taktline.service.run.inputs import Inputs
-from taktline.service.run.postprocess import open_store
 from taktline.service.run.state import Run
 
 
@@ -48,12 +45,6 @@ class _Collector:
         self._run, self._plant, self._previous = run, plant, previous
         self.journal = journal = Journal(run.runs.out)
         run.findings += journal.findings
-        if not journal.entries:
-            with suppress(StoreError):  # Reported later, when the run is stored.
-                for as_of, rows in groupby(open_store(run).actuals(), lambda each: each.as_of):
-                    entry = journal.blank_entry("the store", run.id, as_of)
-                    reports = tuple(each.actual for each in rows)
-                    journal.add(entry.model_copy(update={"reports": reports, "is_one_off": True}))
 
     def read_kept(self) -> None:
         run = self._run

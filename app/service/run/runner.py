@@ -25,6 +25,7 @@ from taktline.service.run.actuals import collect_actuals, keep_edits
 from taktline.service.run.baseline import load_baseline, next_baseline
 from taktline.service.run.inputs import read_inputs
 from taktline.service.run.lines import line_files
+from taktline.service.run.reconcile import keep_record, reconcile, store_run
 from taktline.service.run.state import Run, StoppedError, summary_of
 from taktline.settings import Settings
 from taktline.templates.html.page import report_page
@@ -102,6 +103,7 @@ def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
     runs = run.runs
     try:
         _recover(run)
+        reconcile(run)
         runs.begin(_as_killed(run.record("failed")))
         files, outcome = _results(run, stop)
         files[REPORT_FILE] = _report_page(run, files)
@@ -216,6 +218,7 @@ def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
         raise InputError(inputs.reading.findings)
     ledger = collect_actuals(run, plant, inputs, baseline)
     state = derive(plant, ledger, baseline, run.as_of)
+    keep_record(run, state)
     in_force = [actual for each in state.stations.values() for actual in each.actuals]
     run.plant = state.plant.replace(actuals=in_force)
     # Undated, so that it can stand in for the tables on a night when they cannot be read.
@@ -271,7 +274,7 @@ def _postprocess(run: Run, record: RunRecord) -> RunRecord:
 
     is_recorded = False
     with run.continue_on_error("This run is not in the store yet; the next one will record it."):
-        postprocess.store_missing_runs(run, amended())
+        store_run(run, amended())
         is_recorded = True
     with run.continue_on_error("Old runs were not removed."):
         postprocess.remove_old_runs(run, is_recorded)
