@@ -27,19 +27,24 @@ class Plan(PlanResult):
     previous: PlanResult | None = Field(None, exclude=True, repr=False)  # To keep its ended cycles.
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row per planned work order, with dates in the plant's time zone."""
+        """One row per planned work order, with its `serial`. Dates are in the plant's time zone."""
         import pandas as pd
 
+        designations = {order.name: order.designation for order in self.plant.work_orders}
         rows = [
             dict(order)
             | {
                 "station": station.station,
-                "designation": self.plant.work_order[order.work_order].designation,
+                "designation": designations.get(
+                    order.work_order, ""
+                ),  # A stale plan's may be gone.
+                "serial": station.serial,
             }
             for station in self.stations
             for order in station.work_orders
         ]
-        frame = pd.DataFrame(rows, columns=["station", *PlannedOrder.model_fields, "designation"])
+        columns = ["station", *PlannedOrder.model_fields, "designation", "serial"]
+        frame = pd.DataFrame(rows, columns=columns)
         for column in ("starts_at", "ends_at"):
             frame[column] = pd.to_datetime(frame[column], utc=True).dt.tz_convert(
                 self.plant.timezone

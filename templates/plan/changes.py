@@ -10,7 +10,7 @@ from taktline.model.results.plan import Change, PlannedOrder, PlanResult, Statio
 from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
-from taktline.templates.plan import status, wording
+from taktline.templates.plan import products, status, wording
 from taktline.templates.plan.stale import stale_remarks
 
 _MAX_NAMED = 12
@@ -75,7 +75,7 @@ def changes_with_orders(station: StationPlan) -> list[_ChangedOrder]:
 
 def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, CellStyle]]:
     """How much changed; then, if it has an earlier plan, its team and each position affected."""
-    name, bold = station.station, CellStyle(bold=True)
+    name, bold = products.title(plant, station), CellStyle(bold=True)
     before = station.replan.previous_operators if station.replan else None
     if station.stale_since:
         yield f"{name}: {stale_remarks(plant, station)[0]}", bold.replace(colour=sheets.RED)
@@ -141,11 +141,11 @@ def change_rows(plant: Plant, station: StationPlan) -> Iterator[list[Value]]:
         if before and order and change.kind == "moved" and not change.from_station:
             # By its date, since a new calendar moves work that keeps its minute.
             moved = sheets.in_hours(order.start - timeline.minute_at(before.starts_at))
-        both = (before, order)
+        both, origin = (before, order), order.travelled_from if order else None
         yield [
             station.station,
             change.work_order,
-            from_input.designation if from_input else None,
+            wording.with_origin(from_input.designation, origin) if from_input else None,
             kind_text(change),
             moved,
             *(each.starts_at if each else None for each in both),

@@ -7,9 +7,13 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.model.results.tradeoff import CurvePoint
 from taktline.model.wording import counted
+from taktline.templates.plan import products
+from taktline.templates.plan.open_work import open_items
+from taktline.templates.plan.status import duration_text
 
 _WITHIN_CYCLE = ("optimal", "feasible")
 _MAX_WARNINGS = 10
+_MAX_OPEN = 20
 _CHANGES = {
     "added": "added",
     "removed": "removed",
@@ -26,8 +30,10 @@ def is_complete(plan: PlanResult) -> bool:
 
 def summary_lines(plan: PlanResult) -> Iterator[str]:
     """Each station's team and status, or why it has none, and the total."""
+    plant: Plant | None = getattr(plan, "plant", None)  # A plan read from its file has none.
     for station in plan.stations:
-        yield from _station_lines(station)
+        yield from _station_lines(plant, station)
+        yield from (f"  {line}" for line in _product_lines(plant, plan, station))
         yield from (f"  {remark}" for remark in (*station.reasons, *station.notes))
         yield from (f"  {line}" for line in _replan_lines(station, station.replan or Replan()))
     scheduled = [each for each in plan.stations if each.has_schedule]
@@ -36,7 +42,7 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
         parts = [f"{counted(headcount, 'operator')} at {len(scheduled)} stations"]
         if is_complete(plan) and any(each.lower_bound is None for each in scheduled):
             parts += _proof(plan, headcount)
-        yield f"Total: {', '.join(parts)}."
+        yield f"Total: {_with_open_count(', '.join(parts), *plan.stations)}."
 
 
 def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
@@ -89,18 +95,35 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
         kinds = Counter[str](each.kind for each in replan.changes)
         changes = [f"{kinds[kind]} {words}" for kind, words in _CHANGES.items() if kinds[kind]]
         yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
-    yield from (f"warning: {each}" for each in replan.warnings[:_MAX_WARNINGS])
-    if more := replan.warnings[_MAX_WARNINGS:]:
+    warnings = products.other_warnings(station)
+    yield from (f"warning: {each}" for each in warnings[:_MAX_WARNINGS])
+    if more := warnings[_MAX_WARNINGS:]:
         yield f"plan.json holds {counted(len(more), 'more warning')}."
 
 
-def _station_lines(station: StationPlan) -> Iterator[str]:
-    if not station.has_schedule:
-        verdict = "no plan is possible" if station.status == "infeasible" else "no plan was found"
-        yield f"{station.station}: {verdict} ({station.status})"
-        return
-    yield f"{station.station}: {team_text(station)}"
-    if orders := station.work_orders:
+def _with_open_count(text: str, *stations: StationPlan) -> str:
+    return "; ".join(filter(None, (text, products.open_count(*stations))))
+
+
+def _product_lines(plant: Plant | None, plan: PlanResult, station: StationPlan) -> Iterator[str]:
+    yield from products.travelled_sentences(station.work_orders)
+    yield from filter(None, [products.next_sentence(plant, station)])
+    items = list(open_items(plant, plan, station))
+    for work, designation, product, left_at, _ in items[:_MAX_OPEN]:
+        name = f"{work.work_order} ({designation})" if designation else work.work_order
+        rest = f"{duration_text(work.remaining)} to go" if work.remaining else "end not reported"
+        yield f"Left open at {left_at}: {name} of {product}, {rest}."
+    if more := items[_MAX_OPEN:]:
+        yield f"The tracker's sheet Left open lists {len(more)} more."
+
+
+def _station_lines(plant: Plant | None, station: StationPlan) -> Iterator[str]:
+    verdict = "no plan is possible" if station.status == "infeasible" else "no plan was found"
+    outcome = team_text(station) if station.has_schedule else f"{verdict} ({station.status})"
+    yield f"{products.title(plant, station)}: {_with_open_count(outcome, station)}"
+    if standstill := products.standstill(station):
+        yield f"  warning: {standstill}"
+    if station.has_schedule and (orders := station.work_orders):
         first, last = min(each.starts_at for each in orders), max(each.ends_at for each in orders)
         span = f"{first:%a %d %b %Y %H:%M} to {last:%a %d %b %Y %H:%M}"
         yield f"  {counted(len(orders), 'work order')}, {span}"

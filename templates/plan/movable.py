@@ -1,14 +1,17 @@
 """The bar chart's sheet of where the movable work went."""
 
+from collections import defaultdict
+
+from openpyxl.utils import get_column_letter
+
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.model.tables import WorkOrder
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Value
-from taktline.templates.plan import wording
+from taktline.templates.plan import products, wording
 
 _DATE_TIME = BODY.replace(align="left", number_format=sheets.DATE_TIME)
-COLUMNS = (
+_COLUMNS = (
     Column("Work order", 16, BODY.replace(bold=True, shrink=True, number_format=sheets.TEXT)),
     Column("Designation", 40, BODY.replace(wrap=True)),
     Column("Allowed stations", 36, BODY.replace(wrap=True)),
@@ -16,35 +19,44 @@ COLUMNS = (
     Column("Start", 22, _DATE_TIME),
     Column("Crew", 20, BODY.replace(shrink=True)),
 )
+_SERIAL = Column("Serial", 14, BODY.replace(shrink=True, number_format=sheets.TEXT))
 
 
-def movable_work(plant: Plant, plan: PlanResult) -> list[WorkOrder]:
-    """The work orders that had a choice among the plan's stations."""
-    planned = {each.station for each in plan.stations}
-    return [o for o in plant.work_orders if len(o.stations) > 1 and planned & set(o.stations)]
+def movable_columns(plan: PlanResult) -> tuple[Column, ...]:
+    """With serials, a work order may be at two stations, for different products."""
+    return (*_COLUMNS, _SERIAL) if products.has_serials(plan) else _COLUMNS
 
 
 def movable_rows(plant: Plant, plan: PlanResult) -> list[list[Value]]:
-    """The values under `COLUMNS` for each, in the order of the input."""
-    placed: dict[str, list[Value]] = {
-        order.work_order: [station.station, order.starts_at, wording.crew_label(order)]
-        for station in plan.stations
-        for order in station.work_orders
-    }
+    """A row for each work order that had a choice among the plan's stations, in the input's order.
+
+    Work that none of the products there has, or that travelled, is left out.
+    """
+    cycles, width = products.current_cycles(plan), len(movable_columns(plan))
+    placed: dict[str, dict[str | None, list[Value]]] = defaultdict(dict)
+    for station in plan.stations:
+        name, cycle = station.station, cycles.get(station.station)
+        due = [order.name for order in plant.work_orders if name in order.stations]
+        if plant.serials and cycle:
+            due = [] if station.has_schedule else list(cycle.work)
+        for each in due:
+            placed[each].setdefault(station.serial, ["not planned", None, None])
+        for entry in station.work_orders:
+            if not entry.travelled_from:
+                row: list[Value] = [name, entry.starts_at, wording.crew_label(entry)]
+                placed[entry.work_order][station.serial] = row
     return [
-        [
-            order.name,
-            order.designation,
-            wording.allowed_stations(plant, order),
-            *placed.get(order.name, ["not planned", None, None]),
-        ]
-        for order in movable_work(plant, plan)
+        [order.name, order.designation, wording.allowed_stations(plant, order), *at, serial][:width]
+        for order in plant.work_orders
+        if len(order.stations) > 1
+        for serial, at in placed[order.name].items()
     ]
 
 
 def draw_movable_work(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     """The `movable_rows` as a table with a filter."""
-    last = sheet.table(1, COLUMNS, movable_rows(plant, plan))
-    sheet.raw.auto_filter.ref = f"A1:F{last}"
+    columns = movable_columns(plan)
+    last = sheet.table(1, columns, movable_rows(plant, plan))
+    sheet.raw.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{last}"
     sheet.freeze(1, 1)
     sheet.print_setup("Movable work", title_rows=1)

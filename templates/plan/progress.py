@@ -62,7 +62,7 @@ def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
     """The work order's standard duration for its crew, whatever it actually took."""
     if order.standard:
         return order.standard[1] - order.standard[0]
-    if order.state != "planned":
+    if order.state != "planned" and not order.travelled_from:
         for mode in plant.modes(plant.work_order[order.work_order]):
             if (mode.profile, mode.operators) == (order.profile, order.operators):
                 return mode.duration

@@ -3,6 +3,7 @@
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
+from taktline.templates.plan import products
 from taktline.templates.plan.progress import is_assumed, is_under_way, now_minute, progress
 from taktline.templates.plan.stale import stale_remarks
 
@@ -26,14 +27,18 @@ def as_of_text(plant: Plant, plan: PlanResult) -> str:
 
 
 def flagged_title(title: str, station: StationPlan) -> str:
-    """A title that says so if the station is stale or late."""
+    """A title that says so if the station is stale, late or held, or its cycle is over."""
+    return " · ".join([title, *_flags(station)])
+
+
+def is_flagged(station: StationPlan) -> bool:
+    """Whether its titles have a flag, which makes them red."""
+    return bool(_flags(station))
+
+
+def _flags(station: StationPlan) -> list[str]:
     marks = ["STALE"] * bool(station.stale_since) + ["LATE"] * (station.status == "late")
-    return " · ".join([title, *marks])
-
-
-def is_stale_or_late(station: StationPlan) -> bool:
-    """Whether the station is stale or late, which makes its titles red."""
-    return bool(station.stale_since) or station.status == "late"
+    return list(filter(None, [*marks, products.standstill_flag(station).upper()]))
 
 
 def banner(plant: Plant, station: StationPlan) -> str:
@@ -61,9 +66,10 @@ def progress_text(plant: Plant, station: StationPlan, assumed: str = f"{_ASSUMED
 
 
 def alerts(plant: Plant, station: StationPlan) -> list[str]:
-    """What needs attention: staleness, the reasons for being late or unplanned, and warnings."""
-    warnings = station.replan.warnings if station.replan else ()
-    return [*stale_remarks(plant, station), *station.reasons, *(f"Warning: {w}" for w in warnings)]
+    """What needs attention: a standstill, staleness, why it is late or unplanned, and warnings."""
+    warnings = (f"Warning: {each}" for each in products.other_warnings(station))
+    first = filter(None, [products.standstill(station)])
+    return [*first, *stale_remarks(plant, station), *station.reasons, *warnings]
 
 
 def state_text(station: StationPlan, order: PlannedOrder) -> str:

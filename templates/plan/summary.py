@@ -2,9 +2,10 @@
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.model.wording import listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
-from taktline.templates.plan import progress
+from taktline.templates.plan import products, progress
 from taktline.templates.plan.status import alerts, as_of_text
 from taktline.templates.text.wording import STATUS_MEANINGS
 
@@ -20,15 +21,18 @@ _PROGRESS = (
 )
 _HEADER_ROW = 3
 _STATION_WIDTH = 20
+_ATTENTION = Column("Attention", 23, BODY.replace(bold=True, wrap=True, colour=sheets.RED))
 
 
 def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     """One row per station, a total, and below them the reasons, notes, resources and a key."""
     stations = plan.stations
     profiles = [name for name in plant.profile if any(name in s.operators for s in stations)]
+    has_attention = any(map(_attention, stations))
     columns = [
         Column("Station", _STATION_WIDTH, BODY.replace(bold=True, wrap=True)),
         Column("Status", 10, BODY.replace(shrink=True)),
+        *([_ATTENTION] if has_attention else []),
         Column("Operators", 10, _NUMBER.replace(bold=True)),
         *(Column(name, 10, _NUMBER) for name in profiles),
         *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
@@ -41,10 +45,15 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.put(1, 1, "Plan summary", sheets.TITLE)
     when = as_of_text(plant, plan)
     sheet.put(2, 1, f"{when}Times are in {plan.timezone or plant.timezone}.", sheets.REMARK)
-    rows = (_row(plant, s, profiles) + (_progress(plant, s) if under_way else []) for s in stations)
+    rows = [_row(plant, s, profiles) + (_progress(plant, s) if under_way else []) for s in stations]
+    if has_attention:
+        for values, station in zip(rows, stations, strict=True):
+            values.insert(2, _attention(station))
     row = sheet.table(_HEADER_ROW, columns, rows)
     for index, station in enumerate(stations, _HEADER_ROW + 1):
-        sheet.height(index, sheets.wrapped_height(station.station, _STATION_WIDTH) + 2)
+        name_height = sheets.wrapped_height(products.title(plant, station), _STATION_WIDTH)
+        attention_height = sheets.wrapped_height(_attention(station), _ATTENTION.width)
+        sheet.height(index, max(name_height, attention_height) + 2)
         if station.stale_since or station.status not in ("optimal", "feasible"):
             status = "STALE" if station.stale_since else station.status
             sheet.put(index, 2, status, BODY.replace(bold=True, colour=sheets.RED))
@@ -52,6 +61,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         row += 1
         complete = all(each.has_schedule for each in stations)
         total: list[Value] = ["All stations" if complete else "Those with a plan", plan.status]
+        total += [products.open_count(*stations)] if has_attention else []
         total.append(sum(each.headcount for each in stations))
         total += [sum(each.operators.get(name, 0) for each in stations) for name in profiles]
         total += [plan.cost, plan.lower_bound]
@@ -65,10 +75,16 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     sheet.print_setup("Plan summary", title_rows=_HEADER_ROW)
 
 
+def _attention(station: StationPlan) -> str:
+    """What the status beside it does not tell."""
+    flags = products.standstill_flag(station).upper(), products.open_count(station)
+    return "\n".join(filter(None, flags))
+
+
 def _row(plant: Plant, station: StationPlan, profiles: list[str]) -> list[Value]:
     planned = station.has_schedule
     return [
-        station.station,
+        products.title(plant, station),
         station.status,
         station.headcount if planned else None,
         *(station.operators.get(name) for name in profiles),
@@ -111,7 +127,12 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
             (f"{station.station}: {t}", CellStyle(colour=sheets.RED))
             for t in alerts(plant, station)
         ]
-        remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in station.notes]
+        if names := listed(dict.fromkeys(each.work_order for each in station.left_open)):
+            text = f"{station.station}: Left open: {names}. See the sheet Open work."
+            remarks.append((text, CellStyle(colour=sheets.RED)))
+        notes = products.travelled_sentences(station.work_orders)
+        notes += [products.next_sentence(plant, station), *station.notes]
+        remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in notes if text]
         if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):
             remarks.append((f"{station.station} uses {used}.", sheets.PLAIN))
     statuses = dict.fromkeys(station.status for station in plan.stations)

@@ -7,6 +7,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, Position, StationPlan
 from taktline.model.tables import WorkOrder
 from taktline.model.wording import counted
+from taktline.templates.plan.products import open_count
 from taktline.templates.text.wording import crew_text
 
 UNSTAFFED = "to be staffed"
@@ -22,7 +23,13 @@ def by_start(station: StationPlan) -> list[PlannedOrder]:
 def headline(station: StationPlan) -> str:
     """The station's size and status in a line."""
     work = counted(len(station.work_orders), "work order")
-    return f"{work} · {counted(station.headcount, 'operator')} · {station.status}"
+    return f"{work} · {team_and_status(station)}"
+
+
+def team_and_status(station: StationPlan) -> str:
+    """The status says nothing of open work, so that is named beside it."""
+    parts = counted(station.headcount, "operator"), station.status, open_count(station)
+    return " · ".join(filter(None, parts))
 
 
 def crew_label(order: PlannedOrder) -> str:
@@ -47,11 +54,22 @@ def operator_names(position: Position, shifts: Sequence[str]) -> list[str]:
     return [f"{shift}: {position.names.get(shift, UNSTAFFED)}" for shift in shifts]
 
 
-def designation(order: WorkOrder) -> str:
-    """What the work is, with a sign if the plan chose its station."""
-    return (
-        f"{MOVABLE} {order.designation}".strip() if len(order.stations) > 1 else order.designation
-    )
+def designation(plant: Plant, order: PlannedOrder) -> str:
+    """What the work is, with where it travelled from, or a sign if the plan chose its station."""
+    text = plant.work_order[order.work_order].designation
+    if is_movable(plant, order):
+        return f"{MOVABLE} {text}".strip()
+    return with_origin(text, order.travelled_from)
+
+
+def with_origin(text: str, travelled_from: str | None) -> str:
+    """The origin comes first, where a narrow cell does not cut it off."""
+    return f"From {travelled_from}: {text}".removesuffix(": ") if travelled_from else text
+
+
+def is_movable(plant: Plant, order: PlannedOrder) -> bool:
+    """Whether the plan chose its station."""
+    return len(plant.work_order[order.work_order].stations) > 1 and not order.travelled_from
 
 
 def allowed_stations(plant: Plant, order: WorkOrder) -> str:
@@ -59,6 +77,8 @@ def allowed_stations(plant: Plant, order: WorkOrder) -> str:
     return "any" if 1 < len(order.stations) == len(plant.stations) else ", ".join(order.stations)
 
 
-def areas_text(plant: Plant, order: PlannedOrder) -> str:
-    """Where a work order is done."""
-    return ", ".join(plant.work_order[order.work_order].areas)
+def areas_text(plant: Plant, station: StationPlan, order: PlannedOrder) -> str:
+    """Where a work order is done. One that came with its product is free of its old areas."""
+    from_input = plant.work_order[order.work_order]
+    is_elsewhere = station.serial and station.station not in from_input.stations
+    return "" if order.travelled_from or is_elsewhere else ", ".join(from_input.areas)

@@ -1,6 +1,7 @@
 """Wording that the workbooks and the report share for every kind of result."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from decimal import Decimal
 
 from taktline.model.line import Line, Task
@@ -18,6 +19,21 @@ TASK_DETAILS = ("Designation", "Resources", "Zones")
 def decimal_text(value: Decimal | None) -> str:
     """A number in a sentence. No thousands separator: 2,100 would look like a line's layout."""
     return f"{(value or Decimal(0)).normalize():f}"
+
+
+def datetime_text(moment: datetime) -> str:
+    """`Mon 4 Jan 08:00`."""
+    return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
+
+
+def serial_text(serial: str, variant: str | None) -> str:
+    """`102 (Cargo)`."""
+    return f"{serial} ({variant})" if variant else serial
+
+
+def with_serial(title: str, serial: str | None) -> str:
+    """`S1, serial 102`; the title alone where products are not named."""
+    return f"{title}, serial {serial}" if serial else title
 
 
 def used_resources(line: Line) -> list[str]:

@@ -6,12 +6,13 @@ from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import CurvePoint, TradeoffResult, hours_text
 from taktline.model.wording import counted
 from taktline.templates.plan.console import team_text
+from taktline.templates.text.wording import with_serial
 
 
 def summary_lines(result: TradeoffResult) -> Iterator[str]:
     """A line for each point of each curve."""
     for curve in result.curves:
-        yield f"{curve.title} (today {hours_text(curve.cycle_time)}):"
+        yield f"{with_serial(curve.title, result.serial)} (today {hours_text(curve.cycle_time)}):"
         for point in curve.points:
             today = "  <- today" if point.cycle_time == curve.cycle_time else ""
             yield f"{hours_text(point.cycle_time):>10}  {_outcome(point)}{today}"

@@ -5,23 +5,24 @@ from taktline.model.results.tradeoff import Curve, TradeoffResult, hours_text
 from taktline.model.wording import counted
 from taktline.templates.html import charts, lines
 from taktline.templates.html.page import Section
+from taktline.templates.text.wording import with_serial
 from taktline.templates.tradeoff import figures
 
 
 def tradeoff_section(plant: Plant, result: TradeoffResult) -> Section:
     """A chart and a table for each curve."""
-    curves = [_curve(plant, each) for each in result.curves]
+    curves = [_curve(plant, each, result.serial) for each in result.curves]
     key = dict.fromkeys(text for each in result.curves for text in figures.status_key(each))
     return lines.section(figures.TITLE, "tradeoff.html", curves=curves, key=key)
 
 
-def _curve(plant: Plant, curve: Curve) -> dict[str, object]:
+def _curve(plant: Plant, curve: Curve, serial: str | None) -> dict[str, object]:
     today = [i for i, each in enumerate(curve.points) if each.cycle_time == curve.cycle_time]
     name = f"{curve.title}: {figures.TITLE.lower()}"
     # Reasons stand under the table, where a phone shows them, rather than in its last column.
     columns, rows = figures.curve_table(plant, curve)
     return {
-        "title": curve.title,
+        "title": with_serial(curve.title, serial),
         "answer": _answer(curve),
         "remark": figures.curve_remark(plant, curve),
         "chart": curve.has_schedule and charts.scatter(name, *figures.curve_plot(plant, curve)),

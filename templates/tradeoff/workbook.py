@@ -5,6 +5,7 @@ from taktline.model.results.tradeoff import Curve, TradeoffResult
 from taktline.templates.excel import charts, sheets
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import Book, Sheet
+from taktline.templates.text.wording import with_serial
 from taktline.templates.tradeoff.figures import (
     TITLE,
     curve_plot,
@@ -22,7 +23,8 @@ def tradeoff_workbook(plant: Plant, result: TradeoffResult) -> bytes:
     chart_writer = ChartWriter(book)
     for curve in result.curves:
         sheet = book.sheet(curve.title)
-        sheet.put(1, 1, f"{curve.title}: operators against cycle time", sheets.TITLE)
+        title = with_serial(curve.title, result.serial)
+        sheet.put(1, 1, f"{title}: operators against cycle time", sheets.TITLE)
         sheet.put(2, 1, curve_remark(plant, curve), sheets.REMARK)
         top = _CHART_ROW
         if curve.has_schedule:

@@ -16,7 +16,6 @@ class PlanChart {
     this.choice = this.panel.querySelector("select");
     this.search = this.panel.querySelector("input");
     this.stations = JSON.parse(this.panel.querySelector("script").textContent).map(prepareStation);
-    this.orders = new Map(this.stations.flatMap((s) => s.orders.map((order) => [order.name, order])));
     this.choice.append(...this.stations.map((station) => new Option(station.title)));
     this.view = "orders";
     this.query = "";
@@ -164,12 +163,18 @@ class PlanChart {
     this.details.hidden = !target;
     this.details.classList.toggle("pinned", pinned);
     const actions = {
-      find: (name) => this.orders.get(name),
+      find: (name) => this.findOrder(name),
       go: (order) => this.goToOrder(order),
       close: () => this.select(null),
     };
     if (target) this.details.replaceChildren(...orderDetails(target.bar.order, actions));
     this.draw();
+  }
+
+  /** A work order of the product that is shown. Other products have work of the same name. */
+  findOrder(name) {
+    const same = this.stations.filter((station) => station.serial === this.station.serial);
+    return [this.station, ...same].map((station) => station.byName.get(name)).find(Boolean);
   }
 
   /** Puts the details under the selected row or, where the window has no room, over it. */

@@ -6,20 +6,16 @@ Dates are put into words here, so that they show the plant's wall clock wherever
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import datetime
 from itertools import accumulate
 
 from taktline.model.calendar import Span, Timeline
+from taktline.model.ledger.product_work import product_plant
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.templates.excel.drawing import bar_style
-from taktline.templates.plan import changes, progress, status, wording
+from taktline.templates.plan import changes, products, progress, status, wording
 from taktline.templates.plan.bars import drawn_length, profile_colour, real_bar, split_at_now
-
-
-def datetime_text(moment: datetime) -> str:
-    """`Mon 4 Jan 08:00`."""
-    return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
+from taktline.templates.text.wording import datetime_text
 
 
 def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str, object]:
@@ -30,7 +26,14 @@ def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str
     profiles = [None, *dict.fromkeys((*station.operators, *plant.profile))]
     return {
         "name": station.station,
-        "title": status.flagged_title(station.station, station),
+        "serial": station.serial,
+        "leftOpen": [
+            work.work_order
+            for each in plan.stations
+            for work in each.left_open
+            if work.serial and work.serial == station.serial
+        ],
+        "title": status.flagged_title(products.title(plant, station), station),
         "headline": wording.headline(station),
         "cycle": station.cycle_time,
         "length": length,
@@ -109,16 +112,17 @@ def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[
         name, from_input = order.work_order, plant.work_order[order.work_order]
         entry: dict[str, object] = {
             "name": name,
-            "designation": wording.designation(from_input),
+            "designation": wording.designation(plant, order),
+            "travelled": order.travelled_from,
             "profile": order.profile,
             "crew": order.crew,
             "crewLabel": wording.crew_label(order),
-            "area": wording.areas_text(plant, order),
+            "area": wording.areas_text(plant, station, order),
             "predecessors": predecessors.get(name),
             "incident": status.incident_text(actuals.get(name)),
             "change": _change_text(changed[name]) if name in changed else None,
             "allowed": wording.allowed_stations(plant, from_input)
-            if len(from_input.stations) > 1
+            if wording.is_movable(plant, order)
             else None,
         }
         if order.slip:
@@ -164,7 +168,7 @@ def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[st
     """For each work order, those it follows, with whatever the rule adds to plain precedence."""
     here = {order.work_order for order in station.work_orders}
     found = defaultdict(list)
-    for rule in plant.constraints:
+    for rule in product_plant(plant, station.serial).constraints:
         if rule.is_ordered and rule.second in here:
             terms = ["same day"] if rule.type == "same day" else []
             if rule.type == "max lag":

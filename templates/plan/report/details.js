@@ -1,9 +1,10 @@
 // The pop-up with the details of one work order.
 
-/** `find(name)` gives a work order of any station, and `go(order)` shows it. */
+/** `find(name)` gives a work order of the same product, and `go(order)` shows it. */
 function orderDetails(order, { find, go, close }) {
   const crew = (order.crew ?? []).map((name) => `${name} (${order.station.operatorNames.get(name)})`);
   const facts = {
+    "Travelled from": order.travelled,
     Planned: order.planned,
     Actual: order.actual,
     State: order.state,
@@ -26,7 +27,7 @@ function orderDetails(order, { find, go, close }) {
 
   function predecessor([name, terms]) {
     const other = find(name);
-    if (!other) return `${name} (not in this plan)`;
+    if (!other) return `${name} (${order.station.leftOpen.includes(name) ? "left open" : "not in this plan"})`;
     const link = element("button", "link", name);
     link.onclick = () => go(other);
     const elsewhere = other.station !== order.station && `at ${other.station.name}`;

@@ -4,14 +4,17 @@
 function prepareStation(station) {
   station.colours = new Map(station.colours.map(([name, ...pair]) => [name, pair]));
   station.operatorNames = new Map(station.positions.map((each) => [each.name, each.operatorNames]));
+  station.byName = new Map();
   for (const order of station.orders) {
     order.station = station;
+    station.byName.set(order.name, order);
     order.bars = ["std", "real", "rest"]
       .filter((kind) => order[kind])
       .map((kind) => ({ order, kind, start: order[kind][0], end: order[kind][1] }));
     const people = (order.crew ?? []).flatMap((name) => [name, station.operatorNames.get(name)]);
     const { name, designation, area, crewLabel, incident, state, change } = order;
-    order.searchText = normalised([name, designation, area, crewLabel, incident, state, change, ...people].join("\n"));
+    const words = [name, designation, area, crewLabel, incident, state, change, order.travelled && "travelled"];
+    order.searchText = normalised([...words, ...people].join("\n"));
   }
   station.hasActuals = station.orders.some((order) => order.state);
   station.symbols = symbolsOf(station);

@@ -8,10 +8,20 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel.sheets import Value
 from taktline.templates.html.page import Section, render
-from taktline.templates.plan import changes, movable, progress, status, summary, wording
+from taktline.templates.plan import (
+    changes,
+    movable,
+    open_work,
+    products,
+    progress,
+    status,
+    summary,
+    wording,
+)
 from taktline.templates.plan.bars import profile_colour
-from taktline.templates.plan.report.data import chart_data, datetime_text
+from taktline.templates.plan.report.data import chart_data
 from taktline.templates.plan.stale import plant_as_planned
+from taktline.templates.text.wording import datetime_text
 
 _SCRIPTS = tuple(f"{part}.js" for part in ("rows", "draw", "details", "print", "chart", "controls"))
 _MAX_LISTED = 300  # A longer list is for a workbook's filter. The chart still marks every entry.
@@ -19,6 +29,10 @@ _MAX_LISTED = 300  # A longer list is for a workbook's filter. The chart still m
 
 class _Card(NamedTuple):
     station: StationPlan
+    title: str
+    standstill: str
+    left_open: str
+    travelled: list[str]
     utilisation: float | None
     dates: dict[str, str]
     team: list[tuple[str, int, str]]
@@ -40,15 +54,19 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         joint_proof=summary.joint_proof(plan),
         cards=[_card(plant, each) for each in plan.stations],
         chart=[chart_data(plant, plan, each) for each in drawn],
-        work_lists={each.station: _work_list(plant, each) for each in drawn},
+        work_lists={products.title(plant, each): _work_list(plant, each) for each in drawn},
         has_previous=changes.has_previous(plan),
         change_sentences={
             s.station: [text for text, _ in changes.sentences(plant, s)] for s in drawn
         },
         change_headings=[column.heading for column in changes.COLUMNS[1:]],
         changed={s.station: [_texts(r[1:]) for r in changes.change_rows(plant, s)] for s in drawn},
-        movable_headings=[column.heading for column in movable.COLUMNS],
+        movable_headings=[column.heading for column in movable.movable_columns(plan)],
         movable=list(map(_texts, movable.movable_rows(plant, plan))),
+        open_count=products.open_count(*plan.stations),
+        open_remark=open_work.REMARK,
+        open_headings=[column.heading for column in open_work.COLUMNS],
+        open_work=list(map(_texts, open_work.open_rows(plant, plan))),
         max_listed=_MAX_LISTED,
     )
     return Section("Plan", html, ("plan.css",), _SCRIPTS if drawn else ())
@@ -60,11 +78,17 @@ def _card(plant: Plant, station: StationPlan) -> _Card:
         "Work ends": progress.work_ends_at(station),
         "Cycle ends": station.ends_at,
     }
+    facts = {name: datetime_text(when) for name, when in dates.items() if when}
+    facts["Next" if station.next_serial else "Next cycle"] = products.next_product(plant, station)
     reported = progress.is_under_way(station) and not progress.is_assumed(station)
     return _Card(
         station,
+        products.title(plant, station),
+        products.standstill_flag(station),
+        products.open_count(station),
+        products.travelled_sentences(station.work_orders),
         progress.utilisation(plant, station),
-        {name: datetime_text(when) for name, when in dates.items() if when},
+        {name: text for name, text in facts.items() if text},
         [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
         progress.progress(plant, station) if reported else None,
         status.progress_text(plant, station),
@@ -82,7 +106,7 @@ def _work_list(plant: Plant, station: StationPlan) -> list[list[str]]:
     return [
         [
             order.work_order,
-            wording.designation(plant.work_order[order.work_order]),
+            wording.designation(plant, order),
             datetime_text(order.starts_at),
             datetime_text(order.ends_at),
             wording.crew_label(order),

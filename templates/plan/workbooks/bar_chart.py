@@ -12,7 +12,7 @@ from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import MILESTONE, bar_style, fitting_pixels, text_pixels
 from taktline.templates.excel.sheets import FAINT, Book, CellStyle, Sheet, Value
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_lengths
-from taktline.templates.plan import progress, status, wording
+from taktline.templates.plan import products, progress, status, wording
 from taktline.templates.plan.bars import (
     EXPECTED,
     Bar,
@@ -24,7 +24,8 @@ from taktline.templates.plan.bars import (
     split_at_now,
 )
 from taktline.templates.plan.changes import draw_changes, has_previous
-from taktline.templates.plan.movable import draw_movable_work, movable_work
+from taktline.templates.plan.movable import draw_movable_work, movable_rows
+from taktline.templates.plan.open_work import draw_open_work
 from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.summary import draw_summary
 from taktline.templates.plan.workbooks import canvas, pagination
@@ -75,9 +76,11 @@ def bar_chart(plant: Plant, plan: PlanResult) -> bytes:
     """The workbook `bar-chart.xlsx`. The plant's stations must have their starts."""
     book, plant = Book("Bar chart"), plant_as_planned(plant, plan)
     draw_summary(book.sheet("Summary"), plant, plan)
+    if products.open_count(*plan.stations):
+        draw_open_work(book.sheet("Open work"), plant, plan)
     if has_previous(plan):
         draw_changes(book.sheet("Changes"), plant, plan)
-    if movable_work(plant, plan):
+    if movable_rows(plant, plan):
         draw_movable_work(book.sheet("Movable work"), plant, plan)
     for station in plan.stations:
         sheet = book.sheet(station.station)
@@ -101,7 +104,7 @@ def _grid(plant: Plant, station: StationPlan) -> TimeGrid:
 class _StationChart:
     def __init__(self, sheet: Sheet, plant: Plant, station: StationPlan) -> None:
         self.sheet, self.plant, self.station = sheet, plant, station
-        self.grid = _grid(plant, station)
+        self.title, self.grid = products.title(plant, station), _grid(plant, station)
         self.orders = wording.by_start(station)
         self.profiles = [name for name, peak in station.operators.items() if peak]
         self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
@@ -158,26 +161,26 @@ class _StationChart:
         return _Rows(order, standard, std, real, whole)
 
     def _widths(self) -> list[int]:
-        from_input = [self.plant.work_order[order.work_order] for order in self.orders]
-        designation = fitting_pixels(
-            map(wording.designation, from_input), 130 if self.under_way else 76, 230
-        )
+        texts = (wording.designation(self.plant, each) for each in self.orders)
+        areas = (wording.areas_text(self.plant, self.station, each) for each in self.orders)
+        designation = fitting_pixels(texts, 130 if self.under_way else 76, 230)
         area = min(160, 360 - designation)
         return [
-            fitting_pixels((each.name for each in from_input), 76, 140),
+            fitting_pixels((each.work_order for each in self.orders), 76, 140),
             designation,
             *(64, 66),
             fitting_pixels(self.profiles, 56, 100),
-            fitting_pixels((", ".join(each.areas) for each in from_input), 44, area),
+            fitting_pixels(areas, 44, area),
             *((84, 84, 52, 34) if self.under_way else (84, 84, 34)),
         ]
 
     def _headings(self) -> None:
         sheet, station = self.sheet, self.station
-        self.canvas.headings(f"{station.station} · bar chart", self.header_row)
-        sheet.put(canvas.DAY_ROW, 1, wording.headline(station))
+        self.canvas.headings(f"{self.title} · bar chart", self.header_row)
+        headline = wording.headline(station), products.next_sentence(self.plant, station)
+        sheet.put(canvas.DAY_ROW, 1, " · ".join(filter(None, headline)))
         key = f"One cell is {self.grid.step} min of work."
-        if any(len(self.plant.work_order[each.work_order].stations) > 1 for each in self.orders):
+        if any(wording.is_movable(self.plant, each) for each in self.orders):
             key += f" {wording.MOVABLE} marks movable work."
         banner, red = status.banner(self.plant, station), sheets.REMARK.replace(colour=sheets.RED)
         alerts = status.alerts(self.plant, station)
@@ -227,15 +230,16 @@ class _StationChart:
     def _std_text(self, row: int, order: PlannedOrder, standard: PlannedOrder | None) -> None:
         from_input = self.plant.work_order[order.work_order]
         workload: float = order.operators * progress.standard_minutes(self.plant, order)
-        if from_input.workload is not None and from_input.duration is None and not from_input.modes:
+        is_given = from_input.duration is None and not (from_input.modes or order.travelled_from)
+        if from_input.workload is not None and is_given:
             workload = from_input.workload
         values: dict[str, Value] = {
             "Work order": order.work_order,
-            "Designation": wording.designation(from_input) or None,
+            "Designation": wording.designation(self.plant, order) or None,
             "Workload": sheets.in_hours(workload),
             "Operators": order.operators,
             "Profile": order.profile,
-            "Area": wording.areas_text(self.plant, order) or None,
+            "Area": wording.areas_text(self.plant, self.station, order) or None,
             "Start": standard.starts_at if standard else None,
             "End": standard.ends_at if standard else None,
             "Slip": sheets.in_hours(order.slip) if order.first else None,
@@ -301,7 +305,7 @@ class _StationChart:
                 self.sheet.put(row, self.canvas.column(cells.first - 1), label, _BEFORE_BAR)
 
     def _print(self, pages: list[Page], further: list[Page]) -> None:
-        self.canvas.print_setup(f"Bar chart · {self.station.station}", self.header_row, _KEY)
+        self.canvas.print_setup(f"Bar chart · {self.title}", self.header_row, _KEY)
         areas = []
         for window, group in groupby([*pages, *further], key=lambda page: page.window):
             same_days = list(group)

@@ -88,7 +88,7 @@ class Canvas:
         """The title, and the rows of days, dates, shifts and times. Days of overrun are red."""
         sheet, grid = self.sheet, self.grid
         title_style = sheets.TITLE.replace(shrink=True)
-        if status.is_stale_or_late(self.station):
+        if status.is_flagged(self.station):
             title_style = title_style.replace(colour=WHITE, fill=sheets.RED)
             sheet.raw.sheet_properties.tabColor = sheets.RED
         sheet.across(

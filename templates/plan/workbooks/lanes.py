@@ -1,15 +1,13 @@
 """Bars side by side in one row of the tracker, so that each is seen and named."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from taktline.model.plant import Plant
 from taktline.templates.excel.drawing import MILESTONE, bar_style, text_pixels
 from taktline.templates.excel.sheets import THIN, CellStyle
 from taktline.templates.excel.time_grid import Band, TimeGrid
 from taktline.templates.plan.bars import EXPECTED, Bar
-from taktline.templates.plan.wording import designation
 from taktline.templates.plan.workbooks.canvas import Canvas
 
 _MIN_HEIGHT, _MAX_HEIGHT = 30, 66
@@ -65,7 +63,9 @@ def stacked(bars: Iterable[Bar]) -> list[list[Bar]]:
     return rows
 
 
-def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -> float:
+def draw_slots(
+    canvas: Canvas, designations: Mapping[str, str], row: int, placed: Iterable[Slot]
+) -> float:
     """Draw the bars of a STD or REAL row. Returns the height that their labels need."""
     height: float = _MIN_HEIGHT
     for slot in placed:
@@ -75,9 +75,7 @@ def draw_slots(canvas: Canvas, plant: Plant, row: int, placed: Iterable[Slot]) -
         suffix = f" +{others}" if others else ""
         label = prefix + bar.work_order + suffix
         if text_pixels(label, 10) + 2 <= room:
-            what = (
-                "expected rest" if bar.expected else designation(plant.work_order[bar.work_order])
-            )
+            what = "expected rest" if bar.expected else designations[bar.work_order]
             words = _shortened(what, room - 8)
             label, style = f"{label}\n{words}".strip(), _label_style(bar.colour, 10, 0)
         elif text_pixels(label, _SMALL) <= room:

@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
-from taktline.model.wording import counted
+from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.excel.sheets import THIN, Book, CellStyle, Sheet
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_lengths
-from taktline.templates.plan import progress, status, wording
+from taktline.templates.plan import products, progress, status, wording
 from taktline.templates.plan.bars import Bar, drawn_length, planned_bar, real_bar, split_at_now
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.workbooks import canvas, lanes
-from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals
+from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals, draw_left_open
 from taktline.templates.plan.workbooks.canvas import Canvas
 from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.work_lists import draw_work_lists
@@ -51,6 +51,7 @@ def tracker(plant: Plant, plan: PlanResult) -> bytes:
     book, plant = Book("Performance tracker"), plant_as_planned(plant, plan)
     actuals = book.sheet("Actuals")
     draw_actuals(actuals, plant, plan)
+    left_open = book.sheet("Left open") if products.open_count(*plan.stations) else None
     changes = book.sheet("Changes") if has_previous(plan) else None
     for station in plan.stations:
         sheet = book.sheet(station.station)
@@ -65,6 +66,9 @@ def tracker(plant: Plant, plan: PlanResult) -> bytes:
         draw_changes(changes, plant, plan)
         book.move_to_end(changes)
     book.move_to_end(actuals)
+    if left_open:
+        draw_left_open(left_open, plant, plan)
+        book.move_to_end(left_open)
     return book.to_bytes()
 
 
@@ -94,21 +98,16 @@ class _StationTracker:
         self.canvas = Canvas(sheet, station, self.grid, widths, _GRID_PIXELS)
         self.actuals = progress.actuals(station)
         self.started = {each.work_order for each in station.work_orders if each.state == "started"}
+        self.designations = {
+            each.work_order: wording.designation(plant, each) for each in station.work_orders
+        }
         self.row = _TIME_ROW + 1
         self.groups: list[list[_Row]] = []
 
     def draw(self) -> None:
         sheet, station = self.sheet, self.station
         self.canvas.headings(station.station, _TIME_ROW)
-        sheet.put(canvas.DAY_ROW, 1, "Performance tracker", CellStyle(bold=True))
-        team = f"{counted(station.headcount, 'operator')} · {station.status}"
-        sheet.put(canvas.DATE_ROW, 1, team)
-        sheet.put(canvas.SHIFT_ROW, 1, f"One cell is {self.grid.step} min.", sheets.REMARK)
-        sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.replace(align="left"))
-        if banner := status.banner(self.plant, station):
-            for window in self.grid.windows():
-                first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
-                sheet.across(1, first, last, f" {banner}", CellStyle(bold=True, shrink=True))
+        self._subtitles()
         work = defaultdict(list)
         others: dict[str, list[PlannedOrder]] = {"Unattended work": [], "No position": []}
         milestones = []
@@ -129,6 +128,35 @@ class _StationTracker:
         self._notes()
         self._print()
         sheet.freeze(_TIME_ROW, 2)
+
+    def _subtitles(self) -> None:
+        """What stands under the title and above the grid, and so on every printed page."""
+        sheet, station = self.sheet, self.station
+        bold = CellStyle(bold=True, shrink=True)
+        if product := products.product(self.plant, station.serial):
+            sheet.across(canvas.DAY_ROW, 1, 2, f"Serial {product}", bold.replace(size=12))
+        else:
+            sheet.put(canvas.DAY_ROW, 1, "Performance tracker", CellStyle(bold=True))
+        team = f"{counted(station.headcount, 'operator')} · {station.status}"
+        sheet.put(canvas.DATE_ROW, 1, team)
+        step = f"One cell is {self.grid.step} min."
+        if left_open := products.open_count(station):
+            sheet.across(canvas.SHIFT_ROW, 1, 2, left_open, bold.replace(colour=sheets.RED))
+        else:
+            sheet.put(canvas.SHIFT_ROW, 1, step, sheets.REMARK)
+        sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.replace(align="left"))
+        standstill = products.standstill(station)
+        parts = (
+            standstill,
+            status.banner(self.plant, station),
+            products.next_sentence(self.plant, station),
+            step if left_open else "",
+        )
+        if banner := " ".join(filter(None, parts)):
+            style = bold.replace(colour=sheets.RED) if standstill else bold
+            for window in self.grid.windows():
+                first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
+                sheet.across(1, first, last, f" {banner}", style)
 
     def _std(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
         """Rows of bars. Several, where other work has taken the time of work that has begun."""
@@ -161,7 +189,9 @@ class _StationTracker:
             self.canvas.rule_row(row, _RULED, ())
             sheet.put(row, 1, None, _POSITION)
             sheet.put(row, 2, "STD", _KIND)
-            rows.append(_Row(lanes.draw_slots(self.canvas, self.plant, row, placed), blank=False))
+            rows.append(
+                _Row(lanes.draw_slots(self.canvas, self.designations, row, placed), blank=False)
+            )
         sheet.put(top, 1, position.position, _POSITION.replace(top=THIN))
         real = self._real(orders) or [[]]
         # Whoever is still at started work is not waiting, though its standard time is over.
@@ -181,7 +211,9 @@ class _StationTracker:
             )
             sheet.put(row, 1, None if index else "\n".join(names), ruled)
             sheet.put(row, 2, "REAL", _KIND)
-            height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
+            height = lanes.draw_slots(
+                self.canvas, self.designations, row, lanes.slots(self.grid, bars)
+            )
             rows.append(_Row(max(minimum, height), blank=False) if bars else _Row(minimum))
         self._keep_together(rows)
 
@@ -191,7 +223,7 @@ class _StationTracker:
         self.canvas.rule_row(row, rule, self.grid.shifts)
         self.sheet.put(row, 1, heading, _SECTION)
         self.sheet.put(row, 2, kind, _KIND)
-        height = lanes.draw_slots(self.canvas, self.plant, row, lanes.slots(self.grid, bars))
+        height = lanes.draw_slots(self.canvas, self.designations, row, lanes.slots(self.grid, bars))
         return _Row(height, blank=False) if bars else _Row()
 
     def _incidents_and_milestones(self, milestones: list[PlannedOrder]) -> None:
@@ -223,7 +255,18 @@ class _StationTracker:
             if (actual := self.actuals.get(order.work_order)) and actual.note
         ]
         now = progress.now_minute(station)
-        dated += [(now, text, _ALERT) for text in status.alerts(self.plant, station)]
+        alerts, in_banner = status.alerts(self.plant, station), products.standstill(station)
+        dated += [(now, text, _ALERT) for text in alerts if text != in_banner]
+        if names := listed(dict.fromkeys(each.work_order for each in station.left_open)):
+            dated.append((now, f"Left open: {names}. Report it on the sheet Left open.", _ALERT))
+        for window in windows:  # A narrow bar has no room to say where it is from.
+            start, end = self.grid.edges[window.first], self.grid.edges[window.stop]
+            shown = (
+                o
+                for o in wording.by_start(station)
+                if o.start < end and max(o.end, o.start + 1) > start
+            )
+            dated += [(start, text, _NOTE) for text in products.travelled_sentences(shown)]
         dated += [(now, text, _NOTE) for text in station.notes]
         pages = [
             [(text, style) for at, text, style in dated if w.first <= self.grid.cell(at) < w.stop]
@@ -268,7 +311,8 @@ class _StationTracker:
         return pages
 
     def _print(self) -> None:
-        self.canvas.print_setup(f"Performance tracker · {self.station.station}", _TIME_ROW, _KEY)
+        title = products.title(self.plant, self.station)
+        self.canvas.print_setup(f"Performance tracker · {title}", _TIME_ROW, _KEY)
         ends = [self.canvas.column(window.stop - 1) for window in self.grid.windows()]
         self.sheet.print_only([(1, 1, self.row - 1, ends[-1])])
         self.sheet.break_pages(self._fit_rows(), ends[:-1])

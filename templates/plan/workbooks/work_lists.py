@@ -6,7 +6,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
-from taktline.templates.plan import progress, status, wording
+from taktline.templates.plan import products, progress, status, wording
 from taktline.templates.text.wording import crew_text
 
 _DATE_TIME = BODY.replace(align="left", number_format="ddd d mmm hh:mm")
@@ -35,6 +35,8 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
     }
     if None in work:
         headings[None] = _NO_CREW
+    product = products.title(plant, station) if station.serial else ""
+    marks = product, "STALE" * bool(station.stale_since), products.standstill_flag(station).upper()
     row, ends = sheet.table(1, _COLUMNS, ()), []
     sheet.height(row, 18)
     for position, heading in headings.items():
@@ -42,13 +44,13 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
         sheet.put(
             row,
             1,
-            heading + (" · STALE" if station.stale_since else ""),
+            " · ".join(filter(None, (heading, *marks))),
             CellStyle(size=13, bold=True, colour=sheets.NAVY),
         )
         sheet.height(row, 24)
         for order in work[position]:
             row += 1
-            what = wording.designation(plant.work_order[order.work_order])
+            what = wording.designation(plant, order)
             if progress.is_reported(station, order):
                 what = f"({order.state}) {what}"
             values: tuple[Value, ...] = (
@@ -57,7 +59,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                 order.ends_at,
                 order.work_order,
                 what,
-                wording.areas_text(plant, order),
+                wording.areas_text(plant, station, order),
                 crew_text(name for name in order.crew if name != position),
             )
             sheet.style_row(row, BODY)
@@ -66,7 +68,7 @@ def draw_work_lists(sheet: Sheet, plant: Plant, station: StationPlan) -> None:
                     sheet.put(row, index, value, column.style)
         ends.append(row)
     sheet.freeze(1)
-    title = status.flagged_title(f"Work lists · {station.station}", station)
+    title = status.flagged_title(f"Work lists · {products.title(plant, station)}", station)
     sheet.print_setup(title, title_rows=1, scale=88)
     sheet.print_only([(1, 1, row, len(_COLUMNS))])
     sheet.break_pages(rows=ends[:-1])
