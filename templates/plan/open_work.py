@@ -1,11 +1,13 @@
 """The list of work that products left open, and that is planned nowhere."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, OpenWork
 from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.model.wording import listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, Column, Sheet, Value
 from taktline.templates.plan import products
@@ -44,6 +46,14 @@ def open_items(plant: Plant | None, plan: PlanResult, *stations: StationPlan) ->
             product = products.product(plant, work.serial) or unnamed
             left = cycle.station if cycle else work.station or station.station
             yield OpenItem(work, order.designation if order else "", product, left, cycle)
+
+
+def open_sentences(plant: Plant, plan: PlanResult, station: StationPlan) -> list[str]:
+    """A sentence for each product, since the one that is there has work of the same names."""
+    names = defaultdict(list)
+    for item in open_items(plant, plan, station):
+        names[item.product].append(item.work.work_order)
+    return [f"Left open on {product}: {listed(each)}." for product, each in names.items()]
 
 
 def open_rows(plant: Plant, plan: PlanResult) -> list[list[Value]]:

@@ -2,10 +2,10 @@
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
-from taktline.model.wording import listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import products, progress
+from taktline.templates.plan.open_work import open_sentences
 from taktline.templates.plan.status import alerts, as_of_text
 from taktline.templates.text.wording import STATUS_MEANINGS
 
@@ -125,11 +125,8 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
     for station in plan.stations:
         remarks += [
             (f"{station.station}: {t}", CellStyle(colour=sheets.RED))
-            for t in alerts(plant, station)
+            for t in (*alerts(plant, station), *open_sentences(plant, plan, station))
         ]
-        if names := listed(dict.fromkeys(each.work_order for each in station.left_open)):
-            text = f"{station.station}: Left open: {names}. See the sheet Open work."
-            remarks.append((text, CellStyle(colour=sheets.RED)))
         notes = products.travelled_sentences(station.work_orders)
         notes += [products.next_sentence(plant, station), *station.notes]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in notes if text]

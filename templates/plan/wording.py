@@ -23,12 +23,7 @@ def by_start(station: StationPlan) -> list[PlannedOrder]:
 def headline(station: StationPlan) -> str:
     """The station's size and status in a line."""
     work = counted(len(station.work_orders), "work order")
-    return f"{work} · {team_and_status(station)}"
-
-
-def team_and_status(station: StationPlan) -> str:
-    """The status says nothing of open work, so that is named beside it."""
-    parts = counted(station.headcount, "operator"), station.status, open_count(station)
+    parts = work, counted(station.headcount, "operator"), station.status, open_count(station)
     return " · ".join(filter(None, parts))
 
 

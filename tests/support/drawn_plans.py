@@ -7,6 +7,7 @@ from unittest.mock import patch
 import openpyxl
 from openpyxl.worksheet.merge import MergedCellRange
 
+from taktline.api.replanning import current_state
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
 from taktline.model.tables import Profile, Station, WorkOrder
@@ -78,6 +79,22 @@ def values(sheet, row):
 
 def texts(sheet):
     return [value for row in sheet.values for value in row if isinstance(value, str)]
+
+
+def records(sheet, header=1):
+    """The rows under a sheet's header, by heading."""
+    headings, *rows = list(sheet.values)[header - 1 :]
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def said(sheets, words):
+    """How many cells hold the words."""
+    return sum(words in text for sheet in sheets for text in texts(sheet))
+
+
+def dated(nights):
+    """The last night's plan, and its plant with each station's Start."""
+    return current_state(nights.plant, nights.plan, None, nights.plan.as_of)[0].plant, nights.plan
 
 
 def row_of(sheet, heading):

@@ -46,7 +46,7 @@ _ENTRIES = (
 # Remaining counts from the time of planning, so one left in its cell would be counted again.
 _LAST = Column("Last known (h to go)", 11, _PLANNED.replace(number_format=sheets.HOURS))
 _STATUS = Column("Status", 11, _ENTRY)
-_CYCLE = Column("Cycle id", 18, _PLANNED.replace(number_format=sheets.TEXT))
+_CYCLE = Column("Cycle id", 18, _PLANNED.replace(align="right", number_format=sheets.TEXT))
 
 
 def draw_actuals(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:

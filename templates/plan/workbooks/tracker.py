@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Position, StationPlan
-from taktline.model.wording import counted, listed
+from taktline.model.wording import counted
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, fitting_pixels
 from taktline.templates.excel.sheets import THIN, Book, CellStyle, Sheet
@@ -14,6 +14,7 @@ from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_
 from taktline.templates.plan import products, progress, status, wording
 from taktline.templates.plan.bars import Bar, drawn_length, planned_bar, real_bar, split_at_now
 from taktline.templates.plan.changes import draw_changes, has_previous
+from taktline.templates.plan.open_work import open_sentences
 from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.workbooks import canvas, lanes
 from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals, draw_left_open
@@ -56,7 +57,7 @@ def tracker(plant: Plant, plan: PlanResult) -> bytes:
     for station in plan.stations:
         sheet = book.sheet(station.station)
         if station.has_schedule:
-            _StationTracker(sheet, plant, station).draw()
+            _StationTracker(sheet, plant, station).draw(open_sentences(plant, plan, station))
         else:
             explain_no_schedule(sheet, plant, station)
     for station in plan.stations:
@@ -104,7 +105,7 @@ class _StationTracker:
         self.row = _TIME_ROW + 1
         self.groups: list[list[_Row]] = []
 
-    def draw(self) -> None:
+    def draw(self, left_open: list[str]) -> None:
         sheet, station = self.sheet, self.station
         self.canvas.headings(station.station, _TIME_ROW)
         self._subtitles()
@@ -125,7 +126,7 @@ class _StationTracker:
                 for bars in rows:
                     self._keep_together([self._lane(self.row, heading, kind, bars)])
         self._incidents_and_milestones(milestones)
-        self._notes()
+        self._notes(left_open)
         self._print()
         sheet.freeze(_TIME_ROW, 2)
 
@@ -145,18 +146,11 @@ class _StationTracker:
         else:
             sheet.put(canvas.SHIFT_ROW, 1, step, sheets.REMARK)
         sheet.across(_TIME_ROW, 1, 2, "Operator", sheets.HEADER.replace(align="left"))
-        standstill = products.standstill(station)
-        parts = (
-            standstill,
-            status.banner(self.plant, station),
-            products.next_sentence(self.plant, station),
-            step if left_open else "",
-        )
+        parts = status.banner(self.plant, station), step if left_open else ""
         if banner := " ".join(filter(None, parts)):
-            style = bold.replace(colour=sheets.RED) if standstill else bold
             for window in self.grid.windows():
                 first, last = self.canvas.column(window.first), self.canvas.column(window.stop - 1)
-                sheet.across(1, first, last, f" {banner}", style)
+                sheet.across(1, first, last, f" {banner}", bold)
 
     def _std(self, orders: list[PlannedOrder]) -> list[list[Bar]]:
         """Rows of bars. Several, where other work has taken the time of work that has begun."""
@@ -246,7 +240,7 @@ class _StationTracker:
                 rows.append(self._lane(self.row + len(rows), heading, label, bars, rule))
         self._keep_together(rows)
 
-    def _notes(self) -> None:
+    def _notes(self, left_open: list[str]) -> None:
         """Put each note on the page of its work, and the station's remarks on the current page."""
         windows, station = self.grid.windows(), self.station
         dated = [
@@ -254,20 +248,15 @@ class _StationTracker:
             for order in wording.by_start(station)
             if (actual := self.actuals.get(order.work_order)) and actual.note
         ]
-        now = progress.now_minute(station)
-        alerts, in_banner = status.alerts(self.plant, station), products.standstill(station)
-        dated += [(now, text, _ALERT) for text in alerts if text != in_banner]
-        if names := listed(dict.fromkeys(each.work_order for each in station.left_open)):
-            dated.append((now, f"Left open: {names}. Report it on the sheet Left open.", _ALERT))
         for window in windows:  # A narrow bar has no room to say where it is from.
             start, end = self.grid.edges[window.first], self.grid.edges[window.stop]
             shown = (
-                o
-                for o in wording.by_start(station)
-                if o.start < end and max(o.end, o.start + 1) > start
+                o for o in station.work_orders if start <= max(o.start, o.end - 1) and o.start < end
             )
             dated += [(start, text, _NOTE) for text in products.travelled_sentences(shown)]
-        dated += [(now, text, _NOTE) for text in station.notes]
+        now, upcoming = progress.now_minute(station), products.next_sentence(self.plant, station)
+        dated += [(now, text, _ALERT) for text in (*status.alerts(self.plant, station), *left_open)]
+        dated += [(now, text, _NOTE) for text in (upcoming, *station.notes) if text]
         pages = [
             [(text, style) for at, text, style in dated if w.first <= self.grid.cell(at) < w.stop]
             for w in windows

@@ -4,6 +4,7 @@ import pytest
 
 from taktline.connector.plant.reading import read_plant
 from taktline.model.plant import Plant
+from taktline.model.results.ledger import Cycle, LedgerExtract, Report
 from taktline.model.results.plan import Change, Replan
 from taktline.model.tables import Actual, Station, WorkOrder
 from taktline.solver.control import Options
@@ -20,6 +21,7 @@ from tests.support.drawn_plans import (
     opened,
     planned,
     row_of,
+    said,
     texts,
     values,
 )
@@ -71,10 +73,6 @@ def bars(sheet, row, first=11):
 
 def labels(sheet, row):
     return [text.split("\n")[0] for text in values(sheet, row)]
-
-
-def said(book, words):
-    return any(words in text for sheet in book for text in texts(sheet))
 
 
 @pytest.fixture(scope="module")
@@ -224,11 +222,21 @@ def times_of(report):
     [{}, {"stale_since": at(23)}, {"status": "unknown", "work_orders": (), "replan": None}],
 )
 def test_actuals_read_back_as_the_same_reports_without_remaining(tmp_path, fields):
-    repeated_hour = datetime(2026, 10, 25, 1, 30, tzinfo=UTC)
+    repeated_hour = datetime(2027, 10, 31, 1, 30, tzinfo=UTC)
     reports = (*REPORTS, Actual(work_order="Gone", start=repeated_hour, note="Scrapped"))
     plant, plan = replanned()
-    plan = plan.model_copy(update={"stations": (plan.stations[0].model_copy(update=fields),)})
-    assert read_back(tmp_path, plant.replace(actuals=reports), plan) == {
+    dates = {"starts_at": at(8), "ends_at": at(16), "first_planned_at": at(2)}
+    ledger = LedgerExtract(
+        cycles=[Cycle(id="c", station="S1", work=list("ABCD"), **dates)],
+        reports=[
+            Report(id=each.work_order, entry=1, source="mes", made_at=at(12), actual=each)
+            for each in reports
+        ],
+    )
+    stations = (plan.stations[0].model_copy(update=fields),)
+    plan = plan.model_copy(update={"stations": stations, "ledger": ledger, "as_of": at(12)})
+    of_another_cycle = Actual(work_order="C", end=datetime(2026, 12, 1, tzinfo=UTC))
+    assert read_back(tmp_path, plant.replace(actuals=[of_another_cycle]), plan) == {
         each.model_copy(update={"remaining": None}).model_dump_json(
             exclude={"start", "end"}
         ): times_of(each)
