@@ -14,7 +14,8 @@ _MAX_NAMED = 12
 
 def has_serials(plan: PlanResult) -> bool:
     """Whether products are named, so that a work order's name may be at two stations."""
-    return any(each.serial for each in (*plan.stations, *current_cycles(plan).values()))
+    cycles = current_cycles(plan).values()
+    return any(each.serial for each in plan.stations) or any(each.serial for each in cycles)
 
 
 def current_cycles(plan: PlanResult) -> dict[str, Cycle]:
@@ -36,7 +37,7 @@ def title(plant: Plant | None, station: StationPlan) -> str:
 
 def next_product(plant: Plant | None, station: StationPlan) -> str:
     """Who is next and when, as far as that is known."""
-    when = station.next_starts_at and datetime_text(station.next_starts_at)
+    when = datetime_text(station.next_starts_at) if station.next_starts_at else ""
     when = when and (f"not before {when}" if station.held_by else when)
     return ", ".join(filter(None, (product(plant, station.next_serial), when)))
 
