@@ -3,11 +3,14 @@
 import hashlib
 import os
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from taktline.connector.output import renames
+
 CHECKSUMS = "SHA256SUMS"
+ORIGINS = ".origins"  # Where a folder's files came from, if not all from one run.
 _LOCK_PREFIXES = ("~$", ".~lock.")  # Excel's and LibreOffice's.
 _LONGEST_OPEN = 30 * 86_400  # Seconds. An older lock file was left by a crash.
 _SYSTEM_FILES = ("Thumbs.db", "desktop.ini", ".DS_Store")
@@ -28,7 +31,7 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        renames.replace(temporary, path)
     except OSError as error:
         with suppress(OSError):
             temporary.unlink()
@@ -40,8 +43,21 @@ def write_with_checksums(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files, and then their checksums as `sha256sum --check` reads them."""
     for name, content in files.items():
         write_atomically(folder / name, content)
-    lines = [f"{digest(content)}  {name}\n" for name, content in files.items()]
+    write_checksums(folder, [(name, digest(content)) for name, content in files.items()])
+
+
+def write_checksums(folder: Path, listed: Iterable[tuple[str, str]]) -> None:
+    """Record each file's name and checksum."""
+    lines = [f"{checksum}  {name}\n" for name, checksum in listed]
     write_atomically(folder / CHECKSUMS, "".join(lines).encode())
+
+
+def rewrite(folder: Path, name: str, content: bytes) -> None:
+    """Replace a file that has a checksum. Both are listed meanwhile, so a kill leaves it intact."""
+    listed, new = _listed(folder), (name, digest(content))
+    write_checksums(folder, dict.fromkeys([*listed, new]))
+    write_atomically(folder / name, content)
+    write_checksums(folder, dict([*listed, new]).items())
 
 
 def flush_folder(folder: Path) -> None:
@@ -56,18 +72,22 @@ def flush_folder(folder: Path) -> None:
 
 def checksums(folder: Path) -> dict[str, str]:
     """The recorded checksums by file name; empty if the folder has none."""
+    return dict(_listed(folder))
+
+
+def _listed(folder: Path) -> list[tuple[str, str]]:
     try:
         lines = (folder / CHECKSUMS).read_text("utf-8", "replace").splitlines()
     except (FileNotFoundError, NotADirectoryError):
-        return {}
-    return {name: checksum for checksum, _, name in (line.partition("  ") for line in lines)}
+        return []
+    return [(name, checksum) for checksum, _, name in (line.partition("  ") for line in lines)]
 
 
 def read_if_intact(folder: Path, name: str) -> bytes | None:
     """A file's content, unless it is gone or is no longer as it was written."""
     try:
         content = (folder / name).read_bytes()
-        return content if checksums(folder).get(name) == digest(content) else None
+        return content if (name, digest(content)) in _listed(folder) else None
     except OSError:
         return None
 
@@ -78,8 +98,7 @@ def changed_files(folder: Path) -> list[Path]:
     written = (folder / CHECKSUMS).stat() if known else None
     found = []
     for path in sorted(folder.rglob("*")):
-        ours = path.name in (CHECKSUMS, _UNFINISHED, *_SYSTEM_FILES)
-        if ours or path.name.startswith(_LOCK_PREFIXES) or not path.is_file():
+        if is_auxiliary(path.name) or not path.is_file():
             continue
         name, status = path.relative_to(folder).as_posix(), path.stat()
         # Archived inputs are many and large, so they are read only if their time has changed.
@@ -88,6 +107,29 @@ def changed_files(folder: Path) -> list[Path]:
         if read_if_intact(folder, name) is None:
             found.append(path)
     return found
+
+
+def is_auxiliary(name: str) -> bool:
+    """Whether a file is our bookkeeping, or the system's, rather than somebody's work."""
+    is_lock = name.startswith(_LOCK_PREFIXES)
+    return is_lock or name in (CHECKSUMS, ORIGINS, _UNFINISHED, *_SYSTEM_FILES)
+
+
+def fingerprint(folder: Path) -> str:
+    """A digest that changes whenever a file in the folder does, made without opening any."""
+    return digest(repr(_stamps(os.fspath(folder))).encode())[:16]
+
+
+def _stamps(folder: str) -> list[tuple[str, object]]:
+    found: list[tuple[str, object]] = []
+    with os.scandir(folder) as entries:
+        for each in entries:
+            if each.is_dir(follow_symlinks=False):
+                found.append((each.name, _stamps(each.path)))
+            else:
+                status = each.stat(follow_symlinks=False)
+                found.append((each.name, (status.st_size, status.st_mtime_ns, status.st_ctime_ns)))
+    return sorted(found)
 
 
 def is_in_use(folder: Path) -> bool:

@@ -1,7 +1,7 @@
 """Publishing into a folder that people work in, without losing edits or touching open files."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -31,7 +31,7 @@ def publish_preserving_edits(folder: Path, files: Mapping[str, bytes]) -> Publis
     remarks, outdated = [], []
     for name in (name for name in files if name.endswith(_WORKBOOK)):
         usual, target = folder / name, targets[name]
-        for old in (each for each in versions(usual) if not _is_open(each)):
+        for old in (each for each in versions(usual) if not is_open(each)):
             if was_edited(old):
                 kept = keep_copy(old)
                 remarks.append(f"{old} was changed after it was written, and is kept as {kept}.")
@@ -54,14 +54,18 @@ def versions(workbook: Path) -> list[Path]:
 
 
 def _free_name(path: Path) -> Path:
-    if path.suffix != _WORKBOOK or not _is_open(path):
+    if path.suffix != _WORKBOOK or not is_open(path):
         return path
+    return next(each for each in names_beside(path) if not is_open(each))
+
+
+def names_beside(path: Path) -> Iterator[Path]:
+    """The names to try for the successor of a file that is open."""
     marks = ("new" if number == 1 else f"new {number}" for number in count(1))
-    beside = (path.with_stem(f"{path.stem} ({mark})") for mark in marks)
-    return next(each for each in beside if not _is_open(each))
+    return (path.with_stem(f"{path.stem} ({mark})") for mark in marks)
 
 
-def _is_open(path: Path) -> bool:
+def is_open(path: Path) -> bool:
     """Windows refuses to write to it; elsewhere, only Excel's or LibreOffice's lock file tells."""
     try:
         path.open("r+b").close()

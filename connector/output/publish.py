@@ -11,6 +11,8 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
+from taktline.connector.output import renames
+
 _NOT_ALLOWED = "Close it if it is open in Excel; otherwise choose a folder that you may write to."
 _DISK_FULL = "Free some space, or choose another folder."
 _REMEDIES = {
@@ -57,7 +59,7 @@ def keep_copy(path: Path) -> Path:
         if not copy.exists():
             temporary = _temporary(path.parent, cleanup)
             _write(temporary, content)
-            temporary.replace(copy)
+            renames.replace(temporary, copy)
         return copy
 
 
@@ -100,9 +102,9 @@ def publish(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
                     shutil.copymode(target, fresh[target])
         for target, temporary in fresh.items():
             with _explained(target):
-                temporary.replace(target)
+                renames.replace(temporary, target)
             if target in backups:
-                undo.callback(backups[target].replace, target)
+                undo.callback(renames.replace, backups[target], target)
             else:
                 undo.callback(target.unlink)
         undo.pop_all()

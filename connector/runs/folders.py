@@ -4,6 +4,9 @@ A run is built in `.running` and counts from the moment that its folder is renam
 `latest` and the store only follow `runs`, so the next run can always bring them up to date.
 """
 
+import fnmatch
+import json
+import os
 import re
 import shutil
 from collections.abc import Iterator, Mapping
@@ -13,13 +16,14 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from taktline.connector.output import durable
+from taktline.connector.output import durable, renames
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.latest import Latest, copied_from
 from taktline.model.results.run import RunRecord
 
 RECORD, SUMMARY, PLAN, BASELINE = "run.json", "summary.txt", "plan.json", "baseline.json"
-PLANT = "inputs/plant.json"
+PLANT, NOTICES = "inputs/plant.json", "notices.json"
+_NOT_SHOWN = (BASELINE, NOTICES)
 _ID = re.compile(r"\d{4}-\d\d-\d\dT\d{6}\.\d{3}Z")
 _LONGEST_NAME = 45  # Characters of up to four bytes, with room for a prefix.
 
@@ -30,6 +34,8 @@ class Runs:
     def __init__(self, out: Path) -> None:
         self.out, self.latest, self.kept = out, Latest(out), out / "kept"
         self._runs, self._running, self._bin = out / "runs", out / ".running", out / ".bin"
+        self._checked = out / ".checked"
+        self._last_kept: Path | None = None  # The last folder whose edits were all copied.
 
     def folder(self, run_id: str) -> Path:
         """The folder of a run that has ended."""
@@ -78,7 +84,7 @@ class Runs:
         durable.write_with_checksums(draft, content)
         _write_record(draft, record, summary)
         self._runs.mkdir(exist_ok=True)
-        draft.rename(self.folder(record.id))
+        renames.rename(draft, self.folder(record.id))
         durable.flush_folder(self._runs)
 
     def abandon(self, run_id: str) -> None:
@@ -88,6 +94,11 @@ class Runs:
     def amend(self, record: RunRecord, summary: bytes) -> None:
         """Add what happened after the commit."""
         _write_record(self.folder(record.id), record, summary)
+
+    def begun(self) -> RunRecord | None:
+        """The newest run that has not ended: it is under way, or was killed."""
+        records = (_record_in(self._running / each) for each in _ids_in(self._running))
+        return next(filter(None, records), None)
 
     def unfinished(self) -> Iterator[RunRecord]:
         """The records that killed runs left. A folder with no record is deleted."""
@@ -101,15 +112,35 @@ class Runs:
     def files_for_latest(self, run_id: str) -> dict[str, bytes] | None:
         """The files of a run for `latest`, unless one has been changed or removed."""
         folder = self.folder(run_id)
-        names = [name for name in durable.checksums(folder) if "/" not in name and name != BASELINE]
+        names = [n for n in durable.checksums(folder) if "/" not in n and n not in _NOT_SHOWN]
         content = {name: found for name in names if (found := durable.read_if_intact(folder, name))}
         if not names or len(content) < len(names):
             return None
         return content | {name: (folder / name).read_bytes() for name in (RECORD, SUMMARY)}
 
-    def editable(self) -> list[Path]:
-        """Every folder that somebody may have typed into."""
-        return [self.latest.path, *self.latest.retired(), *map(self.folder, self.ids())]
+    def editable(self) -> Iterator[Path]:
+        """Every folder that may hold an edit of which `kept` has no copy.
+
+        A run's folder is left out while its fingerprint is the one that `keep_edits` last saw.
+        """
+        yield from [self.latest.path, *self.latest.retired()]
+        before: dict[str, str] = {}
+        with suppress(OSError, ValueError, TypeError):
+            before = dict(json.loads(self._checked.read_bytes()))
+        checked = {}
+        for run_id in self.ids():
+            folder, fingerprint = self.folder(run_id), None
+            with suppress(OSError):
+                fingerprint = durable.fingerprint(folder)
+            if fingerprint is None or before.get(run_id) != fingerprint:
+                self._last_kept = None
+                yield folder
+                if self._last_kept != folder:
+                    continue
+            checked[run_id] = fingerprint
+        if checked != before:
+            with suppress(OSError):  # It only saves time.
+                durable.write_atomically(self._checked, json.dumps(checked).encode())
 
     def keep_edits(self, folder: Path) -> list[tuple[Path, Path]]:
         """Copy the files that were edited or added into `kept`. Returns the new ones' two paths."""
@@ -119,17 +150,20 @@ class Runs:
                 continue  # They are amended, and so have no checksum.
             saved, content = datetime.fromtimestamp(path.stat().st_mtime, UTC), path.read_bytes()
             mark = durable.digest(content)[:12]
-            if not any(self.kept.glob(f"*Z_{mark}_*")):
-                run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder) or "other"
-                name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{run}_{path.name[-_LONGEST_NAME:]}"
+            if not any(f"Z_{mark}_" in each for each in _names_in(self.kept)):
+                run = folder.name if _ID.fullmatch(folder.name) else copied_from(folder, path.name)
+                ending = f"{run or 'other'}_{path.name[-_LONGEST_NAME:]}"
+                name = f"{saved:%Y-%m-%dT%H%M%S.%f}Z_{mark}_{ending}"
                 durable.write_atomically(self.kept / name, content)
                 copied.append((path, self.kept / name))
+        self._last_kept = folder
         return copied
 
     def kept_files(self) -> list[tuple[Path, str | None]]:
         """The preserved files, oldest first, each with the id of the run that it came from."""
-        parts = [(path, path.name.split("_")[2]) for path in sorted(self.kept.glob("*Z_*_*_*"))]
-        return [(path, run if _ID.fullmatch(run) else None) for path, run in parts]
+        names = sorted(fnmatch.filter(_names_in(self.kept), "*Z_*_*_*"))
+        parts = [(name, name.split("_")[2]) for name in names]
+        return [(self.kept / name, run if _ID.fullmatch(run) else None) for name, run in parts]
 
     def remove(self, folder: Path) -> bool:
         """Remove a run or a retired copy, once its edits are kept, unless a file in it is open."""
@@ -137,13 +171,20 @@ class Runs:
             return False
         self.keep_edits(folder)
         self._bin.mkdir(exist_ok=True)
-        folder.rename(self._bin / folder.name)  # So that nobody sees half a folder.
+        renames.rename(folder, self._bin / folder.name)  # So that nobody sees half a folder.
         shutil.rmtree(self._bin)
         return True
 
 
 def _ids_in(folder: Path) -> list[str]:
-    return sorted((e.name for e in folder.glob("*") if _ID.fullmatch(e.name)), reverse=True)
+    return sorted(filter(_ID.fullmatch, _names_in(folder)), reverse=True)
+
+
+def _names_in(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)  # noqa: PTH208 - A path for each name takes ten times as long.
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
 def _record_in(folder: Path) -> RunRecord | None:

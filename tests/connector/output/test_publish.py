@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from taktline.connector.output import renames
 from taktline.connector.output.publish import OutputError, check_writable, publish
 
 OLD = {"a": b"old a", "c": b"old c"}
@@ -48,6 +49,7 @@ def test_a_file_locked_at_the_last_moment_puts_the_others_back(tmp_path, monkeyp
 
     publish(tmp_path, OLD)
     monkeypatch.setattr(Path, "replace", as_on_windows)
+    monkeypatch.setattr(renames, "_PAUSES", ())
     with pytest.raises(OutputError, match="open in Excel"):
         publish(tmp_path, NEW)
     assert contents(tmp_path) == OLD
