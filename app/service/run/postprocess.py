@@ -24,7 +24,7 @@ def open_store(run: Run) -> Store:
 def update_latest(runs: Runs) -> bool:
     """Switch `latest` to the newest published run, and return whether it had to be switched."""
     current = runs.current()
-    if current is None or runs.latest.run_id() == current.id:
+    if current is None or not runs.latest.needs_switch(current.id):
         return False
     if (content := runs.files_for_latest(current.id)) is None:
         return False
@@ -74,14 +74,17 @@ def write_status(
 ) -> None:
     """The state after a run, for monitoring."""
     current = runs.current()
+    plan = current and read_if_intact(runs.folder(current.id), PLAN)
+    stations = json.loads(plan)["stations"] if plan else ()
     status = {
         "format": "taktline.status",
         "version": 1,
         **last.model_dump(mode="json", exclude={"format", "version", "inputs"}),
         "current_run": current and current.id,
         "current_since": current and current.model_dump(mode="json")["finished_at"],
-        "latest_is_current": bool(current and runs.latest.run_id() == current.id),
+        "latest_is_current": bool(current and runs.latest.shows_only(current.id)),
         "inbox_is_current": inbox_is_current,
         "store_is_current": store_is_current,
+        "cycle_is_over": any(each.get("cycle_is_over") for each in stations),
     }
     write_atomically(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")
