@@ -30,6 +30,11 @@ def verdict(outcome: FileOutcome) -> str:
         kept = " Its sound Actuals are kept." if ACTUALS.name in outcome.tables else ""
         if others := [table for table in outcome.tables if table != ACTUALS.name]:
             kept += f" It does supply {listed(others, most=None)}."
+        if outcome.awaits_database:
+            return (
+                "NOT IN FORCE yet. It cannot be checked while the database cannot be read, and is "
+                f"tried again by itself. The last good tables stay.{kept}"
+            )
         return (
             "NOT IN FORCE. The last good tables stay. Correct the errors, or drop the file that "
             f"it depends on.{kept}"

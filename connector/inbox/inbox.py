@@ -1,47 +1,53 @@
 """The inbox: files that people and systems drop, the accepted tables, and an answer to each."""
 
 import logging
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
-from taktline.connector.inbox.admission import admit
 from taktline.connector.inbox.answers import answer, verdict
 from taktline.connector.inbox.contents import (
     LINE,
     PLANT,
-    Contents,
     FileReader,
     InputKind,
-    errors_in,
 )
 from taktline.connector.inbox.folder import DropFolder, FileStamp
 from taktline.connector.inbox.state import (
-    Candidate,
     Candidates,
     FileOutcome,
+    Outage,
     SeenFile,
     State,
     StateFolder,
-    Status,
     Version,
     suppliers,
 )
-from taktline.connector.plant.actuals import actuals_from
-from taktline.connector.plant.reading import Reading
+from taktline.connector.inbox.verdicts import evaluate
 from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.sources.limits import MOST_FILE_BYTES, RefusalError, check
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.pipeline import Gathered
 from taktline.model.findings import Finding
-from taktline.model.schema.plant import ACTUALS
 
-_WORST_FIRST: tuple[Status, ...] = ("refused", "taken", "replaced")
-_UNCHECKED = Finding(
-    severity="warning", message="The Actuals are kept, and checked once a plant is in force."
-)
+_RETRY_SECONDS = 60  # For files that await the database.
+_MOST_JOURNALLED = 30  # Files of actuals whose copies stay, to make good a damaged journal.
 
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class DroppedActuals:
+    """A file with actuals. `journalled` is its version in the journal, if a run has read it."""
+
+    version: Version
+    copy: Path
+    read: Callable[[], Gathered]
+    journalled: str | None
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Supplied:
 
     gathered: Gathered
     copies: dict[str, Path]  # By table.
-    actuals: list[tuple[Gathered, Path]]  # Oldest first, each with its copy.
+    actuals: list[DroppedActuals]  # Oldest first.
     is_present: bool  # A required table was dropped, even if it is not accepted.
     warnings: list[Finding]  # Why the accepted tables may not be the newest.
 
@@ -74,7 +80,7 @@ class Inbox:
         self._folder, self._states = DropFolder(folder, settle_seconds), StateFolder(state_folder)
         self._options, self._timezone, self._line_base = options, timezone, line_base
         self._read_error: str | None = None
-        self._has_evaluated = False
+        self._evaluated_at: float | None = None
 
     def poll(
         self, base: Gathered | Callable[[], Gathered | None] | None = None, wait: bool = False
@@ -96,6 +102,7 @@ class Inbox:
             if message != self._read_error:
                 _log.warning("%s", message)
             self._read_error = message
+            self._record_outage(cause)
             return []
         if self._read_error:
             _log.info("The inbox can be read again.")
@@ -112,15 +119,48 @@ class Inbox:
         state = self._states.load()
         return self._supplied(state, state.line, [], self._reader(LINE, base))
 
+    def state(self) -> State:
+        """What the last poll found, whichever process made it. Raises InputError if damaged."""
+        return self._states.load()
+
+    def mark_journalled(self, versions: Mapping[Version, str]) -> None:
+        """Note the journal's version of each file of actuals, and let go of all but the newest."""
+        with self._states.lock():
+            before = self._states.load()
+            actuals = list(before.actuals)
+            for version in list(versions)[:-_MOST_JOURNALLED]:
+                if actuals[:1] == [version]:  # Else it has been dropped again meanwhile.
+                    del actuals[0]
+            known = before.journalled | {each.sha256: its for each, its in versions.items()}
+            journalled = {e.sha256: known[e.sha256] for e in actuals if e.sha256 in known}
+            state = before.model_copy(update={"actuals": actuals, "journalled": journalled})
+            if state != before:
+                self._states.save(state)
+
+    def _record_outage(self, cause: str) -> None:
+        with suppress(OSError), self._states.lock():
+            state = self._states.load()
+            if state.outage is None or state.outage.cause != cause:
+                since = state.outage.since if state.outage else datetime.now(UTC)
+                state.outage = Outage(cause=cause, since=since)
+                self._states.save(state)
+
     def _supplied(
         self, state: State, candidates: Candidates, reports: list[Version], reader: FileReader
     ) -> Supplied:
         copy_of = self._states.copy_of
-        actuals = [(reader.contents(version), copy_of(version)) for version in reports]
+
+        def read(version: Version) -> Gathered:
+            contents = reader.contents(version)
+            return contents.actuals or Gathered([], version.name, contents.findings)
+
         return Supplied(
             reader.gathered(candidates.accepted),
             {table: copy_of(version) for table, version in suppliers(candidates.accepted).items()},
-            [(its.actuals or Gathered([], copy.name, its.findings), copy) for its, copy in actuals],
+            [
+                DroppedActuals(v, copy_of(v), partial(read, v), state.journalled.get(v.sha256))
+                for v in reports
+            ],
             reader.has_required(each.version for each in candidates.entries),
             self._warnings(state),
         )
@@ -129,9 +169,11 @@ class Inbox:
         if self._read_error:
             return [Finding(severity="warning", message=self._read_error)]
         return [
-            Finding(severity="warning", source=f"inbox/{name}", message=verdict(each.drop))
-            for name, each in state.seen.items()
-            if each.drop.status == "refused" and not self._folder.is_empty
+            Finding(
+                severity="warning", source=f"inbox/{each.drop.name}", message=verdict(each.drop)
+            )
+            for each in state.present
+            if each.drop.status == "refused"
         ]
 
     def _reader(self, kind: InputKind, base: Gathered | None) -> FileReader:
@@ -141,8 +183,9 @@ class Inbox:
         self, settled: dict[str, FileStamp], base: Gathered | Callable[[], Gathered | None] | None
     ) -> list[FileOutcome]:
         before = self._states.load()
-        state, present = before.model_copy(deep=True), self._folder.listing()
-        if not self._folder.is_empty:  # A share that is not mounted looks empty.
+        state, present = self._states.load(), self._folder.listing()
+        state.outage, state.is_empty = None, self._folder.is_empty
+        if not state.is_empty:  # A share that is not mounted looks empty.
             state.seen = {name: each for name, each in state.seen.items() if name in present}
         arrivals = [
             version
@@ -150,13 +193,19 @@ class Inbox:
             if (version := self._copy(state, name, settled[name]))
         ]
         # The settings or the database may have changed since a file was refused.
-        may_differ = not self._has_evaluated or isinstance(base, Gathered)
-        if arrivals or (may_differ and (state.waiting or state.line.waiting)):
-            plant_reader = self._reader(PLANT, base() if callable(base) else base)
-            self._evaluate(state, arrivals, plant_reader, self._reader(LINE, self._line_base()))
+        now, last = time.monotonic(), self._evaluated_at
+        awaits = any(each.drop.awaits_database for each in state.seen.values())
+        may_differ = last is None or isinstance(base, Gathered)
+        may_differ |= awaits and last is not None and now - last >= _RETRY_SECONDS
+        if arrivals or (may_differ and (awaits or state.waiting or state.line.waiting)):
+            base = base() if callable(base) else base
+            readers = self._reader(PLANT, base), self._reader(LINE, self._line_base())
+            is_down = base is not None and base.grids is None
+            evaluate(state, arrivals, *readers, self._options, is_down)
+            last = None
         if state != before:
             self._states.save(state)
-        self._has_evaluated = True
+        self._evaluated_at = now if last is None else last
         for name, each in state.seen.items():
             if name in present:
                 self._folder.answer(name, answer(each, self._timezone))
@@ -194,98 +243,3 @@ class Inbox:
         outcome = FileOutcome(name=name, status="refused", findings=(finding,))
         state.seen[name] = SeenFile(stamp=stamp, drop=outcome)
         return None
-
-    def _evaluate(
-        self,
-        state: State,
-        arrivals: list[Version],
-        plant_reader: FileReader,
-        line_reader: FileReader,
-    ) -> None:
-        names = {version.name for version in arrivals}
-        for version in arrivals:
-            if plant_reader.contents(version).actuals:
-                state.actuals = [each for each in state.actuals if each != version] + [version]
-        kinds = [(state, plant_reader), (state.line, line_reader)]
-        for candidates, reader in kinds:
-            candidates.entries = [
-                each if each.is_accepted else Candidate(version=reader.described(each.version))
-                for each in candidates.entries
-                if each.is_accepted or each.version.name not in names
-            ]
-            candidates.entries += [
-                Candidate(version=v) for v in map(reader.described, arrivals) if v.tables
-            ]
-            admit(candidates, reader)
-        entries = {
-            (each.version.name, each.version.sha256) for each in state.entries + state.line.entries
-        }
-        for name, seen in state.seen.items():
-            if seen.sha256 is None:
-                continue
-            version, outcome = Version(name=name, sha256=seen.sha256), seen.drop
-            may_change = outcome.status == "refused" or (
-                ACTUALS.name in outcome.tables and outcome.findings
-            )
-            if name in names or (name, seen.sha256) in entries or may_change:
-                seen.drop = self._joint_outcome(kinds, version)
-            elif set(outcome.tables) - {ACTUALS.name}:
-                tables = tuple(table for table in outcome.tables if table == ACTUALS.name)
-                seen.drop = FileOutcome(
-                    name=name, status="taken" if tables else "replaced", tables=tables
-                )
-
-    def _joint_outcome(
-        self, kinds: list[tuple[Candidates, FileReader]], version: Version
-    ) -> FileOutcome:
-        """One verdict for plant and line. A file for either, such as Resources, need suit one."""
-        outcomes = [
-            (contents, self._outcome(candidates, reader.described(version), reader))
-            for candidates, reader in kinds
-            if not (contents := reader.contents(version)).is_foreign
-        ] or [(Contents(), FileOutcome(name=version.name, status="replaced"))]
-        own = [outcome for contents, outcome in outcomes if contents.is_own]
-        own = own or [outcome for _, outcome in outcomes if outcome.tables]
-        own = own or [
-            next((outcome for contents, outcome in outcomes if contents.tables), outcomes[0][1])
-        ]
-        statuses = {outcome.status for outcome in own}
-        return FileOutcome(
-            name=version.name,
-            status=next(each for each in _WORST_FIRST if each in statuses),
-            tables=tuple(dict.fromkeys(table for outcome in own for table in outcome.tables)),
-            findings=tuple(dict.fromkeys(each for outcome in own for each in outcome.findings)),
-        )
-
-    def _outcome(self, candidates: Candidates, version: Version, reader: FileReader) -> FileOutcome:
-        """The verdict on a file, with its own findings and the errors that keep it out."""
-        contents, name = reader.contents(version), version.name
-        tables = [
-            table for table, each in suppliers(candidates.accepted).items() if each == version
-        ]
-        findings = list(contents.findings)
-        is_refused = not tables and (version in candidates.waiting or bool(errors_in(findings)))
-        if tables:
-            findings += [
-                e for e in reader.reading(candidates.accepted).findings if e.source == name
-            ]
-        elif is_refused and version.tables:
-            # Before there is a plant, the other waiting files say more than "a table is missing".
-            others = candidates.accepted or [
-                each for each in candidates.waiting if not each.is_whole
-            ]
-            found = reader.reading([*others, version]).findings
-            findings += [each for each in found if each.source == name or each.severity == "error"]
-        if contents.actuals:
-            tables.append(ACTUALS.name)
-            read = reader.reading(candidates.accepted)
-            plant = read.plant if isinstance(read, Reading) else None
-            findings += (
-                actuals_from(contents.actuals, plant, self._options)[1] if plant else [_UNCHECKED]
-            )
-        return FileOutcome(
-            name=name,
-            status="refused" if is_refused else "taken" if tables else "replaced",
-            tables=tuple(tables),
-            findings=tuple(dict.fromkeys(findings)),
-        )

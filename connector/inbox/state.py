@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from filelock import FileLock
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, ValidationError
 
 from taktline.connector.inbox.folder import FileStamp
 from taktline.connector.output.durable import digest, write_atomically
@@ -35,7 +35,10 @@ class Version(Record):
 
 
 class FileOutcome(Record):
-    """What became of a dropped file. `tables` are those that it supplies now."""
+    """What became of a dropped file. `tables` are those that it supplies now.
+
+    With `awaits_database`, it could not be checked in full, and will be again.
+    """
 
     model_config = ConfigDict(populate_by_name=True)
 
@@ -43,6 +46,7 @@ class FileOutcome(Record):
     status: Status = Field(validation_alias="standing", serialization_alias="standing")
     tables: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    awaits_database: bool = False
 
 
 class SeenFile(BaseModel):
@@ -85,12 +89,31 @@ class Candidates(BaseModel):
         return [each.version for each in self.entries if each.is_accepted or each.version in chosen]
 
 
+class Outage(Record):
+    """Why the inbox cannot be read, and since when."""
+
+    cause: str
+    since: AwareDatetime
+
+
 class State(Candidates):
-    """The plant's candidates, the line's, and the files seen. `actuals` are oldest first."""
+    """The plant's candidates, the line's, and the files seen.
+
+    `actuals` are oldest first. `journalled` has the journal's version of those that it has read,
+    by their `sha256`. With `is_empty`, the folder may be a share that is not mounted.
+    """
 
     seen: dict[str, SeenFile] = Field(default_factory=dict)
     actuals: list[Version] = Field(default_factory=list)
     line: Candidates = Field(default_factory=Candidates)
+    journalled: dict[str, str] = Field(default_factory=dict)
+    outage: Outage | None = None
+    is_empty: bool = False
+
+    @property
+    def present(self) -> list[SeenFile]:
+        """The files that are in the folder."""
+        return [] if self.is_empty else list(self.seen.values())
 
 
 def suppliers(versions: Iterable[Version]) -> dict[str, Version]:
@@ -147,4 +170,9 @@ class StateFolder:
 
     def _folders(self, state: State) -> set[Path]:
         entries = [each.version for each in state.entries + state.line.entries]
+        entries += [
+            Version(name=name, sha256=each.sha256)
+            for name, each in state.seen.items()
+            if each.sha256 and each.drop.status == "refused"  # It is read again at each verdict.
+        ]
         return {self.copy_of(version).parent for version in entries + state.actuals}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from taktline.connector.inbox.inbox import Inbox
+from taktline.connector.inbox.inbox import DroppedActuals, Inbox
 from taktline.connector.line.reading import LineReading, line_from
 from taktline.connector.names import fold
 from taktline.connector.plant.reading import Reading, plant_from
@@ -34,7 +34,7 @@ class Inputs:
 
     reading: Reading
     is_present: bool  # Whether the sources hold a plant at all, good or bad.
-    dropped_actuals: list[tuple[Gathered, Path]] = field(default_factory=list)
+    dropped_actuals: list[DroppedActuals] = field(default_factory=list)
     database_actuals: Gathered | None = None
 
 
@@ -64,8 +64,7 @@ def read_inputs(run: Run) -> Inputs:
     gathered, dropped, copies = base, [], {}
     is_present = base is not None and (base.grids is None or holds_plant(base.grids, options))
     if inbox := inbox_for(settings):
-        if base is None or base.grids is not None:  # Else a database error would reject new files.
-            inbox.poll(base, wait=True)
+        inbox.poll(base, wait=True)
         supplied = inbox.supplied(base)
         gathered, copies, dropped = supplied.gathered, supplied.copies, supplied.actuals
         is_present |= supplied.is_present

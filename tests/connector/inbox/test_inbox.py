@@ -157,7 +157,7 @@ def test_actuals_accumulate_under_one_name_and_a_bad_row_costs_only_itself(runni
     running.drop("actuals.csv", REPORTS + "A,2027-01-04 08:00\n")
     running.drop("actuals.csv", REPORTS + "B,2027-01-04 09:00\nA,never\n")
     supplied = running.inbox().supplied()
-    reports = [actuals_from(each, running.plant())[0][0].rows for each, _ in supplied.actuals]
+    reports = [actuals_from(e.read(), running.plant())[0][0].rows for e in supplied.actuals]
     assert [[each.work_order for each in its] for its in reports] == [["A"], ["B"]]
     assert "cell B3" in running.findings("actuals.csv")
     assert not running.plant().actuals
@@ -171,7 +171,7 @@ def test_a_tracker_supplies_only_actuals_even_before_there_is_a_plant(site):
     assert site.inbox().supplied().copies == {}
     site.drop("plant.xlsx", tables())
     assert "checked once" not in site.findings("tracker.xlsx")
-    [(given, _)] = site.inbox().supplied().actuals
+    [given] = [each.read() for each in site.inbox().supplied().actuals]
     assert [each.work_order for each in actuals_from(given, site.plant())[0][0].rows] == ["A"]
 
 
@@ -290,7 +290,7 @@ def test_two_processes_take_each_file_once(running):
 
 def test_the_state_file_keeps_its_released_keys(running):
     state = json.loads((running.root / "state" / "state.json").read_bytes())
-    assert state.keys() == {"held", "seen", "actuals", "line"}
+    assert state.keys() >= {"held", "seen", "actuals", "line"}
     assert state["line"] == {"held": []}
     assert [(list(each), each["in_force"]) for each in state["held"]] == [
         (["version", "in_force"], True)
