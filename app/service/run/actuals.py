@@ -17,7 +17,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.wording import counted
-from taktline.service.run.inputs import Inputs
+from taktline.service.run.inputs import Inputs, inbox_for
 from taktline.service.run.state import Run
 
 
@@ -63,16 +63,20 @@ class _Collector:
                 run.archive_input(ACTUALS.name, origin, origin, path.read_bytes(), taken)
 
     def read_dropped(self, inputs: Inputs) -> None:
-        run, read_up_to = self._run, 0
-        for file, copy in inputs.dropped_actuals:
-            origin, grids = f"inbox/{file.name}", file.grids or []
-            version = digest(repr([grid.rows for grid in grids]).encode(errors="replace"))
+        run, read_up_to, versions = self._run, 0, {}
+        for each in inputs.dropped_actuals:
+            origin = f"inbox/{each.copy.name}"
+            rows = [] if each.journalled else [grid.rows for grid in each.read().grids or ()]
+            version = each.journalled or digest(repr(rows).encode(errors="replace"))
             # Read it if it is new, or dropped again, when the journal has it before an older one.
             if self.journal.position(origin, version) <= read_up_to:
-                readings, findings = actuals_from(file, self._plant, run.settings.source.options())
-                taken = self.take(origin, version, readings, findings)
-                run.archive_input(ACTUALS.name, origin, origin, copy.read_bytes(), taken)
-            read_up_to = self.journal.position(origin, version)
+                options = run.settings.source.options()
+                taken = self.take(origin, version, *actuals_from(each.read(), self._plant, options))
+                run.archive_input(ACTUALS.name, origin, origin, each.copy.read_bytes(), taken)
+            read_up_to, versions[each.version] = self.journal.position(origin, version), version
+        if versions and (inbox := inbox_for(run.settings)):
+            with suppress(OSError):  # It only saves time.
+                inbox.mark_journalled(versions)
 
     def take(
         self,
