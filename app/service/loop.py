@@ -112,7 +112,10 @@ class Service:
     def poll(self) -> None:
         """Look at the inbox once."""
         base = partial(sql_base, self._settings)
-        for drop in self._inbox.poll(base) if self._inbox else ():
+        drops = self._inbox.poll(base) if self._inbox else []
+        if drops:  # Before a run is asked for, which would find the lock taken.
+            self._log_errors("Refreshing latest", partial(runner.refresh_latest, self._settings))
+        for drop in drops:
             errors = errors_in(drop.findings)
             first = f" {counted(len(errors), 'error')}, the first: {errors[0]}" if errors else ""
             level = logging.WARNING if errors else logging.INFO

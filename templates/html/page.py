@@ -48,10 +48,19 @@ def report_page(sections: Sequence[Section]) -> bytes:
     """The content of `report.html`."""
     style = _joined(["page.css", *(name for each in sections for name in each.styles)])
     script = _joined(name for each in sections for name in each.scripts)
-    # Only the page's own script runs, even if a text were ever to get past the escaping.
-    digest = b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    page = render("page.html", sections=sections, style=style, script=script, digest=digest)
+    source = script_source(script)
+    page = render("page.html", sections=sections, style=style, script=script, source=source)
     return page.encode("utf-8", "replace")
+
+
+def script_source(script: str) -> Markup:
+    """How the page's policy names a script. No other runs, even one that got past the escaping."""
+    return Markup(f"'sha256-{b64encode(hashlib.sha256(script.encode()).digest()).decode()}'")
+
+
+def asset(name: str) -> Markup:
+    """A page, style or script under `templates`."""
+    return Markup(_assets()[name].read_text("utf-8"))
 
 
 def with_checksum(section: Section, result: bytes) -> Section:
@@ -71,11 +80,7 @@ def sections_of(page: bytes) -> Iterator[Section]:
 
 
 def _joined(names: Iterable[str]) -> Markup:
-    return Markup("\n".join(map(_asset, dict.fromkeys(names))))
-
-
-def _asset(name: str) -> str:
-    return _assets()[name].read_text("utf-8")
+    return Markup("\n".join(map(asset, dict.fromkeys(names))))
 
 
 @cache
@@ -88,7 +93,7 @@ def _assets() -> dict[str, Path]:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FunctionLoader(_asset),
+        loader=FunctionLoader(lambda name: str(asset(name))),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -20,7 +20,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import Outcome, RunRecord, Trigger
 from taktline.service.execution.planning import plan_in_children
-from taktline.service.run import postprocess
+from taktline.service.run import front_page, notices, postprocess
 from taktline.service.run.actuals import collect_actuals, keep_edits
 from taktline.service.run.baseline import load_baseline, next_baseline
 from taktline.service.run.inputs import read_inputs
@@ -36,10 +36,7 @@ _PLAN_NOT_SHOWN = (
     f"{REPORT_FILE} lacks the last plan, whose page is damaged or from another version of "
     "Taktline. Its workbooks are there."
 )
-_LATEST_BEHIND = (
-    "The new plan is in {}, but latest still shows the one before. "
-    "If a workbook there is open, close it."
-)
+_LATEST_BEHIND = "The new plan is in {}, but latest still shows the one before."
 
 
 class BusyError(Exception):
@@ -74,13 +71,17 @@ def last_finished(settings: Settings) -> RunRecord | None:
 
 
 def refresh_latest(settings: Settings) -> None:
-    """Between runs, retry a switch of `latest` that an open workbook or a kill prevented."""
+    """Between runs, finish a switch that an open workbook or a kill held up, and renew notices."""
     runs = Runs(settings.output.folder)
     with suppress(BusyError, OSError, ValueError, KeyError):
-        if (current := runs.current()) and runs.latest.run_id() != current.id:
+        if (current := runs.current()) and runs.latest.needs_switch(current.id):
             with _locked(runs.out):
                 if postprocess.update_latest(runs):
                     postprocess.refresh_status(runs)
+    with suppress(BusyError, OSError):
+        if front_page.is_behind(settings, runs):
+            with _locked(runs.out):
+                front_page.renew_page(settings, runs)
 
 
 @contextmanager
@@ -105,9 +106,12 @@ def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
         _recover(run)
         reconcile(run)
         runs.begin(_as_killed(run.record("failed")))
+        with suppress(OSError):  # Tried again at the end, which reports a failure.
+            front_page.renew_page(run.settings, runs, under_way=run.id)
         files, outcome = _results(run, stop)
-        files[REPORT_FILE] = _report_page(run, files)
+        page = _report_page(run, files)
         record = run.record(outcome, published=True)
+        files[REPORT_FILE] = front_page.first_page(run, record, page)
         summary = run.summary(record)
         draft = runs.latest.prepare(run.id, files | runs.record_files(record, summary))
         runs.commit(record, summary, files | run.archive | run.next_state)
@@ -115,6 +119,8 @@ def _solve_and_publish(run: Run, stop: threading.Event) -> RunRecord:
         return _failed(run, error)
     with run.continue_on_error(_LATEST_BEHIND.format(runs.folder(run.id))):
         runs.latest.switch(draft)
+        for name, successor in runs.latest.held().items():
+            run.add_message(f"latest/{name} is open, so the new one is {successor} beside it.")
     return record
 
 
@@ -216,7 +222,9 @@ def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
     run.findings += inputs.reading.findings
     if plant is None:
         raise InputError(inputs.reading.findings)
+    known = len(run.findings)
     ledger = collect_actuals(run, plant, inputs, baseline)
+    notices.note_actuals(run, plant, ledger, run.findings[known:])
     state = derive(plant, ledger, baseline, run.as_of)
     keep_record(run, state)
     in_force = [actual for each in state.stations.values() for actual in each.actuals]
@@ -244,8 +252,7 @@ def _flag_stations(run: Run, plan: PlanResult) -> bool:
         if each.stale_since or each.status not in ("optimal", "feasible"):
             state = "stale" if each.stale_since else each.status
             run.add_message(" ".join([f"{each.station} is {state}.", *each.reasons[:1]]))
-        if each.cycle_is_over:
-            run.add_message(f"The cycle of {each.station} is over, and none follows.")
+    notices.note_stations(run, plan)
     return any(each.stale_since for each in plan.stations)
 
 
@@ -280,6 +287,8 @@ def _postprocess(run: Run, record: RunRecord) -> RunRecord:
         postprocess.remove_old_runs(run, is_recorded)
     with run.continue_on_error("The status file is out of date."):
         postprocess.write_status(run.runs, amended(), run.inbox_is_current, is_recorded)
+    with run.continue_on_error(f"The notices on {REPORT_FILE} are out of date."):
+        front_page.renew_page(run.settings, run.runs)
     if amended() != record and run.runs.folder(run.id).is_dir():
         with suppress(OSError):  # The caller and the status file have these messages too.
             run.runs.amend(amended(), run.summary(amended()))

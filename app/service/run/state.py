@@ -23,6 +23,7 @@ from taktline.model.record import ResultRecord
 from taktline.model.results.run import Interruption, Outcome, RunInput, RunRecord, Trigger
 from taktline.model.wording import counted
 from taktline.settings import Settings
+from taktline.templates.html.notices import Notice
 from taktline.templates.html.page import Section
 from taktline.templates.text.findings import finding_lines
 
@@ -70,6 +71,7 @@ class Run:
     inbox_is_current: bool = True
     messages: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     inputs: list[RunInput] = field(default_factory=list)
     archive: dict[str, bytes] = field(default_factory=dict)
     next_state: dict[str, bytes] = field(default_factory=dict)

@@ -1,9 +1,5 @@
-import errno
 import shutil
-import sqlite3
 import threading
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -11,7 +7,8 @@ from filelock import FileLock
 from taktline.connector.output.durable import digest, read_if_intact
 from taktline.connector.output.publish import was_edited
 from taktline.service.run import runner
-from taktline.service.run.runner import BusyError, last_finished, refresh_latest
+from taktline.service.run.runner import BusyError, last_finished
+from tests.support.erp import erp_of
 from tests.support.nights import ORDERS, STATIONS, Site, monday, plan_here, type_into
 from tests.support.quick_runs import quicken
 
@@ -26,19 +23,7 @@ def site(tmp_path, monkeypatch):
 
 @pytest.fixture
 def erp(site):
-    def execute(script):
-        with closing(sqlite3.connect(site.root / "erp.db")) as database:
-            database.executescript(script)
-
-    execute("""
-        CREATE TABLE stations (station, cycle_time, start);
-        CREATE TABLE work_orders (work_order, station, workload);
-        CREATE TABLE actuals (work_order, actual_start, actual_end);
-        INSERT INTO stations VALUES ('S1', 16, '2027-01-04');
-        INSERT INTO work_orders VALUES ('A', 'S1', 2), ('X', 'S1', 3);
-    """)
-    site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
-    return execute
+    return erp_of(site)
 
 
 def test_a_run_in_child_processes_publishes_archives_and_records(tmp_path):
@@ -96,9 +81,7 @@ def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
     assert {"stop": "stopped", "crash": "boom", "wrong plan": "breaks"}[fault] in bad.messages[0]
     assert site.shown() == site.status["current_run"] == good.id
     assert not {"plan.json", "report.html"} & {each.name for each in site.folder(bad).iterdir()}
-    assert (site.latest / "report.html").read_bytes() == read_if_intact(
-        site.folder(good), "report.html"
-    )
+    assert b"There is no new plan" in (site.latest / "report.html").read_bytes()
     assert site.store.recorded_ids() == {good.id, bad.id}
     assert last_finished(site.settings) == (good if fault == "stop" else bad)
 
@@ -258,32 +241,6 @@ def test_retention_spares_the_current_plan_and_what_was_typed(site, erp):
         failed.id,
     }
     assert [each.actual.note for each in site.store.actuals()] == ["Typed late"]
-
-
-def test_an_open_workbook_on_windows_holds_latest_back_whole(site, monkeypatch):
-    def no_links(*arguments, **keywords):
-        raise OSError(errno.EPERM, "Operation not permitted")
-
-    def refusing(path, target, rename=Path.rename):
-        if path == site.latest:
-            raise PermissionError(errno.EACCES, "Access is denied", str(path))
-        return rename(path, target)
-
-    monkeypatch.setattr(Path, "symlink_to", no_links)
-    first = site.run()
-    with monkeypatch.context() as excel:
-        excel.setattr(Path, "rename", refusing)
-        second = site.run()
-        refresh_latest(site.settings)
-    assert second.outcome == "done"
-    assert "latest still shows the one before" in second.messages[0]
-    assert (site.shown(), site.status["latest_is_current"]) == (first.id, False)
-    type_into(site.latest, "A", actual_start=monday(8))
-    refresh_latest(site.settings)
-    assert (site.shown(), site.status["latest_is_current"]) == (second.id, True)
-    assert site.status["inbox_is_current"] is site.status["store_is_current"] is True
-    site.run(monday(9))
-    assert site.actuals["A"].start == monday(8)
 
 
 def test_a_copy_stays_while_its_workbook_is_open(site):
