@@ -8,6 +8,8 @@ param(
 )
 $ErrorActionPreference = 'Stop'
 
+# The account needs no right to write beside the program: the compiled search is kept in its own
+# AppData\Local\taktline\Cache, or where the machine's variable NUMBA_CACHE_DIR says.
 $Config = (Resolve-Path -LiteralPath $Config).ProviderPath
 $folder = Split-Path -Parent $Config
 icacls $folder /grant "${Account}:(OI)(CI)M" | Out-Null

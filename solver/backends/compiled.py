@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -10,7 +11,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import caching
 from numpy.typing import NDArray
+
+from taktline.solver.backends.cache_folder import cache_folder
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -26,10 +30,10 @@ def kernel(function: Function) -> Function:
     # numba's cache sees edits only to a kernel's own file, so the name hashes its callees' too.
     function.__qualname__ += f"_{_fingerprint(cast(FunctionType, function))}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Nowhere to write a cache: compile in every process instead.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    if compiled is not function:  # It is, under NUMBA_DISABLE_JIT.
+        _keep_on_disk(compiled, inspect.getfile(function))
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
@@ -47,6 +51,19 @@ def subroutine(function: Function) -> Function:
 def ints(values: Any) -> Ints:
     """The array type that kernels take, so that each is compiled once."""
     return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def _keep_on_disk(compiled: Any, file: str) -> None:
+    """With nowhere to write, it is compiled in every process instead."""
+    configured = numba.config.CACHE_DIR
+    if folder := cache_folder(configured, caching._CacheLocator.get_suitable_cache_subpath(file)):
+        # A kernel reads the setting only now, so a host's own functions keep their folder.
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            with suppress(RuntimeError):  # A host has ruled out such folders.
+                compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = configured
 
 
 def _fingerprint(function: FunctionType) -> str:
