@@ -64,6 +64,7 @@ def _work(
 def _check(settings: "Settings") -> None:
     """Refuse at the start what would otherwise fail in the night. Raises InputError."""
     from taktline.api.solving import unknown_names
+    from taktline.connector.store import Store, StoreError
     from taktline.model.findings import Finding, InputError
     from taktline.solver.station.methods import METHODS
 
@@ -71,6 +72,10 @@ def _check(settings: "Settings") -> None:
     if not (settings.source.inbox or settings.source.url):
         remedy = "Set source.inbox, source.url or both in the file given with --config."
         faults.append(Finding(message="There is nothing to read.", remedy=remedy))
+    try:
+        Store(settings.store.url.get_secret_value())  # Does not connect: a server may be down now.
+    except StoreError as error:
+        faults.append(Finding(message=str(error)))
     if faults:
         raise InputError(faults)
 

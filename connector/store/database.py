@@ -6,12 +6,20 @@ from contextlib import contextmanager
 from math import ceil
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine
+from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.util import asbool
 
-from taktline.connector.sources.sql.url import SQLITE_PATHS, has_stray_at, safe_url, without_secrets
+from taktline.connector.sources.sql.address import POSTGRES, parse_url
+from taktline.connector.sources.sql.url import (
+    SQLITE_PATHS,
+    SQLITE_SHARES,
+    safe_url,
+    sqlite_path,
+    sqlite_uri,
+    without_secrets,
+)
 
-_POSTGRES = "postgresql+psycopg"
 _WRITE_LOCK = int.from_bytes(b"taktline")
 _STATEMENT_TIMEOUTS = 20  # A statement may take this many times as long as a connection.
 _URL_FORM = (
@@ -32,6 +40,9 @@ class Database:
         address = _parsed(self._url)
         is_file = address.get_backend_name() == "sqlite"
         self.file = Path(address.database or "") if is_file else None
+        if is_file and asbool(address.query.get("uri")) and str(self.file).startswith("file:"):
+            self.file = sqlite_path(address.database or "")
+            address = address.set(database=sqlite_uri(self.file.absolute()))
         with self._explained():
             self._engine = self._new_engine(address)
 
@@ -83,7 +94,7 @@ class Database:
             return create_engine(address, connect_args=arguments, poolclass=NullPool)
         except ImportError:
             remedy = 'run pip install "taktline[postgres]"'
-            if address.drivername != _POSTGRES:
+            if address.drivername != POSTGRES:
                 remedy = f"begin the URL with postgresql:// and {remedy}"
             raise self.error(f"its driver is not installed; {remedy}") from None
 
@@ -101,16 +112,12 @@ class Database:
 
 
 def _parsed(text: str) -> URL:
-    try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        url = None
-    if url is None or has_stray_at(text):
+    if (url := parse_url(text)) is None:
         raise StoreError(f"store.url is not a database URL. {_URL_FORM}")
-    if url.drivername in ("postgres", "postgresql"):
-        return url.set(drivername=_POSTGRES)
     if url.get_backend_name() not in ("sqlite", "postgresql"):
-        raise StoreError(f"The store needs SQLite or PostgreSQL. {_URL_FORM}")
+        raise StoreError(f"store.url must name SQLite or PostgreSQL. {_URL_FORM}")
+    if url.get_backend_name() == "sqlite" and url.host:
+        raise StoreError(f"store.url has a host, which SQLite has not. {SQLITE_SHARES}")
     if url.get_backend_name() == "sqlite" and url.database in (None, "", ":memory:"):
         raise StoreError(f"store.url names no file. {_URL_FORM}")
     return url

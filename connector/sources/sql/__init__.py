@@ -1,5 +1,5 @@
 """Grids from a database, read in one snapshot.
 
-Imports the grids, frames, limits and options of `sources`. Only `reader` and `snapshot` load
-SQLAlchemy.
+Imports the grids, frames, limits and options of `sources`. `grids` and `url` can be used without
+loading SQLAlchemy.
 """

@@ -4,15 +4,16 @@ import math
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import pandas as pd
 from sqlalchemy import (
     Connection,
+    CursorResult,
     Inspector,
     Integer,
-    Result,
     Select,
     column,
     inspect,
@@ -28,8 +29,10 @@ from taktline.connector.sources.frames import read_frames
 from taktline.connector.sources.grids import Grid, Shown, Unreadable, text_of
 from taktline.connector.sources.limits import Budget, RefusalError
 from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.sql import mysql
 from taktline.connector.sources.sql.grids import DatabaseGrid, NoTablesFinding
 from taktline.connector.sources.sql.snapshot import Snapshot, open_snapshot
+from taktline.connector.sources.sql.statements import why_not_a_read
 from taktline.connector.sources.sql.url import safe_url, without_secrets
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
@@ -37,6 +40,7 @@ from taktline.model.wording import listed
 
 _ROWS_AT_ONCE = 2_000
 _FEWER_ROWS = "Select only what the plan needs, with a query or a view."
+_ONLY_READ = "Check queries.{}: it must be one SELECT that only reads."
 
 
 def read_database(
@@ -104,14 +108,16 @@ class _Reader:
             message = f"The database did not answer within {self._options.timeout:g} s."
             return message, "Try again, or raise source.timeout in the settings."
         if self.table and self.table.key in self._options.queries:
-            remedy = f"Check queries.{self.table.key}: it must be one SELECT that only reads."
-            return f"The query failed: {cause}.", remedy
+            return f"The query failed: {cause}.", _ONLY_READ.format(self.table.key)
         return f"It cannot be read: {cause}.", "Check the name, and this user's right to read it."
 
     def _statement(self, catalogue: Inspector, key: str) -> tuple[str, Select[Any] | str | None]:
         """The grid's name, and the statement that fetches it."""
         if key in self._options.queries:
-            return key, self._options.queries[key]
+            query = self._options.queries[key]
+            if fault := why_not_a_read(query, catalogue.dialect.name):
+                raise RefusalError(f"The query {fault}, so it was not run.", _ONLY_READ.format(key))
+            return key, query
         if (given := self._options.tables.get(key)) is None:
             found = _spelled(key, _relations(catalogue, None))
             return key, _select_all(catalogue, None, found) if found else None
@@ -122,25 +128,50 @@ class _Reader:
         return given, _select_all(catalogue, schema, found)
 
     def _frame(self, snapshot: Snapshot, statement: Select[Any] | str) -> pd.DataFrame:
-        rows: list[tuple[Any, ...]] = []
-        with _execute(snapshot.connection, statement) as result:
-            headings = list(result.keys())
-            for batch in result.partitions(_ROWS_AT_ONCE):
-                if snapshot.is_late():
-                    raise TimeoutError
-                rows += map(tuple, batch)
-                self._count(len(rows), batch)
+        headings, rows, stamps = self._fetch(snapshot, statement, self._budget)
+
+        def read_again() -> mysql.Rows:
+            snapshot.start_clock()
+            return self._fetch(snapshot, statement, Budget())[1]
+
+        if doubts := mysql.make_instants(snapshot.connection, rows, stamps, read_again):
+            self._findings.append(self._repeated_hour(doubts[0]))
         # pandas.read_sql would turn a column of whole numbers with one NULL into floats.
         return pd.DataFrame(rows, columns=headings, dtype=object)
 
-    def _count(self, total: int, batch: Sequence[Sequence[Any]]) -> None:
+    def _fetch(
+        self, snapshot: Snapshot, statement: Select[Any] | str, budget: Budget
+    ) -> tuple[list[str], mysql.Rows, list[int]]:
+        """The headings, the rows, and the columns whose times are in the session's zone."""
+        rows: mysql.Rows = []
+        with _execute(snapshot.connection, statement) as result:
+            headings = list(result.keys())
+            is_mysql = snapshot.connection.dialect.name in mysql.DIALECTS
+            stamps = mysql.timestamp_columns(result.cursor.description) if is_mysql else []
+            for batch in result.partitions(_ROWS_AT_ONCE):
+                if snapshot.is_late():
+                    raise TimeoutError
+                rows += map(list, batch)
+                self._count(len(rows), batch, budget)
+        return headings, rows, stamps
+
+    def _repeated_hour(self, clock: datetime) -> Finding:
+        return Finding(
+            severity="warning",
+            source=self.source,
+            table=self.table.name if self.table else None,
+            message=f"The server's clock showed {clock:%Y-%m-%d %H:%M} twice. The first is taken.",
+            remedy="Have the query select the same rows, in the same order, in any time zone.",
+        )
+
+    def _count(self, total: int, batch: Sequence[Sequence[Any]], budget: Budget) -> None:
         try:
             limits.check(total, limits.MOST_ROWS, "rows")
             for row in batch:
-                self._budget.add_cells(len(row))
+                budget.add_cells(len(row))
                 for value in row:
                     if isinstance(value, str | bytes):
-                        self._budget.add_text(len(value))
+                        budget.add_text(len(value))
         except RefusalError as error:
             raise RefusalError(error.message, _FEWER_ROWS) from None
 
@@ -167,7 +198,7 @@ def _special_cell(value: object) -> Shown | Unreadable | None:
     return None
 
 
-def _execute(connection: Connection, statement: Select[Any] | str) -> Result[Any]:
+def _execute(connection: Connection, statement: Select[Any] | str) -> CursorResult[Any]:
     # Streaming keeps a huge result out of memory. With no parameters, % and : stay as written.
     if isinstance(statement, str):
         how = {"stream_results": True, "no_parameters": True}

@@ -8,15 +8,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
-from sqlalchemy.exc import ArgumentError, NoSuchModuleError
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine
+from sqlalchemy.exc import NoSuchModuleError
 
 from taktline.connector.sources.limits import RefusalError
-from taktline.connector.sources.sql.url import SQLITE_PATHS, has_stray_at
+from taktline.connector.sources.sql import mysql
+from taktline.connector.sources.sql.address import parse_url
+from taktline.connector.sources.sql.url import SQLITE_PATHS, SQLITE_SHARES, sqlite_path, sqlite_uri
 
 _PACKAGES = {
     "psycopg": '"taktline[postgres]"',
     "psycopg2": "psycopg2-binary",
+    "pymysql": '"taktline[mysql]"',
     "mysqldb": "mysqlclient",
     "mysqlconnector": "mysql-connector-python",
     "mariadbconnector": "mariadb",
@@ -58,22 +61,12 @@ class Snapshot:
 def open_snapshot(url: str, timeout: float) -> Iterator[Snapshot]:
     """Nothing is ever committed. Raises RefusalError, or whatever the driver raises."""
     timeout = min(timeout, _LONGEST_TIMEOUT)
-    with _engine(_parsed(url), timeout).connect() as connection:
+    if (address := parse_url(url)) is None:
+        raise RefusalError("This is not a database URL.", _URL_FORM)
+    with _engine(address, timeout).connect() as connection:
         snapshot = Snapshot(connection, timeout)
         _begin(snapshot, timeout)
         yield snapshot
-
-
-def _parsed(text: str) -> URL:
-    try:
-        url = make_url(text.strip())
-    except (ArgumentError, ValueError):
-        url = None
-    # An @ in the password would send the rest of it to a name server, as part of the host.
-    if url is None or has_stray_at(text):
-        raise RefusalError("This is not a database URL.", _URL_FORM)
-    name = url.drivername.lower()
-    return url.set(drivername="postgresql" if name == "postgres" else name)
 
 
 def _engine(url: URL, timeout: float) -> Engine:
@@ -84,7 +77,7 @@ def _engine(url: URL, timeout: float) -> Engine:
         remedy = "Use postgresql, sqlite, mssql, oracle or mysql, or install its dialect."
         raise RefusalError(message, remedy) from None
     if url.get_backend_name() == "sqlite":
-        address = _sqlite_file(url).as_uri() + "?mode=ro"
+        address = sqlite_uri(_sqlite_file(url)) + "?mode=ro"
         return create_engine(
             "sqlite://",
             creator=lambda: sqlite3.connect(address, timeout, isolation_level=None, uri=True),
@@ -101,7 +94,9 @@ def _engine(url: URL, timeout: float) -> Engine:
 
 
 def _sqlite_file(url: URL) -> Path:
-    file = Path((url.database or "").removeprefix("file:"))
+    if url.host:
+        raise RefusalError("A SQLite URL has no host.", f"{SQLITE_PATHS} {SQLITE_SHARES}")
+    file = sqlite_path(url.database or "")
     if not file.is_file():
         remedy = f"Check the path. {SQLITE_PATHS}"
         raise RefusalError(f'There is no database file "{file.resolve()}".', remedy)
@@ -121,8 +116,7 @@ def _begin(snapshot: Snapshot, timeout: float) -> None:
             run("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             run(f"SET LOCAL statement_timeout = {milliseconds}")
         case "mysql" | "mariadb":
-            connection.execution_options(isolation_level="REPEATABLE READ")
-            run("START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY")
+            mysql.begin(connection, timeout)
         case "oracle":
             driver.call_timeout = milliseconds
             run("SET TRANSACTION READ ONLY")

@@ -2,10 +2,11 @@
 
 import os
 import re
-from pathlib import Path
+from pathlib import Path, PurePath
 from urllib.parse import quote, unquote, unquote_plus
 
 SQLITE_PATHS = "sqlite:///plant.db is a relative path, and sqlite:////data/plant.db a full one."
+SQLITE_SHARES = r"For a file on a Windows share, write sqlite:///\\server\share\plant.db."
 
 _MASK = "***"
 # One letter before the colon is a Windows drive. A known database counts even with a slash missing.
@@ -18,6 +19,7 @@ _SECRET_KEY = r"(?:pass|pwd|secret|token|key|credential)\w*\s*="
 _SECRET_TAIL = re.compile(rf"(?:{_SECRET_KEY}|(?:odbc_connect|dsn|conninfo)=)(.*)", re.I | re.S)
 _SECRET_VALUE = re.compile(rf"{_SECRET_KEY}\s*(?:\{{(.*?)\}}(?:;|$)|([^&;]*))", re.I | re.S)
 _RELATIVE_SQLITE = re.compile(r"(sqlite(?:\+\w+)?:///(?:file:)?+)(?![/\\?]|[A-Za-z]:|:memory:)(.+)")
+_FILE_SCHEME = re.compile(r"^file:(?://(?:localhost)?(?=/))?(?:/(?=[A-Za-z]:))?")
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
@@ -63,6 +65,17 @@ def sqlite_url(path: str | os.PathLike[str]) -> str | None:
     except OSError:  # The reader of files says why.
         pass
     return None
+
+
+def sqlite_path(database: str) -> Path:
+    """The file that the database part of a URL names, as a path or as a `file:` URI."""
+    return Path(_FILE_SCHEME.sub("", database))
+
+
+def sqlite_uri(file: PurePath) -> str:
+    """The URI of a full path. SQLite refuses `as_uri`'s, in which a share's server is the host."""
+    path = file.as_posix()
+    return f"file://{'' if path.startswith('/') else '/'}{quote(os.fsencode(path), safe='/:')}"
 
 
 def anchored(url: str, folder: Path) -> str:

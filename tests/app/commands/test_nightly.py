@@ -79,6 +79,24 @@ def test_an_unknown_method_is_refused_before_any_run(config, run):
     assert 'There is no solver.method "fast". Choose from: auto' in result.output
 
 
+@pytest.mark.parametrize(
+    ("url", "remedy"),
+    [
+        ("mysql+pymysql://me:s3cret@localhost/plant", "SQLite or PostgreSQL. Write it as"),
+        ("sqlite://files/plant/taktline.db", "Windows share"),
+        ("postgresql://me:s3cret@/plant?host=/nowhere", "taktline[postgres]"),
+    ],
+)
+def test_an_unsupported_store_is_refused_before_any_run(config, run, monkeypatch, url, remedy):
+    monkeypatch.setitem(sys.modules, "psycopg", None)
+    config(f"[store]\nurl = '{url}'\n")
+    drop(4)
+    result = run(*ONCE)
+    assert (result.exit_code, Path("out").exists()) == (2, False)
+    assert remedy in result.output
+    assert "s3cret" not in result.output
+
+
 def test_bad_usage(config, run):
     assert "--once" in run("nightly", "--as-of", "2027-01-03").output
     assert run(*ONCE, "--as-of", "soon").exit_code == 2

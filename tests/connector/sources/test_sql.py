@@ -1,8 +1,10 @@
 import socket
+import sqlite3
 import sys
 import traceback
+from contextlib import closing
 from datetime import date, datetime, time
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from sqlalchemy import Engine, event, make_url
@@ -11,7 +13,14 @@ from taktline.connector.plant.reading import plant_from, read_plant
 from taktline.connector.sources import limits
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.reader import read_database
-from taktline.connector.sources.sql.url import anchored, is_url, safe_url, without_secrets
+from taktline.connector.sources.sql.url import (
+    anchored,
+    is_url,
+    safe_url,
+    sqlite_path,
+    sqlite_uri,
+    without_secrets,
+)
 from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
@@ -160,7 +169,12 @@ def test_a_write_between_two_tables_is_not_seen(url):
 
 
 @pytest.mark.parametrize(
-    "query", ["DELETE FROM work_orders RETURNING *", "SELECT 1; COMMIT; DELETE FROM work_orders"]
+    "query",
+    [
+        "DELETE FROM work_orders RETURNING *",
+        "SELECT 1; COMMIT; DELETE FROM work_orders",
+        "WITH x AS (SELECT 1) DELETE FROM work_orders RETURNING *",
+    ],
 )
 def test_a_query_cannot_write(url, query):
     assert "only reads" in refusal(url, queries={"work_orders": query})
@@ -195,6 +209,47 @@ def test_a_sqlite_file_by_its_path(sqlite_url, tmp_path):
     assert len(workloads((tmp_path / "plant.db").rename(tmp_path / "50%25 #1.dat"))) == 2
 
 
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\files\plant\50% #1.db", "file:////files/plant/50%25%20%231.db"),
+        (r"C:\plant\é.db", "file:///C:/plant/%C3%A9.db"),
+    ],
+)
+def test_the_uri_of_a_windows_path_has_no_host(path, uri):
+    assert sqlite_uri(PureWindowsPath(path)) == uri
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="//tmp/x stands in for a share")
+def test_a_sqlite_file_on_a_share(sqlite_url, tmp_path):
+    execute(sqlite_url, PLANT)
+    share = PureWindowsPath(f"/{tmp_path}/plant.db")
+    with pytest.raises(sqlite3.OperationalError, match="invalid uri authority"):
+        sqlite3.connect(share.as_uri(), uri=True)
+    with closing(sqlite3.connect(sqlite_uri(share), uri=True)) as database:
+        assert database.execute("SELECT station FROM stations").fetchall() == [("S1",)]
+    assert len(workloads(f"sqlite:///{share.as_posix()}")) == 2
+
+
+@pytest.mark.parametrize(
+    ("database", "path"),
+    [
+        ("file:a.db", "a.db"),
+        ("file:///C:/a.db", "C:/a.db"),
+        ("file://localhost/data/a.db", "/data/a.db"),
+        ("file://files/plant/a.db", "//files/plant/a.db"),
+        ("file:////files/plant/a.db", "//files/plant/a.db"),
+    ],
+)
+def test_the_path_in_a_file_uri(database, path):
+    assert sqlite_path(database) == Path(path)
+
+
+def test_postgres_needs_no_driver_in_its_url(postgres_url):
+    execute(postgres_url, PLANT)
+    assert len(workloads(postgres_url.replace("+psycopg", ""))) == 2
+
+
 def test_a_database_with_none_of_the_tables(postgres_url):
     assert "[source.queries]" in refusal(postgres_url)
 
@@ -217,7 +272,8 @@ def test_grids_from_two_places_make_one_plant(sqlite_url, tmp_path):
         ("postgresql://me:x@{}?hunter2@erp/erp", "%40"),
         ("postgresql:/me:hunter2@{}/erp", "not a database URL"),
         ("nosuch://me:hunter2@{}/erp", 'no kind of database "nosuch"'),
-        ("mysql+pymysql://me:hunter2@{}/erp", "pip install pymysql"),
+        ("mysql+pymysql://me:hunter2@{}/erp", "taktline[mysql]"),
+        ("sqlite://{}/share/plant.db", "Windows share"),
     ],
 )
 def test_failing_to_connect_is_one_line_with_no_password(form, said, reserved_port, monkeypatch):

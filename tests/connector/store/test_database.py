@@ -110,6 +110,17 @@ def test_an_unusable_url_is_refused_with_the_right_form(url):
         Store(url)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="//tmp/x stands in for a share")
+@pytest.mark.parametrize("form", ["sqlite:////{}", "sqlite:///file:/{}?uri=true"])
+def test_a_file_on_a_share(form, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    store = Store(form.format(tmp_path / "new" / "50%25.db"))
+    assert store.is_missing
+    store.record(run_of(1), None)
+    assert not store.is_missing
+    assert [each.name for each in tmp_path.rglob("*")] == ["new", "50%.db"]
+
+
 def test_a_file_that_cannot_be_created_names_the_setting(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(StoreError, match=r"Check store\.url, and this account's right"):
