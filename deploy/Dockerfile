@@ -2,7 +2,7 @@
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/taktline \
-    && /opt/taktline/bin/pip install --no-cache-dir -c /source/deploy/constraints.txt "/source[postgres,dask]"
+    && /opt/taktline/bin/pip install --no-cache-dir -c /source/deploy/constraints.txt "/source[postgres,mysql,dask]"
 
 FROM python:3.11-slim
 RUN useradd --uid 1000 --no-create-home --home-dir /var/lib/taktline taktline \
