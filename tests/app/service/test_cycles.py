@@ -67,6 +67,7 @@ def reported(station):
     return {each.work_order: each for each in station.replan.actuals} if station.replan else {}
 
 
+@pytest.mark.slow
 def test_a_growing_booking_table_serves_the_second_product(site, book):
     first = booking("A", 1, 8, 14)
     book(first)
@@ -88,23 +89,27 @@ def test_old_bookings_are_no_progress(site):
     assert (reported(station), work(station)["A"].starts_at) == ({}, at(1, 8))
 
 
+@pytest.mark.slow
 def test_a_start_entered_early_waits_its_turn(site):
     night(site, 1)
     assert night(site, 2, stations=stations("2027-03-08"))[0].starts_at == at(1, 8)
     assert night(site, 8)[0].starts_at == at(8, 8)
 
 
+@pytest.mark.slow
 def test_a_blank_start_loses_no_day(site):
     assert night(site, 1, stations=stations(""))[0].starts_at == at(1, 8)
     assert night(site, 3)[0].starts_at == at(3, 8)
 
 
+@pytest.mark.slow
 def test_a_remaining_runs_down(site):
     [before] = night(site, 2, actuals=REPORTS + "A,2027-03-01 08:00,,10\n")
     [after] = night(site, 3)
     assert work(before)["A"].ends_at == work(after)["A"].ends_at == at(3, 10)
 
 
+@pytest.mark.slow
 def test_open_work_stays_listed_until_it_is_done_and_never_counts_for_the_next_product(site):
     night(site, 2, actuals=REPORTS + "A,2027-03-01,2027-03-01,\nB,2027-03-02 08:00,,1\n")
     [station] = night(site, 4, stations=stations("2027-03-04"))
@@ -139,6 +144,7 @@ def test_open_work_travels_with_its_product(site):
     assert travelled.ends_at <= work(second)["C"].starts_at
 
 
+@pytest.mark.slow
 def test_work_that_does_not_travel_holds_its_product(site):
     first, _ = line(site, "no")
     assert (first.serial, work(first)["B"].ends_at) == ("0101", at(3, 11))
