@@ -227,6 +227,6 @@ def _of_file(settings: Settings, seen: SeenFile) -> Notice:
         cause=f"file {drop.name}",
         headline=headline,
         text=f"It is in the inbox, saved on {when(settings, saved)}. {effect}",
-        details=first_few(map(str, errors_in(drop.findings))),
+        details=() if drop.awaits_database else first_few(map(str, errors_in(drop.findings))),
         remedy=f"{remedy} See {drop.name}{FINDINGS_SUFFIX} beside it.",
     )

@@ -18,6 +18,7 @@ from taktline.machine import local_timezone
 from taktline.model.calendar import Timeline
 from taktline.model.findings import Finding, InputError
 from taktline.model.ledger.entries import Ledger
+from taktline.model.ledger.intake import DATABASE
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Report
 from taktline.model.results.plan import PlanResult, StationPlan
@@ -102,11 +103,11 @@ def _save(run: Run, notices: list[Notice]) -> None:
 
 def _cycles_over(settings: Settings, stations: list[StationPlan]) -> Notice:
     ends = [each.ends_at for each in stations if each.ends_at]
-    since = f" since {when(settings, max(ends))}" if ends else ""
+    ended = f"It ended on {when(settings, max(ends))}" if ends else "It has ended"
     return Notice(
         cause="cycle over",
         headline=f"The cycle is over at {listed((each.station for each in stations), 'and')}.",
-        text=f"No product follows, so no new work has been planned there{since}.",
+        text=f"{ended}, and no product follows. The plan below is still that cycle's.",
         remedy="Add the next product to Serials or, without that table, give the station its "
         "next Start in Stations.",
         is_grave=True,
@@ -122,10 +123,10 @@ def _left_out(run: Run, plant: Plant, findings: Sequence[Finding]) -> Iterable[N
     for source, errors in by_source.items():
         if source in answered:  # The page follows the inbox for those.
             continue
-        name, remedy = source, "Correct them there. The next run then takes them."
-        is_passing = any(each.name == source for each in dropped.actuals)
+        name, remedy = DATABASE, "Correct them there. The next run then takes them."
+        is_passing = any(f"inbox/{source}" == each.origin for each in run.inputs)
         if is_passing:
-            remedy = "Correct the file, and drop it in the inbox again."
+            name, remedy = source, "Correct the file, and drop it in the inbox again."
         elif (run.runs.kept / Path(source).name).is_file():
             is_passing, name = True, Path(source).name.split("_", 3)[-1]
             remedy = f"Type them again in today's tracker. The old one is kept/{Path(source).name}."
@@ -163,7 +164,7 @@ def _withdrawn(run: Run, plant: Plant, ledger: Ledger) -> Iterable[Notice]:
                 headline="Reports were withdrawn.",
                 text=f"On {when(run.settings, moment)}, {source} no longer had "
                 f"{counted(len(work), 'report')} on {listed(dict.fromkeys(work), 'and')}. "
-                "The plan counts that work as not reported.",
+                "What was withdrawn no longer counts in the plan.",
                 remedy="Nothing, if that was meant. Otherwise book it again.",
             )
 
