@@ -66,20 +66,36 @@ def combine(reports: Sequence[Report]) -> Combined:
 
 
 def _standing(reports: Sequence[Report]) -> tuple[list[Report], Report | None]:
-    """A withdrawn row takes back the rows before it that have its times, or all if it has none."""
+    """A withdrawn row takes back the rows before it that have its times, or all if it has none.
+
+    A table's rows come in any order, so one that finds no such row looks further down its table.
+    """
     standing: list[Report] = []
     cancelled_by = None
-    for report in (each for each in reports if each.withdrawn_at is None):
+    waiting = [each for each in reversed(reports) if each.withdrawn_at is None]
+    while waiting:
+        report = waiting.pop()
         row = report.actual
         if row.status != "withdrawn":
             standing.append(report)
             cancelled_by = None if row.shows_progress else cancelled_by
         elif row.start or row.end:
-            standing = [each for each in standing if not _has_times_of(each.actual, row)]
+            below = [each for each in reversed(waiting) if each.entry == report.entry]
+            taken = _with_times_of(row, standing) or _with_times_of(row, below)[-1:]
+            standing, waiting = (
+                [e for e in rows if e not in taken] for rows in (standing, waiting)
+            )
         else:
             was_finished = any(_with_end(each).end for each in standing)
             standing, cancelled_by = [], None if was_finished else report
     return standing, cancelled_by
+
+
+def _with_times_of(row: Actual, reports: Sequence[Report]) -> list[Report]:
+    """The rows with just these times or, if there are none, those with no other."""
+    rows = [each for each in reports if each.actual.status != "withdrawn"]
+    same = [each for each in rows if (each.actual.start, each.actual.end) == (row.start, row.end)]
+    return same or [each for each in rows if _has_times_of(each.actual, row)]
 
 
 def _has_times_of(row: Actual, other: Actual) -> bool:

@@ -6,12 +6,13 @@ Remaining that it repeats runs down.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from taktline.model.ledger.entries import Entry, Ledger
 from taktline.model.ledger.previous import with_ledger
 from taktline.model.ledger.state import PlantState, derive
+from taktline.model.ledger.trackers import typed_into
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, Report
 from taktline.model.results.plan import PlanResult
@@ -25,11 +26,14 @@ _AGED = timedelta(days=14)
 
 
 class SourceRows(NamedTuple):
-    """The sound rows of one table of actuals, and the work orders that have a faulty one."""
+    """The sound rows of one table of actuals, and the work orders that have a faulty one.
+
+    Of the kind `added`, they are only those that a snapshot has gained, and it has lost none.
+    """
 
     source: str
     rows: tuple[Actual, ...]
-    kind: Literal["file", "snapshot", "tracker", "records"] = "file"
+    kind: Literal["file", "snapshot", "added", "tracker", "records"] = "file"
     unreadable: frozenset[str] = frozenset()
 
 
@@ -57,13 +61,35 @@ def news_in(
     printed: PlanResult | None = None,
 ) -> Entry:
     """The blank `entry` with what a reading adds. `printed` is the plan that a tracker shows."""
+    reading = reading._replace(rows=_with_recorded_serials(reading.rows, plant, previous))
     if reading.kind == "tracker":
         shown = printed or previous
-        return _from_tracker(entry, reading.rows, shown and with_ledger(plant, shown))
+        return typed_into(entry, reading.rows, shown and with_ledger(plant, shown))
+    if reading.kind == "added":
+        return entry.model_copy(update={"reports": reading.rows})
     if reading.kind != "snapshot":
         return _from_file(ledger.held_by(entry.origin), entry, reading)
     return _from_snapshot(
         ledger, entry, reading, lambda: derive(plant, ledger, previous, entry.made_at)
+    )
+
+
+def _with_recorded_serials(
+    rows: tuple[Actual, ...], plant: Plant, previous: PlanResult | None
+) -> tuple[Actual, ...]:
+    """A product that was deleted from Serials keeps its spelling: `101` still means `0101`."""
+    cycles = previous.ledger.cycles if previous and previous.ledger else ()
+    recorded = {each.serial for each in cycles if each.serial}
+    unknown = {row.serial for row in rows} - recorded - {each.name for each in plant.serials}
+    spelling = {
+        serial: name
+        for serial in filter(None, unknown)
+        for name in sorted(recorded)
+        if name.casefold().lstrip("0") == serial.casefold().lstrip("0")
+    }
+    return tuple(
+        row.model_copy(update={"serial": spelling[row.serial]}) if row.serial in spelling else row
+        for row in rows
     )
 
 
@@ -104,37 +130,6 @@ def _from_snapshot(
         standing = [each for each in gone if each.withdrawn_at is None]
         update["withdrawn"] = tuple(each.id for each in standing if not clearing.explains(each))
     return entry.model_copy(update=update)
-
-
-def _from_tracker(entry: Entry, rows: Iterable[Actual], printed: PlanResult | None) -> Entry:
-    """Only what was typed: what the tracker was printed with may have been corrected since."""
-    shown: dict[tuple[str, str | None], Actual] = {}
-    cycles: dict[tuple[str, str | None], str | None] = {}
-    for station in printed.stations if printed else ():
-        for serial in (None, station.serial):
-            cycles |= {(e.work_order, serial): station.cycle for e in station.work_orders}
-            held = station.replan.actuals if station.replan else ()
-            shown |= {(each.work_order, serial): each for each in held}
-    reports = []
-    for row in rows:
-        key = row.work_order, row.serial
-        before = (None if row.cycle else shown.get(key)) or Actual(work_order=row.work_order)
-        typed = {
-            name: value
-            for name in ("start", "end", "incidents", "note", "status")
-            if (value := getattr(row, name)) and value != getattr(before, name)
-        }
-        if row.remaining is not None:  # That cell is always printed empty.
-            typed["remaining"] = row.remaining
-        if typed:
-            is_placed = "start" in typed or ("end" in typed and not row.start)
-            cycle = row.cycle or (None if is_placed else cycles.get(key))
-            if not (cycle or is_placed):
-                typed["start"] = row.start  # It tells which cycle the row was printed for.
-            reports.append(
-                Actual(work_order=row.work_order, serial=row.serial, cycle=cycle, **typed)
-            )
-    return entry.model_copy(update={"reports": tuple(reports), "is_one_off": True})
 
 
 def withdrawals_in(ledger: Ledger, entry: Entry) -> list[str]:
@@ -192,13 +187,26 @@ class _Clearing:
         staying = [each for each in held if each.id not in ids]
         self._cycles = {cycle_of[each.id].id for each in staying if each.id in cycle_of}
         self._oldest = min((r.time for r in staying if r.actual.end), default=entry.made_at)
+        self._first: dict[str, datetime] = {}  # Of the rows that stay, by work order.
+        for each in staying:
+            name = each.actual.work_order
+            self._first[name] = min(each.time, self._first.get(name, each.time))
         self._new: dict[str, list[Actual]] = defaultdict(list)
         for row in new:
             self._new[row.work_order].append(row)
+        # A table that adds a later product's row beside an earlier one's overwrites nothing.
+        self._overwrites = not any(
+            self._is_later(row, each.actual, cycle)
+            for each in staying
+            if (cycle := cycle_of.get(each.id)) and cycle.left_at
+            for row in self._new.get(each.actual.work_order, ())
+        )
 
     def explains(self, report: Report) -> bool:
         """Its cycle is over, and it was overwritten, went with its cycle, or was the oldest."""
         cycle, row = self._cycle_of.get(report.id), report.actual
+        if self._first.get(row.work_order, report.time) < report.time:
+            return False  # A table that keeps an older row of this work is not clearing it out.
         if cycle is None:
             return not self._new[row.work_order] and report.time < self._now - _AGED
         if cycle.left_at is None:
@@ -208,7 +216,7 @@ class _Clearing:
             return False
         has_gone = cycle.id not in self._cycles and cycle.product not in self._on_the_line
         has_aged = report.time <= self._oldest and report.time < self._now - _AGED
-        return bool(successors) or has_gone or has_aged
+        return bool(successors and self._overwrites) or has_gone or has_aged
 
     @staticmethod
     def _is_later(row: Actual, old: Actual, cycle: Cycle) -> bool:

@@ -1,14 +1,14 @@
 """What the steps of one derivation share: the input, the time, and the messages so far."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta, timezone
 from functools import cached_property
 from itertools import count
 
 from taktline.model.calendar import Timeline
 from taktline.model.ledger.attribution import EARLY_START
-from taktline.model.ledger.combining import Combined, combine
+from taktline.model.ledger.combining import combine
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, Report
 from taktline.model.results.plan import StationPlan
@@ -91,21 +91,29 @@ class Night:
         }
         return cycle.model_copy(update=update)
 
-    def reported_since_start(self, cycle: Cycle, name: str) -> Combined:
-        """A work order's state up to its first end, while the next cycle is not yet known."""
+    def reports_since_start(self, cycle: Cycle, name: str, lane: Sequence[Cycle]) -> list[Report]:
+        """A work order's reports up to its first end, while the next cycle is not yet known.
+
+        `lane` has the station's earlier cycles: work begun before they ended is theirs.
+        """
+        reports = self._by_work_order.get(name, ())
+        ends = (each.left_at for each in lane if each.left_at and each.starts_at < cycle.starts_at)
+        earliest = max([cycle.starts_at - EARLY_START, *ends])
         found: list[Report] = []
-        for report in self._by_work_order.get(name, ()):
+        for report in reports:
             row = report.actual
             if row.cycle or (row.serial and cycle.serial):
                 is_ours = row.cycle == cycle.id or (row.serial and row.serial == cycle.serial)
+            elif row.start is None:
+                is_ours = report.time > cycle.starts_at
+            elif row.start >= cycle.starts_at or (
+                row.start >= earliest and report.time > cycle.starts_at
+            ):
+                is_ours = not combine(found).is_finished_by(row.start)
             else:
-                is_ours = report.time > cycle.starts_at and not (
-                    row.start and row.start < cycle.starts_at - EARLY_START
-                )
-                end = combine(found).actual if is_ours and row.start else None
-                is_ours = is_ours and not (end and end.end and row.start and row.start >= end.end)
+                is_ours = False
             found += [report] if is_ours else []
-        return combine(found)
+        return found
 
     @cached_property
     def _by_work_order(self) -> dict[str, list[Report]]:

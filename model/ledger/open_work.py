@@ -25,7 +25,8 @@ def with_open_work(night: Night, attribution: Attribution, cycles: Sequence[Cycl
     found: dict[str, Cycle] = {}
     for its in by_product.values():
         closed = list(_Product(night, attribution).closed(its))
-        if all(each.left_at and later[each.id] >= _SETTLED_AFTER for each in closed):
+        is_far_behind = all(c.left_at and later[c.id] >= _SETTLED_AFTER for c in closed)
+        if is_far_behind and not _is_between_stations(night, closed):
             closed = [_settled(each, closed, night.as_of) for each in closed]
         found |= {each.id: each for each in closed}
     return [found[each.id] for each in cycles]
@@ -48,6 +49,23 @@ def is_news(report: Report, cycle: Cycle) -> bool:
     return (
         is_done or row.start == cycle.starts_at or any(m and m > cycle.starts_at for m in moments)
     )
+
+
+def _before(cycle: Cycle, reports: Sequence[Report]) -> Combined:
+    """How work stood when its product came to this cycle, by all that is known now."""
+    found, whole = combine([each for each in reports if not is_news(each, cycle)]), combine(reports)
+    if found.is_finished_by(cycle.starts_at) and not whole.is_finished_by(cycle.starts_at):
+        found = Combined()  # That end has been corrected since.
+    row = whole.actual
+    if row and row.start and row.start < cycle.starts_at and not found.has_begun:
+        return Combined(row.model_copy(update={"end": None, "remaining": None}))
+    return found
+
+
+def _is_between_stations(night: Night, cycles: list[Cycle]) -> bool:
+    """A product may wait for a held station while many others pass the one before."""
+    has_passed = any(each.station == night.plant.stations[-1].name for each in cycles)
+    return bool(night.plant.serials and cycles[0].serial) and not has_passed
 
 
 def _settled(cycle: Cycle, cycles: list[Cycle], as_of: datetime) -> Cycle:
@@ -97,11 +115,7 @@ class _Product:
         for name, known in self._candidates(cycle).items():
             reports = self._attribution.reports(cycle, name)
             if taker and self._travels(name):
-                found = combine([each for each in reports if not is_news(each, taker)])
-                whole = combine(reports).actual
-                if whole and whole.start and whole.start < taker.starts_at and not found.has_begun:
-                    started = whole.model_copy(update={"end": None, "remaining": None})
-                    found = Combined(started)
+                found = _before(taker, reports)
             else:
                 found = combine(reports)
                 if self._is_struck_off(cycle, found):

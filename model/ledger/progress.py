@@ -138,6 +138,11 @@ def station_state(
             maker.take(reports[name], night.as_of)
     if cycle.assumed:
         if not entries:
+            if follows_another and state.now and not state.is_over:
+                state.warnings.append(
+                    f"The cycle began on {day_and_time(cycle.starts_at)} and has no reports, so it "
+                    "is planned from then. Report what has begun, and the rest is planned from now."
+                )
             state.now = 0  # With no plan and no report, there is no past to keep.
         state.assumed = state.now > 0
         for maker in makers.values():

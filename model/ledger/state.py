@@ -90,7 +90,8 @@ class PlantState:
             row = report.actual
             if report.cycle and not cycles[report.cycle].settled_at:
                 return True
-            if report.dropped_in is None and not (row.start or row.end):
+            is_undated = not (row.start or row.end)
+            if report.dropped_in is None and (is_undated or row.status == "withdrawn"):
                 return True
             return report.time > horizon or subject(report) in still_open
 

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 
+from taktline.model.ledger.combining import combine
 from taktline.model.ledger.night import Night, day_and_time, fixed
 from taktline.model.results.ledger import Cycle
 
@@ -27,7 +28,7 @@ def successive_cycles(
     if lane and lane[-1].left_at is None:
         running = _running(night, lane.pop())
         if night.has_begun(running):  # Else it is only put off.
-            timeline, last = night.timeline_of(running), _last_minute(night, running)
+            timeline, last = night.timeline_of(running), _last_minute(night, running, lane)
             turn = min(last, timeline.earliest(first))
             is_over = night.as_of > timeline.end_at(last)
             if not (is_over or timeline.earliest(night.as_of) >= timeline.earliest(first)):
@@ -49,7 +50,7 @@ def _back_to_back(night: Night, station: str, recorded: list[Cycle]) -> list[Cyc
         return [night.new_cycle(station, None, night.next_working_day(station))]
     lane = [*recorded[:-1], _running(night, recorded[-1])]
     while True:
-        timeline, last = night.timeline_of(lane[-1]), _last_minute(night, lane[-1])
+        timeline, last = night.timeline_of(lane[-1]), _last_minute(night, lane[-1], lane)
         if night.as_of <= timeline.end_at(last):
             return lane
         lane[-1] = _left(lane[-1], timeline.end_at(last))
@@ -68,12 +69,12 @@ def _running(night: Night, cycle: Cycle) -> Cycle:
     return night.moved(cycle, cycle.starts_at)
 
 
-def _last_minute(night: Night, cycle: Cycle) -> int:
+def _last_minute(night: Night, cycle: Cycle, lane: list[Cycle]) -> int:
     """The cycle time, or the end of the work that the last plan had running beyond it."""
     timeline, plan = night.timeline_of(cycle), night.plans.get(cycle.id)
     last = night.plant.station[cycle.station].cycle_time
     for entry in [each for each in plan.work_orders if each.end > last] if plan else ():
-        actual = night.reported_since_start(cycle, entry.work_order).actual
+        actual = combine(night.reports_since_start(cycle, entry.work_order, lane)).actual
         last = max(last, timeline.minute_at(actual.end) if actual and actual.end else entry.end)
     return last
 

@@ -24,22 +24,24 @@ def plants_to_judge_by(plant: Plant, plan: PlanResult) -> list[Plant]:
     judged = {each.station: each for each in _judged(plant, plan)}
     stations = [_dated(plant, each, judged.get(each.name)) for each in plant.stations]
     dated = plant if tuple(stations) == plant.stations else plant.replace(stations=stations)
-    cycles = {name: cycle for name, each in judged.items() if (cycle := _cycle(plan, each))}
+    cycles = {name: cycle for name, each in judged.items() if (cycle := _cycle(plant, plan, each))}
     actuals = _actuals(dated, plan, cycles)
     if not (plant.serials and any(each.serial for each in judged.values())):
         if actuals is None:
             return [_without_earlier_cycles(dated, plan)]
         return [dated.replace(actuals=[each for its in actuals.values() for each in its])]
-    return [
-        station_plant(dated, cycle).replace(actuals=(actuals or {}).get(name, ()))
-        for name, cycle in cycles.items()
-    ]
+    if actuals is None:  # Another tool's plan is held to the rows that name its products.
+        actuals = {
+            name: [e for e in plant.actuals if e.serial == c.serial and e.work_order in c.work]
+            for name, c in cycles.items()
+        }
+    return [station_plant(dated, c).replace(actuals=actuals[name]) for name, c in cycles.items()]
 
 
 def product_work(plant: Plant, plan: PlanResult) -> Breaches:
     """A product gets the work of its variant and its own one-off work, each once."""
     for station in _judged(plant, plan) if plant.serials else ():
-        cycle = _cycle(plan, station)
+        cycle = _cycle(plant, plan, station)
         if cycle is None or station.serial != cycle.serial:
             if station.serial or plan.ledger:
                 yield station.station, "Its serial is not that of its cycle."
@@ -171,13 +173,15 @@ def _dated(plant: Plant, station: Station, plan: StationPlan | None) -> Station:
     return station.model_copy(update={"start": plan.starts_at})
 
 
-def _cycle(plan: PlanResult, station: StationPlan) -> Cycle | None:
+def _cycle(plant: Plant, plan: PlanResult, station: StationPlan) -> Cycle | None:
     """From the ledger or, for another tool's plan, as its entries say."""
     if plan.ledger:
         return next((each for each in plan.ledger.cycles if each.id == station.cycle), None)
     if not (station.serial and station.starts_at):
         return None
     entries = station.work_orders
+    # Only work that is reported to have begun may travel for less than its whole time.
+    began = {each.work_order: each.start for each in plant.actuals if each.serial == station.serial}
     return Cycle(
         id=station.station,
         station=station.station,
@@ -187,7 +191,13 @@ def _cycle(plan: PlanResult, station: StationPlan) -> Cycle | None:
         first_planned_at=station.starts_at,
         work=tuple(each.work_order for each in entries if not each.travelled_from),
         travelled=tuple(
-            OpenWork(work_order=e.work_order, remaining=e.end - e.start, station=e.travelled_from)
+            OpenWork(
+                work_order=e.work_order,
+                remaining=e.end - e.start,
+                station=e.travelled_from,
+                operators=e.operators,
+                started_at=began.get(e.work_order),
+            )
             for e in entries
             if e.travelled_from
         ),
