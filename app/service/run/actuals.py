@@ -7,9 +7,11 @@ from pydantic import ValidationError
 
 from taktline.connector.output.durable import digest, read_if_intact
 from taktline.connector.plant.actuals import actuals_from, read_actuals
+from taktline.connector.plant.added_rows import added_reports, index_of
 from taktline.connector.runs.folders import PLAN
 from taktline.connector.runs.journal import Journal
 from taktline.connector.sources.files import SUFFIXES
+from taktline.connector.tables.pipeline import Gathered
 from taktline.model.findings import Finding
 from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, withdrawals_in
@@ -17,6 +19,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.plant import ACTUALS
 from taktline.model.wording import counted
+from taktline.service.run.bookings import load_index, save_index
 from taktline.service.run.inputs import Inputs, inbox_for
 from taktline.service.run.state import Run
 
@@ -35,8 +38,7 @@ def collect_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult
     collector.read_kept()
     collector.read_dropped(inputs)
     if source := inputs.database_actuals:
-        readings, findings = actuals_from(source, plant, run.settings.source.options())
-        collector.take(DATABASE, "", readings, findings)
+        collector.read_database(source)
     return collector.journal.ledger
 
 
@@ -77,6 +79,22 @@ class _Collector:
         if versions and (inbox := inbox_for(run.settings)):
             with suppress(OSError):  # It only saves time.
                 inbox.mark_journalled(versions)
+
+    def read_database(self, source: Gathered) -> None:
+        run, journal, plant = self._run, self.journal, self._plant
+        options, grids = run.settings.source.options(), source.grids or []
+        index = load_index(run.runs.out, journal) if len(grids) == 1 else None
+        if index and (found := added_reports(grids[0], index, plant, options)):
+            reports, index = found
+            self.take(DATABASE, "", [SourceRows(DATABASE, tuple(reports), "added")], index.findings)
+            save_index(run.runs.out, journal, index)
+            return
+        readings, findings = actuals_from(source, plant, options)
+        self.take(DATABASE, "", readings, findings)
+        # While a row is faulty, the ledger may hold reports that the table no longer has.
+        if readings and len(readings[0].rows) == len(journal.ledger.held_by(DATABASE)) > 0:
+            index = index_of(grids[0], readings[0].rows, findings, plant, options)
+            save_index(run.runs.out, journal, index)
 
     def take(
         self,
