@@ -1,0 +1,50 @@
+"""A year of nights under the service, with serials and without, checked night by night."""
+
+import argparse
+import statistics
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks import harness
+from benchmarks.year.simulation import Scenario, Simulation
+from benchmarks.year.site import Site
+
+
+def measure(scenario: Scenario) -> tuple[dict[str, object], list[str]]:
+    """A scenario's figures by name, and its disagreements."""
+    with tempfile.TemporaryDirectory() as folder:
+        site = Site(Path(folder))
+        outcome = Simulation(scenario, site).run()
+    figures: dict[str, object] = {"nights": outcome.nights, **dict(sorted(outcome.events.items()))}
+    figures |= {"kills": site.killed, "disagreements": len(outcome.disagreements)}
+    for quarter in range(4):
+        if seconds := [each for day, each in site.seconds if (day.month - 1) // 3 == quarter]:
+            figures[f"median CPU s a night, Q{quarter + 1}"] = f"{statistics.median(seconds):.3f}"
+    return figures, outcome.disagreements
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Print the figures. The exit status is 1 if a plan disagreed with the floor."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--nights", type=int, default=362)
+    parser.add_argument("--kills", type=int, default=6)
+    given = parser.parse_args(arguments)
+    scenarios = [
+        Scenario(given.seed, has, given.nights, kills=given.kills) for has in (True, False)
+    ]
+    with ProcessPoolExecutor(2) as pool:
+        columns, faults = zip(*pool.map(measure, scenarios), strict=True)
+    table = harness.Table()
+    for name in columns[0] | columns[1]:
+        with_serials, without = (each.get(name, 0) for each in columns)
+        table.add({"": name, "with serials": with_serials, "without": without})
+    for line in (line for each in faults for line in each):
+        print(line)
+    return int(any(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
