@@ -162,6 +162,7 @@ def decide(
             for key, each in chosen.items():
                 state = "is now" if key in changed else "was already"
                 said.append(f"Report {key} on {each.actual.work_order} {state} {verb}.")
+        said += _others_in_force(ledger, taken_back)
         reports = []
         closings: dict[Literal["done", "withdrawn"], Sequence[str]]
         closings = {"done": done, "withdrawn": strike_off}
@@ -183,6 +184,18 @@ def decide(
         ledger.journal.add(entry.model_copy(update={"is_one_off": True, **news}))
     run = "run" if ledger.is_service else f'plan with --previous "{folder}"'
     return [*said, f"It is written down in {folder / JOURNAL}. The next {run} takes it up."]
+
+
+def _others_in_force(ledger: FolderLedger, withdrawn: dict[str, Report]) -> list[str]:
+    """A second source may say the same, and then the withdrawal alone changes nothing."""
+    subjects = {(each.actual.work_order, each.cycle) for each in withdrawn.values()}
+    others = [
+        f"{each.id} from {each.source}"
+        for each in ledger.reports
+        if (each.actual.work_order, each.cycle) in subjects
+        and not (each.withdrawn_at or each.id in withdrawn)
+    ]
+    return [f"Other reports on that work still count: {listed(others)}."] if others else []
 
 
 def _plan_in(folder: Path) -> PlanResult:

@@ -1,7 +1,7 @@
 """What stands reported of each work order: kept once, and when it changes, again beside it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from taktline.connector.store.bulk import Values, insert_all, rows_with
 from taktline.connector.store.tables import ACTUALS, RUNS, storable, subject_key
 from taktline.model.ledger.combining import combine
 from taktline.model.ledger.entries import Entry
-from taktline.model.results.ledger import LedgerExtract
+from taktline.model.results.ledger import LedgerExtract, Report
 from taktline.model.results.plan import PlanResult
 from taktline.model.results.run import RunRecord
 from taktline.model.tables import Actual
@@ -56,34 +56,34 @@ def add_from_entries(
         for key, row in zip(entry.report_ids, entry.reports, strict=True):
             if key in filed or (entry.run_id, storable(row.work_order)) not in stored:
                 touched.add(key)
-    if touched:
-        add_from_ledger(connection, run, whole, touched)
+    subjects = {(r.cycle, r.actual.work_order) for r in whole.reports if r.id in touched}
+    cycles = {cycle for cycle, _ in subjects}
+    reports = (r for r in whole.reports if r.cycle in cycles)
+    wanted = [r for r in reports if (r.cycle, r.actual.work_order) in subjects]
+    _add_combined(connection, run, whole, wanted)
 
 
-def add_from_ledger(
-    connection: Connection,
-    run: RunRecord,
-    ledger: LedgerExtract,
-    touched: Collection[str] | None = None,
+def add_from_plan(connection: Connection, run: RunRecord, extract: LedgerExtract) -> None:
+    """Insert what has changed in a plan's ledger, which has only some reports of no cycle."""
+    _add_combined(connection, run, extract, [each for each in extract.reports if each.cycle])
+
+
+def _add_combined(
+    connection: Connection, run: RunRecord, ledger: LedgerExtract, wanted: Iterable[Report]
 ) -> None:
-    """Combine the reports on each work order of a cycle, and insert what has changed.
-
-    `touched` limits that to the work of these reports. Without it, the ledger is a plan's extract,
-    in which the reports of no cycle are incomplete, and are passed over.
-    """
+    """Combine the reports on each work order of a cycle, and insert what has changed."""
     cycles = {each.id: (storable(each.station), each.starts_at) for each in ledger.cycles}
     groups = defaultdict(list)
-    for report in ledger.reports:
+    for report in wanted:
         row = report.actual
         groups[row.work_order, report.cycle, None if report.cycle else row.serial].append(report)
     standing = []
-    for (name, cycle, _), reports in groups.items():
-        if cycle if touched is None else any(each.id in touched for each in reports):
-            actual = combine(reports).actual or Actual(
-                work_order=name, serial=reports[-1].actual.serial, status="withdrawn"
-            )
-            place = cycles.get(cycle or "", _UNKNOWN)
-            standing.append((actual.model_copy(update={"cycle": None}), place))
+    for (name, cycle_id, _), reports in groups.items():
+        actual = combine(reports).actual or Actual(
+            work_order=name, serial=reports[-1].actual.serial, status="withdrawn"
+        )
+        cycle = cycles.get(cycle_id or "", _UNKNOWN)
+        standing.append((actual.model_copy(update={"cycle": None}), cycle))
     keys = {_subject(actual, each) for actual, cycle in standing for each in (cycle, _UNKNOWN)}
     rows = _latest(rows_with(connection, ACTUALS.c.subject, keys), "subject", run.id)
     news = []

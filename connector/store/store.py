@@ -7,13 +7,13 @@ from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Self
 
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import Connection, Table, select
 
 from taktline.connector.store import ledger, published
 from taktline.connector.store.actuals import (
     StoredActual,
     add_from_entries,
-    add_from_ledger,
+    add_from_plan,
     add_plain,
     all_actuals,
 )
@@ -92,7 +92,7 @@ class Store:
                 return
             _add_run(connection, run)
             if plan and plan.ledger:
-                add_from_ledger(connection, run, plan.ledger)
+                add_from_plan(connection, run, plan.ledger)
             else:
                 add_plain(connection, run, plan, actuals)
             if plan is None:
@@ -133,7 +133,8 @@ class Store:
     def current_id(self) -> str | None:
         """The run whose plan is current."""
         with self._transaction() as connection:
-            return connection.scalar(select(func.max(PUBLISHED.c.run_id)))
+            run_id: str | None = connection.scalar(select(PUBLISHED.c.run_id))
+        return run_id
 
     def last_plans(self) -> list[PlanResult]:
         """The last plan of each cycle that is no longer in the current plan."""
@@ -222,7 +223,7 @@ def _summary(
             RunInput(**{name: getattr(each, column) for column, name in _INPUT_FIELDS.items()})
             for each in inputs
         ),
-        **{name: getattr(row, name) for name in _PLAIN_RUN_FIELDS},
+        **{name: v for name in _PLAIN_RUN_FIELDS if (v := getattr(row, name)) is not None},
     )
     return RunSummary(
         run,

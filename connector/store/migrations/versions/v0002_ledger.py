@@ -1,6 +1,7 @@
 """The journal, its reports, the cycles and the open work; and products in the views."""
 
 import json
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -69,7 +70,9 @@ def _add_columns() -> None:
     for table, names in texts.items():
         for name in names:
             op.add_column(table, sa.Column(name, _TEXT))
-    is_over = sa.Column("cycle_is_over", sa.Boolean(), nullable=False, server_default=sa.false())
+    is_over: sa.Column[Any] = sa.Column(
+        "cycle_is_over", sa.Boolean(), nullable=False, server_default=sa.false()
+    )
     op.add_column("taktline_station_plans", is_over)
     op.create_index("ix_taktline_actuals_subject", "taktline_actuals", ["subject"])
 

@@ -74,5 +74,7 @@ def test_a_row_of_the_store_without_the_field_is_understood(site, message, inter
     stopped = stopped_run(site)
     assert [each.run for each in site.store.history()] == [stopped]
     with closing(sqlite3.connect(site.root / "store.db")) as database, database:
-        database.execute("UPDATE taktline_runs SET messages = ?", [json.dumps([message])])
+        database.execute(
+            "UPDATE taktline_runs SET interrupted = NULL, messages = ?", [json.dumps([message])]
+        )
     assert [each.run.interrupted for each in site.store.history()] == [interrupted]

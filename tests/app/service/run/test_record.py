@@ -105,6 +105,26 @@ def test_a_restored_folder_gets_the_cycles_that_it_missed(site, is_down):
     assert read_plan(EndedCycles(site.out).folder(SECOND) / "plan.json").stations[0].cycle == SECOND
 
 
+@pytest.mark.slow
+def test_a_row_read_again_while_the_store_is_down_stays_withdrawn(site):
+    erp = site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
+    execute(erp, "CREATE TABLE actuals (work_order, actual_start, actual_end)")
+    restore = back_up(site)
+    execute(erp, "INSERT INTO actuals VALUES ('A', '2027-01-04 08:00', '2027-01-04 09:00')")
+    site.drop("actuals.csv", HEAD + "A,,,No parts\n")
+    site.run(monday(11))
+    note, booking = (each.split()[0] for each in actuals(site).splitlines()[1:3])
+    assert f"still count: {note} from inbox" in actuals(site, "--withdraw", booking)
+    site.run(monday(11))
+    restore()
+    run_with_store_down(site, monday(11))
+    assert site.actuals["A"].end == monday(9)
+    for _ in range(2):
+        said = site.run(monday(11)).messages
+        assert (site.actuals["A"].end, site.actuals["A"].note) == (None, "No parts")
+    assert said == ()
+
+
 def test_an_older_store_gets_everything_and_gives_nothing(site):
     old = (site.root / "store.db").read_bytes()
     site.drop("actuals.csv", HEAD + A_DONE)
