@@ -10,6 +10,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from taktline.api import kinds
+from taktline.api.plan import Plan
 from taktline.api.rendering import REPORT_FILE, report_sections
 from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import result_json
@@ -164,7 +165,7 @@ def _plan_files(run: Run, stop: threading.Event) -> tuple[dict[str, bytes], bool
     plan = plan_in_children(state, run.settings, stop)
     if stop.is_set():
         raise StoppedError(_STOPPED)
-    files = run.verify_and_render(state.plant, plan)
+    files = run.verify_and_render(state.plant, Plan(**dict(plan), plant=state.plant))
     run.next_state[BASELINE] = result_json(next_baseline(state.previous, plan))
     return files, not _flag_stations(run, plan) and kinds.PLAN.is_complete(plan)
 
