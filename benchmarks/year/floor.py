@@ -65,7 +65,7 @@ class Floor:
                 continue
             if job.mistake:
                 if self._is_heard:
-                    self._put_right(job)
+                    self._put_right(job, now)
             elif job.start is not None and not (job.told and job.told.end):
                 self._tell(job, night, now)
         self._misbook(night, now)
@@ -154,16 +154,24 @@ class Floor:
                 job.mistake, job.told = (row, self._send(job, row)), Told(start, start + 45)
                 job.quiet_until = night + self.rng.randint(1, 5)
 
-    def _put_right(self, job: Job) -> None:
+    def _put_right(self, job: Job, now: int) -> None:
         assert job.mistake
         (wrong, key), job.mistake = job.mistake, None
         right = None if job.end is None else replace(wrong, end=self.clock.end(job.end))
         job.told = None if job.start is None else Told(job.start, job.end)
         self.events["corrected reports" if right else "withdrawn reports"] += 1
-        if key is not None and self.rng.random() < 0.3:
+        if key is not None and self.rng.random() < 0.3 and self._may_edit(job, now):
             self.channels.rebook(key, right)
             return
         if key is not None or not right:
             self._send(job, replace(wrong, status="cancelled"))
         if right:
             self._send(job, right)
+
+    def _may_edit(self, job: Job, now: int) -> bool:
+        """Once its cycle is over, a work order's oldest row would pass for being cleared out."""
+        return now < job.home.start + self.record.factory.cycle or any(
+            each.order == job.order and each.home.start < job.home.start
+            for each in self.record.jobs()
+            if each.channel == "database" and each.is_told_done_by(now)
+        )

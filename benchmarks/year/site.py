@@ -112,7 +112,9 @@ class Site:
 
     def _plan(self, state: PlantState, settings: Settings, stop: threading.Event) -> PlanResult:
         started = time.process_time()
-        plan = plan_from(state, Options(effort=10))
+        plan = plan_from(state, Options(method="heuristic", effort=40))
+        if any(each.status == "unknown" for each in plan.stations):
+            plan = plan_from(state, Options(effort=40))
         self._solving += time.process_time() - started
         return plan
 

@@ -34,7 +34,7 @@ class BuildOrder:
     def given_start(self, serial: str | None, station: str) -> datetime | None:
         """The first working minute of a Start in Serials."""
         start = self.given.get((serial, station))
-        return start and self._night.first_minute(station, start)
+        return self._night.first_minute(station, start) if start else None
 
     def leaves_by(self, serial: str, station: str, following: str | None) -> datetime | None:
         """The first Start given to the next product here, or to this one further on."""

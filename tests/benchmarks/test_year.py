@@ -23,6 +23,7 @@ def scenario(seed, has_serials, nights, kills=0):
     return Scenario(seed, has_serials, nights, 2 + seed % 3, (SPRING, AUTUMN)[seed % 2], kills)
 
 
+@pytest.mark.slow
 def test_the_service_agrees_with_the_floor_across_a_changeover(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda handle: None)
     outcome = Simulation(scenario(0, True, 4), Site(tmp_path)).run()
