@@ -99,7 +99,7 @@ def _listing(
                 printable(each.work_order),
                 printable(each.serial or each.cycle),
                 printable(each.station),
-                f"{each.remaining} min",
+                f"{each.remaining} min" if each.remaining or not each.started_at else "no end",
                 ledger.decided(each),
             )
             for each in left_open
@@ -117,4 +117,7 @@ def _cells(ledger: "FolderLedger", report: "Report") -> Iterator[str]:
     yield from (when(row.start), when(row.end))
     yield "; ".join(filter(None, (row.status, remaining, *row.incidents, row.note))) or "-"
     yield from (report.source, when(report.made_at))
-    yield f"{when(report.withdrawn_at)} by {report.withdrawn_by}" if report.withdrawn_at else ""
+    if report.withdrawn_at:
+        yield f"{when(report.withdrawn_at)} by {report.withdrawn_by}"
+    else:
+        yield "by a cancelled row" if report.id in ledger.cancelled else ""

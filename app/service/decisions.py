@@ -1,6 +1,7 @@
 """An output folder's reports and open work, and decisions on them made by hand between runs."""
 
 import getpass
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -17,6 +18,7 @@ from taktline.connector.runs.journal import JOURNAL, Journal, plan_version
 from taktline.connector.runs.latest import copied_from
 from taktline.model.findings import Finding, InputError
 from taktline.model.ledger.attribution import Attribution
+from taktline.model.ledger.combining import taken_back
 from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.previous import with_ledger
 from taktline.model.plant import Plant
@@ -62,6 +64,10 @@ class FolderLedger:
             each.model_copy(update={"cycle": filed.get(each.id) or each.actual.cycle})
             for each in reports.values()
         ]
+        subjects = defaultdict(list)
+        for each in self.reports:
+            subjects[self.serial_of(each) or each.cycle, each.actual.work_order].append(each)
+        self.cancelled = {each.id for its in subjects.values() for each in taken_back(its)}
         self._planned = {each.id for each in extract.reports}
         self._shown = {each.cycle for each in plan.stations}
 

@@ -12,6 +12,7 @@ from benchmarks.year.clock import SHIFT_MINUTES, Clock
 from benchmarks.year.factory import Factory, Order, Product, Row
 from benchmarks.year.site import ACTUALS, Site, cells
 from taktline.connector.runs.folders import Runs
+from taktline.connector.tables.pipeline import gc_paused
 from taktline.model.ledger.state import derive
 from taktline.model.results.plan import PlanResult
 from taktline.service.run.actuals import collect_actuals
@@ -45,6 +46,7 @@ def bookings(factory: Factory, now: int) -> Iterator[Row]:
                 yield Row(order.name, product.serial, clock.start(start), clock.end(start + 60))
 
 
+@gc_paused()
 def night(
     site: Site, as_of: datetime, previous: PlanResult | None
 ) -> tuple[PlanResult, list[float]]:

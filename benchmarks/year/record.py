@@ -86,7 +86,8 @@ class Stay:
         if self.before and not self.has_news_of(job):
             return self.before.remainder(job)
         since = job.told.since if job.told.remaining else None
-        return max(0, job.expected_end() - max(self.left, job.told.start, since or 0))
+        left = job.expected_end() - max(self.left, job.told.start, since or 0)
+        return left if left > 0 else job.told.remaining or 0
 
     def unfinished(self) -> list[Job]:
         """The jobs not known to be done when it left. With no reports, its plan was worked."""

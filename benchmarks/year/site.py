@@ -16,6 +16,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from openpyxl import load_workbook
+from openpyxl.worksheet.merge import MergedCellRange
 
 import taktline
 from benchmarks.year.audit import Json
@@ -162,7 +163,9 @@ class Site:
             with (self.root / "inbox" / f"actuals {as_of:%Y-%m-%d}.csv").open("w") as file:
                 csv.writer(file).writerows([ACTUALS, *map(cells, self._dropped)])
         if self._typed:
-            book = load_workbook(self.latest / "tracker.xlsx")
+            # Copying borders to every cell of each merged range would take most of the time.
+            with patch.object(MergedCellRange, "format", lambda _: None):
+                book = load_workbook(self.latest / "tracker.xlsx")
             heading, *lines = book["Actuals"].iter_rows()
             rows = [
                 {h.value: cell for h, cell in zip(heading, line, strict=True)} for line in lines

@@ -58,6 +58,8 @@ def _index_holds_ids(frame: pd.DataFrame, table: Table) -> bool:
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return tidy(str(value))
+    if value is None:
+        return None
     if isinstance(value, dict):
         return tidy("; ".join(f"{name}: {amount}" for name, amount in value.items()))
     if isinstance(value, list | tuple | set | np.ndarray):

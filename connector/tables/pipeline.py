@@ -45,7 +45,7 @@ class Gathered:
 
 
 @contextmanager
-def _gc_paused() -> Iterator[None]:
+def gc_paused() -> Iterator[None]:
     """Pause the garbage collector: reading makes many objects and next to no garbage."""
     was_running = gc.isenabled()
     gc.disable()
@@ -56,7 +56,7 @@ def _gc_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_gc_paused()
+@gc_paused()
 def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> Gathered:
     """The grids of one source."""
     findings: list[Finding] = []
@@ -74,7 +74,7 @@ def gather(source: Source, declared: Sequence[Table], options: ReadOptions) -> G
     return Gathered(grids, source_name(source), tuple(findings))
 
 
-@_gc_paused()
+@gc_paused()
 def interpret(
     gathered: Gathered,
     declared: Sequence[Table],

@@ -172,7 +172,7 @@ class Attribution:
 
     def _doubt_if_open_earlier(self, report: Report, cycle: Cycle) -> None:
         name = report.actual.work_order
-        if cycle.left_at is None:
+        if cycle.closed_at is None:
             for each in self._earlier(cycle, name):
                 if _lists(each, name):
                     self._doubt(report, cycle, each, "has a report with no Serial")

@@ -65,6 +65,16 @@ def combine(reports: Sequence[Report]) -> Combined:
     return Combined(actual, gave_remaining.made_at if gave_remaining else None, cancelled_by)
 
 
+def taken_back(reports: Sequence[Report]) -> list[Report]:
+    """Of the reports on one work order of one product, those that a withdrawn row has cancelled."""
+    standing = {each.id for each in _standing(reports)[0]}
+    return [
+        each
+        for each in reports
+        if each.id not in standing and not each.withdrawn_at and each.actual.status != "withdrawn"
+    ]
+
+
 def _standing(reports: Sequence[Report]) -> tuple[list[Report], Report | None]:
     """A withdrawn row takes back the rows before it that have its times, or all if it has none.
 

@@ -78,9 +78,15 @@ def _settled(cycle: Cycle, cycles: list[Cycle], as_of: datetime) -> Cycle:
 class _Product:
     def __init__(self, night: Night, attribution: Attribution) -> None:
         self._night, self._attribution = night, attribution
+        self._arrived_before: dict[str, list[str]] = {}  # At the cycles that were closed earlier.
 
     def closed(self, cycles: list[Cycle]) -> Iterator[Cycle]:
         """One product's cycles, each with what the one before hands over."""
+        self._arrived_before = {
+            each.id: [work.work_order for work in each.travelled]
+            for each in cycles
+            if each.closed_at
+        }
         handed: list[OpenWork] = []
         for cycle, following in zip(cycles, [*cycles[1:], None], strict=True):
             if cycle.station not in self._night.plant.station:
@@ -143,8 +149,12 @@ class _Product:
         arrived = {each.work_order: each for each in cycle.travelled}
         names = dict.fromkeys((*cycle.work, *arrived))
         if cycle.assumed:
-            beyond = dict(self._beyond_the_plan(cycle))
-            return {name: work for name, work in (known | beyond).items() if name in names}
+            # Work that is known to be open is assumed done only if a plan gave it to this team.
+            plan, planned = self._night.plans.get(cycle.id), self._arrived_before.get(cycle.id, [])
+            planned = [each.work_order for each in plan.work_orders] if plan else planned
+            unplanned = dict.fromkeys(name for name in arrived if name not in planned)
+            found = unplanned | known | dict(self._beyond_the_plan(cycle))
+            return {name: work for name, work in found.items() if name in names}
         return {name: known.get(name) for name in names}
 
     def _beyond_the_plan(self, cycle: Cycle) -> Iterator[tuple[str, OpenWork]]:
@@ -212,6 +222,8 @@ class _Product:
             if actual.remaining is not None and remaining_at:
                 end = timeline.earliest(remaining_at) + actual.remaining
                 since = timeline.earliest(max(remaining_at, cycle.left_at))
+                # It has run out and no end has come, so the floor's last word is all that is known.
+                since = since if since < end else end - actual.remaining
             else:
                 began = timeline.minute_at(actual.start or cycle.left_at)
                 end, since = began + work.duration, max(began, timeline.minute_at(cycle.left_at))

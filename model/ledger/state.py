@@ -8,6 +8,7 @@ from functools import partial
 
 from taktline.model.ledger import product_work
 from taktline.model.ledger.attribution import Attribution
+from taktline.model.ledger.combining import taken_back
 from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.night import Night, day_and_time
 from taktline.model.ledger.open_work import still_listed, with_open_work
@@ -216,13 +217,21 @@ def _warn_of_reports(night: Night, attribution: Attribution, current: dict[str, 
     doubts = defaultdict(list)
     for report, text in attribution.doubts:
         cycle = current.get(attribution.cycle_of[report.id].station)
-        if cycle and not report.withdrawn_at and report.time >= cycle.starts_at:
+        is_new = report.made_at == night.as_of
+        if cycle and not report.withdrawn_at and (is_new or report.time >= cycle.starts_at):
             doubts[cycle.station].append(text)
     for station, texts in doubts.items():
         for text in texts[:_MOST_DOUBTS]:
             night.warn(station, text)
         if more := texts[_MOST_DOUBTS:]:
             night.warn(station, f"The same doubt is on {counted(len(more), 'more report')}.")
+    for report in night.reports:
+        row, cycle = report.actual, attribution.cycle_of.get(report.id)
+        if cycle and row.status == "withdrawn" and report.made_at == night.as_of:
+            reports = attribution.reports(cycle, row.work_order)
+            if not (cycle.left_at or report.withdrawn_at or taken_back(reports)):
+                text = f"{row.work_order} is cancelled for {cycle.title}, but no report matches."
+                night.warn(cycle.station, f"{text} Give the Serial or the times of the one meant.")
     for station, text in _unfiled(night, attribution.unfiled, current):
         night.warn(station, text)
 

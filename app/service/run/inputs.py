@@ -19,6 +19,7 @@ from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
+from taktline.model.results.run import RunInput
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import LINE_TABLES
 from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
@@ -26,6 +27,8 @@ from taktline.service.run.state import Run
 from taktline.settings import Settings
 
 _INBOX_STATE = ".inbox"
+# A booking table grows for ever, and the journal has its rows.
+_MOST_BOOKINGS_ARCHIVED = 1_000
 
 
 @dataclass
@@ -136,7 +139,11 @@ def _archive_tables(
             run.findings.append(Finding(severity="warning", table=table.name, message=message))
         elif grid.rows:
             origin, rows = f"{grid.source}, {grid.name}", len(grid.rows) - 1
-            run.archive_input(table.name, origin, f"database/{table.key}.csv", _as_csv(grid), rows)
+            if table is ACTUALS and rows > _MOST_BOOKINGS_ARCHIVED:
+                run.inputs.append(RunInput(table=table.name, origin=origin, rows=rows))
+            else:
+                name = f"database/{table.key}.csv"
+                run.archive_input(table.name, origin, name, _as_csv(grid), rows)
 
 
 def _snapshot(settings: Settings) -> tuple[Gathered | None, Gathered | None]:

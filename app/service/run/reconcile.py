@@ -93,7 +93,11 @@ def _take_plan(run: Run, store: Store) -> bool:
     """Take the store's plan and cycles, if they come from a run that the folder never saw."""
     runs, stored_id = run.runs, store.current_id()
     ids = runs.ids()
-    if stored_id is None or stored_id in ids or (stored := store.current_plan()) is None:
+    if (
+        stored_id is None
+        or stored_id in (run.plan_from_store, *ids)
+        or (stored := store.current_plan()) is None
+    ):
         return False
     found = find_baseline(runs)
     ours = found[0] if found else None
@@ -114,6 +118,7 @@ def _take_plan(run: Run, store: Store) -> bool:
     for plan in (*store.last_plans(), stored) if cycles else ():
         archive.keep_plans(plan, cycles)
     replace_baseline(runs, baseline)
+    run.plan_from_store = stored_id
     has_inbox = run.settings.source.inbox is not None
     remedy = " Drop again any table that was dropped since the backup and has left the inbox."
     run.add_message(said + remedy * has_inbox)

@@ -15,6 +15,7 @@ from taktline.api.rendering import REPORT_FILE, report_sections
 from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import result_json
 from taktline.connector.runs.folders import BASELINE, PLAN, PLANT, Runs
+from taktline.connector.tables.pipeline import gc_paused
 from taktline.model.findings import InputError
 from taktline.model.ledger.state import PlantState, derive
 from taktline.model.plant import Plant
@@ -211,6 +212,7 @@ def _recover(run: Run) -> None:
             runs.remove(copy)
 
 
+@gc_paused()
 def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
     """Where the plant stands. Raises InputError if its tables cannot be read.
 

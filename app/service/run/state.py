@@ -69,6 +69,7 @@ class Run:
     bad_input: bool = False
     interrupted: Interruption | None = None
     inbox_is_current: bool = True
+    plan_from_store: str | None = None  # The run whose plan this one took from the store.
     messages: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)

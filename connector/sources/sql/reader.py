@@ -182,7 +182,7 @@ class _Reader:
         [grid] = read_frames({name: frame}, (), self._findings)
         for row in grid.rows[1:]:
             for index, value in enumerate(values[row.number - 2]):
-                if cell := _special_cell(value):
+                if value is not None and type(value) is not str and (cell := _special_cell(value)):
                     row.cells[index] = cell
         return DatabaseGrid(self.source, name, grid.rows, is_broken=grid.is_broken)
 

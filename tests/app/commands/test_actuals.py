@@ -75,3 +75,10 @@ def test_any_cycle_gets_a_safe_folder_of_its_own():
     assert {each.parent for each in folders} == {Path("out/cycles")}
     assert len({each.name.lower() for each in folders}) == len(names)
     assert all(e.name.replace("_", "").isalnum() and len(e.name) < 60 for e in folders)
+
+
+def test_a_report_that_a_row_has_cancelled_is_listed_as_withdrawn(run, plan):
+    assert "cancelled row" not in run("actuals", "--out", "out").stdout
+    Path("back.csv").write_text("Work order,Actual end,Status\nA,2027-01-04 09:00,cancelled\n")
+    plan("out", "--previous", "out", "--actuals", "back.csv")
+    assert run("actuals", "--out", "out").stdout.count("by a cancelled row") == 1

@@ -92,8 +92,8 @@ def test_an_old_remaining_stays_with_its_cycle():
 
 
 def test_open_work_stays_listed_for_cycle_after_cycle(changed_over):
-    # W3 had 3 h left on Thursday morning, and Thursday was still its cycle's.
-    listed = [("W3", None, 0), ("W4", None, 4)]
+    # W3 had 3 h left on Thursday morning, and nothing was heard of it since.
+    listed = [("W3", None, 3), ("W4", None, 4)]
     assert (changed_over.begun(), changed_over.left_open()) == ({}, listed)
     assert changed_over.run(jan(31), stations=changed_over.starting(None)).left_open() == listed
     assert changed_over.plan.ledger.cycles[0].settled_at
@@ -115,7 +115,7 @@ def test_an_end_alone_that_could_mean_either_is_this_cycles_with_a_warning(chang
 @pytest.mark.parametrize("status", ["done", "withdrawn"])
 def test_listed_work_is_closed_by_a_row_that_names_its_cycle(changed_over, status):
     changed_over.run(jan(9), row("W4", status=status, cycle=changed_over["S1"].left_open[0].cycle))
-    assert (changed_over["S1"].replan.actuals, changed_over.left_open()) == ((), [("W3", None, 0)])
+    assert (changed_over["S1"].replan.actuals, changed_over.left_open()) == ((), [("W3", None, 3)])
 
 
 def test_a_late_report_shows_that_the_assumed_past_was_not_so():
@@ -126,7 +126,7 @@ def test_a_late_report_shows_that_the_assumed_past_was_not_so():
 
 def test_work_that_has_left_the_table_stays_listed(changed_over):
     changed_over.run(jan(9), work_orders=[work("N1", 8)], constraints=[])
-    assert changed_over.left_open() == [("W3", None, 0), ("W4", None, 4)]
+    assert changed_over.left_open() == [("W3", None, 3), ("W4", None, 4)]
 
 
 @pytest.mark.parametrize(

@@ -173,3 +173,28 @@ def test_with_no_serials_table_the_new_columns_mean_nothing():
     plant = two_stations(serial="7", variants=["Long"]).replace(serials=[])
     nights = Nights(plant).run(jan(5), row("10", jan(4, 8), jan(4, 16), serial="9"))
     assert (set(nights.entries()), nights.begun()) == ({"10", "20"}, {"10": "finished"})
+
+
+@pytest.mark.parametrize(("seen", "listed"), [(True, []), (False, [("20", "101", 4)])])
+def test_travelled_work_is_assumed_done_only_if_a_plan_held_it(seen, listed):
+    nights = Nights(two_stations()).run(jan(5, 15, 59), *SLOW)
+    if seen:
+        nights.run(jan(6))
+    for night in (8, 9):
+        found = [
+            (name, serial, round(hours))
+            for name, serial, hours in nights.run(jan(night)).left_open("S2")
+        ]
+        assert found == listed
+
+
+def test_a_doubt_is_told_on_the_night_that_its_cycle_ends():
+    nights = Nights(two_stations()).run(jan(6), *SLOW)
+    assert "counted for 102" in nights.run(jan(8), row("20", jan(7, 8), jan(7, 14))).warnings()
+
+
+@pytest.mark.parametrize(("serial", "is_warned"), [("101", False), (None, True)])
+def test_a_cancellation_that_matches_nothing_is_a_warning(serial, is_warned):
+    nights = Nights(two_stations()).run(jan(6), *SLOW)
+    nights.run(jan(7), row("10", status="withdrawn", serial=serial))
+    assert ("no report matches" in nights.warnings()) == is_warned

@@ -222,7 +222,8 @@ def test_the_store_stands_in_for_lost_files(site):
     site.run(monday(9))
     before = site.station
     shutil.rmtree(site.out)
-    assert "taken from the store" in site.run(monday(9)).messages[0]
+    (said,) = [each for each in site.run(monday(9)).messages if "plan" in each]
+    assert "taken from the store" in said
     assert site.station.work_orders == before.work_orders
     assert site.actuals["B"].note == "Check the seal"
 
