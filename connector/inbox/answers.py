@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from taktline.connector.inbox.contents import errors_in
 from taktline.connector.inbox.state import FileOutcome, SeenFile
 from taktline.model.findings import Finding
-from taktline.model.schema.plant import ACTUALS
+from taktline.model.schema.actuals import ACTUALS
 from taktline.model.wording import listed
 
 

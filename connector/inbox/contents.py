@@ -22,9 +22,10 @@ from taktline.connector.tables.discovery import find_tables, names_given, stem, 
 from taktline.connector.tables.pipeline import Gathered
 from taktline.connector.tables.trackers import is_tracker, split_off_trackers
 from taktline.model.findings import Finding, InputError
+from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES, LINE_TABLES, TASKS
-from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.model.wording import listed
 
 _TABLE_NAMES = listed(dict.fromkeys(table.name for table in ALL_TABLES), most=None)

@@ -19,7 +19,7 @@ from taktline.connector.plant.actuals import actuals_from
 from taktline.connector.plant.reading import Reading
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.findings import Finding
-from taktline.model.schema.plant import ACTUALS
+from taktline.model.schema.actuals import ACTUALS
 
 _WORST_FIRST: tuple[Status, ...] = ("refused", "taken", "replaced")
 

@@ -12,7 +12,7 @@ from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding
 from taktline.model.ledger.intake import SourceRows
 from taktline.model.plant import Plant
-from taktline.model.schema.plant import ACTUALS
+from taktline.model.schema.actuals import ACTUALS
 
 _PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Incident"}
 

@@ -26,7 +26,8 @@ from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, Understood
 from taktline.model.ledger.intake import DATABASE, SourceRows
 from taktline.model.plant import Plant
-from taktline.model.schema.plant import ACTUALS, PLANT_TABLES, SERIALS
+from taktline.model.schema.actuals import ACTUALS
+from taktline.model.schema.plant import PLANT_TABLES, SERIALS
 
 
 @dataclass(frozen=True)

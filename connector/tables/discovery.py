@@ -14,10 +14,11 @@ from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Heading
 from taktline.connector.tables.mapper import ColumnMapper
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, InputError, Severity
+from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.aliases import TABLE_NAMES
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES, TASKS
-from taktline.model.schema.plant import ACTUALS, WORK_ORDERS
+from taktline.model.schema.plant import WORK_ORDERS
 from taktline.model.wording import listed
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no finding.

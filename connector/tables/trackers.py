@@ -9,7 +9,8 @@ from taktline.connector.sources.grids import Grid, GridRow, filled, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS
 from taktline.connector.tables.discovery import has_columns, table_named
 from taktline.connector.tables.headings import Headings
-from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+from taktline.model.schema.actuals import ACTUALS
+from taktline.model.schema.plant import PLANT_TABLES
 
 _CONTEXT = ("Planned ", "Last known")  # Prefixes of the tracker's read-only columns.
 _TRACKER_HEADINGS = {

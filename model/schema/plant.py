@@ -2,39 +2,19 @@
 
 from typing import get_args
 
-from taktline.model.schema.declaration import Column, Kind, Table
-from taktline.model.tables import ConstraintType, Incident
-
-
-def _duration(name: str, help: str, *aliases: str, required: bool = False) -> Column:
-    return Column(name, "duration", help, aliases=aliases, unit="h", required=required)
-
-
-def _station(help: str, kind: Kind = "name") -> Column:
-    aliases = ("Stations", "Workstation", "Work center", "Work centre")
-    return Column("Station", kind, help, aliases=aliases, refers_to="Stations")
-
-
-def _order(name: str, help: str, *aliases: str) -> Column:
-    return Column(name, "name", help, aliases=aliases, required=True, refers_to="Work orders")
-
-
-def _resources(help: str) -> Column:
-    return Column("Resources", "amounts", help, aliases=("Resource",), refers_to="Resources")
-
-
-def _serial(help: str) -> Column:
-    return Column("Serial", "name", help, aliases=_SERIAL, needs="Serials")
-
-
-_SERIAL = ("Serial number", "Serial no", "MSN")
-_UNIT = Column(
-    "Unit",
-    "choice",
-    "The unit of this row's times, where a cell gives none. It wins over the heading's.",
-    aliases=("Time unit",),
-    choices=("s", "min", "h", "days"),
+from taktline.model.schema.actuals import ACTUALS
+from taktline.model.schema.columns import (
+    SERIAL_HEADINGS,
+    UNIT,
+    duration_column,
+    order_column,
+    resources_column,
+    serial_column,
+    station_column,
 )
+from taktline.model.schema.declaration import Column, Table
+from taktline.model.tables import ConstraintType
+
 _MAX_OPERATORS = ("Maximum operators", "Max crew")
 
 STATIONS = Table(
@@ -42,7 +22,7 @@ STATIONS = Table(
     "The stations, in line order.",
     (
         Column("Station", "name", "The station's name.", aliases=("Name", "ID"), required=True),
-        _duration(
+        duration_column(
             "Cycle time",
             "The working time in which all the station's work must end.",
             "Takt time",
@@ -62,7 +42,7 @@ STATIONS = Table(
             aliases=_MAX_OPERATORS,
         ),
         Column("Calendar", "name", "The calendar, from Shifts or Holidays, that it works by."),
-        _UNIT,
+        UNIT,
     ),
     aliases=("Station",),
     required=True,
@@ -80,10 +60,12 @@ WORK_ORDERS = Table(
             required=True,
         ),
         Column("Operation", "name", "A step of the order; the id is then order/operation."),
-        _station("Where it is done: one, a list or 'any'; blank in a one-station plant.", "names"),
+        station_column(
+            "Where it is done: one, a list or 'any'; blank in a one-station plant.", "names"
+        ),
         Column("Designation", "text", "What the work is.", aliases=("Description", "Name")),
-        _duration("Workload", "The time that one operator needs alone.", "Work"),
-        _duration("Duration", "The elapsed time whatever the crew, in place of a Workload."),
+        duration_column("Workload", "The time that one operator needs alone.", "Work"),
+        duration_column("Duration", "The elapsed time whatever the crew, in place of a Workload."),
         Column(
             "Setup",
             "duration",
@@ -92,7 +74,7 @@ WORK_ORDERS = Table(
             unit="h",
             default="0",
         ),
-        _UNIT,
+        UNIT,
         Column(
             "Profiles",
             "names",
@@ -134,7 +116,7 @@ WORK_ORDERS = Table(
             aliases=("Closed areas",),
             refers_to="Areas",
         ),
-        _resources("What it needs, as in 'Rig: 1; Sealant: 2'."),
+        resources_column("What it needs, as in 'Rig: 1; Sealant: 2'."),
         Column(
             "Predecessors",
             "names",
@@ -156,7 +138,9 @@ WORK_ORDERS = Table(
             aliases=("Due date", "Deadline", "Finish by"),
             unit="h",
         ),
-        _serial("For one-off work, such as rework: the one product in Serials that needs it."),
+        serial_column(
+            "For one-off work, such as rework: the one product in Serials that needs it."
+        ),
         Column(
             "Variants",
             "names",
@@ -206,7 +190,7 @@ AREAS = Table(
     (
         Column("Area", "name", "The area's name.", aliases=("Zone", "Name", "ID"), required=True),
         Column("Capacity", "whole", "How many it holds at once.", required=True),
-        _station("Where it is; blank means that every station has its own."),
+        station_column("Where it is; blank means that every station has its own."),
         Column(
             "Counts",
             "choice",
@@ -222,7 +206,7 @@ MODES = Table(
     "Modes",
     "Ways to do a work order. Where it has rows here, they are its only modes.",
     (
-        _order("Work order", "The work order that this is a way to do.", "Order", "WO"),
+        order_column("Work order", "The work order that this is a way to do.", "Order", "WO"),
         Column("Operation", "name", "Its operation, where work orders have them."),
         Column(
             "Profile",
@@ -231,9 +215,9 @@ MODES = Table(
             refers_to="Profiles",
         ),
         Column("Operators", "whole", "The crew size.", aliases=("Crew",), required=True),
-        _duration("Duration", "The elapsed time with this crew.", required=True),
-        _UNIT,
-        _resources("Amounts that replace the work order's, resource by resource."),
+        duration_column("Duration", "The elapsed time with this crew.", required=True),
+        UNIT,
+        resources_column("Amounts that replace the work order's, resource by resource."),
     ),
     aliases=("Mode",),
 )
@@ -243,8 +227,8 @@ CONSTRAINTS = Table(
     "Rules between two work orders.",
     (
         Column("Type", "choice", "The rule.", choices=get_args(ConstraintType), required=True),
-        _order("From", "The work order that comes first.", "Predecessor"),
-        _order("To", "The work order that follows.", "Successor"),
+        order_column("From", "The work order that comes first.", "Predecessor"),
+        order_column("To", "The work order that follows.", "Successor"),
         Column(
             "Lag",
             "duration",
@@ -252,7 +236,7 @@ CONSTRAINTS = Table(
             unit="h",
             default="0",
         ),
-        _UNIT,
+        UNIT,
     ),
     aliases=("Constraint",),
 )
@@ -263,7 +247,7 @@ OPERATORS = Table(
     (
         Column("Operator", "name", "A name or badge number.", aliases=("Name",), required=True),
         Column("Profile", "name", "The person's profile.", required=True, refers_to="Profiles"),
-        _station("Where the person works; blank means anywhere."),
+        station_column("Where the person works; blank means anywhere."),
         Column("Shift", "name", "The person's shift; blank means any.", refers_to="Shifts"),
     ),
     aliases=("Operator",),
@@ -327,7 +311,9 @@ SERIALS = Table(
     "Serials",
     "The products, in build order. One may have a row for each station.",
     (
-        Column("Serial", "name", "The product's serial number.", aliases=_SERIAL, required=True),
+        Column(
+            "Serial", "name", "The product's serial number.", aliases=SERIAL_HEADINGS, required=True
+        ),
         Column(
             "Start",
             "moment",
@@ -335,57 +321,12 @@ SERIALS = Table(
             "before, and the product before it has had its cycle here.",
             aliases=("Start date",),
         ),
-        _station("The station that it enters; blank means the first."),
+        station_column("The station that it enters; blank means the first."),
         Column("Variant", "name", "Which work it needs; blank means that of every variant."),
     ),
     is_common_name=True,
 )
 
-ACTUALS = Table(
-    "Actuals",
-    "What the floor reports. A row with nothing but its work order and serial is no report.",
-    (
-        _order("Work order", "The work order that is reported on.", "Order", "WO", "ID"),
-        Column("Operation", "name", "Its operation, where work orders have them."),
-        Column(
-            "Actual start",
-            "moment",
-            "When it began; a date alone means the start of that working day.",
-            aliases=("Started", "Started at", "Real start"),
-        ),
-        Column(
-            "Actual end",
-            "moment",
-            "When it was finished; a date alone means the end of that working day.",
-            aliases=("Actual finish", "Finished", "Finished at", "Ended", "Ended at", "Real end"),
-        ),
-        _duration(
-            "Remaining",
-            "The working time that its crew still needs, from the time of planning.",
-            "Remaining time",
-            "Remaining duration",
-            "Time left",
-        ),
-        _UNIT,
-        Column(
-            "Incident",
-            "choices",
-            "The type of each incident, as in 'Q; M'.",
-            aliases=("Incidents",),
-            choices=get_args(Incident),
-        ),
-        Column("Note", "text", "Any remark.", aliases=("Notes", "Comment", "Comments", "Remarks")),
-        _serial("The product, from Serials; blank means that the times tell which."),
-        Column(
-            "Status",
-            "text",
-            "'done' finishes the work; 'cancelled' or 'withdrawn' takes back the report with these "
-            "times, or with none all of them. If it says partly done, as PCNF does, work goes on.",
-        ),
-    ),
-    aliases=("Actual", "Confirmations"),
-    extras=(Column("Cycle id", "name", "The cycle that left the work open, as a tracker has it."),),
-)
 
 PLANT_TABLES = (
     STATIONS,

@@ -17,7 +17,7 @@ from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, withdrawals_in
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
-from taktline.model.schema.plant import ACTUALS
+from taktline.model.schema.actuals import ACTUALS
 from taktline.model.wording import counted
 from taktline.service.run.bookings import load_index, save_index
 from taktline.service.run.inputs import Inputs, inbox_for

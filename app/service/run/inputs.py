@@ -20,9 +20,10 @@ from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.results.run import RunInput
+from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import LINE_TABLES
-from taktline.model.schema.plant import ACTUALS, PLANT_TABLES
+from taktline.model.schema.plant import PLANT_TABLES
 from taktline.service.run.state import Run
 from taktline.settings import Settings
 
