@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from taktline.connector.cells.quantities import MINUTES_IN
+from taktline.connector.line.links import add_successors
 from taktline.connector.line.tasks import (
     check_learning,
     check_resources,
@@ -115,7 +116,9 @@ def _line(
         message = "Line has more than one row."
         row.error(next(iter(row.mapping.columns)), message, "Keep one row of settings.")
     unit = convert_times(every, settings)
-    resolve(tables, TASKS, ids_of(every, TASKS))
+    ids = ids_of(every, TASKS)
+    resolve(tables, TASKS, ids)
+    add_successors(every, ids)
     known = ids_of(tables["Resources"], LINE_RESOURCES) if "Resources" in present else Names(())
     resolve(tables, LINE_RESOURCES, known)
     normalise_zones(every, [row.get("Zone") for row in zones])

@@ -98,7 +98,16 @@ TASKS = Table(
     ),
     aliases=("Task", "Work elements"),
     required=True,
-    extras=(replace(PLANT_TABLES[0].column("Unit"), choices=("s", "min", "h")),),
+    extras=(
+        replace(PLANT_TABLES[0].column("Unit"), choices=("s", "min", "h")),
+        _list(
+            "Successors",
+            "The tasks that must be done after it.",
+            "Tasks",
+            *("Successor", "Immediate successors", "Followers", "Followed by"),
+            *("Sucesoras", "Sucesores", "Successeurs", "Nachfolger"),
+        ),
+    ),
 )
 
 LINE_RESOURCES = replace(
