@@ -25,6 +25,15 @@ def normalise_rows(mapping: ColumnMapping, clock_columns: dict[str, int]) -> Non
     _clear_unset_crews(mapping)
 
 
+def telling_positions(mapping: ColumnMapping) -> list[int]:
+    """The columns in which a value makes a row one of the table."""
+    return [
+        mapped.position
+        for name, mapped in mapping.columns.items()
+        if name in ("Successors", "Run time") or not mapping.table.column(name).is_incidental
+    ]
+
+
 def _with(row: GridRow, index: int, cell: Cell) -> GridRow:
     cells = row.cells + [None] * (index + 1 - len(row.cells))
     cells[index] = cell
@@ -57,7 +66,7 @@ def _joined(day: Cell, clock: Cell) -> Cell:
 def _join_continuations(mapping: ColumnMapping) -> None:
     """A row that holds only list values adds them to the row above."""
     key = mapping.columns[mapping.table.columns[0].name].position
-    positions = [each.position for each in mapping.columns.values()]
+    positions = telling_positions(mapping)
     lists = {
         mapped.position
         for name, mapped in mapping.columns.items()

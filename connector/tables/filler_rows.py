@@ -107,6 +107,7 @@ class _Classifier:
         self.group_start = 0
         self._key = key
         kinds = {at.position: mapping.table.column(name) for name, at in mapping.columns.items()}
+        kinds = {at: c for at, c in kinds.items() if not c.is_incidental or c.name == "Run time"}
         self._numeric = [at for at, column in kinds.items() if column.kind in _NUMERIC_KINDS]
         self._descriptive = {
             at for at, column in kinds.items() if at not in self._numeric and column.name != "Unit"

@@ -50,8 +50,8 @@ class Header(NamedTuple):
 
     @property
     def columns(self) -> set[str]:
-        """The names of the columns found."""
-        return {match.column.name for match in self.matches if match}
+        """The names of the columns found, other than the incidental ones."""
+        return {each.column.name for each in self.matches if each and not each.column.is_incidental}
 
     @property
     def score(self) -> tuple[int, int]:
@@ -159,6 +159,7 @@ class Headings:
             key: match
             for key, match in self._known.items()
             if match.column.name not in without and match.rank != VAGUE and len(key) > 2
+            if not match.column.is_incidental
         }
         near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
         if without:  # "Predecessor ids" matters only where there is no Predecessors.
@@ -210,7 +211,7 @@ class Headings:
                 continue
             both = (f"{group} {bottom}", f"{bottom} {group}") if group and fold(bottom) else ()
             text = next(filter(self.match, (*both, bottom)), None)
-            if text is None and self.match(top):
+            if text is None and (above := self.match(top)) and not above.column.is_incidental:
                 return None
             texts.append(text or f"{group} {bottom}".strip())
         return Header(texts, [self.match(text) for text in texts], start, start + 2)

@@ -112,7 +112,9 @@ class ColumnMapper:
                 is_overruled = matches[first].rank < rank and (
                     matches[first].rank == CONFIGURED or rank == VAGUE
                 )
-                if column.kind == "text" or is_overruled:
+                if column.is_incidental:
+                    severity = "warning"
+                if column.kind == "text" or column.name.startswith("Planned") or is_overruled:
                     severity = "note"
                 message = (
                     f'"{texts[first]}" already gives {column.name}, '
@@ -120,6 +122,8 @@ class ColumnMapper:
                 )
                 remedy = "Keep one of the two, or rename one."
                 self._flag(severity, index, message, remedy, column.name)
+            elif unit is not None and fold(unit) not in UNITS and column.is_incidental:
+                mapping.columns[column.name] = MappedColumn(index, unit, texts[index])
             elif unit is not None and fold(unit) not in UNITS:
                 remedy = f'Use s, min, h or days, as in "{column.name} (min)".'
                 self._flag("error", index, f'"{unit}" is not a unit of time.', remedy, column.name)

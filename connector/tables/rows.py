@@ -1,7 +1,7 @@
 """The rows of any declared table as parsed values, each with its raw cell for findings."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from typing import Any
@@ -10,9 +10,11 @@ from taktline.connector.cells.conventions import DATE_KINDS, conventions_of, mar
 from taktline.connector.cells.dates import may_be_swapped
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
+from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.values import parse_column
 from taktline.connector.names import Names
-from taktline.connector.sources.grids import GridRow, address, text_of
+from taktline.connector.sources.grids import GridRow, Unreadable, address, text_of
+from taktline.connector.tables.export_rows import telling_positions
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Severity
 from taktline.model.schema.declaration import Column
@@ -25,13 +27,21 @@ class Row:
     """Values by column name, without the blank ones.
 
     `faulty` names the columns that already have an error. Later checks skip them, so that
-    one mistake gives one finding.
+    one mistake gives one finding. `unread` holds the faults of incidental columns, which
+    become errors only if the value is `needed`.
     """
 
     mapping: ColumnMapping
     raw: GridRow
     values: dict[str, Any]
     faulty: set[str]
+    unread: dict[str, CellError] = field(default_factory=dict)
+
+    def needed(self, column: str) -> Any:
+        """The value in an incidental column that the plan depends on, or None after an error."""
+        if fault := self.unread.pop(column, None):
+            self.error(column, fault.message, fault.remedy)
+        return self.values.get(column)
 
     def get(self, column: str, default: Any = None) -> Any:
         """The value in a column."""
@@ -76,7 +86,7 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
 
     Those of the tables `beside` it that come from the same file help to tell its decimal mark.
     """
-    positions = [each.position for each in mapping.columns.values()]
+    positions = telling_positions(mapping)
     rows = [
         Row(mapping, raw, {}, set(mapping.unusable))
         for raw in mapping.rows
@@ -88,6 +98,10 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
     for name in sorted(mapping.columns, key=lambda name: name != "Unit"):
         column, mapped = mapping.table.column(name), mapping.columns[name]
         cells = [row.raw.at(mapped.position) for row in rows]
+        if mapped.unit and mapped.unit not in UNITS.values():  # Only an incidental one gets here.
+            remedy = f'Use s, min, h or days, as in "{name} (min)".'
+            fault = Unreadable("", f'"{mapped.unit}" is not a unit of time.', remedy)
+            cells = [None if cell is None else fault for cell in cells]
         units = [row.get("Unit") or mapped.unit or column.unit or "" for row in rows]
         conventions = conventions_of(column, cells, marks_in_file, mapping.options)
         _fill_in(rows, column, parse_column(column, cells, units, conventions))
@@ -107,8 +121,8 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
 def _marks_in(mapping: ColumnMapping) -> set[str]:
     marks = set()
     for name, mapped in mapping.columns.items():
-        cells = (raw.at(mapped.position) for raw in mapping.rows)
-        marks |= marks_of(mapping.table.column(name), cells)
+        if not (column := mapping.table.column(name)).is_incidental:
+            marks |= marks_of(column, (raw.at(mapped.position) for raw in mapping.rows))
     return marks
 
 
@@ -117,9 +131,12 @@ def _fill_in(rows: list[Row], column: Column, values: list[object]) -> None:
     assumed: dict[str, tuple[Assumed, list[Row]]] = {}
     for row, value in zip(rows, values, strict=True):
         if isinstance(value, Assumed):
-            assumed.setdefault(value.remedy, (value, []))[1].append(row)
+            if value.value is not None or not column.is_incidental:
+                assumed.setdefault(value.remedy, (value, []))[1].append(row)
             value = value.value
-        if isinstance(value, CellError):
+        if isinstance(value, CellError) and column.is_incidental:
+            row.unread[name] = value
+        elif isinstance(value, CellError):
             row.error(name, value.message, value.remedy)
         elif value is None:
             if column.required:

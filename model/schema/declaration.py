@@ -37,6 +37,8 @@ class Column:
     `unit` holds for a bare number when nothing else gives one. `default` is what a blank means,
     written as a user would type it. `refers_to` is the table whose ids the cells name.
     A column that `needs` a table is read only if the input has that table.
+    An export may have an incidental one for its own ends: a fault in it counts only where its
+    value is needed, and it does not help to tell which table a sheet is.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Column:
     choices: tuple[str, ...] = ()
     refers_to: str | None = None
     needs: str | None = None
+    is_incidental: bool = False
 
     @property
     def key(self) -> str:

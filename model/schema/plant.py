@@ -13,6 +13,7 @@ from taktline.model.schema.columns import (
     station_column,
 )
 from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.exports import WORK_ORDER_EXTRAS, incidental
 from taktline.model.tables import ConstraintType
 
 _MAX_OPERATORS = ("Maximum operators", "Max crew")
@@ -160,11 +161,7 @@ WORK_ORDERS = Table(
     ),
     aliases=("Work order", "Orders"),
     required=True,
-    extras=(
-        Column("Status", "text", "Work that it calls done gets a warning, and is still planned."),
-        Column("Outline level", "whole", "A row with deeper rows under it only sums them up."),
-        Column("Sequence", "whole", "The operation's rank, for `operations_in_sequence`."),
-    ),
+    extras=WORK_ORDER_EXTRAS,
 )
 
 PROFILES = Table(
@@ -287,6 +284,14 @@ HOLIDAYS = Table(
         Column("Calendar", "name", "The calendar that it applies to; blank means all."),
     ),
     aliases=("Holiday",),
+    extras=(
+        incidental(
+            "Until",
+            "date",
+            "The last day off, for several in a row.",
+            "End, End date, To, To date, Date to, Finish, Finish date, Through, Last day",
+        ),
+    ),
 )
 
 RESOURCES = Table(
