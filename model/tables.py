@@ -1,8 +1,9 @@
 """One record per row of a plant's tables. All lengths of time are whole working minutes."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     AwareDatetime,
@@ -154,7 +155,8 @@ class Actual(Record):
 
     `serial` names the product, and `cycle` the id of a cycle; with neither, the times tell which
     is meant. A `withdrawn` row takes back earlier ones. `parts` are the rows of a table that this
-    one sums up, which may belong to different cycles.
+    one sums up, which may belong to different cycles. `complete` is the per cent done of
+    unfinished work: with no `remaining`, the rest of its crew's standard time remains.
     """
 
     work_order: str
@@ -166,6 +168,7 @@ class Actual(Record):
     serial: str | None = None
     status: Literal["done", "withdrawn"] | None = None
     cycle: str | None = None
+    complete: float | None = Field(None, gt=0, lt=100)
     parts: tuple["Actual", ...] = Field((), exclude=True, repr=False)
 
     @classmethod
@@ -175,17 +178,17 @@ class Actual(Record):
             return parts[0]
         timed = [(when, part) for part in parts if (when := part.end or part.start)]
         latest = sorted(timed, key=lambda pair: pair[0])[-1][1] if timed else parts[-1]
-        untimed = [p.remaining for p in parts if p.remaining is not None and not (p.start or p.end)]
-        remaining = untimed[-1] if untimed else latest.remaining
+        untimed = [part for part in parts if part.has_estimate and not (part.start or part.end)]
+        estimate = untimed[-1] if untimed else latest
         return cls(
             work_order=latest.work_order,
             start=min((part.start for part in parts if part.start), default=None),
-            end=None if remaining else latest.end,
-            remaining=remaining,
+            end=None if estimate.goes_on else latest.end,
+            **estimate.estimate,
             incidents=tuple(each for part in parts for each in part.incidents),
             note="; ".join(dict.fromkeys(part.note for part in parts if part.note)),
             serial=latest.serial,
-            status=None if remaining else latest.status,
+            status=None if estimate.goes_on else latest.status,
         )
 
     @property
@@ -200,7 +203,32 @@ class Actual(Record):
         """False for a withdrawal, and for a report that holds only incidents or a note."""
         if self.status:
             return self.status == "done"
-        return bool(self.start or self.end or self.remaining is not None)
+        return bool(self.start or self.end or self.has_estimate)
+
+    @property
+    def estimate(self) -> dict[str, Any]:
+        """The fields that say how much is left. A newer report replaces them together."""
+        return {"remaining": self.remaining, "complete": self.complete}
+
+    @property
+    def has_estimate(self) -> bool:
+        """Whether it says how much is left, be that nothing."""
+        return self.remaining is not None or self.complete is not None
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether it says that some work is left."""
+        return bool(self.complete if self.remaining is None else self.remaining)
+
+    def left_of(self, standard: int) -> int | None:
+        """The minutes that it says are left, of work whose crew has this standard time."""
+        if self.remaining is not None or self.complete is None:
+            return self.remaining
+        return math.ceil(round(standard * (100 - self.complete) / 100, 6))
+
+    def without_estimate(self, **fields: object) -> "Actual":
+        """A copy that does not say how much is left, and in which `fields` have new values."""
+        return self.model_copy(update=dict.fromkeys(self.estimate) | fields)
 
     def updated_by(self, newer: "Actual") -> "Actual":
         """What a newer report leaves blank stays, unless its news of progress outdates that."""
@@ -208,12 +236,12 @@ class Actual(Record):
         predated = newer.end and self.start and newer.end < self.start
         # An end that was only inferred from a status never replaces one that was reported.
         has_end = newer.end and not (newer.status == "done" and self.end and not restarted)
-        ending = newer if has_end or newer.remaining or restarted else self
+        ending = newer if has_end or newer.goes_on or restarted else self
         return Actual(
             work_order=newer.work_order,
             start=newer.start or (None if predated else self.start),
             end=ending.end,
-            remaining=newer.remaining if newer.shows_progress else self.remaining,
+            **(newer if newer.shows_progress else self).estimate,
             incidents=newer.incidents or self.incidents,
             note=newer.note or self.note,
             serial=newer.serial or self.serial,

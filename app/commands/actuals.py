@@ -113,6 +113,7 @@ def _cells(ledger: "FolderLedger", report: "Report") -> Iterator[str]:
 
     row = report.actual
     remaining = None if row.remaining is None else f"{row.remaining} min left"
+    remaining = remaining or (f"{row.complete:g} % complete" if row.complete else None)
     yield from (report.id, row.work_order, ledger.serial_of(report) or report.cycle or "-")
     yield from (when(row.start), when(row.end))
     yield "; ".join(filter(None, (row.status, remaining, *row.incidents, row.note))) or "-"

@@ -1,16 +1,16 @@
 """A column's decimal mark, date order and language, which one cell alone may not show."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from taktline.connector.cells import clocks, dates, numerals
+from taktline.connector.cells import clocks, dates, numerals, percents
 from taktline.connector.sources.grids import Cell
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.schema.declaration import Column
 
 DATE_KINDS = ("date", "moment", "limit")
 
-_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts", "share")
+_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts", "share", "percent")
 
 
 class Conventions(NamedTuple):
@@ -19,11 +19,12 @@ class Conventions(NamedTuple):
     decimal_mark: str | None = None
     date_order: str | None = None
     weeks: tuple[clocks.Week, ...] = clocks.WEEKS
+    wholes: frozenset[int] = frozenset()  # What a column of per cents writes for the whole.
 
 
 def conventions_of(
     column: Column,
-    cells: Iterable[Cell],
+    cells: Collection[Cell],
     marks_in_file: Callable[[], set[str]],
     options: ReadOptions,
 ) -> Conventions:
@@ -37,7 +38,10 @@ def conventions_of(
     if not marks and any("." in text or "," in text for text in texts):
         marks = marks_in_file()
     orders = dates.evident_orders(texts) if column.kind in DATE_KINDS else set()
-    return Conventions(_only(marks) or options.decimal_mark, _only(orders) or options.date_order)
+    mark = _only(marks) or options.decimal_mark
+    if column.kind == "percent":
+        return Conventions(mark, wholes=percents.evident_wholes(cells, mark))
+    return Conventions(mark, _only(orders) or options.date_order)
 
 
 def marks_of(column: Column, cells: Iterable[Cell]) -> set[str]:

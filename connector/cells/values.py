@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
-from taktline.connector.cells import clocks, counts, dates, numerals
+from taktline.connector.cells import clocks, counts, dates, numerals, percents
 from taktline.connector.cells.conventions import DATE_KINDS, Conventions
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, means_no_value, read_as_blank
@@ -172,6 +172,7 @@ _PARSERS: dict[str, Callable[[Cell, Conventions], object]] = {
     "whole": lambda cell, conventions: numerals.whole(cell, conventions.decimal_mark),
     "number": lambda cell, conventions: numerals.amount(cell, conventions.decimal_mark),
     "share": lambda cell, conventions: counts.share(cell, conventions.decimal_mark),
+    "percent": lambda cell, its: percents.percent(cell, its.decimal_mark, its.wholes),
     "counts": lambda cell, _: counts.counts(cell),
     "ranges": lambda cell, _: counts.ranges(cell),
     "crew": _crew,

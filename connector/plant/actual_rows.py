@@ -5,18 +5,23 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Literal
 
-from taktline.connector.names import Names
+from taktline.connector.cells.placeholders import means_no_value
+from taktline.connector.names import Names, fold
 from taktline.connector.plant.confirmations import without_void_remaining
 from taktline.connector.plant.order_ids import join_operations
 from taktline.connector.plant.statuses import meaning_of
+from taktline.connector.plant.unstarted import clear_unstarted
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.calendar import Calendar
 from taktline.model.plant import Plant
+from taktline.model.schema.aliases import CHOICE_NAMES
 from taktline.model.tables import Actual
 from taktline.model.wording import listed
 
 _TIMES = ("Actual start", "Actual end")
-REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
+PROGRESS = (*_TIMES, "Remaining", "Complete")
+_REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
+_UNMARKED = frozenset({"", "no", *CHOICE_NAMES["no"]})
 
 _DAY_MINUTES = 24 * 60
 _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
@@ -27,13 +32,19 @@ def reports_in(rows: list[Row], plant: Plant | None) -> tuple[list[Actual], froz
     """A report for each sound row, and the work orders that have a faulty one."""
     if plant is None:
         return [], frozenset()
-    rows = [row for row in rows if any(map(row.has, REPORTED)) or _status(row)]
-    reader, named = _Reader(plant, rows), _named(rows, plant)
-    reports = {row: reader.report(name, row) for row, name in named.items()}
-    reports |= without_void_remaining(reports, plant)
+    reports = reports_by_row(_named(list(filter(_is_report, rows)), plant), plant)
     _flag_strangers(reports, plant)
-    sound = [report for row, report in reports.items() if not row.faulty]
-    return sound, frozenset(name for row, name in named.items() if row.faulty)
+    sound = _without_rebooked({row: each for row, each in reports.items() if not row.faulty})
+    return sound, frozenset(each.work_order for row, each in reports.items() if row.faulty)
+
+
+def reports_by_row(named: dict[Row, str], plant: Plant) -> dict[Row, Actual]:
+    """The report in each row that has one. `named` gives each row's work order."""
+    clear_unstarted(named, plant)
+    rows = list(filter(_is_report, named))
+    reader = _Reader(plant, rows)
+    reports = {row: reader.report(named[row], row) for row in rows}
+    return reports | without_void_remaining(reports, plant)
 
 
 def by_work_order(reports: Iterable[Actual]) -> tuple[Actual, ...]:
@@ -47,9 +58,38 @@ def by_work_order(reports: Iterable[Actual]) -> tuple[Actual, ...]:
     )
 
 
+def _is_report(row: Row) -> bool:
+    has_progress = row.get("Complete") or not row.is_valid("Complete")
+    return bool(any(map(row.has, _REPORTED)) or has_progress or _status(row))
+
+
 def _status(row: Row) -> Literal["done", "withdrawn"] | None:
+    if _is_marked(row.get("Cancelled")) or _is_marked(row.get("Cancels")):
+        return "withdrawn"
     meaning = meaning_of(row.get("Status", ""))
-    return None if meaning == "partly done" else meaning
+    if meaning == "partly done":
+        return None
+    return meaning or ("done" if row.get("Complete") == 100 else None)
+
+
+def _is_marked(text: str | None) -> bool:
+    if text is None or means_no_value(text):
+        return False
+    return (fold(text) or text).strip("0") not in _UNMARKED
+
+
+def _without_rebooked(reports: dict[Row, Actual]) -> list[Actual]:
+    """A table that marks its cancelling rows shows which of several with the same times stands."""
+
+    def key(report: Actual) -> tuple[object, ...]:
+        return report.work_order, report.serial, report.start, report.end
+
+    standing = {
+        key(each)
+        for row, each in reports.items()
+        if "Cancels" in row.mapping.columns and each.status != "withdrawn"
+    }
+    return [e for e in reports.values() if e.status != "withdrawn" or key(e) not in standing]
 
 
 def _named(rows: list[Row], plant: Plant) -> dict[Row, str]:
@@ -116,13 +156,19 @@ class _Reader:
                 row.error("Actual end", message, "Correct one of the two.")
         left = row.get("Remaining")
         remaining = None if left is None else left.rounded_up(calendar.day_minutes)
-        if meaning_of(row.get("Status", "")) == "partly done":
-            start, end = start or end, None
-        elif remaining and _status(row) == "done":
-            message = "The Status says that the work is done, so Remaining does not count."
-            row.flag("warning", "Remaining", message, "If it goes on, clear the Status.")
-            remaining = None
         notes = row.fields(incidents="Incident", note="Note", cycle="Cycle id")
+        if remaining is None and 0 < row.get("Complete", 0) < 100:
+            notes["complete"] = float(row.get("Complete"))
+        meaning = meaning_of(row.get("Status", ""))
+        if meaning == "partly done" and _status(row) != "withdrawn":
+            start, end = start or end, None
+            remaining = 0 if remaining is None and row.get("Complete") == 100 else remaining
+        elif _status(row) == "done" and (remaining or notes.pop("complete", None)):
+            column = "Remaining" if remaining else "Complete"
+            sign = "Status" if meaning else "Complete"
+            message = f"The {sign} says that the work is done, so {column} does not count."
+            row.flag("warning", column, message, f"If it goes on, clear the {sign}.")
+            remaining = None
         if serial := row.get("Serial"):
             notes["serial"] = self._serials.find(serial) or serial
         if not (_status(row) == "done" and end):  # The end says as much.

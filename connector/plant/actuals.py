@@ -14,7 +14,7 @@ from taktline.model.ledger.intake import SourceRows
 from taktline.model.plant import Plant
 from taktline.model.schema.actuals import ACTUALS
 
-_PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Incident"}
+_PROGRESS_COLUMNS = {"Actual start", "Actual end", "Remaining", "Complete", "Incident"}
 
 
 def read_actuals(

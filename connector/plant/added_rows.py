@@ -154,15 +154,17 @@ def _forms(row: GridRow) -> list[str]:
 
 
 def _form(cell: Cell) -> str:
-    """What a cell can tell of others: a date order, a decimal mark, or that dates have times."""
+    """What a cell can tell of others: a date order, a decimal mark, a scale, or a time of day."""
     if isinstance(cell, datetime):
         return f"moment {cell.time() == time()}"
     if isinstance(cell, float):
-        return f"number {cell.is_integer()}"
+        return f"number {cell.is_integer()} {cell > 0} {cell >= 1} {cell > 1}"
     if not isinstance(cell, str):
         return type(cell).__name__
     if _ISO_DATE.match(cell):
         return f"moment {cell[11:16] in ('', '00:00')}"
+    if cell.isdecimal():
+        return f"digits {cell.lstrip('0') in ('', '1')}"
     found = _JOINED_NUMBERS.search(cell)
     return _NUMBER.sub(_size, found[0]) if found else "text"
 

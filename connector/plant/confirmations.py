@@ -17,7 +17,7 @@ def without_void_remaining(reports: dict[Row, Actual], plant: Plant) -> dict[Row
     A later product's row must not change what an old row says, or a database would seem to have
     changed that. So with no serial, a row looks only at its own day and the cycle time before it.
     """
-    both = {row: each for row, each in reports.items() if each.end and each.remaining}
+    both = {row: each for row, each in reports.items() if each.end and each.goes_on}
     groups: dict[tuple[str, str | None, str | None], list[Actual]] = defaultdict(list)
     for each in reports.values() if both else ():
         groups[each.work_order, each.serial, each.cycle].append(each)
@@ -32,10 +32,12 @@ def without_void_remaining(reports: dict[Row, Actual], plant: Plant) -> dict[Row
             is_partial = _is_same_day(report, after) or _fit_one_cycle(before, report, plant)
             goes_on = _fit_one_cycle(report, after, plant)
         if not is_partial:
-            void[row] = report.model_copy(update={"remaining": None})
+            void[row] = report.without_estimate()
             doubtful += [] if goes_on else [row]
-    message = "The work has an Actual end, so it is finished and Remaining does not count."
-    flag_once(doubtful, "warning", "Remaining", message, "If it goes on, clear the Actual end.")
+    for column, is_per_cent in (("Remaining", False), ("Complete", True)):
+        rows = [row for row in doubtful if bool(both[row].complete) == is_per_cent]
+        message = f"The work has an Actual end, so it is finished and {column} does not count."
+        flag_once(rows, "warning", column, message, "If it goes on, clear the Actual end.")
     return void
 
 

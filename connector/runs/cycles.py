@@ -162,7 +162,8 @@ def _as_csv(reports: Iterable[Report], zone: tzinfo | None) -> bytes:
     writer.writerow(_HEADINGS)
     for report in reports:
         row = report.actual
-        said = (row.work_order, row.serial, row.start, row.end, row.remaining, row.status)
+        status = row.status or (f"{row.complete:g} % complete" if row.complete else None)
+        said = (row.work_order, row.serial, row.start, row.end, row.remaining, status)
         remarks = (" ".join(row.incidents), row.note)
         origin = (report.source, report.made_at, report.withdrawn_at, report.withdrawn_by)
         writer.writerow(map(cell, (*said, *remarks, *origin, report.id)))

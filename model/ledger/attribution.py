@@ -23,7 +23,7 @@ class Attribution:
     """
 
     def __init__(self, plant: Plant, cycles: Sequence[Cycle], reports: Iterable[Report]) -> None:
-        self._plant = plant
+        self.plant = plant
         self._by_id = {each.id: each for each in cycles}
         self._lanes: dict[str, list[Cycle]] = defaultdict(list)
         self._by_serial: dict[str, list[Cycle]] = defaultdict(list)
@@ -65,7 +65,7 @@ class Attribution:
         row = report.actual
         if row.cycle in self._by_id:
             self._file(report, self._by_id[row.cycle])
-        elif row.serial is not None and (self._plant.serials or row.serial in self._by_serial):
+        elif row.serial is not None and (self.plant.serials or row.serial in self._by_serial):
             self._file(report, self._by_product(row.work_order, row.serial))
         elif row.start is None:
             return False
@@ -119,7 +119,7 @@ class Attribution:
                 return next((c for c in self._earlier(cycle, name) if _lists(c, name)), cycle)
         elif row.shows_progress:
             is_between = following and cycle.left_at and report.time >= cycle.left_at
-            if is_between and not row.end and row.remaining:
+            if is_between and not row.end and row.goes_on:
                 return following if self._is_finished(cycle, name, cycle.left_at) else cycle
             return self._this_or_earlier(report, cycle)
         return cycle
@@ -158,13 +158,13 @@ class Attribution:
         if found.actual and found.has_begun:
             is_ahead = found.actual.start is not None and found.actual.start > moment
             return not (is_ahead or found.is_finished_by(moment - timedelta.resolution))
-        if name not in self._plant.work_order or name not in self._work[cycle.id]:
+        if name not in self.plant.work_order or name not in self._work[cycle.id]:
             return False
-        if cycle.station not in self._plant.station:
+        if cycle.station not in self.plant.station:
             return True
-        elapsed = Timeline(self._plant.calendar(cycle.station), cycle.starts_at).minute_at(moment)
+        elapsed = Timeline(self.plant.calendar(cycle.station), cycle.starts_at).minute_at(moment)
         start, length = self._earliest[name]
-        length = max(0, length - (report.actual.remaining or 0))
+        length = max(0, length - (report.actual.left_of(length) or 0))
         waiting = [first for first in self._predecessors[name] if first in self._work[cycle.id]]
         if not all(self._is_finished(cycle, first, moment) for first in waiting):
             return elapsed >= start + length
@@ -197,9 +197,9 @@ class Attribution:
 
     @cached_property
     def _predecessors(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {name: [] for name in self._plant.work_order}
-        orders = self._plant.work_order
-        for rule in self._plant.constraints:
+        found: dict[str, list[str]] = {name: [] for name in self.plant.work_order}
+        orders = self.plant.work_order
+        for rule in self.plant.constraints:
             if rule.is_ordered and orders[rule.first].stations == orders[rule.second].stations:
                 found[rule.second].append(rule.first)
         return found
@@ -209,7 +209,7 @@ class Attribution:
         """Each work order's earliest start by its links, and its shortest duration."""
         found: dict[str, tuple[int, int]] = {}
         for name in TopologicalSorter(self._predecessors).static_order():
-            modes = self._plant.modes(self._plant.work_order[name])
+            modes = self.plant.modes(self.plant.work_order[name])
             start = max((sum(found[first]) for first in self._predecessors[name]), default=0)
             found[name] = start, min((mode.duration for mode in modes), default=0)
         return found

@@ -11,7 +11,7 @@ from taktline.model.tables import Actual
 
 
 class Combined(NamedTuple):
-    """`remaining_at` is when the Remaining was reported. `actual` is None if no report stands.
+    """`remaining_at` is when the estimate was reported. `actual` is None if no report stands.
 
     `cancelled_by` is a row that withdrew all reports of unfinished work, if none has come since.
     """
@@ -52,15 +52,15 @@ def combine(reports: Sequence[Report]) -> Combined:
             )
         ]
         fresh = Actual.of_parts([_with_end(each) for each in rows])
-        if fresh.remaining is not None:
-            gave_remaining = [r for r in rows if r.actual.remaining == fresh.remaining][-1]
+        if fresh.has_estimate:
+            gave_remaining = [r for r in rows if r.actual.estimate == fresh.estimate][-1]
         elif (
             actual
             and gave_remaining
             and not fresh.end
             and (first.is_one_off or feed_of(gave_remaining.source) != feed)
         ):
-            fresh = fresh.model_copy(update={"remaining": actual.remaining})
+            fresh = fresh.model_copy(update=actual.estimate)
         actual = actual.updated_by(fresh) if actual else fresh
     return Combined(actual, gave_remaining.made_at if gave_remaining else None, cancelled_by)
 
@@ -119,6 +119,6 @@ def _with_end(report: Report) -> Actual:
     if row.status != "done":
         return row
     if row.end:
-        return row.model_copy(update={"status": None, "remaining": None})
+        return row.without_estimate(status=None)
     end = max(report.made_at, row.start or report.made_at)
-    return row.model_copy(update={"end": end, "remaining": None})
+    return row.without_estimate(end=end)

@@ -107,5 +107,6 @@ def _progress_in(actual: Actual) -> tuple[object, ...]:
         actual.start,
         actual.end,
         actual.remaining,
+        actual.complete,
         actual.status,
     )

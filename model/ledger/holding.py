@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.ledger.combining import Combined, combine
+from taktline.model.ledger.crews import standard_time
 from taktline.model.ledger.night import Night, fixed
 from taktline.model.ledger.open_work import is_news
 from taktline.model.results.ledger import Cycle
@@ -50,8 +51,9 @@ def _expected_end(night: Night, cycle: Cycle, name: str, found: Combined) -> dat
     actual, remaining_at, _ = found
     now = timeline.earliest(night.as_of)
     length = min(mode.duration for mode in night.plant.modes(night.plant.work_order[name]))
-    if actual and actual.remaining is not None and remaining_at:
-        end = timeline.earliest(remaining_at) + actual.remaining
+    left = actual.left_of(standard_time(night.plant, cycle, name, plan)) if actual else None
+    if left is not None and remaining_at:
+        end = timeline.earliest(remaining_at) + left
     elif actual and actual.start:
         end = timeline.minute_at(actual.start) + length
     else:

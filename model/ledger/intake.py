@@ -100,9 +100,9 @@ def _from_file(held: list[Report], entry: Entry, reading: SourceRows) -> Entry:
     """
     is_renewed = reading.kind == "records"
     new, gone = _difference(
-        [r for r in held if not (is_renewed and r.actual.remaining)], reading.rows
+        [r for r in held if not (is_renewed and r.actual.goes_on)], reading.rows
     )
-    gone += [each for each in held if is_renewed and each.actual.remaining]
+    gone += [each for each in held if is_renewed and each.actual.goes_on]
     named = {each.work_order for each in reading.rows}
     # A row with no times may come again, word for word, for the next product.
     dropped = [

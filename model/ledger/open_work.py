@@ -6,6 +6,7 @@ from datetime import datetime
 
 from taktline.model.ledger.attribution import Attribution
 from taktline.model.ledger.combining import Combined, combine
+from taktline.model.ledger.crews import travelled_time
 from taktline.model.ledger.night import Night
 from taktline.model.results.ledger import Cycle, OpenWork, Report
 
@@ -44,7 +45,7 @@ def still_listed(cycle: Cycle, cycles: Sequence[Cycle]) -> list[OpenWork]:
 def is_news(report: Report, cycle: Cycle) -> bool:
     """Whether a report on travelled work is from the station that it travelled to."""
     row = report.actual
-    moments = (row.start, row.end, report.made_at if row.remaining is not None else None)
+    moments = (row.start, row.end, report.made_at if row.has_estimate else None)
     is_done = row.status == "done" and not row.end and report.made_at > cycle.starts_at
     return (
         is_done or row.start == cycle.starts_at or any(m and m > cycle.starts_at for m in moments)
@@ -58,7 +59,7 @@ def _before(cycle: Cycle, reports: Sequence[Report]) -> Combined:
         found = Combined()  # That end has been corrected since.
     row = whole.actual
     if row and row.start and row.start < cycle.starts_at and not found.has_begun:
-        return Combined(row.model_copy(update={"end": None, "remaining": None}))
+        return Combined(row.without_estimate(end=None))
     return found
 
 
@@ -219,11 +220,12 @@ class _Product:
             update |= {"remaining": work.duration, "started_at": None}
         elif cycle.left_at and cycle.station in self._night.plant.station:
             timeline = self._night.timeline_of(cycle)
-            if actual.remaining is not None and remaining_at:
-                end = timeline.earliest(remaining_at) + actual.remaining
+            whole = travelled_time(self._night.plant, work) if arrived else work.duration
+            if (left := actual.left_of(whole)) is not None and remaining_at:
+                end = timeline.earliest(remaining_at) + left
                 since = timeline.earliest(max(remaining_at, cycle.left_at))
                 # It has run out and no end has come, so the floor's last word is all that is known.
-                since = since if since < end else end - actual.remaining
+                since = since if since < end else end - left
             else:
                 began = timeline.minute_at(actual.start or cycle.left_at)
                 end, since = began + work.duration, max(began, timeline.minute_at(cycle.left_at))

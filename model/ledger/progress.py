@@ -7,6 +7,7 @@ from datetime import datetime
 from taktline.model.calendar import Timeline
 from taktline.model.ledger.attribution import Attribution
 from taktline.model.ledger.combining import combine
+from taktline.model.ledger.crews import crew_mode, standard_time
 from taktline.model.ledger.night import Night, day_and_time
 from taktline.model.ledger.open_work import is_news
 from taktline.model.ledger.product_work import work_to_plan
@@ -72,9 +73,16 @@ class StationState:
 
 
 def reports_in_force(
-    attribution: Attribution, cycle: Cycle, timeline: Timeline, as_of: datetime
+    attribution: Attribution,
+    cycle: Cycle,
+    timeline: Timeline,
+    as_of: datetime,
+    plan: StationPlan | None,
 ) -> dict[str, Actual]:
-    """One report for each reported work order of a cycle, with its Remaining run down."""
+    """One report for each reported work order of a cycle, with its Remaining run down.
+
+    A per cent complete becomes a Remaining, for the crew that the cycle's `plan` gives the work.
+    """
     now, found = timeline.earliest(as_of), {}
     travelled = {work.work_order: work for work in cycle.travelled}
     for name in work_to_plan(cycle):
@@ -85,9 +93,12 @@ def reports_in_force(
         if actual is None:
             continue
         update: dict[str, object] = {"cycle": None, "serial": cycle.serial}
-        if actual.remaining and remaining_at:
+        left = actual.remaining
+        if actual.complete:
+            left = actual.left_of(standard_time(attribution.plant, cycle, name, plan))
+        if left is not None and remaining_at:
             passed = max(0, now - timeline.earliest(remaining_at))
-            update["remaining"] = max(0, actual.remaining - passed)
+            update["remaining"] = max(0, left - passed)
         if work and actual.shows_progress and not actual.start:
             update["start"] = work.started_at
         found[name] = actual.model_copy(update=update)
@@ -175,7 +186,8 @@ class _EntryMaker:
                 ends_at = self._timeline.end_at(entry.end)  # The calendar has changed.
                 starts_at = min(ends_at, self._timeline.start_at(entry.start))
             times = entry.start, entry.end
-            self._begin(self._mode(), times, (starts_at, ends_at), entry.end <= now, times)
+            mode = crew_mode(self._plant, self._order, entry)
+            self._begin(mode, times, (starts_at, ends_at), entry.end <= now, times)
 
     def take(self, report: Actual, as_of: datetime) -> None:
         timeline, now, entry = self._timeline, self._state.now, self._entry
@@ -188,7 +200,7 @@ class _EntryMaker:
             self._warn(
                 "is done with no Actual end, so it is taken to have ended when that was read."
             )
-        mode = self._mode()
+        mode = crew_mode(self._plant, self._order, entry)
         finished = report.end is not None and report.end <= as_of
         start = timeline.minute_at(report.start) if report.start else self._start(report, mode)
         if report.end:
@@ -233,25 +245,6 @@ class _EntryMaker:
         end = self._timeline.minute_at(report.end) if report.end else now + (report.remaining or 0)
         known = entry and entry.state != "planned" and entry.start <= end
         return max(0, min(now, entry.start if entry and known else end - mode.duration))
-
-    def _mode(self) -> Mode:
-        """The crew that it was given, with today's standard time; for new work, the least crew."""
-        modes, entry = self._plant.modes(self._order), self._entry
-        if entry is None or (entry.profile and entry.profile not in self._plant.profile):
-            return min(modes, key=lambda mode: mode.operators)
-        start, end = entry.standard or (entry.start, entry.end)
-        same = [m for m in modes if (m.profile, m.operators) == (entry.profile, entry.operators)]
-        kept = {k: n for k, n in (entry.resources or {}).items() if k in self._plant.resource}
-        return min(
-            same,
-            key=lambda mode: (mode.resources != kept, abs(mode.duration - (end - start))),
-            default=Mode(
-                profile=entry.profile,
-                operators=entry.operators,
-                duration=end - start,
-                resources=kept,
-            ),
-        )
 
     def _remaining(self, report: Actual, standard_left: int) -> int:
         before = self._state.before

@@ -131,7 +131,8 @@ def derive(
     for part in parts:
         for name in part.station:
             cycle = current[name]
-            reports = reports_in_force(attribution, cycle, dated.timeline(name), night.as_of)
+            timeline, before = dated.timeline(name), plans.get(cycle.id)
+            reports = reports_in_force(attribution, cycle, timeline, night.as_of, before)
             follows = len(lanes[name]) > 1
             turn = turns.get(name, Turn(cycle.ends_at))
             stations[name] = station_state(

@@ -23,8 +23,8 @@ def typed_into(entry: Entry, rows: Iterable[Actual], printed: PlanResult | None)
             for name in ("start", "end", "incidents", "note", "status")
             if (value := getattr(row, name)) and value != getattr(before, name)
         }
-        if row.remaining is not None:  # That cell is always printed empty.
-            typed["remaining"] = row.remaining
+        if row.has_estimate:  # That cell is always printed empty.
+            typed |= row.estimate
         if typed:
             is_placed = "start" in typed or ("end" in typed and not row.start)
             cycle = row.cycle or (None if is_placed else cycles.get(key))

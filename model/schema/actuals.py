@@ -57,7 +57,7 @@ ACTUALS = Table(
     extras=(
         Column(
             "Complete",
-            "share",
+            "percent",
             "The per cent done, headed 'Complete (%)'. The rest of its standard time remains.",
             aliases=(
                 "Percent complete",
@@ -81,6 +81,12 @@ ACTUALS = Table(
             "text",
             "A mark such as X or yes makes the row's Status 'cancelled'.",
             aliases=("Canceled", "Reversed", "Storniert", "Anulado", "Annulé", "STOKZ"),
+        ),
+        Column(
+            "Cancels",
+            "text",
+            "The number of the confirmation that this row cancels; 0 means none.",
+            aliases=("STZHL",),
         ),
         Column("Cycle id", "name", "The cycle that left the work open, as a tracker has it."),
     ),

@@ -19,6 +19,7 @@ Kind = Literal[
     "duration",  # A length of working time.
     "durations",  # A list of them.
     "share",  # 0.85 or 85 %.
+    "percent",  # 25 or 25 %, up to 100.
     "counts",  # Whole numbers in order: `2,1`.
     "ranges",  # A set of whole numbers: `1-3; 5`.
     "date",

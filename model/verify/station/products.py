@@ -219,7 +219,8 @@ def _actuals(
         )
     attribution = Attribution(plant, plan.ledger.cycles, ledger.reports.values())
     timelines = {name: Timeline(plant.calendar(name), c.starts_at) for name, c in cycles.items()}
+    plans = {each.station: each for each in plan.stations}
     return {
-        name: list(reports_in_force(attribution, cycle, timelines[name], plan.as_of).values())
-        for name, cycle in cycles.items()
+        name: [*reports_in_force(attribution, c, timelines[name], plan.as_of, plans[name]).values()]
+        for name, c in cycles.items()
     }

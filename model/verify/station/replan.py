@@ -130,12 +130,12 @@ class _Reports:
             yield "is finished, but has no Actual end"
         elif report.remaining is not None and activity.end != minute + report.remaining:
             yield f"ends at minute {activity.end}, but has {report.remaining} min left at {minute}"
-        elif report.remaining is None and activity.end not in self._standard_ends(activity):
+        elif report.remaining is None and activity.end not in self._standard_ends(activity, report):
             yield f"ends at minute {activity.end}, which is not when its standard time is used up"
         else:
             yield from self._dated("ends", activity.entry.ends_at, activity.end)
 
-    def _standard_ends(self, activity: Activity) -> set[int]:
+    def _standard_ends(self, activity: Activity, report: Actual) -> set[int]:
         """By today's tables or, if they no longer allow its crew, by the plan it began under."""
         entry = activity.entry
         lengths = [
@@ -145,6 +145,8 @@ class _Reports:
         ]
         if not lengths and entry.standard:
             lengths = [entry.standard[1] - entry.standard[0]]
+        if report.complete:
+            return {self._replan.now + (report.left_of(length) or 0) for length in lengths}
         return {max(self._replan.now, activity.start + length) for length in lengths}
 
     def _dated(self, verb: str, moment: datetime, minute: int) -> Iterator[str]:
@@ -154,7 +156,8 @@ class _Reports:
 
 def _is_within(in_input: Actual, in_plan: Actual) -> bool:
     """Reports accumulate, so the plan's may give times that the plant's leaves blank."""
-    return in_input.remaining == in_plan.remaining and all(
+    field = "complete" if in_input.complete and in_input.remaining is None else "remaining"
+    return in_input.estimate[field] == in_plan.estimate[field] and all(
         new is None or (old is not None and same_moment(new, old))
         for new, old in ((in_input.start, in_plan.start), (in_input.end, in_plan.end))
     )
