@@ -55,6 +55,8 @@ class Plant(InputRecord):
     timezone: str = "UTC"
     serials: tuple[Serial, ...] = ()  # In build order.
     actuals_are_snapshot: bool = False  # From a database, so that a missing row is withdrawn.
+    order_actuals: tuple[Actual, ...] = ()  # Those of `actuals` that stood in Work orders.
+    order_actuals_are_snapshot: bool = False
 
     @cached_property
     def station(self) -> dict[str, Station]:

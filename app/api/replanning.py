@@ -18,7 +18,14 @@ from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.model.calendar import HORIZON_YEARS
 from taktline.model.findings import Finding, InputError
 from taktline.model.ledger.entries import Ledger
-from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, readings_of, withdrawals_in
+from taktline.model.ledger.intake import (
+    DATABASE,
+    SourceRows,
+    news_in,
+    own_readings,
+    readings_of,
+    withdrawals_in,
+)
 from taktline.model.ledger.previous import with_ledger
 from taktline.model.ledger.state import PlantState, derive
 from taktline.model.plant import Plant
@@ -47,8 +54,7 @@ def current_state(
     """
     before = previous_plan(previous, plant)
     ledger = Ledger(extract=before.ledger if before else None)
-    source = DATABASE if plant.actuals_are_snapshot else "the input"
-    readings = readings_of(source, plant.actuals, plant.actuals_are_snapshot)
+    readings = own_readings(plant, ledger)
     findings: list[Finding] = []
     trackers: list[SourceRows] = []
     if not (previous is None or isinstance(previous, PlanResult)):

@@ -3,14 +3,24 @@
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from taktline.connector.cells import clocks, dates, numerals, percents
+from taktline.connector.cells import clocks, dates, numerals, percents, zones
 from taktline.connector.sources.grids import Cell
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.schema.declaration import Column
 
 DATE_KINDS = ("date", "moment", "limit")
 
-_NUMBER_KINDS = ("whole", "number", "crew", "duration", "durations", "limit", "amounts", "share", "percent")
+_NUMBER_KINDS = (
+    "whole",
+    "number",
+    "crew",
+    "duration",
+    "durations",
+    "limit",
+    "amounts",
+    "share",
+    "percent",
+)
 
 
 class Conventions(NamedTuple):
@@ -20,6 +30,7 @@ class Conventions(NamedTuple):
     date_order: str | None = None
     weeks: tuple[clocks.Week, ...] = clocks.WEEKS
     wholes: frozenset[int] = frozenset()  # What a column of per cents writes for the whole.
+    zone: str | None = None  # As the heading writes it.
 
 
 def conventions_of(
@@ -27,6 +38,7 @@ def conventions_of(
     cells: Collection[Cell],
     marks_in_file: Callable[[], set[str]],
     options: ReadOptions,
+    heading: str = "",
 ) -> Conventions:
     """The column's own evidence decides, then (for decimals) the file's, then the settings."""
     if column.kind == "weekdays":
@@ -41,7 +53,7 @@ def conventions_of(
     mark = _only(marks) or options.decimal_mark
     if column.kind == "percent":
         return Conventions(mark, wholes=percents.evident_wholes(cells, mark))
-    return Conventions(mark, _only(orders) or options.date_order)
+    return Conventions(mark, _only(orders) or options.date_order, zone=zones.split_zone(heading)[1])
 
 
 def marks_of(column: Column, cells: Iterable[Cell]) -> set[str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
-from taktline.connector.cells import clocks, counts, dates, numerals, percents
+from taktline.connector.cells import clocks, counts, dates, numerals, percents, zones
 from taktline.connector.cells.conventions import DATE_KINDS, Conventions
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, means_no_value, read_as_blank
@@ -143,13 +143,20 @@ def _durations(cell: Cell, unit: str, conventions: Conventions) -> tuple[Working
     return tuple(lengths)
 
 
+def _moment(cell: Cell, conventions: Conventions) -> date | Assumed:
+    when = dates.moment(cell, conventions.date_order)
+    return zones.in_zone(when, cell, conventions.zone) if conventions.zone else when
+
+
 def _limit(cell: Cell, unit: str, conventions: Conventions) -> object:
     if dates.looks_like_date(cell):
-        return dates.moment(cell, conventions.date_order)
+        return _moment(cell, conventions)
     remedy = "Write a date as 2027-01-31, or a working time from the start as 16 h."
     if number := dates.serial(cell):
         if unit in ("h", "days"):
-            when = dates.moment(cell, None)
+            when = _moment(cell, conventions)
+            if isinstance(when, Assumed):
+                return when
             message = f"{text_of(cell)} is read as the date {when}, which has lost its format."
             return Assumed(when, "note", message, "Format the column as dates.")
         if _SERIALS_OF_OUR_TIME[0] <= number < _SERIALS_OF_OUR_TIME[1]:
@@ -177,7 +184,7 @@ _PARSERS: dict[str, Callable[[Cell, Conventions], object]] = {
     "ranges": lambda cell, _: counts.ranges(cell),
     "crew": _crew,
     "date": lambda cell, conventions: dates.day(cell, conventions.date_order),
-    "moment": lambda cell, conventions: dates.moment(cell, conventions.date_order),
+    "moment": _moment,
     "clock": lambda cell, _: clocks.clock(cell),
     "weekdays": lambda cell, conventions: clocks.weekdays(cell, conventions.weeks),
     "clock ranges": lambda cell, _: clocks.clock_ranges(cell),

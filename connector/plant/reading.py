@@ -9,6 +9,7 @@ from taktline.connector.names import Names, fold
 from taktline.connector.plant.actual_rows import by_work_order, reports_in
 from taktline.connector.plant.checks import check_cycle_times, check_links, check_orders
 from taktline.connector.plant.links import read_links
+from taktline.connector.plant.order_actuals import report_rows, with_order_actuals
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import expand_any, read_orders
 from taktline.connector.plant.serial_starts import check_starts
@@ -116,6 +117,7 @@ def _plant(
     site = read_site(tables, present, timezone)
     serials = read_serials(tables[SERIALS.name], site)
     ids = OrderIds(tables["Work orders"])
+    reported = report_rows(tables["Work orders"])
     orders = read_orders(tables, present, site, ids)
     links = read_links(tables, orders, site, ids)
     check_links(links, orders, site)
@@ -140,9 +142,9 @@ def _plant(
         serials=serials.values(),
     )
     reports, _ = reports_in(tables[ACTUALS.name], plant)
-    if any(finding.severity == "error" for finding in findings):
-        return None
-    return plant.replace(actuals=by_work_order(reports)) if reports else plant
+    plant = plant.replace(actuals=by_work_order(reports)) if reports else plant
+    plant = with_order_actuals(plant, reported, ((name, e.row) for name, e in orders.items()))
+    return None if any(finding.severity == "error" for finding in findings) else plant
 
 
 def _known_zone(timezone: str, findings: list[Finding]) -> str:

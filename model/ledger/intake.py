@@ -20,6 +20,7 @@ from taktline.model.tables import Actual
 from taktline.model.wording import counted, listed
 
 DATABASE = "the database"
+WORK_ORDERS = "the table of work orders"
 
 # An export of the last weeks loses its oldest rows, which withdraws nothing.
 _AGED = timedelta(days=14)
@@ -50,6 +51,25 @@ def readings_of(
         layers[layer] += actual.rows
     first = SourceRows(source, tuple(layers[0]), "snapshot" if is_snapshot else "file")
     return [first, *(SourceRows(f"{source} ({n})", tuple(e)) for n, e in enumerate(layers[1:], 2))]
+
+
+def own_readings(plant: Plant, ledger: Ledger) -> list[SourceRows]:
+    """A plant's actuals as readings: first those in Work orders, a source of their own."""
+    in_orders, others = Counter(plant.order_actuals), []
+    rows = []
+    for actual in plant.actuals:
+        if in_orders[actual]:
+            in_orders[actual] -= 1
+            rows.append(actual)
+        else:
+            others.append(actual)
+    # A work order that has left the table has not taken its report back.
+    gone = {each.actual.work_order for each in ledger.held_by(WORK_ORDERS)} - {*plant.work_order}
+    first = SourceRows(WORK_ORDERS, tuple(rows), "file", frozenset(gone))
+    if plant.order_actuals_are_snapshot:
+        first = first._replace(kind="snapshot")
+    source = DATABASE if plant.actuals_are_snapshot else "the input"
+    return [first, *readings_of(source, others, plant.actuals_are_snapshot)]
 
 
 def news_in(

@@ -14,7 +14,7 @@ from taktline.connector.sources.files import SUFFIXES
 from taktline.connector.tables.pipeline import Gathered
 from taktline.model.findings import Finding
 from taktline.model.ledger.entries import Ledger
-from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, withdrawals_in
+from taktline.model.ledger.intake import DATABASE, SourceRows, news_in, own_readings, withdrawals_in
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult
 from taktline.model.schema.actuals import ACTUALS
@@ -33,8 +33,11 @@ def keep_edits(run: Run) -> None:
 
 
 def collect_actuals(run: Run, plant: Plant, inputs: Inputs, previous: PlanResult | None) -> Ledger:
-    """The ledger with tonight's news: from the trackers, then the inbox, then the database."""
+    """The ledger with tonight's news: from Work orders, trackers, the inbox, then the database."""
     collector = _Collector(run, plant, previous)
+    if inputs.reading.plant:  # Else the plant is an earlier night's, and has no news.
+        in_orders = own_readings(plant, collector.journal.ledger)[0]
+        collector.take(in_orders.source, "", [in_orders], ())
     collector.read_kept()
     collector.read_dropped(inputs)
     if source := inputs.database_actuals:

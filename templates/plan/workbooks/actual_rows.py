@@ -93,7 +93,8 @@ def _reports(plant: Plant, plan: PlanResult, cycles: dict[str, Cycle]) -> dict[_
         if plan.ledger and plan.as_of and cycle and (station.stale_since or not station.replan):
             attribution = Attribution(plant, plan.ledger.cycles, plan.ledger.reports)
             timeline, serial = plant.timeline(station.station), cycle.serial
-            reports = reports_in_force(attribution, cycle, timeline, plan.as_of, None)
+            its_plan = station if station.cycle == cycle.id else None
+            reports = reports_in_force(attribution, cycle, timeline, plan.as_of, its_plan)
         found |= {(name, serial): each for name, each in reports.items()}
     return found
 

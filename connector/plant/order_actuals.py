@@ -1,0 +1,46 @@
+"""The reports that a project tool's export holds in the table of work orders itself."""
+
+from collections.abc import Iterable
+
+from taktline.connector.plant.actual_rows import PROGRESS, reports_by_row
+from taktline.connector.plant.statuses import meaning_of
+from taktline.connector.sources.sql.grids import DatabaseGrid
+from taktline.connector.tables.rows import Row
+from taktline.model.plant import Plant
+
+
+def report_rows(rows: list[Row]) -> dict[Row, Row]:
+    """For each row of Work orders, a copy with only its report. None if no column holds progress.
+
+    A Status that the report takes over is cleared, since nothing else need warn of it. A cancelled
+    work order is no withdrawn report.
+    """
+    if not rows or rows[0].mapping.columns.keys().isdisjoint(PROGRESS):
+        return {}
+    copies = {}
+    for row in rows:
+        meaning = meaning_of(row.get("Status", ""))
+        columns = PROGRESS if meaning == "withdrawn" else (*PROGRESS, "Status")
+        values = {name: row.values[name] for name in columns if name in row.values}
+        copies[row] = Row(row.mapping, row.raw, values, row.faulty.intersection(PROGRESS))
+        if meaning == "done":
+            del row.values["Status"]
+    return copies
+
+
+def with_order_actuals(
+    plant: Plant, copies: dict[Row, Row], work: Iterable[tuple[str, Row]]
+) -> Plant:
+    """The plant with the reports on `work`, its work orders with their rows, before its own."""
+    if not copies:
+        return plant
+    named = {copies[row]: name for name, row in work if row in copies}
+    for row, name in named.items():
+        if serial := plant.work_order[name].serial:
+            row.values["Serial"] = serial
+    reports = tuple(reports_by_row(named, plant).values())
+    return plant.replace(
+        actuals=reports + plant.actuals,
+        order_actuals=reports,
+        order_actuals_are_snapshot=isinstance(next(iter(copies)).mapping.grid, DatabaseGrid),
+    )
