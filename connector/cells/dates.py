@@ -150,6 +150,8 @@ def moment(cell: Cell, order: str | None) -> date | datetime:
     else:
         when = _from_text(text_of(cell), order)
     if when.year < _FIRST_YEAR:
+        if isinstance(when, datetime) and 0 <= (when.replace(tzinfo=None) - _DAY_ZERO).days <= 2:
+            raise CellError(f'"{when:%H:%M}" is a time of day with no date.', _SPELLING)
         raise CellError(f"The year {when.year} is too early.", "Check the cell and its format.")
     return when.date() if isinstance(when, datetime) and when.time() == time() else when
 
@@ -164,7 +166,7 @@ def day(cell: Cell, order: str | None) -> date:
 
 def _from_text(text: str, order: str | None) -> datetime:
     written = _parse_date(text)
-    if not written and ":" in text and seconds_of_day(text) is not None:
+    if not (written or text.isdigit()) and (seconds_of_day(text) is not None or text[:2] == "0."):
         raise CellError(f'"{text}" is a time of day with no date.', _SPELLING)
     if not (written and written.days):
         on_that_day = " on that weekday" if written and "weekday" in written.parts else ""

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from taktline.connector.cells.quantities import MINUTES_IN
-from taktline.connector.line.links import add_successors
+from taktline.connector.line.link_sheet import add_sheet_links, holds_links, taken_for_links
+from taktline.connector.line.links import add_successors, clear_no_links
 from taktline.connector.line.tasks import (
     check_learning,
     check_resources,
@@ -28,7 +29,7 @@ from taktline.connector.tables.detect_kind import (
     mistaken_for_line,
     without_plant,
 )
-from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.discovery import find_tables, is_set_aside
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables, ids_of, resolve
 from taktline.connector.tables.rows import Row, read_rows, unique_rows
@@ -40,6 +41,7 @@ from taktline.model.schema.line import (
     EQUIPMENT,
     LINE_RESOURCES,
     LINE_TABLES,
+    LINKS,
     MODELS,
     TASKS,
     ZONES,
@@ -75,9 +77,11 @@ def line_from(gathered: Gathered, options: ReadOptions = DEFAULT_OPTIONS) -> Lin
     made = {grid.source for grid in grids if isinstance(grid, PrecedenceGrid)}
     if made and all(grid.source in made for grid in grids):  # It has no names to map.
         options = DEFAULT_OPTIONS
+    tables, links = _tables_for(grids, options)
+    named = [replace(grid, name=LINKS.name) if grid in links else grid for grid in grids]
     line, findings, understood = interpret(
-        replace(gathered, grids=grids),
-        _tables_for(grids, options),
+        Gathered(named, gathered.name, (*gathered.findings, *map(taken_for_links, links))),
+        (*tables, LINKS) if links else tables,
         options,
         partial(_line, gathered.name),
     )
@@ -85,8 +89,8 @@ def line_from(gathered: Gathered, options: ReadOptions = DEFAULT_OPTIONS) -> Lin
     return LineReading(line, tuple(with_line_numbers(findings, grids)), headings)
 
 
-def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[Table, ...]:
-    """The columns and their unit depend on the source, so a first pass drops its findings."""
+def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[tuple[Table, ...], list[Grid]]:
+    """The tables as this source has them, and its sheets of links. This pass drops its findings."""
     try:
         mappings = find_tables(grids, LINE_TABLES, None, options, [])
         variants = [
@@ -99,8 +103,12 @@ def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[Table, ...]:
         if variants:
             mappings = find_tables(grids, line_tables("s", variants), None, options, [])
     except InputError:
-        return LINE_TABLES
-    return line_tables(headed_unit(mappings["Tasks"]) if "Tasks" in mappings else "s", variants)
+        return LINE_TABLES, []
+    if (tasks := mappings.get("Tasks")) is None:
+        return line_tables("s", variants), []
+    spare = [grid for grid in grids if all(grid is not each.grid for each in mappings.values())]
+    links = [grid for grid in spare if not is_set_aside(grid) and holds_links(grid, tasks)]
+    return line_tables(headed_unit(tasks), variants), links
 
 
 def _line(
@@ -117,8 +125,12 @@ def _line(
         row.error(next(iter(row.mapping.columns)), message, "Keep one row of settings.")
     unit = convert_times(every, settings)
     ids = ids_of(every, TASKS)
+    links = tables.get(LINKS.name, [])
+    clear_no_links(every, ids)
+    clear_no_links(links, ids)
     resolve(tables, TASKS, ids)
     add_successors(every, ids)
+    add_sheet_links(every, links)
     known = ids_of(tables["Resources"], LINE_RESOURCES) if "Resources" in present else Names(())
     resolve(tables, LINE_RESOURCES, known)
     normalise_zones(every, [row.get("Zone") for row in zones])

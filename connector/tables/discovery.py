@@ -88,6 +88,11 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", unaccented(name))
 
 
+def is_set_aside(grid: Grid) -> bool:
+    """Whether a word in its name, such as "unused", says that it is not to be read."""
+    return any(map(_IGNORED_WORDS.fullmatch, _words(grid.name)))
+
+
 def stem(name: str) -> str:
     """A name without its numbers, dates and words such as "export" or "copy"."""
     return "".join(word for word in _words(name) if not _NOISE_WORDS.fullmatch(word))
@@ -229,7 +234,7 @@ class _Finder:
 
     def _best_fit(self, grid: Grid) -> Table | None:
         """The one table whose columns the grid has the most of."""
-        if any(map(_IGNORED_WORDS.fullmatch, _words(grid.name))):
+        if is_set_aside(grid):
             return None
         scores = {}
         for table, headings in self._headings.items():

@@ -11,6 +11,7 @@ from taktline.connector.names import fold, unaccented
 from taktline.connector.sources.grids import Cell, GridRow, Unreadable, text_of
 from taktline.connector.tables.headings import Header, Headings
 from taktline.connector.tables.mapping import ColumnMapping
+from taktline.connector.tables.totals import drop_unlabelled_totals
 
 _WORD = (
     r"(?:grand |overall |sub-? ?|sous[- ]|gesamt|zwischen)?"
@@ -74,6 +75,7 @@ def drop_filler_rows(mapping: ColumnMapping, headings: Headings, header: Header)
     mapping.flag_rows("warning", doubtful, message, remedy)
     footers = sorted(separators + footers, key=lambda row: row.number)
     mapping.flag_rows("note", footers, "This row is a rule or footer, so it is not read.", remedy)
+    drop_unlabelled_totals(mapping)
 
 
 def _filled(row: GridRow) -> dict[int, str]:

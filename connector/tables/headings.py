@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from taktline.connector.cells.quantities import UNITS
+from taktline.connector.cells.zones import split_zone
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import Grid, GridRow, text_of
 from taktline.connector.sources.options import ColumnSource, ReadOptions
@@ -116,6 +117,9 @@ class Headings:
                 return match
         if match := self._known.get(_key(heading)):
             return match
+        bare, zone = split_zone(heading)
+        if zone and (match := self.match(bare)) and match.column.kind in DATED_KINDS:
+            return match
         if (bare := _CHILD_TABLE.sub("", heading)) != heading:
             return self.match(bare) if fold(bare) not in _VAGUE else None
         if (parts := _BRACKETED.fullmatch(heading)) and (match := self._known.get(fold(parts[1]))):
@@ -169,7 +173,7 @@ class Headings:
 
     def times_of_day(self, column: Column, heading: str) -> set[str]:
         """The folded headings under which the time of a column of dates may stand."""
-        key = fold(heading)
+        key = fold(split_zone(heading)[0])
         stems = [each for each, match in self._known.items() if match.column is column]
         swapped = {key.replace(day, hour) for day in _DATE_WORDS for hour in _TIME_WORDS}
         swapped |= set(map(fold, CLOCK_HEADINGS.get(column.name, ())))

@@ -4,6 +4,7 @@ import re
 from difflib import get_close_matches
 
 from taktline.connector.cells.quantities import UNITS
+from taktline.connector.cells.zones import split_zone
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import address, text_of
 from taktline.connector.tables.headings import (
@@ -31,7 +32,7 @@ class ColumnMapper:
     def __init__(self, mapping: ColumnMapping, headings: Headings, header: Header) -> None:
         self._layout, self._headings, self._header = mapping, headings, header
         self._number = mapping.grid.rows[header.end - 1].number
-        self._keys = [fold(text) for text in header.texts]
+        self._keys = [fold(split_zone(text)[0]) for text in header.texts]
         self.clocks: dict[str, int] = {}
         matches = self._matches()
         self._check_configured(matches)
@@ -157,6 +158,9 @@ class ColumnMapper:
                 keys = self._headings.times_of_day(column, mapped.heading)
                 for index in [at for at in unknown if self._keys[at] in keys][:1]:
                     self.clocks[name] = index
+                    if zone := split_zone(self._header.texts[index])[1]:
+                        heading = f"{split_zone(mapped.heading)[0]} ({zone})"
+                        self._layout.columns[name] = mapped._replace(heading=heading)
 
     def _flag_unknown(self, index: int) -> None:
         mapping, heading = self._layout, self._header.texts[index]

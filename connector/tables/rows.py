@@ -103,7 +103,7 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
             fault = Unreadable("", f'"{mapped.unit}" is not a unit of time.', remedy)
             cells = [None if cell is None else fault for cell in cells]
         units = [row.get("Unit") or mapped.unit or column.unit or "" for row in rows]
-        conventions = conventions_of(column, cells, marks_in_file, mapping.options)
+        conventions = conventions_of(column, cells, marks_in_file, mapping.options, mapped.heading)
         _fill_in(rows, column, parse_column(column, cells, units, conventions))
         if name in ("Workload", "Duration") and (copies := mapping.grid.merged_down):
             merged = [row for row in rows if (mapped.position, row.raw.number) in copies]

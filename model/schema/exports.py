@@ -11,7 +11,11 @@ def incidental(name: str, kind: Kind, help: str, aliases: str, unit: str | None 
 
 
 WORK_ORDER_EXTRAS = (
-    Column("Status", "text", "Work that it calls done gets a warning, and is still planned."),
+    Column(
+        "Status",
+        "text",
+        "Beside actuals, 'done' is a report. With none, such work is still planned.",
+    ),
     Column("Outline level", "whole", "A row with deeper rows under it only sums them up."),
     Column("Sequence", "whole", "The operation's rank, for `operations_in_sequence`."),
     incidental(
@@ -114,7 +118,7 @@ WORK_ORDER_EXTRAS = (
     ),
     incidental(
         "Complete",
-        "text",
+        "percent",
         "The per cent done, as in Actuals.",
         "Percent complete, Per cent complete, Completion, Progress, Activity % complete, "
         "Duration % complete",

@@ -156,6 +156,20 @@ MODELS = Table(
     aliases=("Model",),
 )
 
+# Read where a source has it, and known by its contents. A blank workbook does not offer it.
+LINKS = Table(
+    "Links",
+    "One link in each row, given by two of From, To and Task.",
+    (
+        _list("From", "What comes first.", "Tasks", "Predecessor", "Predecessors", "From task"),
+        _list("To", "What follows.", "Tasks", "Successor", "Successors", "To task"),
+        _list("Task", "The other end of the link.", "Tasks", "Task ID", "Activity", "ID"),
+        Column("Type", "text", "Only finish-to-start.", aliases=("Link type", "Relationship type")),
+        Column("Lag", "text", "Only 0."),
+    ),
+    aliases=("Precedence", "Precedences", "Predecessors", "Dependencies", "Relationships"),
+)
+
 LINE_TABLES = (LINE, TASKS, LINE_RESOURCES, ZONES, EQUIPMENT, MODELS)
 
 # Of every reader, with Resources once: one source may hold, and one settings file map, any of them.
