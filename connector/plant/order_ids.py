@@ -7,7 +7,7 @@ from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 from taktline.connector.names import Names
-from taktline.connector.plant.exports import summaries
+from taktline.connector.plant.exports.outline import summaries
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row
 from taktline.model.wording import listed

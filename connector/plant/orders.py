@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.plant.exports import (
+from taktline.connector.plant.exports.outline import (
     derive_crew,
     flag_done,
     inherit_from_summaries,
