@@ -1,10 +1,12 @@
 """Shifts, holidays and stations from their rows."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import combinations
 
 from pydantic import ValidationError
 
+from taktline.connector.cells.dates import looks_like_date
 from taktline.connector.names import Names
 from taktline.connector.sources.limits import LONGEST_CYCLE_MINUTES
 from taktline.connector.tables.references import Tables
@@ -13,6 +15,8 @@ from taktline.model.calendar import Calendar, Holiday, Shift
 from taktline.model.tables import Station
 
 _WEEK_MINUTES = 7 * 24 * 60
+_LONGEST_HOLIDAY = 366
+_LAST_DAY = "Give the last day off, or clear it."
 
 
 def match_calendars(tables: Tables, are_all_known: bool) -> None:
@@ -82,9 +86,30 @@ def _week_minutes(shift: Shift) -> Iterator[int]:
 
 
 def read_holidays(rows: list[Row]) -> tuple[Holiday, ...]:
-    """The holidays of the rows that have no fault."""
-    valid = [row for row in rows if not row.faulty]
-    return tuple(Holiday(**row.fields(day="Date", calendar="Calendar")) for row in valid)
+    """The holidays of the rows that have no fault, one for each day of a range."""
+    return tuple(
+        Holiday(day=row.get("Date") + timedelta(days), **row.fields(calendar="Calendar"))
+        for row in rows
+        if not row.faulty
+        for days in range(_days_off(row))
+    )
+
+
+def _days_off(row: Row) -> int:
+    if "Until" in row.unread and not looks_like_date(row.text("Until")):
+        row.flag("warning", "Until", "This is no date, so only the one day is off.", _LAST_DAY)
+    elif until := row.needed("Until"):
+        days: int = until.toordinal() - row.get("Date").toordinal() + 1
+        if days < 1:
+            row.error("Until", "The holiday ends before it begins.", _LAST_DAY)
+        elif days > _LONGEST_HOLIDAY:
+            message = "This is over a year later, so only the one day is off."
+            row.flag("warning", "Until", message, _LAST_DAY)
+        else:
+            if days > 1:
+                row.flag("note", "Until", f"All {days} days are off, this one included.")
+            return days
+    return 1
 
 
 def read_station(row: Row, calendar: Calendar) -> Station | None:

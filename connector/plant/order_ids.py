@@ -7,16 +7,18 @@ from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 from taktline.connector.names import Names
-from taktline.connector.plant.exports.outline import summaries
+from taktline.connector.plant.exports.outline import refuse_unplaced, summaries
+from taktline.connector.plant.exports.skipped import inactive_rows
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row
 from taktline.model.wording import listed
 
+FINISH_TO_START = "finish-to-start"
 # MS Project's link types, in English, Spanish, French and German.
 LINK_TYPES = {
     code: name
     for name, codes in {
-        "finish-to-start": "FS FC FD EA",
+        FINISH_TO_START: "FS FC FD EA",
         "start-to-start": "SS CC DD AA",
         "finish-to-finish": "FF EE",
         "start-to-finish": "SF CF DF AE",
@@ -24,17 +26,18 @@ LINK_TYPES = {
     for code in codes.split()
 }
 _LINK = re.compile(
-    rf"(?i)(.{{1,200}}?) ?({'|'.join(LINK_TYPES)}) ?(?:([+-]) ?(\d+(?:[.,]\d+)? ?[^\d,]*))?"
+    rf"(?i)(.{{1,200}}?) ?:? ?({'|'.join(LINK_TYPES)}) ?"
+    r"(?:([+-]|(?<= )) ?(\d+(?:[.,]\d+)? ?[^\d,]*))?"
 )
 _NUMBER = re.compile(r"\d{1,18}")
 
 
-class Predecessor(NamedTuple):
-    """One entry of a Predecessors cell, such as `3` or `3FS+2 days`."""
+class LinkEntry(NamedTuple):
+    """One entry of a list of links, such as `3`, `3FS+2 days` or Primavera's `A10: FS 2d`."""
 
     text: str
     names: list[str]
-    type: str = "finish-to-start"
+    type: str = FINISH_TO_START
     sign: str | None = None
     lag: str | None = None
 
@@ -63,33 +66,52 @@ class OrderIds:
         for row, order in self._order_of.items():
             self._operations[order].append(row.get("Work order"))
         self.summaries = summaries(rows)
-        self._below = {
-            summary.get("Work order"): [name for row in below if (name := row.get("Work order"))]
-            for summary, below in self.summaries.items()
-        }
+        self.inactive = inactive_rows(rows, self.summaries)
+        self._summary_named = {row.get("Work order"): row for row in self.summaries}
+        self._main = {each: row for row in rows for each in row.repeats}
         # With no operations, an exact id can mean nothing else.
         work = () if self._order_of else (row for row in rows if row not in self.summaries)
         self._plain = {row.get("Work order") for row in work}
         self._are_known = bool(rows) and "Work order" not in rows[0].mapping.unusable
 
-    def work_in(self, name: str) -> list[str]:
+    def own_work(self, row: Row, column: str) -> list[str]:
+        """The work that a row of Work orders stands for, as one end of the links in a column."""
+        main = self._main.get(row, row)
+        if not main.is_valid("Work order"):
+            return []
+        return self._work_in(row, column, main.get("Work order"))
+
+    def _work_in(self, row: Row, column: str, name: str) -> list[str]:
         """The work order of that id, or those under it if it is a summary."""
-        return self._below.get(name, [name])
+        if (summary := self._summary_named.get(name)) is None:
+            return [name]
+        if not (below := self.summaries[summary]):
+            refuse_unplaced(summary, row, column)
+        return [name for each in below if (name := each.get("Work order"))]
 
-    def predecessors(self, row: Row) -> Iterator[Predecessor]:
-        """The entries in a row's Predecessors."""
+    def knows(self, row: Row, text: str) -> bool:
+        """Whether an entry of a list of links names any work."""
+        return bool(text in self._plain or self._meanings(row, text) or self._link(row, text))
 
-        def is_known(text: str) -> object:
-            return self._meanings(row, text) or self._link(row, text)
+    def texts(self, row: Row, column: str) -> Iterator[str]:
+        """The entries in a list of links, as they are written."""
+        return split_commas(row.get(column, ()), lambda text: self.knows(row, text))
 
-        for text in split_commas(row.get("Predecessors", ()), is_known):
+    def entries(
+        self, row: Row, column: str, strays: list[Row] | None = None
+    ) -> Iterator[LinkEntry]:
+        """The entries in a list of links. An unknown id is an error, or adds to any `strays`."""
+        for text in self.texts(row, column):
             if text in self._plain:
-                yield Predecessor(text, [text])
+                yield LinkEntry(text, [text])
             elif (link := self._link(row, text)) and not self._meanings(row, text):
-                names = self.every(row, "Predecessors", link[1])
-                yield Predecessor(text, names, LINK_TYPES[link[2].upper()], link[3], link[4])
+                names = self.every(row, column, link[1])
+                yield LinkEntry(text, names, LINK_TYPES[link[2].upper()], link[3], link[4])
+            elif strays is not None and not self.knows(row, text):
+                strays.append(row)
+                yield LinkEntry(text, [])
             else:
-                yield Predecessor(text, self.every(row, "Predecessors", text))
+                yield LinkEntry(text, self.every(row, column, text))
 
     def in_sequence(self) -> Iterator[tuple[Row, Row]]:
         """Each operation with the next of its order. Those of one Sequence may overlap."""
@@ -114,7 +136,7 @@ class OrderIds:
         """What an id, an operation of the row's own order, or a whole order stands for."""
         meanings = self._meanings(row, text)
         if len(meanings) == 1:
-            return [each for name in meanings[0] for each in self.work_in(name)]
+            return [each for name in meanings[0] for each in self._work_in(row, column, name)]
         if meanings:
             options = " or ".join(listed(each, most=3) for each in meanings)
             row.error(column, f'"{text}" may mean {options}.', "Write it as order/operation.")
@@ -123,7 +145,7 @@ class OrderIds:
             if own:
                 hint = self._ids.hint(text if "/" in text else f"{own}/{text}")
             else:
-                hint = (self._ids.list_hint if column == "Predecessors" else self._ids.hint)(text)
+                hint = (self._ids.list_hint if column.endswith("cessors") else self._ids.hint)(text)
             remedy = f"{hint}Correct it, or add it to Work orders."
             row.error(column, f'There is no work order "{text}".', remedy)
         return []
@@ -142,7 +164,7 @@ class OrderIds:
         return link if link and self._meanings(row, link[1]) else None
 
     def _meanings(self, row: Row, text: str) -> list[list[str]]:
-        own = self._order_of.get(row)
+        own = self._order_of.get(self._main.get(row, row))
         ids = [self._ids.find(text), self._ids.find(f"{own}/{text}") if own else None]
         meanings = [[name] for name in ids if name]
         if self._order_of and (order := self._orders.find(text)):

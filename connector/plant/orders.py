@@ -4,10 +4,14 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.plant.exports.outline import (
+from taktline.connector.names import id_key
+from taktline.connector.plant.exports.limits import apply_constraints
+from taktline.connector.plant.exports.outline import inherit_from_summaries
+from taktline.connector.plant.exports.skipped import flag_done, without_empty, without_repeats
+from taktline.connector.plant.exports.times import (
+    apply_run_times,
+    apply_unit_of_dates,
     derive_crew,
-    flag_done,
-    inherit_from_summaries,
     is_from_project,
 )
 from taktline.connector.plant.order_ids import OrderIds, join_operations
@@ -15,6 +19,7 @@ from taktline.connector.plant.serials import match_products
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import Row, flag_errors, flag_once, unique_rows
+from taktline.model.calendar import Calendar
 from taktline.model.tables import Mode, WorkOrder
 from taktline.model.wording import listed
 
@@ -48,9 +53,20 @@ def expand_any(tables: Tables) -> None:
                 row.values["Station"] = names
 
 
+def tidy_orders(tables: Tables, site: Site) -> None:
+    """Leave one row for each work order, with its time as a Workload or a Duration."""
+    with_modes = {id_key(row.get("Work order", "")) for row in tables["Modes"]}
+    rows = without_repeats(without_empty(tables["Work orders"], with_modes))
+    apply_unit_of_dates(rows, next(iter(site.calendars.values()), Calendar()))
+    apply_run_times(rows)
+    tables["Work orders"] = rows
+
+
 def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) -> dict[str, Order]:
     """The work orders by id."""
-    rows = [row for row in tables["Work orders"] if row not in ids.summaries]
+    active = [row for row in tables["Work orders"] if row not in ids.inactive]
+    rows = [row for row in active if row not in ids.summaries]
+    apply_constraints(active)
     inherit_from_summaries(ids.summaries)
     flag_done(rows)
     match_products(rows, tables["Serials"])
@@ -72,7 +88,8 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
     remedy = "Give each row an id of its own, or tell them apart in an Operation column."
     if any(row.get("Serial") or row.get("Variants") for row in rows):
         remedy = "Give each row an id of its own, also for different serials or variants: R1-101."
-    unique_rows(tables["Work orders"] if ids.summaries else (), "Work order", remedy=remedy)
+    if ids.summaries or ids.inactive:
+        unique_rows(tables["Work orders"], "Work order", remedy=remedy)
     unique = unique_rows(rows, "Work order", remedy=remedy)
     return {row.get("Work order"): read[row] for row in unique}
 
@@ -96,7 +113,8 @@ def _require(rows: list[Row], columns: tuple[str, ...], message: str, remedy: st
     ]
     if not lacking:
         return
-    there = [name for name in columns if name in lacking[0].mapping.columns]
+    givers = (*columns, "Run time") if columns == _TIMES else columns
+    there = [name for name in givers if name in lacking[0].mapping.columns]
     if not there:
         missing = f"There is no {listed(columns, 'or')} column."
         lacking[0].mapping.flag("error", missing, remedy, column=columns[0])

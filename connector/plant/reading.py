@@ -11,7 +11,7 @@ from taktline.connector.plant.checks import check_cycle_times, check_links, chec
 from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_actuals import report_rows, with_order_actuals
 from taktline.connector.plant.order_ids import OrderIds
-from taktline.connector.plant.orders import expand_any, read_orders
+from taktline.connector.plant.orders import expand_any, read_orders, tidy_orders
 from taktline.connector.plant.serial_starts import check_starts
 from taktline.connector.plant.serials import read_serials, work_of_products
 from taktline.connector.plant.site import read_site
@@ -116,6 +116,7 @@ def _plant(
     expand_any(tables)
     site = read_site(tables, present, timezone)
     serials = read_serials(tables[SERIALS.name], site)
+    tidy_orders(tables, site)
     ids = OrderIds(tables["Work orders"])
     reported = report_rows(tables["Work orders"])
     orders = read_orders(tables, present, site, ids)

@@ -11,14 +11,16 @@ from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.export_rows import normalise_rows
 from taktline.connector.tables.filler_rows import drop_filler_rows
 from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.tables.link_sheets import holds_links
 from taktline.connector.tables.mapper import ColumnMapper
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, InputError, Severity
 from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.aliases import TABLE_NAMES
 from taktline.model.schema.declaration import Table
+from taktline.model.schema.exports import LINKS
 from taktline.model.schema.line import ALL_TABLES, TASKS
-from taktline.model.schema.plant import WORK_ORDERS
+from taktline.model.schema.plant import CONSTRAINTS, WORK_ORDERS
 from taktline.model.wording import listed
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no finding.
@@ -49,7 +51,7 @@ def find_tables(
     scout = _Finder([table for table in tables if table.name in needs], source, options, [], ())
     scout.by_stem(scout.by_name(scout.by_settings(grids)))
     finder = _Finder(tables, source, options, findings, {*scout.mappings, *elsewhere})
-    others = finder.by_name(finder.by_settings(grids))
+    others = finder.by_name(finder.as_links(finder.by_settings(grids)))
     for grid in finder.by_columns(finder.by_stem(others)):
         finder.skip(grid)
     for table in finder.absent():
@@ -153,6 +155,22 @@ class _Finder:
                 self.mappings[table.name].flag("error", message, remedy)
         return rest
 
+    def as_links(self, grids: list[Grid]) -> list[Grid]:
+        if LINKS not in self.absent() or LINKS.key in self._options.tables:
+            return grids
+        named = [self._named.get(fold(g.name)) or self._named.get(stem(g.name)) for g in grids]
+        has_rules = CONSTRAINTS in named or CONSTRAINTS.name in self.mappings
+        rest = []
+        for grid, table in zip(grids, named, strict=True):
+            is_unused = any(map(_IGNORED_WORDS.fullmatch, _words(grid.name)))
+            if is_unused or not holds_links(grid, table, self._headings, has_rules):
+                rest.append(grid)
+                continue
+            self._take(LINKS, grid)
+            if table is not LINKS:
+                self._flag_taken("warning", LINKS, grid, "columns")
+        return rest
+
     def by_name(self, grids: list[Grid]) -> list[Grid]:
         rest = []
         for grid in grids:
@@ -190,7 +208,11 @@ class _Finder:
         severity: Severity = "note"
         message, remedy = f'"{grid.name}" is not the name of a table, so it is not read.', ""
         duplicate = self._table_of(grid, stem(grid.name))
-        if not duplicate and (namesake := self._named.get(stem(grid.name))):
+        if (
+            not duplicate
+            and (namesake := self._named.get(stem(grid.name)))
+            and namesake is not LINKS
+        ):
             self._skip_namesake(namesake, grid)
             return
         if duplicate and duplicate.name in self.mappings:
@@ -218,6 +240,8 @@ class _Finder:
     def _is_only_namesake(self, table: Table, grid: Grid) -> bool:
         if not table.is_common_name or grid.is_broken:
             return False
+        if table is LINKS:  # `as_links` has taken those that are.
+            return True
         return table.columns[0].name not in self._headings[table].find(grid).columns
 
     def _skip_namesake(self, table: Table, grid: Grid) -> None:

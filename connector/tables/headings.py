@@ -5,6 +5,7 @@ from collections.abc import Collection
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from taktline.connector.cells.piece_rates import piece_rate
 from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.zones import split_zone
 from taktline.connector.names import Names, fold
@@ -115,7 +116,11 @@ class Headings:
             is_configured = any(heading == source.heading for source in self.configured.values())
             if not is_configured and ((match := self._variant(parts[2])) or ":" in parts[1]):
                 return match
-        if match := self._known.get(_key(heading)):
+        match = self._known.get(_key(heading))
+        is_rate = "runtime" in self._known and not (match and match.rank == CONFIGURED)
+        if is_rate and (rate := piece_rate(heading)) and (rate.unit or not match):
+            return Match(self._known["runtime"].column, ALIAS, rate.unit)
+        if match:
             return match
         bare, zone = split_zone(heading)
         if zone and (match := self.match(bare)) and match.column.kind in DATED_KINDS:

@@ -1,5 +1,7 @@
 """The rows of any declared table as parsed values, each with its raw cell for findings."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,17 +10,21 @@ from typing import Any
 
 from taktline.connector.cells.conventions import DATE_KINDS, conventions_of, marks_of
 from taktline.connector.cells.dates import may_be_swapped
+from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import Assumed, CellError
+from taktline.connector.cells.piece_rates import piece_rate
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
 from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.values import parse_column
-from taktline.connector.names import Names
+from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import GridRow, Unreadable, address, text_of
-from taktline.connector.tables.export_rows import telling_positions
+from taktline.connector.tables.export_rows import cells_of, telling_positions
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Severity
 from taktline.model.schema.declaration import Column
 
+_WORK_TIMES = ("Workload", "Duration", "Run time", "Time")
+_UNIT_WORD = re.compile(r"[\d.,]+ ?([^\W\d]+)[.?]?")
 _MOST_REPEATS = 5  # Beyond this, it is likely one mistake, in a heading or in another table.
 
 
@@ -28,7 +34,7 @@ class Row:
 
     `faulty` names the columns that already have an error. Later checks skip them, so that
     one mistake gives one finding. `unread` holds the faults of incidental columns, which
-    become errors only if the value is `needed`.
+    become errors only if the value is `needed`. `repeats` are later rows that only add links.
     """
 
     mapping: ColumnMapping
@@ -36,6 +42,7 @@ class Row:
     values: dict[str, Any]
     faulty: set[str]
     unread: dict[str, CellError] = field(default_factory=dict)
+    repeats: list["Row"] = field(default_factory=list)
 
     def needed(self, column: str) -> Any:
         """The value in an incidental column that the plan depends on, or None after an error."""
@@ -97,7 +104,9 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
     # The Unit column goes first, since the times depend on it.
     for name in sorted(mapping.columns, key=lambda name: name != "Unit"):
         column, mapped = mapping.table.column(name), mapping.columns[name]
-        cells = [row.raw.at(mapped.position) for row in rows]
+        cells = cells_of(mapping, name, [row.raw for row in rows])
+        if name == "Run time" and not mapped.unit and (rate := piece_rate(mapped.heading)):
+            mapped = mapped._replace(unit=rate.unit)
         if mapped.unit and mapped.unit not in UNITS.values():  # Only an incidental one gets here.
             remedy = f'Use s, min, h or days, as in "{name} (min)".'
             fault = Unreadable("", f'"{mapped.unit}" is not a unit of time.', remedy)
@@ -105,6 +114,8 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
         units = [row.get("Unit") or mapped.unit or column.unit or "" for row in rows]
         conventions = conventions_of(column, cells, marks_in_file, mapping.options, mapped.heading)
         _fill_in(rows, column, parse_column(column, cells, units, conventions))
+        if name in _WORK_TIMES and not mapped.unit:
+            _flag_bare_among_units(rows, column)
         if name in ("Workload", "Duration") and (copies := mapping.grid.merged_down):
             merged = [row for row in rows if (mapped.position, row.raw.number) in copies]
             message = f"The {name} is merged with the row above, and counts in full for each row."
@@ -116,6 +127,24 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
             flag_once(made, "warning", name, message, "Check them against their source.")
     _clear_own_placeholders(mapping, rows)
     return rows
+
+
+def _flag_bare_among_units(rows: list[Row], column: Column) -> None:
+    """Warn of numbers with no unit, where most cells state another than the one assumed."""
+    bare, stated = [], Counter[str]()
+    for row in rows:
+        if column.name in row.values and not row.has("Unit"):
+            text = row.text(column.name)
+            if word := _UNIT_WORD.fullmatch(text):
+                stated[UNITS.get(fold(word[1]), "")] += 1
+            elif is_bare_number(text) and any(row.get(column.name)):
+                bare.append(row)
+    # A few short times in minutes are usual among bare hours; days are not.
+    unit = next((each for each, _ in stated.most_common() if each), None)
+    if unit and unit != column.unit and (2 if unit == "days" else 0.9) * stated[unit] >= len(bare):
+        message = f"This number has no unit and is read in {column.unit}, but others are in {unit}."
+        remedy = "Give its unit, in the cell or in the heading."
+        flag_once(bare, "warning", column.name, message, remedy)
 
 
 def _marks_in(mapping: ColumnMapping) -> set[str]:
@@ -150,13 +179,15 @@ def _fill_in(rows: list[Row], column: Column, values: list[object]) -> None:
 
 
 def _clear_own_placeholders(mapping: ColumnMapping, rows: list[Row]) -> None:
-    """Clear `-` and the like where a column refers to its own table, and no row has that id."""
+    """Clear `-`, `0` and the like in a list of the table's own rows, unless one has that id."""
     table = mapping.table
-    for column in table.columns:
-        if column.refers_to != table.name or column.name not in mapping.columns:
+    for column in map(table.column, mapping.columns):
+        if column.refers_to != table.name and column.name != "Successors":
             continue
-        unfilled = [row for row in rows if means_no_id(row.text(column.name))]
-        ids = Names(row.get(table.columns[0].name, "") for row in rows if unfilled)
+        texts = ((row, row.text(column.name)) for row in rows if column.name in row.values)
+        unfilled = [row for row, text in texts if text in ("0", "0.0") or means_no_id(text)]
+        keys = (table.columns[0].name, "Operation") if unfilled else ()
+        ids = Names(row.get(key, "") for key in keys for row in rows)
         unfilled = [row for row in unfilled if not ids.find(row.text(column.name))]
         for row in unfilled:
             row.values.pop(column.name, None)

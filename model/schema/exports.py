@@ -1,6 +1,9 @@
-"""Columns of Work orders that exports have, and that a blank workbook does not offer."""
+"""The columns and the table that exports have, and that a blank workbook does not offer."""
 
-from taktline.model.schema.declaration import Column, Kind
+from dataclasses import replace
+
+from taktline.model.schema.columns import UNIT
+from taktline.model.schema.declaration import Column, Kind, Table
 
 
 def incidental(name: str, kind: Kind, help: str, aliases: str, unit: str | None = None) -> Column:
@@ -15,6 +18,7 @@ WORK_ORDER_EXTRAS = (
         "Status",
         "text",
         "Beside actuals, 'done' is a report. With none, such work is still planned.",
+        aliases=("Activity status",),
     ),
     Column("Outline level", "whole", "A row with deeper rows under it only sums them up."),
     Column("Sequence", "whole", "The operation's rank, for `operations_in_sequence`."),
@@ -24,6 +28,8 @@ WORK_ORDER_EXTRAS = (
         "The work orders that start after it ends.",
         "Successor, Immediate successors, Successor IDs, Followed by",
     ),
+    incidental("Predecessor details", "names", "As in 'A10: FS 2d'.", "Predecessor detail"),
+    incidental("Successor details", "names", "As Predecessor details.", "Successor detail"),
     incidental(
         "Link type",
         "text",
@@ -50,6 +56,7 @@ WORK_ORDER_EXTRAS = (
         "Row 1 sums up rows 1.1 and 1.2.",
         "WBS, WBS code, WBS number, Outline",
     ),
+    incidental("Activity type", "text", "'WBS Summary' marks a summary row.", "task_type"),
     incidental("Active", "choice", "An inactive row is not planned.", "Is active, Enabled"),
     incidental(
         "Constraint type",
@@ -123,4 +130,45 @@ WORK_ORDER_EXTRAS = (
         "Percent complete, Per cent complete, Completion, Progress, Activity % complete, "
         "Duration % complete",
     ),
+)
+
+_EXTRA = {column.name: column for column in WORK_ORDER_EXTRAS}
+
+
+def _end(name: str, help: str, aliases: str) -> Column:
+    return Column(name, "names", help, aliases=tuple(aliases.split(", ")))
+
+
+LINKS = Table(
+    "Links",
+    "Precedences as project tools export them. It needs two of the first three columns.",
+    (
+        _end(
+            "Predecessor",
+            "The work order that comes first.",
+            "Predecessors, Predecessor ID, Predecessor activity, Predecessor activity ID, "
+            "Predecessor task, Pred, From, From ID, From task, Depends on, Predecesora, "
+            "Prédécesseur, Vorgänger",
+        ),
+        _end(
+            "Successor",
+            "The work order that follows.",
+            "Successors, Successor ID, Successor activity, Successor activity ID, Successor task, "
+            "Succ, To, To ID, To task, Sucesora, Successeur, Nachfolger",
+        ),
+        _end(
+            "Work order",
+            "In place of whichever of those two is missing.",
+            "Order, WO, ID, Task, Activity, Task ID, Activity ID",
+        ),
+        replace(_EXTRA["Link type"], aliases=(*_EXTRA["Link type"].aliases, "Type", "Tipo", "Typ")),
+        _EXTRA["Lag"],
+        replace(UNIT, is_incidental=True),
+    ),
+    aliases=(
+        *("Relationships", "Activity relationships", "Relations", "Dependencies", "Predecessors"),
+        *("Successors", "Precedences", "Precedence", "Logic", "Task links", "TASKPRED"),
+        *("Dependencias", "Relaciones", "Liens", "Liaisons", "Anordnungsbeziehungen"),
+    ),
+    is_common_name=True,
 )

@@ -13,7 +13,7 @@ from taktline.model.schema.columns import (
     station_column,
 )
 from taktline.model.schema.declaration import Column, Table
-from taktline.model.schema.exports import WORK_ORDER_EXTRAS, incidental
+from taktline.model.schema.exports import LINKS, WORK_ORDER_EXTRAS, incidental
 from taktline.model.tables import ConstraintType
 
 _MAX_OPERATORS = ("Maximum operators", "Max crew")
@@ -287,9 +287,9 @@ HOLIDAYS = Table(
     extras=(
         incidental(
             "Until",
-            "date",
+            "moment",
             "The last day off, for several in a row.",
-            "End, End date, To, To date, Date to, Finish, Finish date, Through, Last day",
+            "End, To, Finish, Through, Last day",
         ),
     ),
 )
@@ -333,7 +333,7 @@ SERIALS = Table(
 )
 
 
-PLANT_TABLES = (
+OFFERED_TABLES = (
     STATIONS,
     WORK_ORDERS,
     PROFILES,
@@ -347,3 +347,4 @@ PLANT_TABLES = (
     SERIALS,
     ACTUALS,
 )
+PLANT_TABLES = (*OFFERED_TABLES, LINKS)

@@ -8,7 +8,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from taktline.model.schema.declaration import Column, Table
 from taktline.model.schema.line import LINE_TABLES
-from taktline.model.schema.plant import PLANT_TABLES
+from taktline.model.schema.plant import OFFERED_TABLES
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import HEADER, PLAIN, TEXT, TITLE, Book, Sheet, Value
 
@@ -71,7 +71,7 @@ def line_workbook(title: str, rows: Mapping[Table, Sequence[Row]]) -> bytes:
 
 def plant_workbook(title: str, rows: Mapping[Table, Sequence[Row]]) -> bytes:
     """The input workbook with these rows. Raises KeyError for a column that its table lacks."""
-    return _workbook(title, _PLANT_STEPS, {table: rows.get(table, ()) for table in PLANT_TABLES})
+    return _workbook(title, _PLANT_STEPS, {table: rows.get(table, ()) for table in OFFERED_TABLES})
 
 
 def _workbook(title: str, steps: Sequence[str], rows: Mapping[Table, Sequence[Row]]) -> bytes:

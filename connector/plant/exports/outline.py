@@ -1,29 +1,50 @@
-"""What the rows of an export mean for its work orders: summaries, effort and status."""
+"""Summary rows, shown by a level, a flag or an outline number, and what they pass down."""
 
 import math
 import re
-from fractions import Fraction
+from collections import Counter, defaultdict
 
-from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.names import fold, unaccented
+from taktline.connector.names import fold
+from taktline.connector.plant.exports.limits import tighter
+from taktline.connector.tables.precedence import topological_order
 from taktline.connector.tables.rows import Row, flag_once
 
-_PROJECT_WORK = ("work", "trabajo", "travail", "arbeit")
-_DONE = re.compile(
-    "cnf|teco|clsd|dlfl|ruck|tabg|done|finished|complete|completed|closed|cancel|cancelled"
-    "|canceled|terminado|terminada|finalizado|finalizada|completado|completada|hecho|cancelado"
-    "|termine|terminee|fait|acheve|annule|erledigt|fertig|abgeschlossen|storniert"
-)
-_NEGATION = re.compile("not|no|non|nicht|pas|partly|partially|teilweise|parcialmente")
+Below = dict[Row, list[Row]]
+
 _UNLESS_OWN = ("Station", "Serial", "Variants", "Travels")
+_INHERITED = (*_UNLESS_OWN, "Not before", "Due")
 _OWN_RULES = ("Profiles", "Areas", "Closes", "Resources")
+_TIMES = ("Duration", "Workload")
+_DAY_MINUTES = 480  # Only for comparing rows with each other.
+_DEEPEST = 20
+_SUMS_UP = "This row sums up those under it, so it is not planned; its links hold for them."
+_IF_WORK = 'If it is work of its own, give it "no" in a column headed Summary.'
 
 
-def summaries(rows: list[Row]) -> dict[Row, list[Row]]:
-    """Each row that has deeper rows under it, with those of them that are work."""
-    below: dict[Row, list[Row]] = {}
-    if not rows or "Outline level" not in rows[0].mapping.columns:
-        return below
+def summaries(rows: list[Row]) -> Below:
+    """Each summary row, outer ones first, with the work under it: none if that is not known."""
+    if not rows:
+        return {}
+    if any("Outline level" in row.values for row in rows):
+        below = _by_level(rows)
+        flag_once(list(below), "note", "Outline level", _SUMS_UP)
+    else:
+        below = _by_number(rows, "Outline number") or _by_number(rows, "Work order")
+        below = below or _by_order(rows)
+    alone = [row for row in rows if _is_flagged(row) and row not in below]
+    message = "This is marked as a summary, but no row is under it, so it is planned as work."
+    flag_once(alone, "warning", "Summary", message, "Export the rows under it too, or delete it.")
+    return below
+
+
+def _is_flagged(row: Row) -> bool:
+    if "Summary" in row.unread:
+        return row.text("Summary").casefold() == "x"
+    return row.get("Summary") == "yes" or fold(row.get("Activity type", "")) == "wbssummary"
+
+
+def _by_level(rows: list[Row]) -> Below:
+    below: Below = {}
     levelled = [row for row in rows if "Outline level" in row.values]
     levels = [row.get("Outline level") for row in levelled]
     above: list[Row] = []
@@ -39,16 +60,139 @@ def summaries(rows: list[Row]) -> dict[Row, list[Row]]:
     return below
 
 
-def inherit_from_summaries(below: dict[Row, list[Row]]) -> None:
+def _by_number(rows: list[Row], column: str) -> Below:
+    """A row numbered 1 beside 1.1 may also be work, so its flag or its figures must agree."""
+    numbers = {row: re.sub(r"(?:\.0)*\.?$", "", row.get(column, "")[:200]) for row in rows}
+    under: dict[str, list[Row]] = defaultdict(list)
+    for row, number in numbers.items():
+        for dot in list(re.finditer(r"\.", number))[:_DEEPEST]:
+            under[number[: dot.start()]].append(row)
+    if not under:
+        return {}
+    uses = Counter(filter(None, numbers.values()))
+    # Primavera gives many activities one WBS code, which then only groups them.
+    is_outline = column == "Outline number" and max(uses.values()) == 1
+    below: Below = {}
+    doubtful = []
+    for row in sorted(rows, key=lambda row: -numbers[row].count(".")):
+        number = numbers[row]
+        parts = under.get(number, []) if number else []
+        if _is_flagged(row) and uses[number] > 1:
+            parts = parts + [r for r in rows if numbers[r] == number and not _is_flagged(r)]
+        elif number == "0" and is_outline and row is rows[0]:  # MS Project's whole project.
+            parts = rows[1:]
+        parts = [each for each in parts if each not in below]
+        if not parts or row.get("Summary") == "no":
+            continue
+        if _is_flagged(row):
+            below[row] = parts
+        elif not any(row.get("Work order") in _named_before(each) for each in parts):
+            if _is_borne_out(row, parts) or (is_outline and _may_span(row, parts)):
+                below[row] = parts
+            elif is_outline or (parts[1:] and _may_span(row, parts)):
+                doubtful.append(row)
+    _flag_found(below, column, f"By its {'id' if column == 'Work order' else column} and time")
+    message = "By its number this row may sum up others, but its time differs, so it is planned."
+    remedy = 'Give it "yes" or "no" in a column headed Summary.'
+    flag_once(sorted(doubtful, key=_place), "warning", column, message, remedy)
+    return dict(reversed(below.items()))
+
+
+def _by_order(rows: list[Row]) -> Below:
+    """With a flag alone, a summary has the rows up to the next one only if its time says so."""
+    is_layout = _is_primavera_layout(rows)
+    below: Below = {}
+    parts: list[Row] = []
+    for row in rows:
+        if row is not rows[-1] and (_is_flagged(row) or (is_layout and _is_band(row))):
+            below[row] = parts = []
+        else:
+            parts.append(row)
+    column = "Summary" if "Summary" in rows[0].mapping.columns else "Work order"
+    _flag_found(below, column, "Having no name, like a band of Primavera's")
+    for row, parts in below.items():
+        if not (parts and _is_borne_out(row, parts, fewest=1)):
+            parts.clear()
+    return below
+
+
+def _is_primavera_layout(rows: list[Row]) -> bool:
+    columns = rows[0].mapping.columns
+    headings = [fold(columns[n].heading) for n in ("Work order", "Designation") if n in columns]
+    return headings == ["activityid", "activityname"] and rows[-1].has("Designation")
+
+
+def _is_band(row: Row) -> bool:
+    return not any(map(row.has, ("Designation", "Predecessors", "Successors", "Status")))
+
+
+def _flag_found(below: Below, column: str, sign: str) -> None:
+    rows = sorted(below, key=_place)
+    flag_once(list(filter(_is_flagged, rows)), "note", column, _SUMS_UP)
+    message = f"{sign}, this row sums up those under it, so it is not planned."
+    flag_once([row for row in rows if not _is_flagged(row)], "warning", column, message, _IF_WORK)
+
+
+def _place(row: Row) -> int:
+    return row.raw.number
+
+
+def _named_before(row: Row) -> list[str]:
+    return [name.strip() for piece in row.get("Predecessors", ()) for name in piece.split(",")]
+
+
+def _minutes(row: Row, column: str) -> float:
+    return float(row.get(column).exact(_DAY_MINUTES)) if column in row.values else 0
+
+
+def _may_span(row: Row, parts: list[Row]) -> bool:
+    """Whether the row lasts as long as any of the parts, or is a title with no time."""
+    if not any(map(row.has, _TIMES)):
+        return True
+    return "Duration" in row.values and all(
+        _minutes(row, "Duration") >= _minutes(each, "Duration") for each in parts
+    )
+
+
+def _is_borne_out(row: Row, parts: list[Row], fewest: int = 2) -> bool:
+    """Whether the row's time is the sum of the parts', or the length of their longest chain."""
+    if len(parts) < fewest:
+        return False
+    for column in _TIMES:
+        own, theirs = _minutes(row, column), [_minutes(each, column) for each in parts]
+        if own and math.isclose(own, sum(theirs)):
+            return True
+        if column == "Duration" and own > min(theirs) and math.isclose(own, _longest_chain(parts)):
+            return True
+    return False
+
+
+def _longest_chain(parts: list[Row]) -> float:
+    rows = {row.get("Work order"): row for row in parts}
+    before = {name: [n for n in _named_before(row) if n in rows] for name, row in rows.items()}
+    ends = {name: _minutes(row, "Duration") for name, row in rows.items()}
+    links = [(first, name) for name in rows for first in before[name]]
+    for name in topological_order(links):
+        ends[name] += max((ends[first] for first in before[name]), default=0)
+    return max(ends.values())
+
+
+def refuse_unplaced(summary: Row, row: Row, column: str) -> None:
+    """An error on a cell that would hold for the rows under a summary, which are not known."""
+    message = f"It is not clear which rows are under the summary in row {summary.raw.number}."
+    row.error(column, message, "Add a column Outline level or WBS to the export.")
+
+
+def inherit_from_summaries(below: Below) -> None:
     """Give each row the station, products and dates of its summary rows, the nearest first."""
     for summary, rows in reversed(below.items()):
-        for column in filter(summary.values.__contains__, (*_UNLESS_OWN, "Not before", "Due")):
+        for column in filter(summary.values.__contains__, _INHERITED):
+            if not rows and column not in ("Station", "Travels"):
+                refuse_unplaced(summary, summary, column)
             for row in rows:
                 _inherit(row, summary, column)
-    message = "This row sums up those under it, so it is not planned; its links hold for them."
-    flag_once(list(below), "note", "Outline level", message)
     for column in _OWN_RULES:
-        ruled = [row for row in below if column in row.values]
+        ruled = sorted((row for row in below if column in row.values), key=_place)
         message = f"The {column} of a summary row have no effect."
         flag_once(ruled, "warning", column, message, "Give them on the rows under it.")
 
@@ -56,53 +200,10 @@ def inherit_from_summaries(below: dict[Row, list[Row]]) -> None:
 def _inherit(row: Row, summary: Row, column: str) -> None:
     theirs = summary.get(column)
     own = row.values.setdefault(column, theirs)
-    if column in _UNLESS_OWN or own == theirs:
+    if column in _UNLESS_OWN:
         return
-    if _are_comparable(own, theirs):
-        row.values[column] = min(own, theirs) if column == "Due" else max(own, theirs)
+    if (limit := tighter(column, own, theirs)) is not None:
+        row.values[column] = limit
     else:
         message = f"This counts in place of the summary's {column} in row {summary.raw.number}."
         row.flag("warning", column, message, "Check that it is the tighter of the two.")
-
-
-def _are_comparable(one: object, other: object) -> bool:
-    if isinstance(one, WorkingTime) and isinstance(other, WorkingTime):
-        return one.days == other.days or one.minutes == other.minutes
-    return type(one) is type(other) and len({getattr(x, "tzinfo", None) for x in (one, other)}) == 1
-
-
-def is_from_project(rows: list[Row]) -> bool:
-    """Whether Work stands beside Duration, as in MS Project, where the two give the crew."""
-    columns = rows[0].mapping.columns if rows else {}
-    return (
-        "Duration" in columns
-        and "Workload" in columns
-        and fold(re.split(r"[(\[]", columns["Workload"].heading)[0]) in _PROJECT_WORK
-    )
-
-
-def derive_crew(row: Row, day_minutes: int) -> None:
-    """Keep one of a row's Work and Duration, and take its crew from their ratio."""
-    work, duration = (row.get(name).exact(day_minutes) for name in ("Workload", "Duration"))
-    if work <= duration:  # One person, who is held for the whole Duration.
-        del row.values["Workload"]
-        return
-    del row.values["Duration"]
-    if duration:
-        crew = Fraction(work / duration).limit_denominator(100)
-        row.values["Operators"] = math.floor(crew), math.ceil(crew)
-
-
-def flag_done(rows: list[Row]) -> None:
-    """Warn of work whose status says that it is over."""
-    if not rows or "Status" not in rows[0].mapping.columns:
-        return
-    over = set()
-    for status in {row.get("Status", "") for row in rows}:
-        words = set(re.findall(r"\w+", unaccented(status)))
-        is_partial = any(map(_NEGATION.fullmatch, words)) or "%" in status.replace("100%", "")
-        if any(map(_DONE.fullmatch, words)) and not is_partial:
-            over.add(status)
-    message = "The status says that this work is done or cancelled, but it is still planned."
-    done = [row for row in rows if row.get("Status") in over]
-    flag_once(done, "warning", "Status", message, "Leave such rows out of the export.")

@@ -4,7 +4,7 @@ import pytest
 from openpyxl import load_workbook
 
 from taktline.connector.plant.reading import read_plant
-from taktline.model.schema.plant import PLANT_TABLES, STATIONS, WORK_ORDERS
+from taktline.model.schema.plant import OFFERED_TABLES, STATIONS, WORK_ORDERS
 from taktline.templates.inputs.blank import blank_plant, plant_workbook
 
 
@@ -14,8 +14,8 @@ def book():
 
 
 def test_every_declared_column_has_its_heading_and_help(book):
-    assert book.sheetnames == ["Read me", *(table.name for table in PLANT_TABLES)]
-    for table in PLANT_TABLES:
+    assert book.sheetnames == ["Read me", *(table.name for table in OFFERED_TABLES)]
+    for table in OFFERED_TABLES:
         (headings,) = book[table.name].rows
         for cell, column in zip(headings, table.columns, strict=True):
             assert cell.value == column.heading
