@@ -30,7 +30,10 @@ class Finding(Record):
 
 
 class Understood(Record):
-    """How one heading was read. No `column` means that it is not read."""
+    """How one heading was read. No `column` means that it is not read.
+
+    `unit_is_assumed` where some number in the column has its `unit` only by default.
+    """
 
     source: str | None
     sheet: str
@@ -39,6 +42,7 @@ class Understood(Record):
     cell: str
     column: str | None = None
     unit: str | None = None
+    unit_is_assumed: bool = False
 
 
 class InputError(ValueError):

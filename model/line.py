@@ -10,7 +10,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
-from taktline.model.record import InputRecord, Record
+from taktline.model.input_record import InputRecord
+from taktline.model.record import Record
 
 Shape = Literal["straight", "u"]
 Unit = Literal["s", "min", "h"]

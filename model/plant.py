@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import Field, model_validator
 
 from taktline.model.calendar import Calendar, Holiday, Shift, Timeline
-from taktline.model.record import InputRecord
+from taktline.model.input_record import InputRecord
 from taktline.model.tables import (
     Actual,
     Area,

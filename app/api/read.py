@@ -170,7 +170,7 @@ def read_with_findings(request: ReadRequest) -> tuple[Plant, tuple[Finding, ...]
     read = request.read()
     if read.plant is None:
         raise InputError(read.findings)
-    return read.plant, read.findings
+    return read.plant.with_caveats(read.findings, read.understood), read.findings
 
 
 def library_settings(config: str | os.PathLike[str] | None) -> Settings:

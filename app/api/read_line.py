@@ -54,7 +54,7 @@ def line_with_findings(request: ReadRequest) -> tuple[Line, tuple[Finding, ...]]
     read = line_reading.read_line(request.source, options=request.options)
     if read.line is None:
         raise InputError(read.findings)
-    return read.line, read.findings
+    return read.line.with_caveats(read.findings, read.understood), read.findings
 
 
 def parse_time_flag(text: str | None, line: Line) -> str | None:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from taktline.api.kinds import KINDS, kind_of
 from taktline.connector.output.results import result_json
+from taktline.model.input_record import InputRecord
 from taktline.model.record import ResultRecord
+from taktline.templates.html.caveats import with_caveats
 from taktline.templates.html.page import Section, sections_of, with_checksum
 
 REPORT_FILE = "report.html"
@@ -18,12 +20,13 @@ class Rendered(NamedTuple):
     section: Section
 
 
-def render(given: object, result: ResultRecord) -> Rendered:
+def render(given: InputRecord, result: ResultRecord) -> Rendered:
     """Render a result, which the caller has verified against its input `given`."""
     kind = kind_of(result)
     files = {name: workbook(given, result) for name, workbook in kind.workbooks.items()}
     files[kind.json_file] = result_json(result)
-    return Rendered(files, with_checksum(kind.section(given, result), files[kind.json_file]))
+    section = with_caveats(kind.section(given, result), given.caveats)
+    return Rendered(files, with_checksum(section, files[kind.json_file]))
 
 
 def report_sections(

@@ -83,6 +83,7 @@ def current_state(
             findings.append(Finding(severity="note", source=reading.source, message=message))
         if entry.has_news:
             ledger.add(entry)
+    plant = plant.with_caveats(each for each in findings if each.cell)
     return derive(plant, ledger, before, as_of), tuple(dict.fromkeys(findings))
 
 

@@ -19,6 +19,7 @@ from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.sources.sql.url import is_url, sqlite_url
+from taktline.connector.tables.default_units import with_default_units
 from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.references import Tables
@@ -99,6 +100,8 @@ def interpret(
             tables |= {
                 name: read_rows(mapping, mappings.values()) for name, mapping in mappings.items()
             }
+            for name, mapping in mappings.items():
+                mapping.understood = list(with_default_units(mapping, tables[name]))
             built = build(tables, set(mappings), findings)
     except InputError as error:
         findings += error.findings

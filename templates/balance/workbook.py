@@ -24,6 +24,7 @@ from taktline.templates.balance.figures import (
 )
 from taktline.templates.balance.yamazumi import draw_yamazumi
 from taktline.templates.excel import sheets
+from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.cells import CENTRED, Row, rounded
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import BODY, Book, Column, Sheet
@@ -68,9 +69,11 @@ def _summary(
         sheet.put(row, 2, value, BODY.replace(bold=True, align="left", number_format=number_format))
         sheet.put(row, 3, remark, BODY.replace(colour=sheets.MUTED))
         sheet.height(row, 19)
-    for below, text in enumerate((*result.reasons, *result.notes), row + 2):
+    remarks = (*result.reasons, *result.notes)
+    for below, text in enumerate(remarks, row + 2):
         style = _REASON if text in result.reasons else sheets.PLAIN
         sheet.paragraph(below, 3, text, sum(_SUMMARY_WIDTHS), style)
+    draw_caveats(sheet, row + 2 + len(remarks), 3, sum(_SUMMARY_WIDTHS), line.caveats)
     sheet.print_setup(TITLE)
 
 

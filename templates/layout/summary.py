@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from taktline.model.line import Line
 from taktline.model.results.layout import LayoutPlan, LayoutResult
 from taktline.templates.excel import charts, sheets
+from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.cells import PAGE_WIDTH
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
@@ -53,6 +54,7 @@ def draw_summary(
     for index, plan in enumerate(plans, _HEADER_ROW + 1):
         if plan.name in links:
             sheet.link(index, 1, links[plan.name])
+    row = draw_caveats(sheet, row, len(columns), width, line.caveats)
     if result.best:
         _chart(chart_writer, sheet, row, result, [each for each in plans if each.has_schedule])
         row += charts.ROWS

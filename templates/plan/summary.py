@@ -3,6 +3,7 @@
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel import sheets
+from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import products, progress
 from taktline.templates.plan.open_work import open_sentences
@@ -69,8 +70,12 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         for index, (column, value) in enumerate(zip(columns, total, strict=True), 1):
             sheet.put(row, index, value, column.style.replace(bold=True, fill=sheets.PALE))
     width = sum(column.width for column in columns)
-    for index, (text, style) in enumerate(_remarks(plant, plan), row + 2):
+    remarks = _remarks(plant, plan)
+    for index, (text, style) in enumerate(remarks, row + 2):
         sheet.paragraph(index, len(columns), text, width, style)
+    row = draw_caveats(sheet, row + 2 + len(remarks), len(columns), width, plant.caveats)
+    for index, text in enumerate(_key(plan), row):
+        sheet.paragraph(index, len(columns), text, width, sheets.REMARK)
     sheet.freeze(_HEADER_ROW, 1)
     sheet.print_setup("Plan summary", title_rows=_HEADER_ROW)
 
@@ -132,6 +137,10 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in notes if text]
         if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):
             remarks.append((f"{station.station} uses {used}.", sheets.PLAIN))
+    return remarks
+
+
+def _key(plan: PlanResult) -> list[str]:
     statuses = dict.fromkeys(station.status for station in plan.stations)
     key = [
         *(f"{status.capitalize()} – {STATUS_MEANINGS[status]}." for status in statuses),
@@ -143,4 +152,4 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
             "Done – the share of the standard work, beside what the cycle's first plan had by now.",
             "Slip – how much later the work ends than in that plan. Overrun – than the cycle.",
         ]
-    return remarks + [(text, sheets.REMARK) for text in key]
+    return key

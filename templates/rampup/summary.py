@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from taktline.model.line import Line
 from taktline.model.results.rampup import FrontPoint, RampUpResult
 from taktline.templates.excel import charts, sheets
+from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import CellStyle, Sheet
 from taktline.templates.rampup import answer
@@ -23,7 +25,11 @@ _REASON = CellStyle(colour=sheets.RED)
 
 
 def draw_summary(
-    chart_writer: ChartWriter, sheet: Sheet, result: RampUpResult, links: Mapping[str, str]
+    chart_writer: ChartWriter,
+    sheet: Sheet,
+    line: Line,
+    result: RampUpResult,
+    links: Mapping[str, str],
 ) -> None:
     """Fill the first sheet. `links` gives the sheet that each choice's name leads to."""
     columns = front_columns(result.unit)
@@ -44,12 +50,14 @@ def draw_summary(
     sheet.freeze(3)
     sheet.print_setup(TITLE)
     if not result.front:
+        draw_caveats(sheet, row + 1, last, width, line.caveats)
         return
     front = sorted(result.front, key=lambda each: each.adjustments)
     sheet.height(row, 6)
     shown = [point for _, point in key_points(result)] if is_abridged(result) else front
     row = _table(sheet, row + 1, result, shown, links) + 2
     sheet.height(row - 1, 6)
+    row = draw_caveats(sheet, row, last, width, line.caveats)
     if len(front) > 1:
         chart_writer.scatter(sheet, row, *front_plot(result, front))
         row += charts.ROWS

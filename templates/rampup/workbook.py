@@ -53,7 +53,7 @@ def rampup_workbook(line: Line, result: RampUpResult) -> bytes:
         any_choice = PointSheets(line, result, *choices[0])
         any_choice.draw_stations(book.sheet("Stations"), EVERY_CHOICE)
         any_choice.draw_schedule(book.sheet("Schedule"), EVERY_CHOICE)
-    summary.draw_summary(chart_writer, summary_sheet, result, links)
+    summary.draw_summary(chart_writer, summary_sheet, line, result, links)
     if all_points:
         summary.draw_all_points(all_points, result, links)
     book.move_to_end(chart_writer.data)

@@ -3,6 +3,7 @@
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import Curve, TradeoffResult
 from taktline.templates.excel import charts, sheets
+from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.charts import ChartWriter
 from taktline.templates.excel.sheets import Book, Sheet
 from taktline.templates.text.wording import with_serial
@@ -45,5 +46,7 @@ def _table(sheet: Sheet, top: int, plant: Plant, curve: Curve) -> None:
         if point.cycle_time == curve.cycle_time:
             for index, (column, value) in enumerate(zip(columns, values, strict=True), 1):
                 sheet.put(row, index, value, column.style.replace(bold=True, fill=sheets.PALE))
-    for row, text in enumerate(status_key(curve), last + 2):
+    width = sum(each.width for each in columns)
+    below = draw_caveats(sheet, last + 2, len(columns), width, plant.caveats)
+    for row, text in enumerate(status_key(curve), below):
         sheet.put(row, 1, text, sheets.REMARK)

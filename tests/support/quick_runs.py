@@ -18,7 +18,7 @@ def quicken(monkeypatch):
 
 def _render_once(given, result):
     """Workbooks are half of a small run's time, and most tests publish the same few plans."""
-    key = given.model_dump_json(), result.model_dump_json()
+    key = given.model_dump_json(), repr(given.caveats), result.model_dump_json()
     if key not in _rendered:
         _rendered[key] = render(given, result)
     return _rendered[key]

@@ -47,7 +47,7 @@ def line_files(run: Run, stop: threading.Event) -> LineFiles:
             continue
         last = _last_result(run, problem)
         if line and last and last[0].model_dump() == line.model_dump():
-            is_published = _publish(run, problem, last, output)
+            is_published = _publish(run, problem, (line, last[1]), output)
         else:
             fresh = _solve_in_child(run, problem, line, stop) if line else None
             is_published = fresh is not None and _publish(run, problem, fresh, output)
@@ -68,7 +68,7 @@ def _read_line(run: Run, output: LineFiles) -> Line | None:
             output.error = InputError(reading.findings)
             raise output.error
         if any(problem.is_requested(reading.line) for problem in LINE_PROBLEMS):
-            return reading.line
+            return reading.line.with_caveats(reading.findings, reading.understood)
         columns = listed(
             [column for problem in LINE_PROBLEMS for column in problem.requested_by], "or"
         )

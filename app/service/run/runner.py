@@ -228,6 +228,8 @@ def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
     known = len(run.findings)
     ledger = collect_actuals(run, plant, inputs, baseline)
     notices.note_actuals(run, plant, ledger, run.findings[known:])
+    of_actuals = [each for each in run.findings[known:] if each.cell]
+    plant = plant.with_caveats([*inputs.reading.findings, *of_actuals], inputs.reading.understood)
     state = derive(plant, ledger, baseline, run.as_of)
     keep_record(run, state)
     in_force = [actual for each in state.stations.values() for actual in each.actuals]

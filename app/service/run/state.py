@@ -18,6 +18,7 @@ from taktline.connector.runs.folders import Runs
 from taktline.connector.store import StoreError
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
+from taktline.model.input_record import InputRecord
 from taktline.model.plant import Plant
 from taktline.model.record import ResultRecord
 from taktline.model.results.run import Interruption, Outcome, RunInput, RunRecord, Trigger
@@ -118,7 +119,7 @@ class Run:
         except Exception as error:
             self.add_message(f"{consequence} {_causes(error)[0]}")
 
-    def verify_and_render(self, given: object, result: ResultRecord) -> dict[str, bytes]:
+    def verify_and_render(self, given: InputRecord, result: ResultRecord) -> dict[str, bytes]:
         """The files of a result, verified against its input. Raises BrokenPlanError."""
         kind = kind_of(result)
         if violations := kind.verify(given, result):
