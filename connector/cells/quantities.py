@@ -9,19 +9,9 @@ from typing import NamedTuple
 from taktline.connector.cells.numerals import NUMERAL, is_bare_number, number, refuse_negative
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.names import fold
-from taktline.connector.sources.grids import Cell, text_of
+from taktline.connector.sources.grids import Cell, Shown, text_of
+from taktline.connector.sources.units import UNITS as UNITS
 
-# Spellings are folded: no case, accents or spaces.
-UNITS = {
-    spelling: unit
-    for unit, spellings in {
-        "s": "s sec secs second seconds seg segundo segundos seconde secondes sek sekunde sekunden",
-        "min": "m mn min mins minute minutes minuto minutos minuten",
-        "h": "h hr hrs hour hours hur hora horas heure heures std stunde stunden",
-        "days": "d dy dys day days workingdays dia dias j jr jrs jour jours t tg tag tage tagen",
-    }.items()
-    for spelling in spellings.split()
-}
 MINUTES_IN = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60)}
 
 LONGEST_MINUTES = 5_000_000
@@ -38,6 +28,7 @@ _ISO = re.compile(
     )
 )
 _TERM = re.compile(rf"({NUMERAL})\s*([^\W\d]+)\.?,?\s*(?:(?:and|y|et|und)\s+)?")
+_WORD = re.compile(r"[^\W\d]+")
 _BARE_MINUTES = re.compile(r"[0-5]\d")
 _FIRST_DAYS = re.compile(r"(?:1899-12-3[01]|1900-0[1-9]-[0-2]\d)[ T](?:[01]\d|2[0-3])(?::[0-5]\d)+")
 
@@ -70,6 +61,8 @@ def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Assum
     text = text_of(cell)
     if _FIRST_DAYS.fullmatch(text[:19]):
         return _since_day_zero(text)
+    if isinstance(cell, Shown) and (word := _WORD.search(text)):
+        return _labelled(cell, word[0], unit)
     minutes = days = Fraction(0)
     for amount, its_unit in _terms(cell, unit, mark):
         if its_unit == "days":
@@ -80,6 +73,16 @@ def working_time(cell: Cell, unit: str, mark: str | None) -> WorkingTime | Assum
     if length.exact(24 * 60) > LONGEST_MINUTES:
         raise CellError(f'"{text}" is too long a time.', "Check the number and its unit.")
     return length
+
+
+def _labelled(cell: Shown, word: str, unit: str) -> WorkingTime | Assumed:
+    """A number whose format shows words with it, of which the first may be its unit."""
+    shown = UNITS.get(fold(word))
+    length = working_time(cell.number, shown or unit, ".")
+    if shown and _TERM.fullmatch(cell.text):
+        return length
+    message = f'{text_of(cell.number)}, shown as "{cell.text}", is read in {shown or unit}.'
+    return Assumed(length, "warning", message, f"If that is not meant: {_SPELLINGS}")
 
 
 def _since_day_zero(text: str) -> WorkingTime | Assumed:

@@ -3,6 +3,11 @@
 import codecs
 import re
 
+from taktline.connector.sources.code_pages import (
+    declared_code_page,
+    east_asian_code_page,
+    guessed_code_page,
+)
 from taktline.connector.sources.limits import RefusalError
 from taktline.connector.sources.workbook.detect import SAVE_AS
 from taktline.model.findings import Finding
@@ -16,17 +21,26 @@ _BOMS = {
 }
 _OVERRULING_RATIO = 5  # Valid UTF-8 characters for each invalid one, to overrule the settings.
 _CONTROL = re.compile("[\0-\x08]")
-_MARKUP = re.compile(r"\s*(<[!?]|<(html|table|head|meta|body|div|style|workbook)\b|mime-v)", re.I)
 _REMEDY = "Save it as CSV UTF-8, or set encoding to its code page, such as cp1250."
 _OTHER_KIND = "The file is not an xlsx, xls or ods workbook, nor CSV text.", f"{SAVE_AS}."
 
 
-def decode(content: bytes, setting: str | None, source: str, findings: list[Finding]) -> str:
-    """The text, with a warning if its encoding is a guess. Raises RefusalError if it is not CSV."""
+def decode(
+    content: bytes,
+    setting: str | None,
+    source: str,
+    findings: list[Finding],
+    declared: str | None = None,
+) -> str:
+    """The text, with a warning if its encoding is a guess. Raises RefusalError if it is not text.
+
+    `declared` is the encoding that a web page or XML names for itself.
+    """
+    setting = declared_code_page(declared, content) or setting
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"SQLite format")):
         raise RefusalError(*_OTHER_KIND)
     evident = _detected(content, setting)
-    encoding = evident or setting or _guessed(content)
+    encoding = evident or setting or guessed_code_page(content)
     try:
         text = content.decode(encoding).removesuffix("\x1a")
     except LookupError as error:
@@ -43,8 +57,6 @@ def decode(content: bytes, setting: str | None, source: str, findings: list[Find
             message = f"Line {line + 1} holds a control character, so the file may be damaged."
             raise RefusalError(message, "Export it again, or retype that line.")
         raise RefusalError(*_OTHER_KIND)
-    if _MARKUP.match(text):
-        raise RefusalError("The file is a web page or XML, whatever its name.", f"{SAVE_AS}.")
     if not (evident or setting) and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
         message = (
             f'The file does not say its encoding. It is read as {encoding}, giving "{word[0]}".'
@@ -68,17 +80,7 @@ def _detected(content: bytes, setting: str | None) -> str | None:
         text = content.decode("utf-8", "replace")
         bad = text.count("\ufffd")
         good = len(text) - len(text.encode("ascii", "ignore")) - bad
-        return "utf-8" if good >= bad * (_OVERRULING_RATIO if setting else 1) else None
+        if good >= bad * _OVERRULING_RATIO:
+            return "utf-8"
+        return None if setting or good < bad or east_asian_code_page(content) else "utf-8"
     return "utf-8"
-
-
-def _guessed(content: bytes) -> str:
-    """Western, unless there are whole words beyond ASCII, or bytes that Western text lacks."""
-    sample = content[:100_000]
-    in_words = sum(map(len, re.findall(rb"[\xc0-\xff]{4,}", sample)))
-    if 2 * in_words > len(re.findall(rb"[\x80-\xff]", sample)):
-        return "cp1251"
-    if re.search(rb"[A-Za-z][\x81\x82\x84\x87\x88\x8a\xa2\xa4][a-z]", sample):
-        return "cp850"
-    is_central = re.search(rb"[\x8d\x8f\x9d]|[A-Za-z][\xa5\xb3\xb9\xbe\xbf][a-z]", sample)
-    return "cp1250" if is_central else "cp1252"

@@ -14,10 +14,17 @@ from taktline.connector.sources.limits import MOST_FILE_BYTES, Budget, RefusalEr
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.precedence_files import is_precedence_file, read_precedence_file
 from taktline.connector.sources.workbook.detect import is_workbook, read_workbook
+from taktline.connector.sources.workbook.markup import is_markup, read_markup
+from taktline.connector.sources.workbook.sheets import Sheet
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".alb", ".in2")
+# Reports and other programs leave such files about, so in a folder they need a table's name.
+_PAGES = (".htm", ".html", ".xml")
+SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".alb", ".in2"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mht", ".mhtml", *_PAGES),
+)
 _TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.db", "desktop.ini")
 
 
@@ -66,7 +73,7 @@ class Files:
         paths = [
             each for each in sorted(folder.iterdir()) if not (each.is_dir() or is_ignored(each))
         ]
-        tables = [each for each in paths if each.suffix.lower() in SUFFIXES]
+        tables = [each for each in paths if self._is_table(each)]
         if not tables:
             message = "The folder holds no CSV file or workbook."
             remedy = "Name a workbook, or a folder with a file per table, such as stations.csv."
@@ -75,9 +82,13 @@ class Files:
         self.findings += [
             Finding(severity="note", source=each.name, message=message)
             for each in paths
-            if each.suffix.lower() not in SUFFIXES
+            if not self._is_table(each)
         ]
         return tables
+
+    def _is_table(self, path: Path) -> bool:
+        suffix = path.suffix.lower()
+        return self._names_a_table(path) if suffix in _PAGES else suffix in SUFFIXES
 
     def _names_a_table(self, path: Path) -> bool:
         return not self.tables.isdisjoint([fold(path.stem), fold(path.name)])
@@ -89,19 +100,35 @@ class Files:
         content = path.read_bytes()
         if not content:
             raise RefusalError("The file is empty.", "Save or copy it again, or remove it.")
-        if not is_workbook(content):
-            if is_precedence_file(content):
-                return read_precedence_file(content, path, self.findings)
+        if is_workbook(content):
+            sheets = read_workbook(content, self.budget)
+        elif is_markup(content):
+            sheets = self._markup(content, path)
+        elif is_precedence_file(content):
+            return read_precedence_file(content, path, self.findings)
+        else:
             text = decode(content, self.encoding, path.name, self.findings)
             rows = read_csv_rows(text, self.headings, self.budget)
             return [Grid(path.name, path.stem, rows, is_delimited=True)]
-        grids = [
-            each.grid(path.name, self.findings) for each in read_workbook(content, self.budget)
-        ]
+        grids = [each.grid(path.name, self.findings) for each in sheets]
         used = [grid for grid in grids if grid.rows]
         if len(used) == 1 and fold(used[0].name) not in self.tables and self._names_a_table(path):
             return [replace(used[0], name=path.stem)]  # stations.xlsx, with its Sheet1.
         return grids
+
+    def _markup(self, content: bytes, path: Path) -> list[Sheet]:
+        def decoded(part: bytes, declared: str | None) -> str:
+            return decode(part, self.encoding, path.name, self.findings, declared)
+
+        sheets = read_markup(content, decoded, self.headings, self.budget)
+        # A report's list is its largest table, among those of its title and footer.
+        largest = max(sheets, key=lambda each: sum(map(len, each.rows.values())))
+        is_named = any(fold(each.name) in self.tables for each in sheets)
+        if not is_named and (self._names_a_table(path) or not (sheets[1:] or largest.name)):
+            largest.name = path.stem
+        for number, sheet in enumerate(sheets, 1):
+            sheet.name = sheet.name or f"Table {number}"
+        return sheets
 
 
 def _failure(path: Path, error: OSError | RefusalError) -> Finding:

@@ -1,11 +1,12 @@
 """Detecting a workbook's format, with a clear error where it cannot be read."""
 
 import io
+import re
 from zipfile import ZipFile
 
 from taktline.connector.sources.limits import MOST_UNPACKED_BYTES, Budget, RefusalError, check
 from taktline.connector.sources.workbook.ods import read_ods
-from taktline.connector.sources.workbook.package import elements, related
+from taktline.connector.sources.workbook.package import elements, part_names, related
 from taktline.connector.sources.workbook.sheets import Sheet
 from taktline.connector.sources.workbook.xls import read_xls
 from taktline.connector.sources.workbook.xlsb import read_xlsb
@@ -13,13 +14,14 @@ from taktline.connector.sources.workbook.xlsx import read_xlsx
 
 SAVE_AS = "Save it from your spreadsheet program as .xlsx"
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BARE_BIFF = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")  # As Excel 2 to 4 saved it.
 _PASSWORD = "The file has a password.", f"{SAVE_AS}, with no password."
-_DAMAGED = "The file is damaged, cut short or not a workbook.", f"{SAVE_AS} again."
+DAMAGED = "The file is damaged, cut short or not a workbook.", f"{SAVE_AS} again."
 
 
 def is_workbook(content: bytes) -> bool:
     """Whether the bytes begin as those of a workbook do."""
-    return content.startswith((_ZIP, _COMPOUND))
+    return content.startswith((_ZIP, _COMPOUND)) or bool(_BARE_BIFF.match(content))
 
 
 def read_workbook(content: bytes, budget: Budget) -> list[Sheet]:
@@ -33,20 +35,22 @@ def read_workbook(content: bytes, budget: Budget) -> list[Sheet]:
         raise
     except Exception as error:  # A damaged file can raise nearly anything in zip, XML or xlrd.
         is_locked = "encrypted" in str(error) or "EncryptedPackage".encode("utf-16-le") in content
-        raise RefusalError(*(_PASSWORD if is_locked else _DAMAGED)) from error
+        raise RefusalError(*(_PASSWORD if is_locked else DAMAGED)) from error
 
 
 def _unpack(archive: ZipFile, budget: Budget) -> list[Sheet]:
     # The stated sizes can be trusted, since zipfile unpacks no more than they say.
     size = sum(each.file_size for each in archive.infolist())
     check(size, MOST_UNPACKED_BYTES, "bytes when unpacked")
-    names = archive.namelist()
-    if "META-INF/manifest.xml" in names:
-        if any(tag == "encryption-data" for tag, _ in elements(archive, "META-INF/manifest.xml")):
+    names = part_names(archive)
+    if "content.xml" in names:
+        manifest = names.get("meta-inf/manifest.xml")
+        if manifest and any(tag == "encryption-data" for tag, _ in elements(archive, manifest)):
             raise RefusalError(*_PASSWORD)
-        with archive.open("mimetype") as kind:
-            sheets = read_ods(archive, budget) if b"spreadsheet" in kind.read(100) else []
-    elif "[Content_Types].xml" in names:
+        sheets = read_ods(archive, budget)
+    elif "encrypted-package" in names:
+        raise RefusalError(*_PASSWORD)
+    elif "[content_types].xml" in names:
         main = dict(related(archive, "").values())["officeDocument"]
         sheets = (read_xlsb if main.endswith(".bin") else read_xlsx)(archive, main, budget)
     else:

@@ -57,6 +57,16 @@ class Sheet:
         self.budget.add_cells(len(merged))
         self.merged.append(merged)
 
+    def extend(self, other: "Sheet", offset: int) -> None:
+        """Take over the rows of another sheet, `offset` rows further down."""
+        check(offset + max(other.rows, default=0), MOST_ROWS, "rows in a sheet")
+        self.rows |= {number + offset: row for number, row in other.rows.items()}
+        self.hidden_rows |= {number + offset for number in other.hidden_rows}
+        self.merged += [
+            each._replace(top=each.top + offset, bottom=each.bottom + offset)
+            for each in other.merged
+        ]
+
     def hide_row(self, number: int) -> None:
         """Record a hidden row."""
         if number <= MOST_ROWS:

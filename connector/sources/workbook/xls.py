@@ -1,6 +1,7 @@
 """Sheets of an Excel 97-2003 workbook."""
 
 import io
+import struct
 from typing import Any
 
 import xlrd
@@ -12,19 +13,21 @@ from taktline.connector.sources.workbook.number_formats import (
     boolean_text,
     converter_for,
     error_cell,
+    plain,
 )
 from taktline.connector.sources.workbook.sheets import Merged, Sheet
 
 
 def read_xls(content: bytes, budget: Budget) -> list[Sheet]:
     """Every worksheet. They are loaded one at a time, so that the limits act early."""
-    book: Any = xlrd.open_workbook(
-        file_contents=content,
-        formatting_info=True,
-        on_demand=True,
-        ragged_rows=True,
-        logfile=io.StringIO(),
-    )
+    try:
+        book = _opened(content, True)
+    except (AssertionError, IndexError, KeyError, struct.error, xlrd.XLRDError):
+        # Odd fonts and colours fail here. Number formats are loaded even without them.
+        book = _opened(content, False)
+        if book.biff_version < 50:
+            raise
+        book.formatting_info = True
     custom = {key: each.format_str for key, each in book.format_map.items()}
     converters = [
         converter_for(each.format_key, custom, bool(book.datemode)) for each in book.xf_list
@@ -34,6 +37,16 @@ def read_xls(content: bytes, budget: Budget) -> list[Sheet]:
         sheets.append(_sheet(book.sheet_by_index(position), converters, budget))
         book.unload_sheet(position)
     return sheets
+
+
+def _opened(content: bytes, with_formatting: bool) -> Any:
+    return xlrd.open_workbook(
+        file_contents=content,
+        formatting_info=with_formatting,
+        on_demand=True,
+        ragged_rows=True,
+        logfile=io.StringIO(),
+    )
 
 
 def _sheet(stored: Any, converters: list[Converter], budget: Budget) -> Sheet:
@@ -56,5 +69,5 @@ def _value(cell: Any, converters: list[Converter]) -> Cell:
         return error_cell(cell.value)
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return boolean_text(cell.value)
-    convert: Converter = converters[cell.xf_index]
+    convert: Converter = converters[cell.xf_index] if cell.xf_index < len(converters) else plain
     return convert(float(cell.value))

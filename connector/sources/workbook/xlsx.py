@@ -1,7 +1,6 @@
 """Sheets of an xlsx or xlsm workbook, in one pass that keeps formats, errors and merged cells."""
 
 import re
-from datetime import datetime, time
 from functools import cache
 from zipfile import ZipFile
 
@@ -14,6 +13,7 @@ from taktline.connector.sources.workbook.number_formats import (
     boolean_text,
     converter_for,
     error_cell,
+    iso_cell,
     plain,
     unsaved,
 )
@@ -24,6 +24,7 @@ _YES = ("1", "true")
 _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 # Rows with only formatting, where the next row says its own number.
 _BLANK_ROWS = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|>(?:<c [^<>]*+(?<=/)>)*+</row>)(?=<row r=")')
+_ZERO = re.compile(r"[-+]?(?:0+\.?0*|\.0+)(?:[eE][-+]?\d+)?")
 _column = cache(column_index_from_string)
 
 
@@ -37,7 +38,7 @@ def read_xlsx(archive: ZipFile, main: str, budget: Budget) -> list[Sheet]:
         _converters(elements(archive, parts["styles"]), is_1904) if "styles" in parts else {}
     )
     shared = _Texts(budget)
-    if "sharedStrings" in parts:
+    if parts.get("sharedStrings") in archive.namelist():  # Some programs list it and leave it out.
         parse(archive, parts["sharedStrings"], shared.start, shared.end, shared.collect)
     sheets = []
     for tag, entry in book:
@@ -119,6 +120,7 @@ class _Cells(_Texts):
         self.number = self.column = 0
         self.cell: Attributes = {}
         self.formula: str | None = None
+        self.saved = self.inline = ""  # A cell may have both a value and an inline string.
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if ":" in tag:
@@ -126,9 +128,11 @@ class _Cells(_Texts):
         if tag == "c":
             place = attributes.get("r")
             self.column = _column(place.rstrip("0123456789")) if place else self.column + 1
-            self.cell, self.formula, self.text = attributes, None, ""
-        elif tag in ("v", "t", "f"):
+            self.cell, self.formula, self.text, self.saved = attributes, None, "", ""
+        elif tag == "t":
             self.is_text = not self.is_phonetic
+        elif tag in ("v", "f"):
+            self.inline, self.text, self.is_text = self.text, "", True
         elif tag == "row":
             self.number, self.column = int(attributes.get("r", self.number + 1)), 0
             check(self.number, MOST_ROWS, "rows in a sheet")
@@ -149,17 +153,27 @@ class _Cells(_Texts):
             tag = local(tag)
         if tag == "c":
             self.sheet.put(self.number, self.column - 1, self._value())
+        elif tag == "v":
+            self.saved, self.text = self.text, self.inline
         elif tag == "f":
-            self.formula, self.text = f"={self.text}", ""
+            self.formula, self.text = f"={self.text}", self.inline
         elif tag == "rPh":
             self.is_phonetic = False
 
     def _value(self) -> Cell:
-        kind, text = self.cell.get("t", "n"), self.text
+        kind = self.cell.get("t", "n")
+        if self.text and self.saved and kind not in ("inlineStr", "str"):
+            self.text = ""  # The type says that the value counts, not the inline string.
+        elif self.text and kind == "n":
+            kind = "inlineStr"
+        self.text = self.text or self.saved
+        text = self.text.strip()
         if self.formula:
             # Libraries that cannot calculate save a 0, and ask for a calculation on opening.
-            is_stand_in = text == "0" and kind == "n" and self.awaits_calculation
-            if is_stand_in or not (text or kind == "str"):  # Empty text has a type, if no value.
+            is_stand_in = self.awaits_calculation and kind in ("n", "str") and _ZERO.fullmatch(text)
+            if is_stand_in or not (
+                self.text or kind == "str"
+            ):  # Empty text has a type, if no value.
                 self.budget.add_text(len(self.formula))
                 return unsaved(self.formula)
         if not text:
@@ -171,5 +185,5 @@ class _Cells(_Texts):
         if kind == "b":
             return boolean_text(text in _YES)
         if kind == "d":
-            return datetime.fromisoformat(text) if "-" in text else time.fromisoformat(text)
+            return iso_cell(text, self.converters.get(self.cell.get("s", "0"), plain))
         return error_cell(self.take() or "#N/A") if kind == "e" else self.take()

@@ -135,7 +135,11 @@ def test_a_code_page_is_guessed_aloud_unless_it_is_set(word, encoding, tmp_path)
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"<html><table>", "web page"), (b'<?xml version="1.0"?>', "XML"), (b"\1\2\3", "nor CSV")],
+    [
+        (b"<html><p>Sign in", "no table"),
+        (b'<?xml version="1.0"?><a/>', "XML"),
+        (b"\1\2\3", "nor CSV"),
+    ],
 )
 def test_other_kinds_of_file(content, words, tmp_path):
     assert words in refusal(written(tmp_path, content, "plant.xls"))
