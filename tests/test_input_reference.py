@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from taktline.connector.names import fold
-from taktline.model.schema.aliases import TABLE_NAMES, other_headings
+from taktline.model.schema.aliases import TABLE_NAMES, other_headings, shared_headings
 from taktline.model.schema.line import LINE_TABLES
 from taktline.model.schema.plant import PLANT_TABLES
 
@@ -26,9 +26,13 @@ def reference(page):
             lines += [f"Also named: {', '.join(names)}.", ""]
         lines += ["| column | also headed | holds | default | meaning |", "|---|---|---|---|---|"]
         for column in table.columns + table.extras:
+            others = other_headings(table.name, column.name)
+            others += shared_headings(table.name, column.name)
             cells = (
                 f"**{column.name}**" if column.required else column.name,
-                ", ".join(dict.fromkeys(column.aliases + other_headings(table.name, column.name))),
+                ", ".join(
+                    dict.fromkeys(each for each in column.aliases + others if each != column.name)
+                ),
                 ", ".join(f"`{choice}`" for choice in column.choices) or column.kind,
                 column.default or "",
                 column.help,

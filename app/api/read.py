@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypedDict, Unpack
 
@@ -33,7 +33,8 @@ class ReadKeywords(TypedDict, total=False):
     date_order: Literal["day first", "month first"]
     operations_in_sequence: bool
     tables: Mapping[str, str]
-    columns: Mapping[str, Mapping[str, str | Mapping[str, str]]]
+    columns: Mapping[str, Mapping[str, str | Mapping[str, str | Sequence[str]]]]
+    ignore: Sequence[str]
     queries: Mapping[str, str]
     timeout: float
 
@@ -106,6 +107,7 @@ def read_plant(
         tables: The sheet, file or SQL table that holds a table, as in `{"work_orders": "Jobs"}`.
         columns: The heading that holds a column, as in `{"work_orders": {"workload": "Effort"}}`.
             Give `{"from": "Effort", "unit": "min"}` to set the unit of its bare numbers too.
+        ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
 
@@ -152,6 +154,7 @@ def check(
         tables: The sheet, file or SQL table that holds a table, as in `{"work_orders": "Jobs"}`.
         columns: The heading that holds a column, as in `{"work_orders": {"workload": "Effort"}}`.
             Give `{"from": "Effort", "unit": "min"}` to set the unit of its bare numbers too.
+        ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
 

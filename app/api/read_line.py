@@ -34,6 +34,7 @@ def read_line(
         tables: The sheet, file or SQL table that holds a table, as in `{"work_orders": "Jobs"}`.
         columns: The heading that holds a column, as in `{"work_orders": {"workload": "Effort"}}`.
             Give `{"from": "Effort", "unit": "min"}` to set the unit of its bare numbers too.
+        ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
 

@@ -6,7 +6,13 @@ from collections.abc import Iterator, Sequence
 from taktline.connector.names import fold, id_key
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.tables.discovery import has_columns, names_given, stem, table_named
+from taktline.connector.tables.discovery import (
+    has_columns,
+    is_ignored,
+    names_given,
+    stem,
+    table_named,
+)
 from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding
@@ -87,7 +93,7 @@ def _tables_of(grids: Sequence[Grid], options: ReadOptions) -> list[Table | None
         is_undecided = grid.rows and fold(grid.name) not in given
         if is_undecided and table in (None, TASKS, WORK_ORDERS):
             table = _orders_or_tasks(grid, table, filled, options)
-        tables.append(table)
+        tables.append(None if is_ignored(grid, options) else table)
     return tables
 
 
@@ -102,8 +108,8 @@ def _orders_or_tasks(
 ) -> Table | None:
     """Work orders or Tasks: planners call either by the other's name."""
     orders = Headings(WORK_ORDERS, options).find(grid)
-    fits_orders = has_columns(WORK_ORDERS, orders) and bool(
-        orders.columns & {"Workload", "Duration"}
+    fits_orders = "Work order" in orders.own_columns and bool(
+        orders.own_columns & {"Workload", "Duration"}
     )
     if named is TASKS:
         return WORK_ORDERS if fits_orders and filled.isdisjoint({WORK_ORDERS, LINE}) else TASKS
@@ -111,7 +117,8 @@ def _orders_or_tasks(
         return WORK_ORDERS
     if TASKS in filled or (STATIONS in filled and LINE not in filled):
         return named
-    tasks = Headings(TASKS, options).find(grid).columns
+    header = Headings(TASKS, options).find(grid)
+    tasks = header.own_columns if named else header.columns
     return TASKS if "Task" in tasks and tasks & {"Time", "Times by repetition"} else named
 
 

@@ -47,6 +47,11 @@ def find_tables(
     `elsewhere` names tables that have been read from other grids.
     """
     _check_keys(tables, options, findings)
+    for grid in grids:
+        if is_ignored(grid, options):
+            message = f'The settings ignore "{grid.name}".'
+            findings.append(Finding(severity="note", source=grid.source, message=message))
+    grids = [grid for grid in grids if not is_ignored(grid, options)]
     needs = {column.needs for table in tables for column in table.columns}
     scout = _Finder([table for table in tables if table.name in needs], source, options, [], ())
     scout.by_stem(scout.by_name(scout.by_settings(grids)))
@@ -63,6 +68,12 @@ def find_tables(
                 Finding(source=source, table=table.name, message=message, remedy=remedy)
             )
     return finder.mappings
+
+
+def is_ignored(grid: Grid, options: ReadOptions) -> bool:
+    """Whether the settings say that a sheet or file is not to be read."""
+    names = {fold(name) or name for name in (grid.name, grid.source) if name}
+    return any((fold(each) or each) in names for each in options.ignore)
 
 
 def table_named(tables: Sequence[Table]) -> dict[str, Table]:

@@ -8,16 +8,23 @@ from typing import NamedTuple
 from taktline.connector.cells.piece_rates import piece_rate
 from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.zones import split_zone
-from taktline.connector.names import Names, fold
+from taktline.connector.names import Names, fold, to_half_width
 from taktline.connector.sources.grids import Grid, GridRow, text_of
 from taktline.connector.sources.options import ColumnSource, ReadOptions
-from taktline.model.schema.aliases import CLOCK_HEADINGS, VAGUE_HEADINGS, other_headings
+from taktline.model.schema.aliases import (
+    CLOCK_HEADINGS,
+    SHARED_COLUMNS,
+    SHARED_HEADINGS,
+    VAGUE_HEADINGS,
+    other_headings,
+)
 from taktline.model.schema.declaration import Column, Table
 from taktline.model.schema.line import TASKS, TIME_OF
 
 NEAR_MISS = 0.8
 DATED_KINDS = ("moment", "limit")
-CONFIGURED, OWN_NAME, ALIAS, VAGUE = range(4)  # Of two headings for a column, the lower rank wins.
+# Of two headings for a column, the lower rank wins.
+CONFIGURED, OWN_NAME, ALIAS, JUDGED, VAGUE, SHARED = range(6)
 
 _HEADER_DEPTH = 50
 _LONGEST_HEADING = 120
@@ -56,6 +63,11 @@ class Header(NamedTuple):
         return {each.column.name for each in self.matches if each and not each.column.is_incidental}
 
     @property
+    def own_columns(self) -> set[str]:
+        """Those found by headings that plants and lines do not share."""
+        return {match.column.name for match in self.matches if match and match.rank != SHARED}
+
+    @property
     def score(self) -> tuple[int, int]:
         """For choosing a header row: how many columns it names, and then how many units."""
         return len(self.columns), sum(bool(match and match.unit) for match in self.matches)
@@ -86,6 +98,13 @@ class Headings:
             for column in columns
             if (source := given.get(column.key)) is not None
         }
+        self._ignored = {_key(each.removeprefix(f"{table.key}.")) for each in options.ignore}
+        self._shared = [
+            (column, set(names), {fold(word): at for at, word in enumerate(SHARED_HEADINGS[role])})
+            for role, names in SHARED_COLUMNS.get(table.name, {}).items()
+            for column in columns
+            if column.name == names[0]
+        ]
         self._known: dict[str, Match] = {}
         for column in columns:
             names = (*column.aliases, *other_headings(table.name, column.name))
@@ -110,7 +129,7 @@ class Headings:
 
     def match(self, heading: str) -> Match | None:
         """The column that a heading names, if any."""
-        if not heading or len(heading) > _LONGEST_HEADING:
+        if not heading or len(heading) > _LONGEST_HEADING or self.is_ignored(heading):
             return None
         if self._has_variants and (parts := _TIME_OF.fullmatch(heading)):
             is_configured = any(heading == source.heading for source in self.configured.values())
@@ -133,6 +152,32 @@ class Headings:
             match = self._known.get(fold(parts[1]))
             return match._replace(unit=parts[2]) if match and match.column.unit else None
         return None
+
+    def is_ignored(self, heading: str) -> bool:
+        """Whether the settings say that the column under a heading is not to be read."""
+        return bool(self._ignored) and _key(heading) in self._ignored
+
+    def _header(self, texts: list[str], start: int, end: int) -> Header:
+        """The texts as headings. Shared headings give the columns that no other does."""
+        matches = [self.match(text) for text in texts]
+        spare = {
+            at: split_unit(text)
+            for at, text in enumerate(texts)
+            if 0 < len(text) <= _LONGEST_HEADING and not (matches[at] or self.is_ignored(text))
+        }
+        has_variants = any(map(self.variant_in, texts))
+        for column, givers, words in self._shared:
+            is_given = any(match and match.column.name in givers for match in matches)
+            if is_given or (column.unit and has_variants):
+                continue
+            found = [
+                (words[fold(name)], at) for at, (name, _) in spare.items() if fold(name) in words
+            ]
+            if found:
+                at = min(found)[1]
+                unit = spare.pop(at)[1]
+                matches[at] = Match(column, SHARED, unit if column.unit else None)
+        return Header(texts, matches, start, end)
 
     def table_needed(self, heading: str) -> str | None:
         """The table without which a heading is not read, if that is why."""
@@ -190,7 +235,7 @@ class Headings:
         singles = []
         for index, row in enumerate(rows):
             texts = [text_of(cell) for cell in row.cells]
-            singles.append(Header(texts, [self.match(text) for text in texts], index, index + 1))
+            singles.append(self._header(texts, index, index + 1))
         best = max(singles, key=lambda each: each.score, default=Header([], []))
         starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(rows) - 1]
         pairs = list(filter(None, (self._pair(rows[at], rows[at + 1], at) for at in starts)))
@@ -199,7 +244,11 @@ class Headings:
             pair
             for pair in pairs
             if pair.start == best.start
-            and any(m and pair.texts[at] != best.texts[at] for at, m in enumerate(best.matches))
+            and any(
+                pair.texts[at] != text or _repeats_unit(text, text_of(rows[pair.end - 1].at(at)))
+                for at, text in enumerate(best.texts)
+                if best.matches[at]
+            )
         ]
         return max([*longer, best, *pairs], key=lambda each: each.score)
 
@@ -215,7 +264,8 @@ class Headings:
         for index in range(max(len(upper.cells), len(lower.cells))):
             top, bottom = text_of(upper.at(index)), text_of(lower.at(index))
             group = top or group  # A heading over several columns stands in the first.
-            if not bottom or bottom == top or (has_units and self._is_no_unit(top, bottom)):
+            is_filler = has_units and (self._is_no_unit(top, bottom) or _repeats_unit(top, bottom))
+            if not bottom or bottom == top or is_filler:
                 texts.append(top)
                 continue
             both = (f"{group} {bottom}", f"{bottom} {group}") if group and fold(bottom) else ()
@@ -223,12 +273,27 @@ class Headings:
             if text is None and (above := self.match(top)) and not above.column.is_incidental:
                 return None
             texts.append(text or f"{group} {bottom}".strip())
-        return Header(texts, [self.match(text) for text in texts], start, start + 2)
+        return self._header(texts, start, start + 2)
 
     def _is_no_unit(self, top: str, bottom: str) -> bool:
         """Whether this is what a row of units has under a column that holds no time."""
         word = fold(bottom)
         return not word or bool(_NO_UNIT.fullmatch(word) and not self.match(f"{top} {bottom}"))
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """A heading's name, and its bracketed text or closing unit word, if it has one."""
+    if parts := _BRACKETED.fullmatch(to_half_width(heading)):
+        return parts[1], parts[2]
+    if (parts := _LAST_WORD.fullmatch(heading)) and fold(parts[2]) in UNITS:
+        return parts[1], parts[2]
+    return heading, None
+
+
+def _repeats_unit(top: str, bottom: str) -> bool:
+    """Whether a cell only says the unit that the heading over it has."""
+    unit = UNITS.get(fold(bottom))
+    return unit is not None and unit == UNITS.get(fold(split_unit(top)[1] or ""))
 
 
 def _key(heading: str) -> str:

@@ -30,7 +30,7 @@ class ColumnMapper:
     """Fills in a mapping's columns. `clocks` gives the index of each date's column of times."""
 
     def __init__(self, mapping: ColumnMapping, headings: Headings, header: Header) -> None:
-        self._layout, self._headings, self._header = mapping, headings, header
+        self._mapping, self._headings, self._header = mapping, headings, header
         self._number = mapping.grid.rows[header.end - 1].number
         self._keys = [fold(split_zone(text)[0]) for text in header.texts]
         self.clocks: dict[str, int] = {}
@@ -47,7 +47,7 @@ class ColumnMapper:
 
     def flag_unheaded(self) -> None:
         """Flag values that stand under no heading."""
-        mapping, texts = self._layout, self._header.texts
+        mapping, texts = self._mapping, self._header.texts
         unseen = {index for index, text in enumerate(texts) if not text}
         beyond: set[int] = set()
         for row in mapping.rows:
@@ -71,7 +71,7 @@ class ColumnMapper:
         self, severity: Severity, index: int, message: str, remedy: str, column: str | None = None
     ) -> None:
         cell, heading = address(index, self._number), self._header.texts[index]
-        self._layout.flag(severity, message, remedy, cell=cell, column=column, value=heading)
+        self._mapping.flag(severity, message, remedy, cell=cell, column=column, value=heading)
 
     def _matches(self) -> dict[int, Match]:
         matches = {index: match for index, match in enumerate(self._header.matches) if match}
@@ -79,7 +79,7 @@ class ColumnMapper:
         for index, (column, rank, _) in list(matches.items()):
             if column.kind in DATED_KINDS and rank == VAGUE and column in dated:
                 del matches[index]  # Beside a column of dates, it holds their times of day.
-        steps = [each for each in self._layout.table.columns if each.name == "Operation"]
+        steps = [each for each in self._mapping.table.columns if each.name == "Operation"]
         if steps and "manufacturingorder" in self._keys:
             # In Odoo, a work order is a step of a manufacturing order.
             for index, match in matches.items():
@@ -90,7 +90,7 @@ class ColumnMapper:
         return matches
 
     def _check_configured(self, matches: dict[int, Match]) -> None:
-        mapping = self._layout
+        mapping = self._mapping
         for column, source in self._headings.configured.items():
             found = [match.rank for match in matches.values() if match.column is column]
             if CONFIGURED in found or (found and not source.heading):
@@ -103,7 +103,7 @@ class ColumnMapper:
             mapping.unusable.add(column.name)
 
     def _map_columns(self, matches: dict[int, Match]) -> None:
-        mapping, texts = self._layout, self._header.texts
+        mapping, texts = self._mapping, self._header.texts
         taken: dict[str, int] = {}
         for index in sorted(matches, key=lambda at: matches[at].rank):
             column, rank, unit = matches[index]
@@ -152,8 +152,8 @@ class ColumnMapper:
         return None
 
     def _find_clocks(self, unknown: list[int]) -> None:
-        for name, mapped in self._layout.columns.items():
-            column = self._layout.table.column(name)
+        for name, mapped in self._mapping.columns.items():
+            column = self._mapping.table.column(name)
             if column.kind in DATED_KINDS and unknown:
                 keys = self._headings.times_of_day(column, mapped.heading)
                 for index in [at for at in unknown if self._keys[at] in keys][:1]:
@@ -163,9 +163,11 @@ class ColumnMapper:
                         self._layout.columns[name] = mapped._replace(heading=heading)
 
     def _flag_unknown(self, index: int) -> None:
-        mapping, heading = self._layout, self._header.texts[index]
+        mapping, heading = self._mapping, self._header.texts[index]
         message = f'The column "{heading}" is not known, so it is not read.'
-        if name := self._headings.variant_in(heading):
+        if self._headings.is_ignored(heading):
+            self._flag("note", index, f'The settings ignore the column "{heading}".', "")
+        elif name := self._headings.variant_in(heading):
             hint = self._headings.variant_names.hint(name)
             remedy = f"{hint}Correct it, or add it to Equipment or Models."
             self._flag("error", index, f'There is no equipment or model "{name}".', remedy)
@@ -196,10 +198,10 @@ class ColumnMapper:
         is_typo = self._header.texts[index].isalpha() and get_close_matches(
             self._keys[index], ["predecessors"], cutoff=NEAR_MISS
         )
-        return bool(is_typo) and any(row.at(index) is not None for row in self._layout.rows)
+        return bool(is_typo) and any(row.at(index) is not None for row in self._mapping.rows)
 
     def _flag_missing(self) -> None:
-        mapping = self._layout
+        mapping = self._mapping
         for column in mapping.table.columns:
             if column.required and column.name not in mapping.columns.keys() | mapping.unusable:
                 message = f'The column "{column.name}" is missing.'
@@ -208,7 +210,7 @@ class ColumnMapper:
                 mapping.unusable.add(column.name)
 
     def _record(self) -> None:
-        mapping = self._layout
+        mapping = self._mapping
         read: dict[int, tuple[str, str | None]] = {
             index: (name, None) for name, index in self.clocks.items()
         }

@@ -115,6 +115,49 @@ _HEADINGS = _split(
     }
 )
 
+# What plants and lines both call the columns of their work, with the headings of Primavera and of
+# textbooks. A table may have any of these for its own ends, so each counts only where no other
+# heading gives that column. Within a list, the earlier word wins.
+SHARED_HEADINGS = _split(
+    {
+        "id": "Task ID, Activity ID, Task code, Activity code, Task number, Task no, "
+        "Activity number, Activity no, Element number, Element no, Operation number, Operation no, "
+        "WBS ID, Work order, Task, Work element, Element, Activity, Operation, Tarea, Actividad, "
+        "Elemento, Operación, Tâche, Activité, Aufgabe, Vorgang, Arbeitsgang",
+        "name": "Task name, Activity name, Task description, Activity description, "
+        "Element description, Operation description, Operation name",
+        "time": "Duration, Original duration, Planned duration, Task duration, Activity duration, "
+        "Task time, Activity time, Element time, Operation time, Processing time, Process time, "
+        "Performance time, Standard time, Time required, Time, Duración, Tiempo, Durée, Temps, "
+        "Dauer, Zeit",
+        "predecessors": "Predecessor, Immediate predecessors, Immediate predecessor, "
+        "Predecessor IDs, Predecessor ID, Predecessor tasks, Preceding tasks, Preceding task, "
+        "Preceded by, Precedence, Precedents, Tasks that must precede, Must follow, Depends on, "
+        "Dependencies, Dependency, Prerequisites, Prerequisite, Waits for, Precedencia, "
+        "Precedencias, Precedentes, Antériorités, Tâches antérieures",
+        "successors": "Successor, Immediate successors, Immediate successor, Successor IDs, "
+        "Successor ID, Successor tasks, Immediate followers, Followed by, Precedes, Blocks, "
+        "Sucesoras, Sucesores, Successeurs, Nachfolger",
+    }
+)
+# The columns that may give each of them, by table. A shared heading stands for the first.
+SHARED_COLUMNS = {
+    "Work orders": {
+        "id": ("Work order",),
+        "name": ("Designation",),
+        "time": ("Duration", "Workload", "Run time"),
+        "predecessors": ("Predecessors",),
+        "successors": ("Successors",),
+    },
+    "Tasks": {
+        "id": ("Task",),
+        "name": ("Designation",),
+        "time": ("Time", "Times by repetition"),
+        "predecessors": ("Predecessors",),
+        "successors": ("Successors",),
+    },
+}
+
 # The time of day that goes with a date, where its heading is not that of the date with "time".
 CLOCK_HEADINGS = {"Actual start": ("ISDZ",), "Actual end": ("IEDZ",)}
 
@@ -159,3 +202,9 @@ SYSTEM_UNITS = {
 def other_headings(table: str, column: str) -> tuple[str, ...]:
     """A column's names in other languages and systems."""
     return _HEADINGS.get(column, ()) + _HEADINGS.get(f"{table}: {column}", ())
+
+
+def shared_headings(table: str, column: str) -> tuple[str, ...]:
+    """The names that a column has in both plants and lines, where nothing else gives it."""
+    roles = SHARED_COLUMNS.get(table, {})
+    return next((SHARED_HEADINGS[role] for role in roles if roles[role][0] == column), ())
