@@ -11,7 +11,7 @@ from taktline.connector.names import fold
 from taktline.connector.plant import reading
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.tables.detect_kind import holds_line, holds_plant
+from taktline.connector.tables.detect_kind import holds_line, holds_plant, may_be_line
 from taktline.connector.tables.pipeline import gather
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
@@ -73,7 +73,7 @@ class ReadRequest:
         options = self.options
         line_tables = gather(self.source, LINE_TABLES, options)
         grids = line_tables.grids or []
-        has_line = holds_line(grids, options)
+        has_line = holds_line(grids, options) or may_be_line(grids, options)
         if not (has_line or any(fold(grid.name) == fold(TASKS.name) for grid in grids)):
             return self.read(), None
         plant_tables = gather(self.source, PLANT_TABLES, options)

@@ -19,6 +19,7 @@ from taktline.connector.tables.detect_kind import (
     without_plant,
 )
 from taktline.connector.tables.discovery import find_tables, names_given, stem, table_named
+from taktline.connector.tables.follow_on import LISTS
 from taktline.connector.tables.pipeline import Gathered
 from taktline.connector.tables.trackers import is_tracker, split_off_trackers
 from taktline.model.findings import Finding, InputError
@@ -29,7 +30,8 @@ from taktline.model.schema.plant import PLANT_TABLES
 from taktline.model.wording import listed
 
 _TABLE_NAMES = listed(dict.fromkeys(table.name for table in ALL_TABLES), most=None)
-_CHECKED_LATER = (ACTUALS.name, TASKS.name)  # The Tasks' columns depend on other tables.
+# The Tasks' columns depend on other tables, and so does whether a list is used at all.
+_CHECKED_LATER = (ACTUALS.name, TASKS.name)
 
 _log = logging.getLogger(__name__)
 
@@ -177,9 +179,10 @@ class FileReader:
             return Contents(is_foreign=True)
         grids = self._kind.own_part(grids, options)
         discovered: list[Finding] = []
-        mappings = find_tables(grids, declared, None, options, discovered)
+        mappings = find_tables(grids, declared, None, options, discovered, is_partial=True)
         # Those with no source are about tables that another file may supply.
-        findings += [e for e in discovered if e.source == name and e.table not in _CHECKED_LATER]
+        later = (*_CHECKED_LATER, *(LISTS if is_own else ()))
+        findings += [each for each in discovered if each.source == name and each.table not in later]
         tables = {
             table.name: replace(mapping.grid, name=options.tables.get(table.key, table.name))
             for table in declared

@@ -29,7 +29,7 @@ from taktline.connector.tables.detect_kind import (
     mistaken_for_line,
     without_plant,
 )
-from taktline.connector.tables.discovery import find_tables, is_set_aside
+from taktline.connector.tables.discovery import find_tables, is_ignored, is_set_aside
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables, ids_of, resolve
 from taktline.connector.tables.rows import Row, read_rows, unique_rows
@@ -106,7 +106,8 @@ def _tables_for(grids: list[Grid], options: ReadOptions) -> tuple[tuple[Table, .
         return LINE_TABLES, []
     if (tasks := mappings.get("Tasks")) is None:
         return line_tables("s", variants), []
-    spare = [grid for grid in grids if all(grid is not each.grid for each in mappings.values())]
+    taken = {(each.grid.source, each.grid.name) for each in mappings.values()}
+    spare = [g for g in grids if (g.source, g.name) not in taken and not is_ignored(g, options)]
     links = [grid for grid in spare if not is_set_aside(grid) and holds_links(grid, tasks)]
     return line_tables(headed_unit(tasks), variants), links
 

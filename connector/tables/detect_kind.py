@@ -7,7 +7,7 @@ from taktline.connector.names import fold, id_key
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.tables.discovery import (
-    has_columns,
+    find_tables,
     is_ignored,
     names_given,
     stem,
@@ -15,9 +15,9 @@ from taktline.connector.tables.discovery import (
 )
 from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.trackers import split_off_trackers
-from taktline.model.findings import Finding
+from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
-from taktline.model.schema.line import ALL_TABLES, LINE, TASKS, ZONES
+from taktline.model.schema.line import ALL_TABLES, LINE, LINE_TABLES, TASKS, ZONES
 from taktline.model.schema.plant import AREAS, PLANT_TABLES, RESOURCES, STATIONS, WORK_ORDERS
 
 _NAMED = table_named(ALL_TABLES)  # "Zones" is the line's here, though a plant may mean Areas.
@@ -26,6 +26,16 @@ _NAMED = table_named(ALL_TABLES)  # "Zones" is the line's here, though a plant m
 def holds_line(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) -> bool:
     """Whether the grids have a line's Tasks."""
     return TASKS in _filled_tables(grids, _tables_of(grids, options))
+
+
+def may_be_line(grids: Sequence[Grid], options: ReadOptions) -> bool:
+    """Whether grids with no table of a plant have Tasks, if only by their contents."""
+    if holds_plant(grids, options):
+        return False
+    try:
+        return TASKS.name in find_tables(list(grids), LINE_TABLES, None, options, [])
+    except InputError:
+        return True
 
 
 def holds_plant(grids: Sequence[Grid], options: ReadOptions = DEFAULT_OPTIONS) -> bool:
@@ -60,6 +70,10 @@ def without_line(grids: Sequence[Grid], options: ReadOptions) -> list[Grid]:
     pairs = list(zip(grids, tables := _tables_of(grids, options), strict=True))
     if TASKS not in tables:
         return list(grids)
+    filled = _filled_tables(grids, tables)
+    if STATIONS in filled and filled.isdisjoint({WORK_ORDERS, LINE}):
+        # They are the only work that the stations could have.
+        pairs = [(grid, None if table is TASKS else table) for grid, table in pairs]
     has_areas = AREAS in _filled_tables(grids, tables)
     orders = [grid for grid, table in pairs if table is WORK_ORDERS]
     return [

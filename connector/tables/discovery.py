@@ -6,21 +6,27 @@ from difflib import get_close_matches
 
 from taktline.connector.names import Names, fold, unaccented
 from taktline.connector.sources.grids import Grid
-from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.sources.options import ReadOptions
-from taktline.connector.tables.export_rows import normalise_rows
-from taktline.connector.tables.filler_rows import drop_filler_rows
+from taktline.connector.tables.grid_mapping import judged, map_grid, required_columns
 from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.tables.judging.sample import Sample
+from taktline.connector.tables.judging.settings import choice_of, quoted, table_setting
+from taktline.connector.tables.judging.sheets import (
+    as_constraints,
+    is_pairs,
+    judge_sheet,
+    with_links,
+)
+from taktline.connector.tables.judging.work import has_links
 from taktline.connector.tables.link_sheets import holds_links
-from taktline.connector.tables.mapper import ColumnMapper
 from taktline.connector.tables.mapping import ColumnMapping
-from taktline.model.findings import Finding, InputError, Severity
+from taktline.model.findings import Finding, Severity
 from taktline.model.schema.actuals import ACTUALS
-from taktline.model.schema.aliases import TABLE_NAMES
+from taktline.model.schema.aliases import SHARED_COLUMNS, TABLE_NAMES
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.exports import LINKS
-from taktline.model.schema.line import ALL_TABLES, TASKS
-from taktline.model.schema.plant import CONSTRAINTS, WORK_ORDERS
+from taktline.model.schema.line import ALL_TABLES, EQUIPMENT, LINE, MODELS, TASKS
+from taktline.model.schema.plant import CONSTRAINTS, MODES, STATIONS
 from taktline.model.wording import listed
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no finding.
@@ -41,10 +47,12 @@ def find_tables(
     options: ReadOptions,
     findings: list[Finding],
     elsewhere: Collection[str] = (),
+    is_partial: bool = False,
 ) -> dict[str, ColumnMapping]:
     """The column mapping of each table found, by name. One with no rows counts as absent.
 
-    `elsewhere` names tables that have been read from other grids.
+    `elsewhere` names tables that have been read from other grids. `is_partial` says that other
+    grids may supply the rest, so that a sheet is not the work just for being the only one.
     """
     _check_keys(tables, options, findings)
     for grid in grids:
@@ -56,13 +64,15 @@ def find_tables(
     scout = _Finder([table for table in tables if table.name in needs], source, options, [], ())
     scout.by_stem(scout.by_name(scout.by_settings(grids)))
     finder = _Finder(tables, source, options, findings, {*scout.mappings, *elsewhere})
-    others = finder.by_name(finder.as_links(finder.by_settings(grids)))
-    for grid in finder.by_columns(finder.by_stem(others)):
+    finder.needs_time = not any(finder.gives_times(grid) for grid in grids)
+    rest = finder.as_links(finder.by_settings(grids))
+    others = finder.by_columns(finder.by_stem(finder.by_name(rest)))
+    for grid in finder.by_links(finder.by_elimination(others, is_partial)):
         finder.skip(grid)
     for table in finder.absent():
         if table.required:
             message = f"The table {table.name} is missing or has no rows."
-            columns = _required_columns(table)
+            columns = required_columns(table)
             remedy = f'Fill in a sheet or file named "{table.name}" with at least: {columns}.'
             findings.append(
                 Finding(source=source, table=table.name, message=message, remedy=remedy)
@@ -91,10 +101,6 @@ def names_given(table: Table, options: ReadOptions) -> set[str]:
         return set()
     names = {fold(name), fold(re.sub(r"(?i)\.(?:csv|tsv|txt)$", "", name))}
     return names | {fold(table.name)} if table.key in options.queries else names
-
-
-def _required_columns(table: Table) -> str:
-    return listed(each.name for each in table.columns if each.required)
 
 
 def _words(name: str) -> list[str]:
@@ -143,6 +149,14 @@ class _Finder:
         self._source, self._options, self._findings = source, options, findings
         self._headings = {table: Headings(table, options, present) for table in tables}
         self._named = table_named(tables)
+        self._work: Sample | None = None
+        self.needs_time = True
+
+    def gives_times(self, grid: Grid) -> bool:
+        """Whether it is a table with which the work needs no time of its own."""
+        table = self._named.get(stem(grid.name))
+        is_given = MODES.key in self._options.tables
+        return is_given or (table in (MODES, EQUIPMENT, MODELS) and len(grid.rows) > 1)
 
     def absent(self) -> list[Table]:
         return [table for table in self._headings if table.name not in self.mappings]
@@ -214,6 +228,54 @@ class _Finder:
             else:
                 rest.append(grid)
         return rest
+
+    def by_elimination(self, grids: list[Grid], is_partial: bool) -> list[Grid]:
+        """The work is the only sheet left, or else the only one with ids and times."""
+        table = next((each for each in self.absent() if each.name in SHARED_COLUMNS), None)
+        is_beside = not self.mappings.keys().isdisjoint((STATIONS.name, LINE.name))
+        spare = [grid for grid in grids if not is_set_aside(grid) and len(grid.rows) > 1]
+        if table is None or not (is_beside or (table.name == TASKS.name and not is_partial)):
+            return grids
+        tried = [self._judged(table, grid, []) for grid in spare]
+        key, times = table.columns[0].name, SHARED_COLUMNS[table.name]["time"]
+        timed = [each for each in tried if each.accounts_for(key) and each.accounts_for(*times)]
+        fits = [each for each in timed if has_links(each)] or timed
+        if is_beside and len(tried) == 1:
+            fits = [each for each in tried if each.accounts_for(key, *times)]
+        if len(fits) == 1:
+            self._take(table, fits[0].mapping.grid)
+            self._flag_taken("warning", table, fits[0].mapping.grid, "contents")
+        elif fits:
+            names = [each.mapping.grid.name for each in fits]
+            self._take(table, Grid(self._source, table.name, [], is_broken=True))
+            either = listed(map(quoted, names), "or")
+            message = f"No sheet is named {table.name}, and {either} may be it."
+            readings = [(f"it is {quoted(name)}", table_setting(table, name)) for name in names]
+            self.mappings[table.name].flag("error", message, choice_of(readings))
+        return [grid for grid in grids if not any(grid is each.mapping.grid for each in fits)]
+
+    def by_links(self, grids: list[Grid]) -> list[Grid]:
+        """A sheet of pairs is Constraints; any other sheet of links adds to the work's own."""
+        rest = []
+        for grid in grids:
+            work = self._work
+            sheet = judge_sheet(grid, work) if work and not is_set_aside(grid) else False
+            if not (work and sheet):
+                rest.append(grid)
+            elif sheet is True:
+                continue
+            elif CONSTRAINTS in self.absent() and is_pairs(sheet):
+                self._take(CONSTRAINTS, as_constraints(sheet))
+            else:
+                table, joined = work.mapping.table, with_links(work, sheet)
+                self._findings[:] = [each for each in self._findings if each.table != table.name]
+                del self.mappings[table.name]
+                self._take(table, joined)
+        return rest
+
+    def _judged(self, table: Table, grid: Grid, findings: list[Finding]) -> Sample:
+        mapping = ColumnMapping(table, grid, self._options, findings)
+        return judged(mapping, self._headings[table], self.needs_time)
 
     def skip(self, grid: Grid) -> None:
         severity: Severity = "note"
@@ -296,8 +358,9 @@ class _Finder:
     def _take(self, table: Table, grid: Grid) -> None:
         if not (grid.rows or grid.is_broken):
             return
-        mapping = ColumnMapping(table, grid, self._options, self._findings)
-        _map_columns(mapping, self._headings[table])
+        sample = self._judged(table, grid, self._findings)
+        map_grid(sample)
+        mapping = sample.mapping
         if not (mapping.rows or mapping.unusable):
             return
         first = self.mappings.setdefault(table.name, mapping)
@@ -305,41 +368,11 @@ class _Finder:
             message = f'Both "{first.grid.name}" and "{grid.name}" hold this table.'
             mapping.flag("error", message, "Put the rows together, or rename one of the two.")
             first.unusable.add(table.columns[0].name)  # Its ids are not all there.
+        elif table.name in SHARED_COLUMNS:
+            self._work = sample
 
 
 def has_columns(table: Table, header: Header) -> bool:
     """Whether these headings are enough for the table."""
     found = header.columns
     return len(found) > 1 and all(each.name in found for each in table.columns if each.required)
-
-
-def _map_columns(mapping: ColumnMapping, headings: Headings) -> None:
-    table, grid = mapping.table, mapping.grid
-    header = headings.find(grid)
-    if not header.columns:
-        mapping.unusable = {column.name for column in table.columns}
-        if not grid.is_broken:
-            mapping.flag(
-                "error",
-                "No row of headings was found.",
-                f"Add one with: {_required_columns(table)}.",
-            )
-        return
-    mapping.rows = grid.rows[header.end :]
-    if not mapping.rows:
-        return
-    if header.start:
-        number = grid.rows[header.start].number
-        mapping.flag("note", f"The rows above the headings in row {number} are not read.", "")
-    mapper = ColumnMapper(mapping, headings, header)
-    drop_filler_rows(mapping, headings, header)
-    mapper.flag_unheaded()
-    normalise_rows(mapping, mapper.clocks)
-    most = {WORK_ORDERS.name: MOST_WORK_ORDERS, TASKS.name: MOST_TASKS}.get(table.name)
-    if most and len(mapping.rows) > most:
-        message = f"It has {len(mapping.rows):,} {table.name.lower()}; the limit is {most:,}."
-        remedy = "Merge small tasks, or design the line in parts."
-        if table is WORK_ORDERS:
-            remedy = "Leave out those of other cycles, or plan the plant in parts."
-        finding = Finding(source=grid.source, table=table.name, message=message, remedy=remedy)
-        raise InputError([finding])  # Reading on would take the time that the limit is to save.

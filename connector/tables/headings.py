@@ -157,7 +157,11 @@ class Headings:
         """Whether the settings say that the column under a heading is not to be read."""
         return bool(self._ignored) and _key(heading) in self._ignored
 
-    def _header(self, texts: list[str], start: int, end: int) -> Header:
+    def is_spoken_for(self, heading: str) -> bool:
+        """Whether a heading is known, though it gives no column of this input."""
+        return bool(self.variant_in(heading) or self.table_needed(heading))
+
+    def header(self, texts: list[str], start: int, end: int) -> Header:
         """The texts as headings. Shared headings give the columns that no other does."""
         matches = [self.match(text) for text in texts]
         spare = {
@@ -235,7 +239,7 @@ class Headings:
         singles = []
         for index, row in enumerate(rows):
             texts = [text_of(cell) for cell in row.cells]
-            singles.append(self._header(texts, index, index + 1))
+            singles.append(self.header(texts, index, index + 1))
         best = max(singles, key=lambda each: each.score, default=Header([], []))
         starts = [at for at in (best.start - 1, best.start) if 0 <= at < len(rows) - 1]
         pairs = list(filter(None, (self._pair(rows[at], rows[at + 1], at) for at in starts)))
@@ -273,7 +277,7 @@ class Headings:
             if text is None and (above := self.match(top)) and not above.column.is_incidental:
                 return None
             texts.append(text or f"{group} {bottom}".strip())
-        return self._header(texts, start, start + 2)
+        return self.header(texts, start, start + 2)
 
     def _is_no_unit(self, top: str, bottom: str) -> bool:
         """Whether this is what a row of units has under a column that holds no time."""

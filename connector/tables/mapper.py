@@ -12,24 +12,23 @@ from taktline.connector.tables.headings import (
     DATED_KINDS,
     NEAR_MISS,
     VAGUE,
-    Header,
-    Headings,
     Match,
 )
-from taktline.connector.tables.mapping import ColumnMapping, MappedColumn
+from taktline.connector.tables.judging.sample import Sample
+from taktline.connector.tables.mapping import MappedColumn
 from taktline.model.findings import Severity, Understood
 from taktline.model.schema.aliases import SYSTEM_UNITS
 from taktline.model.schema.line import TIME_OF
 
 _SYSTEM_UNITS = {fold(heading): unit for heading, unit in SYSTEM_UNITS.items()}
 _STANDARD_VALUE = re.compile(r"(?:standardvalue|stdvalue|vorgabewert|vgw0)\d")
-_SUCCESSORS = ("successors", "sucesoras", "successeurs", "nachfolger", "blocks")
 
 
 class ColumnMapper:
     """Fills in a mapping's columns. `clocks` gives the index of each date's column of times."""
 
-    def __init__(self, mapping: ColumnMapping, headings: Headings, header: Header) -> None:
+    def __init__(self, sample: Sample) -> None:
+        mapping, headings, header = sample.mapping, sample.headings, sample.header
         self._mapping, self._headings, self._header = mapping, headings, header
         self._number = mapping.grid.rows[header.end - 1].number
         self._keys = [fold(split_zone(text)[0]) for text in header.texts]
@@ -40,10 +39,10 @@ class ColumnMapper:
         unknown = [at for at, text in enumerate(header.texts) if text and at not in matches]
         self._find_clocks(unknown)
         for index in unknown:
-            if index not in self.clocks.values():
+            if index not in self.clocks.values() and index not in sample.flagged:
                 self._flag_unknown(index)
         self._flag_missing()
-        self._record()
+        self._record(sample.further)
 
     def flag_unheaded(self) -> None:
         """Flag values that stand under no heading."""
@@ -160,7 +159,7 @@ class ColumnMapper:
                     self.clocks[name] = index
                     if zone := split_zone(self._header.texts[index])[1]:
                         heading = f"{split_zone(mapped.heading)[0]} ({zone})"
-                        self._layout.columns[name] = mapped._replace(heading=heading)
+                        self._mapping.columns[name] = mapped._replace(heading=heading)
 
     def _flag_unknown(self, index: int) -> None:
         mapping, heading = self._mapping, self._header.texts[index]
@@ -179,8 +178,6 @@ class ColumnMapper:
         elif _STANDARD_VALUE.match(self._keys[index]):
             remedy = "Its meaning differs by site: if it is a time to plan, map it in the settings."
             self._flag("warning", index, message, remedy)
-        elif self._keys[index] in _SUCCESSORS and "Predecessors" not in mapping.columns:
-            self._flag("warning", index, message, "Give the links as Predecessors.")
         elif meant := self._headings.near_miss(heading, mapping.columns.keys() | mapping.unusable):
             remedy = f'Did you mean "{meant.name}"? If so, rename it, or map it in the settings.'
             is_needed = meant.required or self._holds_links(index)
@@ -209,11 +206,12 @@ class ColumnMapper:
                 mapping.flag("error", message, remedy, column=column.name)
                 mapping.unusable.add(column.name)
 
-    def _record(self) -> None:
+    def _record(self, further: dict[str, list[int]]) -> None:
         mapping = self._mapping
         read: dict[int, tuple[str, str | None]] = {
             index: (name, None) for name, index in self.clocks.items()
         }
+        read |= {index: (name, None) for name in further for index in further[name]}
         for name, mapped in mapping.columns.items():
             read[mapped.position] = name, mapped.unit or mapping.table.column(name).unit
         for index, heading in enumerate(self._header.texts):

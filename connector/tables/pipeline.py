@@ -21,6 +21,7 @@ from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.sources.sql.url import is_url, sqlite_url
 from taktline.connector.tables.default_units import with_default_units
 from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.follow_on import faulty_unused, without_follow_on
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import read_rows
@@ -110,6 +111,14 @@ def interpret(
             Finding(source=gathered.name, message=f"{error.title}: {each['msg']}.")
             for each in error.errors()
         ]
+    if gathered.grids and (unused := faulty_unused(mappings, findings)):
+        dropped = [mappings[name].grid for name in unused]
+        grids = [grid for grid in gathered.grids if not any(grid is each for each in dropped)]
+        keys = {mappings[name].table.key for name in unused}
+        if len(grids) < len(gathered.grids) and keys.isdisjoint(options.tables):
+            rest = Gathered(grids, gathered.name, (*gathered.findings, *unused.values()))
+            return interpret(rest, declared, options, build, elsewhere)
+    findings = without_follow_on(findings, mappings, declared)
     names = [table.name for table in declared]
     ranked = sorted(dict.fromkeys(findings), key=partial(_sort_key, names))
     understood = [each for name in names if name in mappings for each in mappings[name].understood]

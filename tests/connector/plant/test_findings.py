@@ -35,7 +35,7 @@ def chain(*hours, **more):
 
 
 ERRORS = [
-    (work({"Predecesors": "B"}, {}), "D1", 'Did you mean "Predecessors"?'),
+    (work({"Predecesors": "Z"}, {}), "D1", 'Did you mean "Predecessors"?'),
     (work({}, {}, {"Predecessors": "A B"}), "D4", 'Did you mean "A; B"?'),
     (work({"Station": "S1 and S2"}), "B2", 'Did you mean "S1; S2"?'),
     (work(*({"Predecessors": name} for name in "CAB")), "D2", "Work orders rows 2, 3, 4."),

@@ -252,7 +252,7 @@ def test_a_wrong_mapping_is_an_error(read, options, words):
     assert words in said(read([HEAD, A], **options), "error")
 
 
-@pytest.mark.parametrize("heading", ["Vorgaenger", "Predecessor ids", "Standard value 1 (VGE01)"])
+@pytest.mark.parametrize("heading", ["Vorgaenger", "Predecessor refs", "Standard value 1 (VGE01)"])
 def test_a_column_that_may_hold_a_rule_is_a_warning(read, heading):
     assert heading in said(read([[*HEAD, heading], [*A, 1]]), "warning")
 
@@ -287,7 +287,7 @@ def test_a_total_with_an_id_is_read_with_a_warning(read):
 
 
 def test_the_limit_on_work_orders(read, monkeypatch):
-    monkeypatch.setattr("taktline.connector.tables.discovery.MOST_WORK_ORDERS", 2)
+    monkeypatch.setattr("taktline.connector.tables.grid_mapping.MOST_WORK_ORDERS", 2)
     assert read([HEAD, A, B, ["Total", None, 3]]).plant
     assert "the limit is 2" in said(read([HEAD, A, B, ["C", "S1", 1]]), "error")
 
