@@ -106,7 +106,7 @@ class LinkTerms:
     def _lag(self, row: Row, text: str) -> WorkingTime | None:
         if not text or means_no_value(text):
             return _NO_LAG
-        stated = row.get("Unit") or row.mapping.columns["Lag"].unit
+        stated = row.mapping.columns["Lag"].unit or row.get("Unit")
         size = text.lstrip("+- ")
         lag = (
             _length(row, size, stated or self._unit) if stated in (None, *UNITS.values()) else None

@@ -14,7 +14,7 @@ from taktline.model.wording import listed
 LINK_COLUMNS = frozenset({"Predecessors", "Successors", "Link type", "Lag"})
 
 _SIX_DIGITS = re.compile(r"(\d\d)(\d\d)(\d\d)")
-_MARKED = re.compile(r"(.*\d) ?(?:(?<= )(A)|\*)")  # Primavera's actual and constrained dates.
+_MARKED = re.compile(r"(.{1,60}?) ?(?:(?<= )(A)|\*)")  # Primavera's actual and constrained dates.
 _RANGE = re.compile(r"(?i)\s+(?:-|to|until|al?|au|bis)\s+|\s*(?:–|—|\.\.+)\s*")
 _PLANNED = {"Actual start": "Planned start", "Actual end": "Planned end"}
 _SAP_CREW = ("anzzl", "numberofcapacities")
@@ -162,7 +162,7 @@ def _fill_in_children(mapping: ColumnMapping) -> None:
     children = [mapping.rows[index] for index in parents]
     # What was reported of one operation says nothing of the next.
     limits = [each.name for each in mapping.table.columns if each.kind == "limit"]
-    products = ("Serial", "Variants")
+    products = ("Serial", "Variants", *(["Quantity"] if "Run time" in mapping.columns else []))
     shared = {
         name: at
         for name, (at, *_) in mapping.columns.items()

@@ -30,7 +30,8 @@ def summaries(rows: list[Row]) -> Below:
         flag_once(list(below), "note", "Outline level", _SUMS_UP)
     else:
         below = _by_number(rows, "Outline number") or _by_number(rows, "Work order")
-        below = below or _by_order(rows)
+        if not below and not _is_numbered(rows):
+            below = _by_order(rows)
     alone = [row for row in rows if _is_flagged(row) and row not in below]
     message = "This is marked as a summary, but no row is under it, so it is planned as work."
     flag_once(alone, "warning", "Summary", message, "Export the rows under it too, or delete it.")
@@ -41,6 +42,11 @@ def _is_flagged(row: Row) -> bool:
     if "Summary" in row.unread:
         return row.text("Summary").casefold() == "x"
     return row.get("Summary") == "yes" or fold(row.get("Activity type", "")) == "wbssummary"
+
+
+def _is_numbered(rows: list[Row]) -> bool:
+    """Whether each row has an outline number of its own, which would show the rows under it."""
+    return len({row.get("Outline number") for row in rows} - {None}) == len(rows)
 
 
 def _by_level(rows: list[Row]) -> Below:
@@ -67,18 +73,22 @@ def _by_number(rows: list[Row], column: str) -> Below:
     for row, number in numbers.items():
         for dot in list(re.finditer(r"\.", number))[:_DEEPEST]:
             under[number[: dot.start()]].append(row)
-    if not under:
+    if not under and not (column == "Outline number" and any(map(_is_flagged, rows))):
         return {}
     uses = Counter(filter(None, numbers.values()))
+    unflagged: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        if not _is_flagged(row):
+            unflagged[numbers[row]].append(row)
     # Primavera gives many activities one WBS code, which then only groups them.
-    is_outline = column == "Outline number" and max(uses.values()) == 1
+    is_outline = column == "Outline number" and max(uses.values(), default=0) == 1
     below: Below = {}
     doubtful = []
     for row in sorted(rows, key=lambda row: -numbers[row].count(".")):
         number = numbers[row]
         parts = under.get(number, []) if number else []
         if _is_flagged(row) and uses[number] > 1:
-            parts = parts + [r for r in rows if numbers[r] == number and not _is_flagged(r)]
+            parts = parts + unflagged[number]
         elif number == "0" and is_outline and row is rows[0]:  # MS Project's whole project.
             parts = rows[1:]
         parts = [each for each in parts if each not in below]

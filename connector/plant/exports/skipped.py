@@ -81,7 +81,7 @@ def inactive_rows(rows: list[Row], below: Below) -> set[Row]:
         message = "Every row is inactive, so this column is not read and all are planned."
         flag_once(work[:1], "warning", "Active", message, "Mark the work to plan as active.")
         return set()
-    message = "This work is inactive, so it is not planned; what follows it waits for what it did."
+    message = "This is inactive, so it is not planned; its successors wait for its predecessors."
     remedy = 'To plan it, put "yes" here.'
     flag_once([row for row in work if row in off], "warning", "Active", message, remedy)
     unclear = [

@@ -133,6 +133,9 @@ DATED = "ID,Begin date,End date,Duration|"
         ("ID,Duration,Summary|S,9,Yes|A,1,No", {"A": 60}),
         ("ID,Duration,Summary|A,1,No|S,9,Yes", {"A": 60, "S": 540}),
         ("ID,Duration,Outline number|P,9,0|S,9,1|T,4,1.1|A,4,1.1.1|B,1,1.2", {"A": 240, "B": 60}),
+        ("ID,Duration,Summary,WBS|S,9,Yes,1|A,1,No,2", {"S": 540, "A": 60}),
+        ("ID,Duration,Activity type,WBS|A,1,,P|S,9,WBS Summary,P", {"A": 60}),
+        ("Order,Operation,Qty,Run time (min/pc)|W,10,5,1|,20,,2", {"W/10": 5, "W/20": 10}),
         ("ID,Duration,WBS|A,9,1|B,1,1.1|C,1,1.1", {"A": 540, "B": 60, "C": 60}),
         ("ID,Duration|1,3|1.1,1|1.2,2", {"1.1": 60, "1.2": 120}),
         ("ID,Duration|1,1|1.1,1|1.2,1", {"1": 60, "1.1": 60, "1.2": 60}),
@@ -232,6 +235,15 @@ def test_odd_contents_in_a_column_of_exports_change_nothing(heading, cell):
 )
 def test_a_holiday_lasts_until_its_last_day(holidays, days):
     assert [each.day.day for each in plant(THREE, Holidays=holidays).holidays] == days
+
+
+def test_a_date_marked_as_actual_is_a_report():
+    orders = "ID,Duration,Start,Finish|A,1d,04-Jan-27 A,04-Jan-27 A|B,2d,05-Jan-27 A,06-Jan-27"
+    reports = plant(orders + "|C,1d,07-Jan-27,07-Jan-27").actuals
+    assert [(r.work_order, r.start.day, bool(r.end)) for r in reports] == [
+        ("A", 4, True),
+        ("B", 5, False),
+    ]
 
 
 def test_a_holiday_cannot_end_before_it_begins():
