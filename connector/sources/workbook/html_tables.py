@@ -157,7 +157,9 @@ class _Page(HTMLParser):
         table.sheet.merged = [  # A span ends with its table.
             each._replace(bottom=min(each.bottom, table.number)) for each in table.sheet.merged
         ]
-        rows = [[each for each in row if each is not None] for row in table.sheet.rows.values()]
+        rows: list[list[Cell]] = [
+            [each for each in row if each is not None] for row in table.sheet.rows.values()
+        ]
         outer = self.open[-1] if self.open and self.open[-1].cell is not None else None
         if not rows:
             self.title = self.title or table.sheet.name

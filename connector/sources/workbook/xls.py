@@ -5,6 +5,7 @@ import struct
 from typing import Any
 
 import xlrd
+from xlrd.biffh import XLRDError
 
 from taktline.connector.sources.grids import Cell, tidy
 from taktline.connector.sources.limits import Budget
@@ -22,7 +23,7 @@ def read_xls(content: bytes, budget: Budget) -> list[Sheet]:
     """Every worksheet. They are loaded one at a time, so that the limits act early."""
     try:
         book = _opened(content, True)
-    except (AssertionError, IndexError, KeyError, struct.error, xlrd.XLRDError):
+    except (AssertionError, IndexError, KeyError, struct.error, XLRDError):
         # Odd fonts and colours fail here. Number formats are loaded even without them.
         book = _opened(content, False)
         if book.biff_version < 50:
