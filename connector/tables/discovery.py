@@ -9,6 +9,7 @@ from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.grid_mapping import judged, map_grid, required_columns
 from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.tables.judging.link_columns import has_links
 from taktline.connector.tables.judging.sample import Sample
 from taktline.connector.tables.judging.settings import choice_of, quoted, table_setting
 from taktline.connector.tables.judging.sheets import (
@@ -17,7 +18,6 @@ from taktline.connector.tables.judging.sheets import (
     judge_sheet,
     with_links,
 )
-from taktline.connector.tables.judging.work import has_links
 from taktline.connector.tables.link_sheets import holds_links
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, Severity

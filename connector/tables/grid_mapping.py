@@ -4,9 +4,10 @@ from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
 from taktline.connector.tables.export_rows import normalise_rows
 from taktline.connector.tables.filler_rows import drop_filler_rows
 from taktline.connector.tables.headings import Headings
+from taktline.connector.tables.judging.link_columns import join_links
 from taktline.connector.tables.judging.sample import Sample, header_of
 from taktline.connector.tables.judging.values import judge_values
-from taktline.connector.tables.judging.work import join_links, judge_work
+from taktline.connector.tables.judging.work import judge_work
 from taktline.connector.tables.mapper import ColumnMapper
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, InputError

@@ -17,6 +17,8 @@ _SEPARATOR = re.compile(r"[;,\n、]")
 _LOOSE_SEPARATOR = re.compile(r"\s+(?:and|y|et|und|e)\s+|[\s+&/|.-]+")
 _TYPED = re.compile(rf"(?i)(.{{1,200}}?)[ :(]*(?:(?:{LINK_TYPE})\)?(?: ?[+-]? ?\d.*)?|\+ ?\d.*)")
 _SHORT = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]")  # As counts, grades and classes are written too.
+_COUNT = re.compile(r"\d{1,3}(?:[.,]\d{1,2})?")
+_DATE = re.compile(r"\d{1,4}([-./])\d{1,2}\1\d{2,4}")
 _SAMPLE = 40  # So many more unknown entries than ids rule a column out.
 _FEWEST_SUCCESSORS = 3
 
@@ -24,6 +26,15 @@ _FEWEST_SUCCESSORS = 3
 def is_none(text: str) -> bool:
     """Whether the text may say that there is no link."""
     return text in ("0", "") or means_no_value(text) or not text.strip("-–—―ー_./*∅ ")
+
+
+def word_for_none(texts: Sequence[str], ids: "Ids") -> str | None:
+    """A table's own word for no link: what its first or last row has, if that is like no id."""
+    for text in (*texts[:1], *texts[-1:]) if texts and not is_none(texts[0]) else ():
+        is_word = not any(map(str.isdigit, text)) and (len(text) > 1 or text > "\u2e80")
+        if is_word and len(text.split()) < 3 and not any(map(ids.rows_in, [text, *entries(text)])):
+            return text if ids.guess(text) is None else None
+    return None
 
 
 def entries(text: str) -> list[str]:
@@ -61,13 +72,19 @@ class Ids:
         if (row := self.row_of(entry, beside)) is not None:
             return [row]
         readings = [[typed[1]]] if (typed := _TYPED.fullmatch(entry)) else []
-        if not _SHORT.fullmatch(entry):
+        if not _DATE.match(entry):
             readings.append(_LOOSE_SEPARATOR.split(entry.strip("[](){}'\"")))
+        if entry.isalpha() and entry.isupper():
+            readings.append(list(entry))
         for parts in readings:
             rows = [row for part in parts if (row := self.row_of(part, beside)) is not None]
             if len(rows) == len(parts):
                 return rows
         return []
+
+    def guess(self, text: str) -> str | None:
+        """The id of which the text may be a slip."""
+        return self._names.guess(text)
 
     def is_within(self, row: int, other: int) -> bool:
         """Whether a row's id extends another's, as 1.2 does 1."""
@@ -110,8 +127,8 @@ class Links:
                 continue
             is_whole = ids.row_of(text, row) is not None
             listed = [text] if is_whole else entries(text)
-            links.is_plain &= len(listed) == 1 and bool(_SHORT.fullmatch(text))
-            links.are_counts &= text.isdecimal() and len(text) < 4
+            links.is_plain &= bool(_SHORT.fullmatch(text))
+            links.are_counts &= bool(_COUNT.fullmatch(text))
             for entry in listed:
                 named = ids.rows_in(entry, row)
                 links.pairs += [(row, each) for each in named]
@@ -135,7 +152,7 @@ class Links:
             return False
         if not self.is_plain:
             return 5 * to_itself <= len(pairs) and not (self._is_full and self._has_loop)
-        if is_ordinary(self.heading) or self._is_full or 3 * self.unknown > len(pairs):
+        if is_ordinary(self.heading) or self._is_full or 2 * self.unknown > len(pairs):
             return False
         earlier = sum(other < row for row, other in pairs)
         later = len(pairs) - earlier - to_itself

@@ -1,5 +1,6 @@
 """A table's columns under judgement, and what has been made of them."""
 
+import re
 from collections import defaultdict
 
 from taktline.connector.sources.grids import Grid, address, text_of
@@ -12,6 +13,9 @@ from taktline.connector.tables.judging.settings import (
 )
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Severity
+from taktline.model.wording import listed
+
+MOST = 0.75  # Of the rows: the others may be totals, titles or slips.
 
 _HEADER_DEPTH = 20
 
@@ -28,6 +32,12 @@ def header_of(grid: Grid, headings: Headings) -> Header:
         if sum(map(bool, texts)) >= max(2, widest - 1):
             return headings.header(texts, at, at + 1) if _are_words(texts) else header
     return header
+
+
+def leading_number(text: str) -> float:
+    """The number that a text starts with, or 0."""
+    number = re.match(r"\d{1,15}(?:[.,]\d+)?", text)
+    return float(number[0].replace(",", ".")) if number else 0
 
 
 def _are_words(texts: list[str]) -> bool:
@@ -54,6 +64,11 @@ class Sample:
         if index not in self._texts:
             self._texts[index] = [text_of(row.at(index)) for row in self.rows]
         return self._texts[index]
+
+    def is_unique(self, index: int) -> bool:
+        """Whether most rows have a value in a column, and no two the same."""
+        filled = list(filter(None, self.texts(index)))
+        return len(set(filled)) == len(filled) >= MOST * len(self.rows)
 
     def heading(self, index: int) -> str:
         """The text over a column."""
@@ -102,6 +117,14 @@ class Sample:
         """Leave a column unread, and give the settings for each reading and for none."""
         ignored = ignore_setting(self.mapping.options, self._entry(index))
         self.flag(severity, index, message, choice_of([*readings, ("it does not count", ignored)]))
+
+    def ask_which(self, name: str, fits: list[int], case: str) -> None:
+        """Stop, since any of several columns may be a missing one."""
+        either = listed((f'"{self.heading(at)}"' for at in fits), "or")
+        readings = [(f'"{self.heading(at)}" {case}', self.setting(name, at)) for at in fits]
+        message = f'The column "{name}" is missing, and {either} may be it.'
+        self.flag("error", fits[0], message, choice_of(readings), name)
+        self.mapping.unusable.add(name)
 
     def setting(self, name: str, index: int, unit: str | None = None) -> str:
         """The setting that reads a known column from this one."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from taktline.connector.sources.grids import Cell, Grid, GridRow, address
 from taktline.connector.tables.headings import Headings
+from taktline.connector.tables.judging.link_columns import ids_in, known_links
 from taktline.connector.tables.judging.links import Ids, Links, entries, is_none
 from taktline.connector.tables.judging.sample import Sample, header_of
 from taktline.connector.tables.judging.settings import (
@@ -16,7 +17,6 @@ from taktline.connector.tables.judging.settings import (
 )
 from taktline.connector.tables.judging.values import are_link_types
 from taktline.connector.tables.judging.words import is_ordinary, side_of
-from taktline.connector.tables.judging.work import ids_in, known_links
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Finding, Severity
 from taktline.model.schema.plant import CONSTRAINTS

@@ -11,7 +11,7 @@ from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell
 from taktline.connector.tables.judging.links import LINK_TYPE
-from taktline.connector.tables.judging.sample import Sample
+from taktline.connector.tables.judging.sample import Sample, leading_number
 from taktline.connector.tables.judging.words import is_ordinary, is_progress
 from taktline.model.schema.aliases import CHOICE_NAMES
 
@@ -112,11 +112,10 @@ def _marks_sums(sample: Sample, index: int) -> bool:
         return False
     groups: list[list[float]] = []
     for flag, text in zip(sample.texts(index), sample.texts(time), strict=True):
-        number = re.match(r"\d+(?:\.\d+)?", text)
         if fold(flag) in _YES:
             groups.append([])
         if groups:
-            groups[-1].append(float(number[0]) if number else 0)
+            groups[-1].append(leading_number(text))
     return all(len(parts) > 1 and abs(total - sum(parts)) < 1e-6 for total, *parts in groups)
 
 

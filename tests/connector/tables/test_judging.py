@@ -67,6 +67,8 @@ TEXTBOOKS = {
     "Indonesian": ("Tabel 4.1||Elemen;Waktu;Pendahulu|1;6,5;0|2;8;1|3;4;1|4;2;2,3", NUMBERED),
     "Portuguese": ("Tarefa;Tempo (min);Depende de|A;0,6;|B;0,8;A|C;0,4;A|D;0,2;B, C", DIAMOND),
     "Italian, forwards": ("Fase;Durata;Poi|A;6;B,C|B;8;D|C;4;D|D;2;", DIAMOND),
+    "a word for none": ("Tugas;Waktu;Syarat|A;6;Tidak ada|B;8;A|C;4;A|D;2;B,C", DIAMOND),
+    "Japanese": ("番号;時間（分）;先行作業|1;0.5;なし|2;0.7;1|3;1.2;1|4;0.3;2，3", NUMBERED),
     "a column for each link": ("Job,Secs,P1,P2|A,6,,|B,8,A,|C,4,A,|D,2,B,C", DIAMOND),
     "numbers beside names": (
         "No;Task;Time;Predecessors|1;Cut;6;|2;Bend;8;1|3;Weld;4;1|4;Wash;2;2,3",
@@ -115,6 +117,7 @@ def test_a_plant_is_read_from_other_programs(plant, name, text):
         ("Xyz", "1,1,2,2,3,3"),
         ("Xyz", "3,1,2,6,4,5"),
         ("Xyz", "0,20,1,50,100,2"),
+        ("Xyz", ",2.5,1.5,,3.5,2.5"),
         ("Remark", "see 2,,check torque,,1,"),
         ("Size", "S,M,L,M,S,XL"),
         ("Scrap", "0%,100%,2%,2%,0%,1%"),
@@ -257,3 +260,23 @@ def test_a_missing_column_is_the_only_error(plant):
 
 def test_a_row_that_repeats_the_units_is_no_work(plant):
     assert minutes(plant("Work order,Workload (h),Operators|,h,|A,1.5,1")) == [90]
+
+
+@pytest.mark.parametrize("last", ["B C", "BC", "B+C", "Z"])
+def test_links_that_cannot_be_read_are_not_dropped(plant, last):
+    reading = plant(f"ID,Duration,Xyz|A,1,|B,1,A|C,1,A|D,1,{last}")
+    assert [each.cell for each in said(reading, "error")] == ["C5"]
+
+
+def test_a_parent_shows_by_its_sums(plant):
+    assert links(plant("ID,Duration,Üst|P,5,|A,2,P|B,3,P|Q,4,|C,4,Q")) == set()
+    assert len(links(plant("ID,Duration,Üst|P,6,|A,2,P|B,3,P|Q,4,|C,4,Q"))) == 3
+
+
+def test_a_unit_word_as_the_heading_gives_the_unit(plant):
+    assert minutes(plant("ID,Days needed|A,2|B,1")) == [960, 480]
+
+
+def test_a_routing_has_operations_and_the_next_of_each(plant):
+    reading = plant("Order,Op,Std hrs,Next op|V,10,1,20|V,20,2,|W,10,3,20|W,20,1,")
+    assert links(reading) == {("V/10", "V/20"), ("W/10", "W/20")}
