@@ -67,13 +67,6 @@ ACTUALS = Table(
                 "Activity % complete",
                 "Duration % complete",
                 "Progress",
-                "% completado",
-                "Avance",
-                "% achevé",
-                "Avancement",
-                "% abgeschlossen",
-                "Fortschritt",
-                "Fertigstellungsgrad",
             ),
         ),
         Column(

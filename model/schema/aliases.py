@@ -109,6 +109,8 @@ _HEADINGS = _split(
         "IEDD",
         "Remaining": "Restante, Tiempo restante, Duración restante, Reste à faire, Restant, "
         "Durée restante, Rest, Restzeit, Restdauer, Verbleibende Dauer",
+        "Complete": "% completado, Avance, % achevé, Avancement, % abgeschlossen, Fortschritt, "
+        "Fertigstellungsgrad",
         "Incident": "Incidencia, Incidencias, Incidente, Aléa, Störung, Störungen",
         "Note": "Nota, Notas, Observaciones, Comentario, Remarque, Commentaire, Notiz, Bemerkung, "
         "Kommentar, Confirmation text",
