@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from taktline.api.kinds import LINE_PROBLEMS, LineProblem
 from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.model.findings import InputError
+from taktline.model.input_record import Caveats
 from taktline.model.line import Line
 from taktline.model.record import ResultRecord
 from taktline.model.wording import listed
@@ -21,6 +22,7 @@ from taktline.service.run.state import Run, UnsolvedError
 from taktline.settings import SolverSettings
 
 _Solved = tuple[Line, ResultRecord]
+_CAVEATS = TypeAdapter(Caveats)
 
 
 @dataclass
@@ -80,6 +82,10 @@ def _archived_line(problem: LineProblem) -> str:
     return f"inputs/line-of-{problem.kind.json_file}"
 
 
+def _archived_caveats(problem: LineProblem) -> str:
+    return f"inputs/caveats-of-{problem.kind.json_file}"
+
+
 def _last_result(run: Run, problem: LineProblem) -> _Solved | None:
     """The newest undamaged result, with the line that it was made for, unless it was withdrawn."""
     for record in filter(lambda each: each.published, run.runs.records()):
@@ -87,9 +93,11 @@ def _last_result(run: Run, problem: LineProblem) -> _Solved | None:
         line, result = read_if_intact(folder, _archived_line(problem)), read_if_intact(folder, name)
         if line and result:
             with suppress(ValidationError):
-                return Line.model_validate_json(line), problem.kind.record.model_validate_json(
-                    result
-                )
+                kept = Line.model_validate_json(line)
+                if said := read_if_intact(folder, _archived_caveats(problem)):
+                    caveats = _CAVEATS.validate_json(said)
+                    kept = kept.with_caveats(caveats.findings, caveats.headings)
+                return kept, problem.kind.record.model_validate_json(result)
         if name not in checksums(folder):
             break
     return None
@@ -131,5 +139,6 @@ def _publish(run: Run, problem: LineProblem, solved: _Solved, output: LineFiles)
         run.next_state[_archived_line(problem)] = line.model_dump_json(
             exclude_defaults=True
         ).encode()
+        run.next_state[_archived_caveats(problem)] = _CAVEATS.dump_json(line.caveats)
         return True
     return False
