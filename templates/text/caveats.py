@@ -84,4 +84,6 @@ def _sentence(finding: Finding) -> str:
     """A table's name is place enough, and only a warning needs its remedy."""
     source = None if finding.table else finding.source
     remedy = finding.remedy if finding.severity == "warning" else ""
+    if "\n" in remedy:
+        remedy = "taktline check prints the settings that would settle it."
     return str(finding.model_copy(update={"source": source, "remedy": remedy}))

@@ -64,7 +64,7 @@ _TANKS = ("Left tank", "Right tank")
 _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
 _ON_JACKS = {"Closes": "; ".join(_GEAR_BAYS), "Travels": "no"}
-_LOADER: dict[str, str | float] = {"Not before": 8, "Variants": STANDARD}
+_LOADER: dict[str, str | float] = {"Not before": "8 h", "Variants": STANDARD}
 
 # Areas that hold other than two operators.
 AREA_CAPACITIES = {
@@ -79,7 +79,7 @@ _FUSELAGE = (
         Step("Set fuselage sections on cradles", 6, MECHANIC, _TWO_OR_THREE),
         Step("Align sections by laser tracker", 4, MECHANIC, _TWO, cells=_TRACKER),
         Step("Check section alignment", 1, INSPECTOR, cells=_TRACKER),
-        Step("Sections aligned", cells={"Due": 16}),
+        Step("Sections aligned", cells={"Due": "16 h"}),
     )),
     Chain("joint", _FORWARD_JOINT + _AFT_JOINT, (
         Step("Drill butt strap, {}", 11, MECHANIC, _ONE_OR_TWO, cells=_DRILL_JIG),
@@ -176,7 +176,7 @@ _SYSTEMS = (
         Step("Test continuity of feeders", 6, ELECTRICIAN, _ONE_OR_TWO),
         Step("Inspect before power-on", 2, INSPECTOR),
         Step("Apply ground power", 2, AVIONICS, cells={"Closes": "Cockpit"}),
-        Step("Power on", cells={"Due": 24}),
+        Step("Power on", cells={"Due": "24 h"}),
     )),
     Chain("avionics", ("Cockpit",), (
         Step("Load avionics software", 8, AVIONICS),
