@@ -7,6 +7,15 @@ from graphlib import CycleError, TopologicalSorter
 
 def topological_order(links: Collection[tuple[str, str]]) -> Iterator[str]:
     """Each name after its predecessors. Names in a loop, or after one, are left out."""
+    firsts: dict[str, None] = {}
+    for first, second in links:
+        firsts[first] = None
+        if second in firsts:
+            break
+    else:  # The links are listed in order, as most are. A large graph is slow to build and walk.
+        yield from firsts
+        yield from dict.fromkeys(second for _, second in links if second not in firsts)
+        return
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for first, second in links:
         sorter.add(second, first)
