@@ -1,6 +1,7 @@
 """How long a plant takes to read, from file to checked records, as the work orders grow."""
 
 import argparse
+import cProfile
 import csv
 import random
 import tempfile
@@ -11,8 +12,8 @@ from openpyxl import Workbook
 
 from benchmarks.harness import Table, in_fresh_process
 from taktline.connector.plant.reading import read_plant
-from taktline.connector.sources.dispatch import read_grids
 from taktline.connector.sources.options import DEFAULT_OPTIONS
+from taktline.connector.tables.pipeline import gather
 from taktline.model.schema.plant import PLANT_TABLES
 
 _PER_STATION = 500
@@ -47,28 +48,57 @@ def _write(size: int, kind: str, folder: Path) -> Path:
     return folder / "plant.xlsx"
 
 
-def _measure(source: Path, size: int) -> dict[str, float]:
-    began = time.process_time()
-    read_grids(source, PLANT_TABLES, DEFAULT_OPTIONS, [])
-    between = time.process_time()
+def _read_whole(source: Path, size: int) -> None:
     reading = read_plant(source, timezone="UTC")
-    whole = time.process_time() - between
     if reading.plant is None or len(reading.plant.work_orders) != size:
         raise RuntimeError(f"The plant was not read whole: {reading.findings[:3]}")
-    return {"CPU s, cells only": round(between - began, 2), "CPU s, whole": round(whole, 2)}
+
+
+def _measure(source: Path, size: int) -> tuple[float, float]:
+    """CPU seconds for the whole, in a heap as fresh as a command's, and then for the cells."""
+    began = time.process_time()
+    _read_whole(source, size)
+    between = time.process_time()
+    gather(source, PLANT_TABLES, DEFAULT_OPTIONS)
+    return between - began, time.process_time() - between
+
+
+def _count_calls(source: Path, size: int) -> int:
+    with cProfile.Profile() as profile:
+        _read_whole(source, size)
+    return sum(each.callcount for each in profile.getstats())
 
 
 def main() -> None:
-    """Print a row for each kind of file and each size."""
+    """Print a row for each kind of file and each size, with the least time of the rounds."""
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("sizes", nargs="*", type=int, default=[25_000, 50_000, 100_000])
     options.add_argument("--kinds", nargs="+", choices=["csv", "xlsx"], default=["csv", "xlsx"])
+    options.add_argument("--rounds", type=int, default=3)
+    options.add_argument("--calls", action="store_true", help="also count function calls")
     given, table = options.parse_args(), Table()
     for kind in given.kinds:
-        for size in given.sizes:
-            with tempfile.TemporaryDirectory() as folder:
-                times, peak = in_fresh_process(_measure, _write(size, kind, Path(folder)), size)
-            table.add({"Kind": kind, "Work orders": size, **times, "Peak MB": peak})
+        with tempfile.TemporaryDirectory() as root:
+            files = {n: _write(n, kind, Path(tempfile.mkdtemp(dir=root))) for n in given.sizes}
+            # Sizes take turns, so that a slow spell of the machine does not fall on one alone.
+            rounds = [
+                {size: in_fresh_process(_measure, source, size) for size, source in files.items()}
+                for _ in range(given.rounds)
+            ]
+            for size, source in files.items():
+                (whole, cells), peak = min(each[size] for each in rounds)
+                row: dict[str, object] = {
+                    "Kind": kind,
+                    "Work orders": size,
+                    "CPU s, cells only": round(cells, 2),
+                    "CPU s, whole": round(whole, 2),
+                    "Microseconds each": round(whole / size * 1e6),
+                    "Peak MB": peak,
+                }
+                if given.calls:
+                    calls, _ = in_fresh_process(_count_calls, source, size)
+                    row["Calls each"] = round(calls / size, 1)
+                table.add(row)
 
 
 if __name__ == "__main__":
