@@ -17,6 +17,7 @@ _BREAKS = ("br", "p", "div", "li")
 _GROUPS = ("thead", "tbody", "tfoot")
 _SPACE = re.compile(r"\s+")
 _NUMBERED = re.compile(r"^\w+ \d+: ")  # LibreOffice's "Sheet 1: Stations".
+_NUMBER = re.compile(r"\d[\d.,:]* ?\w*")
 _HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
 _WIDEST_SPAN = 1_000  # As in browsers.
 _HEADING_ROWS = 5
@@ -185,24 +186,27 @@ class _Page(HTMLParser):
         known = next((row for row in rows[:_HEADING_ROWS] if self._known(row) > 1), None)
         top = tuple(map(text_of, known or rows[0]))
         is_headed = known is not None or table.has_th or self._known(rows[0]) == table.width
-        earlier = self.by_headings.get(top) or (
-            None if is_headed else self.by_width.get(table.width)
-        )
-        name = table.sheet.name
-        if earlier and earlier.width == table.width and self._may_continue(earlier, name):
+        # Headings are never numbers, so such a first row is a record.
+        is_records = not is_headed and len(top) > 1 and any(map(_NUMBER.fullmatch, top))
+        earlier = self.by_headings.get(top)
+        if not (earlier or is_headed):
+            earlier = self.by_width.get(table.width)
+        if earlier and (is_records or _is_same_title(earlier.sheet.name, table.sheet.name)):
             earlier.sheet.extend(table.sheet, earlier.number)
             earlier.number += table.number
             return
+        table.sheet.may_continue = bool((earlier and known) or (is_records and self.by_width))
         self.budget.add_sheet()
         self.done.append(table)
-        self.by_headings[top] = table
+        if is_headed or len(top) > 1:
+            self.by_headings[top] = table
         if is_headed:
             self.by_width[table.width] = table
 
-    @staticmethod
-    def _may_continue(earlier: _Table, name: str) -> bool:
-        """Titles that differ only by a page number are one title."""
-        return not name or re.sub(r"\d", "", name) == re.sub(r"\d", "", earlier.sheet.name)
+
+def _is_same_title(earlier: str, later: str) -> bool:
+    """Titles that differ only by a page number are one title."""
+    return not later or re.sub(r"\d", "", later) == re.sub(r"\d", "", earlier)
 
 
 def _span(tag: Attributes, name: str, most: int) -> int:

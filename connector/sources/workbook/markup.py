@@ -21,7 +21,8 @@ Decoder = Callable[[bytes, str | None], str]  # From bytes, and the encoding tha
 _OPENING = 8_000
 _TAG = re.compile(
     rb"\s*<(?:[!?]|(?:\w+:)?(?:html|table|head|meta|body|div|style|workbook|h[1-6]|p|br|b|font|span"
-    rb"|center|title|link|script|form)[\s/>])",
+    rb"|center|title|link|script|form)[\s/>])"
+    rb"|\s*+[^\n,;\t|<]{0,200}\n?<(?:br|html|table)[\s/>]",  # After a title in plain text.
     re.IGNORECASE,
 )
 _ARCHIVE = re.compile(rb"\s*(?:[\w-]+:.*\n(?:[ \t].*\n)*)*?mime-version:", re.IGNORECASE)

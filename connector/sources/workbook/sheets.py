@@ -30,6 +30,7 @@ class Sheet:
     merged: list[Merged] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    may_continue: bool = False  # A web page's table that looks like more of an earlier one.
 
     def __post_init__(self) -> None:
         self.budget.add_sheet()
@@ -87,6 +88,12 @@ class Sheet:
                     message=f'What is hidden is read too: {hidden} "{self.name}".',
                     remedy="Delete whatever must not count.",
                 )
+            )
+        if self.may_continue:
+            message = f'"{self.name}" may hold more rows of an earlier table, but is kept apart.'
+            remedy = "If it does, export the list as one table, or as CSV."
+            findings.append(
+                Finding(severity="warning", source=source, message=message, remedy=remedy)
             )
         return Grid(source, self.name, filled(sorted(self.rows.items())), merged_down=merged_down)
 

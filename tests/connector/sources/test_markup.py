@@ -174,6 +174,21 @@ def test_a_list_broken_over_pages_loses_no_row(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("more", "rows", "warnings"),
+    [
+        ("<h2>Page 2</h2><table><tr><td>B<td>2", 3, 0),
+        ("<table><tr><td>B<td>2<td>urgent", 2, 1),
+        (f"<h2>Hall B</h2><table>{HEADINGS}<tr><td>B<td>2", 2, 1),
+        ("<h2>Notes</h2><table><tr><td>Ask<td>stores", 2, 0),
+    ],
+)
+def test_a_table_that_may_continue_a_list_does_so_or_gets_a_warning(more, rows, warnings, tmp_path):
+    page = f"Report<br><h2>Work orders</h2><table>{HEADINGS}<tr><td>A<td>1</table>{more}</table>"
+    sheets, findings = cells(written(tmp_path, page.encode(), "plant.xls"))
+    assert (len(sheets["Work orders"]), len(findings)) == (rows, warnings)
+
+
+@pytest.mark.parametrize(
     ("label", "encoding", "word", "warnings"),
     [
         ("Shift_JIS", "cp932", "①", 0),
