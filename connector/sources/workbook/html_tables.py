@@ -60,6 +60,7 @@ class _Page(HTMLParser):
         self.done: list[_Table] = []
         self.by_headings: dict[tuple[str, ...], _Table] = {}
         self.by_width: dict[int, _Table] = {}
+        self.unknown_by_width: dict[int, _Table] = {}  # Their headings may be in another language.
         self.title = self.within = ""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -191,6 +192,8 @@ class _Page(HTMLParser):
         earlier = self.by_headings.get(top)
         if not (earlier or is_headed):
             earlier = self.by_width.get(table.width)
+            if is_records and not earlier:
+                earlier = self.unknown_by_width.get(table.width)
         if earlier and (is_records or _is_same_title(earlier.sheet.name, table.sheet.name)):
             earlier.sheet.extend(table.sheet, earlier.number)
             earlier.number += table.number
@@ -202,6 +205,8 @@ class _Page(HTMLParser):
             self.by_headings[top] = table
         if is_headed:
             self.by_width[table.width] = table
+        elif len(top) > 2 and not is_records:
+            self.unknown_by_width[table.width] = table
 
 
 def _is_same_title(earlier: str, later: str) -> bool:

@@ -188,6 +188,12 @@ def test_a_table_that_may_continue_a_list_does_so_or_gets_a_warning(more, rows, 
     assert (len(sheets["Work orders"]), len(findings)) == (rows, warnings)
 
 
+def test_only_records_continue_a_list_with_unknown_headings(tmp_path):
+    parts = ["Tehtävä<td>Kesto<td>Edeltäjä", "A<td>1<td>", "Asema<td>Tahti<td>Alku"]
+    sheets = sheets_of(tmp_path, "".join(f"<table><tr><td>{each}</table>" for each in parts))
+    assert [len(rows) for rows in sheets.values()] == [2, 1]
+
+
 @pytest.mark.parametrize(
     ("label", "encoding", "word", "warnings"),
     [
