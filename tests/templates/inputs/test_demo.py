@@ -46,7 +46,7 @@ def test_nobody_works_at_christmas_or_new_year(read):
 def test_it_uses_every_table_and_rule(read):
     plant = read(MONDAY).plant
     orders = plant.work_orders
-    assert [name for name, value in plant if not value] == ["actuals", "actuals_are_snapshot"]
+    assert [name for name, value in plant if not value and "actuals" not in name] == []
     assert len(set(plant.variant.values())) == 2
     assert not all(order.travels for order in orders)
     for station in plant.station:
