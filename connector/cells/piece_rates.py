@@ -14,7 +14,7 @@ _PIECE = (
 _PER = re.compile(
     r"(?:/|\b(?:per|je|pro|por|par)\b)\s*"
     rf"(?:(?P<count>[1-9]\d{{0,2}}(?:[., ]?000)?)\s*(?:{_PIECE})?|{_PIECE})\b"
-    r"|\b(?:piece|unit)(?= (?:run )?time\b)|\bstue?ck(?=zeit\b)"
+    r"|\b(?:piece|unit)(?= (?:run )?time\b)|\bstue?ck(?=zeit\b)|\beach\b"
 )
 _TIME_WORD = re.compile(
     "workload|work|duration|time|run|runtime|processing|process|standard|std|labou?r|operation"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 from typing import NamedTuple
 
 from taktline.connector.cells.numerals import is_bare_number
@@ -11,10 +12,12 @@ from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.cells.quantities import UNITS, WorkingTime, working_time
 from taktline.connector.names import fold
 from taktline.connector.plant.order_ids import FINISH_TO_START, LINK_TYPES, LinkEntry
+from taktline.connector.sources.grids import address, text_of
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.schema.aliases import CHOICE_NAMES
 
 _NO_LAG = WorkingTime()
+_MAY_BE_LAG = re.compile(r"(?i)\b(?:lag|delay|offset|wait(?:ing)?|gap)\b")
 _TYPES = {
     fold(word.replace("finish", finish)): name
     for code, name in LINK_TYPES.items()
@@ -35,6 +38,7 @@ class LinkTerms:
         self._rows, self._unit = rows, unit
         self._bare: dict[Row, None] = {}
         self._read: set[Row] = set()
+        self._linked: list[Row] = []
         self._unknown: dict[str, list[Row]] = {"Link type": [], "Lag": []}
         # A column of which no cell makes sense is about something else.
         types = {row.get("Link type", "") for row in rows}
@@ -46,6 +50,8 @@ class LinkTerms:
     ) -> Iterator[tuple[LinkEntry, WorkingTime]]:
         """Each link that can be planned, with its least lag. The others get an error."""
         beside = [_Terms()] * len(entries)
+        if entries:
+            self._linked.append(row)
         if has_terms and entries and (row.unread or row.has("Link type") or row.has("Lag")):
             self._read.add(row)
             types = self._each(row, "Link type", column, len(entries), self._has_types)
@@ -70,27 +76,44 @@ class LinkTerms:
         for column, rows in self._unknown.items():
             message = f"No cell of this column is a {column.lower()}, so it is not read."
             flag_once(rows[:1], "note", column, message)
+        self._flag_possible_lags()
         idle = [
             r for r in self._rows if r not in self._read and re.search("[1-9]", r.get("Lag", ""))
         ]
         message = "The row has no link, so this Lag has no effect."
         flag_once(idle, "warning", "Lag", message, "Name its predecessor, or give a Not before.")
 
-    def _each(self, row: Row, column: str, links: str, count: int, is_read: bool) -> list[str]:
+    def _flag_possible_lags(self) -> None:
+        """A column headed Delay may be the links' lag, or how late the work is."""
+        if not self._linked or "Lag" in (mapping := self._linked[0].mapping).columns:
+            return
+        for each in mapping.understood:
+            if each.column or not _MAY_BE_LAG.search(each.heading.replace("_", " ")):
+                continue
+            if any(each.heading == name.rpartition(".")[2] for name in mapping.options.ignore):
+                continue
+            letters = each.cell.rstrip("0123456789")
+            at = next(index for index in count() if address(index, 1) == f"{letters}1")
+            if any(re.search("[1-9]", text_of(row.raw.at(at))) for row in self._linked):
+                message = f'"{each.heading}" is not read, so the links have no lag.'
+                remedy = 'If it is their lag, head it "Lag". If not, ignore it in the settings.'
+                mapping.flag("warning", message, remedy, cell=each.cell, value=each.heading)
+
+    def _each(self, row: Row, column: str, links: str, size: int, is_read: bool) -> list[str]:
         """The cell's text for each of the links, or none after an error."""
         if not is_read and column in row.values:
             self._unknown[column].append(row)
         text = (row.needed(column) or "") if is_read or column == "Lag" else ""
         pieces = _split(text if is_read else "")
-        if column == "Lag" and count > 1 and len(pieces) == 1 and text.count(",") == count - 1:
-            if count == 2 and re.search(r"\d,\d", text) and "," not in row.text(links):
+        if column == "Lag" and size > 1 and len(pieces) == 1 and text.count(",") == size - 1:
+            if size == 2 and re.search(r"\d,\d", text) and "," not in row.text(links):
                 message = f'"{text}" may be one lag or two.'
                 row.error(column, message, "Give one for each link, with semicolons between.")
                 return []
             pieces = [each.strip() for each in text.split(",")]
-        if len(pieces) in (1, count):
-            return pieces * (count // len(pieces))
-        message = f"The row has {count} {links}, but {len(pieces)} entries here."
+        if len(pieces) in (1, size):
+            return pieces * (size // len(pieces))
+        message = f"The row has {size} {links}, but {len(pieces)} entries here."
         row.error(column, message, "Give one for all, or one for each with semicolons between.")
         return []
 
@@ -106,7 +129,8 @@ class LinkTerms:
     def _lag(self, row: Row, text: str) -> WorkingTime | None:
         if not text or means_no_value(text):
             return _NO_LAG
-        stated = row.mapping.columns["Lag"].unit or row.get("Unit")
+        mapped = row.mapping.columns["Lag"]
+        stated = "h" if mapped.heading == "lag_hr_cnt" else mapped.unit or row.get("Unit")
         size = text.lstrip("+- ")
         lag = (
             _length(row, size, stated or self._unit) if stated in (None, *UNITS.values()) else None

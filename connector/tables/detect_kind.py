@@ -17,6 +17,7 @@ from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table
+from taktline.model.schema.exports import LINKS
 from taktline.model.schema.line import ALL_TABLES, LINE, LINE_TABLES, TASKS, ZONES
 from taktline.model.schema.plant import AREAS, PLANT_TABLES, RESOURCES, STATIONS, WORK_ORDERS
 
@@ -108,7 +109,25 @@ def _tables_of(grids: Sequence[Grid], options: ReadOptions) -> list[Table | None
         if is_undecided and table in (None, TASKS, WORK_ORDERS):
             table = _orders_or_tasks(grid, table, filled, options)
         tables.append(None if is_ignored(grid, options) else table)
-    return tables
+    return [
+        TASKS if table is LINKS and _links_tasks(grid, grids, tables, options) else table
+        for grid, table in zip(grids, tables, strict=True)
+    ]
+
+
+def _links_tasks(
+    links: Grid, grids: Sequence[Grid], tables: Sequence[Table | None], options: ReadOptions
+) -> bool:
+    """Whether a sheet of links names more tasks than work orders, and so is part of the line."""
+    if TASKS not in tables:
+        return False
+    named = {id_key(text_of(cell)) for row in links.rows for cell in row.cells}
+    tasks, orders = (
+        named & _names_under(its, table, {table.columns[0].name}, options)
+        for table in (TASKS, WORK_ORDERS)
+        for its in [[grid for grid, each in zip(grids, tables, strict=True) if each is table]]
+    )
+    return len(tasks) > len(orders) or WORK_ORDERS not in tables
 
 
 def _filled_tables(grids: Sequence[Grid], tables: Sequence[Table | None]) -> set[Table | None]:

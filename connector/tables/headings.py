@@ -13,12 +13,13 @@ from taktline.connector.sources.grids import Grid, GridRow, text_of
 from taktline.connector.sources.options import ColumnSource, ReadOptions
 from taktline.model.schema.aliases import (
     CLOCK_HEADINGS,
-    SHARED_COLUMNS,
     SHARED_HEADINGS,
     VAGUE_HEADINGS,
+    YIELDING_COLUMNS,
     other_headings,
 )
 from taktline.model.schema.declaration import Column, Table
+from taktline.model.schema.exports import LINKS
 from taktline.model.schema.line import TASKS, TIME_OF
 
 NEAR_MISS = 0.8
@@ -101,7 +102,7 @@ class Headings:
         self._ignored = {_key(each.removeprefix(f"{table.key}.")) for each in options.ignore}
         self._shared = [
             (column, set(names), {fold(word): at for at, word in enumerate(SHARED_HEADINGS[role])})
-            for role, names in SHARED_COLUMNS.get(table.name, {}).items()
+            for role, names in YIELDING_COLUMNS.get(table.name, {}).items()
             for column in columns
             if column.name == names[0]
         ]
@@ -217,7 +218,7 @@ class Headings:
             key: match
             for key, match in self._known.items()
             if match.column.name not in without and match.rank != VAGUE and len(key) > 2
-            if not match.column.is_incidental
+            if not match.column.is_incidental and match.column not in LINKS.columns
         }
         near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
         if without:  # "Predecessor ids" matters only where there is no Predecessors.

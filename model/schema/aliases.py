@@ -137,6 +137,8 @@ SHARED_HEADINGS = _split(
         "Preceded by, Precedence, Precedents, Tasks that must precede, Must follow, Depends on, "
         "Dependencies, Dependency, Prerequisites, Prerequisite, Waits for, Precedencia, "
         "Precedencias, Precedentes, Antériorités, Tâches antérieures",
+        "first day": "From, From date, Date from, Start date, Start, First day, Begin, Desde, "
+        "Inicio, Du, Début, Von, Beginn",
         "successors": "Successor, Immediate successors, Immediate successor, Successor IDs, "
         "Successor ID, Successor tasks, Immediate followers, Followed by, Precedes, Blocks, "
         "Sucesoras, Sucesores, Successeurs, Nachfolger",
@@ -186,6 +188,10 @@ CHOICE_NAMES = _split(
 )
 
 
+# Every table with headings that count only where no other gives the column.
+YIELDING_COLUMNS = SHARED_COLUMNS | {"Holidays": {"first day": ("Date",)}}
+
+
 class SystemUnit(NamedTuple):
     """The unit that a system leaves unsaid, and the headings that tell its exports."""
 
@@ -208,5 +214,5 @@ def other_headings(table: str, column: str) -> tuple[str, ...]:
 
 def shared_headings(table: str, column: str) -> tuple[str, ...]:
     """The names that a column has in both plants and lines, where nothing else gives it."""
-    roles = SHARED_COLUMNS.get(table, {})
+    roles = YIELDING_COLUMNS.get(table, {})
     return next((SHARED_HEADINGS[role] for role in roles if roles[role][0] == column), ())

@@ -35,40 +35,49 @@ WORK_ORDER_EXTRAS = (
         "text",
         "The type of the row's links, one for all or one for each. Only FS is planned.",
         "Relationship, Relationship type, Relation, Relation type, Dependency type, "
-        "Predecessor type",
+        "Predecessor type, pred_type",
     ),
     incidental(
         "Lag",
         "text",
         "The least wait on the row's links, one for all or one for each.",
-        "Lags, Lag time, Time lag, Link lag, Predecessor lag, Relationship lag",
+        "Lags, Lag time, Time lag, Link lag, Predecessor lag, Relationship lag, lag_hr_cnt",
         "h",
     ),
     incidental(
         "Summary",
         "choice",
         "Whether the row only sums up those under it.",
-        "Is summary, Summary task",
+        "Is summary, Summary task, Resumen, Récapitulative, Sammelvorgang",
     ),
     incidental(
         "Outline number",
         "text",
         "Row 1 sums up rows 1.1 and 1.2.",
-        "WBS, WBS code, WBS number, Outline",
+        "WBS, WBS code, WBS number, Outline, EDT, Número de esquema, Numéro hiérarchique, "
+        "PSP-Code, Gliederungsnummer",
     ),
     incidental("Activity type", "text", "'WBS Summary' marks a summary row.", "task_type"),
-    incidental("Active", "choice", "An inactive row is not planned.", "Is active, Enabled"),
+    incidental(
+        "Active",
+        "choice",
+        "An inactive row is not planned.",
+        "Is active, Enabled, Activo, Activa, Actif, Aktiv",
+    ),
+    incidental("Inactive", "choice", "The opposite of Active.", "Is inactive, Disabled"),
     incidental(
         "Constraint type",
         "text",
         "Such as Start No Earlier Than, or Finish On or Before.",
-        "Constraint, Primary constraint, Primary constraint type, cstr_type",
+        "Constraint, Primary constraint, Primary constraint type, cstr_type, "
+        "Tipo de restricción, Type de contrainte, Einschränkungsart",
     ),
     incidental(
         "Constraint date",
         "moment",
         "The date of the Constraint type.",
-        "Primary constraint date, cstr_date",
+        "Primary constraint date, cstr_date, Fecha de restricción, Date de contrainte, "
+        "Einschränkungstermin",
     ),
     incidental(
         "Second constraint type",
@@ -87,32 +96,33 @@ WORK_ORDER_EXTRAS = (
         "number",
         "The pieces to make, for a time per piece such as 'Workload (min/pc)'.",
         "Qty, Pieces, Order quantity, Order qty, Operation quantity, Operation qty, Lot size, "
-        "Batch size, MGVRG",
+        "Batch size, Cantidad, Quantité, Menge, Stückzahl, Vorgangsmenge, MGVRG",
     ),
     incidental(
         "Base quantity",
         "number",
         "The pieces that the row's time is for.",
-        "Base qty, Basismenge, BMSCH",
+        "Base qty, Cantidad base, Quantité de base, Basismenge, BMSCH",
     ),
     incidental(
         "Run time",
         "duration",
         "In place of a Workload: the work without its Setup, which is added.",
-        "Run, Processing time, Process time",
+        "Run, Processing time, Process time, Machining time, Tiempo de ejecución, "
+        "Temps d'exécution, Bearbeitungszeit",
         "h",
     ),
     incidental(
         "Planned start",
         "moment",
         "Binds nothing; with Planned end, it shows the unit of a bare Duration.",
-        "Start, Begin, Begin date, Scheduled start",
+        "Start, Begin, Begin date, Scheduled start, Comienzo, Inicio, Début, Anfang",
     ),
     incidental(
         "Planned end",
         "moment",
         "See Planned start.",
-        "Finish, End, Planned finish, Scheduled finish, Scheduled end",
+        "Finish, End, Planned finish, Scheduled finish, Scheduled end, Fin, Ende",
     ),
     incidental("Actual start", "moment", "As in Actuals.", "Started, Started at, Real start"),
     incidental("Actual end", "moment", "As in Actuals.", "Actual finish, Finished at, Real end"),
@@ -147,8 +157,8 @@ LINKS = Table(
             "Predecessor",
             "The work order that comes first.",
             "Predecessors, Predecessor ID, Predecessor activity, Predecessor activity ID, "
-            "Predecessor task, Pred, From, From ID, From task, Depends on, Predecesora, "
-            "Prédécesseur, Vorgänger",
+            "Predecessor task, Pred, pred_task_id, From, From ID, From task, Depends on, "
+            "Predecesora, Prédécesseur, Vorgänger",
         ),
         _end(
             "Successor",

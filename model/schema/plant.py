@@ -289,7 +289,7 @@ HOLIDAYS = Table(
             "Until",
             "moment",
             "The last day off, for several in a row.",
-            "End, To, Finish, Through, Last day",
+            "End, To, Finish, Through, Last day, Hasta, Fin, Au, Bis, Ende",
         ),
     ),
 )

@@ -70,20 +70,22 @@ def _adds_link(row: Row, earlier: Row) -> bool:
 
 def inactive_rows(rows: list[Row], below: Below) -> set[Row]:
     """The rows that are switched off, and those under a summary that is."""
-    if not rows or "Active" not in rows[0].mapping.columns:
+    if not rows or rows[0].mapping.columns.keys().isdisjoint(("Active", "Inactive")):
         return set()
     off = {
         r for r in rows if r.get("Active") == "no" or _INACTIVE.fullmatch(fold(r.text("Active")))
     }
+    off.update(row for row in rows if row.get("Inactive") == "yes" or row.text("Inactive") == "X")
+    column = "Active" if "Active" in rows[0].mapping.columns else "Inactive"
     off.update(*(below[row] for row in off if row in below))
     work = [row for row in rows if row not in below]
     if off.issuperset(work):
         message = "Every row is inactive, so this column is not read and all are planned."
-        flag_once(work[:1], "warning", "Active", message, "Mark the work to plan as active.")
+        flag_once(work[:1], "warning", column, message, "Mark the work to plan as active.")
         return set()
     message = "This is inactive, so it is not planned; its successors wait for its predecessors."
-    remedy = 'To plan it, put "yes" here.'
-    flag_once([row for row in work if row in off], "warning", "Active", message, remedy)
+    remedy = "To plan it, mark it as active."
+    flag_once([row for row in work if row in off], "warning", column, message, remedy)
     unclear = [
         row
         for row in work

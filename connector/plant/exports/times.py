@@ -15,8 +15,10 @@ from taktline.connector.cells.quantities import LONGEST_MINUTES, WorkingTime
 from taktline.connector.names import fold
 from taktline.connector.tables.rows import Row, flag_errors, flag_once
 from taktline.model.calendar import Calendar
+from taktline.model.findings import Severity
 
 _PROJECT_WORK = ("work", "trabajo", "travail", "arbeit")
+_TOTALS = (*_PROJECT_WORK, "arbei", "duration", "normalduration", "duracion", "duree", "dauer")
 _TIMES = ("Workload", "Duration")
 _SHARE_SHOWN = 0.75  # Of the dated rows: the exporter's holidays may not be ours.
 _LONGEST_SPAN = 1000  # In days.
@@ -31,20 +33,24 @@ def apply_run_times(rows: list[Row]) -> None:
     columns = rows[0].mapping.columns if rows else {}
     if "Run time" in columns:
         _from_run_times(rows)
-    elif {"Workload", "Base quantity"} <= columns.keys() and (
-        _heading_word(rows[0], "Workload") not in (*_PROJECT_WORK, "arbei")  # These are totals.
-    ):
-        based = [row for row in rows if row.has("Workload") and _is_filled(row, "Base quantity")]
+    elif "Base quantity" in columns and (column := _standard_value(rows[0])):
+        based = [row for row in rows if row.has(column) and _is_filled(row, "Base quantity")]
         based = [row for row in based if _is_filled(row, "Quantity")]
         for row in based:
-            _set_time(row, "Workload", row.values.pop("Workload", None), _lots(row, None))
-        message = "The Workload is read as the time for the Base quantity; any Setup is added."
+            _set_time(row, column, row.values.pop(column, None), _lots(row, None))
+        message = f"The {column} is read as the time for the Base quantity; any Setup is added."
         remedy = "If it is for the whole Quantity, rename the column Base quantity."
-        flag_once(based, "warning", "Workload", message, remedy)
+        flag_once(based, "warning", column, message, remedy)
     elif "Quantity" in columns:
         message = "The times are for the whole work order, so the Quantity is not read."
         remedy = 'If they are per piece, say so in their heading, as in "Workload (min/pc)".'
         flag_once([r for r in rows if r.has("Quantity")][:1], "note", "Quantity", message, remedy)
+
+
+def _standard_value(row: Row) -> str | None:
+    """The one column of times, unless its heading is SAP's for a whole operation's time."""
+    there = [name for name in _TIMES if name in row.mapping.columns]
+    return there[0] if len(there) == 1 and _heading_word(row, there[0]) not in _TOTALS else None
 
 
 def _is_filled(row: Row, column: str) -> bool:
@@ -57,7 +63,9 @@ def _from_run_times(rows: list[Row]) -> None:
     filled = [row for row in rows if _is_filled(row, "Run time")]
     overruled = [row for row in filled if any(map(row.has, _TIMES))]
     message = "The row has a Workload or a Duration, so this time is not read."
-    flag_once(overruled, "warning", "Run time", message, "Clear the one that is not meant.")
+    is_unused = not rate and len(overruled) == len(rows)
+    severity: Severity = "note" if is_unused else "warning"
+    flag_once(overruled, severity, "Run time", message, "Clear the one that is not meant.")
     whole, per_piece, uncounted = [], [], []
     for row in filled:
         if any(map(row.has, _TIMES)):

@@ -5,19 +5,22 @@ from datetime import date
 
 import pytest
 
+from taktline.connector.line.reading import read_line
 from tests.support.inputs import as_frames, read
 
 STATIONS = "Station,Cycle time,Start\nS1,20 days,2027-01-04 08:00"
 THREE = "ID,Duration\nA,1\nB,1\nC,1"
 
 
-def reading(orders, **others):
+def frames(orders, **others):
     """Tables as CSV text, with | between the rows."""
     given = {"Stations": STATIONS, "Work orders": orders, **others}
     rows = {name: csv.reader(text.replace("|", "\n").split("\n")) for name, text in given.items()}
-    return read(
-        as_frames({n: [[c or None for c in row] for row in its] for n, its in rows.items()})
-    )
+    return as_frames({n: [[c or None for c in row] for row in its] for n, its in rows.items()})
+
+
+def reading(orders, **others):
+    return read(frames(orders, **others))
 
 
 def plant(orders, **others):
@@ -81,6 +84,7 @@ def test_links_are_read_in_each_form(orders, expected):
         ("Dependencies", "Task,Depends on|A,|B,A", 0),
         ("Links", "Activity,Successor|A,B|B,-", 0),
         ("Links", "From,To|A,B", 0),
+        ("TASKPRED", "pred_task_id,task_id,pred_type,lag_hr_cnt|A,B,PR_FS,8", 480),
         ("Sheet7", "Predecessor,Successor|A,B", 0),
         ("Sheet7", "Predecessor,Successor,Type|A,B,FS", 0),
     ],
@@ -89,6 +93,14 @@ def test_a_sheet_of_links_counts_alone_and_beside_constraints(name, sheet, lag):
     assert links(THREE, **{name: sheet}) == [("A", "B", lag)]
     rules = "Type,From,To|precedence,B,C"
     assert links(THREE, Constraints=rules, **{name: sheet}) == [("A", "B", lag), BC]
+
+
+@pytest.mark.parametrize(("pair", "of_plant", "of_line"), [("A,B", [AB], ()), ("X,Y", [], ("X",))])
+def test_beside_a_line_a_sheet_of_links_belongs_to_the_work_it_names(pair, of_plant, of_line):
+    others = {"Tasks": "Task,Time (s)|X,1|Y,1", "Precedence": f"Predecessor,Successor|{pair}"}
+    assert links(THREE, **others) == of_plant
+    assert cells("warning", THREE, **others) == []
+    assert read_line(frames(THREE, **others)).line.tasks[1].predecessors == of_line
 
 
 def test_constraints_under_another_name_stay_constraints_and_need_no_type_as_links():
@@ -136,6 +148,11 @@ DATED = "ID,Begin date,End date,Duration|"
         ("ID,Duration,Summary,WBS|S,9,Yes,1|A,1,No,2", {"S": 540, "A": 60}),
         ("ID,Duration,Activity type,WBS|A,1,,P|S,9,WBS Summary,P", {"A": 60}),
         ("Order,Operation,Qty,Run time (min/pc)|W,10,5,1|,20,,2", {"W/10": 5, "W/20": 10}),
+        ("Activity ID,Activity Name,Original Duration|Hull,,2d|A10,Cut,2d", {"A10": 960}),
+        ("Auftrag,Menge,Rüstzeit (min),Stückzeit (min)|A,100,5,6", {"A": 605}),
+        ("ID,Quantity,Base quantity,Labor (min)|A,50,10,6", {"A": 30}),
+        (PER.format("Time each (min)"), {"A": 330}),
+        ("ID,Duration,Inactive|A,1,No|B,1,Yes", {"A": 60}),
         ("ID,Duration,WBS|A,9,1|B,1,1.1|C,1,1.1", {"A": 540, "B": 60, "C": 60}),
         ("ID,Duration|1,3|1.1,1|1.2,2", {"1.1": 60, "1.2": 120}),
         ("ID,Duration|1,1|1.1,1|1.2,1", {"1": 60, "1.1": 60, "1.2": 60}),
@@ -206,6 +223,8 @@ def test_what_would_change_the_plan_and_cannot_be_kept_is_one_error(orders, cell
         ("ID,Duration,Active|A,1,Yes|B,1,No", ["C3"]),
         ("ID,Quantity,Run time (min)|A,50,6", ["C2"]),
         ("ID,Quantity,Workload|A,50,6", []),
+        ("ID,Duration,Predecessors,Delay|A,1,,|B,1,A,2", ["D1"]),
+        ("ID,Duration,Predecessors,Delay|A,1,,2|B,1,A,0", []),
         (DATED + "A,2027-01-04,2027-01-05,2", ["D2"]),
         (LIMITED + "As Late As Possible,,", ["C2"]),
     ],
@@ -229,6 +248,7 @@ def test_odd_contents_in_a_column_of_exports_change_nothing(heading, cell):
     [
         ("Date,End date|2027-01-05,2027-01-07|2027-01-11,", [5, 6, 7, 11]),
         ("Date,Name|2027-01-05 to 2027-01-06,Shutdown|2027-01-11,Fair", [5, 6, 11]),
+        ("From,To|2027-01-05,2027-01-06", [5, 6]),
         ("Date,End|2027-01-05,noon", [5]),
         ("Date,Until|2027-01-05,9999-12-31", [5]),
     ],
