@@ -1,5 +1,7 @@
 """The links of a line, however they are written, as each task's Predecessors."""
 
+from collections.abc import Iterable
+
 from taktline.connector.cells.placeholders import means_no_id
 from taktline.connector.names import Names, id_key
 from taktline.connector.tables.references import split_commas
@@ -37,7 +39,7 @@ def add_successors(tasks: list[Row], ids: Names | None) -> None:
     add_links(tasks, links)
 
 
-def add_links(tasks: list[Row], links: list[tuple[str | None, str | None]]) -> None:
+def add_links(tasks: list[Row], links: Iterable[tuple[str | None, str | None]]) -> None:
     """Make the first of each pair a predecessor of the second. A faulty cell has given None."""
     added: dict[str, list[str]] = {}
     for first, second in links:
