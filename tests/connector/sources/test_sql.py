@@ -92,9 +92,9 @@ def test_another_schema_is_read_only_when_named(postgres_url):
 
 
 def test_a_query_with_no_rows_sets_an_unrelated_table_aside(url):
-    execute(url, "CREATE TABLE resources AS SELECT 'x' AS icon")
+    execute(url, "CREATE TABLE modes AS SELECT 'x' AS icon")
     assert read(url).plant is None
-    assert read(url, queries={"resources": "SELECT 1 WHERE 1 = 0"}).plant
+    assert read(url, queries={"modes": "SELECT 1 WHERE 1 = 0"}).plant
 
 
 def test_query_text_is_passed_as_it_is(url):
