@@ -8,7 +8,7 @@ from taktline.connector.names import Names, fold, unaccented
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.grid_mapping import judged, map_grid, required_columns
-from taktline.connector.tables.headings import NEAR_MISS, VAGUE, Header, Headings
+from taktline.connector.tables.headings import JUDGED, NEAR_MISS, VAGUE, Header, Headings
 from taktline.connector.tables.judging.link_columns import has_links
 from taktline.connector.tables.judging.sample import Sample
 from taktline.connector.tables.judging.settings import choice_of, quoted, table_setting
@@ -66,7 +66,7 @@ def find_tables(
     finder = _Finder(tables, source, options, findings, {*scout.mappings, *elsewhere})
     finder.needs_time = not any(finder.gives_times(grid) for grid in grids)
     rest = finder.as_links(finder.by_settings(grids))
-    others = finder.by_columns(finder.by_stem(finder.by_name(rest)))
+    others = finder.by_columns(finder.by_stem(finder.by_name(rest)), is_partial)
     for grid in finder.by_links(finder.by_elimination(others, is_partial)):
         finder.skip(grid)
     for table in finder.absent():
@@ -217,8 +217,11 @@ class _Finder:
                 rest.append(grid)
         return rest
 
-    def by_columns(self, grids: list[Grid]) -> list[Grid]:
+    def by_columns(self, grids: list[Grid], is_partial: bool) -> list[Grid]:
         fits = [self._best_fit(grid) for grid in grids]
+        if is_partial and not self._has_site():  # A stray list must not replace the work in force.
+            pairs = zip(grids, fits, strict=True)
+            fits = [None if table and self._guesses_time(table, g) else table for g, table in pairs]
         absent, rest = self.absent(), []
         for grid, table in zip(grids, fits, strict=True):
             if table and table in absent and fits.count(table) == 1:
@@ -232,7 +235,7 @@ class _Finder:
     def by_elimination(self, grids: list[Grid], is_partial: bool) -> list[Grid]:
         """The work is the only sheet left, or else the only one with ids and times."""
         table = next((each for each in self.absent() if each.name in SHARED_COLUMNS), None)
-        is_beside = not self.mappings.keys().isdisjoint((STATIONS.name, LINE.name))
+        is_beside = self._has_site()
         spare = [grid for grid in grids if not is_set_aside(grid) and len(grid.rows) > 1]
         if table is None or not (is_beside or (table.name == TASKS.name and not is_partial)):
             return grids
@@ -272,6 +275,15 @@ class _Finder:
                 del self.mappings[table.name]
                 self._take(table, joined)
         return rest
+
+    def _has_site(self) -> bool:
+        return not self.mappings.keys().isdisjoint((STATIONS.name, LINE.name))
+
+    def _guesses_time(self, table: Table, grid: Grid) -> bool:
+        matches = self._judged(table, grid, []).header.matches
+        return any(
+            each and each.rank == JUDGED and each.column.kind == "duration" for each in matches
+        )
 
     def _judged(self, table: Table, grid: Grid, findings: list[Finding]) -> Sample:
         mapping = ColumnMapping(table, grid, self._options, findings)

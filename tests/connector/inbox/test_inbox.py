@@ -306,3 +306,21 @@ def test_a_damaged_record_is_an_error_and_not_an_empty_inbox(running):
     (running.root / "state" / "state.json").write_text("{")
     with pytest.raises(InputError, match="damaged"):
         running.inbox().supplied(Gathered([]))
+
+
+def test_a_workbook_is_judged_by_its_contents(site):
+    book = {
+        "Stations": [["Station", "Cycle time"], ["S1", 16]],
+        "Plan": [["Kod", "Czas"], ["A", 1], ["B", 2]],
+        "Ties": [["Önce", "Sonra"], ["A", "B"]],
+        "Resources": [["ID", "Name"], [1, "Fitter"]],
+    }
+    assert site.drop("plant.xlsx", book) == {"plant.xlsx": "taken"}
+    assert [(each.first, each.second) for each in site.plant().constraints] == [("A", "B")]
+    assert "is read as links" in site.findings("plant.xlsx")
+
+
+@pytest.mark.parametrize("headings", ["Kod,Opis,Czas", "Order,Station,Amount"])
+def test_a_stray_list_of_numbers_does_not_replace_the_work(running, headings):
+    assert running.drop("sales.csv", f"{headings}\nX,S1,5\nY,S1,7\n") != {"sales.csv": "taken"}
+    assert running.orders() == ["A", "B"]
