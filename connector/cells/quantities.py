@@ -10,7 +10,7 @@ from taktline.connector.cells.numerals import NUMERAL, is_bare_number, number, r
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell, Shown, text_of
-from taktline.connector.sources.units import UNITS as UNITS
+from taktline.connector.sources.units import UNITS
 
 MINUTES_IN = {"s": Fraction(1, 60), "min": Fraction(1), "h": Fraction(60)}
 

@@ -18,9 +18,10 @@ from taktline.connector.tables.detect_kind import (
     without_line,
     without_plant,
 )
-from taktline.connector.tables.discovery import find_tables, names_given, stem, table_named
+from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.follow_on import LISTS
 from taktline.connector.tables.pipeline import Gathered
+from taktline.connector.tables.table_names import names_given, stem, table_named
 from taktline.connector.tables.trackers import is_tracker, split_off_trackers
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.actuals import ACTUALS

@@ -5,10 +5,10 @@ import re
 from taktline.connector.line.links import add_links
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import Grid, text_of
-from taktline.connector.tables.discovery import table_named
 from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.rows import Row, flag_errors
+from taktline.connector.tables.table_names import table_named
 from taktline.model.findings import Finding
 from taktline.model.schema.aliases import CHOICE_NAMES
 from taktline.model.schema.line import LINKS

@@ -29,10 +29,11 @@ from taktline.connector.tables.detect_kind import (
     mistaken_for_line,
     without_plant,
 )
-from taktline.connector.tables.discovery import find_tables, is_ignored, is_set_aside
+from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables, ids_of, resolve
 from taktline.connector.tables.rows import Row, read_rows, unique_rows
+from taktline.connector.tables.table_names import is_ignored, is_set_aside
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, InputError, Understood
 from taktline.model.line import Line

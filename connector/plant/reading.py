@@ -20,9 +20,9 @@ from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
 from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.tables.detect_kind import mistaken_for_plant, without_line
-from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
 from taktline.connector.tables.references import Tables
+from taktline.connector.tables.table_names import names_given, table_named
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, Understood
 from taktline.model.ledger.intake import DATABASE, SourceRows

@@ -6,14 +6,9 @@ from collections.abc import Iterator, Sequence
 from taktline.connector.names import fold, id_key
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
-from taktline.connector.tables.discovery import (
-    find_tables,
-    is_ignored,
-    names_given,
-    stem,
-    table_named,
-)
+from taktline.connector.tables.discovery import find_tables
 from taktline.connector.tables.headings import Headings
+from taktline.connector.tables.table_names import is_ignored, names_given, stem, table_named
 from taktline.connector.tables.trackers import split_off_trackers
 from taktline.model.findings import Finding, InputError
 from taktline.model.schema.declaration import Table

@@ -1,15 +1,15 @@
 """Which grid is which table, and its column mapping."""
 
-import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
-from taktline.connector.names import Names, fold, unaccented
+from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.tables.grid_mapping import judged, map_grid, required_columns
 from taktline.connector.tables.headings import JUDGED, NEAR_MISS, VAGUE, Header, Headings
 from taktline.connector.tables.judging.link_columns import has_links
+from taktline.connector.tables.judging.named_links import holds_links
 from taktline.connector.tables.judging.sample import Sample
 from taktline.connector.tables.judging.settings import choice_of, quoted, table_setting
 from taktline.connector.tables.judging.sheets import (
@@ -18,25 +18,25 @@ from taktline.connector.tables.judging.sheets import (
     judge_sheet,
     with_links,
 )
-from taktline.connector.tables.link_sheets import holds_links
 from taktline.connector.tables.mapping import ColumnMapping
+from taktline.connector.tables.table_names import (
+    check_keys,
+    is_ignored,
+    is_set_aside,
+    names_given,
+    stem,
+    table_named,
+)
 from taktline.model.findings import Finding, Severity
 from taktline.model.schema.actuals import ACTUALS
-from taktline.model.schema.aliases import SHARED_COLUMNS, TABLE_NAMES
+from taktline.model.schema.aliases import SHARED_COLUMNS
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.exports import LINKS
-from taktline.model.schema.line import ALL_TABLES, EQUIPMENT, LINE, MODELS, TASKS
+from taktline.model.schema.line import EQUIPMENT, LINE, MODELS, TASKS
 from taktline.model.schema.plant import CONSTRAINTS, MODES, STATIONS
 from taktline.model.wording import listed
 
 _HELP_SHEET = "readme"  # The blank workbook has one, and it needs no finding.
-_NOISE_WORDS = re.compile(
-    "sheet|hoja|feuil|feuille|tabelle|blatt|table|data|datos|donnees|daten|export|list|report"
-    "|copy|of|copia|copie|kopie|final|new|v|t|rev|csv|tsv|txt|xlsx"
-)
-_IGNORED_WORDS = re.compile(
-    "old|backup|bak|archive|previous|example|unused|antiguo|ancien|alt|archiv"
-)
 _KNOWN_SHARE = 0.6  # Of a grid's headings, to recognise an optional table by them.
 
 
@@ -54,7 +54,7 @@ def find_tables(
     `elsewhere` names tables that have been read from other grids. `is_partial` says that other
     grids may supply the rest, so that a sheet is not the work just for being the only one.
     """
-    _check_keys(tables, options, findings)
+    check_keys(tables, options, findings)
     for grid in grids:
         if is_ignored(grid, options):
             message = f'The settings ignore "{grid.name}".'
@@ -78,60 +78,6 @@ def find_tables(
                 Finding(source=source, table=table.name, message=message, remedy=remedy)
             )
     return finder.mappings
-
-
-def is_ignored(grid: Grid, options: ReadOptions) -> bool:
-    """Whether the settings say that a sheet or file is not to be read."""
-    names = {fold(name) or name for name in (grid.name, grid.source) if name}
-    return any((fold(each) or each) in names for each in options.ignore)
-
-
-def table_named(tables: Sequence[Table]) -> dict[str, Table]:
-    """The table that each folded name stands for."""
-    return {
-        fold(name): table
-        for table in tables
-        for name in (table.name, *table.aliases, *TABLE_NAMES.get(table.name, ()))
-    }
-
-
-def names_given(table: Table, options: ReadOptions) -> set[str]:
-    """The folded names of the grid that the settings read a table from, if they name one."""
-    if (name := options.tables.get(table.key)) is None:
-        return set()
-    names = {fold(name), fold(re.sub(r"(?i)\.(?:csv|tsv|txt)$", "", name))}
-    return names | {fold(table.name)} if table.key in options.queries else names
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", unaccented(name))
-
-
-def is_set_aside(grid: Grid) -> bool:
-    """Whether a word in its name, such as "unused", says that it is not to be read."""
-    return any(map(_IGNORED_WORDS.fullmatch, _words(grid.name)))
-
-
-def stem(name: str) -> str:
-    """A name without its numbers, dates and words such as "export" or "copy"."""
-    return "".join(word for word in _words(name) if not _NOISE_WORDS.fullmatch(word))
-
-
-def _check_keys(tables: Sequence[Table], options: ReadOptions, findings: list[Finding]) -> None:
-    def refuse(key: str, what: str, known: list[str]) -> None:
-        message = f'The settings map "{key}", which is not {what}.'
-        remedy = f"{Names(known).hint(key)}Use one of: {listed(known, most=None)}."
-        findings.append(Finding(value=key, message=message, remedy=remedy))
-
-    by_key = {table.key: table for table in (*tables, *ALL_TABLES)}
-    for key in options.tables | options.columns:
-        if (table := by_key.get(key)) is None:
-            refuse(key, "a table", list(by_key))
-            continue
-        keys = [column.key for column in table.columns + table.extras]
-        for each in options.columns.get(key, {}):
-            if each not in keys:
-                refuse(each, f"a column of {key}", keys)
 
 
 class _Finder:
@@ -187,8 +133,7 @@ class _Finder:
         has_rules = CONSTRAINTS in named or CONSTRAINTS.name in self.mappings
         rest = []
         for grid, table in zip(grids, named, strict=True):
-            is_unused = any(map(_IGNORED_WORDS.fullmatch, _words(grid.name)))
-            if is_unused or not holds_links(grid, table, self._headings, has_rules):
+            if is_set_aside(grid) or not holds_links(grid, table, self._headings, has_rules):
                 rest.append(grid)
                 continue
             self._take(LINKS, grid)

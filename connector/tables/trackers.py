@@ -7,8 +7,9 @@ from dataclasses import replace
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Grid, GridRow, filled, text_of
 from taktline.connector.sources.options import DEFAULT_OPTIONS
-from taktline.connector.tables.discovery import has_columns, table_named
+from taktline.connector.tables.discovery import has_columns
 from taktline.connector.tables.headings import Headings
+from taktline.connector.tables.table_names import table_named
 from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.plant import PLANT_TABLES
 

@@ -15,8 +15,8 @@ from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.sql.grids import NoTablesFinding
 from taktline.connector.tables.detect_kind import holds_line, holds_plant
-from taktline.connector.tables.discovery import names_given, table_named
 from taktline.connector.tables.pipeline import Gathered, gather
+from taktline.connector.tables.table_names import names_given, table_named
 from taktline.machine import local_timezone
 from taktline.model.findings import Finding, InputError
 from taktline.model.results.run import RunInput
