@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from taktline.connector.cells.numerals import is_bare_number
+from taktline.connector.cells.piece_rates import piece_rate
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.rows import Row
 from taktline.model.findings import Understood
@@ -16,7 +17,9 @@ def with_default_units(mapping: ColumnMapping, rows: list[Row]) -> Iterator[Unde
     """How each heading was read, with `unit_is_assumed` set where it holds."""
     for each in mapping.understood:
         mapped = mapping.columns.get(name := each.column or "")
-        if each.unit and mapped and not mapped.unit and any(_is_bare(row, name) for row in rows):
+        rate = piece_rate(each.heading)
+        is_stated = not mapped or mapped.unit or (rate and rate.unit)
+        if each.unit and not is_stated and any(_is_bare(row, name) for row in rows):
             yield each.model_copy(update={"unit_is_assumed": True})
         else:
             yield each

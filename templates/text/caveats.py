@@ -38,13 +38,15 @@ def remarks_on(caveats: Caveats) -> list[Remark]:
         for each in caveats.findings
         if each.severity == "note" and (each.source, each.table, each.cell) not in places
     ]
-    return [*_folded(warnings), *_units(caveats.headings), *_columns(unread), *_folded(notes)]
+    return [*_folded(warnings), *_units(caveats), *_columns(unread), *_folded(notes)]
 
 
-def _units(headings: Iterable[Understood]) -> Iterator[Remark]:
+def _units(caveats: Caveats) -> Iterator[Remark]:
+    # A finding on a column's unit knows more, such as that the dates show days.
+    said = {(each.table, each.column) for each in caveats.findings if " read in " in each.message}
     by_unit = defaultdict(list)
-    for each in headings:
-        if each.unit_is_assumed and each.unit:
+    for each in caveats.headings:
+        if each.unit_is_assumed and each.unit and (each.table, each.column) not in said:
             by_unit[each.unit].append(f'"{each.heading}" in {each.table}')
     for unit, names in by_unit.items():
         yield Remark(f"No unit given, so read as {_UNITS.get(unit, unit)}:", tuple(names))

@@ -111,13 +111,15 @@ def test_many_unread_sheets_take_one_line():
         ({"Workload": "2 h"}, False),
         ({"Workload (min)": 2}, False),
         ({"Workload": 2, "Unit": "min"}, False),
+        ({"Minutes per piece": 2, "Quantity": 5}, False),
+        ({"Duration": 2, "Begin date": "2027-01-04", "End date": "2027-01-05"}, False),
         ({"Workload": "2 h", "Setup": 0}, False),
         ({"Workload": "2 h", "Due": "20270104"}, False),
         ({"Workload": "2 h", "Due": 6}, True),
     ],
 )
 def test_a_unit_is_assumed_only_for_a_bare_number(columns, is_assumed):
-    plant = plant_with([["Work order", *columns], ["A", *columns.values()]])
+    plant = plant_with([["Work order", *columns], *([name, *columns.values()] for name in "AB")])
     assert any("No unit given" in each for each in said(plant)) == is_assumed
 
 
