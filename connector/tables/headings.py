@@ -252,7 +252,7 @@ class Headings:
             and any(
                 pair.texts[at] != text or _repeats_unit(text, text_of(rows[pair.end - 1].at(at)))
                 for at, text in enumerate(best.texts)
-                if best.matches[at]
+                if best.matches[at] and pair.matches[at]
             )
         ]
         return max([*longer, best, *pairs], key=lambda each: each.score)

@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from taktline.connector.line.reading import read_line
-from tests.support.inputs import read
+from tests.support.inputs import plant_of, read
 from tests.support.random_exports import FORMS, WRITERS, random_export
 
 CASES = [(name, False) for name in FORMS] + [(name, True) for name in FORMS if FORMS[name][2]]
@@ -79,3 +79,14 @@ def test_every_form_is_mostly_read_and_none_differently(tmp_path):
     counts = count_read(range(1, 31), tmp_path)
     assert counts.total() >= 0.8 * 30 * len(CASES)
     assert [c for c in CASES if counts[c] < 20 and c[0] not in MAY_BE_REFUSED] == []
+
+
+def test_a_first_row_under_unknown_headings_is_not_taken_for_a_part_of_them():
+    rows = [["Görev", "Süre (min)", "Öncül", "Constraint Type"]]
+    rows += [
+        [f"X{n}", 50 + n, f"X{n - 1}" if n > 2 else None, "As Soon As Possible"]
+        for n in range(1, 6)
+    ]
+    stations = [["Station", "Cycle time (h)"], ["S1", 16]]
+    plant = plant_of(Stations=stations, Work_orders=rows)
+    assert list(plant.work_order) == ["X1", "X2", "X3", "X4", "X5"]
