@@ -11,6 +11,8 @@ from benchmarks import harness
 from benchmarks.year.simulation import Scenario, Simulation
 from benchmarks.year.site import Site
 
+_MODES = {"serials": True, "plain": False}
+
 
 def measure(scenario: Scenario) -> tuple[dict[str, object], list[str]]:
     """A scenario's figures by name, and its disagreements."""
@@ -31,16 +33,16 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--nights", type=int, default=362)
     parser.add_argument("--kills", type=int, default=6)
+    parser.add_argument("--only", choices=_MODES)
     given = parser.parse_args(arguments)
-    scenarios = [
-        Scenario(given.seed, has, given.nights, kills=given.kills) for has in (True, False)
-    ]
+    modes = [given.only] if given.only else list(_MODES)
+    scenarios = [Scenario(given.seed, _MODES[m], given.nights, kills=given.kills) for m in modes]
     with ProcessPoolExecutor(2) as pool:
         columns, faults = zip(*pool.map(measure, scenarios), strict=True)
     table = harness.Table()
-    for name in columns[0] | columns[1]:
-        with_serials, without = (each.get(name, 0) for each in columns)
-        table.add({"": name, "with serials": with_serials, "without": without})
+    for name in dict.fromkeys(name for each in columns for name in each):
+        figures = {mode: each.get(name, 0) for mode, each in zip(modes, columns, strict=True)}
+        table.add({"": name, **figures})
     for line in (line for each in faults for line in each):
         print(line)
     return int(any(faults))

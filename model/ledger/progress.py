@@ -148,7 +148,8 @@ def station_state(
             state.actuals.append(reports[name])
             maker.take(reports[name], night.as_of)
     if cycle.assumed:
-        if not entries:
+        # A run that is repeated, as after a kill, must not take its own plan for the past.
+        if not entries or cycle.first_planned_at == night.as_of > cycle.starts_at:
             if follows_another and state.now and not state.is_over:
                 state.warnings.append(
                     f"The cycle began on {day_and_time(cycle.starts_at)} and has no reports, so it "

@@ -198,3 +198,10 @@ def test_a_cancellation_that_matches_nothing_is_a_warning(serial, is_warned):
     nights = Nights(two_stations()).run(jan(6), *SLOW)
     nights.run(jan(7), row("10", status="withdrawn", serial=serial))
     assert ("no report matches" in nights.warnings()) == is_warned
+
+
+def test_a_repeated_run_does_not_assume_its_own_plan_to_have_been_worked():
+    nights = Nights(two_stations()).run(jan(6, 9))
+    first = nights["S1"].work_orders
+    assert (nights.run(jan(6, 9))["S1"].work_orders, nights.begun()) == (first, {})
+    assert nights.run(jan(6, 10)).begun() == {"10": "started"}
