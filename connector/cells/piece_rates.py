@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import unaccented
+from taktline.connector.sources.units import UNITS
 
 _PIECE = (
     "pcs?|pces?|pieces?|parts?|units?|items?|each|ea|u|uds?|unidad(?:es)?|piezas?|pzas?|unites?"

@@ -8,9 +8,10 @@ from taktline.connector.cells import clocks, counts, dates, numerals, percents, 
 from taktline.connector.cells.conventions import DATE_KINDS, Conventions
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, means_no_value, read_as_blank
-from taktline.connector.cells.quantities import UNITS, WorkingTime, working_time
+from taktline.connector.cells.quantities import WorkingTime, working_time
 from taktline.connector.names import Names, clean_text, fold, to_half_width
 from taktline.connector.sources.grids import Cell, Unreadable, text_of
+from taktline.connector.sources.units import UNITS
 from taktline.model.schema.declaration import Column
 from taktline.model.wording import listed
 

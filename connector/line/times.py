@@ -5,9 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from taktline.connector.cells.outcomes import CellError
-from taktline.connector.cells.quantities import MINUTES_IN, UNITS, WorkingTime, working_time
+from taktline.connector.cells.quantities import MINUTES_IN, WorkingTime, working_time
 from taktline.connector.names import fold
 from taktline.connector.sources.limits import MOST_DECIMALS
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.rows import Row, flag_once
 

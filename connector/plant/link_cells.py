@@ -9,10 +9,11 @@ from typing import NamedTuple
 from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.placeholders import means_no_value
-from taktline.connector.cells.quantities import UNITS, WorkingTime, working_time
+from taktline.connector.cells.quantities import WorkingTime, working_time
 from taktline.connector.names import fold
 from taktline.connector.plant.order_ids import FINISH_TO_START, LINK_TYPES, LinkEntry
 from taktline.connector.sources.grids import address, text_of
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.schema.aliases import CHOICE_NAMES
 

@@ -6,9 +6,9 @@ Skipping a data row would lose work, so a row that may be either is kept.
 import math
 import re
 
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import fold, unaccented
 from taktline.connector.sources.grids import Cell, GridRow, Unreadable, text_of
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.headings import Header, Headings
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.connector.tables.totals import drop_unlabelled_totals

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from taktline.connector.cells.piece_rates import piece_rate
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.zones import split_zone
 from taktline.connector.names import Names, fold, to_half_width
 from taktline.connector.sources.grids import Grid, GridRow, text_of
 from taktline.connector.sources.options import ColumnSource, ReadOptions
+from taktline.connector.sources.units import UNITS
 from taktline.model.schema.aliases import (
     CLOCK_HEADINGS,
     SHARED_HEADINGS,

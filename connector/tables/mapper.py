@@ -3,10 +3,10 @@
 import re
 from difflib import get_close_matches
 
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.zones import split_zone
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import address, text_of
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.headings import (
     CONFIGURED,
     DATED_KINDS,

@@ -14,10 +14,10 @@ from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.piece_rates import piece_rate
 from taktline.connector.cells.placeholders import means_no_id, read_as_blank
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.cells.values import parse_column
 from taktline.connector.names import Names, fold
 from taktline.connector.sources.grids import GridRow, Unreadable, address, text_of
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.export_rows import cells_of, telling_positions
 from taktline.connector.tables.mapping import ColumnMapping
 from taktline.model.findings import Severity

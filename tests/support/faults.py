@@ -40,10 +40,10 @@ def compile_once(folder):
         (folder / "cache").touch()
 
 
-def plan_badly(part, *arguments):
+def plan_badly(group, *arguments):
     from taktline.service.execution.planning import _plan
 
-    return segfault() if "S2" in part.station else _plan(part, *arguments)
+    return segfault() if "S2" in group.states else _plan(group, *arguments)
 
 
 def eventually(condition):

@@ -3,9 +3,10 @@
 import re
 
 from taktline.connector.cells.outcomes import CellError
-from taktline.connector.cells.quantities import UNITS, working_time
+from taktline.connector.cells.quantities import working_time
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import text_of
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.headings import split_unit
 from taktline.connector.tables.judging.sample import MOST, Sample
 from taktline.connector.tables.judging.settings import choice_of

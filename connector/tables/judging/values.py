@@ -7,9 +7,9 @@ from datetime import date
 from taktline.connector.cells import dates
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.placeholders import means_no_value
-from taktline.connector.cells.quantities import UNITS
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell
+from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.judging.links import LINK_TYPE
 from taktline.connector.tables.judging.sample import Sample, leading_number
 from taktline.connector.tables.judging.words import is_ordinary, is_progress
