@@ -11,6 +11,7 @@ from tests.support.random_stations import random_station, station_and_schedule
 from tests.support.schedules import plan_of
 
 
+@pytest.mark.slow
 def test_both_judge_random_schedules_alike():
     broken_alone, valid = set(), 0
     for seed in range(250):

@@ -103,6 +103,7 @@ def test_tiny_lines_agree_with_brute_force(seed, method):
         assert not verify_rampup(line, RampUpResult.model_validate_json(result.model_dump_json()))
 
 
+@pytest.mark.slow
 def test_the_random_lines_hold_the_awkward_cases():
     seen = set()
     for line, front in map(case, SEEDS):
@@ -148,6 +149,7 @@ def test_the_bounds_alone_never_exceed_the_truth():
     assert 0 < met["quick"] < met["raised"] == len(possible_cases())
 
 
+@pytest.mark.slow
 def test_the_list_search_alone_finds_most_fronts():
     found = 0
     for line, truth in possible_cases():

@@ -191,6 +191,7 @@ def test_a_refused_layout_does_not_cost_the_balance(site, layout, named):
     assert "fault in Taktline" not in record.messages[0]
 
 
+@pytest.mark.slow
 def test_a_ramp_up_is_planned_while_the_line_has_periods(site, solves, off_the_clock):
     site.drop("tasks.csv", ramp.TASKS)
     site.drop("line.csv", ramp.line_table(ramp.SETTINGS | {"Target cycle time": 5}))
@@ -222,6 +223,7 @@ def test_a_balance_and_a_ramp_up_are_solved_in_children(tmp_path):
     assert taktline.read_result(site.latest / "rampup.json").front[-1].ramp_up_time == 28
 
 
+@pytest.mark.slow
 def test_the_time_out_allows_for_every_layout(site, solves, monkeypatch):
     always = [replace(each, is_requested=lambda _: True) for each in lines.LINE_PROBLEMS]
     monkeypatch.setattr(lines, "LINE_PROBLEMS", always)
