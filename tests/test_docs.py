@@ -190,7 +190,8 @@ def test_every_command_shown_is_one_that_exists(page, monkeypatch):
             elif words[1:2] == ["-m"] and words[2].startswith("benchmarks."):
                 if whole and not {"--help", "-h"} & set(words):
                     parse_benchmark(words[2], words[3:], monkeypatch)
-                assert (ROOT / f"{words[2].replace('.', '/')}.py").exists()
+                module = ROOT / words[2].replace(".", "/")
+                assert module.with_suffix(".py").exists() or (module / "__main__.py").exists()
 
 
 @pytest.fixture(scope="module")
