@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
 from typing import Annotated, NamedTuple, Self, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -30,6 +31,7 @@ class Shift(Record):
     """Working hours on some weekdays (Monday is 0). An end at or before the start is next day's.
 
     A shift belongs to the date on which it starts. Rows may share a name, as for a short Friday.
+    A shift `on` one date is overtime: it runs on that date alone, even if that is a holiday.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Shift(Record):
     days: frozenset[Annotated[int, Field(ge=0, le=6)]] = Field(frozenset(range(5)), min_length=1)
     breaks: tuple[tuple[time, time], ...] = ()
     calendar: str | None = None
+    on: date | None = None
 
     @model_validator(mode="after")
     def _breaks_fit(self) -> Self:
@@ -55,6 +58,11 @@ class Shift(Record):
         for begins, ends in self.breaks:
             first = _minutes_between(self.start, begins)
             yield first, first + _minutes_between(begins, ends)
+
+    @property
+    def clock_minutes(self) -> set[int]:
+        """The minutes of the day at which it works."""
+        return {at % _DAY_MINUTES for first, last in self.stretches() for at in range(first, last)}
 
     def stretches(self) -> list[tuple[int, int]]:
         """The parts between breaks, in clock minutes from the midnight before the start."""
@@ -78,29 +86,56 @@ DEFAULT_SHIFT = Shift(name="Day", start=time(8), end=time(16))
 
 
 class Calendar(Record):
-    """The shifts and holidays that one station works by."""
+    """The regular shifts, the holidays and the `overtime` shifts that one station works by."""
 
     shifts: tuple[Shift, ...] = Field((DEFAULT_SHIFT,), min_length=1)
     holidays: frozenset[date] = frozenset()
     timezone: str = "UTC"
+    overtime: tuple[Shift, ...] = ()
 
     @classmethod
     def named(
         cls, name: str | None, shifts: Iterable[Shift], holidays: Iterable[Holiday], timezone: str
     ) -> Self:
-        """The calendar of that name. With no shifts of its own it takes those that name none."""
-        rows = tuple(shifts)
+        """The calendar of that name. With no shifts of its own it takes those that name none.
+
+        Overtime that names no calendar is on every one, like a holiday.
+        """
+        every = tuple(shifts)
+        rows = [shift for shift in every if not shift.on]
         own = tuple(shift for shift in rows if shift.calendar == name)
         common = tuple(shift for shift in rows if shift.calendar is None)
         return cls(
             shifts=own or common or (DEFAULT_SHIFT,),
             holidays=frozenset(each.day for each in holidays if each.calendar in (None, name)),
             timezone=timezone,
+            overtime=tuple(each for each in every if each.on and each.calendar in (None, name)),
         )
 
     @property
+    def regular(self) -> Self:
+        """Without overtime, which moves no cycle."""
+        return self.model_copy(update={"overtime": ()})
+
+    @property
+    def crew_shifts(self) -> dict[str, str]:
+        """For every shift, the regular one whose people work it: for overtime, the nearest."""
+
+        def distance(one: Shift, other: Shift) -> tuple[int, int]:
+            ours, theirs = one.clock_minutes, other.clock_minutes
+            gap = min(
+                _minutes_between(one.end, other.start), _minutes_between(other.end, one.start)
+            )
+            return -len(ours & theirs), gap
+
+        found = {name: name for name in self.shift_names}
+        for shift in self.overtime:
+            found.setdefault(shift.name, min(self.shifts, key=partial(distance, shift)).name)
+        return found
+
+    @property
     def shift_names(self) -> tuple[str, ...]:
-        """Each name once, in the order of the day."""
+        """The name of each regular shift once, in the order of the day."""
         in_order = sorted(self.shifts, key=lambda shift: shift.start)
         return tuple(dict.fromkeys(shift.name for shift in in_order))
 
@@ -123,8 +158,25 @@ class Calendar(Record):
             for first, last in shift.stretches()
         )
 
+    def stretches_on(self, day: date) -> list[tuple[int, int, str, bool]]:
+        """As `stretches`, for a date, and whether each is overtime. That yields to regular work."""
+        regular = [] if day in self.holidays else self.stretches(day.weekday())
+        found = [(*each, False) for each in regular]
+        for shift in (each for each in self.overtime if each.on == day):
+            following = (
+                [] if day + _DAY in self.holidays else self.stretches((day + _DAY).weekday())
+            )
+            taken = [(first, last) for first, last, _ in regular]
+            taken += [(first + _DAY_MINUTES, last + _DAY_MINUTES) for first, last, _ in following]
+            for first, last in shift.stretches():
+                for begins, ends in (*taken, (last, last)):
+                    if first < min(begins, last):
+                        found.append((first, min(begins, last), shift.name, True))
+                    first = max(first, ends)
+        return sorted(found)
+
     def works_on(self, day: date) -> bool:
-        """Whether a shift starts on that date."""
+        """Whether a regular shift starts on that date."""
         return day not in self.holidays and any(day.weekday() in s.days for s in self.shifts)
 
     def next_working_day(self, after: date) -> date:
@@ -144,6 +196,7 @@ class Span(NamedTuple):
     on: date
     shift: str
     begins_at: datetime  # In UTC, so that adding minutes is right across a clock change.
+    is_overtime: bool = False
 
 
 class Timeline:
@@ -169,6 +222,17 @@ class Timeline:
     def spans(self, until: int) -> list[Span]:
         """The spans that hold the minutes before `until`; at least one, and the last one whole."""
         return self._spans[: self._index(until - 1) + 1]
+
+    def after_regular(self, minutes: int) -> int:
+        """The minute at which so many minutes of regular shifts have passed."""
+        self._index(minutes - 1)
+        for span in self._spans:  # The list grows as overtime pushes the answer on.
+            if span.start >= minutes:
+                break
+            if span.is_overtime:
+                minutes += span.end - span.start
+                self._index(minutes - 1)
+        return minutes
 
     def start_at(self, minute: int) -> datetime:
         """When work that starts at this minute starts: after a pause, not before it."""
@@ -240,17 +304,17 @@ class Timeline:
     def _add_day(self) -> None:
         with self._lock:
             today, self._next_date = self._next_date, self._next_date + _DAY
-            if today in self.calendar.holidays:
-                return
             midnight = datetime.combine(today, time())
             day, minute = (self._spans[-1].day + 1, self._spans[-1].end) if self._spans else (0, 0)
             spans, reached = [], self._reached
-            for first, last, shift in self.calendar.stretches(today.weekday()):
+            for first, last, shift, is_overtime in self.calendar.stretches_on(today):
                 # Where shifts overlap, the shared minutes count once, for the earlier shift.
                 begins = max(reached, self._utc(midnight + first * _MINUTE))
                 length = (self._utc(midnight + last * _MINUTE) - begins) // _MINUTE
                 if length > 0:
-                    spans.append(Span(minute, minute + length, day, today, shift, begins))
+                    spans.append(
+                        Span(minute, minute + length, day, today, shift, begins, is_overtime)
+                    )
                     minute, reached = minute + length, begins + length * _MINUTE
             self._spans += spans
             self._reached = reached

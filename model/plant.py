@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Self
+from itertools import product
+from typing import Any, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, model_validator
@@ -15,11 +16,13 @@ from pydantic import Field, model_validator
 from taktline.model.calendar import Calendar, Holiday, Shift, Timeline
 from taktline.model.input_record import InputRecord
 from taktline.model.tables import (
+    Absence,
     Actual,
     Area,
     Constraint,
     Mode,
     Operator,
+    Posting,
     Profile,
     Resource,
     Serial,
@@ -57,6 +60,11 @@ class Plant(InputRecord):
     actuals_are_snapshot: bool = False  # From a database, so that a missing row is withdrawn.
     order_actuals: tuple[Actual, ...] = ()  # Those of `actuals` that stood in Work orders.
     order_actuals_are_snapshot: bool = False
+    absences: tuple[Absence, ...] = ()
+    # These two are set while planning. A part of a plant keeps all rows of its people, since one
+    # at another station may be a loan.
+    other_stations: tuple[str, ...] = Field((), exclude=True)
+    postings: dict[str, Posting] = Field(default_factory=dict, exclude=True)
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -82,6 +90,14 @@ class Plant(InputRecord):
     def variant(self) -> dict[str, str]:
         """The variant of each serial that has one."""
         return {each.name: each.variant for each in self.serials if each.variant}
+
+    @cached_property
+    def rows_of(self) -> dict[str, list[Operator]]:
+        """The rows of Operators by person."""
+        rows: dict[str, list[Operator]] = {}
+        for row in self.operators:
+            rows.setdefault(row.name, []).append(row)
+        return rows
 
     def applies(self, order: WorkOrder, serial: str | None) -> bool:
         """Whether a product needs a work order. With no serials, every product needs all."""
@@ -114,6 +130,22 @@ class Plant(InputRecord):
             raise ValueError(f"station {station} has no start")
         return Timeline(self.calendar(station), start)
 
+    def cycle_end(self, station: str) -> int:
+        """The minute at which a station's cycle ends: its cycle time, plus any overtime in it."""
+        row = self.station[station]
+        if row.start is None or not any(shift.on for shift in self.shifts):
+            return row.cycle_time
+        return self.timeline(station).after_regular(row.cycle_time)
+
+    def part(self, stations: Collection[str], **fields: Any) -> Self:
+        """A copy with only these stations, in which `fields` have new values."""
+        return self.replace(
+            stations=[each for each in self.stations if each.name in stations],
+            other_stations=[n for n in (*self.other_stations, *self.station) if n not in stations],
+            areas=[each for each in self.areas if each.station in (None, *stations)],
+            **fields,
+        )
+
     def with_starts(self, starts: Mapping[str, date | datetime]) -> Self:
         """A copy in which stations that have no start take the one given."""
         return self.replace(
@@ -137,6 +169,7 @@ class Plant(InputRecord):
     def modes(self, order: WorkOrder) -> tuple[Mode, ...]:
         """Every mode of a work order, each with its profile and all its resources filled in."""
         spelled_out = {(row.profile, row.operators) for row in order.modes}
+        further = self._further_people(order)
         modes: dict[object, Mode] = {}
         for row in order.modes or _formula_modes(order):
             resources = {k: v for k, v in (order.resources | row.resources).items() if v}
@@ -146,10 +179,26 @@ class Plant(InputRecord):
                 # A profile's own row wins over one that it only covers.
                 if profile and profile != row.profile and (profile, operators) in spelled_out:
                     continue
-                modes[profile, operators, row.duration, frozenset(resources.items())] = Mode(
-                    profile=profile, operators=operators, duration=row.duration, resources=resources
-                )
+                for also in further if row.duration else ({},):
+                    needs = frozenset(resources.items()), frozenset(also.items())
+                    modes[profile, operators, row.duration, needs] = Mode(
+                        profile=profile,
+                        operators=operators,
+                        duration=row.duration,
+                        resources=resources,
+                        also=also,
+                    )
         return tuple(modes.values())
+
+    def _further_people(self, order: WorkOrder) -> list[dict[str, int]]:
+        """Each choice of the profiles that fill the seats of Also needs."""
+        choices = []
+        for profiles in product(*(self.able_profiles([name]) for name in order.also_needs)):
+            seats: dict[str, int] = {}
+            for profile, count in zip(profiles, order.also_needs.values(), strict=True):
+                seats[profile] = seats.get(profile, 0) + count
+            choices.append(seats)
+        return choices
 
     def cost(self, operators: Mapping[str, int], resources: Mapping[str, int]) -> float:
         """The objective of one station, from its peaks and, for consumables, its totals."""
@@ -221,16 +270,23 @@ class Plant(InputRecord):
         rows = [mode for order in orders for mode in order.modes]
         stations = {name for order in orders for name in order.stations}
         stations |= {area.station for area in self.areas if area.station}
-        stations |= {person.station for person in self.operators if person.station}
+        placed = {row.station for row in self.operators} | {row.station for row in self.absences}
+        stations |= {name for name in placed if name and name not in self.other_stations}
         stations |= {row.station for row in self.serials if row.station}
-        profiles = {name for order in orders for name in order.profiles}
+        profiles = {name for order in orders for name in (*order.profiles, *order.also_needs)}
         profiles |= {name for each in self.profiles for name in each.covers}
         profiles |= {row.profile for row in rows if row.profile}
         profiles |= {person.profile for person in self.operators}
         resources = {name for order in orders for name in order.resources}
         resources |= {name for row in rows for name in row.resources}
         linked = {name for rule in self.constraints for name in (rule.first, rule.second)}
+        people = {name for order in orders for name in order.assigned_to}
+        people |= {row.name for row in self.absences if row.kind == "operator"}
+        resources |= {row.name for row in self.absences if row.kind == "resource"}
+        closed = {row.name for row in self.absences if row.kind == "area"}
         for kind, unknown in (
+            ("operator", people - self.rows_of.keys()),
+            ("area", set() if self.other_stations else closed - {a.name for a in self.areas}),
             ("station", stations - self.station.keys()),
             ("profile", profiles - self.profile.keys()),
             ("resource", resources - self.resource.keys()),

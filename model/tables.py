@@ -17,6 +17,8 @@ from pydantic import (
 from taktline.model.record import Record
 
 ConstraintType = Literal["precedence", "max lag", "non-parallel", "same day"]
+Team = Literal["size", "size by shift", "listed"]
+Goal = Literal["fewest operators", "earliest finish"]
 Incident = Literal["F", "P", "Q", "I", "M"]
 
 # Working minutes from the station's start, a whole working day, or a moment.
@@ -31,6 +33,8 @@ class Station(Record):
     start: datetime | date | None = None
     max_operators: NonNegativeInt | None = None
     calendar: str | None = None
+    team: Team = "size"
+    goal: Goal = "fewest operators"
 
 
 class Serial(Record):
@@ -73,13 +77,23 @@ class Mode(Record):
     """One way to do a work order: a crew of one profile, and how long it takes.
 
     In a work order's own `modes`, no profile means any that the work order allows. In what
-    `Plant.modes` returns, it means that no operator is needed.
+    `Plant.modes` returns, it means that no operator is needed, and `also` has the further people
+    by the profile that fills their seats.
     """
 
     profile: str | None = None
     operators: NonNegativeInt
     duration: NonNegativeInt
     resources: dict[str, NonNegativeInt] = Field(default_factory=dict)
+    also: dict[str, PositiveInt] = Field(default_factory=dict)
+
+    @property
+    def seats(self) -> dict[str, int]:
+        """Everybody that it takes, by profile."""
+        if not (self.profile and self.operators):
+            return dict(self.also)
+        crew = self.operators + self.also.get(self.profile, 0)
+        return {self.profile: crew} | {k: n for k, n in self.also.items() if k != self.profile}
 
 
 class WorkOrder(Record):
@@ -87,7 +101,8 @@ class WorkOrder(Record):
 
     Its time comes from `modes` if it has any, else from `duration` (whatever the crew), else from
     `workload` (one operator alone), of which `setup` is the part that more hands do not shorten.
-    `stations` are those it may be done at. No `profiles` means any.
+    `stations` are those it may be done at. No `profiles` means any. `also_needs` are further
+    people by profile, who are there throughout and do not shorten it. `assigned_to` names people.
     """
 
     name: str
@@ -108,6 +123,8 @@ class WorkOrder(Record):
     serial: str | None = None  # One-off work, for this product alone.
     variants: tuple[str, ...] = ()  # None means all.
     travels: bool = True  # Whether, if unfinished, it goes on with its product or holds it.
+    also_needs: dict[str, PositiveInt] = Field(default_factory=dict)
+    assigned_to: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -250,9 +267,36 @@ class Actual(Record):
 
 
 class Operator(Record):
-    """A person who can fill a position. No station or shift means any one."""
+    """One profile of a person, who may have several rows. No station or shift means any one.
+
+    The row holds from `since` to `until`, both included. A date is a whole working day.
+    """
 
     name: str
     profile: str
     station: str | None = None
     shift: str | None = None
+    since: datetime | date | None = None
+    until: datetime | date | None = None
+
+
+class Absence(Record):
+    """A person, area or resource is not to be had from `since` to `until`, both included.
+
+    A date is a whole working day, and no `until` means to the end of that day. An area or resource
+    is out at the `station` named, or else at each.
+    """
+
+    name: str
+    since: datetime | date
+    until: datetime | date | None = None
+    kind: Literal["operator", "area", "resource"] = "operator"
+    reason: str = ""
+    station: str | None = None
+
+
+class Posting(Record):
+    """Where a person works whose rows leave it open: the station, and the shift at each station."""
+
+    station: str | None = None
+    shifts: dict[str, str] = Field(default_factory=dict)

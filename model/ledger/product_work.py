@@ -71,15 +71,8 @@ def station_plant(plant: Plant, cycle: Cycle) -> Plant:
         else _at(plant, order, station)
         for order in filter(None, map(plant.work_order.get, work_to_plan(cycle)))
     ]
-    return plant.replace(
-        stations=[plant.station[station]],
-        work_orders=orders,
-        areas=[area for area in plant.areas if area.station in (None, station)],
-        constraints=_rules_among(plant, {order.name for order in orders}),
-        operators=[each for each in plant.operators if each.station in (None, station)],
-        serials=(),
-        actuals=(),
-    )
+    rules = _rules_among(plant, {order.name for order in orders})
+    return plant.part([station], work_orders=orders, constraints=rules, serials=(), actuals=())
 
 
 def plant_of(plant: Plant, orders: Sequence[WorkOrder]) -> Plant:

@@ -6,12 +6,27 @@ from pydantic import AwareDatetime, Field, PlainSerializer
 
 from taktline.model.record import ResultRecord
 from taktline.model.results.ledger import LedgerExtract, OpenWork
-from taktline.model.tables import Actual
+from taktline.model.tables import Actual, Goal, Team
 
 Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
 # A headcount reads as 8, not 8.0.
 Cost = Annotated[float, PlainSerializer(lambda cost: int(cost) if cost == int(cost) else cost)]
+
+
+class Seat(ResultRecord):
+    """One place in a work order's crew on one shift, and the person in it, if it has a name.
+
+    `position` is the place in that shift's team. A stand-in in work that has begun has the seat
+    from minute `since`, and the person whom they relieve has it `until` then.
+    """
+
+    operator: str | None = None
+    profile: str
+    shift: str
+    position: str | None = None
+    since: int | None = None
+    until: int | None = None
 
 
 class PlannedOrder(ResultRecord):
@@ -20,6 +35,10 @@ class PlannedOrder(ResultRecord):
     Milestones and unattended work have no profile, 0 operators and no crew. Work that has begun
     has its actual times, and if `started` the end now expected; `standard` is then where the last
     plan before it began had it. `first` is where the cycle's first plan had it, if not this one.
+
+    `also` counts the further people of Also needs by profile, and `also_crew` has their positions.
+    Each seat on each shift that the work runs on is in `people` or, with no name, in `vacancies`.
+    Both are empty where the plant lists nobody and every shift has the same team.
     """
 
     work_order: str
@@ -35,6 +54,19 @@ class PlannedOrder(ResultRecord):
     standard: tuple[int, int] | None = None
     first: tuple[int, int] | None = None
     travelled_from: str | None = None  # The station that its product left with it unfinished.
+    also: dict[str, int] = Field(default_factory=dict)
+    also_crew: tuple[str, ...] = ()
+    people: tuple[Seat, ...] = ()
+    vacancies: tuple[Seat, ...] = ()
+    resumes: int | None = None  # Started work that must wait stands still until this minute.
+
+    @property
+    def seats(self) -> dict[str, int]:
+        """Everybody that it takes, by profile."""
+        if not (self.profile and self.operators):
+            return dict(self.also)
+        crew = self.operators + self.also.get(self.profile, 0)
+        return {self.profile: crew} | {k: n for k, n in self.also.items() if k != self.profile}
 
     @property
     def slip(self) -> int:
@@ -86,6 +118,17 @@ class Position(ResultRecord):
     names: dict[str, str] = Field(default_factory=dict)
 
 
+class Shortage(ResultRecord):
+    """So many more people of a profile are needed on a shift, from one moment to another."""
+
+    profile: str
+    shift: str
+    people: int
+    starts_at: AwareDatetime
+    ends_at: AwareDatetime
+    work_orders: tuple[str, ...]
+
+
 class StationPlan(ResultRecord):
     """One station's schedule or, if it has none, the `reasons`.
 
@@ -93,6 +136,10 @@ class StationPlan(ResultRecord):
     those of the cycle. `notes` are remarks for the planner on a station that has a schedule.
     For one that has none, `shortest_cycle_time` is the shortest that was found to work. With
     `stale_since`, planning has failed since then, and this is the last good plan.
+
+    `team` and `goal` are the question that was answered; a plan that gives none answers the
+    plant's. With `size by shift`, `operators_by_shift` has each regular shift's team, and `cost` is
+    that of them all. No schedule ends before `finish_bound`. `people_needed` counts all shifts.
     """
 
     station: str
@@ -116,6 +163,14 @@ class StationPlan(ResultRecord):
     next_serial: str | None = None
     next_starts_at: AwareDatetime | None = None
     left_open: tuple[OpenWork, ...] = ()  # By earlier products, and planned nowhere.
+    team: Team | None = None
+    goal: Goal | None = None
+    overtime: int = 0  # Minutes of it before the cycle ends.
+    finish: int | None = None
+    finish_bound: int | None = None
+    people_needed: int | None = None
+    operators_by_shift: dict[str, dict[str, int]] | None = None
+    shortages: tuple[Shortage, ...] = ()  # Of listed people, for the vacancies still to come.
     positions: tuple[Position, ...] | None = None
     work_orders: tuple[PlannedOrder, ...] = ()
 
@@ -125,8 +180,13 @@ class StationPlan(ResultRecord):
         return self.status in ("optimal", "feasible", "late")
 
     @property
+    def cycle_end(self) -> int:
+        """The minute at which the cycle ends."""
+        return self.cycle_time + self.overtime
+
+    @property
     def headcount(self) -> int:
-        """The team of each shift, all profiles together."""
+        """The team of the largest shift, all profiles together."""
         return sum(self.operators.values())
 
 

@@ -59,13 +59,8 @@ def groups_of(state: PlantState) -> list[Group]:
         for names in station_groups(plant):
             orders = [order for order in plant.work_orders if order.stations[0] in names]
             kept = {order.name for order in orders}
-            part = plant.replace(
-                stations=[plant.station[name] for name in names],
-                work_orders=orders,
-                areas=[area for area in plant.areas if area.station in (None, *names)],
-                constraints=[r for r in plant.constraints if r.first in kept and r.second in kept],
-                operators=[each for each in plant.operators if each.station in (None, *names)],
-            )
+            rules = [r for r in plant.constraints if r.first in kept and r.second in kept]
+            part = plant.part(names, work_orders=orders, constraints=rules)
             groups.append(Group(part, {name: state.stations[name] for name in names}, state.as_of))
     return groups
 
