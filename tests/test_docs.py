@@ -312,6 +312,7 @@ def test_the_examples_of_a_page_run(page, samples, tmp_path):
                 run([name, *rest])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("_at_a_desk")
 def test_the_reasons_shown_are_those_of_the_demo(samples):
     too_short, notes = (each.content.splitlines() for each in blocks("docs/planner/reasons.md"))

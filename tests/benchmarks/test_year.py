@@ -42,6 +42,7 @@ def test_it_agrees_through_a_kill_a_renamed_station_and_a_clock_change(tmp_path,
     assert all(outcome.events[kind] for kind in kinds)
 
 
+@pytest.mark.slow
 @MODES
 @pytest.mark.parametrize(
     "seed", [0, *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(1, 30))]

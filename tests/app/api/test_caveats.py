@@ -86,6 +86,7 @@ def test_a_clean_input_shows_nothing(tmp_path):
     assert not box(tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_hundred_columns_take_one_line_and_the_report_has_them_all(tmp_path):
     extra = [f"ZZ_{number:03}" for number in range(100)]
     plant = plant_with([CLEAN[0] + extra, *(row + ["abc"] * 100 for row in CLEAN[1:])])
@@ -139,6 +140,7 @@ def test_they_travel_with_a_plant_and_are_no_part_of_it():
     assert said(pickle.loads(pickle.dumps(untidy.replace(holidays=())))) == said(untidy) != []
 
 
+@pytest.mark.slow
 def test_the_service_lists_them_and_does_not_solve_a_line_again_for_them(tmp_path, monkeypatch):
     solved = []
 

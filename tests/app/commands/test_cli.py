@@ -129,6 +129,7 @@ def test_demo_keeps_an_edited_workbook_and_says_why_it_fails(
     assert ("Open tracker.xlsx" in result.stdout) == (not status)
 
 
+@pytest.mark.slow
 def test_names_stay_text_on_a_windows_code_page(workbook):
     source = workbook(orders=[("A", "[/b]Š→ő工", 1)])
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}

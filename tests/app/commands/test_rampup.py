@@ -68,6 +68,7 @@ def test_the_summary_gives_the_picks_and_verify_judges_by_the_input(run, rampup)
     assert (judged.exit_code, "Task b ends at 9" in judged.stdout) == (3, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "flags"),
     [
@@ -187,6 +188,7 @@ def test_from_python(workbook):
         taktline.verify(taktline.read_plant(workbook()), result)
 
 
+@pytest.mark.slow
 def test_stopping_keeps_the_first_front():
     Path("line.xlsx").write_bytes(demo_line())
     line, stop, found = taktline.read_line("line.xlsx"), threading.Event(), []

@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 
 import taktline
 from taktline.connector.output.publish import was_edited
+from tests.support.random_cases import sweep
 
 PLAN = ("plan", "plant", "--workers", "1", "--time-limit", "2")
 AGAIN = (*PLAN, "--previous", "out", "--as-of", "2027-01-04 10:00")
@@ -58,6 +59,7 @@ def test_what_was_typed_is_read_in_and_kept_and_a_second_run_changes_nothing(run
     assert (entry("A")["end"], kept()) == (240, [typed])
 
 
+@pytest.mark.slow
 def test_a_tracker_saved_with_only_a_note_added_keeps_the_remaining_time(run):
     type_in("A")
     run(*AGAIN)
@@ -71,6 +73,7 @@ def test_a_tracker_saved_with_only_a_note_added_keeps_the_remaining_time(run):
     )
 
 
+@pytest.mark.slow
 def test_without_previous_an_edited_tracker_is_only_kept(run):
     assert "--previous" not in run(*PLAN).stderr
     first = type_in("A")
@@ -81,6 +84,7 @@ def test_without_previous_an_edited_tracker_is_only_kept(run):
     assert sorted(kept()) == sorted([first, second])
 
 
+@pytest.mark.slow
 def test_a_tracker_given_as_actuals_is_read_but_is_no_plant(run):
     type_in("A")
     assert "This is a tracker" in run("check", "out/tracker.xlsx").stdout
@@ -95,6 +99,7 @@ def test_a_fault_in_the_tracker_stops_the_run_and_replaces_nothing(run):
     assert "(Actual start)" in result.stderr
 
 
+@pytest.mark.slow
 def test_an_open_workbook_is_spared_and_its_stand_in_is_read_too(run):
     lock, before = Path("out/~$tracker.xlsx"), Path("out/tracker.xlsx").read_bytes()
     lock.touch()
@@ -119,6 +124,7 @@ def test_a_late_station_is_written_and_verify_holds_it_to_the_actuals(run):
     assert "Station S1, actuals" in run(*verify, "5.csv").stdout
 
 
+@pytest.mark.slow
 def test_a_station_left_out_keeps_its_plan_and_its_reports(run):
     before = stations()["S2"]["work_orders"]
     assert (
@@ -133,7 +139,7 @@ def test_a_station_left_out_keeps_its_plan_and_its_reports(run):
 
 
 @pytest.mark.parametrize(
-    "flags", ["--as-of soon", "--as-of 9027-01-04", "--previous plant", "--actuals plant"]
+    "flags", sweep(["--as-of soon", "--as-of 9027-01-04", "--previous plant", "--actuals plant"], 1)
 )
 def test_an_unusable_option_exits_2(run, flags):
     assert run(*PLAN, *flags.split()).exit_code == 2

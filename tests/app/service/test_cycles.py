@@ -135,6 +135,7 @@ def line(site, travels):
     return night(site, 3, actuals=REPORTS.replace("\n", ",Serial\n") + rows)
 
 
+@pytest.mark.slow
 def test_open_work_travels_with_its_product(site):
     first, second = line(site, "yes")
     assert (first.serial, set(work(first)), reported(first)) == ("0102", {"A", "B", "Rework"}, {})
@@ -150,6 +151,7 @@ def test_work_that_does_not_travel_holds_its_product(site):
     assert (first.serial, work(first)["B"].ends_at) == ("0101", at(3, 11))
 
 
+@pytest.mark.slow
 def test_serials_dropped_alone_bring_the_columns_of_work_orders_into_use(site):
     orders = "Work order,Workload,Serial\nA,6,\nRework,1,102\n"
     assert set(work(*night(site, 1, work_orders=orders))) == {"A", "Rework"}

@@ -17,6 +17,7 @@ from taktline.connector.tables.pipeline import Gathered, gather
 from taktline.model.findings import InputError
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.support.inputs import as_csv, as_workbook, orders, tables
+from tests.support.random_cases import sweep
 
 STATIONS = "Station,Cycle time,Start\nS1,16,2027-01-04\n"
 ORDERS = "Work order,Station,Workload\n"
@@ -129,7 +130,7 @@ def test_a_corrected_file_comes_into_force(running):
 
 
 @pytest.mark.parametrize("is_first", [True, False])
-@pytest.mark.parametrize("names", list(permutations(["stations", "work_orders", "holidays"])))
+@pytest.mark.parametrize("names", sweep(permutations(["stations", "work_orders", "holidays"]), 1))
 def test_files_that_need_each_other_come_in_together_despite_a_bad_one(site, names, is_first):
     files = {
         "stations": "Station,Cycle time\nS7,8\n",

@@ -9,6 +9,7 @@ from taktline.connector.plant.reading import read_plant
 from taktline.connector.sources.options import ReadOptions
 from taktline.model.schema.plant import PLANT_TABLES
 from tests.support.inputs import as_csv, as_frames, as_workbook
+from tests.support.random_cases import sweep
 from tests.support.random_plants import DAY_MINUTES, random_plant, with_serials
 
 # Hours, minutes, days, a range's word, the weekdays and the months.
@@ -170,9 +171,7 @@ def as_sheet(table, rows, rng, may_have_title):
     return lines
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(15), *(pytest.param(seed, marks=pytest.mark.sweep) for seed in range(15, 60))]
-)
+@pytest.mark.parametrize("seed", sweep(range(60), 6))
 def test_a_random_plant_in_a_random_form_reads_back_the_same(seed, tmp_path):
     rng = random.Random(seed)
     plant = with_serials(random_plant(rng), rng) if seed % 2 else random_plant(rng)

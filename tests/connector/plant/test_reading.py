@@ -152,6 +152,7 @@ def test_references_to_operations():
     assert plant.work_order["Y/0020"].modes == (Mode(operators=2, duration=60),)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trials", [30, pytest.param(150, marks=pytest.mark.sweep)])
 def test_damage_anywhere_gives_a_plant_or_findings_that_say_what_to_do(trials):
     junk = [None, -1, 0, 2.5, 1e30, "x", ";", ":", "any", "#REF!", "NA", "S2", "Unit", "Operation"]

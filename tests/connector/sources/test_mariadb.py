@@ -112,6 +112,7 @@ def test_timestamps_through_both_clock_changes(url):
     assert (doubt.severity, "2027-11-07 01:23 twice" in doubt.message) == ("warning", True)
 
 
+@pytest.mark.slow
 def test_a_query_that_timed_out_ends_on_the_server_too(url):
     assert "did not answer within 0.2 s" in refusal(url, timeout=0.2, stations=ENDLESS)
     running = "SELECT info FROM information_schema.processlist WHERE info LIKE 'WITH%'"

@@ -116,6 +116,7 @@ def test_typed_frames():
     assert "not a DataFrame" in finding.message
 
 
+@pytest.mark.slow
 def test_files_are_read_without_pandas(tmp_path):
     script = (
         "import sys; from taktline.connector.plant.reading import read_plant;"

@@ -17,6 +17,7 @@ from taktline.solver.balance.problem import INCOMPATIBLE, Assignment, Incumbent,
 from taktline.solver.balance.windows import Windows
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
+from tests.support.random_cases import sweep
 
 SEEDS = range(24)
 TASKS, STATIONS = 4, 3
@@ -78,7 +79,7 @@ def enumerated(seed):
     return problem, [each for each in candidates if is_valid(problem, each)]
 
 
-@pytest.mark.parametrize("search", [cp.search, cp.paper_search, milp.search])
+@pytest.mark.parametrize("search", sweep([cp.search, cp.paper_search, milp.search], 1))
 def test_each_method_finds_and_proves_the_optimum_or_that_there_is_none(search):
     optima = []
     for seed in SEEDS:

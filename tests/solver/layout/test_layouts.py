@@ -10,6 +10,7 @@ from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.layout.folding import every_layout, refines
 from taktline.solver.layout.solve import compare_layouts
 from tests.support.brute_force import layout as brute
+from tests.support.random_cases import sweep
 
 
 def line_of(*tasks, **fields):
@@ -29,9 +30,7 @@ CABIN = {"zones": ["Cabin"]}
 
 
 @pytest.mark.parametrize("objective", ["cycle time", "cost"])
-@pytest.mark.parametrize(
-    "seed", [*range(7), *(pytest.param(n, marks=pytest.mark.sweep) for n in range(7, 21))]
-)
+@pytest.mark.parametrize("seed", sweep(range(21), 3))
 def test_tiny_lines_agree_with_brute_force(seed, objective):
     line = brute.random_line(seed, most_tasks=4)
     layouts = [brute.LAYOUTS[(seed + skip) % len(brute.LAYOUTS)] for skip in (0, 1)]
@@ -49,7 +48,7 @@ def test_tiny_lines_agree_with_brute_force(seed, objective):
         assert not verify_layout(line, LayoutResult.model_validate_json(result.model_dump_json()))
 
 
-@pytest.mark.parametrize("layout", [(2,), (3,), (2, 1), (1, 2)])
+@pytest.mark.parametrize("layout", sweep([(2,), (3,), (2, 1), (1, 2)], 1))
 def test_a_cycle_that_fits_makes_the_next_ones_fit_as_the_bounds_assume(layout):
     lines = (brute.random_line(seed, most_tasks=4) for seed in range(100, 125))
     cycles = [(line, cycle) for line in lines if (cycle := brute.shortest_cycle(line, layout))]

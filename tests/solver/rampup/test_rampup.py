@@ -19,6 +19,7 @@ from taktline.solver.rampup.front import Front, best_cycle_plans
 from taktline.solver.rampup.problem import RampUpProblem, Solution
 from taktline.solver.rampup.solve import METHODS, ramp_up_line
 from tests.support.brute_force import rampup as brute
+from tests.support.random_cases import sweep
 
 SEEDS = range(30)
 CREW = {"resources": {"Crew": 1}}
@@ -80,9 +81,7 @@ def possible_cases():
     return [(line, front) for line, front in map(case, SEEDS) if front]
 
 
-@pytest.mark.parametrize(
-    "method", [pytest.param(m, marks=pytest.mark.sweep) if m == "milp" else m for m in METHODS]
-)
+@pytest.mark.parametrize("method", sweep(METHODS, 1))
 def test_every_method_proves_the_front_of_the_papers_toy(method):
     result = solved(TOY, method, effort=5000)
     assert (result.status, pairs(result)) == ("optimal", [(0, 114), (1, 76), (2, 68), (3, 66)])
@@ -91,9 +90,7 @@ def test_every_method_proves_the_front_of_the_papers_toy(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(
-    "seed", [*SEEDS[:8], *(pytest.param(n, marks=pytest.mark.sweep) for n in SEEDS[8:])]
-)
+@pytest.mark.parametrize("seed", sweep(SEEDS, 3))
 def test_tiny_lines_agree_with_brute_force(seed, method):
     line, front = case(seed)
     for workers in (1, 2) if method == "auto" else (1 + seed % 2,):
@@ -198,6 +195,7 @@ def test_every_warm_start_is_complete_and_accepted(monkeypatch):
     assert all("hint is complete and is feasible" in log for log in hinted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "cp"])
 def test_a_proof_holds_to_the_last_tick_of_long_times(method):
     tasks = [([n * 1_000_003, n * 700_001], CREW) for n in (3, 3, 2)]

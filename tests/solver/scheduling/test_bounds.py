@@ -100,7 +100,7 @@ def capped(plant, problem, capacities):
     )
 
 
-@pytest.mark.parametrize("seed", sweep(range(150), 48))
+@pytest.mark.parametrize("seed", sweep(range(150), 16))
 def test_no_proof_contradicts_brute_force(seed, monkeypatch):
     monkeypatch.setattr(proofs, "_JOB_COUNTS", (2, 3, 5))
     plant = random_station(seed)

@@ -18,6 +18,7 @@ from tests.support.stations import solved, steps
 SEEDS = range(150)
 
 
+@pytest.mark.slow
 def test_the_cases_are_mostly_feasible_but_not_all():
     assert 0.5 < sum(case(seed)[1] is not None for seed in SEEDS) / len(SEEDS) < 0.95
 
@@ -42,6 +43,7 @@ def test_the_cp_model_alone_finds_the_optimum(seed):
     assert (schedule and checked_cost(formulation, schedule)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_the_compiled_searches_alone_are_always_valid_and_nearly_always_optimal():
     feasible = [case(seed) for seed in SEEDS if case(seed)[1] is not None]
     optimal = 0

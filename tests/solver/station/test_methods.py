@@ -43,13 +43,13 @@ def unaided(method, problem, budget):
 
 
 @pytest.mark.parametrize("method", EXACT)
-@pytest.mark.parametrize("seed", sweep(range(24), 8))
+@pytest.mark.parametrize("seed", sweep(range(24), 4))
 def test_an_exact_method_proves_what_brute_force_finds(method, seed):
     check_proves(method, *case(seed))
 
 
 @pytest.mark.parametrize("method", EXACT)
-@pytest.mark.parametrize("seed", sweep(range(6), 2))
+@pytest.mark.parametrize("seed", sweep(range(6), 1))
 def test_an_exact_method_proves_what_brute_force_finds_with_movable_work(method, seed):
     check_proves(method, *line_case(seed))
 

@@ -199,6 +199,7 @@ def test_a_stopped_search_still_gains_and_a_longer_one_gains_more():
     assert nuisance(searched) < nuisance(at_once) < nuisance(station_plans(*busy_station()))
 
 
+@pytest.mark.slow
 def test_a_counted_budget_repeats_exactly_and_a_large_one_is_not_used_up():
     budget = steps(3000)
     assert finished(*busy_station(), budget) == finished(*busy_station(), steps(3000))

@@ -140,6 +140,7 @@ def test_users_text_stays_text():
     assert all(cell.data_type != "f" for sheet in book for row in sheet.rows for cell in row)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "stations", "each", "charts"),
     [("", 51, 1, 3), ("A long name ", 20, 1, 3), ("", 2, 128, 2), ("", 1, 256, 1)],

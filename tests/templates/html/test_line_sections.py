@@ -110,6 +110,7 @@ def test_a_balance_has_its_figures_and_stacks_its_tasks_to_scale(show):
     assert (c["bottom"], c["height"]) == pytest.approx((b["bottom"], b["height"] * 5 / 6), abs=1.5)
 
 
+@pytest.mark.slow
 def test_a_balance_shows_its_way_back_overloads_moves_and_equipment(show):
     u_line = balances.line_of({"a": 4, "b": 5}, shape="u")
     task = Task(name="a", times={"X": 8, "Y": 12}, current_station=2)
@@ -130,6 +131,7 @@ def test_a_balance_shows_its_way_back_overloads_moves_and_equipment(show):
     assert said(page, "#result-4 h4") == ["Station 1 · 8 s · X"]
 
 
+@pytest.mark.slow
 def test_a_long_line_is_folded_in_even_parts_that_hold_every_task(show):
     names = [f"t{number}" for number in range(26)]
     line = balances.line_of(dict.fromkeys(names, 9))
@@ -143,6 +145,7 @@ def test_a_long_line_is_folded_in_even_parts_that_hold_every_task(show):
     assert last.is_visible()
 
 
+@pytest.mark.slow
 def test_a_bar_shows_its_whole_name_or_none(show):
     name = "Bracket 12 on the left side"
     page = show(balance(balances.line_of({name: 9, "b": 9}), [name], "b"))
@@ -152,6 +155,7 @@ def test_a_bar_shows_its_whole_name_or_none(show):
     assert labels.all_text_contents() == ["b"]
 
 
+@pytest.mark.slow
 def test_layouts_are_ranked_and_drawn_to_scale(show):
     page = show(layout(layouts.serial(status="feasible", lower_bound=7), layouts.parallel()))
     assert "Layout 2,1 (3 workstations) is the fastest" in said(page, ".verdict")[0]
@@ -165,6 +169,7 @@ def test_layouts_are_ranked_and_drawn_to_scale(show):
     assert said(page, "h4")[0] == "Fitter: peak 3 of 4, 58.3% utilised"
 
 
+@pytest.mark.slow
 def test_a_ramp_up_has_its_front_and_each_choice_by_period_and_station(show):
     page = show(rampup(*rampups.FRONT[:2], rampups.point(10, 10, 8, 6, 6, lower_bound=21)))
     assert "in period 4, after 28 min and 2 adjustments." in said(page, ".verdict")[0]
@@ -175,6 +180,7 @@ def test_a_ramp_up_has_its_front_and_each_choice_by_period_and_station(show):
     assert not said(page, ".alert")
 
 
+@pytest.mark.slow
 def test_a_missed_target_is_an_alert_with_the_tasks_that_hold_it_back(show):
     held = Bottleneck(station=2, time=5, tasks=["b", "c"])
     only = rampups.point(10, 10, 10, 10, 5, target=4)
@@ -186,6 +192,7 @@ def test_a_missed_target_is_an_alert_with_the_tasks_that_hold_it_back(show):
     assert column(page, "End (min)") == ["4", "5"]
 
 
+@pytest.mark.slow
 def test_a_trade_off_marks_today_and_says_why_a_cycle_is_impossible(show):
     page = show(tradeoff({10: (), 20: JOBS, 40: JOBS[:2], 50: JOBS[1:2]}))
     assert said(page, ".verdict") == [
@@ -200,6 +207,7 @@ def test_a_trade_off_says_so_if_today_has_no_schedule():
     assert "No schedule at 40 h (today); 3 operators at 50 h." in tradeoff({40: (), 50: JOBS}).html
 
 
+@pytest.mark.slow
 def test_where_nothing_was_found_there_are_reasons_and_no_charts(show):
     line, why = balances.line_of({"a": 11}), ["Task a is too long."]
     page = show(

@@ -123,6 +123,7 @@ def test_a_layout_without_a_schedule_has_its_reasons_and_no_sheets(status, verdi
     assert not book["Summary"]._charts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [16, 17])
 def test_beyond_sixteen_layouts_the_worst_are_only_listed(count):
     line = Line(tasks=[Task(name="a", time=1)])

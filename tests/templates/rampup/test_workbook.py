@@ -197,6 +197,7 @@ def test_without_a_front_there_are_only_the_reasons(status, words):
     assert "Task a is too long." in texts(book["Summary"])
 
 
+@pytest.mark.slow
 def test_a_long_front_has_a_sheet_of_its_own():
     book = book_of(*front_of(99, 60, *range(59, 52, -1)))
     assert [row[1] for row in list(book["All points"].values)[3:]] == list(range(9))

@@ -35,6 +35,7 @@ def said(site):
     return " ".join(html.unescape(re.sub("<.*?>", " ", notices)).split())
 
 
+@pytest.mark.slow
 def test_a_killed_night_and_a_failed_one_are_plain_until_a_good_one(site, monkeypatch):
     good = site.run()
     assert said(site) == ""
@@ -83,6 +84,7 @@ def test_a_store_that_is_down(site):
     assert said(site) == ""
 
 
+@pytest.mark.slow
 def test_a_cycle_that_is_over(site):
     assert (site.run().outcome, site.status["cycle_is_over"]) == ("done", False)
     record = site.run(monday(2) + 7 * DAY)
@@ -104,6 +106,7 @@ def test_held_products_and_open_work_are_named(site):
     assert (record.outcome, record.messages) == ("done", ("Work is left open at S1: B of 101.",))
 
 
+@pytest.mark.slow
 def test_passing_events_stay_for_a_working_day(site):
     erp, saturday = erp_of(site), monday(2) + 5 * DAY
     site.drop("stations.csv", STATIONS.replace("16", "80"))
@@ -121,6 +124,7 @@ def test_passing_events_stay_for_a_working_day(site):
     assert said(site) == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_service", [True, False])
 def test_files_are_taken_in_while_the_database_is_down(site, monkeypatch, by_service):
     erp_of(site)
@@ -145,6 +149,7 @@ def test_files_are_taken_in_while_the_database_is_down(site, monkeypatch, by_ser
     assert "waiting" not in said(site)
 
 
+@pytest.mark.slow
 def test_an_open_tracker_on_windows_holds_only_itself_back(site, monkeypatch):
     opened = as_on_windows(monkeypatch)
     site.drop("actuals.csv", "Work order,Actual start\nA,2027-01-04 08:00\n")

@@ -36,6 +36,7 @@ def test_an_old_run_is_read_only_when_it_has_changed_until_that_succeeds(site, m
     assert site.actuals["A"].start == monday(8)
 
 
+@pytest.mark.slow
 def test_dropped_actuals_are_read_once_and_their_copies_go(site, monkeypatch):
     def drop(minute):
         site.drop("actuals.csv", f"Work order,Actual start\nA,2027-01-04 08:{minute}\n")

@@ -77,6 +77,7 @@ def test_a_line_needs_no_plant(tmp_path, solves):
     assert list(report(site)) == ["Line"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_plant", [True, False])
 def test_a_database_need_hold_only_one_of_the_two(site, has_plant):
     site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
@@ -103,6 +104,7 @@ def test_the_same_line_is_not_solved_again(site, solves):
     assert report(site)["Line"] != before["Line"]
 
 
+@pytest.mark.slow
 def test_faulty_tasks_are_refused_and_the_last_good_ones_stay(site):
     site.run()
     site.drop("tasks.csv", TASKS + "d,1,nothing\n")
@@ -112,6 +114,7 @@ def test_faulty_tasks_are_refused_and_the_last_good_ones_stay(site):
     assert "NOT IN FORCE" not in answer(site, "work_orders.csv")
 
 
+@pytest.mark.slow
 def test_a_failing_line_keeps_its_balance_and_is_tried_again(site, monkeypatch):
     site.run()
     before = report(site)
@@ -125,6 +128,7 @@ def test_a_failing_line_keeps_its_balance_and_is_tried_again(site, monkeypatch):
     assert (site.run().outcome, stations(site)) == ("done", 1)
 
 
+@pytest.mark.slow
 def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
     site.source["url"] = f"sqlite:///{site.root / 'erp.db'}"
 
@@ -159,6 +163,7 @@ def test_a_failing_plant_keeps_its_plan_beside_a_new_balance(site):
     assert (site.run().outcome, stations(site)) == ("done", 1)
 
 
+@pytest.mark.slow
 def test_a_layout_is_solved_while_the_line_names_one(site):
     site.run()
     assert not (site.latest / "layout.json").exists()
@@ -179,6 +184,7 @@ def test_a_line_that_asks_for_nothing_is_told_what_to_fill_in(site):
     assert "Cycle time, Stations, Layout or Periods" in site.run().messages[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("layout", "named"), [("101", "limit is 100"), ("2", "Time")])
 def test_a_refused_layout_does_not_cost_the_balance(site, layout, named):
     site.drop("tasks.csv", "Task,Time: Big\na,8\n")

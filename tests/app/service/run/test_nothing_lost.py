@@ -16,6 +16,7 @@ from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.runs.folders import Runs
 from tests.support.nights import ORDERS, Site, monday, type_into
 from tests.support.quick_runs import quicken
+from tests.support.random_cases import sweep
 
 CHANGES = {"os.rename", "os.mkdir", "os.remove", "os.rmdir", "os.symlink", "os.utime"}
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
@@ -125,6 +126,7 @@ def assert_recovers(site):
     assert not list(site.out.glob(".running/*"))
 
 
+@pytest.mark.slow
 @forks
 @pytest.mark.parametrize(
     ("links", "every"),
@@ -167,7 +169,7 @@ def test_killed_at_any_point(linked_start, tmp_path, monkeypatch, links, every):
 
 
 @forks
-@pytest.mark.parametrize("most_bytes", [0, 600, 6000])
+@pytest.mark.parametrize("most_bytes", sweep([600, 0, 6000], 1))
 def test_files_that_cannot_grow(site, most_bytes):
     import resource
 

@@ -70,6 +70,7 @@ def kept_reports(site):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nights_down", [0, pytest.param(2, marks=pytest.mark.slow)])
 def test_a_restored_folder_gets_its_reports_back_and_undoes_no_correction(site, nights_down):
     type_into(site.latest, "B", actual_start=monday(9))
@@ -89,6 +90,7 @@ def test_a_restored_folder_gets_its_reports_back_and_undoes_no_correction(site, 
     assert site.run(monday(11)).messages == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_down", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_restored_folder_gets_the_cycles_that_it_missed(site, is_down):
     restore = back_up(site)
@@ -125,6 +127,7 @@ def test_a_row_read_again_while_the_store_is_down_stays_withdrawn(site):
     assert said == ()
 
 
+@pytest.mark.slow
 def test_an_older_store_gets_everything_and_gives_nothing(site):
     old = (site.root / "store.db").read_bytes()
     site.drop("actuals.csv", HEAD + A_DONE)
@@ -151,6 +154,7 @@ def test_a_remaining_that_runs_down_is_stored_once_as_it_was_reported(site):
     assert [each.actual.remaining for each in site.store.actuals()] == [180]
 
 
+@pytest.mark.slow
 def test_an_ended_cycle_is_kept_and_gets_late_reports(site):
     site.drop("actuals.csv", HEAD + A_DONE)
     site.age(site.run(monday(11)))
@@ -189,6 +193,7 @@ def test_a_withdrawn_row_stays_so_while_its_source_repeats_it_and_can_be_restore
     assert site.actuals["A"].end == monday(9)
 
 
+@pytest.mark.slow
 def test_open_work_is_marked_done_or_struck_off(site):
     site.drop("actuals.csv", HEAD + A_DONE)
     next_cycle(site)

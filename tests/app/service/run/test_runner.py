@@ -26,6 +26,7 @@ def erp(site):
     return erp_of(site)
 
 
+@pytest.mark.slow
 def test_a_run_in_child_processes_publishes_archives_and_records(tmp_path):
     site = Site(tmp_path)
     record = site.run()
@@ -86,6 +87,7 @@ def test_a_failure_in_the_search_leaves_the_last_plan(site, monkeypatch, fault):
     assert last_finished(site.settings) == (good if fault == "stop" else bad)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "text"), [("work_orders.csv", ORDERS + "D,S1,soon\n"), ("orders.pdf", "D")]
 )
@@ -136,6 +138,7 @@ def test_a_dead_source_fails_the_run_and_what_was_typed_survives(site, erp):
     assert [each.actual.start for each in site.store.actuals()] == [monday(8)]
 
 
+@pytest.mark.slow
 def test_a_database_that_repeats_itself_does_not_undo_a_correction(site, erp):
     erp("INSERT INTO actuals VALUES ('A', '2027-01-04 08:00', NULL), ('B', 'soon', NULL)")
     record = site.run(monday(9))
@@ -161,6 +164,7 @@ def test_typing_into_latest_is_read_and_kept_and_spares_the_archive(site):
     assert {each.read_bytes() for each in (site.out / "kept").iterdir()} == {typed, b"mine"}
 
 
+@pytest.mark.slow
 def test_an_old_tracker_adds_what_was_typed_and_not_what_was_printed(site):
     site.drop("actuals.csv", REPORTS + "A,2027-01-04 08:00,,\n")
     old = site.run(monday(9))
@@ -171,6 +175,7 @@ def test_an_old_tracker_adds_what_was_typed_and_not_what_was_printed(site):
     assert (site.actuals["A"].start, site.actuals["A"].note) == (monday(8, 15), "Jig was busy")
 
 
+@pytest.mark.slow
 def test_what_is_saved_during_a_run_is_read_by_the_next(site, monkeypatch):
     site.run()
 
@@ -185,6 +190,7 @@ def test_what_is_saved_during_a_run_is_read_by_the_next(site, monkeypatch):
     assert site.actuals["B"].start == monday(8)
 
 
+@pytest.mark.slow
 def test_a_report_outlasts_its_file_and_its_work_order(site):
     site.drop("actuals.csv", REPORTS + "D,2027-01-04 08:00,2027-01-04 08:30,\n")
     site.run(monday(9))
@@ -194,6 +200,7 @@ def test_a_report_outlasts_its_file_and_its_work_order(site):
     assert (site.actuals["D"].end, site.actuals["A"].start) == (monday(8, 30), monday(8, 30))
 
 
+@pytest.mark.slow
 def test_a_new_cycle_does_not_inherit_the_reports_of_the_last(site):
     site.drop("actuals.csv", REPORTS + "A,2027-01-04 08:00,2027-01-04 12:00,Old\n")
     site.run(monday(13))
@@ -203,6 +210,7 @@ def test_a_new_cycle_does_not_inherit_the_reports_of_the_last(site):
     assert (site.actuals["A"].end.day, site.actuals["A"].note) == (11, "")
 
 
+@pytest.mark.slow
 def test_an_impossible_night_does_not_lose_the_baseline(site):
     site.run()
     before = site.station
@@ -215,6 +223,7 @@ def test_an_impossible_night_does_not_lose_the_baseline(site):
     assert [(c.work_order, c.kind) for c in site.station.replan.changes] == [("D", "added")]
 
 
+@pytest.mark.slow
 def test_the_store_stands_in_for_lost_files(site):
     site.run()
     type_into(site.latest, "A", actual_start=monday(8))
@@ -228,6 +237,7 @@ def test_the_store_stands_in_for_lost_files(site):
     assert site.actuals["B"].note == "Check the seal"
 
 
+@pytest.mark.slow
 def test_retention_spares_the_current_plan_and_what_was_typed(site, erp):
     site.keep_days = 30
     old, young, current = site.run(), site.run(), site.run()
@@ -244,6 +254,7 @@ def test_retention_spares_the_current_plan_and_what_was_typed(site, erp):
     assert [each.actual.note for each in site.store.actuals()] == ["Typed late"]
 
 
+@pytest.mark.slow
 def test_a_copy_stays_while_its_workbook_is_open(site):
     site.run()
     opened = site.latest.resolve()

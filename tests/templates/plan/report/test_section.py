@@ -181,6 +181,7 @@ def test_a_search_shows_all_that_it_finds_and_a_click_on_a_row_shows_its_bar(ope
     assert track[0] < box(page, "W0399")["x"] < track[1]
 
 
+@pytest.mark.slow
 def test_the_legend_has_only_the_symbols_of_the_station_shown(open_report):
     page = open_report(report(*two_stations()), now=at(1, 12))
     signs = ("actual (REAL)", "Δ changed", "↔ movable")
@@ -189,6 +190,7 @@ def test_the_legend_has_only_the_symbols_of_the_station_shown(open_report):
     assert [sign in page.inner_text(".legend") for sign in signs] == [False, False, True]
 
 
+@pytest.mark.slow
 def test_details_follow_the_keyboard_and_the_mouse(open_report):
     page = open_report(report(*under_way()), now=at(1, 12))
     page.focus("[data-do=now]")

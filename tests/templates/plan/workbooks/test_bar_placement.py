@@ -9,6 +9,7 @@ import pytest
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band
 from taktline.templates.plan.bars import Bar
 from taktline.templates.plan.workbooks import lanes, pagination
+from tests.support.random_cases import sweep
 from tests.templates.excel.test_time_grid import DAY, ROUND_THE_CLOCK, SHORT_FRIDAY, grid_of
 
 
@@ -23,7 +24,7 @@ def random_case(seed):
     return grid, bars
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep(range(60), 15))
 def test_a_row_shows_every_bar_near_its_time_and_gives_no_cell_twice(seed):
     grid, bars = random_case(seed)
     bars = [bar for bar in bars if bar.end > bar.start]
@@ -39,7 +40,7 @@ def test_a_row_shows_every_bar_near_its_time_and_gives_no_cell_twice(seed):
             assert slot.stop <= grid.cell(bar.end) + 2
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", sweep(range(60), 15))
 def test_pages_hold_each_bar_once_with_its_start_in_view(seed):
     grid, bars = random_case(seed)
     cells = [grid.cells(bar.start, bar.end) for bar in bars]
