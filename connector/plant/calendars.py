@@ -43,18 +43,18 @@ def match_calendars(tables: Tables, are_all_known: bool) -> None:
             rows = [row for row in defining if row.get("Calendar") == name]
             message = f'No station uses the calendar "{name}", so this row has no effect.'
             flag_once(rows, "warning", "Calendar", message, "Name it in Stations, or clear it.")
-    staffed = {row.get("Calendar") for row in tables["Shifts"]}
+    staffed = {row.get("Calendar") for row in tables["Shifts"] if not row.get("Date")}
     if staffed and None not in staffed:
         rows = [row for row in stations if row.get("Calendar") not in staffed]
         message = "No row of Shifts applies to this station, so it works Mon-Fri 08:00-16:00."
         flag_once(rows, "warning", "Calendar", message, "Give it a calendar that has shifts.")
 
 
-def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
-    """The shifts of the rows that have no fault."""
+def read_shifts(rows: list[Row]) -> dict[Row, Shift]:
+    """The shift of each row that has no fault."""
     shifts: dict[Row, Shift] = {}
     for row in rows:
-        if not row.is_valid("Shift", "Start", "End"):
+        if not row.is_valid("Shift", "Start", "End", "Date"):
             continue
         fields = row.fields(
             name="Shift",
@@ -63,6 +63,7 @@ def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
             days="Days",
             breaks="Breaks",
             calendar="Calendar",
+            on="Date",
         )
         try:
             shifts[row] = Shift(**fields)
@@ -72,15 +73,18 @@ def read_shifts(rows: list[Row]) -> tuple[Shift, ...]:
             row.error("Breaks", f"{reason}.", f"Keep the breaks to a part of {hours}.")
     minutes = {row: set(_week_minutes(shift)) for row, shift in shifts.items() if not row.faulty}
     for first, second in combinations(minutes, 2):
-        if shifts[first].calendar == shifts[second].calendar and minutes[first] & minutes[second]:
+        one, other = shifts[first], shifts[second]
+        if (one.calendar, one.on) == (other.calendar, other.on) and minutes[first] & minutes[
+            second
+        ]:
             message = f"This overlaps the shift in row {first.raw.number}; that time counts once."
             remedy = "If this is no handover, give the rows different Days or Calendars."
             second.flag("warning", "Start", message, remedy)
-    return tuple(shifts.values())
+    return shifts
 
 
 def _week_minutes(shift: Shift) -> Iterator[int]:
-    for day in shift.days:
+    for day in [shift.on.weekday()] if shift.on else shift.days:
         for first, last in shift.stretches():
             yield from ((day * 24 * 60 + minute) % _WEEK_MINUTES for minute in range(first, last))
 
@@ -130,6 +134,11 @@ def read_station(row: Row, calendar: Calendar) -> Station | None:
         row.error("Cycle time", message, "Check it and its unit.")
         return None
     fields = row.fields(
-        name="Station", start="Start", max_operators="Max operators", calendar="Calendar"
+        name="Station",
+        start="Start",
+        max_operators="Max operators",
+        calendar="Calendar",
+        team="Team",
+        goal="Goal",
     )
     return Station(cycle_time=minutes, **fields)

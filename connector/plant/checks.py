@@ -20,6 +20,8 @@ from taktline.model.tables import WorkOrder
 from taktline.model.wording import listed
 
 _NO_PLAN = "The station can have no plan like this."
+# Some teams and goals, which a flag may choose, give a late plan where others give none.
+_NOT_IN_TIME = "No plan can end it in time like this."
 _MOST_SHOWN = 10  # Of the work orders in a chain.
 
 
@@ -29,6 +31,13 @@ class _Mode(NamedTuple):
     operators: int
     duration: int
     resources: dict[str, int]
+
+
+class _Cycle(NamedTuple):
+    """The working minutes that a station has, and a clause that says so."""
+
+    minutes: int
+    words: str
 
 
 def check_links(links: list[Link], orders: dict[str, Order], site: Site) -> None:
@@ -121,6 +130,7 @@ def check_orders(orders: dict[str, Order], site: Site, products: list[set[str]])
         for name, station in site.stations.items()
         if station.start and not products
     }
+    cycles = _cycles(site, products)
     for row, stations, order in orders.values():
         if order is None:
             continue
@@ -133,13 +143,13 @@ def check_orders(orders: dict[str, Order], site: Site, products: list[set[str]])
         if is_needed and len(stations) == 1 and stations[0] in site.stations:
             station = site.stations[stations[0]]
             if station.max_operators is not None and station.max_operators < (
-                crew := min(mode.operators if mode.duration else 0 for mode in modes)
+                crew := _fewest_people(order, modes)
             ):
                 message = f"It needs {crew} operators; {station.name} has {station.max_operators}."
                 remedy = "Use a smaller crew, or raise the station's Max operators."
                 row.flag("warning", _crew_column(row), f"{message} {_NO_PLAN}", remedy)
             shortest = min(mode.duration for mode in modes)
-            _check_window(row, order, shortest, station.cycle_time, timelines.get(station.name))
+            _check_window(row, order, shortest, cycles[station.name], timelines.get(station.name))
 
 
 def check_cycle_times(
@@ -154,23 +164,36 @@ def check_cycle_times(
             following[link.rule.first].append(link)
     pairs = [(first, link.rule.second) for first, its in following.items() for link in its]
     ordered = [orders[name] for name in topological_order(pairs)]
+    cycles = _cycles(site, products)
     for work in products or [set(orders)]:
-        _check_longest_chains(ordered, following, work, site)
+        _check_longest_chains(ordered, following, work, cycles)
+
+
+def _cycles(site: Site, products: list[set[str]]) -> dict[str, _Cycle]:
+    cycles = {}
+    for name, station in site.stations.items():
+        minutes = site.cycle_minutes(name, is_dated=not products)
+        overtime = " with overtime" if minutes > station.cycle_time else ""
+        cycles[name] = _Cycle(minutes, f"the cycle time is {minutes} min{overtime}")
+    return cycles
 
 
 def _check_longest_chains(
-    ordered: list[Order], following: dict[str, list[Link]], work: Container[str], site: Site
+    ordered: list[Order],
+    following: dict[str, list[Link]],
+    work: Container[str],
+    cycles: dict[str, _Cycle],
 ) -> None:
     """Work that the product does not need takes no time, but still orders its neighbours."""
     starts: dict[str, int] = defaultdict(int)
     critical_link: dict[str, Link] = {}
     last: dict[str, tuple[int, str]] = {}
     for _, (station,), order in ordered:
-        if order is None or station not in site.stations:
+        if order is None or station not in cycles:
             continue
         name = order.name
         minutes = min(mode.duration for mode in _extreme_modes(order)) if name in work else 0
-        if minutes > site.stations[station].cycle_time:
+        if minutes > cycles[station].minutes:
             continue  # check_orders has flagged it.
         end = starts[name] + minutes
         if name in work:
@@ -181,12 +204,12 @@ def _check_longest_chains(
             if ready > starts[rule.second]:
                 starts[rule.second], critical_link[rule.second] = ready, link
     for station, (end, name) in last.items():
-        if end > (cycle_time := site.stations[station].cycle_time):
-            _flag_chain(name, critical_link, work, end, cycle_time)
+        if end > cycles[station].minutes:
+            _flag_chain(name, critical_link, work, end, cycles[station])
 
 
 def _flag_chain(
-    last: str, critical_link: dict[str, Link], work: Container[str], minutes: int, cycle_time: int
+    last: str, critical_link: dict[str, Link], work: Container[str], minutes: int, cycle: _Cycle
 ) -> None:
     chain = [last]
     while chain[-1] in critical_link:
@@ -195,8 +218,8 @@ def _flag_chain(
     if len(chain) > _MOST_SHOWN:
         chain[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = ["…"]
     message = (
-        f"The chain {' → '.join(chain)} takes at least {minutes} min, and the cycle time is "
-        f"{cycle_time} min. {_NO_PLAN}"
+        f"The chain {' → '.join(chain)} takes at least {minutes} min, and {cycle.words}. "
+        f"{_NOT_IN_TIME}"
     )
     remedy = "Shorten this work, remove one of its links, or allow a longer cycle."
     _, row, column = critical_link[last]
@@ -219,14 +242,19 @@ def _extreme_modes(order: WorkOrder) -> Sequence[_Mode]:
     ]
 
 
+def _fewest_people(order: WorkOrder, modes: Sequence[_Mode]) -> int:
+    further = sum(order.also_needs.values())
+    return min(mode.operators + further if mode.duration else 0 for mode in modes)
+
+
 def _crew_column(row: Row) -> str:
-    return next(filter(row.has, ("Operators", "Min operators")), "Work order")
+    return next(filter(row.has, ("Operators", "Min operators", "Also needs")), "Work order")
 
 
 def _check_room(row: Row, order: WorkOrder, modes: Sequence[_Mode], site: Site) -> None:
     if not all(mode.duration for mode in modes):
         return  # A milestone takes no room.
-    crew = min(mode.operators for mode in modes)
+    crew = _fewest_people(order, modes)
     too_small = {
         station: f'"{area.name}" at {station} holds {area.capacity} (counted in {area.counts})'
         for station in order.stations
@@ -261,19 +289,19 @@ def _check_resources(row: Row, order: WorkOrder, modes: Sequence[_Mode], site: S
 
 
 def _check_window(
-    row: Row, order: WorkOrder, minutes: int, cycle_time: int, timeline: Timeline | None
+    row: Row, order: WorkOrder, minutes: int, cycle: _Cycle, timeline: Timeline | None
 ) -> None:
     opens = order.not_before if isinstance(order.not_before, int) else 0
-    closes = order.due if isinstance(order.due, int) else cycle_time
+    closes = order.due if isinstance(order.due, int) else cycle.minutes
     if timeline and order.not_before is not None:
         opens = timeline.earliest(order.not_before)
     if timeline and order.due is not None:
         closes = timeline.latest(order.due)
-    if minutes > cycle_time:
+    if minutes > cycle.minutes:
         column = next(filter(row.has, ("Duration", "Workload")), "Work order")
-        message = f"It takes at least {minutes} min, and the cycle time is {cycle_time} min."
+        message = f"It takes at least {minutes} min, and {cycle.words}."
         remedy = "Check the units, or allow a larger crew or a longer cycle."
-    elif opens + minutes > cycle_time:
+    elif opens + minutes > cycle.minutes:
         column, remedy = "Not before", "Check it against the station's Start and Cycle time."
         message = f"This leaves less of the cycle than the {minutes} min that the work takes."
     elif closes < 0:
@@ -284,4 +312,4 @@ def _check_window(
         message = f"It is due before the {minutes} min that it takes can have passed."
     else:
         return
-    row.flag("warning", column, f"{message} {_NO_PLAN}", remedy)
+    row.flag("warning", column, f"{message} {_NOT_IN_TIME}", remedy)

@@ -164,6 +164,7 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
         variants="Variants",
     )
     fields["travels"] = row.get("Travels") != "no"
+    fields["also_needs"] = _also_needs(row)
     modes = [_mode(each, stations, site) for each in mode_rows]
     is_whole = all(modes) and bool(modes or any(map(row.get, _TIMES)))
     if not (stations and is_whole and row.is_valid("Work order", "Setup", *_TIMES, *_CREW)):
@@ -245,6 +246,15 @@ def _crew(row: Row) -> dict[str, Any]:
         message = "With Min operators 0, the plan may have this done by nobody."
         row.flag("warning", "Min operators", message, "Use 1 if it needs somebody.")
     return {"min_operators": fewest, "max_operators": most}
+
+
+def _also_needs(row: Row) -> dict[str, int]:
+    needs = {profile: count for profile, count in row.get("Also needs", {}).items() if count}
+    if (count := sum(needs.values())) > LARGEST_CREW:
+        message = f"{count} further people are too many."
+        row.error("Also needs", message, f"Use at most {LARGEST_CREW}.")
+        return {}
+    return needs
 
 
 def _mode(row: Row, stations: tuple[str, ...], site: Site) -> Mode | None:

@@ -12,6 +12,7 @@ from taktline.connector.plant.links import read_links
 from taktline.connector.plant.order_actuals import report_rows, with_order_actuals
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import expand_any, read_orders, tidy_orders
+from taktline.connector.plant.people.crews import flag_undoable, with_assignments
 from taktline.connector.plant.serial_starts import check_starts
 from taktline.connector.plant.serials import read_serials, work_of_products
 from taktline.connector.plant.site import read_site
@@ -141,10 +142,14 @@ def _plant(
         holidays=site.holidays,
         timezone=timezone,
         serials=serials.values(),
+        absences=site.absences,
     )
+    rows = {name: order.row for name, order in orders.items()}
+    plant = with_assignments(plant, rows)
+    flag_undoable(plant, rows)
     reports, _ = reports_in(tables[ACTUALS.name], plant)
     plant = plant.replace(actuals=by_work_order(reports)) if reports else plant
-    plant = with_order_actuals(plant, reported, ((name, e.row) for name, e in orders.items()))
+    plant = with_order_actuals(plant, reported, rows.items())
     return None if any(finding.severity == "error" for finding in findings) else plant
 
 

@@ -272,9 +272,20 @@ class _Finder:
             return False
         if table is LINKS:  # `as_links` has taken those that are.
             return True
-        return table.columns[0].name not in self._headings[table].find(grid).columns
+        header = self._headings[table].find(grid)
+        if table.subjects:
+            return header.columns.isdisjoint(table.subjects) or not has_columns(table, header)
+        return table.columns[0].name not in header.columns
 
     def _skip_namesake(self, table: Table, grid: Grid) -> None:
+        if table.subjects:
+            needed = f"{required_columns(table)} and one of {listed(table.subjects, 'or')}"
+            message = f'"{grid.name}" lacks the columns of the table, so it is not read.'
+            remedy = f"If it is to count as {table.name}, give it the headings {needed}."
+            self._findings.append(
+                Finding(severity="warning", source=grid.source, message=message, remedy=remedy)
+            )
+            return
         headings, key = self._headings[table], table.columns[0]
         header = headings.find(grid)
         is_typo = header.columns and any(headings.near_miss(t, set()) is key for t in header.texts)

@@ -16,7 +16,12 @@ LINK_COLUMNS = frozenset({"Predecessors", "Successors", "Link type", "Lag"})
 _SIX_DIGITS = re.compile(r"(\d\d)(\d\d)(\d\d)")
 _MARKED = re.compile(r"(.{1,60}?) ?(?:(?<= )(A)|\*)")  # Primavera's actual and constrained dates.
 _RANGE = re.compile(r"(?i)\s+(?:-|to|until|al?|au|bis)\s+|\s*(?:–|—|\.\.+)\s*")
-_PLANNED = {"Actual start": "Planned start", "Actual end": "Planned end"}
+_SECOND_DATES = {
+    "Work orders": {"Actual start": "Planned start", "Actual end": "Planned end"},
+    "Holidays": {"Until": "Date"},
+    "Absences": {"Until": "From"},
+}
+_TELLING = ("Successors", "Run time", "Also needs", "Assigned to")  # Though they are incidental.
 _SAP_CREW = ("anzzl", "numberofcapacities")
 
 
@@ -61,8 +66,7 @@ def _date_parts(text: str) -> tuple[str, str | None]:
 
 def _share_date_columns(mapping: ColumnMapping) -> None:
     """Where a column's cells hold a second date, the column for that one reads them too."""
-    pairs = {"Work orders": _PLANNED, "Holidays": {"Until": "Date"}}.get(mapping.table.name, {})
-    for second, first in pairs.items():
+    for second, first in _SECOND_DATES.get(mapping.table.name, {}).items():
         if second in mapping.columns or not (mapped := mapping.columns.get(first)):
             continue
         cells = {row.at(mapped.position) for row in mapping.rows}
@@ -75,7 +79,7 @@ def telling_positions(mapping: ColumnMapping) -> list[int]:
     return [
         mapped.position
         for name, mapped in mapping.columns.items()
-        if name in ("Successors", "Run time") or not mapping.table.column(name).is_incidental
+        if name in _TELLING or not mapping.table.column(name).is_incidental
     ]
 
 

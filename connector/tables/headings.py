@@ -92,6 +92,7 @@ class Headings:
         # Kept apart, since "Time: S" and "Time (s)" fold alike.
         self._variants = {c.name.removeprefix(TIME_OF): c for c in every if c not in columns}
         self.variant_names = Names(self._variants)
+        self._offered = table.columns
         self._has_variants = table.name == TASKS.name
         given = options.columns.get(table.key, {})
         self.configured = {
@@ -218,12 +219,18 @@ class Headings:
             key: match
             for key, match in self._known.items()
             if match.column.name not in without and match.rank != VAGUE and len(key) > 2
-            if not match.column.is_incidental and match.column not in LINKS.columns
+            if not match.column.is_incidental or match.column in self._offered
+            if match.column not in LINKS.columns
         }
         near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
         if without:  # "Predecessor ids" matters only where there is no Predecessors.
             parts_of = (fold(word) for word in re.split(r"[\W_]+", words))
-            near += [key for key in parts_of if key in known and not known[key].column.required]
+            near += [
+                key
+                for key in parts_of
+                if key in known
+                if not (known[key].column.required or known[key].column.is_incidental)
+            ]
         return known[near[0]].column if near else None
 
     def times_of_day(self, column: Column, heading: str) -> set[str]:

@@ -23,6 +23,7 @@ TABLE_NAMES = _split(
         "Modes": "Modos, Modi",
         "Constraints": "Restricciones, Contraintes, Bedingungen, Restriktionen, Einschränkungen",
         "Operators": "Operarios, Operadores, Opérateurs, Mitarbeiter, Werker",
+        "Absences": "Ausencias, Abwesenheiten, Fehlzeiten",
         "Shifts": "Turnos, Équipes, Horaires, Schichten",
         "Holidays": "Festivos, Días festivos, Feriados, Jours fériés, Feiertage",
         "Resources": "Recursos, Ressources, Ressourcen, Betriebsmittel",
@@ -96,6 +97,15 @@ _HEADINGS = _split(
         "Counts": "Cuenta, Compte, Zählt",
         "Type": "Tipo, Typ, Art",
         "From": "De, Desde, Predecesora, Prédécesseur, Von, Vorgänger",
+        "Operators: From": "Desde, Du, Von, Válido desde, Valable du, Gültig ab",
+        "Operators: Until": "Hasta, Au, Bis, Válido hasta, Valable jusqu'au, Gültig bis",
+        "Absences: From": "Desde, Inicio, Fecha, Du, Début, Von, Beginn, Datum",
+        "Absences: Until": "Hasta, Fin, Au, Jusqu'au, Bis, Ende",
+        "Reason": "Motivo, Motif, Grund",
+        "Team": "Equipo, Équipe",
+        "Goal": "Objetivo, Objectif, Ziel",
+        "Also needs": "También necesita, Nécessite aussi, Benötigt auch",
+        "Assigned to": "Asignado a, Affecté à, Zugewiesen an",
         "To": "A, Hasta, Sucesora, Vers, Successeur, Nach, Bis, Nachfolger",
         "Lag": "Desfase, Espera, Décalage, Délai, Abstand, Zeitabstand, Wartezeit",
         "Operator": "Operario, Operador, Opérateur, Mitarbeiter, Werker",
@@ -180,6 +190,9 @@ CHOICE_NAMES = _split(
         "work orders": "orders, órdenes, órdenes de trabajo, ordres, ordres de travail, Aufträge",
         "yes": "y, true, 1, sí, oui, ja, verdadero, vrai, wahr",
         "no": "n, false, 0, non, nein, falso, faux, falsch",
+        "size by shift": "size per shift",
+        "fewest operators": "fewest people",
+        "earliest finish": "earliest end",
         "straight": "recta, droite, gerade",
         "u": "U-shaped, U-shape, U-line, en U, U-Form",
         "renewable": "renovable, renouvelable, erneuerbar",
@@ -209,7 +222,9 @@ SYSTEM_UNITS = {
 
 def other_headings(table: str, column: str) -> tuple[str, ...]:
     """A column's names in other languages and systems."""
-    return _HEADINGS.get(column, ()) + _HEADINGS.get(f"{table}: {column}", ())
+    own = _HEADINGS.get(f"{table}: {column}", ())
+    # Where a table has its own From, that is a date, and not the first of two linked things.
+    return own if own and column == "From" else _HEADINGS.get(column, ()) + own
 
 
 def shared_headings(table: str, column: str) -> tuple[str, ...]:

@@ -77,7 +77,8 @@ class Table:
 
     `extras` are read where an export has them, but a blank workbook does not offer them.
     With `is_common_name`, an input may well have such a sheet for its own ends, so it takes both
-    the name and the first column to make it this table.
+    the name and the first column to make it this table. A table with `subjects` has no ids: each
+    row names one of those columns, and it takes one of them and the required ones.
     """
 
     name: str
@@ -88,6 +89,7 @@ class Table:
     required: bool = False
     extras: tuple[Column, ...] = ()
     is_common_name: bool = False
+    subjects: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:

@@ -14,6 +14,7 @@ from taktline.model.schema.columns import (
 )
 from taktline.model.schema.declaration import Column, Table
 from taktline.model.schema.exports import LINKS, WORK_ORDER_EXTRAS, incidental
+from taktline.model.schema.people import ABSENCES, ALSO_NEEDS, ASSIGNED_TO, GOAL, OPERATORS, TEAM
 from taktline.model.tables import ConstraintType
 
 _MAX_OPERATORS = ("Maximum operators", "Max crew")
@@ -44,6 +45,8 @@ STATIONS = Table(
         ),
         Column("Calendar", "name", "The calendar, from Shifts or Holidays, that it works by."),
         UNIT,
+        TEAM,
+        GOAL,
     ),
     aliases=("Station",),
     required=True,
@@ -158,6 +161,8 @@ WORK_ORDERS = Table(
             default="yes",
             needs="Serials",
         ),
+        ALSO_NEEDS,
+        ASSIGNED_TO,
     ),
     aliases=("Work order", "Orders"),
     required=True,
@@ -238,18 +243,6 @@ CONSTRAINTS = Table(
     aliases=("Constraint",),
 )
 
-OPERATORS = Table(
-    "Operators",
-    "The people who fill the plan's positions.",
-    (
-        Column("Operator", "name", "A name or badge number.", aliases=("Name",), required=True),
-        Column("Profile", "name", "The person's profile.", required=True, refers_to="Profiles"),
-        station_column("Where the person works; blank means anywhere."),
-        Column("Shift", "name", "The person's shift; blank means any.", refers_to="Shifts"),
-    ),
-    aliases=("Operator",),
-)
-
 SHIFTS = Table(
     "Shifts",
     "Working hours. Without it, they are Mon-Fri 08:00-16:00.",
@@ -272,6 +265,12 @@ SHIFTS = Table(
         Column("Days", "weekdays", "The days on which it starts.", default="Mon-Fri"),
         Column("Breaks", "clock ranges", "Pauses, as in '12:00-12:30'.", aliases=("Break",)),
         Column("Calendar", "name", "Its calendar; blank serves stations with no shifts of theirs."),
+        Column(
+            "Date",
+            "date",
+            "For overtime: the one date on which it is worked. The cycle's end does not move.",
+            is_incidental=True,
+        ),
     ),
     aliases=("Shift",),
 )
@@ -341,6 +340,7 @@ OFFERED_TABLES = (
     MODES,
     CONSTRAINTS,
     OPERATORS,
+    ABSENCES,
     SHIFTS,
     HOLIDAYS,
     RESOURCES,

@@ -13,7 +13,7 @@ Below = dict[Row, list[Row]]
 
 _UNLESS_OWN = ("Station", "Serial", "Variants", "Travels")
 _INHERITED = (*_UNLESS_OWN, "Not before", "Due")
-_OWN_RULES = ("Profiles", "Areas", "Closes", "Resources")
+_OWN_RULES = ("Also needs", "Assigned to", "Profiles", "Areas", "Closes", "Resources")
 _TIMES = ("Duration", "Workload")
 _DAY_MINUTES = 480  # Only for comparing rows with each other.
 _DEEPEST = 20

@@ -10,6 +10,7 @@ from taktline.connector.tables.rows import Row, flag_once
 
 _INACTIVE = re.compile("inactiv[eoa]|inactif|inaktiv|disabled")
 _OF_ANY_ROW = frozenset({"Work order", "Active", "Summary", "Outline level", "Outline number"})
+_MAY_DIFFER = LINK_COLUMNS | {"Assigned to"}
 _DONE = re.compile(
     "cnf|teco|clsd|dlfl|ruck|tabg|done|finished|complete|completed|closed|cancel|cancelled"
     "|canceled|terminado|terminada|finalizado|finalizada|completado|completada|hecho|cancelado"
@@ -45,6 +46,8 @@ def without_repeats(rows: list[Row]) -> list[Row]:
         earlier = first.setdefault((row.get("Work order"), row.get("Operation")), row)
         if earlier is not row and _adds_link(row, earlier):
             earlier.repeats.append(row)
+            if people := row.get("Assigned to"):
+                earlier.values["Assigned to"] = (*earlier.get("Assigned to", ()), *people)
             repeats.append(row)
         else:
             kept.append(row)
@@ -55,7 +58,7 @@ def without_repeats(rows: list[Row]) -> list[Row]:
 
 
 def _adds_link(row: Row, earlier: Row) -> bool:
-    rest = {name: value for name, value in row.values.items() if name not in LINK_COLUMNS}
+    rest = {name: value for name, value in row.values.items() if name not in _MAY_DIFFER}
     if row.faulty or any(earlier.get(name) != value for name, value in rest.items()):
         return False
     ends = ("Predecessors", "Successors")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from datetime import date, time, timedelta
 
 from taktline.model.schema.declaration import Table
+from taktline.model.schema.people import OPERATORS
 from taktline.model.schema.plant import (
     AREAS,
     CONSTRAINTS,
     HOLIDAYS,
     MODES,
-    OPERATORS,
     PROFILES,
     RESOURCES,
     SERIALS,
