@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.ledger.combining import Combined, combine
-from taktline.model.ledger.crews import standard_time
+from taktline.model.ledger.crews import standard_time, waited
 from taktline.model.ledger.night import Night, fixed
 from taktline.model.ledger.open_work import is_news
 from taktline.model.results.ledger import Cycle
@@ -47,16 +47,18 @@ def _has_reported(night: Night, cycle: Cycle, lane: Sequence[Cycle]) -> bool:
 
 
 def _expected_end(night: Night, cycle: Cycle, name: str, found: Combined) -> datetime:
-    timeline, plan = night.timeline_of(cycle), night.plans.get(cycle.id)
+    timeline, plan = night.timeline_of(cycle), night.plan_of(cycle)
     actual, remaining_at, _ = found
     now = timeline.earliest(night.as_of)
     length = min(mode.duration for mode in night.plant.modes(night.plant.work_order[name]))
     left = actual.left_of(standard_time(night.plant, cycle, name, plan)) if actual else None
+    entry = night.entry_of(cycle, name)
     if left is not None and remaining_at:
-        end = timeline.earliest(remaining_at) + left
+        since = timeline.earliest(remaining_at)
+        end = since + left + waited(plan, entry, since)
     elif actual and actual.start:
-        end = timeline.minute_at(actual.start) + length
+        since = timeline.minute_at(actual.start)
+        end = since + length + waited(plan, entry, since)
     else:
-        planned = [each.end for each in plan.work_orders if each.work_order == name] if plan else []
-        end = max([now + length, *planned])
+        end = max(now + length, entry.end if entry else 0)
     return fixed(timeline.end_at(max(now, end)))

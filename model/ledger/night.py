@@ -9,9 +9,10 @@ from itertools import count
 from taktline.model.calendar import Timeline
 from taktline.model.ledger.attribution import EARLY_START
 from taktline.model.ledger.combining import combine
+from taktline.model.ledger.rebasing import rebased
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, Report
-from taktline.model.results.plan import StationPlan
+from taktline.model.results.plan import PlannedOrder, StationPlan
 
 
 def fixed(moment: datetime) -> datetime:
@@ -35,11 +36,26 @@ class Night:
         as_of: datetime,
         taken_ids: Iterable[str],
     ) -> None:
-        self.plant, self.reports, self.plans = plant, list(reports), plans
+        self.plant, self.reports, self._plans = plant, list(reports), plans
         self.as_of = fixed(as_of.astimezone(plant.zone))
         self.warnings: dict[str, list[str]] = defaultdict(list)
         self._taken_ids = set(taken_ids)
         self._timelines: dict[tuple[str, date], Timeline] = {}
+        self._rebased: dict[tuple[str, datetime], StationPlan] = {}
+
+    def plan_of(self, cycle: Cycle) -> StationPlan | None:
+        """A cycle's previous plan, in today's working minutes."""
+        plan, key = self._plans.get(cycle.id), (cycle.id, cycle.starts_at)
+        if plan is None or cycle.station not in self.plant.station:
+            return plan
+        if key not in self._rebased:
+            self._rebased[key] = rebased(plan, self.timeline_of(cycle), self.as_of)
+        return self._rebased[key]
+
+    def entry_of(self, cycle: Cycle, name: str) -> PlannedOrder | None:
+        """A work order in its cycle's previous plan."""
+        plan = self.plan_of(cycle)
+        return next((e for e in plan.work_orders if e.work_order == name), None) if plan else None
 
     def warn(self, station: str, text: str) -> None:
         """Add a warning to a station's plan, once."""
@@ -60,11 +76,21 @@ class Night:
         """When work can first be done, from a start."""
         return fixed(self.timeline(station, start).start_at(0))
 
-    def next_working_day(self, station: str) -> date:
-        """The first working day that has not begun at the time of planning."""
+    def regular_start(self, station: str, ready: date | datetime) -> datetime:
+        """When a cycle begins that was given no Start: overtime never brings it forward."""
+        if not self.plant.calendar(station).overtime:
+            return self.first_minute(station, ready)
+        return fixed(Timeline(self.plant.calendar(station).regular, ready).start_at(0))
+
+    def last_minute(self, station: str, start: date | datetime) -> int:
+        """The minute at which the cycle time is up. Overtime does not count towards it."""
+        return self.timeline(station, start).after_regular(self.plant.station[station].cycle_time)
+
+    def next_working_day(self, station: str) -> datetime:
+        """The start of the first working day that has not begun at the time of planning."""
         calendar, today = self.plant.calendar(station), self.as_of.date()
-        is_ahead = calendar.works_on(today) and self.first_minute(station, today) >= self.as_of
-        return today if is_ahead else calendar.next_working_day(today)
+        is_ahead = calendar.works_on(today) and self.regular_start(station, today) >= self.as_of
+        return self.regular_start(station, today if is_ahead else calendar.next_working_day(today))
 
     def has_begun(self, cycle: Cycle) -> bool:
         """Whether any of its working time has passed."""
@@ -73,7 +99,7 @@ class Night:
     def new_cycle(self, station: str, serial: str | None, start: date | datetime) -> Cycle:
         """A cycle with an id that no other has had."""
         first = self.first_minute(station, start)
-        name = f"{station} {serial or first.date()}"
+        name = f"{station} {serial or self.regular_start(station, start).date()}"
         names = (name if number == 1 else f"{name} ({number})" for number in count(1))
         cycle_id = next(each for each in names if each not in self._taken_ids)
         self._taken_ids.add(cycle_id)
@@ -85,7 +111,7 @@ class Night:
         timeline = self.timeline(cycle.station, start)
         update = {
             "starts_at": fixed(timeline.start_at(0)),
-            "ends_at": fixed(timeline.end_at(self.plant.station[cycle.station].cycle_time)),
+            "ends_at": fixed(timeline.end_at(self.last_minute(cycle.station, start))),
             "left_at": None,
             "settled_at": None,
         }

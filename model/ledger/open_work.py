@@ -6,7 +6,7 @@ from datetime import datetime
 
 from taktline.model.ledger.attribution import Attribution
 from taktline.model.ledger.combining import Combined, combine
-from taktline.model.ledger.crews import travelled_time
+from taktline.model.ledger.crews import pauses, travelled_time
 from taktline.model.ledger.night import Night
 from taktline.model.results.ledger import Cycle, OpenWork, Report
 
@@ -151,7 +151,7 @@ class _Product:
         names = dict.fromkeys((*cycle.work, *arrived))
         if cycle.assumed:
             # Work that is known to be open is assumed done only if a plan gave it to this team.
-            plan, planned = self._night.plans.get(cycle.id), self._arrived_before.get(cycle.id, [])
+            plan, planned = self._night.plan_of(cycle), self._arrived_before.get(cycle.id, [])
             planned = [each.work_order for each in plan.work_orders] if plan else planned
             unplanned = dict.fromkeys(name for name in arrived if name not in planned)
             found = unplanned | known | dict(self._beyond_the_plan(cycle))
@@ -160,7 +160,7 @@ class _Product:
 
     def _beyond_the_plan(self, cycle: Cycle) -> Iterator[tuple[str, OpenWork]]:
         """With no report, the last plan is taken to have been worked until the product left."""
-        plan = self._night.plans.get(cycle.id)
+        plan = self._night.plan_of(cycle)
         if not (plan and cycle.left_at and cycle.station in self._night.plant.station):
             return
         timeline = self._night.timeline_of(cycle)
@@ -169,7 +169,8 @@ class _Product:
             if entry.end > last:
                 work = self._as_planned(cycle, entry.work_order)
                 if entry.start < last:
-                    update = {"remaining": entry.end - last, "started_at": entry.starts_at}
+                    left = entry.end - max(last, entry.resumes or 0)
+                    update = {"remaining": left, "started_at": entry.starts_at}
                     work = work.model_copy(update=update)
                 yield entry.work_order, work
 
@@ -182,8 +183,7 @@ class _Product:
 
     def _as_planned(self, cycle: Cycle, name: str) -> OpenWork:
         """With the crew and the time that the last plan gave it, or else the smallest crew."""
-        plan, order = self._night.plans.get(cycle.id), self._night.plant.work_order.get(name)
-        entry = next((e for e in plan.work_orders if e.work_order == name), None) if plan else None
+        entry, order = self._night.entry_of(cycle, name), self._night.plant.work_order.get(name)
         arrived = next((each for each in cycle.travelled if each.work_order == name), None)
         if entry:
             start, end = entry.standard or (entry.start, entry.end)
@@ -199,6 +199,7 @@ class _Product:
             duration=duration,
             operators=operators,
             started_at=arrived and arrived.started_at,
+            pauses=pauses(self._night.plan_of(cycle), entry),
         )
 
     def _with_remaining(self, cycle: Cycle, work: OpenWork, found: Combined) -> OpenWork:
@@ -222,13 +223,20 @@ class _Product:
             timeline = self._night.timeline_of(cycle)
             whole = travelled_time(self._night.plant, work) if arrived else work.duration
             if (left := actual.left_of(whole)) is not None and remaining_at:
-                end = timeline.earliest(remaining_at) + left
-                since = timeline.earliest(max(remaining_at, cycle.left_at))
+                times = timeline.earliest(remaining_at), timeline.earliest(cycle.left_at)
+                done = _worked(work, *times)
                 # It has run out and no end has come, so the floor's last word is all that is known.
-                since = since if since < end else end - left
+                left -= done if done < left else 0
             else:
                 began = timeline.minute_at(actual.start or cycle.left_at)
-                end, since = began + work.duration, max(began, timeline.minute_at(cycle.left_at))
+                done = _worked(work, began, timeline.minute_at(cycle.left_at))
+                left = max(0, work.duration - done)
             started_at = actual.start or work.started_at or cycle.left_at
-            update |= {"remaining": max(0, end - since), "started_at": started_at}
+            update |= {"remaining": left, "started_at": started_at}
         return work.model_copy(update=update)
+
+
+def _worked(work: OpenWork, since: int, until: int) -> int:
+    """The minutes between two in which it did not stand still."""
+    waited = sum(max(0, min(end, until) - max(start, since)) for start, end in work.pauses)
+    return max(0, until - since - waited)

@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, OpenWork
+from taktline.model.roster import Roster
 from taktline.model.tables import Constraint, Mode, WorkOrder
 
 
@@ -71,6 +72,7 @@ def station_plant(plant: Plant, cycle: Cycle) -> Plant:
         else _at(plant, order, station)
         for order in filter(None, map(plant.work_order.get, work_to_plan(cycle)))
     ]
+    orders = [_assigned_here(plant, order, station) for order in orders]
     rules = _rules_among(plant, {order.name for order in orders})
     return plant.part([station], work_orders=orders, constraints=rules, serials=(), actuals=())
 
@@ -94,6 +96,15 @@ def _at(plant: Plant, order: WorkOrder, station: str) -> WorkOrder:
     if station in order.stations:
         return order.model_copy(update={"stations": (station,)})
     return order.model_copy(update={"stations": (station,), "areas": (), "closes": ()})
+
+
+def _assigned_here(plant: Plant, order: WorkOrder, station: str) -> WorkOrder:
+    """Work from another station is no longer tied to people who stay behind."""
+    if not order.assigned_to or station in plant.work_order[order.name].stations:
+        return order
+    here = Roster(plant, station, plant.timeline(station), plant.cycle_end(station)).people
+    kept = tuple(name for name in order.assigned_to if name in here)
+    return order.model_copy(update={"assigned_to": kept})
 
 
 def _remainder(plant: Plant, order: WorkOrder, work: OpenWork, cycle: Cycle) -> WorkOrder:

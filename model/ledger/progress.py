@@ -7,20 +7,21 @@ from datetime import datetime
 from taktline.model.calendar import Timeline
 from taktline.model.ledger.attribution import Attribution
 from taktline.model.ledger.combining import combine
-from taktline.model.ledger.crews import crew_mode, standard_time
+from taktline.model.ledger.crews import crew_mode, pauses, seats_by_position, standard_time, waited
 from taktline.model.ledger.night import Night, day_and_time
 from taktline.model.ledger.open_work import is_news
 from taktline.model.ledger.product_work import work_to_plan
 from taktline.model.ledger.pulse import Turn
+from taktline.model.ledger.rebasing import overtime_of
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, OpenWork
-from taktline.model.results.plan import PlannedOrder, StationPlan
+from taktline.model.results.plan import Overtime, PlannedOrder, StationPlan
 from taktline.model.tables import Actual, Mode, WorkOrder
 
 
 @dataclass
 class StationState:
-    """`before` is the previous plan of this cycle, and `now` the minute to plan from.
+    """`before` is this cycle's previous plan in today's minutes, and `now` the one to plan from.
 
     `actuals` has one report for each work order, with its Remaining counted from `now`. `begun`
     holds the entries that no plan can change.
@@ -33,6 +34,7 @@ class StationState:
     reports_from: datetime | None
     left_open: tuple[OpenWork, ...]
     is_over: bool
+    overtime: tuple[Overtime, ...] = ()
     actuals: list[Actual] = field(default_factory=list)
     begun: dict[str, PlannedOrder] = field(default_factory=dict)
     assumed: bool = False
@@ -68,6 +70,7 @@ class StationState:
             "next_starts_at": self.turn.next_starts_at,
             "left_open": self.left_open,
             "work_orders": entries,
+            "overtime_periods": plan.overtime_periods if plan.stale_since else self.overtime,
         }
         return plan.model_copy(update=update)
 
@@ -85,6 +88,7 @@ def reports_in_force(
     """
     now, found = timeline.earliest(as_of), {}
     travelled = {work.work_order: work for work in cycle.travelled}
+    entries = {entry.work_order: entry for entry in plan.work_orders} if plan else {}
     for name in work_to_plan(cycle):
         reports = attribution.reports(cycle, name)
         if work := travelled.get(name):  # What was done before it came is in its duration.
@@ -97,7 +101,8 @@ def reports_in_force(
         if actual.complete:
             left = actual.left_of(standard_time(attribution.plant, cycle, name, plan))
         if left is not None and remaining_at:
-            passed = max(0, now - timeline.earliest(remaining_at))
+            since = timeline.earliest(remaining_at)
+            passed = max(0, now - since) - waited(plan, entries.get(name), since, now)
             update["remaining"] = max(0, left - passed)
         if work and actual.shows_progress and not actual.start:
             update["start"] = work.started_at
@@ -115,7 +120,7 @@ def station_state(
     follows_another: bool,
 ) -> StationState:
     """The state of the station that has this cycle. `plant` holds the work to plan."""
-    timeline, before = plant.timeline(cycle.station), night.plans.get(cycle.id)
+    timeline, before = plant.timeline(cycle.station), night.plan_of(cycle)
     repeats = not night.plant.serials and night.plant.station[cycle.station].start is None
     has_successor = repeats or turn.next_serial or turn.next_starts_at
     state = StationState(
@@ -128,6 +133,7 @@ def station_state(
         is_over=not has_successor
         and not turn.held_by
         and night.as_of >= (cycle.left_at or cycle.ends_at),
+        overtime=overtime_of(timeline),
         warnings=list(night.warnings[cycle.station]),
     )
     if state.is_over:
@@ -179,16 +185,16 @@ class _EntryMaker:
     def assume(self) -> None:
         entry, now = self._entry, self._state.now
         if entry and entry.start < now:
+            timeline, start = self._timeline, entry.start
+            end = entry.end - max(0, (entry.resumes or 0) - now)
             starts_at, ends_at = entry.starts_at, entry.ends_at
-            if tuple(map(self._timeline.minute_at, (starts_at, ends_at))) != (
-                entry.start,
-                entry.end,
-            ):
-                ends_at = self._timeline.end_at(entry.end)  # The calendar has changed.
-                starts_at = min(ends_at, self._timeline.start_at(entry.start))
-            times = entry.start, entry.end
+            if timeline.minute_at(ends_at) != end:  # It was to wait, or the calendar has changed.
+                ends_at = timeline.end_at(end)
+            if timeline.minute_at(starts_at) != start or starts_at > ends_at:
+                starts_at = min(ends_at, timeline.start_at(start))
             mode = crew_mode(self._plant, self._order, entry)
-            self._begin(mode, times, (starts_at, ends_at), entry.end <= now, times)
+            standard = start, end - self._waited(start)
+            self._begin(mode, (start, end), (starts_at, ends_at), end <= now, standard)
 
     def take(self, report: Actual, as_of: datetime) -> None:
         timeline, now, entry = self._timeline, self._state.now, self._entry
@@ -209,7 +215,8 @@ class _EntryMaker:
             if not finished:
                 self._warn("is reported to end after the time of planning, so it runs until then.")
         else:
-            end = now + self._remaining(report, mode.duration - (now - start))
+            worked = now - start - self._waited(start)
+            end = now + self._remaining(report, mode.duration - worked)
         ends_at = report.end or timeline.end_at(end)
         starts_at = report.start or min(timeline.start_at(start), ends_at)
         dates = starts_at, report.end or max(starts_at, ends_at)
@@ -224,7 +231,11 @@ class _EntryMaker:
         finished: bool,
         standard: tuple[int, int],
     ) -> None:
-        entry = self._entry
+        entry, before = self._entry, self._state.before
+        crewed = entry if entry and entry.profile == mode.profile else None
+        seats = [*crewed.people, *crewed.vacancies] if crewed else []
+        if before and crewed and not seats:
+            seats = seats_by_position(before, crewed, self._timeline, times)
         self._state.begun[self._order.name] = PlannedOrder(
             work_order=self._order.name,
             profile=mode.profile,
@@ -233,11 +244,19 @@ class _EntryMaker:
             end=times[1],
             starts_at=dates[0].astimezone(self._plant.zone),
             ends_at=dates[1].astimezone(self._plant.zone),
-            crew=entry.crew if entry and entry.profile == mode.profile else (),
+            crew=crewed.crew if crewed else (),
             resources=mode.resources,
             state="finished" if finished else "started",
             standard=standard,
+            also=mode.also,
+            also_crew=crewed.also_crew if crewed and crewed.also == mode.also else (),
+            people=tuple(each for each in seats if each.operator),
+            vacancies=tuple(each for each in seats if not each.operator),
+            pauses=pauses(before, entry, times[0], min(times[1], self._state.now)),
         )
+
+    def _waited(self, since: int) -> int:
+        return waited(self._state.before, self._entry, since, self._state.now)
 
     def _start(self, report: Actual, mode: Mode) -> int:
         """Reckoned back from the end, and then kept from night to night."""
@@ -256,7 +275,8 @@ class _EntryMaker:
         if not report.remaining:
             self._warn("has no Remaining left. Report its end, or a new Remaining.")
         last = before.replan if before else None
-        if last and last.now < self._state.now and report.remaining and report in last.actuals:
+        has_run = last and last.now + self._waited(last.now) < self._state.now
+        if last and has_run and report.remaining and report in last.actuals:
             self._warn("has the same Remaining as last time, so no progress is counted.")
         return report.remaining
 

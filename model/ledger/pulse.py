@@ -87,8 +87,7 @@ class Pulse:
         if lane and lane[-1].left_at is None:
             lane[-1] = self._ended(night.moved(lane[-1], lane[-1].starts_at), cut, first)
             if lane[-1].left_at is None and (enters := self.turns[station].next_starts_at):
-                cycle_time = night.plant.station[station].cycle_time
-                leaves = night.timeline(station, enters).end_at(cycle_time)
+                leaves = night.timeline(station, enters).end_at(night.last_minute(station, enters))
                 self._leaves[first] = fixed(leaves)  # The next station waits for this.
         return lane
 
@@ -128,7 +127,9 @@ class Pulse:
             ready.append(old.starts_at)
         elif joins_here and (idle_until := self._idle_until(station)):
             ready.append(idle_until)
-        return max(ready) if ready else self._first_start(station)
+        if not ready:
+            return self._first_start(station)
+        return self._night.regular_start(station, max(ready))
 
     def _given_or_later(
         self, station: str, serial: str, given: date | datetime, ready: list[datetime]
@@ -141,7 +142,7 @@ class Pulse:
             self._night.warn(
                 station, f"{text} at the station before, or the product ahead is here."
             )
-        return max(ready)
+        return self._night.regular_start(station, max(ready))
 
     def _idle_until(self, station: str) -> datetime | None:
         """The last run, if that found the station's cycle over and no product to follow."""
@@ -177,10 +178,10 @@ class Pulse:
         """The cycle with its work, and with `left_at` if its product has moved on."""
         night, station = self._night, cycle.station
         cycle = cycle.model_copy(update={"work": self._work_of(cycle, self.lanes)})
-        timeline, cycle_time = night.timeline_of(cycle), night.plant.station[station].cycle_time
-        last = min(cycle_time, timeline.earliest(cut)) if cut else cycle_time
+        timeline, end = night.timeline_of(cycle), night.last_minute(station, cycle.starts_at)
+        last = min(end, timeline.earliest(cut)) if cut else end
         leaves = fixed(timeline.end_at(last))
-        if last < cycle_time and not (cycle.closed_at or leaves < cycle.first_planned_at):
+        if last < end and not (cycle.closed_at or leaves < cycle.first_planned_at):
             night.warn(
                 station,
                 f"By the Starts in Serials, {cycle.title} leaves on {day_and_time(leaves)}, before "
@@ -201,10 +202,10 @@ class Pulse:
             night.warn(station, f"{text}: {listed(held_by)}.")
         if cycle.serial:
             self._leaves[cycle.serial] = leaves
-        waits_for = leaves, self._order.given_start(following, station), self._leaves.get(following)
-        enters = max(filter(None, waits_for))
-        starts_at = night.first_minute(station, enters) if following else None
-        self.turns[station] = Turn(leaves, held_by, following, starts_at)
+        ready = max(leaves, self._leaves.get(following, leaves))
+        given = self._order.given_start(following, station)
+        enters = given if given and given >= ready else night.regular_start(station, ready)
+        self.turns[station] = Turn(leaves, held_by, following, enters if following else None)
         return cycle
 
 

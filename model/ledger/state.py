@@ -129,9 +129,10 @@ def derive(
         left_open[shown_at] += still_listed(cycle, cycles)
     stations = {}
     for part in parts:
+        _warn_of_assignments(night, part)
         for name in part.station:
             cycle = current[name]
-            timeline, before = dated.timeline(name), plans.get(cycle.id)
+            timeline, before = dated.timeline(name), night.plan_of(cycle)
             reports = reports_in_force(attribution, cycle, timeline, night.as_of, before)
             follows = len(lanes[name]) > 1
             turn = turns.get(name, Turn(cycle.ends_at))
@@ -205,6 +206,15 @@ def _parts(plant: Plant, current: dict[str, Cycle], placed: dict[str, str]) -> l
         for order in map(plant.work_order.__getitem__, cycle.work)
     ]
     return [product_work.plant_of(plant, orders)]
+
+
+def _warn_of_assignments(night: Night, part: Plant) -> None:
+    for order in part.work_orders:
+        given = night.plant.work_order[order.name].assigned_to
+        if away := [name for name in given if name not in order.assigned_to]:
+            station = order.stations[0]
+            text = f"{order.name} is now done at {station}, so it is no longer assigned to"
+            night.warn(station, f"{text} {listed(away)}, who will not be there.")
 
 
 def _filed(report: Report, attribution: Attribution) -> Report:

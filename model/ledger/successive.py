@@ -55,7 +55,7 @@ def _back_to_back(night: Night, station: str, recorded: list[Cycle]) -> list[Cyc
             return lane
         lane[-1] = _left(lane[-1], timeline.end_at(last))
         day = timeline.calendar.next_working_day(timeline.spans(last)[-1].on)
-        lane.append(night.new_cycle(station, None, day))
+        lane.append(night.new_cycle(station, None, night.regular_start(station, day)))
 
 
 def _is_meant(cycle: Cycle, start: date | datetime, first: datetime) -> bool:
@@ -71,8 +71,8 @@ def _running(night: Night, cycle: Cycle) -> Cycle:
 
 def _last_minute(night: Night, cycle: Cycle, lane: list[Cycle]) -> int:
     """The cycle time, or the end of the work that the last plan had running beyond it."""
-    timeline, plan = night.timeline_of(cycle), night.plans.get(cycle.id)
-    last = night.plant.station[cycle.station].cycle_time
+    timeline, plan = night.timeline_of(cycle), night.plan_of(cycle)
+    last = night.last_minute(cycle.station, cycle.starts_at)
     for entry in [each for each in plan.work_orders if each.end > last] if plan else ():
         actual = combine(night.reports_since_start(cycle, entry.work_order, lane)).actual
         last = max(last, timeline.minute_at(actual.end) if actual and actual.end else entry.end)

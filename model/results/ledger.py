@@ -55,7 +55,8 @@ class OpenWork(ResultRecord):
     """Work that was not finished when its product moved on from `station`, ending `cycle`.
 
     `duration` is what a crew of `operators` was given there, and `remaining` what it still needs,
-    both in working minutes. `started_at` is its Actual start.
+    both in working minutes. `started_at` is its Actual start, and `pauses` are the minutes of that
+    cycle in which its plans had it stand still.
     """
 
     work_order: str
@@ -66,6 +67,7 @@ class OpenWork(ResultRecord):
     duration: int = 0
     operators: int = 0
     started_at: AwareDatetime | None = None
+    pauses: tuple[tuple[int, int], ...] = ()
 
 
 class Cycle(ResultRecord):

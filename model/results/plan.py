@@ -59,6 +59,11 @@ class PlannedOrder(ResultRecord):
     people: tuple[Seat, ...] = ()
     vacancies: tuple[Seat, ...] = ()
     resumes: int | None = None  # Started work that must wait stands still until this minute.
+    pauses: tuple[tuple[int, int], ...] = ()  # The minutes of the past in which it stood still.
+
+    def waited(self, since: int = 0) -> int:
+        """The minutes of its `pauses`, from a minute on."""
+        return sum(max(0, end - max(start, since)) for start, end in self.pauses)
 
     @property
     def seats(self) -> dict[str, int]:
@@ -129,6 +134,14 @@ class Shortage(ResultRecord):
     work_orders: tuple[str, ...]
 
 
+class Overtime(ResultRecord):
+    """Unbroken overtime, from one working minute to another."""
+
+    start: int
+    end: int
+    starts_at: AwareDatetime
+
+
 class StationPlan(ResultRecord):
     """One station's schedule or, if it has none, the `reasons`.
 
@@ -166,6 +179,7 @@ class StationPlan(ResultRecord):
     team: Team | None = None
     goal: Goal | None = None
     overtime: int = 0  # Minutes of it before the cycle ends.
+    overtime_periods: tuple[Overtime, ...] = ()  # For a later plan, whose calendar may differ.
     finish: int | None = None
     finish_bound: int | None = None
     people_needed: int | None = None
