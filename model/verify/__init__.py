@@ -3,10 +3,13 @@
 Every rule is stated here separately from the solver. But both take the meaning of the input, and
 some totals, from the same code in `model`, so the verifier cannot find a fault in these:
 
-- Modes and costs: `Plant.modes` (with `crew_minutes`), `Plant.able_profiles`, `Plant.areas_at` and
-  `Plant.cost`.
+- Modes and costs: `Plant.modes` (with `crew_minutes`), `Plant.able_profiles`, `Plant.areas_at`,
+  `Plant.cost`, and `seats` of a mode and of a plan's entry.
 - Working time: `Plant.calendar`, `Plant.timeline`, `Calendar.shift_names`, and of `Timeline`:
-  `start_at`, `end_at`, `minute_at`, `day_of_end`, `earliest` and `latest`.
+  `spans`, `start_at`, `end_at`, `minute_at`, `day_of_end`, `earliest` and `latest`.
+- Overtime: `Calendar.crew_shifts`, and `Timeline.after_regular`, which gives `cycle_end`.
+- Who and what is there, in model/roster.py: `Roster.stretches`, `Roster.people`, `Roster.presence`
+  and `Roster.absent`. tests/model/test_roster.py pins these, and overtime.
 - Constraints: `Constraint.is_ordered`, `Constraint.least_gap` and `Constraint.needs_one_station`.
 - Reports from the floor: `Actual.shows_progress`. From the ledger, which cycle a report belongs to
   and what the reports add up to (`Attribution`, `reports_in_force`), and the work of a product

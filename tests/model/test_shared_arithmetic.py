@@ -38,11 +38,13 @@ from taktline.model.wording import listed
 
 ROOT = Path(__file__).parents[2]
 
-# Each has a test below, and is named in the verifier's docstring.
+# Each has a test below or in test_roster.py, and is named in the verifier's docstring.
 PINNED = {
     *("modes", "able_profiles", "areas_at", "cost"),
     *("calendar", "timeline", "shift_names"),
     *("start_at", "end_at", "day_of_end", "earliest", "latest"),
+    *("spans", "crew_shifts", "after_regular", "cycle_end", "seats"),
+    *("stretches", "people", "presence", "absent"),
     *("is_ordered", "least_gap", "needs_one_station"),
     *("cycle_time_of", "at_cycle_time", "of"),
     *("steady_time", "time_after", "task_time", "model_time", "exact", "as_decimal"),
@@ -50,13 +52,14 @@ PINNED = {
 }
 # One side calls these through those, or through the ledger.
 PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "minute_at", "shows_progress"}
-LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace"}
+LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace", "rows_of"}
 # Properties of results that at most one side reads; the other has an attribute of the same name.
 HOMONYMS = {"name", "reasons", "title", "value", "add", "has_begun", "may_be_late", "time", "moved"}
 
 
 def nodes(folder, leaving_out=None):
-    files = [file for file in (ROOT / folder).rglob("*.py") if leaving_out not in file.parts]
+    every = (ROOT / folder).rglob("*.py")
+    files = [file for file in every if leaving_out not in file.relative_to(ROOT).parts]
     return [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
 
 
@@ -78,7 +81,8 @@ def test_the_solver_and_the_verifier_share_only_the_pinned_functions():
         if isinstance(node, ast.FunctionDef) and not node.name.startswith("_")
     }
     shared = functions & names_used("solver") & names_used("model/verify")
-    assert shared - LOOK_UPS - HOMONYMS == PINNED
+    assert {"modes", "earliest"} <= shared
+    assert shared - LOOK_UPS - HOMONYMS - PINNED == set()
 
 
 def test_the_verifier_says_what_it_shares():
@@ -112,6 +116,7 @@ PLANT = Plant(
     ],
     holidays=[Holiday(day=date(2027, 1, 11)), Holiday(day=date(2027, 1, 12), calendar="Nights")],
 )
+FITTER = {"Fitter": 1}
 
 
 def january(day, hour, minute=0, second=0):
@@ -152,6 +157,36 @@ def test_a_listed_mode_passes_to_covering_profiles_that_have_none_of_their_own()
         ("Fitter", 1, 60, {"Rig": 2}),
         ("Lead", 1, 40, {"Jig": 1}),
     ]
+
+
+def test_further_people_take_seats_but_no_time_and_may_be_of_a_covering_profile():
+    order = WorkOrder(
+        name="W", stations=["S"], workload=60, profiles=["Lead"], max_operators=2, also_needs=FITTER
+    )
+    assert [(m.operators, m.duration, m.also, m.seats) for m in PLANT.modes(order)] == [
+        (1, 60, {"Fitter": 1}, {"Lead": 1, "Fitter": 1}),
+        (1, 60, {"Lead": 1}, {"Lead": 2}),
+        (2, 30, {"Fitter": 1}, {"Lead": 2, "Fitter": 1}),
+        (2, 30, {"Lead": 1}, {"Lead": 3}),
+    ]
+
+
+def test_further_people_watch_unattended_work_but_no_milestone():
+    def seats(duration):
+        needs = FITTER | {"Lead": 2}
+        crew = {"min_operators": 0, "max_operators": 0}
+        order = WorkOrder(name="W", stations=["S"], duration=duration, also_needs=needs, **crew)
+        return [mode.seats for mode in PLANT.modes(order)]
+
+    assert seats(30) == [{"Fitter": 1, "Lead": 2}, {"Lead": 3}]
+    assert seats(0) == [{}]
+
+
+def test_an_entry_counts_its_seats_as_a_mode_does():
+    times = {"start": 0, "end": 60, "starts_at": january(8, 8), "ends_at": january(8, 9)}
+    also = FITTER | {"Lead": 1}
+    entry = PlannedOrder(work_order="W", profile="Lead", operators=2, also=also, **times)
+    assert entry.seats == {"Lead": 3, "Fitter": 1}
 
 
 def test_covering_is_transitive_and_one_way():

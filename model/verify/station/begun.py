@@ -6,8 +6,9 @@ from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.model.tables import Constraint
+from taktline.model.verify.station.activity import Activity, peaks
 from taktline.model.verify.station.limits import closure_clashes
-from taktline.model.verify.station.schedule import Activity, Schedule, peaks
+from taktline.model.verify.station.schedule import Schedule
 
 
 def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
@@ -21,8 +22,18 @@ def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
             and rule.second in activities
             and activities[rule.second].has_begun
         ):
-            found += _link(rule, activities[rule.first], activities[rule.second], timeline)
+            first, second = activities[rule.first], activities[rule.second]
+            if not rule.is_ordered:
+                first, second = _as_run(schedule, first), _as_run(schedule, second)
+            found += _link(rule, first, second, timeline)
     return list(dict.fromkeys([*found, *_overloads(schedule)]))
+
+
+def _as_run(schedule: Schedule, activity: Activity) -> Activity:
+    """Of work that waits, only the past is beyond the plan's reach."""
+    if activity.entry.resumes is None or not schedule.under_way:
+        return activity
+    return activity._replace(end=schedule.under_way.now)
 
 
 def _own_limits(plant: Plant, activity: Activity, timeline: Timeline) -> Iterator[str]:
@@ -56,7 +67,7 @@ def _link(rule: Constraint, first: Activity, second: Activity, timeline: Timelin
 
 
 def _overloads(schedule: Schedule) -> Iterator[str]:
-    begun = schedule.begun
+    begun = [_as_run(schedule, activity) for activity in schedule.begun]
     for name, peak in peaks(begun, schedule.area_demands).items():
         area = schedule.areas[name]
         if area.capacity is not None and peak.amount > area.capacity:

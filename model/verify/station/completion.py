@@ -8,17 +8,24 @@ from taktline.model.verify.station.schedule import Schedule
 
 
 def completed_plan(plant: Plant, plan: StationPlan) -> StationPlan:
-    """The plan with its cycle's dates and its resources, where it does not state them."""
+    """The plan with its cycle's dates, resources and further people, where it states none."""
     if plan.starts_at or not (start := cycle_start(plant, plan)):
         return plan
     schedule = Schedule.of(plant, plan)
-    needs = {activity.name: dict(activity.resources) for activity in schedule.activities}
+    needs = {
+        each.name: {"resources": dict(each.resources), "also": each.entry.also}
+        for each in schedule.activities
+    }
+    timeline = Timeline(schedule.calendar, start)
+    cycle_end = timeline.after_regular(plan.cycle_time)
     update = {
         "starts_at": start,
-        "ends_at": Timeline(plant.calendar(plan.station), start).end_at(plan.cycle_time),
+        "ends_at": timeline.end_at(cycle_end),
+        "overtime": cycle_end - plan.cycle_time,
         "resources": schedule.resources,
         "work_orders": tuple(
-            e.model_copy(update={"resources": needs.get(e.work_order)}) for e in plan.work_orders
+            each.model_copy(update=needs.get(each.work_order, {"resources": None}))
+            for each in plan.work_orders
         ),
     }
     return plan.model_copy(update=update)

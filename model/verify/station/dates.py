@@ -21,7 +21,7 @@ def dates(schedule: Schedule) -> Iterator[str]:
     if plan.starts_at:
         yield from _compare("The cycle starts", plan.starts_at, timeline.start_at(0))
     if plan.ends_at:
-        last = timeline.end_at(schedule.station.cycle_time)
+        last = timeline.end_at(schedule.cycle_end)
         yield from _compare("The cycle ends", plan.ends_at, last)
     for activity in filter(schedule.in_cycle, schedule.planned):
         first, last = timeline.start_at(activity.start), timeline.end_at(activity.end)

@@ -7,7 +7,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from taktline.model.verify.station.schedule import Activity, Schedule, peaks
+from taktline.model.results.plan import PlannedOrder
+from taktline.model.tables import Mode
+from taktline.model.verify.station.activity import Activity, Peak, peaks
+from taktline.model.verify.station.schedule import Schedule
 from taktline.model.wording import listed
 
 
@@ -16,13 +19,17 @@ def cycle_time(schedule: Schedule) -> Iterator[str]:
     cycle = schedule.station.cycle_time
     if schedule.plan.cycle_time != cycle:
         yield f"The plan gives a cycle time of {schedule.plan.cycle_time} min, but it is {cycle}."
+    overtime = schedule.cycle_end - cycle
+    is_stated = schedule.is_explicit or "overtime" in schedule.plan.model_fields_set
+    if schedule.timeline and is_stated and (given := schedule.plan.overtime) != overtime:
+        yield f"The plan gives {given} min of overtime, but the cycle has {overtime}."
     for activity in schedule.activities:
         if activity.start < 0:
             yield f"{activity.name} starts at minute {activity.start}, before the cycle does."
         if activity.end > schedule.last_minute:
             yield (
                 f"{activity.name} ends at minute {activity.end}, after the cycle time "
-                f"of {cycle} min."
+                f"of {cycle} min{f' and {overtime} min of overtime' if overtime else ''}."
             )
 
 
@@ -31,21 +38,18 @@ def modes(schedule: Schedule) -> Iterator[str]:
     for activity in schedule.activities:
         if activity.mode is None:
             entry = activity.entry
-            given = _mode_text(
-                entry.operators, entry.profile, activity.end - activity.start, entry.resources
-            )
+            given = _mode_text(entry, activity.end - activity.start)
             allowed = listed(
-                _mode_text(mode.operators, mode.profile, mode.duration, mode.resources)
-                for mode in schedule.plant.modes(activity.order)
+                _mode_text(mode, mode.duration) for mode in schedule.plant.modes(activity.order)
             )
             yield f"{activity.name} cannot be done by {given}. It can by: {allowed}."
 
 
-def _mode_text(
-    size: int, profile: str | None, minutes: int, resources: Mapping[str, int] | None
-) -> str:
-    needs = " and ".join(f"{amount} {name}" for name, amount in (resources or {}).items())
-    return f"{size} {profile or 'operators'} in {minutes} min" + (f" with {needs}" if needs else "")
+def _mode_text(mode: Mode | PlannedOrder, minutes: int) -> str:
+    further = (*mode.also.items(), *(mode.resources or {}).items())
+    needs = " and ".join(f"{amount} {name}" for name, amount in further)
+    crew = f"{mode.operators} {mode.profile or 'operators'}"
+    return f"{crew} in {minutes} min" + (f" with {needs}" if needs else "")
 
 
 def not_before(schedule: Schedule) -> Iterator[str]:
@@ -86,7 +90,7 @@ def area_capacity(schedule: Schedule) -> Iterator[str]:
 def closed_areas(schedule: Schedule) -> Iterator[str]:
     """While a work order closes an area, no other uses it."""
     for area, closer, user in closure_clashes(schedule.remaining):
-        if not (closer.has_begun and user.has_begun):
+        if not (closer.is_fixed and user.is_fixed):
             minute = max(closer.start, user.start)
             yield f"{user.name} uses area {area} at minute {minute}, while {closer.name} closes it."
 
@@ -97,7 +101,7 @@ def closure_clashes(activities: list[Activity]) -> Iterator[tuple[str, Activity,
     last_user: dict[str, Activity] = {}
     last_closer: dict[str, Activity] = {}
     for activity in sorted(
-        activities, key=lambda activity: (activity.start, not activity.has_begun)
+        activities, key=lambda activity: (activity.start, not activity.is_fixed)
     ):
         if not activity.takes_time:
             continue
@@ -138,15 +142,48 @@ def resource_capacity(schedule: Schedule) -> Iterator[str]:
             yield f"{name} has a capacity of {resource.capacity}, but the plan needs {need}."
 
 
+def absences(schedule: Schedule) -> Iterator[str]:
+    """No work uses an area or a resource while that is out, unless its end is reported."""
+    reports = schedule.plan.replan.actuals if schedule.plan.replan else ()
+    ended = {each.work_order for each in reports if each.end}
+    for activity in schedule.unfinished if schedule.plant.absences else ():
+        if not (activity.has_begun and activity.name in ended):
+            for name, minute in outages(schedule, activity):
+                yield f"{activity.name} uses {name} at minute {minute}, when that is out."
+
+
+def outages(schedule: Schedule, activity: Activity) -> Iterator[tuple[str, int]]:
+    """Each of an activity's areas and resources that is out while it runs, and from when."""
+    if roster := schedule.roster:
+        away = {f"area {name}": roster.absent("area", name) for name in activity.order.areas}
+        away |= {k: roster.absent("resource", k) for k, n in activity.resources.items() if n}
+        for name, periods in away.items():
+            for start, end in periods:
+                if (minute := max(start, activity.start)) < min(end, activity.end):
+                    yield name, minute
+                    break
+
+
 def max_operators(schedule: Schedule) -> Iterator[str]:
-    """Each profile, and the whole team, keep to Max operators or to the committed team."""
+    """On each shift, profiles and the whole team keep to Max operators or the committed team."""
+    if schedule.team_rule != "size by shift":
+        yield from _above_max(schedule, schedule.team, schedule.profile_peaks)
+        return
+    for shift, team in schedule.shift_teams.items():
+        for text in _above_max(schedule, team, schedule.shift_peaks[shift]):
+            yield f"On shift {shift}: {text}"
+
+
+def _above_max(
+    schedule: Schedule, sizes: Mapping[str, int], highest: Mapping[str, Peak]
+) -> Iterator[str]:
     committed = schedule.committed_team
-    for name, size in schedule.team.items():
-        limit, peak = schedule.plant.profile[name].max_operators, schedule.profile_peaks.get(name)
+    for name, size in sizes.items():
+        limit, peak = schedule.plant.profile[name].max_operators, highest.get(name)
         if limit is not None and size > max(limit, committed.get(name, 0)):
             need = peak if peak and peak.amount == size else size
             yield f"Max operators of {name} is {limit}, but the plan needs {need}."
-    limit, team = schedule.station.max_operators, sum(schedule.team.values())
+    limit, team = schedule.station.max_operators, sum(sizes.values())
     if limit is not None and team > max(limit, sum(committed.values())):
         yield f"Max operators of the station is {limit}, but the plan needs a team of {team}."
 
@@ -173,7 +210,7 @@ def cost(schedule: Schedule) -> Iterator[str]:
     given = schedule.plan.cost
     if any(activity.mode is None for activity in schedule.activities):
         return  # Work that matches no mode has no cost.
-    true = schedule.plant.cost(schedule.team, schedule.resources)
+    true = schedule.plant.cost(schedule.paid_team, schedule.resources)
     if given is None:
         yield f"The plan gives no cost; it is {true:.12g}."
     elif not same_cost(given, true):

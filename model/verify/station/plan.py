@@ -9,11 +9,21 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from taktline.model.plant import Plant
-from taktline.model.results.plan import PlanResult, StationPlan
+from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Constraint, ConstraintType
-from taktline.model.verify.station import dates, limits, people, products, replan
-from taktline.model.verify.station.limits import same_cost
-from taktline.model.verify.station.schedule import Activity, Schedule
+from taktline.model.verify.station import (
+    dates,
+    figures,
+    limits,
+    people,
+    products,
+    replan,
+    seats,
+    status,
+)
+from taktline.model.verify.station.activity import Activity
+from taktline.model.verify.station.schedule import Schedule
+from taktline.model.verify.station.seating import Seating
 from taktline.model.verify.violation import Violation
 from taktline.model.wording import listed
 
@@ -23,6 +33,7 @@ class _Context(NamedTuple):
     plan: PlanResult
     schedules: dict[str, Schedule]
     placed: dict[str, tuple[str, Activity]]  # Station and activity, by work order.
+    seatings: tuple[Seating, ...] = ()
 
 
 _Breaches = Iterator[tuple[str | None, str]]  # Station and message.
@@ -37,7 +48,7 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
     zone = plan.timezone if _is_zone(plan.timezone) else None
     parts = [_context(each, plan, zone) for each in products.plants_to_judge_by(plant, plan)]
     schedules = {name: each for part in parts for name, each in part.schedules.items()}
-    whole = _Context(plant, plan, schedules, {})
+    whole = _Context(plant, plan, schedules, {}, tuple(map(Seating, schedules.values())))
     violations = [
         Violation(rule=rule, station=station, message=message)
         for contexts, rules in ((parts, _WORK_RULES), ([whole], _PLAN_RULES))
@@ -45,12 +56,16 @@ def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
         for rule, check in rules.items()
         for station, message in check(context)
     ]
-    return violations + [
-        Violation(rule=rule, station=station, message=message)
-        for station, schedule in schedules.items()
-        for rule, check in _STATION_RULES.items()
-        for message in check(schedule)
-    ]
+    for seating in whole.seatings:
+        schedule = seating.schedule
+        found = {rule: check(schedule) for rule, check in _STATION_RULES.items()}
+        found |= {rule: check(seating) for rule, check in _SEAT_RULES.items()}
+        violations += [
+            Violation(rule=rule, station=schedule.station.name, message=message)
+            for rule, messages in found.items()
+            for message in messages
+        ]
+    return violations
 
 
 def _context(plant: Plant, plan: PlanResult, zone: str | None) -> _Context:
@@ -118,7 +133,7 @@ def _pairs(
     for rule in context.plant.constraints:
         if rule.type == kind and rule.first in context.placed and rule.second in context.placed:
             (here, first), (there, second) = context.placed[rule.first], context.placed[rule.second]
-            if not (second.has_begun and (rule.is_ordered or first.has_begun)):
+            if not (second.has_begun if rule.is_ordered else first.is_fixed and second.is_fixed):
                 yield rule, here, first, there, second
 
 
@@ -169,64 +184,14 @@ def _same_day(context: _Context) -> _Breaches:
 
 def _non_parallel(context: _Context) -> _Breaches:
     for _, here, first, there, second in _pairs(context, "non-parallel"):
-        both = max(first.start, second.start)
+        both = max(each.entry.resumes or each.start for each in (first, second))
         if here == there and both < min(first.end, second.end):
             yield here, f"{first.name} and {second.name} both run at minute {both}."
 
 
 def _one_position_each(context: _Context) -> _Breaches:
-    held = defaultdict(list)
-    for station, schedule in context.schedules.items():
-        for each in schedule.plan.positions or ():
-            for shift, name in each.names.items():
-                held[name].append(f"{each.position} ({station}, {shift})")
-    for name, places in held.items():
-        if len(places) > 1:
-            yield None, f"{name} fills several positions: {listed(places)}."
-
-
-def _status(context: _Context) -> _Breaches:
-    """A status promises no more than the figures beside it show."""
-    plan = context.plan
-    # With movable work the proof is the plant's, and stations have no bound of their own.
-    proven = plan.status == "optimal" and _meets_bound(plan)
-    for each in plan.stations:
-        if not each.has_schedule and each.work_orders:
-            yield each.station, f"It is {each.status}, yet has work orders."
-        if each.status == "optimal" and not (
-            proven if each.lower_bound is None else _meets_bound(each)
-        ):
-            yield each.station, "It is called optimal, but its lower bound is not its cost."
-        if plan.status in ("optimal", "feasible") and each.status not in ("optimal", "feasible"):
-            yield None, f"It is called {plan.status}, but station {each.station} is {each.status}."
-    if plan.status == "optimal" and not proven:
-        stated = plan.cost is not None and plan.lower_bound is not None
-        if stated or any(each.status != "optimal" for each in plan.stations):
-            yield None, "It is called optimal, but its lower bound is not its cost."
-
-
-def _meets_bound(result: PlanResult | StationPlan) -> bool:
-    cost, bound = result.cost, result.lower_bound
-    return cost is not None and bound is not None and same_cost(cost, bound)
-
-
-def _lower_bound(context: _Context) -> _Breaches:
-    results: dict[str | None, PlanResult | StationPlan] = {
-        name: each.plan for name, each in context.schedules.items()
-    }
-    if all(each.has_schedule for each in context.plan.stations):
-        results[None] = context.plan
-    for station, result in results.items():
-        cost, bound = result.cost, result.lower_bound
-        if cost is not None and bound is not None and bound > cost and not _meets_bound(result):
-            yield station, f"The lower bound, {bound:.12g}, is above the cost, {cost:.12g}."
-
-
-def _total_cost(context: _Context) -> _Breaches:
-    given = context.plan.cost
-    total = sum(each.cost or 0 for each in context.plan.stations if each.has_schedule)
-    if given is not None and not same_cost(given, total):
-        yield None, f"It gives a cost of {given:.12g}, but its stations add up to {total:.12g}."
+    for message in people.one_position_each(context.plant, context.schedules.values()):
+        yield None, message
 
 
 # On the work of one product.
@@ -245,9 +210,10 @@ _PLAN_RULES: dict[str, Callable[[_Context], _Breaches]] = {
     "sequence": lambda context: products.sequence(context.plant, context.plan),
     "open work": lambda context: products.open_work(context.plant, context.plan),
     "one position each": _one_position_each,
-    "status": _status,
-    "lower bound": _lower_bound,
-    "total cost": _total_cost,
+    "one station each": lambda context: seats.one_station_each(context.seatings),
+    "status": lambda context: status.status(context.plant, context.plan),
+    "lower bound": lambda context: status.lower_bound(context.plan, context.schedules),
+    "total cost": lambda context: status.total_cost(context.plan),
 }
 
 _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
@@ -258,8 +224,11 @@ _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "area capacity": limits.area_capacity,
     "closed area": limits.closed_areas,
     "resource capacity": limits.resource_capacity,
+    "absence": limits.absences,
     "max operators": limits.max_operators,
     "declared operators": limits.declared_operators,
+    "operators by shift": figures.operators_by_shift,
+    "finish": figures.finish,
     "declared resources": limits.declared_resources,
     "cost": limits.cost,
     "crew size": people.crew_size,
@@ -270,6 +239,20 @@ _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "dates": dates.dates,
     "now": replan.now,
     "actuals": replan.actuals,
+    "resumes": replan.resumes,
     "late": replan.late,
     "lapsed": replan.lapsed,
+}
+
+_SEAT_RULES: dict[str, Callable[[Seating], Iterator[str]]] = {
+    "seats": seats.filled_once,
+    "vacancy": seats.no_vacancies,
+    "stand-in": seats.stand_ins,
+    "presence": seats.presence,
+    "one seat at a time": seats.one_at_a_time,
+    "one shift each": seats.one_shift_each,
+    "seat's position": seats.positions,
+    "assigned to": seats.assigned_to,
+    "people needed": figures.people_needed,
+    "shortages": figures.shortages,
 }

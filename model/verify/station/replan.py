@@ -6,9 +6,10 @@ from datetime import datetime
 from taktline.model.calendar import Timeline
 from taktline.model.results.plan import Replan
 from taktline.model.tables import Actual
+from taktline.model.verify.station.activity import Activity
 from taktline.model.verify.station.dates import same_moment
-from taktline.model.verify.station.limits import missed_dues
-from taktline.model.verify.station.schedule import Activity, Schedule
+from taktline.model.verify.station.limits import missed_dues, outages
+from taktline.model.verify.station.schedule import Schedule
 
 
 def now(schedule: Schedule) -> Iterator[str]:
@@ -44,12 +45,28 @@ def actuals(schedule: Schedule) -> Iterator[str]:
         yield from (f"{activity.name} {fault}." for fault in reports.faults(activity))
 
 
+def resumes(schedule: Schedule) -> Iterator[str]:
+    """Only started work waits, and only for people or for an area or resource that is out."""
+    minute = schedule.under_way.now if schedule.under_way else 0
+    for activity in schedule.activities:
+        if (resumed := activity.entry.resumes) is None:
+            continue
+        if activity.entry.state != "started":
+            yield f"{activity.name} is {activity.entry.state}, so it cannot resume."
+        elif not minute <= resumed <= activity.end:
+            yield f"{activity.name} resumes at minute {resumed}, not between now and its end."
+        elif resumed > minute and not _may_wait(schedule, activity._replace(start=minute)):
+            yield f"{activity.name} waits until minute {resumed}, but nothing keeps it."
+
+
+def _may_wait(schedule: Schedule, rest: Activity) -> bool:
+    return any(outages(schedule, rest)) or (schedule.team_rule == "listed" and bool(rest.seats))
+
+
 def late(schedule: Schedule) -> Iterator[str]:
     """The overrun is the true one, and `late` stands for an overrun or a missed Due."""
     replan = schedule.plan.replan
-    overrun = max(
-        [0, *(activity.end - schedule.station.cycle_time for activity in schedule.activities)]
-    )
+    overrun = max(0, schedule.finish - schedule.cycle_end)
     if replan and replan.overrun != overrun:
         yield f"The plan gives an overrun of {replan.overrun} min, but it is {overrun}."
     if schedule.may_be_late and not (overrun or any(missed_dues(schedule))):
@@ -96,6 +113,9 @@ class _Reports:
             yield from self._start(activity, in_plan)
             yield from self._end(activity, in_plan)
 
+    def _wait(self, activity: Activity) -> int:
+        return max(0, (activity.entry.resumes or 0) - self._replan.now)
+
     def _may_lie_ahead(self, moment: datetime | None) -> bool:
         if moment and self._schedule.as_of:
             return moment.timestamp() > self._schedule.as_of.timestamp()
@@ -104,7 +124,9 @@ class _Reports:
     def _assumed(self, activity: Activity, report: Actual | None) -> Iterator[str]:
         if report:
             yield "has a report, so it cannot be assumed to have gone to plan"
-        elif activity.entry.standard != (activity.start, activity.end):
+        elif activity.entry.standard not in {
+            (activity.start, activity.end - wait) for wait in (0, self._wait(activity))
+        }:
             yield "is assumed to have gone to plan, but is not where the plan had it"
         else:
             yield from self._dated("starts", activity.entry.starts_at, activity.start)
@@ -120,6 +142,7 @@ class _Reports:
 
     def _end(self, activity: Activity, report: Actual) -> Iterator[str]:
         finished, minute = activity.entry.state == "finished", self._replan.now
+        wait = self._wait(activity)
         if report.end:
             end = max(activity.start if finished else minute, self._timeline.minute_at(report.end))
             if activity.end != end or not same_moment(activity.entry.ends_at, report.end):
@@ -128,9 +151,12 @@ class _Reports:
                 yield "is reported to have ended, but is only started"
         elif finished:
             yield "is finished, but has no Actual end"
-        elif report.remaining is not None and activity.end != minute + report.remaining:
-            yield f"ends at minute {activity.end}, but has {report.remaining} min left at {minute}"
-        elif report.remaining is None and activity.end not in self._standard_ends(activity, report):
+        elif report.remaining is not None and activity.end != minute + wait + report.remaining:
+            left = f"{report.remaining} min left at {minute + wait}"
+            yield f"ends at minute {activity.end}, but has {left}"
+        elif report.remaining is None and (
+            activity.end - wait not in self._standard_ends(activity, report)
+        ):
             yield f"ends at minute {activity.end}, which is not when its standard time is used up"
         else:
             yield from self._dated("ends", activity.entry.ends_at, activity.end)

@@ -1,139 +1,21 @@
 """What the verifier's rules look at: a station's entries matched to the plant, and their loads."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
 
-from taktline.model.calendar import Timeline
+from taktline.model.calendar import Calendar, Timeline
 from taktline.model.plant import Plant
-from taktline.model.results.plan import PlannedOrder, Replan, StationPlan
-from taktline.model.tables import Area, Mode, Station, WorkOrder
-from taktline.model.wording import listed
+from taktline.model.results.plan import Replan, StationPlan
+from taktline.model.roster import Roster, Stretch
+from taktline.model.tables import Area, Goal, Station, Team
+from taktline.model.verify.station.activity import Activity, Peak, peaks, without_zeros
 
+_DAY = 24 * 60
 _LONGEST_OVERRUN = 2_000_000  # Minutes: years of work, even round the clock.
-
-
-class Activity(NamedTuple):
-    """A plan's entry with its work order, and the mode it is done in, if it matches one."""
-
-    name: str
-    start: int
-    end: int
-    entry: PlannedOrder
-    order: WorkOrder
-    mode: Mode | None
-
-    @classmethod
-    def of(cls, plant: Plant, entry: PlannedOrder) -> "Activity":
-        """If several modes match the entry, the one with the cheapest resources is taken."""
-        order = plant.work_order[entry.work_order]
-        if entry.state != "planned":
-            return cls(order.name, entry.start, entry.end, entry, order, _as_done(plant, entry))
-        modes = [
-            mode for mode in plant.modes(_with_crew_size(order, entry)) if _matches(entry, mode)
-        ]
-        if len(modes) > 1:
-            modes.sort(key=lambda mode: (plant.cost({}, mode.resources), len(mode.resources)))
-        return cls(order.name, entry.start, entry.end, entry, order, modes[0] if modes else None)
-
-    @property
-    def has_begun(self) -> bool:
-        """Whether it is started or finished, so that no plan can move it."""
-        return self.entry.state != "planned"
-
-    @property
-    def takes_time(self) -> bool:
-        """False for a milestone, which takes no capacity and clashes with nothing."""
-        return self.end > self.start
-
-    @property
-    def operators(self) -> int:
-        """How many people it keeps busy."""
-        return max(self.entry.operators, 0) if self.takes_time else 0
-
-    @property
-    def resources(self) -> Mapping[str, int]:
-        """What it needs; with no valid mode, what every mode would."""
-        return (self.mode or self.order).resources
-
-
-def _as_done(plant: Plant, entry: PlannedOrder) -> Mode:
-    """Work that has begun is done the way its entry says, whatever the tables now allow."""
-    given = (
-        plant.work_order[entry.work_order].resources if entry.resources is None else entry.resources
-    )
-    return Mode(
-        operators=max(0, entry.operators),
-        duration=max(0, entry.end - entry.start),
-        resources={name: n for name, n in given.items() if n > 0 and name in plant.resource},
-    )
-
-
-def _with_crew_size(order: WorkOrder, entry: PlannedOrder) -> WorkOrder:
-    """The work order with only the entry's crew size, as listing every mode is slow."""
-    size = entry.operators
-    if entry.end > entry.start and order.min_operators <= size <= order.max_operators:
-        return order.model_copy(update={"min_operators": size, "max_operators": size})
-    return order
-
-
-def _matches(entry: PlannedOrder, mode: Mode) -> bool:
-    if entry.end - entry.start != mode.duration:
-        return False
-    if entry.resources is not None and without_zeros(entry.resources) != mode.resources:
-        return False
-    if mode.duration == 0:
-        return True
-    return entry.operators == mode.operators and mode.profile in (None, entry.profile)
-
-
-class Peak(NamedTuple):
-    """The highest load on something, and the first minute at which it is reached."""
-
-    amount: int
-    minute: int
-    users: list[Activity]
-
-    @property
-    def running(self) -> str:
-        """The work orders that make it up."""
-        return listed(
-            activity.name for activity in self.users if activity.start <= self.minute < activity.end
-        )
-
-    def __str__(self) -> str:
-        return f"{self.amount} at minute {self.minute} ({self.running})"
-
-
-def peaks(
-    activities: Iterable[Activity],
-    demand: Callable[[Activity], Iterable[tuple[str, int]]],
-    planned_only: bool = False,
-) -> dict[str, Peak]:
-    """The peak of each thing that activities demand. One may start as another ends.
-
-    With `planned_only`, a minute counts only if work that has not begun adds to the load.
-    """
-    changes: dict[str, list[tuple[int, int, int]]] = defaultdict(list)
-    users = defaultdict(list)
-    for activity in activities:
-        for name, amount in demand(activity):
-            if amount and activity.takes_time:
-                counts = int(not (planned_only and activity.has_begun))
-                changes[name] += (activity.start, amount, counts), (activity.end, -amount, -counts)
-                users[name].append(activity)
-    found = {}
-    for name, steps in changes.items():
-        load = counted = highest = when = 0
-        for minute, step, counts in sorted(steps):
-            load, counted = load + step, counted + counts
-            if step > 0 and counted and load > highest:
-                highest, when = load, minute
-        found[name] = Peak(highest, when, users[name])
-    return found
 
 
 @dataclass(frozen=True)
@@ -153,6 +35,58 @@ class Schedule:
         known = (entry for entry in plan.work_orders if entry.work_order in plant.work_order)
         activities = [Activity.of(plant, entry) for entry in known]
         return cls(plant, plant.station[plan.station], plan, activities, as_of=as_of)
+
+    @property
+    def team_rule(self) -> Team:
+        """How the team is made up: as the plan says, or else the plant."""
+        return self.plan.team or self.station.team
+
+    @property
+    def goal(self) -> Goal:
+        """What the plan aims at: as it says, or else the plant."""
+        return self.plan.goal or self.station.goal
+
+    @property
+    def is_explicit(self) -> bool:
+        """A plan that states its `team` must state all that goes with it. Others need not."""
+        return self.plan.team is not None
+
+    @cached_property
+    def has_seats(self) -> bool:
+        """Whether the entries of unfinished work say who does it."""
+        return any(each.entry.people or each.entry.vacancies for each in self.unfinished)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The station's shifts."""
+        return self.plant.calendar(self.station.name)
+
+    @cached_property
+    def cycle_end(self) -> int:
+        """The minute at which the cycle ends. With no timeline, the latest that it could."""
+        cycle, overtime = self.station.cycle_time, self.calendar.overtime
+        if self.timeline and overtime:
+            return self.timeline.after_regular(cycle)
+        return cycle + _DAY * len(overtime)
+
+    @cached_property
+    def finish(self) -> int:
+        """The last end."""
+        return max((activity.end for activity in self.activities), default=0)
+
+    @cached_property
+    def roster(self) -> Roster | None:
+        """Who and what is there, up to the last minute that the plan may use."""
+        if self.timeline is None:
+            return None
+        return Roster(self.plant, self.station.name, self.timeline, self.last_minute)
+
+    def runs(self, start: int, end: int) -> list[Stretch]:
+        """The minutes from `start` to `end`, cut where the shift changes."""
+        every = self.roster.stretches if self.roster and start < end else []
+        first = bisect_right(every, start, key=lambda each: each.end)
+        last = bisect_left(every, end, key=lambda each: each.start)
+        return [Stretch(max(s.start, start), min(s.end, end), s.shift) for s in every[first:last]]
 
     @cached_property
     def under_way(self) -> Replan | None:
@@ -174,19 +108,37 @@ class Schedule:
     def remaining(self) -> list[Activity]:
         """All work, with what has begun cut to the part that is still to come."""
         now = self.under_way.now if self.under_way else 0
-        return [j._replace(start=max(j.start, now)) if j.has_begun else j for j in self.activities]
+        return [
+            each._replace(start=max(each.start, now, each.entry.resumes or 0))
+            if each.has_begun
+            else each
+            for each in self.activities
+        ]
+
+    @cached_property
+    def unfinished(self) -> list[Activity]:
+        """What remains, without the work that is finished."""
+        return [activity for activity in self.remaining if activity.entry.state != "finished"]
+
+    @property
+    def has_fixed_means(self) -> bool:
+        """Whether the plan cannot just add operators until the work fits the cycle."""
+        return self.team_rule == "listed" or self.goal == "earliest finish"
 
     @cached_property
     def may_be_late(self) -> bool:
-        """Only a cycle that has begun or took over work can be late, and it must say so."""
+        """Only a cycle that has begun, took over work or has fixed means can be late."""
         has_travelled = any(each.travelled_from for each in self.plan.work_orders)
-        return (self.under_way is not None or has_travelled) and self.plan.status == "late"
+        has_cause = self.under_way is not None or has_travelled or self.has_fixed_means
+        return has_cause and self.plan.status == "late"
 
-    @property
+    @cached_property
     def last_minute(self) -> int:
-        """The cycle time, with the overrun that a late plan declares."""
+        """The cycle's end, with the overrun that a late plan declares."""
         overrun = self.plan.replan.overrun if self.plan.replan and self.may_be_late else 0
-        return self.station.cycle_time + min(max(overrun, 0), _LONGEST_OVERRUN)
+        if self.may_be_late and self.has_fixed_means and not (self.plan.replan or self.is_explicit):
+            overrun = self.finish - self.cycle_end
+        return self.cycle_end + min(max(overrun, 0), _LONGEST_OVERRUN)
 
     def in_cycle(self, activity: Activity) -> bool:
         """Only minutes in the cycle are turned into dates, as a huge one would take too long."""
@@ -203,23 +155,49 @@ class Schedule:
         if not self.under_way:
             return {}
         started = peaks(
-            (activity for activity in self.remaining if activity.has_begun), self._profile_demands
+            (activity for activity in self.remaining if activity.is_fixed), self._profile_demands
         )
         team = Counter(self.under_way.previous_operators)
         team |= Counter({name: peak.amount for name, peak in started.items()})
         for activity in self.begun:
-            team |= Counter({activity.entry.profile or "": activity.entry.operators})
+            team |= Counter(activity.entry.seats)
         return {name: size for name, size in team.items() if name in self.plant.profile}
 
     def _profile_demands(self, activity: Activity) -> Iterator[tuple[str, int]]:
-        if activity.entry.profile in self.plant.profile:
-            yield activity.entry.profile, activity.operators
+        return (each for each in activity.seats.items() if each[0] in self.plant.profile)
+
+    @cached_property
+    def shift_peaks(self) -> dict[str, dict[str, Peak]]:
+        """The profiles' peaks on each regular shift, with the overtime that its people work."""
+        crews, parts = self.calendar.crew_shifts, defaultdict(list)
+        for activity in self.unfinished:
+            for start, end, shift in self.runs(activity.start, activity.end):
+                parts[crews[shift]].append(activity._replace(start=start, end=end))
+        return {s: peaks(parts[s], self._profile_demands) for s in self.calendar.shift_names}
+
+    @cached_property
+    def shift_teams(self) -> dict[str, dict[str, int]]:
+        """Each regular shift's own team: its peaks, or more if the plan says so."""
+        teams = {}
+        for shift, highest in self.shift_peaks.items():
+            team = Counter({name: peak.amount for name, peak in highest.items()})
+            team |= Counter((self.plan.operators_by_shift or {}).get(shift))
+            teams[shift] = {name: size for name, size in team.items() if name in self.plant.profile}
+        return teams
+
+    @property
+    def paid_team(self) -> dict[str, int]:
+        """The operators that the cost counts."""
+        if self.team_rule != "size by shift":
+            return self.team
+        return sum(map(Counter, self.shift_teams.values()), Counter[str]())
 
     def area_demands(self, activity: Activity) -> Iterator[tuple[str, int]]:
         """What an activity takes of each of its areas."""
+        people = activity.operators + sum(activity.entry.also.values())
         for name in dict.fromkeys(activity.order.areas):
             if name in self.areas:
-                yield name, activity.operators if self.areas[name].counts == "operators" else 1
+                yield name, people if self.areas[name].counts == "operators" else 1
 
     @cached_property
     def areas(self) -> dict[str, Area]:
@@ -246,8 +224,3 @@ class Schedule:
             if self.plant.resource[name].type == "renewable":
                 totals[name] = highest[name].amount if name in highest else 0
         return without_zeros(totals)
-
-
-def without_zeros(amounts: Mapping[str, int]) -> dict[str, int]:
-    """An amount of 0 and a name left out mean the same."""
-    return {name: amount for name, amount in amounts.items() if amount}

@@ -16,6 +16,7 @@ from taktline.model.results.tradeoff import (
 )
 from taktline.model.verify.station.limits import same_cost
 from taktline.model.verify.station.plan import verify_plan
+from taktline.model.verify.station.status import aims_at_finish
 from taktline.model.verify.violation import Violation
 from taktline.model.wording import listed
 
@@ -41,7 +42,7 @@ def verify_curve(plant: Plant, curve: Curve) -> list[Violation]:
         "stations": _whole_groups(plant, curve),
         "cycle time": _cycle_times(plant, curve),
         "figures": (text for point in curve.points for text in _figures(point)),
-        "never rising": _never_rising(curve),
+        "never rising": _never_rising(plant, curve),
     }
     violations = [
         Violation(rule=rule, station=curve.title, message=message)
@@ -83,12 +84,13 @@ def _figures(point: CurvePoint) -> Iterator[str]:
             yield f"{at}: the point gives {key} as {given}, but its plan shows {shown}."
     if point.has_schedule and point.cost is None:
         yield f"{at}: the point gives no cost."
-    if not point.has_schedule and any(each.has_schedule for each in point.plan.stations):
+    is_late = point.status == "late"  # Listed people may need longer than the cycle.
+    if not (point.has_schedule or is_late) and any(s.has_schedule for s in point.plan.stations):
         yield f"{at}: the point is {point.status}, yet has a schedule."
 
 
-def _never_rising(curve: Curve) -> Iterator[str]:
-    """A plan for a shorter cycle also fits a longer one."""
+def _never_rising(plant: Plant, curve: Curve) -> Iterator[str]:
+    """A plan for a shorter cycle also fits a longer one. An earlier finish may cost more."""
     for shorter, longer in pairwise(sorted(curve.points, key=lambda point: point.cycle_time)):
         if not shorter.has_schedule or shorter.cost is None:
             continue
@@ -96,5 +98,7 @@ def _never_rising(curve: Curve) -> Iterator[str]:
         at = hours_text(longer.cycle_time)
         if not longer.has_schedule or longer.cost is None:
             yield f"{at} has no plan, but {known}."
+        elif any(aims_at_finish(plant, each) for each in longer.plan.stations):
+            continue
         elif longer.cost > shorter.cost and not same_cost(longer.cost, shorter.cost):
             yield f"{at} costs {longer.cost:.12g}, but {known}."

@@ -69,3 +69,13 @@ def test_a_curve_must_be_of_its_plants_stations():
     movable = WorkOrder(name="C", stations=["S", "T"], workload=60)
     shared = PLANT.replace(work_orders=[*PLANT.work_orders, movable])
     assert broken(good, plant=shared) == {"stations"}
+
+
+def test_listed_people_may_be_late_at_a_point_and_an_earlier_finish_may_cost_more():
+    late = point(120, 1).plan.stations[0].model_copy(update={"status": "late", "cycle_time": 90})
+    overdue = CurvePoint.of(90, PlanResult(stations=[late], status="late", cost=1))
+    timed = [each.model_copy(update={"goal": "earliest finish"}) for each in PLANT.stations]
+    assert (
+        broken(overdue, point(120, 1), point(180, 2), plant=PLANT.replace(stations=timed)) == set()
+    )
+    assert broken(overdue) == {"cycle time"}
