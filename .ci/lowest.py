@@ -22,7 +22,8 @@ def lowest(requirement: str) -> str:
 
 def main() -> int:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    extras = [each for name, each in project["optional-dependencies"].items() if name != "dev"]
+    optional = project["optional-dependencies"]
+    extras = [each for name, each in optional.items() if name not in ("benchmarks", "dev")]
     pins = [lowest(each) for group in (project["dependencies"], *extras) for each in group]
     tested = (ROOT / "deploy" / "constraints.txt").read_text("utf-8").splitlines()
     tools = [line for line in tested if line.partition("==")[0] in TEST_TOOLS]

@@ -2,16 +2,21 @@
 
 import heapq
 import random
-from datetime import date
-from itertools import pairwise
+from datetime import date, time
+from itertools import pairwise, product
 from typing import NamedTuple
 
-from taktline import Area, Constraint, Plant, Profile, Station, WorkOrder
+from taktline import Area, Constraint, Operator, Plant, Profile, Shift, Station, WorkOrder
+from taktline.model.tables import Absence
 
 _TRADES = {"Mechanic": 0.42, "Electrician": 0.28, "Fluids": 0.18, "Inspector": 0.12}
 _AREAS = [f"Area {letter}" for letter in "ABCDE"]
 _CYCLE = 144 * 60
 _ORDERS_PER_OPERATOR = 36
+_TWO_SHIFTS = (
+    Shift(name="Early", start=time(6), end=time(14)),
+    Shift(name="Late", start=time(14), end=time(22)),
+)
 
 
 class _Job(NamedTuple):
@@ -25,11 +30,10 @@ class _Job(NamedTuple):
 def packed_station(size: int, seed: int) -> Plant:
     """About `size` work orders, cut from a hidden schedule that keeps its team 96 % busy."""
     rng = random.Random(seed)
-    operators = max(6, size // _ORDERS_PER_OPERATOR)
-    typical = 1.5 * operators * _CYCLE / 2.3 / size
+    typical = 1.5 * _operators(size) * _CYCLE / 2.3 / size
     jobs = []
-    for trade, share in _TRADES.items():
-        free_from = [0] * max(1, round(operators * share))
+    for trade, count in _team(size).items():
+        free_from = [0] * count
         while free_from:
             crew = min(len(free_from), rng.choices((1, 2, 3), (5, 4, 1))[0])
             ready = [heapq.heappop(free_from) for _ in range(crew)]
@@ -47,6 +51,49 @@ def packed_station(size: int, seed: int) -> Plant:
         if done and rng.random() < 0.87:
             links += [(first, later) for first in rng.sample(done, 1)]
     return _plant(jobs, links, rng)
+
+
+def _operators(size: int) -> int:
+    return max(6, size // _ORDERS_PER_OPERATOR)
+
+
+def _team(size: int) -> dict[str, int]:
+    return {trade: max(1, round(_operators(size) * share)) for trade, share in _TRADES.items()}
+
+
+def staffed_station(size: int, seed: int) -> Plant:
+    """A packed station that lists its hidden team on each of two shifts.
+
+    A tenth of the person-days of the cycle are absences, so it is likely to end late.
+    """
+    plant = on_two_shifts(packed_station(size, seed))
+    people = [
+        Operator(name=f"{shift.name} {trade} {number + 1}", profile=trade, shift=shift.name)
+        for shift in _TWO_SHIFTS
+        for trade, count in _team(size).items()
+        for number in range(count)
+    ]
+    days = sorted({span.on for span in plant.timeline("S").spans(_CYCLE)})
+    person_days = list(product(people, days))
+    absent = random.Random(seed).sample(person_days, len(person_days) // 10)
+    return plant.replace(
+        stations=[plant.stations[0].model_copy(update={"team": "listed"})],
+        operators=people,
+        absences=[Absence(name=person.name, since=day) for person, day in absent],
+    )
+
+
+def on_two_shifts(plant: Plant) -> Plant:
+    """The same working minutes, in two shifts of eight hours a day."""
+    orders = []
+    for order in plant.work_orders:
+        not_before, due = order.not_before, order.due
+        if not_before or due:
+            timeline = plant.timeline(order.stations[0])
+            not_before = not_before and timeline.earliest(not_before)
+            due = due and timeline.latest(due)
+        orders.append(order.model_copy(update={"not_before": not_before, "due": due}))
+    return plant.replace(shifts=_TWO_SHIFTS, work_orders=orders)
 
 
 def phased_station(size: int, seed: int) -> Plant:

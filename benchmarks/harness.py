@@ -5,13 +5,20 @@ import csv
 import multiprocessing
 import platform
 import sys
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
+import taktline
 from taktline.machine import usable_cores
+from taktline.model.plant import Plant
+from taktline.model.results.plan import PlanResult
 from taktline.solver.control import Options, Progress
+from taktline.solver.station import methods
+from taktline.solver.station.planning import plan_plant
 
 Result = TypeVar("Result")
 
@@ -42,8 +49,43 @@ class Trace(list[Progress]):
     @property
     def seconds_to_best(self) -> float | None:
         """When the final value was first reached."""
-        found = [(news.best, news.seconds) for news in self if news.best is not None]
+        return self._seconds_to_least("best")
+
+    @property
+    def seconds_to_finish(self) -> float | None:
+        """When the earliest finish was first reached."""
+        return self._seconds_to_least("finish")
+
+    def _seconds_to_least(self, field: str) -> float | None:
+        values = [(getattr(news, field, None), news.seconds) for news in self]
+        found = [pair for pair in values if pair[0] is not None]
         return round(min(found)[1], 1) if found else None
+
+
+def read_plant(file: Path) -> Plant:
+    """A plant whose dates do not depend on the day of the run."""
+    return taktline.read_plant(file, timezone="UTC").starting_after(date(2027, 1, 1))
+
+
+def with_stations(plant: Plant, **fields: object) -> Plant:
+    """A copy in which these fields of every station have new values."""
+    return plant.replace(stations=[each.model_copy(update=fields) for each in plant.stations])
+
+
+def verified_plan(plant: Plant, options: Options) -> tuple[PlanResult, float]:
+    """A first plan and the seconds that it took, compiling aside."""
+    methods.prepare(options)
+    began = time.monotonic()
+    plan = plan_plant(plant, options)
+    seconds = time.monotonic() - began
+    verify(plant, plan)
+    return plan, seconds
+
+
+def verify(plant: Plant, plan: PlanResult) -> None:
+    """Stop the benchmark if the plan breaks a rule."""
+    if broken := taktline.verify(plant, plan):
+        raise AssertionError(broken[0])
 
 
 def files(paths: Iterable[Path], pattern: str = "*.xlsx") -> list[Path]:

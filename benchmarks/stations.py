@@ -1,15 +1,10 @@
 """Station levelling: each method at equal time and cores, every plan verified."""
 
-import time
 from argparse import Namespace
-from datetime import date
 from pathlib import Path
 
-import taktline
 from benchmarks import harness
 from benchmarks.generate import packed_station, phased_station
-from taktline.solver.station import methods
-from taktline.solver.station.planning import plan_plant
 
 _GENERATORS = {"packed": packed_station, "phased": phased_station}
 
@@ -17,16 +12,11 @@ _GENERATORS = {"packed": packed_station, "phased": phased_station}
 def measure(case: Path | int, method: str, given: Namespace) -> dict[str, object]:
     """Solve a file, or a generated station of that size."""
     if isinstance(case, Path):
-        plant = taktline.read_plant(case, timezone="UTC").starting_after(date(2027, 1, 1))
+        plant = harness.read_plant(case)
     else:
         plant = _GENERATORS[given.generate](case, given.seed)
     trace = harness.Trace()
-    methods.prepare(trace.options(given, method))
-    began = time.monotonic()
-    plan = plan_plant(plant, trace.options(given, method))
-    seconds = time.monotonic() - began
-    if broken := taktline.verify(plant, plan):
-        raise AssertionError(f"{case}, {method}: {broken[0]}")
+    plan, seconds = harness.verified_plan(plant, trace.options(given, method))
     return {
         "Work orders": len(plant.work_orders),
         "Cost": plan.cost,

@@ -63,6 +63,8 @@ def test_compose_holds_no_password_and_names_files_that_exist(monkeypatch):
 def needed():
     """Every distribution that the project and its extras bring in here."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    # The checks run without the benchmarks' peer, so it is pinned, but not what it brings in.
+    peers = {Requirement(text).name for text in project["optional-dependencies"].pop("benchmarks")}
     lists = [project["dependencies"], *project["optional-dependencies"].values()]
     waiting, seen = [Requirement(text) for each in lists for text in each], set()
     while waiting:
@@ -72,7 +74,7 @@ def needed():
                 seen.add(key)
                 more = map(Requirement, metadata.requires(wanted.name) or ())
                 waiting += [r for r in more if not r.marker or r.marker.evaluate({"extra": extra})]
-    return {name for name, _ in seen} - {"setuptools"}
+    return peers | {name for name, _ in seen} - {"setuptools"}
 
 
 @pytest.mark.skipif(
