@@ -55,6 +55,7 @@ PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "minute_at", "sho
 LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace", "rows_of"}
 # Properties of results that at most one side reads; the other has an attribute of the same name.
 HOMONYMS = {"name", "reasons", "title", "value", "add", "has_begun", "may_be_late", "time", "moved"}
+HOMONYMS |= {"start", "end"}
 
 
 def nodes(folder, leaving_out=None):
