@@ -18,8 +18,9 @@ from taktline.connector.tables.detect_kind import (
     without_line,
     without_plant,
 )
-from taktline.connector.tables.discovery import find_tables
+from taktline.connector.tables.discovery import find_tables, has_columns
 from taktline.connector.tables.follow_on import LISTS
+from taktline.connector.tables.headings import Headings
 from taktline.connector.tables.pipeline import Gathered
 from taktline.connector.tables.table_names import names_given, stem, table_named
 from taktline.connector.tables.trackers import is_tracker, split_off_trackers
@@ -27,6 +28,7 @@ from taktline.model.findings import Finding, InputError
 from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.declaration import Table
 from taktline.model.schema.line import ALL_TABLES, LINE_TABLES, TASKS
+from taktline.model.schema.people import ABSENCES
 from taktline.model.schema.plant import PLANT_TABLES
 from taktline.model.wording import listed
 
@@ -189,6 +191,10 @@ class FileReader:
             for table in declared
             if (mapping := mappings.get(table.name)) and mapping.grid.source == name
         }
+        if ABSENCES in declared and len(grids) == 1 and _lists_no_absence(grids[0], options):
+            tables[ABSENCES.name] = replace(
+                grids[0], name=options.tables.get(ABSENCES.key, ABSENCES.name)
+            )
         actuals = tables.pop(ACTUALS.name, None)
         if not (tables or actuals):
             remedy = f"Name a sheet or the file after one of: {_TABLE_NAMES}."
@@ -197,6 +203,15 @@ class FileReader:
             )
         reports = Gathered([actuals], name) if actuals else None
         return Contents(tables, reports, tuple(findings), is_own)
+
+
+def _lists_no_absence(grid: Grid, options: ReadOptions) -> bool:
+    """Whether it is Absences with headings alone, which is how the last one is taken back."""
+    names = names_given(ABSENCES, options) or set(table_named([ABSENCES]))
+    if grid.is_broken or names.isdisjoint((fold(grid.name), stem(grid.name))):
+        return False
+    header = Headings(ABSENCES, options).find(grid)
+    return has_columns(ABSENCES, header) and header.end == len(grid.rows)
 
 
 def _unexpected_error(source: str | None, error: Exception) -> Finding:

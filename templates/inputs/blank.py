@@ -40,6 +40,7 @@ _PLANT_STEPS = (
     "Give each work order a Workload, which a larger crew shortens, or a Duration, which is fixed.",
     "Times are working time, in hours unless the cell says otherwise: 1.5, 90 min, 1:30 or 2 days.",
     "Separate the items of a list with a semicolon: Cabin; Cargo hold.",
+    "To plan with the people you have, fill in Operators and Absences, and set Team to listed.",
     "To have products move down the line by themselves, list them in Serials, in build order.",
     "To find mistakes, run: taktline check FILE. To plan, run: taktline plan FILE.",
     "To plan again, fill in Actuals in out/tracker.xlsx and run: taktline plan FILE --previous out",

@@ -68,6 +68,18 @@ def running(site):
     return site
 
 
+def test_absences_come_in_a_file_of_their_own_and_never_hold_up_a_new_roster(running):
+    def drop(name, content):
+        assert running.drop(name, content) == {name: "taken"}
+        return [each.name for each in running.plant().absences]
+
+    drop("operators.csv", "Operator,Profile\nAna,X\nBo,X\n")
+    assert drop("absences.csv", "Operator,From\nAna,2027-01-05\nBo,2027-01-05\n") == ["Ana", "Bo"]
+    assert drop("operators.csv", "Operator,Profile\nBo,X\n") == ["Bo"]
+    assert running.drop("absences.csv", "Operator,Week\n") != {"absences.csv": "taken"}
+    assert drop("absences 2027-01-06.csv", "Operator,From\n") == []
+
+
 def test_a_good_file_is_answered_once_and_outlives_its_deletion(running):
     assert "IN FORCE. It supplies" in running.findings("plant.xlsx")
     assert running.inbox().poll() == []
