@@ -27,6 +27,7 @@ class Band(NamedTuple):
     stop: int
     label: str = ""
     on: date | None = None
+    is_overtime: bool = False
 
     @property
     def size(self) -> int:
@@ -106,17 +107,20 @@ class TimeGrid:
 
     def _add_period(self, spans: Sequence[Span]) -> None:
         first = len(self.edges) - 1
-        for name, group in groupby(spans, lambda span: span.shift if self.shows_clock else ""):
-            self._add_shift(name, list(group))
+        if self.shows_clock:
+            for (name, extra), group in groupby(spans, lambda span: (span.shift, span.is_overtime)):
+                self._add_shift(list(group), name, extra)
+        else:
+            self._add_shift(spans)
         day, last_day = spans[0].day + 1, spans[-1].day + 1
         label = f"Day {day}" if day == last_day else f"Days {day}–{last_day}"
         self.days.append(Band(first, len(self.edges) - 1, label, spans[0].on))
 
-    def _add_shift(self, name: str, spans: Sequence[Span]) -> None:
+    def _add_shift(self, spans: Sequence[Span], name: str = "", is_overtime: bool = False) -> None:
         first, end = len(self.edges) - 1, min(spans[-1].end, self.length)
         self.edges += [*range(spans[0].start + self.step, end, self.step), end]
         stop = len(self.edges) - 1
-        self.shifts.append(Band(first, stop, name))
+        self.shifts.append(Band(first, stop, name, is_overtime=is_overtime))
         marks = [first]
         for cell in range(first + 1, stop):
             roomy = min(cell - marks[-1], stop - cell) >= _MIN_TICK_CELLS

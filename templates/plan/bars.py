@@ -8,7 +8,7 @@ from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates.excel.sheets import WHITE
 from taktline.templates.plan import progress
 
-EXPECTED = "»"
+EXPECTED, PAUSED = "»", "paused"
 
 # Light and dark alternate, so that profiles next to each other differ in grey too.
 _PROFILE_COLOURS = (
@@ -16,12 +16,14 @@ _PROFILE_COLOURS = (
     *("44337A", "BFE5D0", "6B6B2A", "F2A65A", "245A8D"),
 )
 _UNATTENDED_COLOUR = "D9D9D9"
+ABSENCE_COLOUR = "E3D5F0"
 
 
 class Bar(NamedTuple):
     """A bar in a STD (planned) or REAL (actual) row, in working minutes. A milestone has no length.
 
-    `expected` is the rest of started work, which has not happened yet.
+    `expected` is the rest of started work, which has not happened yet, and `paused` the time
+    for which that must wait.
     """
 
     work_order: str
@@ -29,6 +31,12 @@ class Bar(NamedTuple):
     end: int
     colour: str
     expected: bool = False
+    paused: bool = False
+
+    def coloured(self, colour: str) -> "Bar":
+        """In this colour or, for an expected rest, a paler one."""
+        pale = bytes(255 - (255 - part) // 4 for part in bytes.fromhex(colour)).hex().upper()
+        return self._replace(colour=pale if self.expected else colour)
 
 
 def profile_colour(plant: Plant, profile: str | None) -> str:
@@ -55,18 +63,35 @@ def real_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
     return planned_bar(plant, timeline, order)
 
 
-def split_at_now(bar: Bar, now: int) -> list[Bar]:
-    """The bar of started work: what has happened, and the expected rest in a paler colour."""
-    if bar.end <= now or bar.start == bar.end:
-        return [bar]
-    pale = bytes(255 - (255 - part) // 4 for part in bytes.fromhex(bar.colour)).hex().upper()
-    rest = Bar(bar.work_order, max(now, bar.start), bar.end, pale, expected=True)
-    return [bar._replace(end=now), rest] if bar.start < now else [rest]
+def std_bars(plant: Plant, timeline: Timeline, order: PlannedOrder) -> list[Bar]:
+    """A work order's STD row: empty if it has begun and has no standard times."""
+    standard = progress.at_standard_times(timeline, order)
+    return [planned_bar(plant, timeline, standard)] if standard else []
+
+
+def real_bars(
+    plant: Plant, timeline: Timeline, station: StationPlan, order: PlannedOrder
+) -> list[Bar]:
+    """A work order's REAL row: what was reported and, if it has started, any pause and the rest.
+
+    Where the past is assumed, the rest is drawn only if the STD row does not tell it.
+    """
+    is_reported, now = progress.is_reported(station, order), progress.now_minute(station)
+    is_put_off = order.state == "started" and order.resumes is not None
+    if not (is_reported or is_put_off):
+        return []
+    bar = real_bar(plant, timeline, order)
+    if order.state != "started" or bar.end <= now or bar.start == bar.end:
+        return [bar] if is_reported else []
+    done = [bar._replace(end=now)] if is_reported and bar.start < now else []
+    waits = [Bar(bar.work_order, *p, WHITE, paused=True) for p in progress.pause(station, order)]
+    rest = bar._replace(start=max(now, bar.start, order.resumes or 0), expected=True)
+    return [*done, *waits, rest.coloured(bar.colour)]
 
 
 def darkened(bar: Bar) -> Bar:
     """A REAL bar that stands out from the STD bar which it touches."""
-    if bar.expected:
+    if bar.expected or bar.paused:
         return bar
     return bar._replace(
         colour=bytes(part * 2 // 3 for part in bytes.fromhex(bar.colour)).hex().upper()
@@ -76,4 +101,4 @@ def darkened(bar: Bar) -> Bar:
 def drawn_length(station: StationPlan) -> int:
     """The minutes to show: the cycle, and any overrun."""
     ends = (max(order.end, *order.standard or (0,)) for order in station.work_orders)
-    return max([station.cycle_time, *ends])
+    return max([station.cycle_end, *ends])

@@ -11,7 +11,9 @@ from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
 from taktline.templates.plan import products, status, wording
+from taktline.templates.plan.assignments import Assignments
 from taktline.templates.plan.stale import stale_remarks
+from taktline.templates.plan.team import size_text
 
 _MAX_NAMED = 12
 _KINDS = {
@@ -74,7 +76,7 @@ def changes_with_orders(station: StationPlan) -> list[_ChangedOrder]:
 
 
 def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, CellStyle]]:
-    """How much changed; then, if it has an earlier plan, its team and each position affected."""
+    """How much changed; then, if it has an earlier plan, its team and everybody affected."""
     name, bold = products.title(plant, station), CellStyle(bold=True)
     before = station.replan.previous_operators if station.replan else None
     if station.stale_since:
@@ -89,40 +91,42 @@ def sentences(plant: Plant, station: StationPlan) -> Iterator[tuple[str, CellSty
         what = f"{counted(counts.total(), 'work order')} changed ({what})" if what else ""
         if before == station.operators:
             yield f"{name}: {what or 'nothing has changed'}.", bold
-            yield f"The team stays at {_team(before)}.", sheets.PLAIN
+            yield f"The team stays at {size_text(before)}.", sheets.PLAIN
         else:
             yield f"{name}: {what or 'only the team has changed'}.", bold
-            yield f"The team was {_team(before)} and is now {_team(station.operators)}.", bold
-        yield from ((text, sheets.PLAIN) for text in _position_changes(plant, station))
+            yield (
+                f"The team was {size_text(before)} and is now {size_text(station.operators)}.",
+                bold,
+            )
+        yield from ((text, sheets.PLAIN) for text in _row_changes(plant, station))
 
 
-def _team(operators: dict[str, int]) -> str:
-    parts = ", ".join(f"{name} {size}" for name, size in operators.items() if size)
-    return f"{sum(operators.values())} ({parts})" if parts else "0"
-
-
-def _position_changes(plant: Plant, station: StationPlan) -> Iterator[str]:
-    """A line for each position whose work changed."""
+def _row_changes(plant: Plant, station: StationPlan) -> Iterator[str]:
+    """A line for each person, or position without one, whose work changed."""
     work: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for change, order in changes_with_orders(station):
-        had = change.before.crew if change.before and not change.from_station else ()
-        has = order.crew if order else ()
-        for position in dict.fromkeys((*had, *has)):
-            if position not in had or position not in has:
-                work[position]["gains" if position in has else "loses"].append(change.work_order)
+        before = None if change.from_station else change.before
+        had, has = (wording.workers(each) if each else [] for each in (before, order))
+        if before and order and not (before.people or before.vacancies):
+            # The previous plan gave positions alone, so those who hold them now had the work.
+            named = {seat.position for seat in order.people}
+            kept = [s.operator for s in order.people if s.operator and s.position in had]
+            had = [*kept, *(position for position in had if position not in named)]
+        for who in dict.fromkeys((*had, *has)):
+            if who not in had or who not in has:
+                work[who]["gains" if who in has else "loses"].append(change.work_order)
             elif change.kind != "crew":
-                work[position]["has other times for"].append(change.work_order)
-    shifts = plant.calendar(station.station).shift_names
-    names = {
-        p.position: ", ".join(wording.operator_names(p, shifts)) for p in wording.team(station)
-    }
-    for position in dict.fromkeys((*names, *work)):
-        if position in work:
+                work[who]["has other times for"].append(change.work_order)
+    details: dict[str, list[str]] = defaultdict(list)
+    for row in Assignments(plant, station).rows if work else ():
+        details[row.title] += row.details
+    for who in dict.fromkeys((*details, *work)):
+        if who in work:
             what = "; ".join(
                 f"{verb} {listed(each, most=_MAX_NAMED)}"
-                for verb, each in sorted(work[position].items())
+                for verb, each in sorted(work[who].items())
             )
-            yield f"{position} ({names.get(position, 'no longer in the team')}) {what}."
+            yield f"{who} ({', '.join(details.get(who, ['no longer in the team']))}) {what}."
 
 
 def kind_text(change: Change) -> str:

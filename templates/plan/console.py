@@ -1,15 +1,16 @@
 """A plan in a few lines."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, Replan, StationPlan
 from taktline.model.results.tradeoff import CurvePoint
 from taktline.model.wording import counted
-from taktline.templates.plan import products
+from taktline.templates.plan import products, team
 from taktline.templates.plan.open_work import open_items
-from taktline.templates.plan.status import duration_text
+from taktline.templates.plan.wording import attention
+from taktline.templates.text.wording import duration_text
 
 _WITHIN_CYCLE = ("optimal", "feasible")
 _MAX_WARNINGS = 10
@@ -39,10 +40,11 @@ def summary_lines(plan: PlanResult) -> Iterator[str]:
     scheduled = [each for each in plan.stations if each.has_schedule]
     if len(scheduled) > 1:
         headcount = sum(each.headcount for each in scheduled)
-        parts = [f"{counted(headcount, 'operator')} at {len(scheduled)} stations"]
+        operators, *people = team.size_parts(*scheduled)
+        parts = [f"{operators} at {len(scheduled)} stations", *people]
         if is_complete(plan) and any(each.lower_bound is None for each in scheduled):
-            parts += _proof(plan, headcount)
-        yield f"Total: {_with_open_count(', '.join(parts), *plan.stations)}."
+            parts += _proof(plan, headcount, scheduled)
+        yield f"Total: {_with_attention(', '.join(parts), *plan.stations)}."
 
 
 def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
@@ -64,16 +66,25 @@ def verdict_lines(plant: Plant, plan: PlanResult) -> Iterator[str]:
 
 def team_text(result: StationPlan | CurvePoint) -> str:
     """The team, its cost, and how far it is proven."""
-    team = ", ".join(f"{name} {size}" for name, size in result.operators.items() if size)
-    size = counted(result.headcount, "operator") + (f" ({team})" if team else "")
-    return ", ".join([size, *_proof(result, result.headcount)])
+    stations = result.plan.stations if isinstance(result, CurvePoint) else (result,)
+    profiles = ", ".join(f"{name} {size}" for name, size in result.operators.items() if size)
+    size = counted(result.headcount, "operator") + (f" ({profiles})" if profiles else "")
+    people = team.size_parts(*stations)[1:]
+    text = ", ".join([size, *people, *_proof(result, result.headcount, stations)])
+    return _with_attention(text, *stations)
 
 
-def _proof(result: PlanResult | StationPlan | CurvePoint, headcount: int) -> Iterator[str]:
+def _proof(
+    result: PlanResult | StationPlan | CurvePoint, headcount: int, stations: Sequence[StationPlan]
+) -> Iterator[str]:
     if result.cost is not None and result.cost != headcount:
         yield f"cost {result.cost:.10g}"
-    yield "proven optimal" if result.status == "optimal" else str(result.status)
-    if result.status != "optimal" and result.lower_bound is not None:
+    is_finish = team.has_finish_goal(*stations)
+    if result.status == "optimal":
+        yield "finish proven optimal" if is_finish else "proven optimal"
+        return
+    yield str(result.status)
+    if result.lower_bound is not None and not is_finish:
         yield f"lower bound {result.lower_bound:.10g}"
 
 
@@ -87,22 +98,22 @@ def _replan_lines(station: StationPlan, replan: Replan) -> Iterator[str]:
         basis = "Assumed" if replan.assumed else "Reported"
         yield f"{basis}: {progress}, {states['planned']} to do."
     if (before := replan.previous_operators) is not None and station.has_schedule:
-        team = [
+        sizes = [
             f"{name} {before.get(name, 0)} to {station.operators.get(name, 0)}"
             for name in before | station.operators
             if before.get(name, 0) != station.operators.get(name, 0)
         ]
         kinds = Counter[str](each.kind for each in replan.changes)
         changes = [f"{kinds[kind]} {words}" for kind, words in _CHANGES.items() if kinds[kind]]
-        yield f"Team: {', '.join(team) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
+        yield f"Team: {', '.join(sizes) or 'the same'}. Changes: {', '.join(changes) or 'none'}."
     warnings = products.other_warnings(station)
     yield from (f"warning: {each}" for each in warnings[:_MAX_WARNINGS])
     if more := warnings[_MAX_WARNINGS:]:
         yield f"plan.json holds {counted(len(more), 'more warning')}."
 
 
-def _with_open_count(text: str, *stations: StationPlan) -> str:
-    return "; ".join(filter(None, (text, products.open_count(*stations))))
+def _with_attention(text: str, *stations: StationPlan) -> str:
+    return "; ".join(filter(None, (text, attention(*stations))))
 
 
 def _product_lines(plant: Plant | None, plan: PlanResult, station: StationPlan) -> Iterator[str]:
@@ -119,11 +130,13 @@ def _product_lines(plant: Plant | None, plan: PlanResult, station: StationPlan) 
 
 def _station_lines(plant: Plant | None, station: StationPlan) -> Iterator[str]:
     verdict = "no plan is possible" if station.status == "infeasible" else "no plan was found"
-    outcome = team_text(station) if station.has_schedule else f"{verdict} ({station.status})"
-    yield f"{products.title(plant, station)}: {_with_open_count(outcome, station)}"
-    if standstill := products.standstill(station):
-        yield f"  warning: {standstill}"
+    failure = _with_attention(f"{verdict} ({station.status})", station)
+    outcome = team_text(station) if station.has_schedule else failure
+    yield f"{products.title(plant, station)}: {outcome}"
+    warnings = products.standstill(station), *team.shortage_sentences(station)
+    yield from (f"  warning: {each}" for each in warnings if each)
     if station.has_schedule and (orders := station.work_orders):
         first, last = min(each.starts_at for each in orders), max(each.ends_at for each in orders)
         span = f"{first:%a %d %b %Y %H:%M} to {last:%a %d %b %Y %H:%M}"
         yield f"  {counted(len(orders), 'work order')}, {span}"
+    yield from (f"  {each}" for each in team.sentences(station))

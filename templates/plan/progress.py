@@ -1,12 +1,15 @@
 """The plan compared with the actuals: standard times, work order states and slip."""
 
+from collections import Counter
 from datetime import datetime
+from itertools import accumulate
 from typing import NamedTuple
 
 from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.model.tables import Actual
+from taktline.templates.plan.periods import Period, without
 
 
 class Progress(NamedTuple):
@@ -15,6 +18,14 @@ class Progress(NamedTuple):
     done: float
     due: float
     slip: int
+
+
+class Load(NamedTuple):
+    """From each of `times` on, so many of a profile are at work. `peak` is that from now on."""
+
+    times: list[int]
+    levels: list[int]
+    peak: int
 
 
 def now_minute(station: StationPlan) -> int:
@@ -43,6 +54,37 @@ def actuals(station: StationPlan) -> dict[str, Actual]:
     return {each.work_order: each for each in station.replan.actuals} if station.replan else {}
 
 
+def pause(station: StationPlan, order: PlannedOrder) -> list[Period]:
+    """The time from now in which started work stands still, if there is any."""
+    now = now_minute(station)
+    return [(now, order.resumes)] if order.resumes and order.resumes > now else []
+
+
+def running(station: StationPlan, order: PlannedOrder) -> list[Period]:
+    """When a work order holds its people."""
+    return without([(order.start, order.end)], pause(station, order))
+
+
+def remaining(station: StationPlan, order: PlannedOrder) -> int:
+    """The minutes that started work still takes."""
+    return order.end - max(now_minute(station), order.resumes or 0)
+
+
+def load(station: StationPlan, profile: str) -> Load:
+    """The operators of a profile at work over time, further people included."""
+    now, team = now_minute(station), station.operators[profile]
+    steps = Counter({0: 0, now: 0})
+    for order in station.work_orders:
+        if seats := order.seats.get(profile):
+            for start, end in running(station, order):
+                steps[start] += seats
+                steps[end] -= seats
+    times = sorted(steps)
+    # Actuals may overlap for one operator, so the count is capped at the team's size.
+    levels = [min(team, level) for level in accumulate(steps[time] for time in times)]
+    return Load(times, levels, max(levels[times.index(now) :]))
+
+
 def at_standard_times(timeline: Timeline, order: PlannedOrder) -> PlannedOrder | None:
     """The work order at its planned times. None if it has begun and has no standard times."""
     if order.state == "planned":
@@ -69,12 +111,9 @@ def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
     return order.end - order.start
 
 
-def utilisation(plant: Plant, station: StationPlan) -> float | None:
-    """Standard work over the team's time, in the cycle and any overrun. None without a team."""
-    orders = station.work_orders
-    work = sum(order.operators * standard_minutes(plant, order) for order in orders)
-    paid = station.headcount * max([station.cycle_time, *(order.end for order in orders)])
-    return work / paid if paid else None
+def headcount(order: PlannedOrder) -> int:
+    """Its crew and its further people."""
+    return order.operators + sum(order.also.values())
 
 
 def work_ends_at(station: StationPlan) -> datetime | None:
@@ -88,12 +127,13 @@ def progress(plant: Plant, station: StationPlan) -> Progress:
     now, total, done, due = now_minute(station), 0, 0, 0.0
     for order in station.work_orders:
         minutes = standard_minutes(plant, order)
-        total += order.operators * minutes
+        people = headcount(order)
+        total += people * minutes
         if order.state != "planned":
-            rest = order.end - now if order.state == "started" else 0
-            done += order.operators * max(0, minutes - rest)
+            rest = remaining(station, order) if order.state == "started" else 0
+            done += people * max(0, minutes - rest)
         start, end = order.first or order.standard or (order.start, order.end)
-        due += order.operators * minutes * min(1, max(0, now - start) / max(1, end - start))
+        due += people * minutes * min(1, max(0, now - start) / max(1, end - start))
     first_ends = [order.first[1] for order in station.work_orders if order.first]
     slip = max(order.end for order in station.work_orders) - max(first_ends) if first_ends else 0
     return Progress(done / max(1, total), due / max(1, total), slip)

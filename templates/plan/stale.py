@@ -22,7 +22,9 @@ def plant_as_planned(plant: Plant, plan: PlanResult) -> Plant:
             start, end = order.standard or (order.start, order.end)
             placeholder = WorkOrder(name=order.work_order, stations=(name,), duration=end - start)
             orders.setdefault(order.work_order, placeholder)
-        for profile in (*each.operators, *(o.profile for o in each.work_orders if o.profile)):
+        seated = (seat.profile for o in each.work_orders for seat in (*o.people, *o.vacancies))
+        own = (name for o in each.work_orders for name in (o.profile, *o.also) if name)
+        for profile in dict.fromkeys((*each.operators, *own, *seated)):
             profiles.setdefault(profile, Profile(name=profile))
     return plant.replace(
         stations=tuple(stations.values()),
@@ -41,7 +43,7 @@ def stale_remarks(plant: Plant, station: StationPlan) -> list[str]:
         "without any later input or report."
     ]
     drawn = station.ends_at and station.has_schedule
-    if drawn and plant.timeline(station.station).end_at(station.cycle_time) != station.ends_at:
+    if drawn and plant.timeline(station.station).end_at(station.cycle_end) != station.ends_at:
         remarks.append(
             "The calendar has changed since, so the grid's dates may be wrong. "
             "Take the times from the work lists."

@@ -1,22 +1,23 @@
 """A station's status and progress, in words."""
 
+from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
-from taktline.templates.plan import products
-from taktline.templates.plan.progress import is_assumed, is_under_way, now_minute, progress
+from taktline.templates.plan import products, team
+from taktline.templates.plan.progress import (
+    is_assumed,
+    is_under_way,
+    now_minute,
+    pause,
+    progress,
+    remaining,
+)
 from taktline.templates.plan.stale import stale_remarks
+from taktline.templates.text.wording import datetime_text, duration_text
 
 _NOW = "Dashed line: now."
 _ASSUMED = "Nothing was reported: the past is taken to have gone to plan"
-
-
-def duration_text(minutes: int) -> str:
-    """`45 min`, `2 h`, `2 h 05`."""
-    hours, rest = divmod(minutes, 60)
-    if not hours:
-        return f"{rest} min"
-    return f"{hours} h {rest:02}" if rest else f"{hours} h"
 
 
 def as_of_text(plant: Plant, plan: PlanResult) -> str:
@@ -27,7 +28,7 @@ def as_of_text(plant: Plant, plan: PlanResult) -> str:
 
 
 def flagged_title(title: str, station: StationPlan) -> str:
-    """A title that says so if the station is stale, late or held, or its cycle is over."""
+    """A title that says if the station is stale, late, held, understaffed or past its cycle."""
     return " · ".join([title, *_flags(station)])
 
 
@@ -38,7 +39,8 @@ def is_flagged(station: StationPlan) -> bool:
 
 def _flags(station: StationPlan) -> list[str]:
     marks = ["STALE"] * bool(station.stale_since) + ["LATE"] * (station.status == "late")
-    return list(filter(None, [*marks, products.standstill_flag(station).upper()]))
+    marks += products.standstill_flag(station), team.shortage_flag(station)
+    return [each.upper() for each in marks if each]
 
 
 def banner(plant: Plant, station: StationPlan) -> str:
@@ -65,9 +67,13 @@ def progress_text(plant: Plant, station: StationPlan, assumed: str = f"{_ASSUMED
     return " ".join(parts)
 
 
-def alerts(plant: Plant, station: StationPlan) -> list[str]:
-    """What needs attention: a standstill, staleness, why it is late or unplanned, and warnings."""
-    warnings = (f"Warning: {each}" for each in products.other_warnings(station))
+def alerts(plant: Plant, station: StationPlan, in_full: bool = False) -> list[str]:
+    """What needs attention: a standstill, staleness, why it is late or unplanned, and warnings.
+
+    Of many shortages only the first are given, unless `in_full`.
+    """
+    shortages = team.shortage_sentences(station, in_full)
+    warnings = (f"Warning: {each}" for each in (*shortages, *products.other_warnings(station)))
     first = filter(None, [products.standstill(station)])
     return [*first, *stale_remarks(plant, station), *station.reasons, *warnings]
 
@@ -76,8 +82,21 @@ def state_text(station: StationPlan, order: PlannedOrder) -> str:
     """How far reported work has got."""
     if order.state == "finished":
         return "finished"
-    rest = order.end - now_minute(station)
-    return f"started, {duration_text(rest)} to go" if rest > 0 else "started, end not reported"
+    rest, state = remaining(station, order), "paused" if pause(station, order) else "started"
+    return f"{state}, {duration_text(rest)} to go" if rest > 0 else "started, end not reported"
+
+
+def handovers(timeline: Timeline, station: StationPlan, order: PlannedOrder) -> list[str]:
+    """What becomes of started work that cannot simply go on: its pause, and its stand-ins."""
+    found = [
+        f"stands still until {datetime_text(timeline.start_at(end))}"
+        for _, end in pause(station, order)
+    ]
+    for seat in (*order.people, *order.vacancies):
+        if seat.since is not None:
+            when = datetime_text(timeline.start_at(seat.since))
+            found.append(f"{seat.operator or seat.position} stands in from {when}")
+    return list(dict.fromkeys(found))
 
 
 def incident_text(actual: Actual | None) -> str:

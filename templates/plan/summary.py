@@ -5,10 +5,10 @@ from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel import sheets
 from taktline.templates.excel.caveats import draw_caveats
 from taktline.templates.excel.sheets import BODY, CellStyle, Column, Sheet, Value
-from taktline.templates.plan import products, progress
+from taktline.templates.plan import absences, products, progress, team, wording
+from taktline.templates.plan.assignments import Assignments, utilisation
 from taktline.templates.plan.open_work import open_sentences
 from taktline.templates.plan.status import alerts, as_of_text
-from taktline.templates.text.wording import STATUS_MEANINGS
 
 _NUMBER = BODY.replace(align="center")
 _DATE_TIME = _NUMBER.replace(number_format="d mmm yyyy hh:mm")
@@ -18,8 +18,8 @@ _PROGRESS = (
         for name in ("Done", "First plan by now")
     ),
     Column("Slip (h)", 8, _NUMBER.replace(number_format=sheets.SIGNED_HOURS)),
-    Column("Overrun (h)", 9, _NUMBER.replace(number_format=sheets.HOURS)),
 )
+_OVERRUN = Column("Overrun (h)", 9, _NUMBER.replace(number_format=sheets.HOURS))
 _HEADER_ROW = 3
 _STATION_WIDTH = 20
 _ATTENTION = Column("Attention", 23, BODY.replace(bold=True, wrap=True, colour=sheets.RED))
@@ -35,6 +35,7 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         Column("Status", 10, BODY.replace(shrink=True)),
         *([_ATTENTION] if has_attention else []),
         Column("Operators", 10, _NUMBER.replace(bold=True)),
+        Column("People", 8, _NUMBER.replace(bold=True)),
         *(Column(name, 10, _NUMBER) for name in profiles),
         *(Column(name, 8, _NUMBER) for name in ("Cost", "Lower bound")),
         Column("Utilisation", 10, _NUMBER.replace(number_format="0%")),
@@ -43,10 +44,15 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
     ]
     under_way = any(map(progress.is_under_way, stations))
     columns += _PROGRESS if under_way else ()
+    overruns = [each.replan.overrun if each.replan else 0 for each in stations]
     sheet.put(1, 1, "Plan summary", sheets.TITLE)
     when = as_of_text(plant, plan)
     sheet.put(2, 1, f"{when}Times are in {plan.timezone or plant.timezone}.", sheets.REMARK)
     rows = [_row(plant, s, profiles) + (_progress(plant, s) if under_way else []) for s in stations]
+    if under_way or any(overruns):
+        columns.append(_OVERRUN)
+        for values, overrun in zip(rows, overruns, strict=True):
+            values.append(sheets.in_hours(overrun) or None)
     if has_attention:
         for values, station in zip(rows, stations, strict=True):
             values.insert(2, _attention(station))
@@ -62,8 +68,8 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
         row += 1
         complete = all(each.has_schedule for each in stations)
         total: list[Value] = ["All stations" if complete else "Those with a plan", plan.status]
-        total += [products.open_count(*stations)] if has_attention else []
-        total.append(sum(each.headcount for each in stations))
+        total += [wording.attention(*stations)] if has_attention else []
+        total += [sum(each.headcount for each in stations), team.people_count(*stations)]
         total += [sum(each.operators.get(name, 0) for each in stations) for name in profiles]
         total += [plan.cost, plan.lower_bound]
         total += [None] * (len(columns) - len(total))
@@ -82,7 +88,8 @@ def draw_summary(sheet: Sheet, plant: Plant, plan: PlanResult) -> None:
 
 def _attention(station: StationPlan) -> str:
     """What the status beside it does not tell."""
-    flags = products.standstill_flag(station).upper(), products.open_count(station)
+    marks = products.standstill_flag(station), team.shortage_flag(station)
+    flags = *map(str.upper, marks), products.open_count(station)
     return "\n".join(filter(None, flags))
 
 
@@ -92,10 +99,11 @@ def _row(plant: Plant, station: StationPlan, profiles: list[str]) -> list[Value]
         products.title(plant, station),
         station.status,
         station.headcount if planned else None,
+        team.people_count(station),
         *(station.operators.get(name) for name in profiles),
         station.cost,
         station.lower_bound,
-        progress.utilisation(plant, station),
+        utilisation(plant, station),
         len(station.work_orders) if planned else None,
         round(station.cycle_time / 60, 2),
         station.starts_at,
@@ -108,9 +116,8 @@ def _progress(plant: Plant, station: StationPlan) -> list[Value]:
     if not progress.is_under_way(station):
         return [None] * len(_PROGRESS)
     done, due, slip = progress.progress(plant, station)
-    overrun = station.replan.overrun if station.replan else 0
     shown = "assumed" if progress.is_assumed(station) else done
-    return [shown, due, sheets.in_hours(slip), sheets.in_hours(overrun) or None]
+    return [shown, due, sheets.in_hours(slip)]
 
 
 def joint_proof(plan: PlanResult) -> list[str]:
@@ -119,9 +126,10 @@ def joint_proof(plan: PlanResult) -> list[str]:
     if not sharing or plan.cost is None or plan.lower_bound is None:
         return []
     proof = f"no plan can cost less than {plan.lower_bound:.10g}"
+    is_proven = plan.status == "optimal" and not team.has_finish_goal(*plan.stations)
     return [
         f"{', '.join(sharing)} share work, so have no lower bound of their own. All stations cost "
-        f"{plan.cost:.10g}; {'that is proven optimal' if plan.status == 'optimal' else proof}."
+        f"{plan.cost:.10g}; {'that is proven optimal' if is_proven else proof}."
     ]
 
 
@@ -130,9 +138,11 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
     for station in plan.stations:
         remarks += [
             (f"{station.station}: {t}", CellStyle(colour=sheets.RED))
-            for t in (*alerts(plant, station), *open_sentences(plant, plan, station))
+            for t in (*alerts(plant, station, in_full=True), *open_sentences(plant, plan, station))
         ]
-        notes = products.travelled_sentences(station.work_orders)
+        notes = team.sentences(station)
+        notes += absences.sentences(Assignments(plant, station)) if station.has_schedule else []
+        notes += products.travelled_sentences(station.work_orders)
         notes += [products.next_sentence(plant, station), *station.notes]
         remarks += [(f"{station.station}: {text}", sheets.PLAIN) for text in notes if text]
         if used := ", ".join(f"{name} × {n}" for name, n in (station.resources or {}).items() if n):
@@ -141,10 +151,9 @@ def _remarks(plant: Plant, plan: PlanResult) -> list[tuple[str, CellStyle]]:
 
 
 def _key(plan: PlanResult) -> list[str]:
-    statuses = dict.fromkeys(station.status for station in plan.stations)
     key = [
-        *(f"{status.capitalize()} – {STATUS_MEANINGS[status]}." for status in statuses),
-        "Operators – the team of each shift. Lower bound – no plan can cost less.",
+        *team.status_key(plan.stations),
+        f"{team.SIZE_KEY} Lower bound – no plan can cost less.",
         "Utilisation – the share of the team's time that is planned work.",
     ]
     if any(map(progress.is_under_way, plan.stations)):

@@ -1,6 +1,7 @@
 """How a station plan's work orders and team are named and ordered."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from operator import attrgetter
 
 from taktline.model.plant import Plant
@@ -8,9 +9,10 @@ from taktline.model.results.plan import PlannedOrder, Position, StationPlan
 from taktline.model.tables import WorkOrder
 from taktline.model.wording import counted
 from taktline.templates.plan.products import open_count
+from taktline.templates.plan.team import has_finish_goal, shortage_flag, size_parts
 from taktline.templates.text.wording import crew_text
 
-UNSTAFFED = "to be staffed"
+UNSTAFFED, UNNAMED = "to be staffed", "no name recorded"
 MOVABLE = "↔"
 SHORT_DATE_TIME = "d mmm hh:mm"
 
@@ -23,20 +25,44 @@ def by_start(station: StationPlan) -> list[PlannedOrder]:
 def headline(station: StationPlan) -> str:
     """The station's size and status in a line."""
     work = counted(len(station.work_orders), "work order")
-    parts = work, counted(station.headcount, "operator"), station.status, open_count(station)
+    parts = work, *size_parts(station), status_text(station), attention(station)
     return " · ".join(filter(None, parts))
 
 
+def status_text(station: StationPlan) -> str:
+    """The status, with the goal that it refers to if that is not the default."""
+    return f"earliest finish: {station.status}" if has_finish_goal(station) else station.status
+
+
+def attention(*stations: StationPlan) -> str:
+    """What a status does not tell, to stand beside it; or nothing."""
+    return ", ".join(filter(None, (shortage_flag(*stations), open_count(*stations))))
+
+
+def workers(order: PlannedOrder) -> list[str]:
+    """The people who do it and, where they have no name, the positions."""
+    seats = (s.operator or s.position or s.profile for s in (*order.people, *order.vacancies))
+    return list(dict.fromkeys(seats)) or [*order.crew, *order.also_crew]
+
+
+def names_text(names: Iterable[str]) -> str:
+    """People or positions. Only those that are numbered are shortened, as `Mechanic 1, 2`."""
+    runs = groupby(names, lambda name: name.rpartition(" ")[2].isdigit())
+    return ", ".join(crew_text(run) if numbered else ", ".join(run) for numbered, run in runs)
+
+
 def crew_label(order: PlannedOrder) -> str:
-    """The crew; without one, the profile, `milestone` or `unattended`."""
+    """Its `workers`; without any, the profile, `milestone` or `unattended`."""
     start, end = order.standard or (order.start, order.end)
-    return crew_text(order.crew) or order.profile or ("milestone" if start == end else "unattended")
+    nobody = "milestone" if start == end else "unattended"
+    return names_text(workers(order)) or order.profile or nobody
 
 
 def team(station: StationPlan) -> list[Position]:
     """Every position, also those that only the crews name."""
     named = {each.position: each for each in station.positions or ()}
     used = {(order.profile or "", name) for order in station.work_orders for name in order.crew}
+    used |= {(name.rpartition(" ")[0], name) for o in station.work_orders for name in o.also_crew}
     for profile, name in sorted(used, key=lambda pair: (pair[0], len(pair[1]), pair[1])):
         named.setdefault(name, Position(position=name, profile=profile))
     return list(named.values())

@@ -26,6 +26,20 @@ def datetime_text(moment: datetime) -> str:
     return f"{moment:%a} {moment.day} {moment:%b %H:%M}"
 
 
+def period_text(start: datetime, end: datetime) -> str:
+    """`Mon 4 Jan 08:00 to 16:00`, with the second date only if it is another."""
+    until = f"{end:%H:%M}" if start.date() == end.date() else datetime_text(end)
+    return f"{datetime_text(start)} to {until}"
+
+
+def duration_text(minutes: int) -> str:
+    """`45 min`, `2 h`, `2 h 05`."""
+    hours, rest = divmod(minutes, 60)
+    if not hours:
+        return f"{rest} min"
+    return f"{hours} h {rest:02}" if rest else f"{hours} h"
+
+
 def serial_text(serial: str, variant: str | None) -> str:
     """`102 (Cargo)`."""
     return f"{serial} ({variant})" if variant else serial

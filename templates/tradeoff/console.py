@@ -7,6 +7,7 @@ from taktline.model.results.tradeoff import CurvePoint, TradeoffResult, hours_te
 from taktline.model.wording import counted
 from taktline.templates.plan.console import team_text
 from taktline.templates.text.wording import with_serial
+from taktline.templates.tradeoff import figures
 
 
 def summary_lines(result: TradeoffResult) -> Iterator[str]:
@@ -16,6 +17,8 @@ def summary_lines(result: TradeoffResult) -> Iterator[str]:
         for point in curve.points:
             today = "  <- today" if point.cycle_time == curve.cycle_time else ""
             yield f"{hours_text(point.cycle_time):>10}  {_outcome(point)}{today}"
+        yield from (f"  {each}" for each in figures.question(curve))
+        yield from (f"  warning: {each}" for each in figures.shortages(curve))
         if not curve.has_schedule:
             yield from (f"  {reason}" for reason in curve.points[-1].reasons)
 
@@ -32,6 +35,6 @@ def verdict_lines(plant: Plant, result: TradeoffResult) -> Iterator[str]:
 
 
 def _outcome(point: CurvePoint) -> str:
-    if point.has_schedule:
+    if point.has_schedule or point.status == "late":
         return team_text(point)
     return "no plan is possible" if point.status == "infeasible" else "no plan was found"

@@ -73,7 +73,7 @@ class PlanChart {
     this.rowHeight = parseFloat(style.getPropertyValue("--row"));
     this.labelWidth = parseFloat(style.getPropertyValue("--label"));
     this.rows.style.height = `${this.list.length * this.rowHeight}px`;
-    this.use.classList.toggle("sticky", this.station.use.length * USE_HEIGHT < innerHeight / 6);
+    this.use.classList.toggle("sticky", stripCount(this.station) * USE_HEIGHT < innerHeight / 6);
   }
 
   /** Sets the pixels per minute, and keeps the minute that is `anchor` pixels into the track. */
@@ -207,8 +207,9 @@ class PlanChart {
       this.search.value = "";
       this.setQuery("", order.station);
     }
-    const [bar] = order.bars;
-    this.goToBar(this.list.findIndex((row) => row.bars.includes(bar)), bar);
+    const isOwn = (bar) => bar.order === order;
+    const index = this.list.findIndex((row) => row.bars.some(isOwn));
+    this.goToBar(index, this.list[index].bars.find(isOwn));
     this.viewport.focus({ preventScroll: true });
   }
 
@@ -243,11 +244,13 @@ class PlanChart {
     const from = this.selected?.index ?? this.rangeInView()[0];
     let index = Math.max(0, Math.min(from + (this.selected ? down : 0), this.list.length - 1));
     while (this.list[index]?.bars.length === 0) index += down < 0 ? -1 : 1;
-    const bars = this.list[index]?.bars.filter((bar) => bar === bar.order.bars[0]);
+    const seen = new Set();
+    const isFirstOfOrder = ({ order }) => !seen.has(order) && seen.add(order);
+    const bars = this.list[index]?.bars.filter(isFirstOfOrder);
     if (!bars) return;
     const minute = this.selected?.bar.start ?? this.viewport.scrollLeft / this.zoom;
     const place = bars.findIndex((bar) => bar.order === this.selected?.bar.order);
-    const nearest = nearestBar(bars.length ? bars : this.list[index].bars, minute).bar;
+    const nearest = nearestBar(bars, minute).bar;
     const next = along && place >= 0 ? bars[place + along] : nearest;
     if (next) this.goToBar(index, next);
   }

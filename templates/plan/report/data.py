@@ -4,25 +4,27 @@ Dates are put into words here, so that they show the plant's wall clock wherever
 """
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
 
 from taktline.model.calendar import Span, Timeline
 from taktline.model.ledger.product_work import product_plant
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
 from taktline.templates.excel.drawing import bar_style
-from taktline.templates.plan import changes, products, progress, status, wording
-from taktline.templates.plan.bars import drawn_length, profile_colour, real_bar, split_at_now
-from taktline.templates.text.wording import datetime_text
+from taktline.templates.plan import absences, changes, products, progress, status, wording
+from taktline.templates.plan.assignments import Assignment, Assignments, Row
+from taktline.templates.plan.bars import Bar, profile_colour, real_bars
+from taktline.templates.plan.periods import without
+from taktline.templates.text.wording import datetime_text, duration_text
 
 
 def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str, object]:
     """A station that has a schedule, ready for JSON."""
-    timeline, now = plant.timeline(station.station), _now(plant, plan, station)
-    length = drawn_length(station)
-    spans, shifts = timeline.spans(length), timeline.calendar.shift_names
+    team, now = Assignments(plant, station), _now(plant, plan, station)
+    timeline, length = team.timeline, team.length
+    spans = timeline.spans(length)
+    nobody = Row("No operator", False, ["unattended, milestones"], team.unassigned, [(0, length)])
     profiles = [None, *dict.fromkeys((*station.operators, *plant.profile))]
     return {
         "name": station.station,
@@ -35,22 +37,47 @@ def chart_data(plant: Plant, plan: PlanResult, station: StationPlan) -> dict[str
         ],
         "title": status.flagged_title(products.title(plant, station), station),
         "headline": wording.headline(station),
-        "cycle": station.cycle_time,
+        "cycle": station.cycle_end,
         "length": length,
         "now": now if now is not None and now <= length else None,
         "days": list({s.day: f"{s.on:%a} {s.on.day} {s.on:%b}" for s in spans}.values()),
         "spans": [piece for span in spans for piece in _clock_pieces(timeline, span)],
         "colours": [[name, *_colours(plant, name)] for name in profiles],
         "use": [_in_use(station, name) for name, size in station.operators.items() if size],
-        "positions": [
-            {
-                "name": each.position,
-                "operatorNames": ", ".join(wording.operator_names(each, shifts)),
-            }
-            for each in wording.team(station)
-        ],
-        "orders": list(_orders(plant, station, timeline)),
+        "absences": list(absences.strips(team).items()),
+        "rows": [_row(each, length) for each in team.rows],
+        "unassigned": _row(nobody, length),
+        "orders": list(_orders(team)),
     }
+
+
+def _row(row: Row, length: int) -> dict[str, object]:
+    """Each bar is its work order, kind, start, end and the profile that gives its colour."""
+    bars = []
+    for each in row.work:
+        profile = each.seats[0].profile if each.seats else each.order.profile
+        kinds = [*(("std", bar) for bar in each.std), *((_kind(bar), bar) for bar in each.real)]
+        kinds = kinds or [("std", Bar(each.order.work_order, *p, "")) for p in each.periods]
+        bars += [(bar.work_order, kind, bar.start, bar.end, profile) for kind, bar in kinds]
+    return {
+        "title": row.title,
+        "subtitle": ", ".join(row.details),
+        "bars": bars,
+        "absent": row.absent,
+        "off": without(without([(0, length)], row.on_duty), row.absent),
+    }
+
+
+def _kind(bar: Bar) -> str:
+    return "rest" if bar.expected else "pause" if bar.paused else "real"
+
+
+def _crew_line(row: Row, assignment: Assignment) -> str:
+    """A person with their place in this work order, or a position with whoever holds it."""
+    if not row.is_person:
+        return row.label
+    places = (f"{seat.position or seat.profile}, {seat.shift}" for seat in assignment.seats)
+    return f"{row.title} ({'; '.join(dict.fromkeys(places))})"
 
 
 def _now(plant: Plant, plan: PlanResult, station: StationPlan) -> int | None:
@@ -83,6 +110,7 @@ def _clock_pieces(timeline: Timeline, span: Span) -> Iterator[dict[str, object]]
                 "end": end,
                 "day": span.day,
                 "shift": span.shift,
+                "overtime": span.is_overtime,
                 "clock": begins.hour * 60 + begins.minute,
                 "epoch": int(begins.timestamp()) // 60,
             }
@@ -90,22 +118,14 @@ def _clock_pieces(timeline: Timeline, span: Span) -> Iterator[dict[str, object]]
 
 def _in_use(station: StationPlan, profile: str) -> dict[str, object]:
     """From each of `times` on, how many of the profile are at work."""
-    now, team = progress.now_minute(station), station.operators[profile]
-    steps = Counter({0: 0, now: 0})
-    for order in station.work_orders:
-        if order.profile == profile:
-            steps[order.start] += order.operators
-            steps[order.end] -= order.operators
-    times = sorted(steps)
-    # Actuals may overlap for one operator, so the count is capped at the team's size.
-    levels = [min(team, level) for level in accumulate(steps[time] for time in times)]
-    peak = max(levels[times.index(now) :])
+    team, (times, levels, peak) = station.operators[profile], progress.load(station, profile)
     size = f"peak {peak}" if peak == team else f"team {team}, peak {peak}"
     return {"profile": profile, "team": team, "size": size, "times": times, "levels": levels}
 
 
-def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[dict[str, object]]:
+def _orders(team: Assignments) -> Iterator[dict[str, object]]:
     """Each work order, without its empty keys."""
+    plant, station, timeline, crews = team.plant, team.station, team.timeline, team.crews()
     actuals, predecessors = progress.actuals(station), _predecessors(plant, station)
     changed = {change.work_order: change for change, _ in changes.changes_with_orders(station)}
     for order in wording.by_start(station):
@@ -115,7 +135,8 @@ def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[
             "designation": wording.designation(plant, order),
             "travelled": order.travelled_from,
             "profile": order.profile,
-            "crew": order.crew,
+            "crew": [_crew_line(*each) for each in crews.get(name, ())],
+            "handovers": status.handovers(timeline, station, order),
             "crewLabel": wording.crew_label(order),
             "area": wording.areas_text(plant, station, order),
             "predecessors": predecessors.get(name),
@@ -127,25 +148,17 @@ def _orders(plant: Plant, station: StationPlan, timeline: Timeline) -> Iterator[
         }
         if order.slip:
             direction = "later" if order.slip > 0 else "sooner"
-            entry["slip"] = (
-                f"{status.duration_text(abs(order.slip))} {direction} than first planned"
-            )
+            entry["slip"] = f"{duration_text(abs(order.slip))} {direction} than first planned"
         standard = progress.at_standard_times(timeline, order)
         if standard or not progress.is_reported(station, order):
             standard = standard or order
             entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
+        entry |= {_kind(b): (b.start, b.end) for b in real_bars(plant, timeline, station, order)}
         if progress.is_reported(station, order):
-            bar = real_bar(plant, timeline, order)
-            bars = (
-                split_at_now(bar, progress.now_minute(station))
-                if order.state == "started"
-                else [bar]
-            )
-            entry |= {"rest" if each.expected else "real": (each.start, each.end) for each in bars}
             entry |= {"state": status.state_text(station, order), "actual": _times(order)}
             if order.state == "started":
                 entry["actual"] = f"since {datetime_text(order.starts_at)}"
-                entry["expected"] = datetime_text(order.ends_at) if "rest" in entry else None
+        entry["expected"] = datetime_text(order.ends_at) if "rest" in entry else None
         yield {key: value for key, value in entry.items() if value}
 
 
@@ -155,7 +168,7 @@ def _times(order: PlannedOrder) -> str:
         return start
     if order.starts_at.date() == order.ends_at.date():
         end = f"{order.ends_at:%H:%M}"
-    unbroken = status.duration_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
+    unbroken = duration_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
     return f"{start} – {end} ({unbroken})"
 
 
@@ -172,8 +185,8 @@ def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[st
         if rule.is_ordered and rule.second in here:
             terms = ["same day"] if rule.type == "same day" else []
             if rule.type == "max lag":
-                terms.append(f"max lag {status.duration_text(rule.lag)}")
+                terms.append(f"max lag {duration_text(rule.lag)}")
             elif rule.lag:
-                terms.append(f"lag {status.duration_text(rule.lag)}")
+                terms.append(f"lag {duration_text(rule.lag)}")
             found[rule.second].append((rule.first, ", ".join(terms)))
     return found

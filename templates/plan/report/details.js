@@ -2,7 +2,6 @@
 
 /** `find(name)` gives a work order of the same product, and `go(order)` shows it. */
 function orderDetails(order, { find, go, close }) {
-  const crew = (order.crew ?? []).map((name) => `${name} (${order.station.operatorNames.get(name)})`);
   const facts = {
     "Travelled from": order.travelled,
     Planned: order.planned,
@@ -12,7 +11,8 @@ function orderDetails(order, { find, go, close }) {
     Slip: order.slip && `ends ${order.slip}`,
     Report: order.incident,
     Changed: order.change,
-    Crew: crew.length ? lines(crew) : order.crewLabel,
+    Crew: order.crew ? lines(order.crew) : order.crewLabel,
+    Handover: order.handovers && lines(order.handovers),
     Area: order.area,
     "Allowed stations": order.allowed,
     Predecessors: order.predecessors ? lines(order.predecessors.map(predecessor)) : "none",

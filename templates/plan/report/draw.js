@@ -100,15 +100,15 @@ function dayHeading(station, scale, { start, end, day }) {
 }
 
 function drawAxis(station, scale, heading) {
-  const several = station.spans.some((span) => span.shift !== station.spans[0].shift);
+  const several = station.spans.some((span) => span.overtime || span.shift !== station.spans[0].shift);
   const headed = (className, period, text) =>
     timeBox(scale, className, period.start, period.end, labelOn(scale, period, text));
-  const shifts = periods(station, (span) => `${span.day} ${span.shift}`).filter(
+  const shifts = periods(station, (span) => `${span.day} ${span.overtime} ${span.shift}`).filter(
     (each) => several && isDrawn(scale, each) && (each.end - each.start) * scale.zoom > 40,
   );
   return strip("strip", [element("b", "", heading)], [
     ...drawnDays(station, scale).map((day) => headed("day", day, dayHeading(station, scale, day))),
-    ...shifts.map((shift) => headed("shift", shift, shift.shift)),
+    ...shifts.map((shift) => headed(shift.overtime ? "shift overtime" : "shift", shift, shift.shift)),
     ...drawnTicks(station, scale).map(({ at, text }) => timeBox(scale, "tick", at, at, text)),
     ...drawTimeMarkers(station, scale),
   ]);
@@ -130,6 +130,9 @@ function drawGrid(station, scale) {
     station.length > station.cycle && isDrawn(scale, overrun)
       ? timeBox(scale, "overrun", overrun.start, overrun.end)
       : null,
+    ...periods(station, (span) => span.overtime)
+      .filter((each) => each.overtime && isDrawn(scale, each))
+      .map(({ start, end }) => timeBox(scale, "overtime", start, end)),
     ...drawnTicks(station, scale).map(({ at }) => timeBox(scale, "rule", at, at)),
     ...drawnDays(station, scale)
       .filter((day) => day.start >= scale.from)
@@ -138,8 +141,34 @@ function drawGrid(station, scale) {
   );
 }
 
-/** For each profile, the operators at work under a dotted line for the whole team. */
+function stripCount(station) {
+  return station.use.length + station.absences.length;
+}
+
+/** What stands above the rows: the operators at work, and who or what is missing. */
 function drawUse(station, scale) {
+  const missing = station.absences.map(([heading, segments]) => {
+    const boxes = segments.flatMap(([start, end, names]) => {
+      const text = names.join(", ");
+      const fits = visibleWidth(scale, { start, end }) >= text.length * scale.letter;
+      return drawPeriods(scale, "absent", [[start, end]], fits || names.length === 1 ? text : `${names.length}`);
+    });
+    const everybody = [...new Set(segments.flatMap(([, , names]) => names))].join(", ");
+    const label = [element("b", "", heading), element("span", "", everybody)];
+    return strip("strip", label, [...boxes, ...drawTimeMarkers(station, scale)]);
+  });
+  return [...drawLoads(station, scale), ...missing];
+}
+
+function drawPeriods(scale, className, list = [], text = "") {
+  return list
+    .map(([start, end]) => ({ start, end }))
+    .filter((period) => isDrawn(scale, period))
+    .map((period) => timeBox(scale, className, period.start, period.end, text ? labelOn(scale, period, text) : null));
+}
+
+/** For each profile, the operators at work under a dotted line for the whole team. */
+function drawLoads(station, scale) {
   return station.use.map(({ profile, team, size, times, levels }) => {
     const x = (minute) => (Math.min(Math.max(minute, scale.from), scale.to) - scale.from) * scale.zoom;
     const figures = [];
@@ -180,7 +209,8 @@ function drawRow(row, scale, highlight = () => "") {
     parts.push(drawCaption(bars, scale, row.order.crewLabel));
   }
   const label = [element("b", "", row.title), element("span", "", row.subtitle)];
-  return strip(`strip row ${row.order ? highlight(row.order) : ""}`, label, parts);
+  const away = [...drawPeriods(scale, "off", row.off), ...drawPeriods(scale, "absent", row.absent, "Absent")];
+  return strip(`strip row ${row.order ? highlight(row.order) : ""}`, label, [...away, ...parts]);
 }
 
 /** Merges bars too narrow to tell apart, so that a crowded row has few elements. */
@@ -200,10 +230,10 @@ function mergeNarrowBars(bars, scale, highlight) {
   return joined;
 }
 
-function drawBar({ order, kind, start, end, joined }, scale, label, highlight) {
+function drawBar({ order, kind, start, end, joined, profile }, scale, label, highlight) {
   const shape = start === end ? "milestone" : joined ? "joined" : "";
   const bar = timeBox(scale, `bar ${kind} ${shape} ${highlight(order)}`, start, end);
-  const [fill, ink] = order.station.colours.get(order.profile ?? null);
+  const [fill, ink] = order.station.colours.get(profile ?? order.profile ?? null);
   bar.style.setProperty("--fill", fill);
   bar.style.setProperty("--text", ink);
   const letters = (visibleWidth(scale, { start, end }) - 8) / scale.letter;

@@ -6,7 +6,7 @@ const PAPER = { label: 270, track: 700, height: 600, row: 19, doubleRow: 24, ope
 function paperSheets(station, view, legend, asOf) {
   const rows = chartRows(station, view);
   const height = view === "operators" ? PAPER.operatorRow : station.hasActuals ? PAPER.doubleRow : PAPER.row;
-  const useHeight = station.use.length * PAPER.use;
+  const useHeight = stripCount(station) * PAPER.use;
   const useOnOwnPage = useHeight > PAPER.height / 3;
   const rowsPerPage = Math.floor((PAPER.height - (useOnOwnPage ? 0 : useHeight)) / height);
   const days = periods(station, (span) => span.day);

@@ -3,32 +3,36 @@
 /** Adds the look-ups that drawing and searching need to a station of data.py. */
 function prepareStation(station) {
   station.colours = new Map(station.colours.map(([name, ...pair]) => [name, pair]));
-  station.operatorNames = new Map(station.positions.map((each) => [each.name, each.operatorNames]));
   station.byName = new Map();
   for (const order of station.orders) {
     order.station = station;
     station.byName.set(order.name, order);
-    order.bars = ["std", "real", "rest"]
+    order.bars = ["std", "real", "pause", "rest"]
       .filter((kind) => order[kind])
       .map((kind) => ({ order, kind, start: order[kind][0], end: order[kind][1] }));
-    const people = (order.crew ?? []).flatMap((name) => [name, station.operatorNames.get(name)]);
     const { name, designation, area, crewLabel, incident, state, change } = order;
     const words = [name, designation, area, crewLabel, incident, state, change, order.travelled && "travelled"];
-    order.searchText = normalised([...words, ...people].join("\n"));
+    order.searchText = normalised([...words, ...(order.crew ?? [])].join("\n"));
   }
-  station.hasActuals = station.orders.some((order) => order.state);
+  for (const row of [...station.rows, station.unassigned]) {
+    row.bars = row.bars.map(([name, kind, start, end, profile]) => ({ order: station.byName.get(name), kind, start, end, profile }));
+  }
+  station.hasActuals = station.orders.some((order) => order.state || order.rest);
   station.symbols = symbolsOf(station);
   return station;
 }
 
 /** Which of the legend's symbols a station's chart has, apart from the viewer's clock. */
-function symbolsOf({ orders, now }) {
+function symbolsOf({ orders, now, absences, rows, spans }) {
   const has = (key) => [key, orders.some((order) => order[key])];
   return {
-    ...Object.fromEntries(["real", "rest", "change", "incident", "allowed"].map(has)),
+    ...Object.fromEntries(["real", "pause", "rest", "change", "incident", "allowed"].map(has)),
     started: orders.some((order) => order.state && order.state !== "finished"),
     milestone: orders.some((order) => order.bars.some((bar) => bar.start === bar.end)),
     now: now !== null,
+    absent: absences.length > 0,
+    off: rows.some((row) => row.off.length),
+    overtime: spans.some((span) => span.overtime),
   };
 }
 
@@ -66,22 +70,20 @@ function orderRows(station) {
 }
 
 function operatorRows(station) {
-  const nobody = { name: "No operator", operatorNames: "unattended, milestones" };
-  const work = new Map([...station.positions.map((each) => each.name), null].map((n) => [n, []]));
-  for (const order of station.orders) {
-    for (const name of order.crew ?? [null]) work.get(name).push(...order.bars);
-  }
-  return [...work].flatMap(([name, bars], index) => {
-    const position = station.positions[index] ?? nobody;
+  return [...station.rows, station.unassigned].flatMap((row) => {
+    const { title, subtitle, bars, absent, off } = row;
+    const isNobody = row === station.unassigned;
     const plan = stacked(bars.filter((bar) => bar.kind === "std"));
     const reported = bars.filter((bar) => bar.kind !== "std");
     // An operator's actuals often overlap by minutes, which is not worth a second row.
-    const real = name === null ? stacked(reported) : [reported];
-    const length = Math.max(plan.length, real.length, name === null ? 0 : 1);
+    const real = isNobody ? stacked(reported) : [reported];
+    const length = Math.max(plan.length, real.length, isNobody ? 0 : 1);
     return Array.from({ length }, (_, lane) => ({
-      title: position.name,
-      searchText: name && normalised(`${name}\n${position.operatorNames}`),
-      subtitle: lane ? "(continued)" : position.operatorNames,
+      title,
+      searchText: isNobody ? null : normalised(`${title}\n${subtitle}`),
+      subtitle: lane ? "(continued)" : subtitle,
+      absent,
+      off,
       bars: byStart([...(plan[lane] ?? []), ...(real[lane] ?? [])]),
     }));
   });

@@ -9,6 +9,7 @@ from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.templates.excel.sheets import Value
 from taktline.templates.html.page import Section, render
 from taktline.templates.plan import (
+    absences,
     changes,
     movable,
     open_work,
@@ -16,8 +17,10 @@ from taktline.templates.plan import (
     progress,
     status,
     summary,
+    team,
     wording,
 )
+from taktline.templates.plan.assignments import Assignments, utilisation
 from taktline.templates.plan.bars import profile_colour
 from taktline.templates.plan.report.data import chart_data
 from taktline.templates.plan.stale import plant_as_planned
@@ -39,6 +42,11 @@ class _Card(NamedTuple):
     progress: progress.Progress | None
     banner: str
     alerts: list[str]
+    meaning: str
+    understaffed: str
+    people: int | None
+    about: list[str]
+    absences: list[str]
 
 
 def plan_section(plant: Plant, plan: PlanResult) -> Section:
@@ -51,6 +59,10 @@ def plan_section(plant: Plant, plan: PlanResult) -> Section:
         drawn=drawn,
         as_of=status.as_of_text(plant, plan),
         timezone=plan.timezone or plant.timezone,
+        size=team.size_parts(*drawn),
+        meaning=plan.status and team.status_meaning(plan.status, *drawn),
+        understaffed=team.shortage_flag(*drawn),
+        key=[*team.status_key(plan.stations), team.SIZE_KEY],
         joint_proof=summary.joint_proof(plan),
         cards=[_card(plant, each) for each in plan.stations],
         chart=[chart_data(plant, plan, each) for each in drawn],
@@ -87,12 +99,17 @@ def _card(plant: Plant, station: StationPlan) -> _Card:
         products.standstill_flag(station),
         products.open_count(station),
         products.travelled_sentences(station.work_orders),
-        progress.utilisation(plant, station),
+        utilisation(plant, station),
         {name: text for name, text in facts.items() if text},
         [(name, n, profile_colour(plant, name)) for name, n in station.operators.items() if n],
         progress.progress(plant, station) if reported else None,
         status.progress_text(plant, station),
         status.alerts(plant, station),
+        team.status_meaning(station.status, station),
+        team.shortage_flag(station),
+        team.people_count(station),
+        team.sentences(station),
+        absences.sentences(Assignments(plant, station)) if station.has_schedule else [],
     )
 
 

@@ -2,33 +2,35 @@
 
 import math
 from bisect import bisect_right
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
-from taktline.model.wording import counted
+from taktline.model.wording import counted, listed
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import MILESTONE, bar_style, fitting_pixels, text_pixels
 from taktline.templates.excel.sheets import FAINT, Book, CellStyle, Sheet, Value
 from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_lengths
-from taktline.templates.plan import products, progress, status, wording
+from taktline.templates.plan import absences, products, progress, status, wording
+from taktline.templates.plan.assignments import Assignments
 from taktline.templates.plan.bars import (
+    ABSENCE_COLOUR,
     EXPECTED,
+    PAUSED,
     Bar,
     darkened,
     drawn_length,
-    planned_bar,
     profile_colour,
-    real_bar,
-    split_at_now,
+    real_bars,
+    std_bars,
 )
 from taktline.templates.plan.changes import draw_changes, has_previous
 from taktline.templates.plan.movable import draw_movable_work, movable_rows
 from taktline.templates.plan.open_work import draw_open_work
 from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.summary import draw_summary
-from taktline.templates.plan.workbooks import canvas, pagination
+from taktline.templates.plan.workbooks import canvas, lanes, pagination
 from taktline.templates.plan.workbooks.canvas import Canvas
 from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.pagination import Page
@@ -107,7 +109,8 @@ class _StationChart:
         self.title, self.grid = products.title(plant, station), _grid(plant, station)
         self.orders = wording.by_start(station)
         self.profiles = [name for name, peak in station.operators.items() if peak]
-        self.header_row = canvas.SHIFT_ROW + len(self.profiles) + 1
+        self.absences = absences.strips(Assignments(plant, station))
+        self.header_row = canvas.SHIFT_ROW + len(self.profiles) + len(self.absences) + 1
         self.now, self.actuals = progress.now_minute(station), progress.actuals(station)
         self.under_way = progress.is_under_way(station)
         self.columns = _COLUMNS | ({"Slip": _SLIP} if self.under_way else {}) | {"": _KIND}
@@ -115,13 +118,16 @@ class _StationChart:
             style.replace(size=8, bold=False, colour=sheets.MUTED, bottom=FAINT)
             for style in self.columns.values()
         ]
-        self.real_height = _FILLED_REAL_HEIGHT if self.actuals else _REAL_HEIGHT
+        is_filled = self.actuals or any(each.resumes for each in self.orders)
+        self.real_height = _FILLED_REAL_HEIGHT if is_filled else _REAL_HEIGHT
         self.canvas = Canvas(sheet, station, self.grid, self._widths(), _GRID_PIXELS)
 
     def draw(self) -> None:
         self._headings()
         for row, profile in enumerate(self.profiles, canvas.SHIFT_ROW + 1):
             self._in_use(row, profile)
+        for row, strip in enumerate(self.absences.items(), self.header_row - len(self.absences)):
+            self._absences(row, *strip)
         titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
         rows_per_page = max(
             1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height)
@@ -150,11 +156,8 @@ class _StationChart:
     def _rows(self, order: PlannedOrder) -> _Rows:
         timeline = self.grid.timeline
         standard = progress.at_standard_times(timeline, order)
-        std = [planned_bar(self.plant, timeline, standard)] if standard else []
-        real = []
-        if progress.is_reported(self.station, order):
-            bar = real_bar(self.plant, timeline, order)
-            real = split_at_now(bar, self.now) if order.state == "started" else [bar]
+        std = std_bars(self.plant, timeline, order)
+        real = real_bars(self.plant, timeline, self.station, order)
         cells = [self.grid.cells(bar.start, bar.end) for bar in (*std, *real)]
         cells = cells or [self.grid.cells(order.start, order.end)]
         whole = Band(min(each.first for each in cells), max(each.stop for each in cells))
@@ -203,14 +206,7 @@ class _StationChart:
         self.sheet.height(row, canvas.HEADING_HEIGHT)
         at_peak = bar_style(colour).replace(size=9, bold=True, shrink=True, left=FAINT, right=None)
         self.sheet.put(row, 1, profile, at_peak)
-        changes = {0: 0, self.now: 0}
-        for order in self.orders:
-            if order.profile == profile:
-                changes[order.start] = changes.get(order.start, 0) + order.operators
-                changes[order.end] = changes.get(order.end, 0) - order.operators
-        times = sorted(changes)
-        levels = list(accumulate(changes[time] for time in times))
-        peak = max(levels[times.index(self.now) :])
+        times, levels, peak = progress.load(self.station, profile)
         ahead = " from now on" if self.under_way else ""
         size = f" peak {peak}" if peak == team and not ahead else f" team {team}, peak {peak}"
         self.sheet.put(row, 2, size, CellStyle(bold=True, shrink=True))
@@ -219,13 +215,25 @@ class _StationChart:
         )
         for tick in self.grid.ticks:
             start, end = self.grid.edges[tick.first], self.grid.edges[tick.stop]
-            # Actuals may overlap for one operator, so the count is capped at the team's size.
-            used = min(
-                team, max(levels[bisect_right(times, start) - 1 : bisect_right(times, end - 1)])
-            )
+            used = max(levels[bisect_right(times, start) - 1 : bisect_right(times, end - 1)])
             self.canvas.put(
                 row, tick, used, at_peak if used >= peak > 0 and end > self.now else _IN_USE
             )
+
+    def _absences(self, row: int, heading: str, segments: list[absences.Segment]) -> None:
+        """Who or what is missing under each time: by name, or by number where there is no room."""
+        style = bar_style(ABSENCE_COLOUR).replace(size=9, shrink=True)
+        self.sheet.height(row, canvas.HEADING_HEIGHT)
+        self.sheet.put(row, 1, heading, style.replace(bold=True, left=FAINT, right=None))
+        everybody = dict.fromkeys(name for each in segments for name in each.names)
+        self.sheet.across(row, 2, len(self.columns), f" {listed(everybody)}", _AFTER_BAR)
+        names_from = {each.start: each.names for each in segments}
+        bars = (Bar(heading, each.start, each.end, ABSENCE_COLOUR) for each in segments)
+        for slot in lanes.slots(self.grid, bars):
+            names = dict.fromkeys(name for bar in slot.bars for name in names_from[bar.start])
+            cells, text = Band(slot.first, slot.stop), wording.names_text(names)
+            fits = text_pixels(text, style.size) <= cells.size * self.canvas.cell_pixels
+            self.canvas.put(row, cells, text if fits else len(names), style)
 
     def _std_text(self, row: int, order: PlannedOrder, standard: PlannedOrder | None) -> None:
         from_input = self.plant.work_order[order.work_order]
@@ -233,11 +241,12 @@ class _StationChart:
         is_given = from_input.duration is None and not (from_input.modes or order.travelled_from)
         if from_input.workload is not None and is_given:
             workload = from_input.workload
+        also = sum(order.also.values())
         values: dict[str, Value] = {
             "Work order": order.work_order,
             "Designation": wording.designation(self.plant, order) or None,
             "Workload": sheets.in_hours(workload),
-            "Operators": order.operators,
+            "Operators": f"{order.operators} + {also}" if also else order.operators,
             "Profile": order.profile,
             "Area": wording.areas_text(self.plant, self.station, order) or None,
             "Start": standard.starts_at if standard else None,
@@ -275,7 +284,7 @@ class _StationChart:
             cells = self.grid.cells(bar.start, bar.end)
             if cells.stop > reached:
                 start = bar.start if cells.first >= reached else self.grid.edges[reached]
-                label = EXPECTED if bar.expected else ""
+                label = EXPECTED if bar.expected else PAUSED if bar.paused else ""
                 shown = darkened(bar)._replace(start=start)
                 self._bar(row, shown, label, window, reached >= window.stop)
                 reached = cells.stop
@@ -299,6 +308,8 @@ class _StationChart:
             self.canvas.put(row, cells, label, style.replace(size=9))
         else:
             self.canvas.put(row, cells, None, style)
+            if bar.paused:  # The cells beside it are the work's own.
+                return
             if window.stop - cells.stop >= needed:
                 self.sheet.put(row, self.canvas.column(cells.stop), f" {label}", _AFTER_BAR)
             elif cells.first - window.first >= needed:

@@ -9,6 +9,7 @@ from taktline.templates.excel.drawing import PIXELS_PER_CHARACTER, text_pixels
 from taktline.templates.excel.sheets import FAINT, NAVY, WHITE, BorderSide, CellStyle, Sheet, Value
 from taktline.templates.excel.time_grid import Band, TimeGrid
 from taktline.templates.plan import progress, status
+from taktline.templates.plan.absences import OVERTIME
 
 DAY_ROW, DATE_ROW, SHIFT_ROW = 2, 3, 4
 HEADING_HEIGHT = 15
@@ -24,6 +25,7 @@ _TICK_BORDER: BorderSide = ("thin", "DDE1E7")
 _NOW_BORDER: BorderSide = ("mediumDashed", "0050D0")
 _CYCLE_END_BORDER: BorderSide = ("medium", sheets.RED)
 _HEADING = CellStyle(align="center", shrink=True, fill=sheets.PALE, left=_DAY_BORDER)
+_OVERTIME = _HEADING.replace(bold=True, fill="FFD98A")
 
 
 class Canvas:
@@ -51,8 +53,8 @@ class Canvas:
         self._borders |= {shift.first: _SHIFT_BORDER for shift in grid.shifts}
         self._borders |= {day.first: _DAY_BORDER for day in grid.days}
         self.markers: dict[int, BorderSide] = {}
-        if grid.length > station.cycle_time and station.status == "late":
-            self.markers[grid.nearest_edge(station.cycle_time)] = _CYCLE_END_BORDER
+        if grid.length > station.cycle_end and station.status == "late":
+            self.markers[grid.nearest_edge(station.cycle_end)] = _CYCLE_END_BORDER
         if now := progress.now_minute(station):
             self.markers[grid.nearest_edge(now)] = _NOW_BORDER
         self._borders |= self.markers
@@ -100,7 +102,7 @@ class Canvas:
             sheet.height(row, HEADING_HEIGHT)
         for block in grid.blocks:
             day = next(day for day in grid.days if day.stop >= block.stop)
-            is_late = grid.edges[block.stop] > self.station.cycle_time
+            is_late = grid.edges[block.stop] > self.station.cycle_end
             fill = sheets.RED if is_late else NAVY
             top = _HEADING.replace(bold=True, colour=WHITE, fill=fill, left=("thin", WHITE))
             self.put(DAY_ROW, block, day.label + (" (overrun)" if is_late else ""), top)
@@ -108,7 +110,9 @@ class Canvas:
             dated = _HEADING.replace(bold=True, number_format=sheets.DATE if is_wide else "d mmm")
             self.put(DATE_ROW, block, day.on, dated)
         for shift in grid.shifts:
-            self.put(SHIFT_ROW, shift, shift.label and f"Shift: {shift.label}", _HEADING)
+            kind, style = (OVERTIME, _OVERTIME) if shift.is_overtime else ("Shift", _HEADING)
+            label = kind if shift.label.casefold() == kind.casefold() else f"{kind}: {shift.label}"
+            self.put(SHIFT_ROW, shift, shift.label and label, style)
         clock = _HEADING.replace(size=9, align="left")
         for tick in grid.ticks:
             label = tick.label

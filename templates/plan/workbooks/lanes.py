@@ -52,10 +52,12 @@ def gaps(grid: TimeGrid, placed: Sequence[Slot]) -> Iterator[Band]:
 
 
 def stacked(bars: Iterable[Bar]) -> list[list[Bar]]:
-    """Spread bars that may overlap over as few rows as possible."""
+    """Spread bars that may overlap over as few rows as possible. A work order keeps its row."""
     rows: list[list[Bar]] = []
     for bar in sorted(bars, key=lambda bar: (bar.start, bar.end)):
-        free = next((row for row in rows if row[-1].end <= bar.start), None)
+        vacant = [row for row in rows if row[-1].end <= bar.start]
+        own = [row for row in vacant if row[-1].work_order == bar.work_order]
+        free = next(iter(own or vacant), None)
         if free is None:
             rows.append([bar])
         else:
@@ -75,7 +77,7 @@ def draw_slots(
         suffix = f" +{others}" if others else ""
         label = prefix + bar.work_order + suffix
         if text_pixels(label, 10) + 2 <= room:
-            what = "expected rest" if bar.expected else designations[bar.work_order]
+            what = "expected rest" if bar.expected else designations.get(bar.work_order, "")
             words = _shortened(what, room - 8)
             label, style = f"{label}\n{words}".strip(), _label_style(bar.colour, 10, 0)
         elif text_pixels(label, _SMALL) <= room:
