@@ -16,7 +16,7 @@ def test_the_curve_is_printed_drawn_and_verified(run, workbook):
     assert "8 h  2 operators (Operator 2), proven optimal  <- today" in done.stdout
     book = load_workbook("out/tradeoff.xlsx")
     rows = {row[0]: row for row in book.active.values}
-    assert rows[8][2:] == ("optimal", 2, 2, 2, 2, 0.75, "Today's cycle.")
+    assert (*rows[8][2:4], *rows[8][5:]) == ("optimal", 2, 2, 2, 2, 0.75, "Today's cycle.")
     assert rows[12.5][3] == 1
     today, steps, _ = book["S1"]._charts[0].series
     assert today.tx.v == "Today's cycle"
