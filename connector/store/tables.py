@@ -126,6 +126,28 @@ class StationRow(_OfRun, table=True):
     serial: str | None = Field(sa_type=AnyText)
     cycle: str | None = Field(sa_type=AnyText)
     cycle_is_over: bool
+    team: str | None = Field(sa_type=Text)
+    goal: str | None = Field(sa_type=Text)
+    finish_minutes: int | None
+    finishes_at: datetime | None = Field(sa_type=Moment)
+    people_needed: int | None
+    overtime_minutes: int | None
+
+
+class ShortageRow(_OfRun, table=True):
+    """People whom a station's plan needs and Operators lacks. `work_orders` is a JSON list."""
+
+    __tablename__ = "taktline_shortages"
+    __table_args__ = _part_of("taktline_station_plans", "run_id", "station_no")
+
+    station_no: int = Field(primary_key=True)
+    shortage_no: int = Field(primary_key=True)
+    profile: str = Field(sa_type=AnyText)
+    shift: str = Field(sa_type=AnyText)
+    people: int
+    starts_at: datetime = Field(sa_type=Moment)
+    ends_at: datetime = Field(sa_type=Moment)
+    work_orders: str = Field(sa_type=AnyText)
 
 
 class OpenWorkRow(_OfRun, table=True):
@@ -169,7 +191,7 @@ class OrderRow(_OfOrder, table=True):
 
 
 class AssignmentRow(_OfOrder, table=True):
-    """One position's part in a work order."""
+    """One seat's part in a work order."""
 
     __tablename__ = "taktline_assignments"
     __table_args__ = _part_of("taktline_work_orders", "run_id", "station_no", "order_no")
@@ -178,6 +200,7 @@ class AssignmentRow(_OfOrder, table=True):
     position: str = Field(sa_type=AnyText)
     shift: str | None = Field(sa_type=AnyText)
     operator: str | None = Field(sa_type=AnyText)
+    seat_profile: str | None = Field(sa_type=AnyText)
     starts_at: datetime = Field(sa_type=Moment)
     ends_at: datetime = Field(sa_type=Moment)
 
@@ -261,7 +284,7 @@ RUNS, INPUTS, PUBLISHED, STATIONS, ORDERS, ASSIGNMENTS, ACTUALS = (
     Row.metadata.tables[str(row.__tablename__)]
     for row in (RunRow, InputRow, PublishedRow, StationRow, OrderRow, AssignmentRow, ActualRow)
 )
-OPEN_WORK, JOURNAL, REPORTS, CYCLES, LAST_PLANS = (
+OPEN_WORK, SHORTAGES, JOURNAL, REPORTS, CYCLES, LAST_PLANS = (
     Row.metadata.tables[str(row.__tablename__)]
-    for row in (OpenWorkRow, EntryRow, ReportRow, CycleRow, LastPlanRow)
+    for row in (OpenWorkRow, ShortageRow, EntryRow, ReportRow, CycleRow, LastPlanRow)
 )

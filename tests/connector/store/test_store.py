@@ -9,13 +9,16 @@ from taktline.connector.store import Store, StoreError
 from taktline.model.calendar import Calendar, Shift
 from taktline.model.ledger.entries import Entry, Ledger
 from taktline.model.results.ledger import Cycle, LedgerExtract, OpenWork
-from taktline.model.results.plan import PlanResult, Position, Replan
+from taktline.model.results.plan import PlanResult, Position, Replan, Seat, Shortage
 from taktline.model.results.run import RunInput
 from taktline.model.tables import Actual
 from tests.support.postgres import execute
 from tests.support.stored_runs import MONDAY, at, order_of, plan_of, run_of, station_of
 
 MANUAL = (Path(__file__).parents[3] / "docs/it/store.md").read_text("utf-8")
+SHORTAGE = Shortage(
+    profile="NDT", shift="Day", people=2, starts_at=at(1), ends_at=at(3), work_orders=["A", "Ü"]
+)
 
 
 @pytest.fixture
@@ -181,12 +184,41 @@ def test_the_query_in_the_manual(store, database_url):
 
 
 def test_the_views_have_the_columns_in_the_manual(store, database_url):
-    store.record(run_of(1), two_products())
+    plan = two_products()
+    short = plan.stations[0].model_copy(update={"shortages": (SHORTAGE,)})
+    store.record(run_of(1), plan.model_copy(update={"stations": (short, *plan.stations[1:])}))
     views = re.findall(r"^\| `(taktline_current_\w+)` \|.*\| (`.*) \|$", MANUAL, re.M)
-    assert len(views) == 5
+    assert len(views) == 6
     for view, columns in views:
         listed = execute(database_url, f"SELECT {columns.replace('`', '')} FROM {view}")
         assert listed == execute(database_url, f"SELECT * FROM {view}") != []
+
+
+def test_a_station_has_its_question_its_finish_and_its_shortages(store, database_url):
+    answer = {"team": "size", "goal": "earliest finish", "people_needed": 4, "finish": 120}
+    store.record(run_of(1), plan_of("A", "B", shortages=[SHORTAGE], **answer))
+    query = "SELECT team, goal, people_needed, finish_minutes, finishes_at"
+    [(*values, end)] = execute(database_url, f"{query} FROM taktline_current_stations")
+    assert (values, moment(end)) == ([*answer.values()], at(2))
+    query = "SELECT station, profile, people, work_orders FROM taktline_current_shortages"
+    assert execute(database_url, query) == [("S1", "NDT", 2, '["A", "Ü"]')]
+
+
+def test_assignments_follow_the_seats_and_leave_out_waits(store, database_url):
+    seat = {"profile": "Mechanic", "shift": "Day", "position": "Mechanic 1"}
+    people = [Seat(operator="Ann", until=180, **seat), Seat(operator="Bob", since=180, **seat)]
+    vacancy = Seat(profile="NDT", shift="Day", position="NDT 1")
+    waits = {"state": "started", "pauses": [(60, 120)], "resumes": 300}
+    order = order_of("A", 0, 6, people=people, vacancies=[vacancy], **waits)
+    plan = PlanResult(stations=[station_of(order, replan=Replan(now=180))])
+    store.record(run_of(1), plan, calendars={"S1": Calendar(timezone="Europe/Paris")})
+    query = "SELECT seat_profile, operator, starts_at, ends_at FROM taktline_current_assignments"
+    assert {(*row[:2], *map(moment, row[2:])) for row in execute(database_url, query)} == {
+        ("Mechanic", "Ann", at(0), at(1)),
+        ("Mechanic", "Ann", at(2), at(3)),
+        ("Mechanic", "Bob", at(5), at(6)),
+        *(("NDT", None, at(hour), at(hour + 1)) for hour in (0, 2, 5)),
+    }
 
 
 def test_assignments_are_cut_where_the_shift_changes(store, database_url):

@@ -6,6 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from alembic import op
 
+from taktline.connector.store.migrations.views import replace_views
 from taktline.connector.store.tables import Moment, subject_key
 
 revision = "0002"
@@ -52,12 +53,7 @@ def upgrade() -> None:
     _add_columns()
     _add_tables()
     _fill_columns()
-    for name, query in _VIEWS.items():
-        if op.get_bind().dialect.name == "postgresql":  # Keeps its grants, and views built on it.
-            op.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
-        else:
-            op.execute(f"DROP VIEW IF EXISTS {name}")
-            op.execute(f"CREATE VIEW {name} AS {query}")
+    replace_views(_VIEWS)
 
 
 def _add_columns() -> None:
