@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Absence",
     "Actual",
     "Area",
     "Balance",
@@ -40,8 +41,10 @@ __all__ = [
     "RampUpResult",
     "Replan",
     "Resource",
+    "Seat",
     "Serial",
     "Shift",
+    "Shortage",
     "Station",
     "StationPlan",
     "Task",
@@ -87,11 +90,14 @@ if TYPE_CHECKING:
         PlanResult,
         Position,
         Replan,
+        Seat,
+        Shortage,
         StationPlan,
     )
     from taktline.model.results.rampup import FrontPoint, RampUpResult
     from taktline.model.results.tradeoff import Curve, CurvePoint, TradeoffResult
     from taktline.model.tables import (
+        Absence,
         Actual,
         Area,
         Constraint,

@@ -110,12 +110,17 @@ class NotifySettings(Record):
 
 
 class SolverSettings(Record):
-    """`[solver]`. No `workers` means every core that the process may use."""
+    """`[solver]`. No `workers` means every core that the process may use.
+
+    `team` and `goal`, if given, replace those of every station.
+    """
 
     time_limit: float = Field(default=60, gt=0, le=1_000_000)
     workers: int | None = Field(default=None, ge=1, le=1024)
     seed: int = Field(default=0, ge=0, le=1_000_000_000)
     method: str = "auto"
+    team: str | None = None
+    goal: str | None = None
     dask: str | None = None
     grace_seconds: float = Field(default=60, ge=0, le=1_000_000)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
+from taktline.api.question import with_question
 from taktline.api.read import issue_warnings
 from taktline.api.replanning import Actuals, Previous, current_state, time_of_planning
 from taktline.api.solving import interruptible, search_options, unknown_names
@@ -59,6 +60,8 @@ def plan(
     previous: Previous | None = None,
     actuals: Actuals | None = None,
     as_of: date | str | None = None,
+    team: str | None = None,
+    goal: str | None = None,
     workers: int | None = None,
     seed: int = 0,
     stations: Sequence[str] | None = None,
@@ -68,6 +71,7 @@ def plan(
 ) -> Plan:
     """Schedule each station's work within its cycle time, with the fewest operators.
 
+    A station's Team and Goal may ask for the listed people alone, or for the earliest finish.
     With `previous` or `actuals` this is a re-plan: it plans from `as_of` on, and changes as little
     as it can. A station with no start begins on its next working day.
 
@@ -80,6 +84,8 @@ def plan(
             update the plant's own Actuals, and the reports that `previous` holds.
         as_of: When to plan from: a datetime, a date (its 00:00) or text such as "2027-01-05 16:00".
             Without a zone it is in the plant's. Default: now.
+        team: "size", "size by shift" or "listed", for every station. Default: each one's Team.
+        goal: "fewest operators" or "earliest finish", likewise. Default: each one's Goal.
         workers: Cores to use. Default: all that the process may use.
         seed: Seed of the search, 0 or more.
         stations: Names of the stations to plan. Those that share work with them are planned too.
@@ -96,7 +102,7 @@ def plan(
         InputError: An argument is invalid, or `previous` or `actuals` cannot be read.
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
-    names = selected_stations(plant, stations, method)
+    plant, names = with_question(plant, team, goal), selected_stations(plant, stations, method)
     state, findings = current_state(plant, previous, actuals, time_of_planning(as_of, plant))
     issue_warnings(findings)
     return plan_state(state, options, names)

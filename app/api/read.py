@@ -3,9 +3,10 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypedDict, Unpack
 
+from taktline.api.question import chosen, with_question
 from taktline.connector.line import reading as line_reading
 from taktline.connector.names import fold
 from taktline.connector.plant import reading
@@ -41,11 +42,16 @@ class ReadKeywords(TypedDict, total=False):
 
 @dataclass(frozen=True, repr=False)  # The source may hold a password.
 class ReadRequest:
-    """What to read, and how. No `timezone` means the machine's."""
+    """What to read, and how. No `timezone` means the machine's.
+
+    `team` and `goal`, if given, replace those of every station.
+    """
 
     source: Source
     timezone: str | None
     options: ReadOptions
+    team: str | None = None
+    goal: str | None = None
 
     @classmethod
     def of(
@@ -61,12 +67,23 @@ class ReadRequest:
                 remedy = "Name a file, a folder or a database URL, or set source.url."
                 raise InputError([Finding(message="There is nothing to read.", remedy=remedy)])
             source = settings.source.url.get_secret_value()
-        return cls(source, timezone or settings.timezone, settings.source.options(**options))
+        request = cls(source, timezone or settings.timezone, settings.source.options(**options))
+        return request.asking(settings.solver.team, settings.solver.goal)
 
     def read(self) -> reading.Reading:
         """The findings, with the plant if none of them is an error."""
         timezone = self.timezone or local_timezone()
-        return reading.read_plant(self.source, timezone=timezone, options=self.options)
+        read = reading.read_plant(self.source, timezone=timezone, options=self.options)
+        try:
+            plant = read.plant and with_question(read.plant, self.team, self.goal)
+        except InputError as error:
+            return replace(read, plant=None, findings=(*read.findings, *error.findings))
+        return replace(read, plant=plant)
+
+    def asking(self, team: str | None, goal: str | None) -> "ReadRequest":
+        """A copy with this Team and Goal, where given. Raises InputError for an unknown one."""
+        fields = chosen(team, goal)
+        return replace(self, team=fields.get("team", self.team), goal=fields.get("goal", self.goal))
 
     def read_all(self) -> tuple[reading.Reading | None, line_reading.LineReading | None]:
         """Read the plant, the line or both. A source with neither is read as an invalid plant."""
@@ -136,6 +153,8 @@ def check(
     *,
     timezone: str | None = None,
     config: str | os.PathLike[str] | None = None,
+    team: str | None = None,
+    goal: str | None = None,
     **options: Unpack[ReadKeywords],
 ) -> list[Finding]:
     """Validate the plant, the line or both that a source holds, without solving.
@@ -157,12 +176,15 @@ def check(
         ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+        team: The team that a plan is to be asked for, as for `plan`.
+        goal: The goal that it is to be asked for.
 
     Returns:
         Every error, warning and note. Bad input raises nothing.
     """
     try:
-        readings = ReadRequest.of(source, library_settings(config), timezone, **options).read_all()
+        request = ReadRequest.of(source, library_settings(config), timezone, **options)
+        readings = request.asking(team, goal).read_all()
     except InputError as error:
         return list(error.findings)
     return list(dict.fromkeys(each for read in readings if read for each in read.findings))

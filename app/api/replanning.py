@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from pathlib import Path
 
+from taktline.api.question import other_questions
 from taktline.connector.cells import dates
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.output.preserve_edits import versions
@@ -83,6 +84,9 @@ def current_state(
             findings.append(Finding(severity="note", source=reading.source, message=message))
         if entry.has_news:
             ledger.add(entry)
+    for station, name, answered, asked in other_questions(plant, before) if before else ():
+        message = f'{station} had the {name} "{answered}" in the previous plan, and now "{asked}".'
+        findings.append(Finding(severity="note", message=message))
     plant = plant.with_caveats(each for each in findings if each.cell)
     return derive(plant, ledger, before, as_of), tuple(dict.fromkeys(findings))
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from taktline.api.plan import selected_stations
+from taktline.api.question import with_question
 from taktline.api.solving import interruptible, search_options
 from taktline.model.findings import Finding, InputError
 from taktline.model.ledger.entries import Ledger
@@ -44,6 +45,8 @@ def tradeoff(
     time_limit: float = 60,
     *,
     cycle_times: Sequence[int] | None = None,
+    team: str | None = None,
+    goal: str | None = None,
     workers: int | None = None,
     seed: int = 0,
     stations: Sequence[str] | None = None,
@@ -58,6 +61,8 @@ def tradeoff(
         time_limit: Seconds of search for a station's whole curve.
         cycle_times: The cycle times to try, in whole working minutes. Default: a range around each
             station's own.
+        team: "size", "size by shift" or "listed", for every station. Default: each one's Team.
+        goal: "fewest operators" or "earliest finish", likewise. Default: each one's Goal.
         workers: Cores to use. Default: all that the process may use.
         seed: Seed of the search, 0 or more.
         stations: Names of the stations to plan. Those that share work with them are planned too.
@@ -80,7 +85,7 @@ def tradeoff(
         raise InputError(
             Finding(message=f"A cycle time cannot be {each}.", remedy=remedy) for each in unusable
         )
-    names = selected_stations(plant, stations, method)
+    plant, names = with_question(plant, team, goal), selected_stations(plant, stations, method)
     now, serial = datetime.now(plant.zone), None
     if plant.serials:  # The curves are for the product at the first station.
         state = derive(plant, Ledger(), None, now)

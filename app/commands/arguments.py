@@ -25,6 +25,14 @@ Method = Annotated[
         help="How to search: auto (default), cp, lns, heuristic, milp-start-end or milp-on-off.",
     ),
 ]
+Team = Annotated[
+    str | None,
+    Option(metavar="NAME", help="size, size-by-shift or listed. Default: each station's Team."),
+]
+Goal = Annotated[
+    str | None,
+    Option(metavar="NAME", help="fewest-operators or earliest-finish. Default: each one's Goal."),
+]
 Actuals = Annotated[
     list[str] | None,
     Option(metavar="FILE", help="A filled-in tracker, or any source of Actuals. May be repeated."),

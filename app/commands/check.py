@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from taktline.commands.arguments import Config, Sources, source_of
+from taktline.commands.arguments import Config, Goal, Sources, Team, source_of
 from taktline.commands.console import print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
@@ -23,14 +23,15 @@ def check(
     sources: Sources = None,
     config: Config = None,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no columns and no notes.")] = False,
+    team: Team = None,
+    goal: Goal = None,
 ) -> ExitStatus:
     """Show how each column is read, and all that is wrong with the input, without solving."""
     from taktline.api.read import ReadRequest
     from taktline.settings import load_settings
 
-    plant_reading, line_reading = ReadRequest.of(
-        source_of(sources), load_settings(config)
-    ).read_all()
+    request = ReadRequest.of(source_of(sources), load_settings(config))
+    plant_reading, line_reading = request.asking(team, goal).read_all()
     verdicts = []
     if plant_reading:
         verdict = "Cannot be planned"

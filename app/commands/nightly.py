@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import BadParameter, Option
 
-from taktline.commands.arguments import Config
+from taktline.commands.arguments import Config, Goal, Team
 from taktline.commands.console import print_err, print_out
 from taktline.commands.exit_status import ExitStatus
 
@@ -23,16 +23,25 @@ AsOf = Annotated[
 ]
 
 
-def nightly(config: Config = None, once: Once = False, as_of: AsOf = None) -> ExitStatus:
+def nightly(
+    config: Config = None,
+    once: Once = False,
+    as_of: AsOf = None,
+    team: Team = None,
+    goal: Goal = None,
+) -> ExitStatus:
     """Plan every night, and answer the files dropped in the inbox."""
     if as_of is not None and not once:
         raise BadParameter("it sets the clock of one run, so add --once.", param_hint="--as-of")
 
+    from taktline.api.question import chosen
     from taktline.commands.process import logging_to_stderr, until_signalled
     from taktline.machine import local_timezone
     from taktline.settings import load_settings
 
     settings = load_settings(config)
+    asked = chosen(team or settings.solver.team, goal or settings.solver.goal)
+    settings = settings.model_copy(update={"solver": settings.solver.model_copy(update=asked)})
     timezone = settings.timezone or local_timezone()
     with logging_to_stderr(settings, timezone):
         return until_signalled(partial(_work, settings, timezone, once, as_of))

@@ -11,11 +11,13 @@ from typer import BadParameter, Option
 from taktline.commands.arguments import (
     Actuals,
     Config,
+    Goal,
     Method,
     Out,
     Quiet,
     Seed,
     Sources,
+    Team,
     TimeLimit,
     Workers,
     source_of,
@@ -65,6 +67,8 @@ def plan(
     previous: Previous = None,
     actuals: Actuals = None,
     as_of: AsOf = None,
+    team: Team = None,
+    goal: Goal = None,
 ) -> ExitStatus:
     """Level each station, and write the bar chart and the tracker.
 
@@ -80,7 +84,7 @@ def plan(
     states: list[PlantState] = []
 
     def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
-        plant, findings = PLAN.read(request)
+        plant, findings = PLAN.read(request.asking(team, goal))
         now = time_of_planning(as_of, plant, request.options.date_order)
         state, more = current_state(plant, previous, source_of(actuals), now, request.options)
         if previous is None:
@@ -109,6 +113,8 @@ def tradeoff(
     method: Method = None,
     config: Config = None,
     quiet: Quiet = False,
+    team: Team = None,
+    goal: Goal = None,
 ) -> ExitStatus:
     """Chart each station's operators against its cycle time.
 
@@ -122,7 +128,8 @@ def tradeoff(
     solve = partial(taktline.tradeoff, cycle_times=minutes, stations=station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
     preamble = partial(_linked_station_notes, station)
-    return solve_and_write(TRADEOFF, solve, sources, out, config, quiet, flags, preamble)
+    kind = replace(TRADEOFF, read=lambda request: TRADEOFF.read(request.asking(team, goal)))
+    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preamble)
 
 
 def _minutes(hours: float) -> int:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter
 
-from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, source_of
+from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, Goal, Team, source_of
 from taktline.commands.console import print_err, print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
@@ -17,14 +17,21 @@ def verify(
     ],
     config: Config = None,
     actuals: Actuals = None,
+    team: Team = None,
+    goal: Goal = None,
 ) -> ExitStatus:
-    """Judge a result against every rule of its input, without a solver."""
+    """Judge a result against every rule of its input, without a solver.
+
+    A plan is judged by the team and goal that it names. With --team or --goal it must name those.
+    """
     from taktline.api.export import read_result
     from taktline.api.kinds import kind_of
+    from taktline.api.question import other_questions
     from taktline.api.read import ReadRequest
     from taktline.api.replanning import with_actuals
     from taktline.connector.sources.sql.url import is_url
     from taktline.model.results.plan import PlanResult
+    from taktline.model.verify import Violation
     from taktline.settings import load_settings
     from taktline.templates.text.findings import finding_lines
 
@@ -37,7 +44,7 @@ def verify(
     # The result's own zone comes before the machine's, so that it can be judged anywhere.
     timezone = settings.timezone or getattr(result, "timezone", None)
     request = ReadRequest.of(source_of(sources), settings, timezone)
-    given, findings = kind.read(request)
+    given, findings = kind.read(request.asking(team, goal))
     if actuals:
         if not isinstance(result, PlanResult):
             raise BadParameter("Only a plan is judged by actuals.", param_hint="--actuals")
@@ -45,7 +52,15 @@ def verify(
         findings = [*findings, *more]
     for line in finding_lines(each for each in findings if each.severity == "warning"):
         print_err(line)
-    if violations := kind.verify(given, result):
+    violations, flags = kind.verify(given, result), {"team": team, "goal": goal}
+    differing = other_questions(given, result) if isinstance(result, PlanResult) else ()
+    for station, name, answered, asked in differing:
+        made = f'was planned with the {name} "{answered}", not "{asked}"'
+        if flags[name]:
+            violations.append(Violation(rule=name, station=station, message=f"It {made}."))
+        else:
+            print_out(f"{station} {made}, and is judged by that.")
+    if violations:
         for violation in violations:
             print_out(str(violation))
         print_out(f"Not valid: {counted(len(violations), 'violation')}.")

@@ -35,7 +35,7 @@ _STORED = TypeAdapter(list[Notice])
 
 
 def note_stations(run: Run, plan: PlanResult) -> None:
-    """Name the cycles that are over, the products that are held and the work left open."""
+    """Name the cycles that are over, the products held, the work left open and who is lacking."""
     for each in plan.stations:
         if each.cycle_is_over:
             run.add_message(f"The cycle of {each.station} is over, and none follows.")
@@ -47,6 +47,8 @@ def note_stations(run: Run, plan: PlanResult) -> None:
             run.add_message(f"Work is left open at {each.station}: {listed(work)}.")
     if over := [each for each in plan.stations if each.cycle_is_over]:
         _save(run, [_cycles_over(run.settings, over)])
+    if short := [each for each in plan.stations if each.shortages and not each.stale_since]:
+        _note_shortages(run, short)
 
 
 def note_actuals(run: Run, plant: Plant, ledger: Ledger, findings: Sequence[Finding]) -> None:
@@ -112,6 +114,30 @@ def _cycles_over(settings: Settings, stations: list[StationPlan]) -> Notice:
         "next Start in Stations.",
         is_grave=True,
     )
+
+
+def _note_shortages(run: Run, stations: list[StationPlan]) -> None:
+    details = []
+    for station in stations:
+        lacking = [
+            f"{each.people} more {each.profile} on the shift {each.shift}, from "
+            f"{when(run.settings, each.starts_at)} to {when(run.settings, each.ends_at)}."
+            for each in station.shortages
+        ]
+        details += [f"{station.station}: {each}" for each in lacking]
+        needed = station.people_needed or station.headcount
+        people = f"{needed} {'person' if needed == 1 else 'people'}"
+        whom = " ".join(first_few(f"Find {each}" for each in lacking))
+        run.add_message(f"{station.station} needs {people}, and is short of some. {whom}")
+    notice = Notice(
+        cause="shortage",
+        headline=f"People are missing at {listed((each.station for each in stations), 'and')}.",
+        text="The plan below gives work to positions that nobody in Operators can fill.",
+        details=first_few(details),
+        remedy="Find these people and add them to Operators. To see when those who are there "
+        "would finish, set the station's Team to listed.",
+    )
+    _save(run, [notice])
 
 
 def _left_out(run: Run, plant: Plant, findings: Sequence[Finding]) -> Iterable[Notice]:

@@ -86,5 +86,11 @@ def write_status(
         "inbox_is_current": inbox_is_current,
         "store_is_current": store_is_current,
         "cycle_is_over": any(each.get("cycle_is_over") for each in stations),
+        "people_needed": {each["station"]: each.get("people_needed") for each in stations},
+        "shortages": [
+            {"station": each["station"], **shortage}
+            for each in stations
+            for shortage in each.get("shortages", ())
+        ],
     }
     write_atomically(runs.out / STATUS, json.dumps(status, indent=2).encode() + b"\n")

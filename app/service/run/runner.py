@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from taktline.api import kinds
 from taktline.api.plan import Plan
+from taktline.api.question import with_question
 from taktline.api.rendering import REPORT_FILE, report_sections
 from taktline.connector.output.durable import checksums, read_if_intact
 from taktline.connector.output.results import result_json
@@ -230,7 +231,9 @@ def _read_state(run: Run, baseline: PlanResult | None) -> PlantState:
     notices.note_actuals(run, plant, ledger, run.findings[known:])
     of_actuals = [each for each in run.findings[known:] if each.cell]
     plant = plant.with_caveats([*inputs.reading.findings, *of_actuals], inputs.reading.understood)
-    state = derive(plant, ledger, baseline, run.as_of)
+    solver = run.settings.solver
+    asked = with_question(plant, solver.team, solver.goal) if inputs.reading.plant else plant
+    state = derive(asked, ledger, baseline, run.as_of)
     keep_record(run, state)
     in_force = [actual for each in state.stations.values() for actual in each.actuals]
     run.plant = state.plant.replace(actuals=in_force)
