@@ -168,7 +168,7 @@ class Assignments:
             hours = hours if common([(order.start, order.end)], hours) else always
             tenure = seat.since or 0, always[0][1] if seat.until is None else seat.until
             held += common([tenure], common(extent, hours))
-        held = without(merged(held), progress.pause(self.station, order))
+        held = without(merged(held), progress.pauses(self.station, order))
         colour = profile_colour(self.plant, seats[0].profile)
         std, real = ([*_cut(bars, held, colour)] for bars in (whole.std, whole.real))
         return Assignment(order, seats, common(whole.periods, held), std, real)

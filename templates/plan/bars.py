@@ -7,6 +7,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.templates.excel.sheets import WHITE
 from taktline.templates.plan import progress
+from taktline.templates.plan.periods import common, without
 
 EXPECTED, PAUSED = "»", "paused"
 
@@ -23,7 +24,7 @@ class Bar(NamedTuple):
     """A bar in a STD (planned) or REAL (actual) row, in working minutes. A milestone has no length.
 
     `expected` is the rest of started work, which has not happened yet, and `paused` the time
-    for which that must wait.
+    for which it stands still.
     """
 
     work_order: str
@@ -72,21 +73,27 @@ def std_bars(plant: Plant, timeline: Timeline, order: PlannedOrder) -> list[Bar]
 def real_bars(
     plant: Plant, timeline: Timeline, station: StationPlan, order: PlannedOrder
 ) -> list[Bar]:
-    """A work order's REAL row: what was reported and, if it has started, any pause and the rest.
+    """A work order's REAL row: what was reported, its pauses and, if it has started, the rest.
 
     Where the past is assumed, the rest is drawn only if the STD row does not tell it.
     """
-    is_reported, now = progress.is_reported(station, order), progress.now_minute(station)
-    is_put_off = order.state == "started" and order.resumes is not None
-    if not (is_reported or is_put_off):
+    is_reported, pauses = progress.is_reported(station, order), progress.pauses(station, order)
+    if not (is_reported or pauses):
         return []
     bar = real_bar(plant, timeline, order)
-    if order.state != "started" or bar.end <= now or bar.start == bar.end:
-        return [bar] if is_reported else []
-    done = [bar._replace(end=now)] if is_reported and bar.start < now else []
-    waits = [Bar(bar.work_order, *p, WHITE, paused=True) for p in progress.pause(station, order)]
-    rest = bar._replace(start=max(now, bar.start, order.resumes or 0), expected=True)
-    return [*done, *waits, rest.coloured(bar.colour)]
+    if bar.start == bar.end:
+        return [bar]
+    turn = progress.now_minute(station) if order.state == "started" else bar.end
+    worked = without([(bar.start, bar.end)], pauses)
+    done = common([(bar.start, turn)], worked) if is_reported else []
+    rest = bar._replace(expected=True).coloured(bar.colour)
+    parts = (
+        (bar, done),
+        (bar._replace(colour=WHITE, paused=True), pauses),
+        (rest, common([(turn, bar.end)], worked)),
+    )
+    bars = (each._replace(start=a, end=b) for each, periods in parts for a, b in periods)
+    return sorted(bars, key=lambda each: each.start)
 
 
 def darkened(bar: Bar) -> Bar:

@@ -9,7 +9,7 @@ from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
 from taktline.model.tables import Actual
-from taktline.templates.plan.periods import Period, without
+from taktline.templates.plan.periods import Period, merged, without
 
 
 class Progress(NamedTuple):
@@ -60,9 +60,14 @@ def pause(station: StationPlan, order: PlannedOrder) -> list[Period]:
     return [(now, order.resumes)] if order.resumes and order.resumes > now else []
 
 
+def pauses(station: StationPlan, order: PlannedOrder) -> list[Period]:
+    """All the time in which it stood or will stand still."""
+    return merged([*order.pauses, *pause(station, order)])
+
+
 def running(station: StationPlan, order: PlannedOrder) -> list[Period]:
     """When a work order holds its people."""
-    return without([(order.start, order.end)], pause(station, order))
+    return without([(order.start, order.end)], pauses(station, order))
 
 
 def remaining(station: StationPlan, order: PlannedOrder) -> int:

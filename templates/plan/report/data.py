@@ -153,7 +153,12 @@ def _orders(team: Assignments) -> Iterator[dict[str, object]]:
         if standard or not progress.is_reported(station, order):
             standard = standard or order
             entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
-        entry |= {_kind(b): (b.start, b.end) for b in real_bars(plant, timeline, station, order)}
+        bars = real_bars(plant, timeline, station, order)
+        # Work that was interrupted is one bar from its start, with the pauses drawn over it.
+        for kind in ("real", "rest"):
+            if own := [bar for bar in bars if _kind(bar) == kind]:
+                entry[kind] = own[0].start, own[-1].end
+        entry["pauses"] = [(bar.start, bar.end) for bar in bars if bar.paused]
         if progress.is_reported(station, order):
             entry |= {"state": status.state_text(station, order), "actual": _times(order)}
             if order.state == "started":

@@ -208,6 +208,11 @@ function drawRow(row, scale, highlight = () => "") {
   if (row.order && bars.some((bar) => bar.end >= scale.firstVisible) && !parts.some((part) => part.textContent)) {
     parts.push(drawCaption(bars, scale, row.order.crewLabel));
   }
+  // The rest of work that was put off has no planned bar above it to name it.
+  const isUnnamed = (bar) => bar.kind === "rest" && !shown.some((o) => o.kind === "std" && o.start < bar.end && bar.start < o.end);
+  for (const { order, start, end } of row.order ? [] : shown.filter(isUnnamed)) {
+    parts.push(timeBox(scale, "caption", start, end, labelOn(scale, { start, end }, order.name)));
+  }
   const label = [element("b", "", row.title), element("span", "", row.subtitle)];
   const away = [...drawPeriods(scale, "off", row.off), ...drawPeriods(scale, "absent", row.absent, "Absent")];
   return strip(`strip row ${row.order ? highlight(row.order) : ""}`, label, [...away, ...parts]);

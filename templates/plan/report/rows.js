@@ -7,9 +7,10 @@ function prepareStation(station) {
   for (const order of station.orders) {
     order.station = station;
     station.byName.set(order.name, order);
-    order.bars = ["std", "real", "pause", "rest"]
+    order.bars = ["std", "real", "rest"]
       .filter((kind) => order[kind])
       .map((kind) => ({ order, kind, start: order[kind][0], end: order[kind][1] }));
+    order.bars.push(...(order.pauses ?? []).map(([start, end]) => ({ order, kind: "pause", start, end })));
     const { name, designation, area, crewLabel, incident, state, change } = order;
     const words = [name, designation, area, crewLabel, incident, state, change, order.travelled && "travelled"];
     order.searchText = normalised([...words, ...(order.crew ?? [])].join("\n"));
@@ -17,7 +18,7 @@ function prepareStation(station) {
   for (const row of [...station.rows, station.unassigned]) {
     row.bars = row.bars.map(([name, kind, start, end, profile]) => ({ order: station.byName.get(name), kind, start, end, profile }));
   }
-  station.hasActuals = station.orders.some((order) => order.state || order.rest);
+  station.hasActuals = station.orders.some((order) => order.state || order.pauses);
   station.symbols = symbolsOf(station);
   return station;
 }
@@ -26,7 +27,7 @@ function prepareStation(station) {
 function symbolsOf({ orders, now, absences, rows, spans }) {
   const has = (key) => [key, orders.some((order) => order[key])];
   return {
-    ...Object.fromEntries(["real", "pause", "rest", "change", "incident", "allowed"].map(has)),
+    ...Object.fromEntries(["real", "pauses", "rest", "change", "incident", "allowed"].map(has)),
     started: orders.some((order) => order.state && order.state !== "finished"),
     milestone: orders.some((order) => order.bars.some((bar) => bar.start === bar.end)),
     now: now !== null,

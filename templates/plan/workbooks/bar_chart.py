@@ -1,13 +1,12 @@
 """The bar chart: a summary, then for each station a STD and a REAL row per work order."""
 
 import math
-from bisect import bisect_right
 from itertools import groupby
 from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
-from taktline.model.wording import counted, listed
+from taktline.model.wording import counted
 from taktline.templates.excel import sheets
 from taktline.templates.excel.drawing import MILESTONE, bar_style, fitting_pixels, text_pixels
 from taktline.templates.excel.sheets import FAINT, Book, CellStyle, Sheet, Value
@@ -15,7 +14,6 @@ from taktline.templates.excel.time_grid import PAGE_CELLS, Band, TimeGrid, cell_
 from taktline.templates.plan import absences, products, progress, status, wording
 from taktline.templates.plan.assignments import Assignments
 from taktline.templates.plan.bars import (
-    ABSENCE_COLOUR,
     EXPECTED,
     PAUSED,
     Bar,
@@ -30,7 +28,7 @@ from taktline.templates.plan.movable import draw_movable_work, movable_rows
 from taktline.templates.plan.open_work import draw_open_work
 from taktline.templates.plan.stale import plant_as_planned
 from taktline.templates.plan.summary import draw_summary
-from taktline.templates.plan.workbooks import canvas, lanes, pagination
+from taktline.templates.plan.workbooks import canvas, pagination, strips
 from taktline.templates.plan.workbooks.canvas import Canvas
 from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.pagination import Page
@@ -61,7 +59,6 @@ _REAL = CellStyle(bottom=FAINT)
 _REAL_LABEL = _KIND.replace(size=7, bottom=FAINT)
 _AFTER_BAR = CellStyle(size=9, colour=sheets.MUTED, align="left")
 _BEFORE_BAR = _AFTER_BAR.replace(align="right")
-_IN_USE = CellStyle(size=9, align="center", shrink=True, left=FAINT)
 
 
 class _Rows(NamedTuple):
@@ -111,23 +108,23 @@ class _StationChart:
         self.profiles = [name for name, peak in station.operators.items() if peak]
         self.absences = absences.strips(Assignments(plant, station))
         self.header_row = canvas.SHIFT_ROW + len(self.profiles) + len(self.absences) + 1
-        self.now, self.actuals = progress.now_minute(station), progress.actuals(station)
+        self.actuals = progress.actuals(station)
         self.under_way = progress.is_under_way(station)
         self.columns = _COLUMNS | ({"Slip": _SLIP} if self.under_way else {}) | {"": _KIND}
         self.real_styles = [
             style.replace(size=8, bold=False, colour=sheets.MUTED, bottom=FAINT)
             for style in self.columns.values()
         ]
-        is_filled = self.actuals or any(each.resumes for each in self.orders)
+        is_filled = self.actuals or any(each.resumes or each.pauses for each in self.orders)
         self.real_height = _FILLED_REAL_HEIGHT if is_filled else _REAL_HEIGHT
         self.canvas = Canvas(sheet, station, self.grid, self._widths(), _GRID_PIXELS)
 
     def draw(self) -> None:
         self._headings()
         for row, profile in enumerate(self.profiles, canvas.SHIFT_ROW + 1):
-            self._in_use(row, profile)
+            strips.draw_load(self.canvas, row, profile, profile_colour(self.plant, profile))
         for row, strip in enumerate(self.absences.items(), self.header_row - len(self.absences)):
-            self._absences(row, *strip)
+            strips.draw_absences(self.canvas, row, *strip)
         titles = canvas.TITLE_HEIGHT + (self.header_row - 1) * canvas.HEADING_HEIGHT
         rows_per_page = max(
             1, int(self.canvas.page_points - titles) // (_STD_HEIGHT + self.real_height)
@@ -199,41 +196,6 @@ class _StationChart:
                 align=style.align or "left", wrap=False, shrink=True
             )
             sheet.put(self.header_row, column, heading, header_style)
-
-    def _in_use(self, row: int, profile: str) -> None:
-        """A line of the legend and, beside it, the most operators at work under each time."""
-        team, colour = self.station.operators[profile], profile_colour(self.plant, profile)
-        self.sheet.height(row, canvas.HEADING_HEIGHT)
-        at_peak = bar_style(colour).replace(size=9, bold=True, shrink=True, left=FAINT, right=None)
-        self.sheet.put(row, 1, profile, at_peak)
-        times, levels, peak = progress.load(self.station, profile)
-        ahead = " from now on" if self.under_way else ""
-        size = f" peak {peak}" if peak == team and not ahead else f" team {team}, peak {peak}"
-        self.sheet.put(row, 2, size, CellStyle(bold=True, shrink=True))
-        self.sheet.across(
-            row, 3, len(self.columns), f"in use (shaded at the peak{ahead}) ", _BEFORE_BAR
-        )
-        for tick in self.grid.ticks:
-            start, end = self.grid.edges[tick.first], self.grid.edges[tick.stop]
-            used = max(levels[bisect_right(times, start) - 1 : bisect_right(times, end - 1)])
-            self.canvas.put(
-                row, tick, used, at_peak if used >= peak > 0 and end > self.now else _IN_USE
-            )
-
-    def _absences(self, row: int, heading: str, segments: list[absences.Segment]) -> None:
-        """Who or what is missing under each time: by name, or by number where there is no room."""
-        style = bar_style(ABSENCE_COLOUR).replace(size=9, shrink=True)
-        self.sheet.height(row, canvas.HEADING_HEIGHT)
-        self.sheet.put(row, 1, heading, style.replace(bold=True, left=FAINT, right=None))
-        everybody = dict.fromkeys(name for each in segments for name in each.names)
-        self.sheet.across(row, 2, len(self.columns), f" {listed(everybody)}", _AFTER_BAR)
-        names_from = {each.start: each.names for each in segments}
-        bars = (Bar(heading, each.start, each.end, ABSENCE_COLOUR) for each in segments)
-        for slot in lanes.slots(self.grid, bars):
-            names = dict.fromkeys(name for bar in slot.bars for name in names_from[bar.start])
-            cells, text = Band(slot.first, slot.stop), wording.names_text(names)
-            fits = text_pixels(text, style.size) <= cells.size * self.canvas.cell_pixels
-            self.canvas.put(row, cells, text if fits else len(names), style)
 
     def _std_text(self, row: int, order: PlannedOrder, standard: PlannedOrder | None) -> None:
         from_input = self.plant.work_order[order.work_order]

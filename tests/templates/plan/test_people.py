@@ -249,12 +249,19 @@ def test_the_tracker_shows_absences_without_their_reason():
 def test_paused_work_holds_nobody_and_its_rest_is_drawn_from_when_it_resumes(assumed):
     plant, plan = interrupted(assumed)
     paused = chart_data(plant, plan, plan.stations[0])["orders"][-1]
-    assert (paused["pause"], paused["rest"]) == ((480, 720), (720, 960))
+    assert (paused["pauses"], paused["rest"]) == ([(480, 720)], (720, 960))
     assert progress.load(plan.stations[0], "Mechanic") == (
         [0, 240, 480, 720, 960],
         [1, 2, 1, 1, 0],
         1,
     )
+
+
+def test_nobody_is_shown_at_work_in_a_pause_of_the_past():
+    past = {"state": "finished", "standard": (0, 120), "pauses": [(60, 180)]}
+    entries = {"A": past | {"people": [seat("Ann")]}}
+    (row,) = rows(*staffed([("A", 0, 240, (M1,))], entries, replan=Replan(now=300))).values()
+    assert work(row)["A"] == [bar[1:3] for bar in row.work[0].real] == [(0, 60), (180, 240)]
 
 
 def test_the_bar_chart_draws_who_and_what_is_missing():
