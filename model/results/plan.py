@@ -61,9 +61,10 @@ class PlannedOrder(ResultRecord):
     resumes: int | None = None  # Started work that must wait stands still until this minute.
     pauses: tuple[tuple[int, int], ...] = ()  # The minutes of the past in which it stood still.
 
-    def waited(self, since: int = 0) -> int:
-        """The minutes of its `pauses`, from a minute on."""
-        return sum(max(0, end - max(start, since)) for start, end in self.pauses)
+    @property
+    def waited(self) -> int:
+        """The minutes of its `pauses`."""
+        return sum(end - start for start, end in self.pauses)
 
     @property
     def seats(self) -> dict[str, int]:

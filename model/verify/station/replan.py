@@ -125,7 +125,8 @@ class _Reports:
         if report:
             yield "has a report, so it cannot be assumed to have gone to plan"
         elif activity.entry.standard not in {
-            (activity.start, activity.end - wait) for wait in (0, self._wait(activity))
+            (activity.start, activity.end - activity.entry.waited - wait)
+            for wait in (0, self._wait(activity))
         }:
             yield "is assumed to have gone to plan, but is not where the plan had it"
         else:
@@ -173,7 +174,7 @@ class _Reports:
             lengths = [entry.standard[1] - entry.standard[0]]
         if report.complete:
             return {self._replan.now + (report.left_of(length) or 0) for length in lengths}
-        return {max(self._replan.now, activity.start + length) for length in lengths}
+        return {max(self._replan.now, activity.start + entry.waited + length) for length in lengths}
 
     def _dated(self, verb: str, moment: datetime, minute: int) -> Iterator[str]:
         if self._timeline.minute_at(moment) != minute:
