@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, StationPlan
-from taktline.solver.station.crew_assignment import linked_pairs
+from taktline.solver.station.people.crew_assignment import linked_pairs
 
 
 class Measures(NamedTuple):

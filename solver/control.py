@@ -15,6 +15,7 @@ class Progress:
     """The state of a search. `subject` is the station; it is empty while kernels are compiled.
 
     `best` and `bound` are costs, and `seconds` counts from the start of that subject's search.
+    While the earliest finish is sought, `finish` and `finish_bound` give it in minutes instead.
     """
 
     subject: str
@@ -22,6 +23,8 @@ class Progress:
     seconds: float = 0.0
     best: float | None = None
     bound: float | None = None
+    finish: int | None = None
+    finish_bound: int | None = None
 
 
 @dataclass(frozen=True)

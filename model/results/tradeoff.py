@@ -51,11 +51,12 @@ class CurvePoint(ResultRecord):
     def of(cls, cycle_time: int, plan: PlanResult) -> Self:
         """The point that a plan stands for."""
         team: Counter[str] = Counter()
-        work = paid = 0
+        work, paid = 0, 0.0
         for station in plan.stations:
             team.update(station.operators)
-            work += sum(each.operators * (each.end - each.start) for each in station.work_orders)
-            paid += station.headcount * station.cycle_time
+            work += sum(sum(e.seats.values()) * (e.end - e.start) for e in station.work_orders)
+            shifts = [sum(each.values()) for each in (station.operators_by_shift or {}).values()]
+            paid += (sum(shifts) / len(shifts) if shifts else station.headcount) * station.cycle_end
         return cls(
             cycle_time=cycle_time,
             status=plan.status or "unknown",

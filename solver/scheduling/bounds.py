@@ -61,9 +61,8 @@ def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
     answer = cpsat.solve(model, budget, lambda values: tuple(map(values.value, capacities)))
     if answer.status == "infeasible":
         return None
-    return Bound(
-        cpsat.whole_bound(answer.bound), answer.solution or (0,) * len(capacities), requirements
-    )
+    least = tuple(resource.minimum for resource in problem.resources)
+    return Bound(cpsat.whole_bound(answer.bound), answer.solution or least, requirements)
 
 
 def capacity_model(
@@ -71,7 +70,7 @@ def capacity_model(
 ) -> tuple[cp_model.CpModel, list[cp_model.IntVar], cp_model.LinearExpr]:
     """A model of the cheapest capacities that meet the requirements, its variables and cost."""
     model = cp_model.CpModel()
-    capacities = [model.new_int_var(0, resource.limit, "") for resource in problem.resources]
+    capacities = [model.new_int_var(each.minimum, each.limit, "") for each in problem.resources]
     require(model, capacities, requirements)
     for joint in problem.joint_limits:
         model.add(sum(capacities[resource] for resource in joint.resources) <= joint.limit)
@@ -95,15 +94,18 @@ def require(
 
 
 def _resource_sets(problem: Problem) -> set[tuple[int, ...]]:
-    """Single resources, and sets of resources between which work can move."""
-    sets: set[tuple[int, ...]] = {(index,) for index in range(len(problem.resources))}
+    """Single resources, and sets between which work can move. One shift stands for them all."""
+    first = {
+        index: resource
+        for index, resource in enumerate(problem.resources)
+        if index == _all_shifts(problem, index)[0]
+    }
+    sets: set[tuple[int, ...]] = {(index,) for index in first}
     by_name = defaultdict(list)
-    for index, resource in enumerate(problem.resources):
+    for index, resource in first.items():
         by_name[resource.kind, resource.name].append(index)
     sets |= {tuple(resources) for resources in by_name.values()}
-    profiles = [
-        index for index, resource in enumerate(problem.resources) if resource.kind == "profile"
-    ]
+    profiles = [index for index, resource in first.items() if resource.kind == "profile"]
     if len(profiles) <= _MOST_RESOURCES_FOR_ALL_SUBSETS:
         sets |= {s for size in range(len(profiles)) for s in combinations(profiles, size + 1)}
     else:
@@ -126,19 +128,49 @@ def _requirements(
         yield Requirement(resources, ones, int(table.min_by_job(amounts).sum()))
         return
     crew = int(table.min_by_job(amounts).max())
-    yield Requirement(resources, ones, crew)
-    spans = tuple(
-        int(table.latest[uses].max() - table.earliest[uses].min()) if uses.any() else 0
+    every = tuple(each for resource in resources for each in _all_shifts(problem, resource))
+    ones = (1,) * len(every)
+    yield Requirement(every, ones, crew)
+    spans = [
+        (int(table.earliest[uses].min()), int(table.latest[uses].max())) if uses.any() else (0, 0)
         for uses in table.amounts > 0
-    )
-    yield Requirement(resources, spans, int(table.min_by_job(amounts * table.duration).sum()))
+    ]
+    work = int(table.min_by_job(amounts * table.duration).sum())
+    yield _room_for(problem, work, dict(zip(resources, spans, strict=True)))
     if len({problem.resources[resource].station for resource in resources}) > 1:
         return
-    strongest = Requirement(resources, ones, crew)
+    strongest = Requirement(every, ones, crew)
     # Counted in whole pairs or threes, a team of 5 holds two crews of 2, and one crew of 3.
     for size in range(1, min(crew, _MAX_GROUP_SIZE) + 1) if len(resources) == 1 else (1,):
-        groups, window = busiest_window(table, amounts // size)
+        groups, window, work = busiest_window(table, amounts // size)
         if groups * size > strongest.minimum:
-            strongest = Requirement(resources, ones, groups * size, window)
+            strongest = Requirement(every, ones, groups * size, window)
+        if size == 1 and any(problem.resources[resource].changes for resource in resources):
+            yield _room_for(problem, work, dict.fromkeys(resources, window))
     if strongest.window:
         yield strongest
+
+
+def _room_for(problem: Problem, work: int, windows: dict[int, tuple[int, int]]) -> Requirement:
+    """These resources, each in its window, hold this work."""
+    weights: dict[int, int] = {}
+    for first, window in windows.items():
+        for index in _all_shifts(problem, first):
+            resource, weights[index] = problem.resources[index], 0
+            for start, end, change in resource.pieces(*window):
+                if abs(change) < max(1, resource.limit):
+                    weights[index] += end - start
+                    work -= change * (end - start)
+    return Requirement(tuple(weights), tuple(weights.values()), work)
+
+
+def _all_shifts(problem: Problem, index: int) -> list[int]:
+    """A resource or, if it is one shift's team, those of every shift."""
+    own = problem.resources[index]
+    if not own.shift:
+        return [index]
+    return [
+        number
+        for number, each in enumerate(problem.resources)
+        if each.shift and (each.station, each.name) == (own.station, own.name)
+    ]

@@ -45,7 +45,9 @@ class CapacitySearch:
         self._untried: Iterator[Capacities] | None = self._growing_candidates()
         self._step_sizes: dict[tuple[int, ...], float] = {}
         self._turn = self._refuted = 0
-        self._by_latest_start = Schedule(self._problem.latest_starts, [0] * len(self._problem.jobs))
+        self._first_guide = incumbent.guide or Schedule(
+            self._problem.latest_starts, [0] * len(self._problem.jobs)
+        )
 
     def descend(self, budget: Budget) -> None:
         """Take the quick gains: search until no cheaper candidate fits at the first try."""
@@ -85,7 +87,7 @@ class CapacitySearch:
         self._attempts = {k: each for k, each in self._attempts.items() if self._could_improve(k)}
 
     def _next_attempt(self) -> FeasibilitySearch | None:
-        guide = self._known.schedule if self._known else self._by_latest_start
+        guide = self._known.schedule if self._known else self._first_guide
         for capacities in self._untried or ():
             if capacities not in self._attempts and self._could_improve(capacities):
                 return self._open(capacities, guide)

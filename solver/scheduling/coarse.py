@@ -15,11 +15,11 @@ class Coarse(NamedTuple):
 
     def from_original(self, schedule: Schedule) -> Schedule:
         """Rounding every start down keeps a valid schedule valid."""
-        return Schedule([start // self.tick for start in schedule.starts], schedule.modes)
+        return schedule._replace(starts=[start // self.tick for start in schedule.starts])
 
     def to_original(self, schedule: Schedule) -> Schedule:
         """The same schedule in the original's unit."""
-        return Schedule([start * self.tick for start in schedule.starts], schedule.modes)
+        return schedule._replace(starts=[start * self.tick for start in schedule.starts])
 
 
 def coarsen(problem: Problem) -> Coarse:
@@ -28,6 +28,10 @@ def coarsen(problem: Problem) -> Coarse:
         t for job in problem.jobs for mode in job.modes for t in (mode.duration, mode.earliest)
     }
     times |= {t for link in problem.links for t in (link.min_lag, link.max_lag or 0)}
+    horizon = problem.horizon
+    steps = {moment for resource in problem.resources for moment, _ in resource.changes}
+    steps |= {period.start for period in problem.staff.periods}
+    times |= {moment for moment in (*steps, *problem.origins) if moment < horizon}
     tick = math.gcd(problem.period, *times)
     # Work may have to end just one moment into a day, to share that day with its successor.
     if tick <= 1 or any(link.same_day for link in problem.links):
@@ -46,10 +50,17 @@ def coarsen(problem: Problem) -> Coarse:
         link._replace(min_lag=link.min_lag // tick, max_lag=link.max_lag and link.max_lag // tick)
         for link in problem.links
     )
-    horizon = max(1, problem.horizon // tick)
+    resources = (
+        each._replace(changes=tuple({at // tick: n for at, n in each.changes}.items()))
+        for each in problem.resources
+    )
+    periods = {p.start // tick: p._replace(start=p.start // tick) for p in problem.staff.periods}
     coarse = replace(
         problem,
-        horizon=horizon,
+        horizon=max(1, horizon // tick),
+        resources=tuple(resources),
+        staff=problem.staff._replace(periods=tuple(periods.values())),
+        origins=tuple(origin // tick for origin in problem.origins),
         jobs=tuple(jobs),
         links=tuple(links),
         day_ends=(),

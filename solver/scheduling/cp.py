@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from ortools.sat.python import cp_model
 
 from taktline.solver.backends.cpsat import Values
+from taktline.solver.scheduling.cp_crews import CrewModel
 from taktline.solver.scheduling.problem import Capacities, Job, Mode, Problem, Schedule
 
 _Users = dict[int, list[int]]  # For each job, the indices of its modes that use a resource or area.
@@ -48,6 +49,10 @@ class JobVariables:
             return values[0]
         return cp_model.LinearExpr.weighted_sum(self.picks, values)
 
+    def chosen(self, values: Values) -> int:
+        """The mode in a solution."""
+        return sum(mode * values.value(pick) for mode, pick in enumerate(self.picks))
+
     def intervals(self, modes: list[int]) -> list[cp_model.IntervalVar]:
         """Intervals of which one is present exactly if one of these modes is chosen."""
         if len(modes) == len(self.modes):
@@ -69,7 +74,9 @@ class ScheduleModel:
         self.jobs = [JobVariables(self.model, job) for job in problem.jobs]
         self.capacities = [
             self.model.new_int_var(
-                0 if index in problem.sized_resources else resource.limit, resource.limit, ""
+                resource.minimum if index in problem.sized_resources else resource.limit,
+                resource.limit,
+                "",
             )
             for index, resource in enumerate(problem.resources)
         ]
@@ -83,15 +90,14 @@ class ScheduleModel:
         self._keep_within_capacities()
         self._keep_out_of_closed_areas()
         self._keep_joint_limits()
+        self._crews = CrewModel(self.model, problem, self.jobs) if problem.staff.periods else None
 
     def read(self, values: Values) -> Schedule:
         """The schedule in a solution."""
         return Schedule(
             [values.value(job.start) for job in self.jobs],
-            [
-                sum(mode * values.value(pick) for mode, pick in enumerate(j.picks))
-                for j in self.jobs
-            ],
+            [job.chosen(values) for job in self.jobs],
+            self._crews.read(values) if self._crews else (),
         )
 
     def add_hint(self, schedule: Schedule, capacities: Capacities) -> None:
@@ -118,7 +124,8 @@ class ScheduleModel:
     def bound_work_by_capacities(self) -> None:
         """Add redundant energy constraints, which tie the choice of modes directly to the cost."""
         for resource, users in self._users().items():
-            if self.problem.resources[resource].kind not in ("consumable", "folded"):
+            each = self.problem.resources[resource]
+            if each.kind not in ("consumable", "folded") and not each.shift:
                 modes = [self.jobs[job].modes[mode] for job in users for mode in users[job]]
                 span = max(mode.latest for mode in modes) - min(mode.earliest for mode in modes)
                 work = (
@@ -186,7 +193,23 @@ class ScheduleModel:
                     demands.append(self.jobs[job].variable_by_mode(amounts[job]))
                 else:
                     demands += [amounts[job][mode] for mode in modes]
-            self.model.add_cumulative(intervals, demands, self.capacities[resource])
+            self._add_cumulative(resource, intervals, demands)
+
+    def _add_cumulative(
+        self,
+        index: int,
+        intervals: list[cp_model.IntervalVar],
+        demands: list[cp_model.LinearExprT],
+    ) -> None:
+        """Fixed intervals take away what a resource has less than at its best."""
+        resource, capacity = self.problem.resources[index], self.capacities[index]
+        pieces = list(resource.pieces(0, self.problem.horizon))
+        most = max([0, *(change for _, _, change in pieces)])
+        for start, end, change in pieces:
+            if change < most:
+                intervals.append(self.model.new_fixed_size_interval_var(start, end - start, ""))
+                demands.append(capacity + most if change <= -resource.limit else most - change)
+        self.model.add_cumulative(intervals, demands, capacity + most)
 
     def _folded(self, job: int) -> list[cp_model.IntervalVar]:
         """A job's duration modulo the period, at its offset and again one period later."""

@@ -50,10 +50,11 @@ class ModeTable(NamedTuple):
 
 
 class Peak(NamedTuple):
-    """At some moment within `window`, at least `capacity` is in use."""
+    """At some moment within `window`, at least `capacity` is in use: it must hold `work`."""
 
     capacity: int
     window: tuple[int, int]
+    work: int = 0
 
 
 def busiest_window(table: ModeTable, amounts: Ints) -> Peak:
@@ -76,7 +77,7 @@ def busiest_window(table: ModeTable, amounts: Ints) -> Peak:
         at = np.argmax(work / lengths)
         capacity = int(-(-work[at] // lengths[at]))
         return work[at] / lengths[at], Peak(
-            capacity, (int(window_starts[at]), int(window_ends[at]))
+            capacity, (int(window_starts[at]), int(window_ends[at])), int(work[at])
         )
 
     window_starts, window_ends = _sample(table.earliest, _EDGES), _sample(table.latest, _EDGES)

@@ -7,6 +7,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import Bound, require
 from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.cp_crews import is_small_enough
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 
@@ -24,6 +25,8 @@ def fit_exactly(
     problem: Problem, capacities: Capacities, budget: Budget
 ) -> cpsat.SolveResult[Schedule]:
     """A schedule within these capacities, or proof that there is none."""
+    if not is_small_enough(problem):
+        return cpsat.SolveResult("unknown")
     built = ScheduleModel(problem)
     for variable, capacity in zip(built.capacities, capacities, strict=True):
         built.model.add(variable == capacity)
@@ -38,7 +41,7 @@ def search_exactly(
     Demanding a lower cost propagates far better than a hint does, so the solver starts again
     whenever another search overtakes it.
     """
-    if budget.exhausted:
+    if budget.exhausted or not is_small_enough(incumbent.problem):
         return
     coarse = coarsen(incumbent.problem)
     built = ScheduleModel(coarse.problem)

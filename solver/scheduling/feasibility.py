@@ -2,7 +2,8 @@
 
 The list search packs the whole horizon well but stalls one or two per cent over the deadline. The
 repair search removes that last overrun but is slow to shift work from one week to another. So each
-starts from where the other stopped.
+starts from where the other stopped. The repair search only counts people, so where they must be
+named, what it finds is a guide for the list search, which names them.
 """
 
 import math
@@ -74,11 +75,16 @@ class FeasibilitySearch:
         arrays, guide = self._prepared.arrays, self._nearest
         # The list search ignores folding, so there it only supplies a guide every other round.
         folds = arrays.problem.period > 0
+        is_unnamed = False
         for turn in count():
             if not folds or turn % 2:
                 list_search = ListSearch(
                     arrays, self.capacities, guide, self._random.getrandbits(63)
                 )
+                if is_unnamed:
+                    list_search.hold()
+                    self._record(list_search, list_search.overrun * _OVERRUN_WEIGHT)
+                    yield _FIRST_SHARE
                 for share in (_FIRST_SHARE, *[1.0] * _LIST_STEPS):
                     if list_search.overrun:
                         list_search.advance(share)
@@ -91,15 +97,16 @@ class FeasibilitySearch:
                 continue
             settings, seed = _random_settings(self._random), self._random.getrandbits(63)
             repair = Repair(arrays, self._prepared.network, self.capacities, guide, settings, seed)
-            least, idle = math.inf, 0
+            least, idle, is_unnamed = math.inf, 0, False
             while idle < _PATIENCE:
                 violation = repair.advance()
                 least, idle = min(least, violation), 0 if violation < 0.97 * least else idle + 1
+                if is_unnamed := not violation and bool(arrays.problem.staff.periods):
+                    break
                 self._record(repair, violation)
                 yield 1.0
-            guide = (
-                self._nearest if self._random.random() < _RESTART_PROBABILITY else repair.schedule
-            )
+            restarts = not is_unnamed and self._random.random() < _RESTART_PROBABILITY
+            guide = self._nearest if restarts else repair.schedule
 
     def _record(self, search: ListSearch | Repair, distance: float) -> None:
         if distance < self.distance:
@@ -120,3 +127,13 @@ def _random_settings(rng: random.Random) -> RepairSettings:
         long_move_probability=rng.choice((0.05, 0.3)),
         random_move_probability=rng.choice((0.01, 0.05, 0.2)),
     )
+
+
+def pushed_along(arrays: Arrays, capacities: Capacities, guide: Schedule) -> Schedule | None:
+    """A schedule with no job sooner than in the guide, and in its modes and crews where they fit.
+
+    A guide that is valid comes back as it is. None if the result is not in time.
+    """
+    search = ListSearch(arrays, capacities, guide, seed=0)
+    search.hold()
+    return None if search.overrun else search.schedule

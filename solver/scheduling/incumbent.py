@@ -18,10 +18,21 @@ class Best(NamedTuple):
 
 
 class Incumbent:
-    """The best solution, lower bound and refuted capacities. Safe to use from several threads."""
+    """The best solution, lower bound and refuted capacities. Safe to use from several threads.
 
-    def __init__(self, problem: Problem, on_change: Callable[[], None] = lambda: None) -> None:
-        self.problem = problem
+    With `by_finish`, a schedule's cost is its finish. A `guide` is where searches begin while there
+    is no solution; it may break any rule.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        on_change: Callable[[], None] = lambda: None,
+        *,
+        by_finish: bool = False,
+    ) -> None:
+        self.problem, self._by_finish = problem, by_finish
+        self.guide: Schedule | None = None
         self.best: Best | None = None
         self.bound = 0
         self.infeasible = False
@@ -41,7 +52,8 @@ class Incumbent:
     def offer(self, schedule: Schedule) -> None:
         """Keep a valid schedule if it is cheaper than the best."""
         capacities = self.problem.required_capacities(schedule)
-        offered = Best(schedule, capacities, self.problem.cost(capacities))
+        cost = self.problem.finish(schedule) if self._by_finish else self.problem.cost(capacities)
+        offered = Best(schedule, capacities, cost)
         with self._lock:
             if offered.cost < self.cost:
                 self.best = offered

@@ -18,7 +18,8 @@ from ortools.sat.python import cp_model
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
-from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem
+from taktline.solver.scheduling.cp_crews import is_small_enough
+from taktline.solver.scheduling.feasibility import FeasibilitySearch, PreparedProblem, pushed_along
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.network import network
 from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
@@ -48,13 +49,13 @@ class MinPerturbation:
         self._problem, self._baseline, self._random = problem, baseline, random.Random(seed)
         self._arrays = Arrays(problem)
         self._network = network(self._arrays)
-        self._guide = Schedule(baseline.starts, [max(mode, 0) for mode in baseline.modes])
+        self._guide = baseline._replace(modes=[max(mode, 0) for mode in baseline.modes])
 
     def moved(self, schedule: Schedule) -> list[int]:
         """The jobs that have a baseline and deviate from it."""
         return [
             job
-            for job, (start, mode) in enumerate(zip(*self._baseline, strict=True))
+            for job, (start, mode) in enumerate(zip(*self._baseline[:2], strict=True))
             if mode != NO_BASELINE and (schedule.starts[job], schedule.modes[job]) != (start, mode)
         ]
 
@@ -63,19 +64,34 @@ class MinPerturbation:
 
         The penalty falls with each try, which eases the search.
         """
+        if self._problem.staff.periods:  # Other hands may be all that it takes.
+            named = self._named(capacities, self._guide)
+            if named and not self.moved(named):
+                return named
         steps = 2.0
         while self._network and not budget.exhausted and steps < _MOST_STEPS:
             if found := self._repaired(capacities, self._guide, 0.5 / steps, steps, budget):
                 return found
             steps *= 2
-        return None
+        return self._named(capacities, self._guide) if self._problem.staff.periods else None
+
+    def with_kept_crews(self, capacities: Capacities, schedule: Schedule) -> Schedule:
+        """The same times with the baseline's people wherever that is found to work."""
+        named = self._named(capacities, schedule)
+        return named if named and list(named.starts) == list(schedule.starts) else schedule
+
+    def _named(self, capacities: Capacities, schedule: Schedule) -> Schedule | None:
+        if not self._problem.staff.periods:
+            return schedule
+        return pushed_along(self._arrays, capacities, schedule._replace(crews=self._baseline.crews))
 
     def improve(
         self, capacities: Capacities, schedule: Schedule, budget: Budget, workers: int = 1
     ) -> Schedule:
         """A schedule that moves no more jobs than this one, which must fit the capacities."""
         small = len(self._problem.jobs) <= _MOST_JOBS_FOR_CP
-        if self.moved(schedule) and (small or not self._network):
+        fits_cp = (small or not self._network) and is_small_enough(self._problem)
+        if self.moved(schedule) and fits_cp:
             schedule, proven = self._solve_with_cp(
                 capacities, schedule, budget.part(0.5, _CP_SECONDS)
             )
@@ -146,14 +162,9 @@ class MinPerturbation:
         budget.spend(len(jobs) / JOBS_TIGHTENED_PER_STEP)
         if not (problem := tighten(replace(self._problem, jobs=tuple(jobs)))):
             return None
-        modes = [
-            next((n for n, each in enumerate(job.modes) if each.mode_id == mode.mode_id), 0)
-            for job, mode in zip(problem.jobs, self._problem.chosen_modes(guide), strict=True)
-        ]
+        guide = problem.nearest_to(self._problem, guide)._replace(starts=starts)
         seed = self._random.getrandbits(63)
-        attempt = FeasibilitySearch(
-            PreparedProblem(problem), capacities, Schedule(starts, modes), seed
-        )
+        attempt = FeasibilitySearch(PreparedProblem(problem), capacities, guide, seed)
         while attempt.distance and not budget.exhausted:
             budget.spend(attempt.advance())
         return (
@@ -215,7 +226,7 @@ class MinPerturbation:
             share, steps = min(steps, 1.0), steps - 1
             budget.spend(share)
             if repair.advance(share) == 0:
-                return repair.schedule
+                return self._named(capacities, repair.schedule)
         return None
 
     def _solve_with_cp(
@@ -225,7 +236,7 @@ class MinPerturbation:
         for variable, capacity in zip(built.capacities, capacities, strict=True):
             built.model.add(variable == capacity)
         deviates = []
-        for job, start, mode in zip(built.jobs, *self._baseline, strict=True):
+        for job, start, mode in zip(built.jobs, *self._baseline[:2], strict=True):
             if mode != NO_BASELINE:
                 deviates.append(built.model.new_bool_var(""))
                 built.model.add(job.start == start).only_enforce_if(~deviates[-1])

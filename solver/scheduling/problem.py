@@ -2,16 +2,24 @@
 
 A resource's capacity is a decision, between 0 and its `limit`, at `price` per unit. Jobs are
 numbered in topological order: every link runs from a lower number to a higher one.
+
+Capacity varies over time through one step function for each resource. Where it matters who does a
+job, its modes have seats, and a schedule names a person for each seat on each shift.
 """
 
-from bisect import bisect_left
-from collections.abc import Sequence
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-ResourceKind = Literal["profile", "area", "renewable", "consumable", "folded"]
+ResourceKind = Literal["profile", "area", "renewable", "consumable", "folded", "people"]
 Capacities = tuple[int, ...]  # One capacity for each resource.
+Crew = Sequence[Sequence[int]]  # The person in each seat, by shift and seat.
+
+NOBODY = -1  # In a crew: the job does not run on that shift.
+UNLISTED = 0  # The person who stands for any number of unnamed ones, and is never busy.
+NO_SHIFT = -1
 
 
 class Resource(NamedTuple):
@@ -21,6 +29,11 @@ class Resource(NamedTuple):
     by copies of the schedule that start one period apart, so its use is counted modulo the period.
     Only a job's duration modulo the period counts here; the caller accounts for its whole periods,
     which need the same at any start.
+
+    `changes` are (time, amount): from that time on, so much is added to the capacity, within 0 and
+    `limit`. Adding `-limit` closes the resource, and adding `limit` stops it from counting, as one
+    `shift`'s team does during the others. Only a resource with no price may lose a part. The
+    capacity is at least `minimum`, which is there whether it is needed or not.
     """
 
     name: str
@@ -28,6 +41,33 @@ class Resource(NamedTuple):
     limit: int
     price: int = 0
     station: int = 0
+    changes: tuple[tuple[int, int], ...] = ()
+    minimum: int = 0
+    shift: str = ""
+
+    def change_at(self, moment: int) -> int:
+        """What is added to the capacity at a moment."""
+        step = bisect_right(self.changes, moment, key=lambda change: change[0])
+        return self.changes[step - 1][1] if step else 0
+
+    def pieces(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
+        """Start, end and change of each step within a window."""
+        change = 0
+        for moment, following in self.changes:
+            if moment >= end:
+                break
+            if moment > start:
+                yield start, moment, change
+                start = moment
+            change = following
+        if start < end:
+            yield start, end, change
+
+    def with_limit(self, limit: int) -> "Resource":
+        """A copy with another limit, which is closed and uncounted at the same times."""
+        whole = {self.limit: limit, -self.limit: -limit} if self.limit else {}
+        changes = tuple((moment, whole.get(change, change)) for moment, change in self.changes)
+        return self._replace(limit=limit, changes=changes)
 
 
 class Mode(NamedTuple):
@@ -35,7 +75,8 @@ class Mode(NamedTuple):
 
     `demands` are (resource, amount). `enters` and `closes` index `Problem.closable_areas`: while a
     job runs, no other may be in an area that it closes. `mode_id` numbers the job's modes in the
-    input; it survives tightening, and modes at different stations may share one.
+    input; it survives tightening, and modes at different stations may share one. `seats` gives
+    the role of each person who must be named.
     """
 
     duration: int
@@ -46,6 +87,7 @@ class Mode(NamedTuple):
     closes: tuple[int, ...] = ()
     mode_id: int = 0
     station: int = 0
+    seats: tuple[int, ...] = ()
 
 
 class Job(NamedTuple):
@@ -81,11 +123,44 @@ class JointLimit(NamedTuple):
     limit: int
 
 
+class Period(NamedTuple):
+    """From `start` on it is this shift, and `able` has for each role a bit set of people."""
+
+    start: int
+    shift: int
+    able: tuple[int, ...]
+
+
+class Staff(NamedTuple):
+    """The people, those easiest to spare first, and when they are there. The last period is open.
+
+    On each shift that a job runs on, each seat has one person, who is able in all those periods
+    and has no other seat in them. Nobody is needed before the first period, or in one of NO_SHIFT.
+    """
+
+    people: tuple[str, ...] = ()
+    shifts: tuple[str, ...] = ()
+    periods: tuple[Period, ...] = ()
+
+    def pieces(self, start: int, end: int) -> Iterator[tuple[int, int, Period]]:
+        """Start, end and period of each part of a window that lies in a shift."""
+        periods = self.periods
+        first = max(0, bisect_right(periods, start, key=lambda period: period.start) - 1)
+        for index in range(first, len(periods)):
+            period = periods[index]
+            if period.start >= end:
+                break
+            last = min(end, periods[index + 1].start) if index + 1 < len(periods) else end
+            if period.shift != NO_SHIFT and max(start, period.start) < last:
+                yield max(start, period.start), last, period
+
+
 class Schedule(NamedTuple):
-    """Each job's start, and the index of its mode in `Job.modes`."""
+    """Each job's start, the index of its mode in `Job.modes` and, if there are seats, its crew."""
 
     starts: Sequence[int]
     modes: Sequence[int]
+    crews: Sequence[Crew] = ()
 
 
 @dataclass(frozen=True)
@@ -94,6 +169,7 @@ class Problem:
 
     `non_parallel` are pairs of jobs that never overlap. `closable_areas` are the areas that some
     job closes. `day_ends` holds the end of each day, up to the horizon if any link is `same_day`.
+    The finish is counted from the `origins`, one for each station.
     """
 
     horizon: int
@@ -105,6 +181,8 @@ class Problem:
     joint_limits: tuple[JointLimit, ...] = ()
     day_ends: tuple[int, ...] = ()
     period: int = 0  # Of the folded resources. Jobs that use one have modes of a single length.
+    staff: Staff = Staff()  # noqa: RUF009
+    origins: tuple[int, ...] = ()
 
     @cached_property
     def links_into(self) -> list[list[Link]]:
@@ -146,6 +224,38 @@ class Problem:
             for i, resource in enumerate(self.resources)
         )
 
+    @property
+    def varies(self) -> bool:
+        """Whether some times differ from others in what they offer."""
+        return bool(self.staff.periods) or any(resource.changes for resource in self.resources)
+
+    def counted(self) -> "Problem":
+        """A relaxation in which people are only counted, by the resources of that kind."""
+        if not self.staff.periods:
+            return self
+        jobs = (Job(j.name, tuple(mode._replace(seats=()) for mode in j.modes)) for j in self.jobs)
+        return replace(self, jobs=tuple(jobs), staff=Staff())
+
+    def origin(self, mode: Mode) -> int:
+        """The time from which a job's end counts towards the finish."""
+        return self.origins[mode.station] if self.origins else 0
+
+    def finish(self, schedule: Schedule) -> int:
+        """The last end."""
+        ends = zip(schedule.starts, self.chosen_modes(schedule), strict=True)
+        return max([0, *(start + mode.duration - self.origin(mode) for start, mode in ends)])
+
+    def finishing_by(self, finish: int) -> "Problem":
+        """With windows that keep this finish. Some may be empty until it is tightened."""
+
+        def clipped(mode: Mode) -> Mode:
+            latest = min(mode.latest, self.origin(mode) + finish)
+            return Mode(mode.duration, mode.earliest, latest, *mode[3:])
+
+        jobs = tuple(Job(job.name, tuple(map(clipped, job.modes))) for job in self.jobs)
+        horizon = max([1, *(mode.latest for job in jobs for mode in job.modes)])
+        return replace(self, jobs=jobs, horizon=horizon)
+
     def day_of_end(self, moment: int) -> int:
         """The day on which work that ends at this moment ends."""
         return bisect_left(self.day_ends, moment)
@@ -160,7 +270,18 @@ class Problem:
             [(each.station, each.mode_id) for each in job.modes].index((mode.station, mode.mode_id))
             for job, mode in zip(self.jobs, narrower.chosen_modes(schedule), strict=True)
         ]
-        return Schedule(schedule.starts, modes)
+        return schedule._replace(modes=modes)
+
+    def nearest_to(self, other: "Problem", schedule: Schedule) -> Schedule:
+        """A schedule of another copy as a guide here, with any mode where its own is gone."""
+        modes = [
+            max(
+                range(len(job.modes)),
+                key=[m.mode_id == mode.mode_id for m in job.modes].__getitem__,
+            )
+            for job, mode in zip(self.jobs, other.chosen_modes(schedule), strict=True)
+        ]
+        return schedule._replace(modes=modes)
 
     def required_capacities(self, schedule: Schedule) -> Capacities:
         """The least capacities within which a schedule fits."""
@@ -175,15 +296,7 @@ class Problem:
                     changes[resource].append((first, amount))
                     if kind != "consumable":
                         changes[resource].append((last, -amount))
-        capacities = []
-        for steps in changes:
-            peak = in_use = 0
-            for _, change in sorted(steps):
-                in_use += change
-                if in_use > peak:
-                    peak = in_use
-            capacities.append(peak)
-        return tuple(capacities)
+        return tuple(map(_peak, self.resources, changes))
 
     def cost(self, capacities: Sequence[int]) -> int:
         """The objective."""
@@ -195,8 +308,21 @@ class Problem:
     def allows(self, capacities: Sequence[int]) -> bool:
         """Whether these capacities keep every limit."""
         return all(
-            0 <= capacity <= resource.limit
+            resource.minimum <= capacity <= resource.limit
             for resource, capacity in zip(self.resources, capacities, strict=True)
         ) and all(
             sum(capacities[p] for p in each.resources) <= each.limit for each in self.joint_limits
         )
+
+
+def _peak(resource: Resource, uses: list[tuple[int, int]]) -> int:
+    """The least capacity for these changes in use."""
+    peak, in_use = resource.minimum, 0
+    steps = sorted([*uses, *((moment, 0) for moment, _ in resource.changes)])
+    for index, (moment, change) in enumerate(steps, 1):
+        in_use += change
+        if not resource.changes:
+            peak = max(peak, in_use)
+        elif in_use and (index == len(steps) or steps[index][0] > moment):
+            peak = max(peak, in_use - resource.change_at(moment))
+    return peak

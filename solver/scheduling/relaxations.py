@@ -3,17 +3,42 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from taktline.solver.scheduling.problem import Capacities, Job, Link, Mode, Problem
+from taktline.solver.scheduling.problem import Capacities, Job, Link, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 
 
 def limited_to(problem: Problem, capacities: Capacities) -> Problem | None:
     """Without the modes that these capacities cannot serve; None if a chain then grows too long."""
+    return tighten(with_limits(problem, capacities))
+
+
+def with_limits(problem: Problem, capacities: Capacities) -> Problem:
+    """With these capacities, which must keep the joint limits, as its limits."""
+    # A shift's team does not count during the others, so it keeps the limit of the largest.
+    largest: dict[tuple[int, str], int] = {}
+    for each, capacity in zip(problem.resources, capacities, strict=True):
+        key = each.station, each.name
+        largest[key] = max(largest.get(key, 0), capacity if each.shift else 0)
+
+    def limited(resource: Resource, capacity: int) -> Resource:
+        if not resource.shift:
+            return resource.with_limit(capacity)
+        limit = largest[resource.station, resource.name]
+        pieces = resource.pieces(0, problem.horizon)
+        changes = tuple((start, 0 if change else capacity - limit) for start, _, change in pieces)
+        return resource._replace(limit=limit, changes=changes, minimum=limit, price=0, shift="")
+
     resources = (
-        resource._replace(limit=n)
-        for resource, n in zip(problem.resources, capacities, strict=True)
+        limited(resource, n) for resource, n in zip(problem.resources, capacities, strict=True)
     )
-    return tighten(replace(problem, resources=tuple(resources), joint_limits=()))
+    return replace(problem, resources=tuple(resources), joint_limits=())
+
+
+def without_people(problem: Problem) -> Problem:
+    """With nobody named, and no count of the people who are in."""
+    others = {i for i, resource in enumerate(problem.resources) if resource.kind != "people"}
+    jobs = (Job(j.name, tuple(_only(mode, others) for mode in j.modes)) for j in problem.jobs)
+    return replace(problem, jobs=tuple(jobs)).counted()
 
 
 def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: int) -> Problem:
@@ -43,7 +68,9 @@ def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: 
     non_parallel = tuple(
         (number[a], number[b]) for a, b in problem.non_parallel if a in heavy and b in heavy
     )
-    return replace(problem, jobs=tuple(jobs), links=tuple(links), non_parallel=non_parallel)
+    return replace(
+        problem, jobs=tuple(jobs), links=tuple(links), non_parallel=non_parallel
+    ).counted()
 
 
 def _energy_density(mode: Mode, resources: Collection[int]) -> float:

@@ -6,6 +6,7 @@ from functools import cache
 
 from taktline.solver.scheduling.kernels.annealing import ListSearch
 from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.evolution import Evolution
 from taktline.solver.scheduling.kernels.network import network
 from taktline.solver.scheduling.kernels.repair import Repair, RepairSettings
 from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
@@ -19,6 +20,7 @@ def _run_shared_kernels() -> None:
     arrays = Arrays(ONE_JOB)
     schedule = Schedule([0], [0])
     ListSearch(arrays, (), schedule, seed=0).advance()
+    Evolution(arrays, (), schedule, steps=1, seed=0).advance(1.0)
     if net := network(arrays):
         Repair(arrays, net, (), schedule, RepairSettings(), seed=0).advance()
 

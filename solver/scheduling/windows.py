@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from taktline.solver.scheduling.problem import Job, Mode, Problem
+from taktline.solver.scheduling.openings import Openings
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
 # Each round carries a max lag one step back. Stopping early only leaves windows wider.
 _ROUNDS = 8
@@ -12,6 +13,9 @@ JOBS_TIGHTENED_PER_STEP = 500
 def tighten(problem: Problem) -> Problem | None:
     """An equivalent problem with narrower windows, or None if that proves it has no schedule."""
     modes = [_usable(problem, job) for job in problem.jobs]
+    openings = Openings(problem) if problem.varies else None
+    if openings and all(modes):
+        modes = [_within(each, _time_bounds(each), openings) for each in modes]
     if not all(modes):
         return None
     count = len(modes)
@@ -21,7 +25,7 @@ def tighten(problem: Problem) -> Problem | None:
         for job in (*range(count), *reversed(range(count))):
             limits = _propagated(problem, job, bounds)
             if limits != bounds[job]:
-                modes[job] = _within(modes[job], limits)
+                modes[job] = _within(modes[job], limits, openings)
                 if not modes[job]:
                     return None
                 bounds[job] = _time_bounds(modes[job])
@@ -58,6 +62,7 @@ def _dominates(one: Mode, other: Mode) -> bool:
     theirs = dict(other.demands)
     return (
         one.station == other.station
+        and one.seats == other.seats
         and one.earliest <= other.earliest
         and one.latest >= other.latest
         and all(amount <= theirs.get(resource, 0) for resource, amount in one.demands)
@@ -92,12 +97,30 @@ def _propagated(problem: Problem, job: int, bounds: list[_TimeBounds]) -> _TimeB
     return earliest_start, earliest_end, latest_start, latest_end
 
 
-def _within(modes: list[Mode], limits: _TimeBounds) -> list[Mode]:
+def _within(modes: list[Mode], limits: _TimeBounds, openings: Openings | None) -> list[Mode]:
     earliest_start, earliest_end, latest_start, latest_end = limits
     kept = []
     for mode in modes:
         earliest = max(mode.earliest, earliest_start, earliest_end - mode.duration)
         latest = min(mode.latest, latest_end, latest_start + mode.duration)
+        if openings:
+            earliest, latest = openings.narrowed(mode, earliest, latest)
         if earliest + mode.duration <= latest:
             kept.append(Mode(mode.duration, earliest, latest, *mode[3:]))
     return kept
+
+
+def carried_over(wider: Problem, narrower: Problem, schedule: Schedule) -> Schedule:
+    """A schedule that suits both problems, in the mode numbers of the tightened one."""
+    modes = []
+    for job, start, chosen in zip(
+        narrower.jobs, schedule.starts, wider.chosen_modes(schedule), strict=True
+    ):
+        placed = chosen._replace(earliest=start, latest=start + chosen.duration)
+        fitting = (
+            (mode.mode_id != chosen.mode_id, number)
+            for number, mode in enumerate(job.modes)
+            if mode.duration == chosen.duration and _dominates(mode, placed)
+        )
+        modes.append(min(fitting)[1])
+    return schedule._replace(modes=modes)

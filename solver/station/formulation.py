@@ -6,74 +6,95 @@ longer than any lag, so a precedence across it is always met and a max lag never
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
 from taktline.model.plant import Plant
-from taktline.model.results.plan import PlannedOrder, StationPlan
-from taktline.model.tables import Constraint, WorkOrder
+from taktline.model.results.plan import PlannedOrder
+from taktline.model.tables import Constraint
 from taktline.model.tables import Mode as PlantMode
-from taktline.solver.scheduling.problem import (
-    Job,
-    JointLimit,
-    Link,
-    Mode,
-    Problem,
-    Resource,
-    ResourceKind,
-    Schedule,
-)
+from taktline.solver.scheduling.problem import NOBODY, Crew, Job, Link, Mode, Problem, Schedule
+from taktline.solver.station.builder import Parts, StationBuilder, Terms, exact
+from taktline.solver.station.people.seats import Seating
 
-_PRICE_DIGITS = 6
+_PRICE_SCALE = 10**6
 
 
 @dataclass(frozen=True)
 class Formulation:
     """A problem with what maps it back to the plant.
 
-    Station `i` starts at `offsets[i]`; job `j` has `plant_modes[j]`; a price of 1 is a cost of
-    `unit`.
+    Station `i` starts at `offsets[i]` and has `ends[i]` minutes; job `j` has `plant_modes[j]`; a
+    price of 1 is a cost of `unit`. If it `is_posted`, somebody's station or shift was chosen
+    beforehand, so what is proven of the problem need not hold for the plant.
     """
 
     plant: Plant
     stations: tuple[str, ...]
     offsets: tuple[int, ...]
+    ends: tuple[int, ...]
     plant_modes: tuple[tuple[PlantMode, ...], ...]
     unit: Fraction
     problem: Problem
+    role_profiles: tuple[str, ...] = ()
+    is_posted: bool = False
+    was_steadied: bool = False
 
     @property
     def title(self) -> str:
         """How progress names these stations."""
         return title(self.stations)
 
-    def schedule_of(self, plans: Sequence[StationPlan]) -> Schedule | None:
-        """These stations' plans as a schedule, if each entry has its mode here."""
-        entries = {
-            order.work_order: (self.stations.index(plan.station), order)
-            for plan in plans
-            for order in plan.work_orders
+    @property
+    def is_steady(self) -> bool:
+        """Whether every minute offers the same, and nobody is named."""
+        is_whole = all(job.modes for job in self.problem.jobs)
+        counts_people = any(resource.kind == "people" for resource in self.problem.resources)
+        return not (self.problem.varies or counts_people) and (is_whole or self.was_steadied)
+
+    def guide(self, entries: Mapping[str, Iterable[PlannedOrder]]) -> tuple[Schedule, list[bool]]:
+        """Each station's entries as a schedule, and for each job whether it is just as they say.
+
+        Other jobs get their nearest mode, and those with no entry their earliest start.
+        """
+        placed = {
+            entry.work_order: (index, entry)
+            for index, name in enumerate(self.stations)
+            for entry in entries.get(name, ())
         }
-        starts, modes = [], []
+        starts, modes, crews, is_exact = [], [], [], []
         for job, plant_modes in zip(self.problem.jobs, self.plant_modes, strict=True):
-            if job.name not in entries:
-                return None
-            station, order = entries[job.name]
-            start = self.offsets[station] + order.start
-            fitting = [
-                number
-                for number, mode in enumerate(job.modes)
-                if mode.station == station
-                and mode.earliest <= start <= mode.latest - mode.duration
-                and _is_mode_of(order, plant_modes[mode.mode_id])
-            ]
-            if not fitting:
-                return None
+            station, entry = placed.get(job.name, (0, None))
+            start, number, faults = job.modes[0].earliest, 0, (True, True, True, True, True)
+            if entry:
+                start = self.offsets[station] + entry.start
+                faults, number = min(
+                    (_differences(mode, plant_modes[mode.mode_id], station, start, entry), number)
+                    for number, mode in enumerate(job.modes)
+                )
             starts.append(start)
-            modes.append(fitting[0])
-        return Schedule(starts, modes)
+            modes.append(number)
+            is_exact.append(not any(faults[:3]))
+            if self.problem.staff.periods:
+                crews.append(self._crew(job.modes[number], entry))
+        return Schedule(starts, modes, crews), is_exact
+
+    def _crew(self, mode: Mode, entry: PlannedOrder | None) -> Crew:
+        people = self.problem.staff.people
+        seats = (
+            [s for s in entry.people if s.until is None and s.operator in people] if entry else []
+        )
+        crew = []
+        for shift in self.problem.staff.shifts:
+            free = [seat for seat in seats if seat.shift == shift]
+            crew.append([NOBODY] * len(mode.seats))
+            for place, role in enumerate(mode.seats):
+                if seat := next((s for s in free if s.profile == self.role_profiles[role]), None):
+                    free.remove(seat)
+                    crew[-1][place] = people.index(seat.operator)
+        return crew
 
     def money(self, cost: int) -> float:
         """A cost of the problem in the plant's terms."""
@@ -85,42 +106,42 @@ def title(stations: Sequence[str]) -> str:
     return stations[0] if len(stations) == 1 else f"{stations[0]} to {stations[-1]}"
 
 
-def _is_mode_of(order: PlannedOrder, plant_mode: PlantMode) -> bool:
-    planned = order.profile, order.operators, order.end - order.start, order.resources
-    return planned == (
-        plant_mode.profile,
-        plant_mode.operators,
-        plant_mode.duration,
-        plant_mode.resources,
+def _differences(
+    mode: Mode, plant_mode: PlantMode, station: int, start: int, entry: PlannedOrder
+) -> tuple[bool, bool, bool, bool, bool]:
+    """The gravest first. The last two leave the entry its place and its people."""
+    return (
+        mode.station != station,
+        plant_mode.seats != entry.seats or plant_mode.operators != entry.operators,
+        not mode.earliest <= start <= mode.latest - mode.duration,
+        mode.duration != entry.end - entry.start,
+        plant_mode.resources != entry.resources,
     )
 
 
-def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
+def formulate(plant: Plant, stations: Sequence[str], terms: Terms | None = None) -> Formulation:
     """The problem of these stations, in line order, and of the work that can be done there."""
+    terms = terms or Terms()
     here = {o.name: o for o in plant.work_orders if not set(o.stations).isdisjoint(stations)}
     rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
     orders = [here[name] for name in _topological_order(list(here), rules)]
     number = {order.name: index for index, order in enumerate(orders)}
     plant_modes = tuple(plant.modes(order) for order in orders)
-
-    unit = _price_unit(plant)
+    parts = Parts(_price_unit(plant), Seating(plant, stations), [], [], [])
     gap = 1 + max((rule.lag for rule in rules), default=0)
-    resources: list[Resource] = []
-    closable_areas: list[str] = []
+    ends = tuple(terms.ends.get(name) or plant.cycle_end(name) for name in stations)
+
     modes: list[list[Mode]] = [[] for _ in orders]
-    offsets, day_ends, joint_limits = [0], [], []
-    for index, name in enumerate(stations):
-        station, offset = plant.station[name], offsets[-1]
-        builder = _StationBuilder(plant, name, index, offset, unit, resources, closable_areas)
+    offsets, day_ends = [0], []
+    for index, (name, end) in enumerate(zip(stations, ends, strict=True)):
+        offset = offsets[-1]
+        builder = StationBuilder(plant, name, index, (offset, end), terms, parts)
         present = [job for job, order in enumerate(orders) if name in order.stations]
         builder.declare([(orders[job], plant_modes[job]) for job in present])
         for job in present:
             modes[job] += builder.modes(orders[job], plant_modes[job])
-        if station.max_operators is not None:
-            joint_limits.append(JointLimit(builder.profile_resources, station.max_operators))
-        days = builder.timeline.day_ends(station.cycle_time)
-        day_ends += [offset + min(end, station.cycle_time) for end in days]
-        offsets.append(offset + station.cycle_time + gap)
+        day_ends += [offset + min(each, end) for each in builder.timeline.day_ends(end)]
+        offsets.append(offset + end + gap)
 
     non_parallel = {
         (min(pair), max(pair))
@@ -131,125 +152,40 @@ def formulate(plant: Plant, stations: Sequence[str]) -> Formulation:
     problem = Problem(
         horizon=offsets[-1] - gap,
         jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, modes, strict=True)),
-        resources=tuple(resources),
+        resources=tuple(parts.resources),
         links=_links(rules, number),
         non_parallel=tuple(sorted(non_parallel)),
-        closable_areas=tuple(closable_areas),
-        joint_limits=tuple(joint_limits),
+        closable_areas=tuple(parts.closable_areas),
+        joint_limits=tuple(parts.joint_limits),
         day_ends=tuple(day_ends),
+        staff=parts.seating.staff(),
     )
-    return Formulation(plant, tuple(stations), tuple(offsets[:-1]), plant_modes, unit, problem)
+    return Formulation(
+        plant,
+        tuple(stations),
+        tuple(offsets[:-1]),
+        ends,
+        plant_modes,
+        parts.unit,
+        problem,
+        tuple(parts.seating.role_profiles),
+        parts.seating.is_posted,
+        terms.steady,
+    )
 
 
-class _StationBuilder:
-    """One station's resources and closable areas, which it adds to the lists that it is given."""
-
-    def __init__(
-        self,
-        plant: Plant,
-        name: str,
-        index: int,
-        offset: int,
-        unit: Fraction,
-        resources: list[Resource],
-        closable_areas: list[str],
-    ) -> None:
-        self.timeline = plant.timeline(name)
-        self._plant, self._index, self._offset, self._unit = plant, index, offset, unit
-        self._station, self._areas = plant.station[name], plant.areas_at(name)
-        self._resources, self._closable_areas = resources, closable_areas
-        self._resource_number: dict[tuple[ResourceKind, str], int] = {}
-        self._area_number: dict[str, int] = {}
-
-    @property
-    def profile_resources(self) -> tuple[int, ...]:
-        return tuple(
-            resource for (kind, _), resource in self._resource_number.items() if kind == "profile"
-        )
-
-    def declare(self, work: list[tuple[WorkOrder, tuple[PlantMode, ...]]]) -> None:
-        """Add the resources that are priced or can run short, and the closable areas in use."""
-        total_demand: dict[tuple[ResourceKind, str], int] = {}
-        for order, plant_modes in work:
-            most: dict[tuple[ResourceKind, str], int] = {}
-            for plant_mode in plant_modes:
-                for key, amount in self._needs(order, plant_mode).items():
-                    most[key] = max(amount, most.get(key, 0))
-            for key, amount in most.items():
-                total_demand[key] = total_demand.get(key, 0) + amount
-        for (kind, name), total in sorted(total_demand.items()):
-            limits, cost = self._limits_and_cost(kind, name)
-            limit = min(each for each in (total, *limits) if each is not None)
-            if kind == "profile" or cost or limit < total:
-                price = int(_exact(cost) / self._unit)
-                self._resource_number[kind, name] = len(self._resources)
-                self._resources.append(Resource(name, kind, limit, price, self._index))
-        entered = {area for order, _ in work for area in order.areas}
-        for area in sorted({area for order, _ in work for area in order.closes} & entered):
-            self._area_number[area] = len(self._closable_areas)
-            self._closable_areas.append(area)
-
-    def modes(self, order: WorkOrder, plant_modes: tuple[PlantMode, ...]) -> list[Mode]:
-        earliest, latest = 0, self._station.cycle_time
-        if order.not_before is not None:
-            earliest = self.timeline.earliest(order.not_before)
-        if order.due is not None:
-            latest = min(latest, self.timeline.latest(order.due))
-        enters, closes = (
-            tuple(sorted({self._area_number[a] for a in areas if a in self._area_number}))
-            for areas in (order.areas, order.closes)
-        )
-        return [
-            Mode(
-                duration=plant_mode.duration,
-                earliest=self._offset + earliest,
-                latest=self._offset + latest,
-                demands=tuple(
-                    (self._resource_number[key], amount)
-                    for key, amount in self._needs(order, plant_mode).items()
-                    if key in self._resource_number
-                ),
-                enters=enters if plant_mode.duration else (),
-                closes=closes if plant_mode.duration else (),
-                mode_id=number,
-                station=self._index,
-            )
-            for number, plant_mode in enumerate(plant_modes)
-        ]
-
-    def _needs(
-        self, order: WorkOrder, plant_mode: PlantMode
-    ) -> dict[tuple[ResourceKind, str], int]:
-        needs: dict[tuple[ResourceKind, str], int] = {}
-        if plant_mode.profile:
-            needs["profile", plant_mode.profile] = plant_mode.operators
-        for area in order.areas:
-            needs["area", area] = (
-                plant_mode.operators if self._areas[area].counts == "operators" else 1
-            )
-        for name, amount in plant_mode.resources.items():
-            needs[self._plant.resource[name].type, name] = amount
-        return {
-            k: n for k, n in needs.items() if n and (plant_mode.duration or k[0] == "consumable")
-        }
-
-    def _limits_and_cost(self, kind: ResourceKind, name: str) -> tuple[list[int | None], float]:
-        if kind == "profile":
-            profile = self._plant.profile[name]
-            return [profile.max_operators, self._station.max_operators], profile.cost
-        if kind == "area":
-            return [self._areas[name].capacity], 0
-        return [self._plant.resource[name].capacity], self._plant.resource[name].cost
-
-
-def _exact(cost: float) -> Fraction:
-    return Fraction(f"{cost:.{_PRICE_DIGITS}f}")
+def steady(formulation: Formulation) -> Formulation:
+    """Its relaxation with no people, absences or shifts, which the quick checks can word."""
+    if formulation.is_steady:
+        return formulation
+    ends = dict(zip(formulation.stations, formulation.ends, strict=True))
+    return formulate(formulation.plant, formulation.stations, Terms(ends, steady=True))
 
 
 def _price_unit(plant: Plant) -> Fraction:
     costs = [each.cost for each in plant.profiles] + [each.cost for each in plant.resources]
-    scale = 10**_PRICE_DIGITS
-    return Fraction(math.gcd(*(int(_exact(cost) * scale) for cost in costs)) or scale, scale)
+    common = math.gcd(*(int(exact(cost) * _PRICE_SCALE) for cost in costs))
+    return Fraction(common or _PRICE_SCALE, _PRICE_SCALE)
 
 
 def _topological_order(names: list[str], rules: list[Constraint]) -> list[str]:

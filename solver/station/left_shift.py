@@ -6,13 +6,15 @@ import networkx as nx
 import numpy as np
 
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.kernels.arrays import capacity_at
 from taktline.solver.scheduling.problem import Link, Mode, Problem, Schedule
+from taktline.solver.station.people.timetable import Timetable
 
 _JOBS_PER_STEP = 600
 
 
 def left_justified(problem: Problem, schedule: Schedule, budget: Budget) -> Schedule:
-    """The same modes, none starting later, with no larger team and no dearer capacities.
+    """The same modes and people, none starting later, with no larger team and no dearer capacities.
 
     Sweeps until nothing moves or the budget ends, but at least once.
     """
@@ -21,7 +23,7 @@ def left_justified(problem: Problem, schedule: Schedule, budget: Budget) -> Sche
         moved = shifter.sweep()
         budget.spend(len(problem.jobs) / _JOBS_PER_STEP)
         if not moved or budget.exhausted:
-            return Schedule(shifter.starts, schedule.modes)
+            return schedule._replace(starts=shifter.starts)
 
 
 class _Usage:
@@ -60,19 +62,26 @@ class _Usage:
             )
         ends = (start + mode.duration for start, mode in zip(schedule.starts, modes, strict=True))
         shape = closed + len(problem.closable_areas), max(ends, default=0)
-        self._rows = list(
-            np.zeros(shape, np.min_scalar_type(max([len(modes), *available.values()])))
-        )
+        most = max([len(modes), *available.values(), *(r.limit for r in problem.resources)])
+        self._rows = list(np.zeros(shape, np.min_scalar_type(-1 - 2 * most)))
+        for index, capacity in available.items():
+            if (resource := problem.resources[index]).changes:
+                self._rows[index] += capacity - capacity_at(resource, capacity, np.arange(shape[1]))
+        self._people = Timetable(problem, schedule, shape[1]) if schedule.crews else None
         for job, start in enumerate(schedule.starts):
             self.reserve(job, start)
 
     def reserve(self, job: int, start: int) -> None:
         for row, amount in self._demands[job]:
             self._rows[row][start : start + self._durations[job]] += amount
+        if self._people:
+            self._people.mark(job, start, busy=True)
 
     def release(self, job: int, start: int) -> None:
         for row, amount in self._demands[job]:
             self._rows[row][start : start + self._durations[job]] -= amount
+        if self._people:
+            self._people.mark(job, start, busy=False)
 
     def first_fit(self, job: int, earliest: int, latest: int, avoid: list[tuple[int, int]]) -> int:
         """The first start before `latest` that fits, else `latest`. Release the job first."""
@@ -82,6 +91,8 @@ class _Usage:
         blocked = np.zeros(latest + duration - earliest, np.bool_)
         for row, max_use in self._max_other_use[job]:
             blocked |= self._rows[row][earliest : latest + duration] > max_use
+        if self._people:
+            blocked |= self._people.lacking(job, earliest, latest + duration)
         for start, end in avoid:
             blocked[max(0, start - earliest) : max(0, end - earliest)] = True
         found = blocked.tobytes().find(bytes(duration))

@@ -1,17 +1,29 @@
 """Resource levelling of a station, or of stations that share movable work."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 from taktline.model.plant import Plant
-from taktline.model.results.plan import PlanResult, StationPlan, Status
+from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan, Status
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
+from taktline.solver.scheduling.finish_bounds import chain_bound
 from taktline.solver.station import reasons
+from taktline.solver.station.builder import Terms
 from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.people.sparing import with_fewer_people
+from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.postprocess import postprocessed_plans
-from taktline.solver.station.results import empty_plan, plant_plan
+from taktline.solver.station.results import empty_plan, entries_of, plant_plan
 from taktline.solver.station.search import Search
+from taktline.solver.station.workable import reserve_for_people, workable
 
+Entries = Mapping[str, Sequence[PlannedOrder]]  # By station.
+
+_ONE_SIZE_SHARE = 0.5
+_SPARING_SECONDS = 2.0
+_WORKABLE_SHARE = 0.3  # Of the time limit, at most.
 # Kept back from the search, for the crews and the explanations.
 _POSTPROCESS_SHARE, _POSTPROCESS_SECONDS = 0.05, 1.5
 # While there is no schedule: when to look for an infeasible subproblem, and for how long.
@@ -27,31 +39,94 @@ def search_budget(budget: Budget) -> Budget:
     return budget.leaving(_POSTPROCESS_SHARE, _POSTPROCESS_SECONDS)
 
 
-def level(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
-    """The best plan found for these stations together, within the options' limits."""
+def level(
+    plant: Plant, stations: Sequence[str], options: Options, initial: Entries | None = None
+) -> PlanResult:
+    """The cheapest plan found for these stations together, within their cycles."""
     budget = Budget.of(options)
     formulation = formulate(plant, stations)
     search = Search(formulation, options)
-    incumbent = search.incumbent
-    if not incumbent.settled() and reasons.direct_conflict(formulation):
-        incumbent.prove_infeasible()
+    if not search.incumbent.settled() and reasons.direct_conflict(formulation):
+        search.incumbent.prove_infeasible()
+    search.start_from(initial or {})
+    searching = search_budget(budget).part(1 - reserve_for_people(plant, stations))
     try:
-        part = _run(search, formulation, options, search_budget(budget))
+        _start_from_one_size(search, options, searching.part(_ONE_SIZE_SHARE))
+        part = _run(search, formulation, options, searching)
     except MethodRefusedError as refusal:
         return without_schedule(plant, stations, "unknown", [str(refusal)])
-    bound = formulation.money(incumbent.bound)
-    if incumbent.best:
-        plans = postprocessed_plans(
-            search.formulation, incumbent.best.schedule, budget, options.seed
-        )
-        notes = tuple(reasons.binding_constraints(search))
-        plans[0] = plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)})
-        return with_bound(plant, plans, bound)
-    if incumbent.infeasible:
+    bound = formulation.money(search.proven_cost)
+    if search.incumbent.best:
+        named = partial(formulate, plant, stations, Terms(all_named=True))
+        plans = first_plans(search, named, options, budget)
+        return with_bound(plant, with_notes(plans, reasons.binding_constraints(search)), bound)
+    if search.incumbent.infeasible and formulation.is_posted:
+        unposted = formulate(plant.model_copy(update={"postings": {}}), stations)
+        if not (search.is_impossible or reasons.direct_conflict(unposted)):
+            return without_schedule(plant, stations, "unknown", [reasons.POSTED])
+        formulation, part = unposted, None
+    if search.incumbent.infeasible:
         why = reasons.why_impossible(formulation, options, budget, part)
         return without_schedule(plant, stations, "infeasible", *why)
     why = reasons.why_none_found(formulation, options, budget)
     return with_bound(plant, without_schedule(plant, stations, "unknown", *why).stations, bound)
+
+
+def first_plans(
+    search: Search, named: Callable[[], Formulation], options: Options, budget: Budget
+) -> list[StationPlan]:
+    """The plans from a search's best schedule, where there is no earlier one to stay close to.
+
+    `named` formulates the same question for the listed people alone.
+    """
+    formulation, best = search.formulation, search.incumbent.best
+    assert best
+    plant, schedule = formulation.plant, best.schedule
+    if (
+        all(plant.station[name].team == "listed" for name in formulation.stations)
+        and schedule.crews
+    ):
+        within = budget.part(0.5, _SPARING_SECONDS)
+        schedule = with_fewer_people(formulation.problem, schedule, within, options.seed)
+    plans = postprocessed_plans(
+        formulation, schedule, budget.part(0.5 if plant.operators else 1), options.seed
+    )
+    if plant.operators and any(plan.shortages for plan in staff(plant, plans)):
+        entries = {plan.station: plan.work_orders for plan in plans}
+        within = search_budget(budget).part(0.9, _WORKABLE_SHARE * options.time_limit)
+        if (other := workable(named(), plans, entries, options, within)) and other.incumbent.best:
+            schedule = other.incumbent.best.schedule
+            plans = postprocessed_plans(other.formulation, schedule, budget, options.seed)
+    return with_finish_bound(plans, search)
+
+
+def with_finish_bound(plans: list[StationPlan], search: Search) -> list[StationPlan]:
+    """A station that is planned alone gets the finish that its chains force."""
+    if len(plans) > 1 or search.formulation.is_posted:
+        return plans
+    bound = min(chain_bound(search.formulation.problem), plans[0].finish or 0)
+    return [plans[0].model_copy(update={"finish_bound": bound})]
+
+
+def with_notes(plans: Sequence[StationPlan], notes: Sequence[str]) -> list[StationPlan]:
+    """The first station carries the notes on them all."""
+    return [plans[0].model_copy(update={"notes": (*notes, *plans[0].notes)}), *plans[1:]]
+
+
+def _start_from_one_size(search: Search, options: Options, budget: Budget) -> None:
+    """Teams by shift begin with the best team for all shifts, which is quicker to find."""
+    formulation = search.formulation
+    if search.incumbent.settled() or not any(r.shift for r in formulation.problem.resources):
+        return
+    stations = [
+        each.model_copy(update={"team": "size"}) if each.team == "size by shift" else each
+        for each in formulation.plant.stations
+    ]
+    one_size = formulate(formulation.plant.replace(stations=stations), formulation.stations)
+    first = Search(one_size, replace(options, on_progress=lambda progress: None))
+    first.run(budget)
+    if first.incumbent.best:
+        search.start_from(entries_of(first.formulation, first.incumbent.best.schedule))
 
 
 def _run(
@@ -98,11 +173,18 @@ def without_schedule(
 
 
 def with_bound(plant: Plant, plans: Sequence[StationPlan], bound: float) -> PlanResult:
-    """Add the lower bound, and `optimal` if it is met. Several stations have a joint bound only."""
+    """Add the bound on cost, which several stations share, and `optimal` if the goal is proven."""
     result = plant_plan(plant, plans)
     proof: dict[str, object] = {"lower_bound": bound}
     if result.cost is not None and result.cost <= bound + 1e-9:
-        proof = {"status": "optimal", "lower_bound": result.cost}
+        proof = {"lower_bound": result.cost}
+    first = plans[0]
+    if first.goal == "earliest finish":
+        is_proven = first.finish is not None and first.finish == first.finish_bound
+    else:
+        is_proven = result.cost is not None and proof["lower_bound"] == result.cost
+    if is_proven and result.status != "late":
+        proof["status"] = "optimal"
     if len(plans) == 1:
         proof = proof | {"stations": (plans[0].model_copy(update=proof),)}
     return result.model_copy(update=proof)

@@ -12,15 +12,20 @@ from typing import NamedTuple, TypeVar
 from taktline.model.ledger.progress import StationState
 from taktline.model.ledger.state import PlantState
 from taktline.model.plant import Plant
-from taktline.model.results.plan import PlanResult
+from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.verify import verify_plan
 from taktline.solver.control import Options, Progress
 from taktline.solver.station import levelling, methods
 from taktline.solver.station.formulation import title
 from taktline.solver.station.groups import station_groups
+from taktline.solver.station.levelling import Entries
+from taktline.solver.station.people.postings import choose_postings, postings_in
+from taktline.solver.station.people.staffing import staff
+from taktline.solver.station.replan import stages
+from taktline.solver.station.replan.changes import with_changes_of_hands
 from taktline.solver.station.replan.replanning import replan
+from taktline.solver.station.replan.standing import Standing
 from taktline.solver.station.results import joined_plan
-from taktline.solver.station.staffing import staff
 
 Result = TypeVar("Result")
 Part = TypeVar("Part")
@@ -35,32 +40,51 @@ class Group(NamedTuple):
     plant: Plant
     states: dict[str, StationState]
     as_of: datetime
+    initial: Entries | None = None
 
 
 def plan_plant(plant: Plant, options: Options, stations: Sequence[str] | None = None) -> PlanResult:
     """One ideal cycle of these stations, or of all, with no past. Each must have its start."""
-    parts = solve_groups(plant, options, stations, partial(_verified, levelling.level))
+
+    def solve(plant: Plant, names: Sequence[str], options: Options) -> PlanResult:
+        return stages.solve(plant, dict.fromkeys(names, Standing()), options)
+
+    parts = solve_groups(plant, options, stations, partial(_verified, solve, ()))
     return assemble_plan(plant, parts, None)
 
 
 def plan_from(
-    state: PlantState, options: Options, stations: Sequence[str] | None = None
+    state: PlantState,
+    options: Options,
+    stations: Sequence[str] | None = None,
+    initial: PlanResult | None = None,
 ) -> PlanResult:
-    """Plan these stations, with any that share their work, or all, from where they stand."""
-    groups = [g for g in groups_of(state) if stations is None or g.states.keys() & set(stations)]
+    """Plan these stations, with any that share their work, or all, from where they stand.
+
+    `initial` is a plan to start from. One that breaks a rule serves as a guide.
+    """
+    entries = {each.station: each.work_orders for each in initial.stations} if initial else None
+    groups = [
+        group._replace(initial=entries)
+        for group in groups_of(state)
+        if stations is None or group.states.keys() & set(stations)
+    ]
     parts = _side_by_side(groups, options, plan_group)
     return state.recorded_in(assemble_plan(state.plant, parts, state.previous))
 
 
 def groups_of(state: PlantState) -> list[Group]:
     """In line order. Rules between groups are left out: no schedule can break them."""
-    groups = []
+    groups, postings = [], {}
+    if state.plant.operators:
+        under_way = [s.before for s in state.stations.values() if s.before and s.has_begun]
+        postings = choose_postings(state.plant, state.parts, postings_in(state.plant, under_way))
     for plant in state.parts:
         for names in station_groups(plant):
             orders = [order for order in plant.work_orders if order.stations[0] in names]
             kept = {order.name for order in orders}
             rules = [r for r in plant.constraints if r.first in kept and r.second in kept]
-            part = plant.part(names, work_orders=orders, constraints=rules)
+            part = plant.part(names, work_orders=orders, constraints=rules, postings=postings)
             groups.append(Group(part, {name: state.stations[name] for name in names}, state.as_of))
     return groups
 
@@ -69,9 +93,10 @@ def plan_group(group: Group, options: Options) -> PlanResult:
     """The verified plan of one group of stations; `unknown`, with the reason, after a fault."""
 
     def solve(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
-        return replan(plant, group.states, options, group.as_of)
+        return replan(plant, group.states, options, group.as_of, group.initial)
 
-    return _verified(solve, group.plant, list(group.states), options)
+    before = [state.before for state in group.states.values() if state.before]
+    return _verified(solve, before, group.plant, list(group.states), options)
 
 
 def assemble_plan(
@@ -79,7 +104,11 @@ def assemble_plan(
 ) -> PlanResult:
     """Join the groups' plans into one, and assign named operators to its positions."""
     plan = joined_plan(plant, parts)
-    staffed = tuple(staff(plant, plan.stations, previous))
+    before = {each.station: each for each in previous.stations} if previous else {}
+    staffed = tuple(
+        with_changes_of_hands(each, before.get(each.station))
+        for each in staff(plant, plan.stations, list(before.values()))
+    )
     return plan.model_copy(update={"stations": staffed})
 
 
@@ -90,6 +119,8 @@ def solve_groups(
     solve: Callable[[Plant, Sequence[str], Options], Result],
 ) -> list[Result]:
     """Solve each group of stations that holds one of these, sharing the workers out."""
+    if plant.operators:
+        plant = plant.replace(postings=choose_postings(plant, [plant], {}))
     groups = [g for g in station_groups(plant) if stations is None or set(g) & set(stations)]
     return _side_by_side(groups, options, partial(solve, plant))
 
@@ -106,6 +137,7 @@ def _side_by_side(
 
 def _verified(
     solve: Callable[[Plant, Sequence[str], Options], PlanResult],
+    before: Sequence[StationPlan],
     plant: Plant,
     stations: Sequence[str],
     options: Options,
@@ -113,7 +145,8 @@ def _verified(
     began = time.monotonic()
     try:
         plan = solve(plant, stations, options)
-        if broken := verify_plan(plant, plan):
+        staffed = plan.model_copy(update={"stations": tuple(staff(plant, plan.stations, before))})
+        if broken := verify_plan(plant, staffed):
             raise RuntimeError(f"the schedule broke a rule: {broken[0]}")
     except Exception as error:
         _log.exception("Planning %s failed", title(stations))

@@ -4,15 +4,19 @@ Work is never moved in time to suit the crews. One measure may rise a little whe
 more.
 """
 
+from collections.abc import Sequence
 from random import Random
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.openings import members
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.station.crew_assignment import CrewAssignment, members
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.left_shift import left_justified
+from taktline.solver.station.people.crew_assignment import CrewAssignment
+from taktline.solver.station.people.crews import by_profile, with_crews
+from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.results import station_plans
 
 _SECONDS = 1.4  # Leaves time to write the crews down within a second and a half.
@@ -34,30 +38,56 @@ def postprocessed_plans(
     """
     budget, rng = budget.part(at_most=_SECONDS), Random(seed)
     schedule = left_justified(formulation.problem, schedule, budget.part(_JUSTIFY_SHARE))
+    plant, plain = formulation.plant, station_plans(formulation, schedule)
+    if schedule.crews and budget.exhausted:
+        return plain
     plans, remaining = [], len(schedule.starts)
-    for plan in station_plans(formulation, schedule):
+    for plan in plain:
         share = len(plan.work_orders) / max(remaining, 1)
-        plans.append(_with_improved_crews(formulation.plant, plan, budget.part(share), rng))
+        plans.append(_with_improved_crews(plant, plan, budget.part(share), rng))
         remaining -= len(plan.work_orders)
-    return plans
+    return _with_best_names(plant, plain, plans) if schedule.crews else plans
+
+
+def _with_best_names(
+    plant: Plant, searched: list[StationPlan], improved: list[StationPlan]
+) -> list[StationPlan]:
+    """People follow the improved positions, unless that needs more of them than the search did."""
+
+    def lacks(plans: Sequence[StationPlan]) -> tuple[int, int]:
+        entries = [entry for plan in plans for entry in plan.work_orders]
+        people = {seat.operator for entry in entries for seat in entry.people}
+        return sum(len(entry.vacancies) for entry in entries), len(people)
+
+    def unnamed(plan: StationPlan) -> StationPlan:
+        entries = (
+            e if plant.work_order[e.work_order].assigned_to else e.model_copy(update={"people": ()})
+            for e in plan.work_orders
+        )
+        return plan.model_copy(update={"work_orders": tuple(entries)})
+
+    stripped = list(map(unnamed, improved))
+    if stripped == improved:
+        return improved
+    following = staff(plant, stripped)
+    (vacancies, people), (_, most) = lacks(following), lacks(searched)
+    is_sized = all(plan.team != "listed" for plan in searched)
+    return following if not vacancies and (is_sized or people <= most) else searched
 
 
 def _with_improved_crews(
     plant: Plant, plan: StationPlan, budget: Budget, rng: Random
 ) -> StationPlan:
-    staffed = [order for order in plan.work_orders if order.crew and order.end > order.start]
+    parts = (part for order in plan.work_orders for part in by_profile(order))
+    staffed = [part for part in parts if part.crew and part.end > part.start]
     if not staffed:
         return plan
     assignment = CrewAssignment(plant, staffed, plan.operators)
     crews = {
-        order.work_order: tuple(assignment.names[position] for position in members(crew))
-        for order, crew in zip(staffed, _annealed(assignment, budget, rng)[1:-1], strict=True)
+        (part.work_order, part.profile): tuple(assignment.names[each] for each in members(crew))
+        for part, crew in zip(staffed, _annealed(assignment, budget, rng)[1:-1], strict=True)
     }
-    orders = tuple(
-        order.model_copy(update={"crew": crews.get(order.work_order, order.crew)})
-        for order in plan.work_orders
-    )
-    return plan.model_copy(update={"work_orders": orders})
+    return plan.model_copy(update={"work_orders": tuple(with_crews(plan.work_orders, crews))})
 
 
 def _annealed(assignment: CrewAssignment, budget: Budget, rng: Random) -> list[int]:

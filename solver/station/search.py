@@ -1,18 +1,24 @@
 """One search for the cheapest schedule of a station, or of stations that share movable work."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
-from taktline.model.results.plan import StationPlan
+from taktline.model.results.plan import PlannedOrder
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
 from taktline.solver.scheduling.bounds import Bound, lower_bound
+from taktline.solver.scheduling.feasibility import pushed_along
 from taktline.solver.scheduling.incumbent import Incumbent
+from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.scheduling.relaxations import without_people
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.methods import METHODS
+
+_BOUND_SECONDS = 1.0
 
 
 class Search:
@@ -20,6 +26,8 @@ class Search:
 
     def __init__(self, formulation: Formulation, options: Options) -> None:
         self._began, self._options = time.monotonic(), options
+        self.method = options.method
+        self._untightened = formulation.problem
         problem = tighten(formulation.problem)
         self.formulation = replace(formulation, problem=problem) if problem else formulation
         self.incumbent = Incumbent(self.formulation.problem, self._send_progress)
@@ -29,10 +37,38 @@ class Search:
         elif not problem.jobs:
             self.incumbent.offer(Schedule([], []))
 
-    def start_from(self, plans: Sequence[StationPlan]) -> None:
-        """Take these plans, which must keep every rule here too, as the schedule to beat."""
-        if schedule := self.formulation.schedule_of(plans):
-            self.incumbent.offer(schedule)
+    def start_from(self, entries: Mapping[str, Sequence[PlannedOrder]]) -> None:
+        """Take each station's entries as the schedule to beat or, if they break a rule, a guide."""
+        incumbent, problem = self.incumbent, self.formulation.problem
+        if incumbent.settled() or not any(entries.values()):
+            return
+        incumbent.guide, _ = self.formulation.guide(entries)
+        capacities = tuple(map(min, problem.required_capacities(incumbent.guide), problem.limits))
+        capacities = problem.with_unsized_at_limit(capacities)
+        if problem.allows(capacities) and (
+            schedule := pushed_along(Arrays(problem), capacities, incumbent.guide)
+        ):
+            incumbent.offer(schedule)
+
+    @property
+    def is_impossible(self) -> bool:
+        """Whether it is proven that no schedule exists, wherever people are posted."""
+        if not (self.incumbent.infeasible and self.formulation.is_posted):
+            return self.incumbent.infeasible
+        return self._bound_without_people is None
+
+    @property
+    def proven_cost(self) -> int:
+        """The lower bound that holds wherever people are posted."""
+        if self.formulation.is_posted:
+            return self._bound_without_people or 0
+        return self.incumbent.bound
+
+    @cached_property
+    def _bound_without_people(self) -> int | None:
+        problem = tighten(without_people(self._untightened))
+        bound = problem and lower_bound(problem, Budget(time.monotonic() + _BOUND_SECONDS))
+        return bound.cost if bound else None
 
     def run(self, budget: Budget, enough: Callable[[], bool] = lambda: False) -> None:
         """Search until there is a proof, the budget ends, or `enough` says so."""
@@ -46,7 +82,7 @@ class Search:
             return
         incumbent.prove_at_least(self.bound.cost)
         budget = budget.until(incumbent.settled).until(enough)
-        METHODS[options.method](incumbent, self.bound, budget, options.workers, options.seed)
+        METHODS[self.method](incumbent, self.bound, budget, options.workers, options.seed)
 
     def _send_progress(self) -> None:
         money, best = self.formulation.money, self.incumbent.best
@@ -56,6 +92,6 @@ class Search:
                 "searching",
                 time.monotonic() - self._began,
                 money(best.cost) if best else None,
-                money(self.incumbent.bound),
+                None if self.formulation.is_posted else money(self.incumbent.bound),
             )
         )

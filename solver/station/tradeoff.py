@@ -29,6 +29,7 @@ from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate, title
 from taktline.solver.station.levelling import search_budget, without_schedule
+from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.planning import solve_groups
 from taktline.solver.station.results import empty_plan, plant_plan, station_plans
 from taktline.solver.station.search import Search
@@ -50,6 +51,8 @@ def trade_off(
     cycle_times: Sequence[int] = (),
 ) -> TradeoffResult:
     """A curve for these stations, with any that share their work, or all. Each needs its start."""
+    goal = {"goal": "fewest operators"}  # Each point is a finish to keep.
+    plant = plant.replace(stations=[each.model_copy(update=goal) for each in plant.stations])
     curves = solve_groups(plant, options, stations, partial(_verified_curve, cycle_times))
     return TradeoffResult(timezone=plant.timezone, curves=tuple(curves))
 
@@ -75,11 +78,14 @@ class _Point:
         self.cost = math.inf
         self.bound, self.money_bound = 0, 0.0
         self.impossible = self.refused = self._bounded = False
+        self._is_searched_out = self._has_conflict = False
         self.why: Sequence[str] = ()
 
     @property
     def is_open(self) -> bool:
-        return self.bound < self.cost and not (self.impossible or self.refused)
+        return self.bound < self.cost and not (
+            self.impossible or self.refused or self._is_searched_out
+        )
 
     @cached_property
     def _search(self) -> Search:
@@ -87,7 +93,7 @@ class _Point:
         search = Search(formulation, self._options)
         if search.incumbent.best is None and (conflict := reasons.direct_conflict(formulation)):
             search.incumbent.prove_infeasible()
-            self.why = conflict
+            self.why, self._has_conflict = conflict, True
         return search
 
     def directly_impossible(self) -> bool:
@@ -105,17 +111,21 @@ class _Point:
         search = self._search
         incumbent = search.incumbent
         if self.cost < incumbent.cost:
-            search.start_from(self.plans)
+            search.start_from({plan.station: plan.work_orders for plan in self.plans})
         incumbent.prove_at_least(self.bound)
         try:
             search.run(budget, lambda: incumbent.bound >= self.cost or enough())
         except MethodRefusedError as refusal:
             self.refused, self.why = True, [str(refusal)]
-        self.bound, self.money_bound = incumbent.bound, search.formulation.money(incumbent.bound)
+        self.bound = max(self.bound, search.proven_cost)
+        self.money_bound = search.formulation.money(self.bound)
+        self._is_searched_out = incumbent.settled()
         if incumbent.best and incumbent.cost < self.cost:
             self.plans = station_plans(search.formulation, incumbent.best.schedule)
             self.cost = incumbent.cost
-        self.impossible = incumbent.infeasible and not self.plans
+        self.impossible = (self._has_conflict or search.is_impossible) and not self.plans
+        if incumbent.infeasible and not self.impossible:
+            self.why = [reasons.POSTED]
 
     def learn_from(self, other: "_Point") -> None:
         """A plan holds for any cycle that its work fits in, and a proof for every shorter one."""
@@ -129,8 +139,7 @@ class _Point:
                 self.why = [f"Even {hours_text(other.cycle_time)} is too short."]
 
     def _fits(self, plan: StationPlan) -> bool:
-        cycle_time = self.plant.station[plan.station].cycle_time
-        return all(order.end <= cycle_time for order in plan.work_orders)
+        return (plan.finish or 0) <= self.plant.cycle_end(plan.station)
 
     def result(self) -> PlanResult:
         if self.impossible:
@@ -139,7 +148,9 @@ class _Point:
         if self.plans:
             proven = self.cost <= self.bound
             status: Status = "optimal" if proven else "feasible"
-            plan = plant_plan(self.plant, [self._adopted(each, status) for each in self.plans])
+            plan = plant_plan(
+                self.plant, staff(self.plant, [self._adopted(each, status) for each in self.plans])
+            )
             return plan.model_copy(
                 update={"lower_bound": plan.cost if proven else self.money_bound}
             )
@@ -150,7 +161,7 @@ class _Point:
     def _adopted(self, plan: StationPlan, status: Status) -> StationPlan:
         """A plan that may have been made for another cycle, as one of this."""
         cycle = empty_plan(self.plant, plan.station, status, ())
-        keys = ("status", "cycle_time", "ends_at")
+        keys = ("status", "cycle_time", "overtime", "ends_at")
         return plan.model_copy(update={key: getattr(cycle, key) for key in keys})
 
 

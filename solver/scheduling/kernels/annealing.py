@@ -10,13 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, kernel, subroutine
-from taktline.solver.scheduling.kernels.arrays import Arrays, Availability, Instance
+from taktline.solver.scheduling.kernels.arrays import (
+    Arrays,
+    Availability,
+    Instance,
+    PartialSchedule,
+)
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.kernels.rng import Rng, below, new_rng, uniform
 from taktline.solver.scheduling.kernels.serial import (
     ANY_MODE,
-    PartialSchedule,
     Workspace,
+    copy_schedule,
     decode,
     new_workspace,
 )
@@ -24,6 +29,7 @@ from taktline.solver.scheduling.problem import Capacities, Schedule
 
 _PLACEMENTS_PER_STEP = 24_000
 _TEMPERATURE = 0.02  # As a share of the current overrun.
+_OTHER_PEOPLE = 0.2
 _CURRENT, _BEST = 0, 1
 
 
@@ -36,9 +42,15 @@ class _State(NamedTuple):
 
 
 @subroutine
-def _copy(source: PartialSchedule, target: PartialSchedule) -> None:
-    for job in range(len(source.start)):
-        target.start[job], target.mode[job] = source.start[job], source.mode[job]
+def redraw_crew(
+    instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int, rng: Rng
+) -> None:
+    """Forget a job's crew. Mostly it then takes those easiest to spare, and sometimes others."""
+    if partial.crew.shape[1]:
+        for place in range(partial.crew.shape[1]):
+            partial.crew[job, place] = -1
+        people = instance.staffing.people
+        workspace.first_person[job] = below(rng, people) if uniform(rng) < _OTHER_PEOPLE else 0
 
 
 @subroutine
@@ -54,6 +66,7 @@ def _perturb(instance: Instance, workspace: Workspace, state: _State, rng: Rng) 
             workspace.priority[job] += int(noise * (uniform(rng) - 0.5))
             if uniform(rng) < mode_reset_probability:
                 candidate.mode[job] = ANY_MODE
+                redraw_crew(instance, workspace, candidate, job, rng)
     for _ in range(below(rng, 3)):
         job = below(rng, jobs)
         candidate.mode[job] = modes.first[job] + below(rng, modes.first[job + 1] - modes.first[job])
@@ -102,9 +115,9 @@ def _anneal(
     moves: int,
 ) -> None:
     for _ in range(moves):
-        _copy(state.current, state.candidate)
+        copy_schedule(state.current, state.candidate)
         for job in range(len(workspace.priority)):
-            workspace.priority[job] = state.current.start[job]
+            workspace.priority[job], workspace.first_person[job] = state.current.start[job], 0
             if (
                 state.moves[0] == 1
             ):  # The first move keeps the guide's modes, the second frees them.
@@ -120,10 +133,10 @@ def _anneal(
             continue
         if overrun <= state.overrun[_CURRENT] * (1 - _TEMPERATURE * math.log(1 - uniform(rng))):
             state.overrun[_CURRENT] = overrun
-            _copy(state.candidate, state.current)
+            copy_schedule(state.candidate, state.current)
         if overrun < state.overrun[_BEST]:
             state.overrun[_BEST] = overrun
-            _copy(state.candidate, state.best)
+            copy_schedule(state.candidate, state.best)
             if overrun == 0:
                 return
 
@@ -137,8 +150,8 @@ class ListSearch:
             arrays.availability(capacities),
             new_rng(seed),
         )
-        self._desk = new_workspace(arrays.forward, arrays.words)
-        current, candidate, best = (PartialSchedule(*arrays.numbered(guide)) for _ in range(3))
+        self._workspace = new_workspace(arrays)
+        current, candidate, best = (arrays.partial(guide) for _ in range(3))
         self._state = _State(
             current, candidate, best, np.full(2, float(NEVER)), np.zeros(1, np.int64)
         )
@@ -156,13 +169,19 @@ class ListSearch:
     @property
     def numbered(self) -> tuple[Ints, Ints]:
         """The best schedule's starts and modes, as `Arrays.numbered` gives them."""
-        return self._state.best
+        return self._state.best.start, self._state.best.mode
+
+    def hold(self) -> None:
+        """Try the guide with no job sooner than it is there. Call it before `advance`."""
+        self._workspace.release[:] = self._state.current.start
+        self._move(1)
+        self._workspace.release[:] = self._state.moves[0] = 0
 
     def advance(self, share: float = 1.0) -> None:
         """Search for one step of a budget, or a share of one."""
-        arrays = self._arrays
-        moves = math.ceil(share * _PLACEMENTS_PER_STEP / (len(arrays.problem.jobs) + 20))
-        moves = max(moves, 2 - int(self._state.moves[0]))
-        _anneal(
-            arrays.forward, arrays.backward, self._supply, self._desk, self._state, self._rng, moves
-        )
+        moves = math.ceil(share * _PLACEMENTS_PER_STEP / self._arrays.effort)
+        self._move(max(moves, 2 - int(self._state.moves[0])))
+
+    def _move(self, moves: int) -> None:
+        forward, backward = self._arrays.forward, self._arrays.backward
+        _anneal(forward, backward, self._supply, self._workspace, self._state, self._rng, moves)

@@ -10,10 +10,9 @@ import networkx as nx
 import numpy as np
 
 from taktline.solver.backends.compiled import Floats, Ints, ints
-from taktline.solver.scheduling.kernels.capacity import NEVER, PackedDemands
-from taktline.solver.scheduling.problem import Mode, Problem, Schedule
-
-_WORD_BITS = 63
+from taktline.solver.scheduling.kernels.capacity import NEVER, PackedDemands, Supply
+from taktline.solver.scheduling.kernels.crews import WORD_BITS, Staffing
+from taktline.solver.scheduling.problem import NO_SHIFT, NOBODY, Mode, Problem, Resource, Schedule
 
 
 class Rows(NamedTuple):
@@ -65,13 +64,23 @@ class Instance(NamedTuple):
     blocks: Rows
     block_of: Ints
     day_ends: Ints
+    staffing: Staffing
 
 
 class Availability(NamedTuple):
-    """Packed renewable capacities, and the consumables left after the minimum consumption."""
+    """Packed capacities in both directions of time, and the consumables beyond the minimum."""
 
-    full: Ints
+    forward: Supply
+    backward: Supply
     spare: Ints
+
+
+class PartialSchedule(NamedTuple):
+    """A schedule being built. On entry it has each job's preferred mode, or ANY_MODE, and crew."""
+
+    start: Ints
+    mode: Ints
+    crew: Ints
 
 
 def rows(lists: Sequence[Sequence[int]]) -> Rows:
@@ -92,7 +101,15 @@ class Arrays:
         every_mode = [mode for job in problem.jobs for mode in job.modes]
         self._consumables = [i for i, p in enumerate(problem.resources) if p.kind == "consumable"]
         self._fields = _BitFields(problem)
-        self.words = self._fields.words
+        staffing = _staffing(problem, every_mode, self._fields.words)
+        self.words = self._fields.words + (1 + staffing.able.shape[2] if staffing.width else 0)
+        self.shifts = len(problem.staff.shifts) if staffing.width else 0
+        changes = {moment for resource in problem.resources for moment, _ in resource.changes}
+        self.step_times = ints(
+            sorted({-NEVER, *changes, *(p.start for p in problem.staff.periods)})
+        )
+        # How long a pass takes, in placements of a job that names nobody.
+        self.effort = 20 + len(problem.jobs) + 2 * sum(bool(j.modes[0].seats) for j in problem.jobs)
         modes, self._least_consumed = self._modes(every_mode)
         demands = self._fields.demands(every_mode)
         non_parallel_with: list[list[int]] = [[] for _ in problem.jobs]
@@ -103,7 +120,7 @@ class Arrays:
         horizon, day_ends = problem.horizon, ints(problem.day_ends)
         self.forward = Instance(
             horizon, False, modes, demands, _arcs(problem, mirrored=False), rows(non_parallel_with),
-            rows(blocks), _block_of(blocks), day_ends,
+            rows(blocks), _block_of(blocks), day_ends, staffing,
         )  # fmt: skip
         blocks = [block[::-1] for block in reversed(blocks)]
         self.backward = self.forward._replace(
@@ -134,15 +151,36 @@ class Arrays:
         spare = (
             ints([capacities[resource] for resource in self._consumables]) - self._least_consumed
         )
-        return Availability(self._fields.full(capacities), spare)
+        times = self.step_times
+        free = np.zeros((len(times), self.words), np.int64)
+        self._fields.fill(free, self.problem, capacities, times)
+        if self.forward.staffing.width:
+            starts = [period.start for period in self.problem.staff.periods]
+            free[:, self.forward.staffing.column] = np.searchsorted(starts, times, "right")
+        mirrored = ints([-NEVER, *(self.forward.horizon - times[:0:-1])])
+        return Availability(Supply(times, free), Supply(mirrored, free[::-1].copy()), spare)
+
+    def partial(self, schedule: Schedule) -> PartialSchedule:
+        """A schedule in the form that kernels read and write."""
+        width = self.forward.staffing.width
+        crew = np.full((len(schedule.starts), self.shifts * width), NOBODY, np.int64)
+        for job, by_shift in enumerate(schedule.crews if width else ()):
+            for shift, people in enumerate(by_shift):
+                crew[job, shift * width :][: min(width, len(people))] = people[:width]
+        return PartialSchedule(*self.numbered(schedule), crew)
 
     def numbered(self, schedule: Schedule) -> tuple[Ints, Ints]:
         """A schedule's starts, and its modes in the numbering of all modes."""
         return np.array(schedule.starts, np.int64), self.forward.modes.first[:-1] + schedule.modes
 
-    def schedule(self, starts: Ints, modes: Ints) -> Schedule:
-        """The reverse of `numbered`."""
-        return Schedule(starts.tolist(), (modes - self.forward.modes.first[:-1]).tolist())
+    def schedule(self, starts: Ints, modes: Ints, crew: Ints | None = None) -> Schedule:
+        """The reverse of `numbered` and `partial`."""
+        crews = []
+        if crew is not None and crew.size:
+            crews = crew.reshape(len(starts), self.shifts, -1).tolist()
+        return Schedule(
+            starts.tolist(), (modes - self.forward.modes.first[:-1]).tolist(), crews or ()
+        )
 
     def _modes(self, every_mode: list[Mode]) -> tuple[Modes, Ints]:
         first = offsets([job.modes for job in self.problem.jobs])
@@ -208,19 +246,26 @@ class _BitFields:
     def _add(self, largest: int) -> tuple[int, int, int]:
         """A new field's word, the value of its lowest bit, and that of its guard bit."""
         bits = largest.bit_length() + 1
-        if not self._used_bits or self._used_bits[-1] + bits > _WORD_BITS:
+        if not self._used_bits or self._used_bits[-1] + bits > WORD_BITS:
             self._used_bits.append(0)
         shift = self._used_bits[-1]
         self._used_bits[-1] += bits
         return len(self._used_bits) - 1, 1 << shift, 1 << (shift + bits - 1)
 
-    def full(self, capacities: Sequence[int]) -> Ints:
+    def fill(self, free: Ints, problem: Problem, capacities: Sequence[int], times: Ints) -> None:
+        """Put the capacities at these times into the rows of `free`."""
         words = [0] * self.words
-        for resource, (word, one, guard) in self._resources.items():
-            words[word] += guard + capacities[resource] * one
+        for index, (word, one, guard) in self._resources.items():
+            words[word] += guard
+            if problem.resources[index].changes:
+                free[:, word] += (
+                    capacity_at(problem.resources[index], capacities[index], times) * one
+                )
+            else:
+                words[word] += capacities[index] * one
         for word, _, guard in chain.from_iterable(self._area_fields):
             words[word] += guard
-        return ints(words)
+        free[:, : self.words] += ints(words)
 
     def demands(self, every_mode: list[Mode]) -> PackedDemands:
         per_mode = []
@@ -238,6 +283,30 @@ class _BitFields:
             per_mode.append(list(words.values()))
         table = ints(list(chain.from_iterable(per_mode))).reshape(-1, 4)
         return PackedDemands(offsets(per_mode), *map(ints, table.T))
+
+
+def capacity_at(resource: Resource, capacity: int, times: Ints) -> Ints:
+    """What a resource of this capacity offers at each of these times."""
+    before = resource.limit if resource.shift else 0  # It is nobody's shift before the start.
+    moments, changes = ints([(-NEVER, before), *resource.changes]).T
+    offered = capacity + changes[np.searchsorted(moments, times, "right") - 1]
+    return ints(offered.clip(0, resource.limit))
+
+
+def _staffing(problem: Problem, every_mode: list[Mode], column: int) -> Staffing:
+    """Period 0 is the time before the first."""
+    staff, seats = problem.staff, rows([mode.seats for mode in every_mode])
+    words = range(-(-len(staff.people) // WORD_BITS))
+    roles = len(staff.periods[0].able) if staff.periods else 0
+    able = np.zeros((1 + len(staff.periods), roles, len(words)), np.int64)
+    for word in words:
+        for number, period in enumerate(staff.periods, 1):
+            able[number, :, word] = [
+                b >> word * WORD_BITS & (1 << WORD_BITS) - 1 for b in period.able
+            ]
+    shifts = ints([NO_SHIFT, *(period.shift for period in staff.periods)])
+    width = max((len(mode.seats) for mode in every_mode), default=0)
+    return Staffing(seats.first, seats.item, shifts, able, column, width, len(staff.people))
 
 
 def _add_demand(words: dict[int, list[int]], word: int, need: int, take: int, guard: int) -> None:

@@ -38,21 +38,29 @@ class FreeCapacity(NamedTuple):
     steps: Ints
 
 
-def new_free_capacity(jobs: int, words: int) -> FreeCapacity:
-    """Room for a step at every start and end."""
-    steps = 2 * jobs + 4
+class Supply(NamedTuple):
+    """What is free before any job is placed: `free[i]` from `time[i]` on, the first from -NEVER."""
+
+    time: Ints
+    free: Ints
+
+
+def new_free_capacity(steps: int, words: int) -> FreeCapacity:
+    """Room for so many steps."""
     return FreeCapacity(
         np.zeros(steps, np.int64), np.zeros((steps, words), np.int64), np.zeros(1, np.int64)
     )
 
 
 @subroutine
-def reset(capacity: FreeCapacity, full: Ints) -> None:
-    """Make the full capacity free at all times."""
-    capacity.steps[0] = 1
-    capacity.time[0], capacity.time[1] = -NEVER, 2 * NEVER
-    for word in range(len(full)):
-        capacity.free[0, word] = full[word]
+def reset(capacity: FreeCapacity, supply: Supply) -> None:
+    """Make the whole supply free."""
+    capacity.steps[0] = steps = len(supply.time)
+    capacity.time[steps] = 2 * NEVER
+    for step in range(steps):
+        capacity.time[step] = supply.time[step]
+        for word in range(supply.free.shape[1]):
+            capacity.free[step, word] = supply.free[step, word]
 
 
 @subroutine
@@ -98,7 +106,7 @@ def earliest_fit(
 
 
 @subroutine
-def _split(capacity: FreeCapacity, moment: int) -> int:
+def split(capacity: FreeCapacity, moment: int) -> int:
     """Make a step begin at this moment."""
     at = step_at(capacity, moment)
     time, free = capacity.time, capacity.free
@@ -114,7 +122,7 @@ def _split(capacity: FreeCapacity, moment: int) -> int:
 
 
 @subroutine
-def _merge(capacity: FreeCapacity, at: int) -> None:
+def merge(capacity: FreeCapacity, at: int) -> None:
     """Remove a step that equals the one before it."""
     time, free = capacity.time, capacity.free
     for word in range(free.shape[1]):
@@ -134,10 +142,10 @@ def reserve(
     """Reserve a mode's demands (`sign` 1), or release them (-1)."""
     if demands.first[mode] == demands.first[mode + 1]:
         return
-    begins, ends = _split(capacity, start), _split(capacity, end)
+    begins, ends = split(capacity, start), split(capacity, end)
     for row in range(demands.first[mode], demands.first[mode + 1]):
         word, take = demands.word[row], sign * demands.take[row]
         for at in range(begins, ends):
             capacity.free[at, word] -= take
-    _merge(capacity, ends)
-    _merge(capacity, begins)
+    merge(capacity, ends)
+    merge(capacity, begins)

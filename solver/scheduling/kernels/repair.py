@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, ints, kernel, subroutine
-from taktline.solver.scheduling.kernels.arrays import Arrays
+from taktline.solver.scheduling.kernels.arrays import Arrays, capacity_at
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.kernels.network import MAX_CAPACITY, Network
 from taktline.solver.scheduling.kernels.relocation import (
@@ -209,6 +209,11 @@ class Repair:
         start = np.clip(start, modes.earliest[mode], modes.latest[mode] - modes.duration[mode])
         full = np.minimum(ints(capacities), MAX_CAPACITY).astype(np.int16)
         free, spare = np.repeat(full, np.diff(net.cells)), arrays.availability(capacities).spare
+        for index, resource in enumerate(problem.resources):
+            if resource.changes:
+                cells = np.arange(net.cells[index], net.cells[index + 1])
+                offered = capacity_at(resource, capacities[index], cells - net.origin[index])
+                free[cells] = np.minimum(offered, MAX_CAPACITY)
         overload = np.zeros(len(capacities), np.int64)
         link, pair, consumable = (
             np.full(len(rules), _BASE_WEIGHT, np.int64)

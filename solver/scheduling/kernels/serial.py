@@ -10,7 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from taktline.solver.backends.compiled import Ints, subroutine
-from taktline.solver.scheduling.kernels.arrays import Availability, Instance
+from taktline.solver.scheduling.kernels.arrays import (
+    Arrays,
+    Availability,
+    Instance,
+    PartialSchedule,
+)
 from taktline.solver.scheduling.kernels.capacity import (
     NEVER,
     FreeCapacity,
@@ -19,56 +24,79 @@ from taktline.solver.scheduling.kernels.capacity import (
     reserve,
     reset,
 )
+from taktline.solver.scheduling.kernels.crews import Bench, find_crew, new_bench, toggle
 
 ANY_MODE = -1
 _RETRIES = 40
 
 
-class PartialSchedule(NamedTuple):
-    """A schedule being built. On entry `mode` is each job's preferred mode, or ANY_MODE."""
-
-    start: Ints
-    mode: Ints
-
-
 class Workspace(NamedTuple):
-    """One thread's working arrays. `priority` is the input: lower goes first."""
+    """One thread's working arrays. The first four are inputs, by job.
+
+    A lower `priority` goes first. Going forward, no job starts before its `release`. A job that is
+    `undecided` may take another mode than the preferred. Its seats go to the first free people
+    from number `first_person` on.
+    """
 
     priority: Ints
-    capacity: FreeCapacity
+    release: Ints
+    undecided: Ints
+    first_person: Ints
     end: Ints
     preferred_mode: Ints
+    consuming: Ints  # The mode for which consumables are set aside.
     min_start: Ints
     min_end: Ints
-    spare: Ints
     key: Ints
     order: Ints
     other_order: Ints
+    spare: Ints
     buckets: Ints
+    capacity: FreeCapacity
+    bench: Bench
+    best_crew: Ints
 
 
-def new_workspace(instance: Instance, words: int) -> Workspace:
-    """A workspace of the right size for an instance."""
-    jobs = len(instance.block_of)
-    priority, end, preferred_mode, min_start, min_end, key, order, other = np.zeros(
-        (8, jobs), np.int64
+def new_workspace(arrays: Arrays) -> Workspace:
+    """A workspace of the right size for a problem."""
+    instance = arrays.forward
+    jobs, bench = len(instance.block_of), new_bench(instance.staffing, arrays.shifts)
+    by_job = np.zeros((Workspace._fields.index("spare"), jobs), np.int64)
+    return Workspace._make(
+        (
+            *by_job,
+            np.zeros(instance.modes.extra.shape[1], np.int64),
+            np.zeros(257, np.int64),
+            new_free_capacity(2 * jobs + len(arrays.step_times) + 4, arrays.words),
+            bench,
+            bench.crew.copy(),
+        )
     )
-    spare = np.zeros(instance.modes.extra.shape[1], np.int64)
-    buckets = np.zeros(257, np.int64)
-    capacity = new_free_capacity(jobs, words)
-    return Workspace(
-        priority,
-        capacity,
-        end,
-        preferred_mode,
-        min_start,
-        min_end,
-        spare,
-        key,
-        order,
-        other,
-        buckets,
-    )
+
+
+@subroutine
+def copy_schedule(source: PartialSchedule, target: PartialSchedule) -> None:
+    """Overwrite one schedule with another."""
+    for job in range(len(source.start)):
+        target.start[job], target.mode[job] = source.start[job], source.mode[job]
+        for place in range(source.crew.shape[1]):
+            target.crew[job, place] = source.crew[job, place]
+
+
+@subroutine
+def _has_seats(instance: Instance, mode: int) -> bool:
+    return bool(instance.staffing.first[mode] < instance.staffing.first[mode + 1])
+
+
+@subroutine
+def _set_aside(instance: Instance, workspace: Workspace, job: int, mode: int) -> None:
+    """Give back the consumables that a job holds, and take those of a mode, if it has one."""
+    held, workspace.consuming[job] = workspace.consuming[job], mode
+    for each in range(len(workspace.spare)):
+        if held != ANY_MODE:
+            workspace.spare[each] += instance.modes.extra[held, each]
+        if mode != ANY_MODE:
+            workspace.spare[each] -= instance.modes.extra[mode, each]
 
 
 @subroutine
@@ -127,7 +155,7 @@ def _first_fit(
     start: int,
     cutoff: int,
 ) -> int:
-    """The earliest start that also avoids the jobs that must not run beside this one."""
+    """The earliest start that also has a crew, and avoids jobs that must not run beside it."""
     duration, non_parallel = instance.modes.duration[mode], instance.non_parallel
     while True:
         start = fit = earliest_fit(
@@ -139,6 +167,17 @@ def _first_fit(
             other = non_parallel.item[row]
             if max(start, partial.start[other]) < min(start + duration, workspace.end[other]):
                 start = workspace.end[other]
+        if start == fit and _has_seats(instance, mode):
+            start = find_crew(
+                instance.staffing,
+                workspace.capacity,
+                workspace.bench,
+                mode,
+                start,
+                start + duration,
+                partial.crew[job],
+                workspace.first_person[job],
+            )
         if start == fit:
             return start
 
@@ -156,10 +195,11 @@ def _place(
     Returns False if no mode is possible.
     """
     modes, arcs = instance.modes, instance.arcs
-    ready = workspace.min_start[job]
+    ready = max(workspace.min_start[job], 0 if instance.mirrored else workspace.release[job])
     for arc in range(arcs.first[job], arcs.first[job + 1]):
         ready = max(ready, workspace.end[arcs.other[arc]] + arcs.min_lag[arc])
-    preferred_mode = workspace.preferred_mode[job]
+    preferred_mode = ANY_MODE if workspace.undecided[job] else workspace.preferred_mode[job]
+    _set_aside(instance, workspace, job, ANY_MODE)
     best, best_start, best_score = ANY_MODE, 0, float(NEVER)
     for _ in range(2):
         for mode in range(modes.first[job], modes.first[job + 1]):
@@ -180,6 +220,9 @@ def _place(
             score = start + duration + penalty + late
             if score < best_score:
                 best, best_start, best_score = mode, start, score
+                for place in range(len(workspace.best_crew)):
+                    named = _has_seats(instance, mode)
+                    workspace.best_crew[place] = workspace.bench.crew[place] if named else -1
         if best != ANY_MODE:
             break
         preferred_mode = ANY_MODE
@@ -188,8 +231,13 @@ def _place(
     partial.mode[job], partial.start[job] = best, best_start
     workspace.end[job] = best_start + modes.duration[best]
     reserve(workspace.capacity, instance.demands, best, best_start, workspace.end[job], 1)
-    for consumable in range(len(workspace.spare)):
-        workspace.spare[consumable] -= modes.extra[best, consumable]
+    _set_aside(instance, workspace, job, best)
+    for place in range(len(workspace.best_crew)):
+        partial.crew[job, place] = workspace.best_crew[place]
+    if _has_seats(instance, best):
+        toggle(
+            instance.staffing, workspace.capacity, partial.crew[job], best_start, workspace.end[job]
+        )
     return True
 
 
@@ -199,9 +247,10 @@ def _unschedule(
 ) -> None:
     mode = partial.mode[job]
     reserve(workspace.capacity, instance.demands, mode, partial.start[job], workspace.end[job], -1)
+    if _has_seats(instance, mode):
+        crew, start = partial.crew[job], partial.start[job]
+        toggle(instance.staffing, workspace.capacity, crew, start, workspace.end[job])
     workspace.end[job] = -NEVER
-    for consumable in range(len(workspace.spare)):
-        workspace.spare[consumable] += instance.modes.extra[mode, consumable]
 
 
 @subroutine
@@ -274,12 +323,20 @@ def decode(
 ) -> float:
     """Schedule by `workspace.priority` into `partial`. Returns the overrun: 0 if all is in time."""
     jobs = len(partial.start)
-    reset(workspace.capacity, availability.full)
+    reset(workspace.capacity, availability.backward if instance.mirrored else availability.forward)
     for consumable in range(len(workspace.spare)):
         workspace.spare[consumable] = availability.spare[consumable]
     for job in range(jobs):
         workspace.end[job], workspace.preferred_mode[job] = -NEVER, partial.mode[job]
         workspace.min_start[job] = workspace.min_end[job] = 0
+        workspace.consuming[job] = ANY_MODE
+    # Preferred modes get their consumables first, so that no earlier job can use those up.
+    for job in range(jobs if len(workspace.spare) else 0):
+        mode, fits = partial.mode[job], partial.mode[job] != ANY_MODE
+        for consumable in range(len(workspace.spare) if fits else 0):
+            fits &= instance.modes.extra[mode, consumable] <= workspace.spare[consumable]
+        if fits:
+            _set_aside(instance, workspace, job, mode)
     _order_blocks(instance, workspace)
     violation = 0
     for position in range(len(instance.blocks.first) - 1):

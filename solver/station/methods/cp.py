@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
+from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.cp_crews import is_small_enough
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Problem, Schedule
 
@@ -40,6 +42,10 @@ def minimise(
     """Offer each schedule found that costs less than `to_beat`."""
     if budget.exhausted:
         return cpsat.SolveResult("unknown")
+    if not is_small_enough(problem):
+        raise MethodRefusedError(
+            "Methods cp and lns cannot name so many people for so much work. Use method auto."
+        )
     built = ScheduleModel(problem)
     built.model.minimize(built.cost)
     if to_beat is not None:

@@ -49,7 +49,7 @@ class EventModel(ABC):
         ]
         self.starts = [whole(lb=0, ub=horizon) for _ in problem.jobs]
         self.picks = [self.binaries(len(job.modes)) for job in problem.jobs]
-        self.capacities = [whole(lb=0, ub=resource.limit) for resource in problem.resources]
+        self.capacities = [whole(lb=each.minimum, ub=each.limit) for each in problem.resources]
         # For each job and each of its modes that takes time: whether it runs just after each event.
         self.running: list[dict[int, list[mathopt.Variable]]] = []
 
@@ -58,6 +58,11 @@ class EventModel(ABC):
         cls, incumbent: Incumbent, bound: Bound, budget: Budget, workers: int, seed: int
     ) -> None:
         """Solve this model of the whole problem. Raises MethodRefusedError if it is too large."""
+        if incumbent.problem.varies:
+            raise MethodRefusedError(
+                "The MILP methods cannot take listed people, Assigned to, teams by shift, or "
+                "absent areas and resources. Use method auto."
+            )
         coarse = coarsen(incumbent.problem)
         _refuse_if_too_large(coarse.problem, coarse.tick)
         built = cls(coarse.problem)

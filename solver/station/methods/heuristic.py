@@ -2,17 +2,19 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from taktline.solver.backends.compiled import kernel
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.kernels.arrays import Arrays, Availability, Instance
+from taktline.solver.scheduling.kernels.arrays import (
+    Arrays,
+    Availability,
+    Instance,
+    PartialSchedule,
+)
 from taktline.solver.scheduling.kernels.serial import (
     ANY_MODE,
-    PartialSchedule,
     Workspace,
     decode,
     new_workspace,
@@ -82,15 +84,15 @@ class _PriorityRule:
 
     def __init__(self, problem: Problem) -> None:
         self._arrays = Arrays(problem)
-        self._desk = new_workspace(self._arrays.forward, self._arrays.words)
+        self._workspace = new_workspace(self._arrays)
         order = sorted(range(len(problem.jobs)), key=lambda job: _priority(problem.jobs[job]))
-        self._desk.priority[order] = range(len(order))
+        self._workspace.priority[order] = range(len(order))
 
     def apply(self, capacities: Capacities, waste_weight: float) -> _Trial:
-        arrays, workspace = self._arrays, self._desk
-        partial = PartialSchedule(
-            np.zeros_like(workspace.priority), np.full_like(workspace.priority, ANY_MODE)
-        )
+        arrays, workspace = self._arrays, self._workspace
+        zeros = [0] * len(workspace.priority)
+        partial = arrays.partial(Schedule(zeros, zeros))
+        partial.mode[:] = ANY_MODE
         overrun = _decode(
             arrays.forward, arrays.availability(capacities), workspace, partial, waste_weight
         )

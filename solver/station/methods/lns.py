@@ -85,7 +85,7 @@ def _solve_part(
 
     def offer(part: Schedule) -> None:
         modes = [(part if job in free else best.schedule).modes[job] for job in range(len(jobs))]
-        incumbent.offer(Schedule(part.starts, modes))
+        incumbent.offer(part._replace(modes=modes))
 
     subproblem = replace(problem, jobs=tuple(jobs))
     cp.minimise(subproblem, best.cost, offer, budget, workers, seed, prove_infeasible=False)

@@ -1,5 +1,11 @@
 """Why a station has no plan, and which constraints set the headcount of one that has."""
 
+from taktline.solver.station.reasons.attendance import (
+    POSTED,
+    absences_in_words,
+    no_opening,
+    too_few_hours,
+)
 from taktline.solver.station.reasons.binding import binding_constraints
 from taktline.solver.station.reasons.core import impossible_part
 from taktline.solver.station.reasons.direct import direct_conflict
@@ -7,11 +13,15 @@ from taktline.solver.station.reasons.explanations import Explanation, why_imposs
 from taktline.solver.station.reasons.rules import Rule
 
 __all__ = [
+    "POSTED",
     "Explanation",
     "Rule",
+    "absences_in_words",
     "binding_constraints",
     "direct_conflict",
     "impossible_part",
+    "no_opening",
+    "too_few_hours",
     "why_impossible",
     "why_none_found",
 ]

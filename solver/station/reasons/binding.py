@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from taktline.model.wording import counted, listed
 from taktline.solver.scheduling.incumbent import Best
+from taktline.solver.station.formulation import steady
 from taktline.solver.station.reasons.limits import min_capacity, resource_sets
 from taktline.solver.station.reasons.wording import Wording, hours
 from taktline.solver.station.reasons.workload import Workload
@@ -17,12 +18,12 @@ def binding_constraints(search: Search) -> list[str]:
     best, wording = search.incumbent.best, Wording(search.formulation)
     if not best or not best.cost:
         return []
-    proven = _proven_costs(wording)
+    proven = _proven_costs(Wording(steady(search.formulation)))
     shown = proven[:_MOST_SHOWN]
     sentences = [f"{'; '.join(why for _, why in shown)}."] if shown else []
     if sum(cost for cost, _ in shown) >= best.cost:
         return sentences
-    money, bound = search.formulation.money, search.incumbent.bound
+    money, bound = search.formulation.money, search.proven_cost
     is_headcount = all(
         money(resource.price) == (resource.kind == "profile")
         for resource in wording.problem.resources
@@ -63,7 +64,7 @@ def _peak(wording: Wording, best: Best) -> list[str]:
         resource.price * capacity * (resource.kind != "consumable")
         for resource, capacity in zip(resources, best.capacities, strict=True)
     ]
-    if not max(costs):
+    if not max(costs) or any(resource.shift for resource in resources):
         return []
     resource = costs.index(max(costs))
     modes, starts = wording.problem.chosen_modes(best.schedule), best.schedule.starts

@@ -126,7 +126,7 @@ def _distance_graph(load: Workload) -> list[_Arc]:
     day = max(end - start for start, end in pairwise((0, *problem.day_ends)))
     if not load.wording.single_station:  # The pause between two stations is no part of a day.
         plant, names = load.wording.plant, load.wording.formulation.stations
-        days = (plant.timeline(n).day_ends(plant.station[n].cycle_time) for n in names)
+        days = (plant.timeline(n).day_ends(plant.cycle_end(n)) for n in names)
         day = max(end - start for ends in days for start, end in pairwise((0, *ends)))
     forward, back = [], []
     for job, shortest in enumerate(load.shortest.tolist()):

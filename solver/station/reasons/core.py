@@ -13,6 +13,7 @@ from taktline.model.wording import listed
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.cp import ScheduleModel
+from taktline.solver.scheduling.cp_crews import is_small_enough
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation, formulate
 from taktline.solver.station.reasons.direct import direct_conflict, usable_modes
@@ -44,7 +45,7 @@ def impossible(formulation: Formulation, budget: Budget) -> bool | None:
     problem = tighten(formulation.problem)
     if problem is None or direct_conflict(formulation):
         return True
-    if budget.exhausted:
+    if budget.exhausted or not is_small_enough(problem):
         return None
     built = ScheduleModel(problem)
     built.bound_work_by_capacities()
@@ -85,6 +86,8 @@ def core_in_words(formulation: Formulation, core: Core, cycle_matters: bool) -> 
     plant, wording = formulation.plant, Wording(formulation)
     orders = listed((in_words(plant, rule) for rule in core.rules if rule.kind == "order"), "and")
     terms = terms_in_words(plant, core.rules)
+    if any(plant.station[name].team == "listed" for name in formulation.stations):
+        terms.insert(0, "only the listed people work")
     if len(terms) > _MOST_RULES_NAMED:
         more = len(terms) - _MOST_RULES_NAMED // 2
         terms[-more:] = [f"and {more:,} more rules"]

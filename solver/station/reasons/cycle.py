@@ -12,6 +12,8 @@ from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.people.horizon import last_change, waits_for_shifts
+from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
@@ -42,16 +44,18 @@ def with_cycle_time(plant: Plant, stations: Sequence[str], cycle: int) -> Plant:
 
 
 def ample_cycle(formulation: Formulation) -> int:
-    """Time for all work and lags end to end after the last Not before.
+    """Time for all work and lags end to end after the last Not before and absence.
 
     A longer cycle allows nothing more, except that a same-day rule may wait for a long day: each
-    is given a week for that.
+    is given a week for that, and so is work that waits for its people's shift.
     """
     problem, offsets, plant = formulation.problem, formulation.offsets, formulation.plant
     modes = [mode for job in problem.jobs for mode in job.modes]
     day = max(plant.calendar(name).day_minutes for name in formulation.stations)
     return (
         max((mode.earliest - offsets[mode.station] for mode in modes), default=0)
+        + last_change(plant, formulation.stations)
+        + waits_for_shifts(plant, formulation.stations)
         + sum(max((mode.duration for mode in job.modes), default=0) for job in problem.jobs)
         + sum(link.min_lag + link.same_day * _DAYS_IN_WEEK * day for link in problem.links)
     )
@@ -84,7 +88,7 @@ def shortest_cycle(
         search = Search(trial, quiet)
         within = budget.part(0.3, _TRIAL_SECONDS if works else _FIRST_SECONDS)
         search.run(within, enough=lambda: search.incumbent.best is not None)
-        if search.incumbent.infeasible:
+        if search.is_impossible:
             fails, refuted = max(fails, cycle), refuted + 1
         if used := _verified_cycle(plant, search):
             works = used
@@ -111,8 +115,10 @@ def _verified_cycle(plant: Plant, search: Search) -> int | None:
     cycle = min(plant.station[name].cycle_time for name in found.stations)
     for start, mode in zip(schedule.starts, found.problem.chosen_modes(schedule), strict=True):
         end = start + mode.duration - found.offsets[mode.station]
-        if end > plant.station[found.stations[mode.station]].cycle_time:
-            cycle = max(cycle, int(end))
+        if end > plant.cycle_end(station := found.stations[mode.station]):
+            spans = plant.timeline(station).spans(end) if plant.calendar(station).overtime else ()
+            overtime = sum(min(s.end, end) - s.start for s in spans if s.is_overtime)
+            cycle = max(cycle, int(end) - overtime + bool(spans and spans[-1].is_overtime))
     exact = with_cycle_time(plant, found.stations, cycle)
-    plan = plant_plan(exact, station_plans(replace(found, plant=exact), schedule))
+    plan = plant_plan(exact, staff(exact, station_plans(replace(found, plant=exact), schedule)))
     return None if verify_plan(exact, plan) else cycle

@@ -1,14 +1,24 @@
 """The checks that prove a problem impossible with no search."""
 
 from taktline.solver.scheduling.problem import Mode
-from taktline.solver.station.formulation import Formulation
-from taktline.solver.station.reasons import chains, cliques, limits
+from taktline.solver.station.formulation import Formulation, steady
+from taktline.solver.station.reasons import attendance, chains, cliques, limits
 from taktline.solver.station.reasons.wording import Wording
 from taktline.solver.station.reasons.workload import Workload
+
+_MORE_PEOPLE = "List more people, or allow more time."
 
 
 def direct_conflict(formulation: Formulation) -> list[str]:
     """Sentences that prove an untightened problem impossible; none if no quick check does."""
+    if not formulation.is_steady:
+        if found := direct_conflict(steady(formulation)):
+            return found
+        if formulation.is_posted:
+            return []
+        if lacking := attendance.too_few_hours(formulation):
+            return list(attendance.no_opening(formulation) or (*lacking, _MORE_PEOPLE))
+        return list(attendance.no_opening(formulation) or ())
     wording, usable = Wording(formulation), usable_modes(formulation)
     if not usable:
         return []

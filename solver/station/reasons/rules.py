@@ -11,13 +11,23 @@ from taktline.model.wording import listed
 from taktline.solver.station.reasons.wording import as_given, hours, titled
 
 Kind = Literal[
-    "order", "constraint", "not_before", "due", "closes", "area", "resource", "profile", "station"
+    "order",
+    "constraint",
+    "not_before",
+    "due",
+    "closes",
+    "assigned_to",
+    "absence",
+    "area",
+    "resource",
+    "profile",
+    "station",
 ]
 _Row = TypeVar("_Row", bound=Record)
 
 
 class Rule(NamedTuple):
-    """A row of the table that `kind` names or, for a date or Closes, that cell of a work order."""
+    """A row of the table that `kind` names or, for another kind, that cell of a work order."""
 
     kind: Kind
     row: int
@@ -31,12 +41,18 @@ def rules_of(plant: Plant, stations: Sequence[str], orders: Collection[int]) -> 
     used = {name for order in work.values() for name in order.resources}
     used |= {name for order in work.values() for mode in order.modes for name in mode.resources}
     areas = {area for s in stations for area in plant.areas_at(s).values() if area.name in entered}
+    people = {name for order in work.values() for name in order.assigned_to}
+    if any(plant.station[name].team == "listed" for name in stations):
+        people = set(plant.rows_of)
+    needed = {"operator": people, "area": entered, "resource": used}
     rows: dict[Kind, list[int]] = {
         "order": list(work),
         "constraint": [i for i, c in enumerate(plant.constraints) if {c.first, c.second} <= names],
         "not_before": [row for row, order in work.items() if order.not_before is not None],
         "due": [row for row, order in work.items() if order.due is not None],
         "closes": [row for row, order in work.items() if order.closes],
+        "assigned_to": [row for row, order in work.items() if order.assigned_to],
+        "absence": [i for i, row in enumerate(plant.absences) if row.name in needed[row.kind]],
         "area": [i for i, a in enumerate(plant.areas) if a in areas and a.capacity is not None],
         "resource": [
             i for i, r in enumerate(plant.resources) if r.name in used and r.capacity is not None
@@ -61,7 +77,7 @@ def restricted_to(plant: Plant, rules: Collection[Rule]) -> Plant:
             for row, each in enumerate(rows)
         ]
 
-    blank: dict[str, object] = {"not_before": None, "due": None, "closes": ()}
+    blank: dict[str, object] = {"not_before": None, "due": None, "closes": (), "assigned_to": ()}
     orders = [
         order.model_copy(update={cell: v for cell, v in blank.items() if (cell, row) not in kept})
         for row, order in enumerate(plant.work_orders)
@@ -75,6 +91,7 @@ def restricted_to(plant: Plant, rules: Collection[Rule]) -> Plant:
             for row, each in enumerate(plant.constraints)
             if ("constraint", row) in kept and {each.first, each.second} <= names
         ],
+        absences=[each for row, each in enumerate(plant.absences) if ("absence", row) in kept],
         areas=relaxed(plant.areas, "area", "capacity"),
         resources=relaxed(plant.resources, "resource", "capacity"),
         profiles=relaxed(plant.profiles, "profile", "max_operators"),
@@ -101,6 +118,11 @@ def in_words(plant: Plant, rule: Rule) -> str:
     kind, row = rule
     if kind == "constraint":
         return _constraint_in_words(plant.constraints[row])
+    if kind == "absence":
+        away = plant.absences[row]
+        until = f" to {as_given(away.until)}" if away.until else ""
+        state = "absent" if away.kind == "operator" else "out"
+        return f"{away.name} is {state} from {as_given(away.since)}{until}"
     if kind == "area":
         area = plant.areas[row]
         return f"the Capacity of {titled('area', area.name)} is {area.capacity}"
@@ -111,6 +133,8 @@ def in_words(plant: Plant, rule: Rule) -> str:
         limited = plant.profiles[row] if kind == "profile" else plant.stations[row]
         return f"the Max operators of {kind} {limited.name} is {limited.max_operators}"
     order = plant.work_orders[row]
+    if kind == "assigned_to":
+        return f"{order.name} is assigned to {listed(order.assigned_to, 'and')}"
     if kind == "closes":
         return f"{order.name} closes {', '.join(order.closes)}"
     modes = plant.modes(order)

@@ -52,7 +52,7 @@ class Wording:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.plant = formulation, formulation.plant
         self.problem = formulation.problem
-        self.cycles = [self.plant.station[name].cycle_time for name in formulation.stations]
+        self.cycles = list(formulation.ends)
         self.single_station = len(self.cycles) == 1
 
     def names(self, jobs: Iterable[int]) -> list[str]:

@@ -35,6 +35,24 @@ def _change(station: str, entry: PlannedOrder, was_at: str, before: PlannedOrder
         return Change(work_order=name, kind="moved", before=before)
     if (entry.end - entry.start, entry.operators) != (before.end - before.start, before.operators):
         return Change(work_order=name, kind="resized", before=before)
-    if set(entry.crew) != set(before.crew):
+    if {*entry.crew, *entry.also_crew} != {*before.crew, *before.also_crew}:
         return Change(work_order=name, kind="crew", before=before)
     return None
+
+
+def with_changes_of_hands(plan: StationPlan, before: StationPlan | None) -> StationPlan:
+    """A staffed plan whose changes also list the work that goes to other people."""
+    if not (plan.replan and before and before.cycle == plan.cycle) or plan.stale_since:
+        return plan
+    earlier = {entry.work_order: entry for entry in before.work_orders}
+    changed = {change.work_order for change in plan.replan.changes}
+    more = [
+        Change(work_order=entry.work_order, kind="crew", before=old)
+        for entry in plan.work_orders
+        if entry.state == "planned" and entry.work_order not in changed
+        if (old := earlier.get(entry.work_order)) and old.people
+        if {(s.operator, s.shift) for s in old.people}
+        - {(s.operator, s.shift) for s in entry.people}
+    ]
+    replan = plan.replan.model_copy(update={"changes": (*plan.replan.changes, *more)})
+    return plan.model_copy(update={"replan": replan})

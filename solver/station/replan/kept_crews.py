@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from taktline.model.results.plan import PlannedOrder
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
-from taktline.solver.station.crews import position_name
+from taktline.solver.station.people.crews import by_profile, position_name, with_crews
 
 _SECONDS = 1.0
 _MOST_CHOICES = 10_000
@@ -27,21 +27,22 @@ def kept_crews(
     budget: Budget,
 ) -> list[PlannedOrder]:
     """The entries in order of start, each with a crew. Past work keeps its own, clash or not."""
+    parts = [part for entry in entries for part in by_profile(entry)]
     # Of two started work orders that claim one position, the later has it: its people moved on.
-    ordered = sorted(entries, key=lambda e: (e.state == "planned", e.start * _direction(e), e.end))
-    crews: dict[str, tuple[str, ...]] = {}
+    parts.sort(key=lambda e: (e.state == "planned", e.start * _direction(e), e.end))
+    earlier_parts = [part for entry in earlier.values() for part in by_profile(entry)]
+    found: dict[tuple[str, str | None], tuple[str, ...]] = {}
     for profile, size in team.items():
-        own = [entry for entry in ordered if entry.profile == profile]
+        own = [part for part in parts if part.profile == profile]
+        before = {part.work_order: part for part in earlier_parts if part.profile == profile}
         positions = [position_name(profile, index) for index in range(size)]
-        crews |= _crews(own, positions, now, earlier)
-        ahead = [entry for entry in own if entry.end > max(now, entry.start)]
+        crews = _crews(own, positions, now, before)
+        ahead = [part for part in own if part.end > max(now, part.start)]
         crews |= _fewest_swaps(
-            ahead, positions, crews, earlier, budget.part(1 / len(team), _SECONDS)
+            ahead, positions, crews, before, budget.part(1 / len(team), _SECONDS)
         )
-    crewed = [
-        entry.model_copy(update={"crew": crews.get(entry.work_order, ())}) for entry in ordered
-    ]
-    return sorted(crewed, key=lambda entry: (entry.start, entry.end))
+        found |= {(name, profile): crew for name, crew in crews.items()}
+    return with_crews(entries, found)
 
 
 def _direction(entry: PlannedOrder) -> int:

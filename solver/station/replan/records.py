@@ -9,13 +9,17 @@ from taktline.model.tables import WorkOrder
 from taktline.model.verify import breaches_by_begun_work
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.station import reasons
+from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.levelling import with_bound
+from taktline.solver.station.people.attendance import Attendance
+from taktline.solver.station.people.naming import names_of, with_names
 from taktline.solver.station.reasons.wording import chained, hours
 from taktline.solver.station.replan.changes import changes
 from taktline.solver.station.replan.kept_crews import kept_crews
-from taktline.solver.station.replan.remaining import PUBLISHED_TEAM, RemainingWork
-from taktline.solver.station.results import empty_plan, needs, planned_order, plant_plan
-from taktline.solver.station.search import Search
+from taktline.solver.station.replan.remaining import Relaxation, RemainingWork
+from taktline.solver.station.replan.standing import Standing
+from taktline.solver.station.results import entries_of, plant_plan, summed_up
 
 _ASSUMED = "Nothing has been reported in this cycle, so the past is taken to have gone to plan."
 
@@ -69,73 +73,59 @@ def with_replan_details(
 
 
 def replanned(
-    remaining: RemainingWork, search: Search, schedule: Schedule, proven_late: bool, budget: Budget
-) -> PlanResult:
-    """The stations' plans from a schedule of the remaining work."""
-    plant, formulation = remaining.plant, search.formulation
-    problem = formulation.problem
-    entries: dict[str, list[PlannedOrder]] = {name: [] for name in remaining.stations}
-    for job, mode in enumerate(problem.chosen_modes(schedule)):
-        name, station = problem.jobs[job].name, remaining.stations[mode.station]
-        if name in remaining.begun:
-            entries[station].append(remaining.begun[name])
-        elif name != PUBLISHED_TEAM:
-            start = schedule.starts[job] - formulation.offsets[mode.station]
-            plant_mode, timeline = (
-                formulation.plant_modes[job][mode.mode_id],
-                remaining.timelines[station],
-            )
-            entries[station].append(
-                planned_order(plant.work_order[name], plant_mode, start, timeline)
-            )
-    plans = [_station(remaining, name, each, proven_late, budget) for name, each in entries.items()]
-    gap = formulation.money(
-        problem.cost(problem.required_capacities(schedule)) - search.incumbent.bound
-    )
-    together = plant_plan(plant, plans)
-    if together.status == "late" or together.cost is None:
-        return together
-    return with_bound(plant, plans, round(together.cost - gap, 6))
+    remaining: RemainingWork, formulation: Formulation, schedule: Schedule, budget: Budget
+) -> list[StationPlan]:
+    """The stations' plans from a schedule of the remaining work, as `feasible`."""
+    plans = []
+    for station, found in entries_of(formulation, schedule).items():
+        state = remaining.states[station]
+        attendance = Attendance(remaining.plant, station, max((e.end for e in found), default=0))
+        entries = [_with_past(remaining, entry, state.now, attendance) for entry in found]
+        earlier = {e.work_order: e for e in state.before.work_orders} if state.before else {}
+        plan = summed_up(remaining.plant, station, entries, state.now, remaining.teams[station])
+        crewed = kept_crews(entries, plan.operators, state.now, earlier, budget)
+        orders = tuple(_with_first(each, earlier.get(each.work_order), state) for each in crewed)
+        plans.append(plan.model_copy(update={"work_orders": orders}))
+    return plans
 
 
-def _station(
-    remaining: RemainingWork,
-    station: str,
-    entries: list[PlannedOrder],
-    proven_late: bool,
-    budget: Budget,
-) -> StationPlan:
-    plant, state = remaining.plant, remaining.states[station]
-    earlier = {e.work_order: e for e in state.before.work_orders} if state.before else {}
-    peaks, resources = needs(plant, entries, since=state.now)
-    published = remaining.team(station)
-    sizes = {name: max(peaks.get(name, 0), published.get(name, 0)) for name in plant.profile}
-    team = {name: size for name, size in sizes.items() if size}
-    crewed = kept_crews(entries, team, state.now, earlier, budget)
-    orders = tuple(_with_first(entry, earlier.get(entry.work_order), state) for entry in crewed)
-    overrun = max(0, max((e.end for e in orders), default=0) - plant.station[station].cycle_time)
-    late = [
+def with_lateness(remaining: RemainingWork, plan: StationPlan, proven_late: bool) -> StationPlan:
+    """With its overrun, missed and lapsed limits, and the warnings on work that has begun."""
+    station, orders = plan.station, plan.work_orders
+    overrun = max(0, (plan.finish or 0) - plan.cycle_end)
+    late = (
         *_overrun(remaining, station, orders, overrun, proven_late),
         *_missed(remaining, station, orders),
-    ]
-    lapsed = dict(_lapsed(remaining, station, orders))
-    replan = Replan(now=state.now, overrun=overrun, lapsed=tuple(lapsed))
-    plan = empty_plan(plant, station, "late" if late else "feasible", late).model_copy(
-        update={
-            "operators": team,
-            "resources": resources,
-            "cost": plant.cost(team, resources),
-            "work_orders": orders,
-            "replan": replan,
-        }
     )
-    warnings = (*lapsed.values(), *breaches_by_begun_work(plant, plan))
+    lapsed = dict(_lapsed(remaining, station, orders))
+    replan = Replan(now=remaining.states[station].now, overrun=overrun, lapsed=tuple(lapsed))
+    status = "late" if late else plan.status
+    plan = plan.model_copy(update={"status": status, "reasons": late, "replan": replan})
+    waits = (
+        f"{e.work_order} has begun, but stands still until "
+        f"{remaining.timelines[station].start_at(e.resumes):%a %d %b %H:%M}: its people, area or "
+        "equipment are not there before."
+        for e in orders
+        if e.resumes is not None
+    )
+    warnings = (*waits, *lapsed.values(), *breaches_by_begun_work(remaining.plant, plan))
     return plan.model_copy(update={"replan": replan.model_copy(update={"warnings": warnings})})
 
 
-def _with_first(
-    entry: PlannedOrder, earlier: PlannedOrder | None, state: StationState
+def _with_past(
+    remaining: RemainingWork, found: PlannedOrder, now: int, attendance: Attendance
 ) -> PlannedOrder:
+    """Of work that has begun, the schedule holds only the remainder."""
+    entry = remaining.begun.get(found.work_order)
+    if entry is None:
+        return found
+    if entry.state == "started" and found.start > now:
+        times = {"resumes": found.start, "end": found.end, "ends_at": found.ends_at}
+        entry = entry.model_copy(update=times)
+    return with_names(entry, names_of(found), now, attendance) if found.people else entry
+
+
+def _with_first(entry: PlannedOrder, earlier: PlannedOrder | None, state: Standing) -> PlannedOrder:
     """Keep the times first planned in this cycle, from which slips are measured."""
     if earlier is None or not state.has_begun:
         return entry
@@ -153,13 +143,22 @@ def _overrun(
     if not overrun:
         return
     last = max(orders, key=lambda entry: entry.end)
-    chain_overrun = remaining.least_cycle(station) - remaining.plant.station[station].cycle_time
+    chain_overrun = remaining.least_cycle(station) - remaining.plant.cycle_end(station)
     yield f"The work ends {hours(overrun)} after the cycle, on {last.ends_at:%a %d %b at %H:%M}."
+    plant, is_listed = remaining.plant, remaining.plant.station[station].team == "listed"
+    if overrun > chain_overrun and (is_listed or plant.absences):
+        in_time = remaining.formulation(Relaxation())
+        yield from reasons.too_few_hours(in_time)
+        index, now = remaining.stations.index(station), remaining.states[station].now
+        yield from reasons.absences_in_words(in_time, index, now)
     if chain_overrun:
         chain = chained(_longest_chain(remaining, station))
         yield f"No team can avoid {hours(chain_overrun)} of it: {chain} ends that late."
         if overrun > chain_overrun:
             yield "No plan that ends sooner was found within the areas, resources and other limits."
+    elif is_listed:
+        doubt = "" if proven else ", as far as the search found"
+        yield f"The listed people cannot end in time{doubt}."
     elif proven:
         yield "The areas, resources and operator limits leave no team enough room to end in time."
     else:
@@ -201,7 +200,7 @@ def _lapsed(
     day_of_end = remaining.timelines[station].day_of_end
     for rule in remaining.rules:
         if rule.needs_one_station and rule.first in remaining.begun and rule.second in entries:
-            first, second = remaining.begun[rule.first], entries[rule.second]
+            first, second = entries[rule.first], entries[rule.second]
             if rule.type == "max lag" and second.start - first.end > rule.lag:
                 what = f"start within {hours(rule.lag)} of"
             elif rule.type == "same day" and day_of_end(second.end) != day_of_end(first.end):

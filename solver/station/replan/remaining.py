@@ -1,25 +1,27 @@
 """What is left to plan, as an ordinary problem.
 
-Finished work becomes a milestone at its end, and started work a fixed job from now on. Limits that
+Finished work becomes a milestone at its end, and started work a fixed job from now on, unless it
+must wait. Limits that
 can no longer be kept are relaxed: each by what it needs alone, then by an amount common to its
 kind.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from taktline.model.ledger.progress import StationState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
-from taktline.solver.scheduling.problem import Job, JointLimit, Mode, Problem, Resource
+from taktline.solver.scheduling.problem import Job, JointLimit, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
+from taktline.solver.station.builder import Terms
 from taktline.solver.station.formulation import Formulation, formulate
-from taktline.solver.station.results import needs
-
-PUBLISHED_TEAM = ""  # The name of the job that keeps the team from shrinking; no work order has it.
+from taktline.solver.station.people.horizon import last_change, waits_for_shifts
+from taktline.solver.station.replan.standing import Standing, going_on
+from taktline.solver.station.results import needs, shift_peaks
 
 
 class Relaxation(NamedTuple):
@@ -41,22 +43,37 @@ class Relaxation(NamedTuple):
 class RemainingWork:
     """The open work of a group of stations. Each work order that has begun has one station."""
 
-    def __init__(self, plant: Plant, states: Mapping[str, StationState]) -> None:
+    def __init__(self, plant: Plant, states: Mapping[str, Standing]) -> None:
         self.plant, self.states, self.stations = plant, states, tuple(states)
         self.begun = {name: e for s in states.values() for name, e in s.begun.items()}
         self.orders = [o for o in plant.work_orders if o.stations[0] in states]
         self.timelines = {name: plant.timeline(name) for name in states}
+        self._going_on = {k: v for s in states for k, v in going_on(plant, s, states[s]).items()}
+        self.waiting = {
+            name
+            for state in states.values()
+            for name, entry in state.begun.items()
+            if entry.state == "started" and entry.end > state.now and name not in self._going_on
+        }
+        self.teams = {name: self._staying(name) for name in states}
         self.rules = [rule for rule in plant.constraints if self._still_binds(rule)]
         self.ample = self._ample()
         self._earliest_times: dict[tuple[str, str], tuple[int, int]] = {}
-        loosest = self.formulation(Relaxation(self.ample, self.ample, self.ample))
+        self._least_cycles = {name: plant.cycle_end(name) for name in states}
+        loosest = self.formulation(Relaxation(self.ample, self.ample, self.ample), steady=True)
         problem = tighten(loosest.problem)
+        self.is_impossible = problem is None
         for job in problem.jobs if problem else ():
             for index, station in enumerate(self.stations):
                 if modes := [mode for mode in job.modes if mode.station == index]:
                     start = min(mode.earliest for mode in modes) - loosest.offsets[index]
                     end = min(w.earliest + w.duration for w in modes) - loosest.offsets[index]
                     self._earliest_times[job.name, station] = start, end
+        for order in self.orders:
+            station = order.stations[0]
+            end = self.earliest_times(order)[1]
+            self._least_cycles[station] = max(self._least_cycles[station], end)
+        self.ample += last_change(plant, self.stations) + waits_for_shifts(plant, self.stations)
 
     def earliest_times(self, order: WorkOrder) -> tuple[int, int]:
         """Its earliest start and end by the links alone; nothing is claimed of movable work."""
@@ -66,33 +83,26 @@ class RemainingWork:
         )
 
     def least_cycle(self, station: str) -> int:
-        """The station's cycle time or, if that is out of reach, the end of its longest chain."""
-        ends = (
-            self.earliest_times(order)[1] for order in self.orders if order.stations == (station,)
-        )
-        return max(self.plant.station[station].cycle_time, max(ends, default=0))
+        """The end of the station's cycle or, if that is out of reach, of its longest chain."""
+        return self._least_cycles[station]
 
-    def formulation(self, relaxation: Relaxation) -> Formulation:
-        """The problem under this relaxation. Its last job stands for the published team."""
-        stations = [
-            each.model_copy(update={"cycle_time": self.least_cycle(each.name) + relaxation.cycle})
-            if each.name in self.states and self.states[each.name].may_be_late
-            else each
-            for each in self.plant.stations
-        ]
+    def formulation(
+        self, relaxation: Relaxation, *, steady: bool = False, all_named: bool = False
+    ) -> Formulation:
+        """The problem under this relaxation. The flags are those of `Terms`."""
+        ends = {
+            name: max(1, self.least_cycle(name) + relaxation.cycle)
+            for name, state in self.states.items()
+            if state.may_be_late
+        }
         relaxed = {order.name: self._relaxed_order(order, relaxation) for order in self.orders}
         plant = self.plant.replace(
-            stations=stations,
             work_orders=[relaxed.get(order.name, order) for order in self.plant.work_orders],
             constraints=[self._relaxed_rule(rule, relaxation) for rule in self.rules],
         )
-        made = formulate(plant, self.stations)
-        problem = self._with_published_team(self._with_started_work_fixed(made))
-        return replace(
-            made,
-            problem=problem,
-            plant_modes=(*made.plant_modes, (PlantMode(operators=0, duration=1),)),
-        )
+        kept = {name: self._going_on.get(name, {}) for name in self.begun}
+        made = formulate(plant, self.stations, Terms(ends, all_named, steady, kept))
+        return replace(made, problem=self._with_published_team(self._with_started_work_fixed(made)))
 
     def relaxable_limits(self) -> list[tuple[str, str]]:
         """The limits that may be relaxed, as `Relaxation.exempt` names them."""
@@ -103,7 +113,7 @@ class RemainingWork:
     def _still_binds(self, rule: Constraint) -> bool:
         if rule.is_ordered:
             return rule.second not in self.begun
-        return rule.first not in self.begun or rule.second not in self.begun
+        return any(n not in self.begun or n in self.waiting for n in (rule.first, rule.second))
 
     def _ample(self) -> int:
         """A relaxation that leaves room for all open work in a row."""
@@ -112,6 +122,7 @@ class RemainingWork:
             for order in self.orders
             if order.name not in self.begun
         )
+        longest += sum(self.begun[name].end for name in self.waiting)
         waits = sum(rule.least_gap for rule in self.rules)
         days = sum(rule.type == "same day" for rule in self.rules)
         day = max(self.plant.calendar(name).day_minutes for name in self.stations)
@@ -150,8 +161,10 @@ class RemainingWork:
             duration=left,
             resources=dict.fromkeys(order.resources, 0) | (entry.resources or {}),
         )
-        limits = {"not_before": entry.end - left, "due": entry.end}
-        return order.model_copy(update={"modes": (plant_mode,), **limits})
+        limits: dict[str, int | None] = {"not_before": entry.end - left, "due": entry.end}
+        if order.name in self.waiting:
+            limits["due"] = None
+        return order.model_copy(update={"modes": (plant_mode,), "also_needs": entry.also, **limits})
 
     def _relaxed_rule(self, rule: Constraint, relaxation: Relaxation) -> Constraint:
         """A max lag or same-day rule after work that has begun may be past saving."""
@@ -159,6 +172,8 @@ class RemainingWork:
             return rule
         second, end = self.plant.work_order[rule.second], self.begun[rule.first].end
         earliest_start, earliest_end = self.earliest_times(second)
+        if rule.first in self.waiting:  # It can wait for the second as well.
+            earliest_start = earliest_end = end
         extra = relaxation.of("lag", rule.second)
         if rule.type == "max lag":
             return rule.model_copy(update={"lag": max(rule.lag, earliest_start - end) + extra})
@@ -172,7 +187,10 @@ class RemainingWork:
         for each, plant_modes in zip(problem.jobs, made.plant_modes, strict=True):
             if entry := self.begun.get(each.name):
                 modes = [
-                    w for w in each.modes if plant_modes[w.mode_id].profile in (entry.profile, None)
+                    w
+                    for w in each.modes
+                    if plant_modes[w.mode_id].profile in (entry.profile, None)
+                    and (plant_modes[w.mode_id].also == entry.also or not w.duration)
                 ]
             else:
                 nows = [self.states[name].now for name in self.stations]
@@ -181,9 +199,7 @@ class RemainingWork:
                     for w in each.modes
                 ]
             jobs.append(Job(each.name, tuple(modes)))
-        started = [
-            j for j, job in enumerate(jobs) if job.name in self.begun and job.modes[0].duration
-        ]
+        started = [j for j, job in enumerate(jobs) if job.name in self._going_on]
         started.sort(key=lambda job: -jobs[job].modes[0].duration)
         closed = {area for job in started for area in jobs[job].modes[0].closes}
         resources, taken, non_parallel = (
@@ -191,17 +207,22 @@ class RemainingWork:
             [0] * len(problem.resources),
             set(problem.non_parallel),
         )
-        finished = [j for j, job in enumerate(jobs) if job.name in self.begun and j not in started]
-        for job in (*started, *finished):  # Finished work still counts for what it consumed.
+        others = [j for j, job in enumerate(jobs) if job.name in self.begun and j not in started]
+        for job in (*started, *others):  # The others still count for what they consumed.
             mode, demands = jobs[job].modes[0], []
             for resource, amount in mode.demands:
-                if resources[resource].kind in ("area", "renewable"):
-                    amount = min(amount, resources[resource].limit - taken[resource])
-                taken[resource] += amount
-                resources[resource] = resources[resource]._replace(
-                    limit=max(resources[resource].limit, taken[resource])
-                )
+                kind, limit = resources[resource].kind, resources[resource].limit
+                if kind in ("area", "renewable"):
+                    amount = min(amount, limit - taken[resource] * (job in started))
+                if kind == "consumable" or (job in started and kind != "people"):
+                    taken[resource] += amount
+                    resources[resource] = resources[resource].with_limit(
+                        max(limit, taken[resource])
+                    )
                 demands += [(resource, amount)] if amount else []
+            if jobs[job].name in self.waiting:
+                jobs[job] = Job(jobs[job].name, (mode._replace(demands=tuple(demands)),))
+                continue
             # Inside an area that started work closes, it still keeps other closers out.
             for other, each in enumerate(jobs) if closed.intersection(mode.enters) else ():
                 closes = {area for w in each.modes for area in w.closes}
@@ -217,53 +238,45 @@ class RemainingWork:
         )
 
     def _with_published_team(self, problem: Problem) -> Problem:
-        """Add a dummy job after the horizon that needs the published team, so using it is free."""
-        minimums = [self.staying(resource) for resource in problem.resources]
-        resources = [
-            p._replace(limit=max(p.limit, n))
-            for p, n in zip(problem.resources, minimums, strict=True)
-        ]
-        demands = tuple((resource, amount) for resource, amount in enumerate(minimums) if amount)
-        job = Job(PUBLISHED_TEAM, (Mode(1, problem.horizon, problem.horizon + 1, demands),))
-        absent = [0] * len(self.stations)
-        for index, name in enumerate(self.stations):
-            present = {p.name for p in resources if p.station == index and p.kind == "profile"}
-            absent[index] = sum(n for k, n in self.team(name).items() if k not in present)
-        joint_limits = [
-            JointLimit(joint.resources, joint.limit - absent[resources[joint.resources[0]].station])
-            for joint in problem.joint_limits
-            if joint.resources
-        ]
-        return replace(
-            problem,
-            horizon=problem.horizon + 1,
-            jobs=(*problem.jobs, job),
-            resources=tuple(resources),
-            joint_limits=_at_least(joint_limits, minimums),
-        )
+        """The published team is there whether it is needed or not."""
 
-    def team(self, station: str) -> dict[str, int]:
-        """The operators who stay: those published, once the cycle has begun."""
-        state = self.states[station]
-        published = state.before.operators if state.before and state.has_begun else {}
-        team = {name: size for name, size in published.items() if name in self.plant.profile}
-        at_work, _ = needs(self.plant, list(state.begun.values()), since=state.now)
+        def staying(resource: Resource) -> dict[str, int]:
+            return self.teams[self.stations[resource.station]][resource.shift]
+
+        resources = list(problem.resources)
+        for index, each in enumerate(resources):
+            if each.kind == "profile":
+                most = self.teams[self.stations[each.station]][""].get(each.name, 0)
+                wider = each.with_limit(max(each.limit, most))
+                resources[index] = wider._replace(minimum=staying(each).get(each.name, 0))
+        joint_limits = []
+        for joint in (each for each in problem.joint_limits if each.resources):
+            least = sum(resources[index].minimum for index in joint.resources)
+            idle = sum(staying(resources[joint.resources[0]]).values()) - least
+            joint_limits.append(JointLimit(joint.resources, max(joint.limit - idle, least)))
+        return replace(problem, resources=tuple(resources), joint_limits=tuple(joint_limits))
+
+    def _staying(self, station: str) -> dict[str, dict[str, int]]:
+        """The operators who stay once the cycle has begun: by shift, and under "" for any shift."""
+        plant, state = self.plant, self.states[station]
+        before = state.before if state.has_begun else None
+        running = [entry for name, entry in state.begun.items() if name not in self.waiting]
+        team = Counter(before.operators if before else {}) | Counter(
+            needs(plant, running, state.now)[0]
+        )
         for entry in state.begun.values():  # Work that has begun shows that its crew is there.
-            if name := entry.profile:
-                team[name] = max(team.get(name, 0), at_work.get(name, 0), entry.operators)
-        return team
-
-    def staying(self, resource: Resource) -> int:
-        """How much of a resource is there whether it is needed or not."""
-        station = self.stations[resource.station]
-        return self.team(station).get(resource.name, 0) if resource.kind == "profile" else 0
-
-
-def _at_least(limits: Sequence[JointLimit], capacities: Sequence[int]) -> tuple[JointLimit, ...]:
-    return tuple(
-        JointLimit(
-            each.resources,
-            max(each.limit, sum(capacities[resource] for resource in each.resources)),
-        )
-        for each in limits
-    )
+            team |= Counter(entry.seats)
+        teams = {"": team}
+        if plant.station[station].team == "size by shift":
+            for shift, peaks in shift_peaks(plant, station, running, state.now).items():
+                published = (
+                    (before.operators_by_shift or {}).get(shift, before.operators) if before else {}
+                )
+                teams[shift] = Counter(published) | peaks
+            for name, size in team.items():  # Some shift has the whole of it.
+                largest = max((s for s in teams if s), key=lambda shift: teams[shift][name])
+                teams[largest][name] = max(teams[largest][name], size)
+        return {
+            shift: {name: size for name, size in each.items() if size and name in plant.profile}
+            for shift, each in teams.items()
+        }

@@ -13,7 +13,7 @@ from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.station.crew_assignment import CrewAssignment
+from taktline.solver.station.people.crew_assignment import CrewAssignment
 from taktline.solver.station.formulation import formulate
 from taktline.solver.station.postprocess import postprocessed_plans
 from taktline.solver.station.results import plant_plan, station_plans
@@ -207,7 +207,7 @@ def test_a_counted_budget_repeats_exactly_and_a_large_one_is_not_used_up():
 
 
 def test_the_roster_counts_each_exchange_as_the_measures_do(monkeypatch):
-    monkeypatch.setattr("taktline.solver.station.crew_assignment._UNEVEN", 0.0)
+    monkeypatch.setattr("taktline.solver.station.people.crew_assignment._UNEVEN", 0.0)
     (plan,), rng = station_plans(*busy_station()), random.Random(0)
     roster = CrewAssignment(busy_station()[0].plant, plan.work_orders, plan.operators)
 

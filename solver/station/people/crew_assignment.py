@@ -12,7 +12,7 @@ from statistics import fmean
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
-from taktline.solver.station.crews import position_name
+from taktline.solver.station.people.crews import position_name
 
 # Penalty weights. A load that is off the mean by one average work order costs _UNEVEN,
 # and by two, four times that.
@@ -178,24 +178,17 @@ class CrewAssignment:
 
 def linked_pairs(plant: Plant, orders: Sequence[PlannedOrder]) -> list[tuple[int, int]]:
     """The places in `orders` of each predecessor and successor that the same people could do."""
-    place = {order.work_order: index for index, order in enumerate(orders) if order.crew}
+    place = {(o.work_order, o.profile): index for index, o in enumerate(orders) if o.crew}
+    profiles = {profile for _, profile in place}
     pairs = {
-        (place[rule.first], place[rule.second])
+        (place[rule.first, profile], place[rule.second, profile])
         for rule in plant.constraints
-        if rule.first in place and rule.second in place and rule.is_ordered
+        for profile in profiles
+        if (rule.first, profile) in place and (rule.second, profile) in place and rule.is_ordered
     }
-    return sorted(pair for pair in pairs if orders[pair[0]].profile == orders[pair[1]].profile)
+    return sorted(pairs)
 
 
 def _undoing(crossing: tuple[int, int, int, int]) -> tuple[int, int, int, int]:
     one, one_next, other, other_next = crossing
     return one, other_next, other, one_next
-
-
-def members(crew: int) -> list[int]:
-    """The positions in a bit set."""
-    positions = []
-    while crew:
-        positions.append((crew & -crew).bit_length() - 1)
-        crew &= crew - 1
-    return positions
