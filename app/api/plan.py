@@ -9,7 +9,13 @@ from pydantic import Field
 
 from taktline.api.question import with_question
 from taktline.api.read import issue_warnings
-from taktline.api.replanning import Actuals, Previous, current_state, time_of_planning
+from taktline.api.replanning import (
+    Actuals,
+    Previous,
+    current_state,
+    starting_solution,
+    time_of_planning,
+)
 from taktline.api.solving import interruptible, search_options, unknown_names
 from taktline.model.findings import InputError
 from taktline.model.ledger.state import PlantState
@@ -62,6 +68,7 @@ def plan(
     as_of: date | str | None = None,
     team: str | None = None,
     goal: str | None = None,
+    initial: Previous | None = None,
     workers: int | None = None,
     seed: int = 0,
     stations: Sequence[str] | None = None,
@@ -86,6 +93,8 @@ def plan(
             Without a zone it is in the plant's. Default: now.
         team: "size", "size by shift" or "listed", for every station. Default: each one's Team.
         goal: "fewest operators" or "earliest finish", likewise. Default: each one's Goal.
+        initial: A solution to start the search from, given like `previous`. The result need not
+            stay close to it. One that breaks a rule serves only as a guide, with a warning.
         workers: Cores to use. Default: all that the process may use.
         seed: Seed of the search, 0 or more.
         stations: Names of the stations to plan. Those that share work with them are planned too.
@@ -99,21 +108,27 @@ def plan(
         The plan. A station that gets no schedule says why in its `status` and `reasons`.
 
     Raises:
-        InputError: An argument is invalid, or `previous` or `actuals` cannot be read.
+        InputError: An argument is invalid, or `previous`, `actuals` or `initial` cannot be read.
     """
     options = search_options(time_limit, workers, seed, method, on_progress, stop)
     plant, names = with_question(plant, team, goal), selected_stations(plant, stations, method)
     state, findings = current_state(plant, previous, actuals, time_of_planning(as_of, plant))
-    issue_warnings(findings)
-    return plan_state(state, options, names)
+    start, doubts = starting_solution(initial, state)
+    issue_warnings((*findings, *doubts))
+    return plan_state(state, options, names, start)
 
 
-def plan_state(state: PlantState, options: Options, stations: Sequence[str] | None) -> Plan:
+def plan_state(
+    state: PlantState,
+    options: Options,
+    stations: Sequence[str] | None,
+    initial: PlanResult | None = None,
+) -> Plan:
     """Plan the stations named, or all, from where the plant stands."""
     from taktline.api.omitted_stations import with_other_stations
     from taktline.solver.station.planning import plan_from
 
-    result = interruptible(lambda: plan_from(state, options, stations), options.stop)
+    result = interruptible(lambda: plan_from(state, options, stations, initial), options.stop)
     if stations:
         result = with_other_stations(state, result)
     return Plan(**dict(result), plant=state.plant, previous=state.previous)

@@ -33,7 +33,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.ledger import Report
 from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Actual
-from taktline.model.verify import completed_plan
+from taktline.model.verify import completed_plan, verify_plan
 
 Previous = PlanResult | str | os.PathLike[str]
 Actuals = Source | Sequence[Actual]
@@ -102,6 +102,25 @@ def previous_plan(previous: Previous | None, plant: Plant) -> PlanResult | None:
     )
     fields = {name: getattr(plan, name) for name in PlanResult.model_fields}
     return with_ledger(plant, PlanResult(**fields | {"stations": stations}))
+
+
+def starting_solution(
+    initial: Previous | None, state: PlantState
+) -> tuple[PlanResult | None, tuple[Finding, ...]]:
+    """The plan to start the search from, with a warning if it does not fit. Raises InputError."""
+    if (plan := previous_plan(initial, state.plant)) is None:
+        return None, ()
+    stations = [e for e in plan.stations if e.has_schedule and e.station in state.plant.station]
+    work = {entry.work_order for each in stations for entry in each.work_orders}
+    if work.isdisjoint(state.plant.work_order):
+        message = "The starting solution has no schedule for this input's work, so it is not used."
+    elif any(each.has_begun or each.before for each in state.stations.values()):
+        message = "This is a re-plan, so the starting solution serves only as a guide."
+    elif broken := verify_plan(state.plant, plan):
+        message = f"The starting solution serves only as a guide, as it breaks a rule. {broken[0]}"
+    else:
+        return plan, ()
+    return plan, (Finding(severity="warning", message=message),)
 
 
 def with_actuals(

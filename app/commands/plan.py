@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from taktline.model.findings import Finding
     from taktline.model.ledger.state import PlantState
     from taktline.model.plant import Plant
+    from taktline.model.results.plan import PlanResult
 
 Stations = Annotated[
     list[str] | None,
@@ -40,6 +41,10 @@ Previous = Annotated[
         metavar="DIR",
         help="An earlier output folder: read its tracker, and change its plan as little as can be.",
     ),
+]
+Initial = Annotated[
+    Path | None,
+    Option(metavar="PATH", help="A plan.json, or its folder, to start the search from."),
 ]
 AsOf = Annotated[
     str | None,
@@ -69,6 +74,7 @@ def plan(
     as_of: AsOf = None,
     team: Team = None,
     goal: Goal = None,
+    initial: Initial = None,
 ) -> ExitStatus:
     """Level each station, and write the bar chart and the tracker.
 
@@ -76,12 +82,17 @@ def plan(
     """
     from taktline.api.kinds import PLAN
     from taktline.api.plan import Plan, plan_state, selected_stations
-    from taktline.api.replanning import current_state, time_of_planning, unread_tracker_warnings
+    from taktline.api.replanning import (
+        current_state,
+        starting_solution,
+        time_of_planning,
+        unread_tracker_warnings,
+    )
     from taktline.api.solving import search_options
     from taktline.commands.flow import solve_and_write
     from taktline.settings import load_settings
 
-    states: list[PlantState] = []
+    states: list[tuple[PlantState, PlanResult | None]] = []
 
     def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
         plant, findings = PLAN.read(request.asking(team, goal))
@@ -90,12 +101,13 @@ def plan(
         if previous is None:
             folder = out or load_settings(config).output.folder
             more += unread_tracker_warnings(folder, plant, request.options, state.reports)
-        states.append(state)
-        return plant, [*findings, *more]
+        start, doubts = starting_solution(initial, state)
+        states.append((state, start))
+        return plant, [*findings, *more, *doubts]
 
     def solve(plant: "Plant", **search: Any) -> Plan:
-        options = search_options(**search)
-        return plan_state(states[0], options, selected_stations(plant, station, options.method))
+        options, (state, start) = search_options(**search), states[0]
+        return plan_state(state, options, selected_stations(plant, station, options.method), start)
 
     kind, preamble = replace(PLAN, read=read), partial(_linked_station_notes, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress_bar import ProgressBar
 
 from taktline.commands.console import print_err, printable
+from taktline.model.results.tradeoff import hours_text
 from taktline.solver.control import Progress
 
 _COMPILING = "Preparing the solver (compiled on the first run, outside the time limit)"
@@ -41,7 +42,7 @@ class LogLines:
             if progress.stage == "compiling":
                 print_err(_COMPILING)
             elif progress.stage == "done" or (
-                progress.best is not None
+                (progress.best, progress.finish) != (None, None)
                 and _figures(progress) != self._shown.get(progress.subject)
             ):
                 self._shown[progress.subject] = _figures(progress)
@@ -94,5 +95,9 @@ def _line(progress: Progress) -> str:
 
 
 def _figures(progress: Progress) -> str:
+    if progress.finish is not None or progress.finish_bound is not None:
+        found = "no plan" if progress.finish is None else f"finish {hours_text(progress.finish)}"
+        bound = progress.finish_bound
+        return found if bound is None else f"{found}, bound {hours_text(bound)}"
     best = "no plan" if progress.best is None else f"best {progress.best:.10g}"
     return best if progress.bound is None else f"{best}, bound {progress.bound:.10g}"

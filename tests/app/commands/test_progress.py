@@ -18,6 +18,16 @@ def test_log_lines_show_each_improvement_once_and_the_end(capsys):
     ]
 
 
+def test_log_lines_show_the_finish_while_that_is_sought(capsys):
+    log = LogLines()
+    for finish in (None, 750, 750, 720):
+        log.show(Progress("S1", "searching", 1, finish=finish, finish_bound=690))
+    assert capsys.readouterr().err.splitlines() == [
+        "S1: searching, finish 12.5 h, bound 11.5 h, 1.0 s",
+        "S1: searching, finish 12 h, bound 11.5 h, 1.0 s",
+    ]
+
+
 def test_live_bars_show_markup_and_escapes_as_text():
     console = Console(file=io.StringIO(), width=100)
     live = LiveBars(console, time_limit=10)
