@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, time, timedelta
 
 from taktline.model.schema.declaration import Table
-from taktline.model.schema.people import OPERATORS
+from taktline.model.schema.people import ABSENCES, OPERATORS
 from taktline.model.schema.plant import (
     AREAS,
     CONSTRAINTS,
@@ -29,6 +29,7 @@ from taktline.templates.inputs.demo.work import (
     INSPECTOR,
     MACHINES,
     MECHANIC,
+    NDT,
     NEVER_TOGETHER,
     PRODUCTS,
     SYSTEMS,
@@ -38,11 +39,10 @@ from taktline.templates.inputs.demo.work import (
 
 _TWO_SHIFTS = "Two shifts"
 
-# The late shift has no inspector, to show a position that is still to be staffed.
 _STAFF = {
     (FUSELAGE, "Day"): {MECHANIC: 7, ELECTRICIAN: 2, INSPECTOR: 1},
     (WING, "Early"): {MECHANIC: 5, ELECTRICIAN: 1, INSPECTOR: 1},
-    (WING, "Late"): {MECHANIC: 5, ELECTRICIAN: 1},
+    (WING, "Late"): {MECHANIC: 5, ELECTRICIAN: 1, INSPECTOR: 1},
     (SYSTEMS, "Day"): {MECHANIC: 3, ELECTRICIAN: 2, AVIONICS: 2, INSPECTOR: 1},
 }
 
@@ -67,12 +67,7 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
     )
     places: list[Row] = [{"Area": area, "Capacity": AREA_CAPACITIES.get(area, 2)} for area in areas]
     places += [{"Area": machine, "Capacity": 1, "Counts": "work orders"} for machine in MACHINES]
-    people = [
-        {"Profile": profile, "Station": station, "Shift": shift}
-        for (station, shift), team in _STAFF.items()
-        for profile, count in team.items()
-        for _ in range(count)
-    ]
+    people = _people(start)
     wednesday_of_next_week = start + timedelta(days=9 - start.weekday())
     new_year = date(start.year + 1, 1, 1)
     holidays = {wednesday_of_next_week, date(start.year, 12, 25), new_year}
@@ -97,10 +92,17 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
             {"Profile": ELECTRICIAN, "Cost": 1},
             {"Profile": AVIONICS, "Covers": ELECTRICIAN, "Cost": 1.25, "Max operators": 3},
             {"Profile": INSPECTOR, "Cost": 1, "Max operators": 2},
+            {"Profile": NDT, "Covers": INSPECTOR, "Cost": 1.25, "Max operators": 1},
         ],
         AREAS: places,
-        OPERATORS: [
-            {"Operator": f"Operator {number:03}", **row} for number, row in enumerate(people, 1)
+        OPERATORS: people,
+        ABSENCES: [
+            {
+                "Operator": people[0]["Operator"],
+                "From": wednesday_of_next_week - timedelta(days=2),
+                "Until": wednesday_of_next_week - timedelta(days=1),
+                "Reason": "Training",
+            }
         ],
         SHIFTS: [
             _shift("Day", time(7, 30), time(16, 30), "Mon-Thu", "09:45-10:00; 12:15-13:00"),
@@ -117,6 +119,22 @@ def _master_data(start: date) -> dict[Table, list[Row]]:
         ],
     }
     return defaultdict(list, tables)
+
+
+def _people(start: date) -> list[Row]:
+    """The first station's inspector has a second row, for a certificate that expires."""
+    posts = [
+        {"Profile": profile, "Station": station, "Shift": shift}
+        for (station, shift), team in _STAFF.items()
+        for profile, count in team.items()
+        for _ in range(count)
+    ]
+    rows: list[Row] = []
+    for number, post in enumerate(posts, 1):
+        rows.append({"Operator": f"Operator {number:03}", **post})
+        if (post["Station"], post["Profile"]) == (FUSELAGE, INSPECTOR):
+            rows.append({**rows[-1], "Profile": NDT, "Until": date(start.year + 2, 6, 30)})
+    return rows
 
 
 def _shift(name: str, start: time, end: time, days: str, breaks: str, calendar: str = "") -> Row:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from taktline.model.tables import ConstraintType
 
 MECHANIC, ELECTRICIAN, AVIONICS, INSPECTOR = "Mechanic", "Electrician", "Avionics", "Inspector"
+NDT = "NDT inspector"
 FUSELAGE, WING, SYSTEMS = "S40 Fuselage join", "S50 Wing join", "S60 Systems test"
 STANDARD, LONG_RANGE = "Standard", "Long range"
 
@@ -64,6 +65,7 @@ _TANKS = ("Left tank", "Right tank")
 _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
 _ON_JACKS = {"Closes": "; ".join(_GEAR_BAYS), "Travels": "no"}
+_PRESSURISED = {"Closes": "; ".join(_CABINS + _HOLDS), "Also needs": f"{INSPECTOR}: 1"}
 _LOADER: dict[str, str | float] = {"Not before": "8 h", "Variants": STANDARD}
 
 # Areas that hold other than two operators.
@@ -89,8 +91,8 @@ _FUSELAGE = (
         Step("Inspect rivets, {}", 2.5, INSPECTOR),
     ), after=("align",)),
     Chain("x-ray", ("Dock",), (
-        Step("X-ray forward joint", 2, INSPECTOR, cells={"Closes": "Forward cabin; Forward hold"}),
-        Step("X-ray aft joint", 2, INSPECTOR, cells={"Closes": "Aft cabin; Aft hold"}),
+        Step("X-ray forward joint", 2, NDT, cells={"Closes": "Forward cabin; Forward hold"}),
+        Step("X-ray aft joint", 2, NDT, cells={"Closes": "Aft cabin; Aft hold"}),
     ), after=("joint",)),
     Chain("floor", _CABINS, (
         Step("Fit floor beams, {}", 14, MECHANIC, (1, 3), cells={"Setup": 0.5}),
@@ -208,7 +210,7 @@ _SYSTEMS = (
         Step("Inspect and close, {}", 4, INSPECTOR),
     )),
     Chain("release", ("Dock",), (
-        Step("Pressurise cabin", 2, AVIONICS, cells={"Closes": "; ".join(_CABINS + _HOLDS)}),
+        Step("Pressurise cabin", 2, AVIONICS, cells=_PRESSURISED),
         Step("Ready for paint shop"),
     ), after=("avionics", "controls", "cabin", "cargo")),
 )  # fmt: skip

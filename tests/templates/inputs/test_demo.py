@@ -46,7 +46,9 @@ def test_nobody_works_at_christmas_or_new_year(read):
 def test_it_uses_every_table_and_rule(read):
     plant = read(MONDAY).plant
     orders = plant.work_orders
-    assert [name for name, value in plant if not value and "actuals" not in name] == []
+    tables = plant.model_dump()
+    assert [name for name, value in tables.items() if not value and "actuals" not in name] == []
+    assert any(row.until for row in plant.operators)
     assert len(set(plant.variant.values())) == 2
     assert not all(order.travels for order in orders)
     for station in plant.station:
@@ -60,6 +62,7 @@ def test_it_uses_every_table_and_rule(read):
         "due",
         "serial",
         "variants",
+        "also_needs",
     ):
         assert any(getattr(order, field) for order in orders), field
     assert {rule.type for rule in plant.constraints} == set(get_args(ConstraintType))
@@ -77,17 +80,12 @@ def test_a_start_gives_one_plant(read, tmp_path):
 
 @pytest.mark.parametrize("weekday", [0, 4])
 @pytest.mark.slow
-def test_it_plans_with_one_position_left_to_staff(read, weekday):
+def test_it_plans_with_every_seat_staffed(read, weekday):
     plant = read(MONDAY + timedelta(days=weekday)).plant
     state = derive(plant, Ledger(), None, datetime.combine(MONDAY, time(), plant.zone))
     plan = plan_from(state, Options(workers=1, effort=3000))
     assert [station.serial for station in plan.stations] == ["103", "102", "101"]
     assert [(s.status, s.headcount) for s in plan.stations] == [("optimal", n) for n in (9, 6, 7)]
-    vacant = [
-        (station.station, each.profile, shift)
-        for station in plan.stations
-        for each in station.positions
-        for shift in plant.calendar(station.station).shift_names
-        if shift not in each.names
-    ]
-    assert vacant == [("S50 Wing join", "Inspector", "Late")]
+    entries = [entry for station in plan.stations for entry in station.work_orders]
+    assert any(entry.people for entry in entries)
+    assert [entry for entry in entries if entry.vacancies] == []
