@@ -295,7 +295,8 @@ def test_stations_keep_their_proportion_at_another_cycle_time():
 def test_a_point_of_a_curve_sums_up_its_stations():
     def station(name, cycle, team, crew, end):
         dates = {"starts_at": january(8, 8), "ends_at": january(8, 9)}
-        work = [PlannedOrder(work_order=name, operators=crew, start=10, end=end, **dates)]
+        times = {"start": 10, "end": end, **dates}
+        work = [PlannedOrder(work_order=name, profile="Fitter", operators=crew, **times)]
         return StationPlan(
             station=name, status="feasible", cycle_time=cycle, operators=team, work_orders=work
         )

@@ -1,6 +1,7 @@
 """Rules broken by work that has begun. They are warnings, as no plan can undo them."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from taktline.model.calendar import Timeline
 from taktline.model.plant import Plant
@@ -23,17 +24,21 @@ def breaches_by_begun_work(plant: Plant, plan: StationPlan) -> list[str]:
             and activities[rule.second].has_begun
         ):
             first, second = activities[rule.first], activities[rule.second]
-            if not rule.is_ordered:
-                first, second = _as_run(schedule, first), _as_run(schedule, second)
-            found += _link(rule, first, second, timeline)
+            pairs = product(_as_run(schedule, first), _as_run(schedule, second))
+            for one, other in [(first, second)] if rule.is_ordered else pairs:
+                found += _link(rule, one, other, timeline)
     return list(dict.fromkeys([*found, *_overloads(schedule)]))
 
 
-def _as_run(schedule: Schedule, activity: Activity) -> Activity:
-    """Of work that waits, only the past is beyond the plan's reach."""
-    if activity.entry.resumes is None or not schedule.under_way:
-        return activity
-    return activity._replace(end=schedule.under_way.now)
+def _as_run(schedule: Schedule, activity: Activity) -> list[Activity]:
+    """Its parts between pauses. Of work that waits, only the past is beyond the plan's reach."""
+    entry, replan = activity.entry, schedule.under_way
+    end = replan.now if replan and entry.resumes is not None else activity.end
+    edges = [activity.start, *(at for pause in entry.pauses for at in pause), end]
+    return [
+        activity._replace(start=max(first, activity.start), end=min(last, end))
+        for first, last in zip(edges[::2], edges[1::2], strict=True)
+    ]
 
 
 def _own_limits(plant: Plant, activity: Activity, timeline: Timeline) -> Iterator[str]:
@@ -67,7 +72,7 @@ def _link(rule: Constraint, first: Activity, second: Activity, timeline: Timelin
 
 
 def _overloads(schedule: Schedule) -> Iterator[str]:
-    begun = [_as_run(schedule, activity) for activity in schedule.begun]
+    begun = [part for activity in schedule.begun for part in _as_run(schedule, activity)]
     for name, peak in peaks(begun, schedule.area_demands).items():
         area = schedule.areas[name]
         if area.capacity is not None and peak.amount > area.capacity:
@@ -80,6 +85,6 @@ def _overloads(schedule: Schedule) -> Iterator[str]:
         if resource.type == "renewable":
             used = highest[name].amount if name in highest else 0
         else:
-            used = sum(activity.resources.get(name, 0) for activity in begun)
+            used = sum(activity.resources.get(name, 0) for activity in schedule.begun)
         if resource.capacity is not None and used > resource.capacity:
             yield f"{name} has a capacity of {resource.capacity}, but begun work took {used}."

@@ -240,6 +240,7 @@ _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "now": replan.now,
     "actuals": replan.actuals,
     "resumes": replan.resumes,
+    "pauses": replan.pauses,
     "late": replan.late,
     "lapsed": replan.lapsed,
 }

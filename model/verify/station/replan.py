@@ -59,6 +59,15 @@ def resumes(schedule: Schedule) -> Iterator[str]:
             yield f"{activity.name} waits until minute {resumed}, but nothing keeps it."
 
 
+def pauses(schedule: Schedule) -> Iterator[str]:
+    """Pauses are of begun work, in order, and between its start and now."""
+    minute = schedule.under_way.now if schedule.under_way else 0
+    for activity in (each for each in schedule.activities if each.entry.pauses):
+        edges = [activity.start, *(at for pause in activity.entry.pauses for at in pause), minute]
+        if not activity.has_begun or edges != sorted(edges):
+            yield f"{activity.name} has pauses that do not lie between its start and now."
+
+
 def _may_wait(schedule: Schedule, rest: Activity) -> bool:
     return any(outages(schedule, rest)) or (schedule.team_rule == "listed" and bool(rest.seats))
 

@@ -488,3 +488,19 @@ def test_waiting_work_holds_nothing_and_needs_a_cause():
     assert breaches_by_begun_work(plant, plan) == []
     assert rules(plant, with_b_at(2)) >= {"closed area", "non-parallel", "one seat at a time"}
     assert rules(plant.replace(absences=()), with_b_at(1) | {"team": "size"}) == {"resumes"}
+
+
+@pytest.mark.parametrize(
+    ("pauses", "faults", "has_clash"),
+    [([(20, 40)], set(), False), ([(20, 39)], set(), True), ([(20, 61)], {"pauses"}, False)],
+)
+def test_work_may_have_run_in_the_pause_of_another(pauses, faults, has_clash):
+    rules_between = [rule("A", "B", "non-parallel")]
+    plant = plant_with(job("A"), job("B"), constraints=rules_between)
+    done = entry(plant, "B", 1 / 3, "Ann Early", start=20, end=40, state="finished")
+    data = under_way(plant, "Ann Early", done, pauses=pauses, end=120 + pauses[0][1] - 20)
+    report = Actual(work_order="B", start=done["starts_at"], end=done["ends_at"])
+    data["replan"]["actuals"].append(report)
+    assert rules(plant, data) == faults
+    plan = PlanResult.model_validate({"stations": [data]}).stations[0]
+    assert bool(breaches_by_begun_work(plant, plan)) == has_clash
