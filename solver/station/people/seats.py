@@ -271,7 +271,9 @@ class StationSeats:
     def _hand_over(self, names: list[str], duration: int) -> Intervals:
         """When the work may run: on these people's shifts and, if it is longer, on what follows."""
         duty = merged(period for name in names for period in self._duty(name))
-        if not duty or duration <= max(end - start for start, end in duty):
+        # Overtime or a change of shift joins two turns now and then, which no work need wait for.
+        longest = min(max(map(self._shift_length, names)), max((b - a for a, b in duty), default=0))
+        if not duty or duration <= longest:
             return duty
         ends = [stretch.end for stretch in self.roster.stretches]
         allowed = []
@@ -279,6 +281,11 @@ class StationSeats:
             whole = ends[bisect_right(ends, end + duration - 1) - 1]
             allowed.append((start, whole if whole > end else min(ends[-1], end + duration - 1)))
         return merged(allowed)
+
+    def _shift_length(self, name: str) -> int:
+        worked = {shift for each in self._on_the_books.presence(name) for shift in each.profiles}
+        shifts = self._plant.calendar(self._name).shifts
+        return max((len(each.clock_minutes) for each in shifts if each.name in worked), default=0)
 
     def _skills(self, name: str) -> set[str]:
         presences = self._on_the_books.presence(name)

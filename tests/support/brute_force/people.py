@@ -197,6 +197,8 @@ class _Station:
 
     def crews(self, order, hours, seats):
         """Who is busy when, for each way to fill the seats on all the shifts."""
+        if order.assigned_to and self.must_be_theirs(order, hours, seats):
+            return
         by_shift = {}
         for hour in hours:
             by_shift.setdefault(self.hours[hour].shift, []).append(hour)
@@ -204,6 +206,18 @@ class _Station:
             if not order.assigned_to or any({*order.assigned_to} & crew for crew in crews):
                 pairs = zip(crews, by_shift.values(), strict=True)
                 yield sum(self.bits(person, its) for crew, its in pairs for person in crew)
+
+    def must_be_theirs(self, order, hours, seats):
+        """Whether assigned work that fits into one shift would pass to other people."""
+        shift = self.plant.shifts[0]
+        able = [
+            name
+            for name in order.assigned_to
+            if any(self.skills(name, hour) & {*seats} for hour in range(HORIZON))
+        ]
+        return len(hours) <= shift.end.hour - shift.start.hour and not all(
+            any(self.skills(name, hour) for name in able) for hour in hours
+        )
 
     def crews_on(self, order, hours, seats):
         named = order.assigned_to
