@@ -154,7 +154,8 @@ def test_each_solver_library_is_run_from_one_file():
 
 
 def test_capacity_over_time_has_one_cp_model():
-    assert callers("add_cumulative", "add_no_overlap") == {"scheduling/cp.py"}
+    model = {"scheduling/cp.py", "scheduling/cp_crews.py"}
+    assert callers("add_cumulative", "add_no_overlap") == model
 
 
 def test_only_balancing_which_has_no_time_axis_has_compiled_subroutines_of_its_own():

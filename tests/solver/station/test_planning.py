@@ -65,8 +65,8 @@ def test_an_impossible_station_does_not_cost_the_other_its_plan():
 def test_a_schedule_that_breaks_a_rule_is_withheld_and_the_other_station_stands(monkeypatch):
     level = levelling.level
 
-    def spoil_station_a(plant, names, options):
-        plan = level(plant, names, options)
+    def spoil_station_a(plant, names, *others):
+        plan = level(plant, names, *others)
         emptied = plan.stations[0].model_copy(update={"work_orders": ()})
         return plan.model_copy(update={"stations": (emptied,)}) if "A" in names else plan
 

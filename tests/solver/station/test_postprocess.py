@@ -13,8 +13,8 @@ from taktline.model.verify import verify_plan
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.station.people.crew_assignment import CrewAssignment
 from taktline.solver.station.formulation import formulate
+from taktline.solver.station.people.crew_assignment import CrewAssignment
 from taktline.solver.station.postprocess import postprocessed_plans
 from taktline.solver.station.results import plant_plan, station_plans
 from tests.support.random_cases import sweep
@@ -78,7 +78,7 @@ def test_random_stations_keep_every_rule_and_no_job_could_start_a_minute_sooner(
             continue
         checked += 1
         (plan,) = finished(formulation, Schedule(starts, modes))
-        early = formulation.schedule_of([plan]).starts
+        early = formulation.guide({plan.station: plan.work_orders})[0].starts
         for job in (job for job, start in enumerate(early) if start):
             sooner = Schedule([start - (j == job) for j, start in enumerate(early)], modes)
             (other,) = station_plans(formulation, sooner)

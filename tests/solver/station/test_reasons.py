@@ -151,7 +151,7 @@ def test_the_notes_say_what_holds_the_headcount(plant, text):
 def test_an_unproven_plan_admits_its_gap():
     plant = station(*three(), cycle=7 * H)
     search = Search(formulate(plant, ["S"]), Options())
-    search.start_from(solved(plant).stations)
+    search.start_from({"S": solved(plant).stations[0].work_orders})
     search.incumbent.prove_at_least(2)
     _, gap, peak = reasons.binding_constraints(search)
     assert "fewer than 2 operators; one below 3 was neither found nor ruled out" in gap
