@@ -15,6 +15,7 @@ from taktline.model.roster import Roster
 from taktline.templates.plan import progress, wording
 from taktline.templates.plan.bars import Bar, drawn_length, profile_colour, real_bars, std_bars
 from taktline.templates.plan.periods import Period, common, merged, without
+from taktline.templates.plan.stale import has_other_calendar
 
 _EVERY_SHIFT = ""
 _MAX_POSITIONS = 2
@@ -68,6 +69,7 @@ class Assignments:
         for start, end, shift in self.roster.stretches:
             self._hours[shift].append((start, end))
         self._positions = {each.position: each for each in wording.team(station)}
+        self._has_other_calendar = has_other_calendar(plant, station)
         self._has_seats = any(each.people or each.vacancies for each in station.work_orders)
 
         self.unassigned: list[Assignment] = []
@@ -159,6 +161,8 @@ class Assignments:
 
     def _part(self, whole: Assignment, seats: list[Seat]) -> Assignment:
         """The work order on the shifts of these seats, for as long as they are held."""
+        if self._has_other_calendar:  # Only the work order's own times are still known.
+            return whole._replace(seats=seats, periods=[(whole.order.start, whole.order.end)])
         order, always = whole.order, [(0, self.length + 1)]
         extent = merged([(order.start, order.end), *(b[1:3] for b in (*whole.std, *whole.real))])
         held: list[Period] = []

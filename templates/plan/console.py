@@ -77,7 +77,7 @@ def team_text(result: StationPlan | CurvePoint) -> str:
 def _proof(
     result: PlanResult | StationPlan | CurvePoint, headcount: int, stations: Sequence[StationPlan]
 ) -> Iterator[str]:
-    if result.cost is not None and result.cost != headcount:
+    if result.cost is not None and result.cost not in (headcount, team.people_count(*stations)):
         yield f"cost {result.cost:.10g}"
     is_finish = team.has_finish_goal(*stations)
     if result.status == "optimal":

@@ -33,6 +33,13 @@ def plant_as_planned(plant: Plant, plan: PlanResult) -> Plant:
     )
 
 
+def has_other_calendar(plant: Plant, station: StationPlan) -> bool:
+    """Whether a stale plan's minutes no longer stand for the dates that they did."""
+    if not (station.stale_since and station.ends_at and station.has_schedule):
+        return False
+    return plant.timeline(station.station).end_at(station.cycle_end) != station.ends_at
+
+
 def stale_remarks(plant: Plant, station: StationPlan) -> list[str]:
     """What the reader of a stale plan must know."""
     if not station.stale_since:
@@ -42,8 +49,7 @@ def stale_remarks(plant: Plant, station: StationPlan) -> list[str]:
         f"Stale: not planned since {since:%a %d %b %Y %H:%M}. This is the last good plan, "
         "without any later input or report."
     ]
-    drawn = station.ends_at and station.has_schedule
-    if drawn and plant.timeline(station.station).end_at(station.cycle_end) != station.ends_at:
+    if has_other_calendar(plant, station):
         remarks.append(
             "The calendar has changed since, so the grid's dates may be wrong. "
             "Take the times from the work lists."

@@ -45,7 +45,7 @@ def _flags(station: StationPlan) -> list[str]:
 
 def banner(plant: Plant, station: StationPlan) -> str:
     """The line above a sheet's time grid: `progress_text`, and what the line for now means."""
-    text = progress_text(plant, station, f"{_ASSUMED}, and REAL rows are empty.")
+    text = progress_text(plant, station, f"{_ASSUMED}, and REAL rows have no actuals.")
     return f"{text} {_NOW}".lstrip() if now_minute(station) else text
 
 
@@ -92,10 +92,11 @@ def handovers(timeline: Timeline, station: StationPlan, order: PlannedOrder) -> 
         f"stands still until {datetime_text(timeline.start_at(end))}"
         for _, end in pause(station, order)
     ]
-    for seat in (*order.people, *order.vacancies):
+    for seat in order.people:
         if seat.since is not None:
             when = datetime_text(timeline.start_at(seat.since))
-            found.append(f"{seat.operator or seat.position} stands in from {when}")
+            shift = f" ({seat.shift})" if timeline.calendar.shift_names[1:] else ""
+            found.append(f"{seat.operator}{shift} stands in from {when}")
     return list(dict.fromkeys(found))
 
 

@@ -120,15 +120,17 @@ def _people(station: StationPlan) -> str:
     if station.team == "listed":
         shifts = [shift for each in _shifts_of(station).values() for shift in each]
         sizes = [f"{shift} {shifts.count(shift)}" for shift in dict.fromkeys(shifts)]
-        return f"{people} in all; by shift, {', '.join(sizes)}." if sizes[1:] else f"{people}."
+        text = f"{people} in all: {', '.join(sizes)}" if sizes[1:] else people
+        in_turn = f", who fill the {station.headcount} positions in turn"
+        return f"{text}{in_turn if 1 < count < station.headcount else ''}."
     if station.operators_by_shift and len(station.operators_by_shift) > 1:
         teams = (f"{shift} {size_text(each)}" for shift, each in station.operators_by_shift.items())
         return f"{people} in all: {', '.join(teams)}."
-    if count > station.headcount > 0:
-        return (
-            f"{people} in all: {station.headcount} on each of {count // station.headcount} shifts."
-        )
-    return f"{people}, on one shift."
+    if not count > station.headcount > 0:
+        return f"{people}, on one shift."
+    text = f"{people} in all: {station.headcount} on each of {count // station.headcount} shifts."
+    busy = 0 if station.shortages else len(_shifts_of(station))
+    return f"{text} The work to come needs only {busy} of them." if 0 < busy < count else text
 
 
 def size_text(operators: dict[str, int]) -> str:
@@ -139,7 +141,8 @@ def size_text(operators: dict[str, int]) -> str:
 
 def _finish(station: StationPlan) -> str:
     """The end of the work against that of the cycle and, for that goal, against its bound."""
-    if not (station.work_orders and (has_finish_goal(station) or station.team == "listed")):
+    is_in_time = station.team == "listed" and station.status != "late"  # Else its reasons say it.
+    if not (station.work_orders and (has_finish_goal(station) or is_in_time)):
         return ""
     last = max(station.work_orders, key=lambda order: order.end)
     spare = station.cycle_end - last.end

@@ -1,5 +1,7 @@
 """What the workbook and the report say of operators against cycle time."""
 
+from itertools import groupby
+
 from taktline.model.plant import Plant
 from taktline.model.results.tradeoff import Curve, CurvePoint, hours_text
 from taktline.model.wording import listed
@@ -30,8 +32,12 @@ def question(curve: Curve) -> list[str]:
 
 def shortages(curve: Curve) -> list[str]:
     """Whom to find at each cycle time that the listed people cannot work."""
-    found = ((each.cycle_time, _shortages(each)) for each in curve.points)
-    return [f"At {hours_text(cycle)}: {text}" for cycle, text in found if text]
+    found = []
+    for text, alike in groupby(curve.points, _shortages):
+        cycles = [hours_text(each.cycle_time) for each in alike]
+        if text:
+            found.append(f"At {' to '.join(dict.fromkeys((cycles[0], cycles[-1])))}: {text}")
+    return found
 
 
 def _shortages(point: CurvePoint) -> str:

@@ -140,6 +140,18 @@ def test_each_shift_has_rows_of_its_own_people_and_vacancies_alone():
     assert [row.on_duty for row in found.values()] == [[(0, 480)], [(0, 480)], [(480, 960)]]
 
 
+def test_a_stale_plan_is_not_cut_by_shifts_that_have_changed_since():
+    plant, plan = understaffed()
+    (station,) = plan.stations
+    stale = PlanResult(stations=[station.model_copy(update={"stale_since": station.ends_at})])
+    shorter = [
+        each.model_copy(update={"breaks": ((each.start, time(each.start.hour + 1)),)})
+        for each in TWO_SHIFTS
+    ]
+    sheet = opened(tracker(plant.replace(shifts=shorter), stale))["Work lists S1"]
+    assert [line[:3] for line in lines_of(sheet, "Ann")] == [[jan(4, 12), jan(4, 16), "A"]]
+
+
 def test_utilisation_is_over_each_shifts_own_team():
     plant, plan = understaffed()
     assert utilisation(plant, plan.stations[0]) == pytest.approx((240 + 420) / (3 * 480))
@@ -171,14 +183,15 @@ def test_of_many_shortages_the_first_are_given_and_the_rest_counted():
 
 def test_a_trade_off_counts_people_and_warns_of_shortages():
     plant, plan = understaffed()
-    curve = Curve(stations=["S1"], cycle_time=960, points=[CurvePoint.of(960, plan)])
+    curve = Curve(stations=["S1"], cycle_time=960, points=[CurvePoint.of(960, plan)] * 2)
     result = TradeoffResult(curves=[curve])
     for text in (
         "\n".join(tradeoff_console.summary_lines(result)),
         tradeoff_section(plant, result).html,
     ):
         assert all(words in text for words in ("3 people", "At 16 h: Find 1 more", "its own size"))
-    columns, (row,) = curve_table(plant, curve)
+        assert text.count("Find 1 more") == 1
+    columns, (row, _) = curve_table(plant, curve)
     assert row[[each.heading for each in columns].index("People")] == 3
 
 
@@ -186,6 +199,16 @@ def test_one_team_on_two_shifts_is_twice_the_people():
     lines = list(summary_lines(planned(shifts=TWO_SHIFTS, people_needed=6)[1]))
     assert lines[0].endswith("(Mechanic 2, Electrician 1), 6 people, feasible")
     assert lines[-1] == "  6 people in all: 3 on each of 2 shifts."
+
+
+def test_a_team_with_an_idle_position_says_how_many_have_work():
+    (station,) = understaffed()[1].stations
+    update = {"team": "size", "operators_by_shift": None, "people_needed": 4}
+    station, whole = station.model_copy(update=update), "4 people in all: 2 on each of 2 shifts."
+    assert team.sentences(station) == [whole]
+    assert team.sentences(station.model_copy(update={"shortages": ()})) == [
+        f"{whole} The work to come needs only 2 of them."
+    ]
 
 
 def test_a_person_who_works_at_two_stations_counts_once():
@@ -219,7 +242,7 @@ def test_a_first_plan_that_is_late_has_its_overrun_and_no_progress():
     book = opened(bar_chart(plant, plan))
     found = dict(zip(*list(book["Summary"].values)[2:4], strict=True))
     assert (found["Overrun (h)"], "Done" in found, "Changes" in book) == (2, False, False)
-    assert said(book, "Tue 5 Jan 10:00, 2 h after the cycle ends (Mon 4 Jan 16:00).")
+    assert said(book, "Overrun 2 h.") == said(book, "listed people only") == 1
 
 
 def test_the_past_keeps_its_names_and_a_stand_in_has_only_the_rest():
