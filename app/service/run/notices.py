@@ -28,6 +28,7 @@ from taktline.service.run.inputs import inbox_for
 from taktline.service.run.state import Run
 from taktline.settings import Settings
 from taktline.templates.html.notices import Notice
+from taktline.templates.plan.team import shortage_text
 
 _MOST_DETAILS = 3
 _LONGEST_CLOSURE = timedelta(days=40)
@@ -119,22 +120,18 @@ def _cycles_over(settings: Settings, stations: list[StationPlan]) -> Notice:
 def _note_shortages(run: Run, stations: list[StationPlan]) -> None:
     details = []
     for station in stations:
-        lacking = [
-            f"{each.people} more {each.profile} on the shift {each.shift}, from "
-            f"{when(run.settings, each.starts_at)} to {when(run.settings, each.ends_at)}."
-            for each in station.shortages
-        ]
+        lacking = [f"Find {shortage_text(each)}." for each in station.shortages]
         details += [f"{station.station}: {each}" for each in lacking]
         needed = station.people_needed or station.headcount
         people = f"{needed} {'person' if needed == 1 else 'people'}"
-        whom = " ".join(first_few(f"Find {each}" for each in lacking))
+        whom = " ".join(first_few(lacking))
         run.add_message(f"{station.station} needs {people}, and is short of some. {whom}")
     notice = Notice(
         cause="shortage",
         headline=f"People are missing at {listed((each.station for each in stations), 'and')}.",
         text="The plan below gives work to positions that nobody in Operators can fill.",
         details=first_few(details),
-        remedy="Find these people and add them to Operators. To see when those who are there "
+        remedy="Add the people whom you find to Operators. To see when those who are there "
         "would finish, set the station's Team to listed.",
     )
     _save(run, [notice])
