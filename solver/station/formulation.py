@@ -17,6 +17,7 @@ from taktline.model.tables import Constraint
 from taktline.model.tables import Mode as PlantMode
 from taktline.solver.scheduling.problem import NOBODY, Crew, Job, Link, Mode, Problem, Schedule
 from taktline.solver.station.builder import Parts, StationBuilder, Terms, exact
+from taktline.solver.station.people.placings import is_placed_otherwise, placed_modes
 from taktline.solver.station.people.seats import Seating
 
 _PRICE_SCALE = 10**6
@@ -67,7 +68,8 @@ class Formulation:
         starts, modes, crews, is_exact = [], [], [], []
         for job, plant_modes in zip(self.problem.jobs, self.plant_modes, strict=True):
             station, entry = placed.get(job.name, (0, None))
-            start, number, faults = job.modes[0].earliest, 0, (True, True, True, True, True)
+            faults: tuple[bool, ...] = (True,)
+            start, number = job.modes[0].earliest, 0
             if entry:
                 start = self.offsets[station] + entry.start
                 faults, number = min(
@@ -108,14 +110,15 @@ def title(stations: Sequence[str]) -> str:
 
 def _differences(
     mode: Mode, plant_mode: PlantMode, station: int, start: int, entry: PlannedOrder
-) -> tuple[bool, bool, bool, bool, bool]:
-    """The gravest first. The last two leave the entry its place and its people."""
+) -> tuple[bool, ...]:
+    """The gravest first. The last three leave the entry its place and its people."""
     return (
         mode.station != station,
         plant_mode.seats != entry.seats or plant_mode.operators != entry.operators,
         not mode.earliest <= start <= mode.latest - mode.duration,
         mode.duration != entry.end - entry.start,
         plant_mode.resources != entry.resources,
+        is_placed_otherwise(plant_mode, entry),
     )
 
 
@@ -126,7 +129,7 @@ def formulate(plant: Plant, stations: Sequence[str], terms: Terms | None = None)
     rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
     orders = [here[name] for name in _topological_order(list(here), rules)]
     number = {order.name: index for index, order in enumerate(orders)}
-    plant_modes = tuple(plant.modes(order) for order in orders)
+    plant_modes = tuple(placed_modes(plant, order) for order in orders)
     parts = Parts(_price_unit(plant), Seating(plant, stations), [], [], [])
     gap = 1 + max((rule.lag for rule in rules), default=0)
     ends = tuple(terms.ends.get(name) or plant.cycle_end(name) for name in stations)

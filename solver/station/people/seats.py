@@ -13,6 +13,7 @@ from taktline.model.roster import Roster
 from taktline.model.tables import Mode, WorkOrder
 from taktline.solver.scheduling.openings import Intervals, merged
 from taktline.solver.scheduling.problem import NO_SHIFT, UNLISTED, Period, Resource, Staff
+from taktline.solver.station.people.placings import places_of
 
 # For each shift and profile, the people who keep their seats in work that has begun.
 Kept = Mapping[tuple[str, str], Sequence[str | None]]
@@ -235,8 +236,11 @@ class StationSeats:
         }
         for name in sorted(filter(skills.__getitem__, names), key=lambda each: len(skills[each])):
             fullness = {
-                profile: sum(self._duty(n) == self._duty(name) for n in groups[profile])
-                >= mode.seats[profile]
+                profile: (
+                    sum(self._duty(n) == self._duty(name) for n in groups[profile])
+                    >= mode.seats[profile],
+                    profile != places_of(mode).get(name),
+                )
                 for profile in skills[name]
             }
             groups[min(fullness, key=fullness.__getitem__)].append(name)
@@ -276,7 +280,7 @@ class StationSeats:
         if not duty or duration <= longest:
             return duty
         ends = [stretch.end for stretch in self.roster.stretches]
-        allowed = []
+        allowed = [(0, duty[0][0])] if 0 < duty[0][0] < duration else []
         for start, end in duty:  # For less than its length, so that it cannot avoid them.
             whole = ends[bisect_right(ends, end + duration - 1) - 1]
             allowed.append((start, whole if whole > end else min(ends[-1], end + duration - 1)))
