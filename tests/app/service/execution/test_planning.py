@@ -111,7 +111,7 @@ def test_a_plan_for_a_profile_that_is_gone_is_not_kept(plant, good):
 
 def test_a_child_gets_only_its_own_stations(plant, good):
     reports = [Actual(work_order=name, start=NIGHT + 3 * DAY) for name in ("Seal", "Seal 2")]
-    _, (part, states, _) = groups_of(current_state(plant, good, reports, NIGHT + 4 * DAY)[0])
+    _, (part, states, *_) = groups_of(current_state(plant, good, reports, NIGHT + 4 * DAY)[0])
     assert list(part.work_order) == ["Drill 2", "Seal 2", "Rivet 2", "Inspect 2"]
     assert (len(part.constraints), states["S2"].actuals) == (2, [reports[1]])
     assert [each.before for each in states.values()] == [good.stations[1]]
