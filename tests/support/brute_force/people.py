@@ -125,7 +125,7 @@ class _Station:
         self.prices = {("profile", each.name): each.cost for each in plant.profiles}
         self.prices |= {("resource", each.name): each.cost for each in plant.resources}
         self.skills, self.is_out = cache(self._skills), cache(self._is_out)
-        self.choices = cache(self._choices)
+        self.choices, self.skills_ever = cache(self._choices), cache(self._skills_ever)
 
     def _is_out(self, name, hour):
         return any(
@@ -144,6 +144,9 @@ class _Station:
             return set()
         own = {r.profile for r in rows if r.station in (None, station) and r.shift in (None, shift)}
         return own.union(*(self.plant.profile[name].covers for name in own))
+
+    def _skills_ever(self, person):
+        return set().union(*(self.skills(person, hour) for hour in range(HORIZON)))
 
     def modes(self, order):
         """Hours, and the profile of each seat."""
@@ -210,11 +213,7 @@ class _Station:
     def must_be_theirs(self, order, hours, seats):
         """Whether assigned work that fits into one shift would pass to other people."""
         shift = self.plant.shifts[0]
-        able = [
-            name
-            for name in order.assigned_to
-            if any(self.skills(name, hour) & {*seats} for hour in range(HORIZON))
-        ]
+        able = [name for name in order.assigned_to if self.skills_ever(name) & {*seats}]
         return len(hours) <= shift.end.hour - shift.start.hour and not all(
             any(self.skills(name, hour) for name in able) for hour in hours
         )
@@ -224,14 +223,14 @@ class _Station:
         people = list(self.postings) if self.station.team == "listed" else named
         vacancy = [] if self.station.team == "listed" else [None]
         able = [[p for p in people if all(s in self.skills(p, h) for h in hours)] for s in seats]
+        # Work waits for a named person on their own shift, even one who lacks the certificate then.
+        on_duty = [p for p in named if any(self.skills(p, hour) for hour in hours)]
+        due = [[p for p in on_duty if seat in self.skills_ever(p)] for seat in seats]
+        most = max(len({*each} - {None}) for each in product(*([*d, None] for d in due)))
         found = set()
         for crew in product(*(each + vacancy for each in able)):
             persons = [each for each in crew if each]
-            is_displaced = any(
-                holder not in named and person not in crew and person in could
-                for person in named
-                for holder, could in zip(crew, able, strict=True)
-            )
+            is_displaced = len({*persons} & {*named}) < most
             is_away = any(self.is_out(*each) for each in product(persons, hours))
             if len(set(persons)) == len(persons) and not (is_displaced or is_away):
                 found.add(frozenset(persons))
