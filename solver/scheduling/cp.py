@@ -24,7 +24,7 @@ class JobVariables:
         self.picks = [model.new_bool_var("") for _ in job.modes] if len(job.modes) > 1 else []
         if self.picks:
             model.add_exactly_one(self.picks)
-        size = self.variable_by_mode([mode.duration for mode in job.modes])
+        self.size = size = self.variable_by_mode([mode.duration for mode in job.modes])
         self.end: cp_model.LinearExprT = self.start + size
         if not isinstance(size, int):
             first = min(mode.earliest + mode.duration for mode in job.modes)

@@ -24,7 +24,7 @@ class _Job(Protocol):
     start: cp_model.IntVar
     end: cp_model.LinearExprT
     picks: list[cp_model.IntVar]
-    interval: cp_model.IntervalVar
+    size: cp_model.IntVar | int
 
 
 def is_small_enough(problem: Problem) -> bool:
@@ -127,7 +127,7 @@ class CrewModel:
         within = [(start, end) for start, end in hours if end > first and start < last]
         if len(within) == 1 and within[0][0] <= first and last <= within[0][1]:
             lost = within[0][0] - before
-            return job.start - lost, job.interval.size_expr(), job.end - lost
+            return job.start - lost, job.size, job.end - lost
         ends = []
         for moment in (job.start, job.end):
             parts = []

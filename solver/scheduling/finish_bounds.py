@@ -4,10 +4,13 @@ Work is also counted through dual feasible functions (Fekete and Schepers 2001),
 area for three holds one crew of two at a time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.scheduling.energy import ModeTable
@@ -15,7 +18,18 @@ from taktline.solver.scheduling.problem import Problem, Resource
 
 _HEADS = 10
 _MOST_SIZES = 8
-_MOST_JOBS_FOR_CLIQUES = 2500
+_MOST_JOBS_FOR_PAIRS = 2500
+_MOST_CELLS = 10_000_000
+
+_Flags = NDArray[np.bool_]
+
+
+class _Load(NamedTuple):
+    """Each job's `work`, which is done at one of the `rates` in each of the `pieces` of time."""
+
+    work: Ints
+    pieces: Ints
+    rates: Ints
 
 
 def chain_bound(problem: Problem) -> int:
@@ -31,29 +45,71 @@ def finish_bound(problem: Problem) -> int:
         return bound
     table = ModeTable.of(problem)
     heads, shortest = table.min_by_job(table.earliest), table.min_by_job(table.duration)
-    tails = _tails(problem, shortest)
     capacities = list(_capacities(problem, table))
+    loads = list(_loads(problem, table, capacities))
+    ancestors = None
+    if len(problem.jobs) <= _MOST_JOBS_FOR_PAIRS:
+        ancestors = _ancestors(problem)
+        needs = [(resource.limit, table.min_by_job(amounts)) for resource, amounts in capacities]
+        whole = ints([[0, problem.horizon]])
+        loads += [
+            _Load(c * shortest, whole, ints([1]))
+            for c in _cliques(problem, ancestors, needs, shortest)
+        ]
+    into = [[(link.first, link.min_lag) for link in links] for links in problem.links_into]
+    out_of = [[(link.second, link.min_lag) for link in links] for links in problem.links_from]
+    jobs = range(len(shortest))
+    heads = _pushed(heads, shortest, jobs, into, ancestors, loads)
+    descendants = None if ancestors is None else ancestors.T.copy()
+    tails = _pushed(0 * heads, shortest, reversed(jobs), out_of, descendants, loads)
+    bound = max(bound, int((heads + shortest + tails).max()))
+    return max([bound, *(_work_bound(load, heads, tails) for load in loads)])
+
+
+def _loads(
+    problem: Problem, table: ModeTable, capacities: list[tuple[Resource, Ints]]
+) -> Iterator[_Load]:
     for resource, amounts in capacities:
         pieces = ints(list(resource.pieces(0, problem.horizon)))
         offered = (resource.limit + pieces[:, 2]).clip(0, resource.limit)
         for weigh in _dual_feasible_functions(resource.limit, amounts):
-            work = table.min_by_job(weigh(amounts) * table.duration)
-            bound = max(bound, _work_bound(work, heads, tails, pieces, weigh(offered)))
-    if len(problem.jobs) <= _MOST_JOBS_FOR_CLIQUES:
-        needs = [(resource.limit, table.min_by_job(amounts)) for resource, amounts in capacities]
-        whole = ints([[0, problem.horizon, 0]])
-        for clique in _cliques(problem, needs, shortest):
-            bound = max(bound, _work_bound(clique * shortest, heads, tails, whole, ints([1])))
-    return bound
+            yield _Load(table.min_by_job(weigh(amounts) * table.duration), pieces, weigh(offered))
 
 
-def _tails(problem: Problem, shortest: Ints) -> Ints:
-    """The least time from each job's end to the finish."""
-    tails, lengths = [0] * len(problem.jobs), shortest.tolist()
-    for job in reversed(range(len(tails))):
-        for link in problem.links_from[job]:
-            tails[job] = max(tails[job], link.min_lag + lengths[link.second] + tails[link.second])
-    return ints(tails)
+def _ancestors(problem: Problem) -> _Flags:
+    """For each job, those that must have ended before it starts."""
+    before = np.zeros((len(problem.jobs), len(problem.jobs)), np.bool_)
+    for job, links in enumerate(problem.links_into):
+        for link in links:
+            before[job] |= before[link.first]
+            before[job, link.first] = True
+    return before
+
+
+def _pushed(
+    heads: Ints,
+    shortest: Ints,
+    order: Iterable[int],
+    links: list[list[tuple[int, int]]],
+    ancestors: _Flags | None,
+    loads: list[_Load],
+) -> Ints:
+    """Heads by the links and, where they join, by all the work before (Laborie 2003)."""
+    heads = heads.copy()
+    work = ints([load.work for load in loads]).reshape(-1, len(heads)).T.copy()
+    rates = ints([max(1, load.rates.max()) for load in loads])
+    joins = np.argsort([-len(each) for each in links], kind="stable")[
+        : _MOST_CELLS // max(1, work.size)
+    ]
+    is_join = np.isin(np.arange(len(heads)), joins)
+    for job in order:
+        heads[job] = max([heads[job], *(heads[i] + shortest[i] + lag for i, lag in links[job])])
+        if ancestors is not None and loads and is_join[job] and len(links[job]) > 1:
+            before = np.flatnonzero(ancestors[job])
+            before = before[np.argsort(-heads[before])]
+            needed = (-(-work[before].cumsum(axis=0) // rates)).max(axis=1)
+            heads[job] = (heads[before] + needed).max(initial=heads[job])
+    return heads
 
 
 def _capacities(problem: Problem, table: ModeTable) -> Iterator[tuple[Resource, Ints]]:
@@ -81,8 +137,9 @@ def _dual_feasible_functions(limit: int, amounts: Ints) -> Iterator[Callable[[In
             yield partial(crowding_out, size)
 
 
-def _work_bound(work: Ints, heads: Ints, tails: Ints, pieces: Ints, rates: Ints) -> int:
+def _work_bound(load: _Load, heads: Ints, tails: Ints) -> int:
     """The latest of: a head, the time for the work that lies between it and a tail, that tail."""
+    work, pieces, rates = load
     jobs = np.flatnonzero(work)
     if not len(jobs):
         return 0
@@ -99,14 +156,11 @@ def _work_bound(work: Ints, heads: Ints, tails: Ints, pieces: Ints, rates: Ints)
     return bound
 
 
-def _cliques(problem: Problem, needs: list[tuple[int, Ints]], shortest: Ints) -> Iterator[Ints]:
+def _cliques(
+    problem: Problem, ancestors: _Flags, needs: list[tuple[int, Ints]], shortest: Ints
+) -> Iterator[Ints]:
     """Sets of jobs of which no two can overlap, grown greedily round each resource's large ones."""
-    count = len(shortest)
-    apart = np.zeros((count, count), np.bool_)
-    for job, links in enumerate(problem.links_into):
-        for link in links:
-            apart[job] |= apart[link.first]
-            apart[job, link.first] = True
+    count, apart = len(shortest), ancestors.copy()
     for pair in problem.non_parallel:
         apart[pair] = True
     apart |= apart.T

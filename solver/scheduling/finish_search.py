@@ -213,7 +213,7 @@ class _FinishSearch:
         built = ScheduleModel(problem)
         finish = built.model.new_int_var(min(incumbent.bound, cutoff - 1), cutoff - 1, "")
         for job in built.jobs:
-            built.model.add(job.end - job.total(list(map(problem.origin, job.modes))) <= finish)
+            built.model.add(finish + job.total(list(map(problem.origin, job.modes))) >= job.end)
         built.model.minimize(finish)
 
         def offer(schedule: Schedule) -> None:

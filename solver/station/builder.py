@@ -93,11 +93,11 @@ class StationBuilder:
         for key, total in sorted(total_demand.items()):
             self._declare(key, total)
         resources = self._parts.resources
-        for count, members in (
+        for counted, members in (
             self._seats.counts(hours, self._index) if self._seats.all_seats else ()
         ):
             self._counts.append((len(resources), members))
-            resources.append(count)
+            resources.append(counted)
         most_operators = self._station.max_operators
         if most_operators is not None and not (self._shifts and self._terms.steady):
             teams = [each for (kind, _), each in self._numbers.items() if kind == "profile"]

@@ -9,6 +9,7 @@ from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan, S
 from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options
 from taktline.solver.scheduling.finish_bounds import chain_bound
+from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station import reasons
 from taktline.solver.station.builder import Terms
 from taktline.solver.station.formulation import Formulation, formulate
@@ -79,15 +80,8 @@ def first_plans(
 
     `named` formulates the same question for the listed people alone.
     """
-    formulation, best = search.formulation, search.incumbent.best
-    assert best
-    plant, schedule = formulation.plant, best.schedule
-    if (
-        all(plant.station[name].team == "listed" for name in formulation.stations)
-        and schedule.crews
-    ):
-        within = budget.part(0.5, _SPARING_SECONDS)
-        schedule = with_fewer_people(formulation.problem, schedule, within, options.seed)
+    formulation, plant = search.formulation, search.formulation.plant
+    schedule = spared(search, budget.part(0.5, _SPARING_SECONDS), options.seed)
     plans = postprocessed_plans(
         formulation, schedule, budget.part(0.5 if plant.operators else 1), options.seed
     )
@@ -98,6 +92,16 @@ def first_plans(
             schedule = other.incumbent.best.schedule
             plans = postprocessed_plans(other.formulation, schedule, budget, options.seed)
     return with_finish_bound(plans, search)
+
+
+def spared(search: Search, budget: Budget, seed: int) -> Schedule:
+    """The best schedule, with as few listed people as are found to do."""
+    formulation, best = search.formulation, search.incumbent.best
+    assert best
+    teams = {formulation.plant.station[name].team for name in formulation.stations}
+    if teams == {"listed"} and best.schedule.crews:
+        return with_fewer_people(formulation.problem, best.schedule, budget, seed)
+    return best.schedule
 
 
 def with_finish_bound(plans: list[StationPlan], search: Search) -> list[StationPlan]:

@@ -28,7 +28,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import MethodRefusedError, Options, Progress
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import formulate, title
-from taktline.solver.station.levelling import search_budget, without_schedule
+from taktline.solver.station.levelling import search_budget, spared, without_schedule
 from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.planning import solve_groups
 from taktline.solver.station.results import empty_plan, plant_plan, station_plans
@@ -36,6 +36,7 @@ from taktline.solver.station.search import Search
 
 _RANGE_FACTOR = 1.5  # The default points end at so many times today's cycle.
 _MOST_POINTS = 12
+_SPARING_SECONDS = 0.2
 _RANGE_SHARE = 0.15
 _TODAYS_WEIGHT = 2  # Today's point gets the time of so many others.
 # Of the time that is left: a quick pass, the main one, and one for what early proofs left over.
@@ -121,7 +122,8 @@ class _Point:
         self.money_bound = search.formulation.money(self.bound)
         self._is_searched_out = incumbent.settled()
         if incumbent.best and incumbent.cost < self.cost:
-            self.plans = station_plans(search.formulation, incumbent.best.schedule)
+            schedule = spared(search, budget.part(at_most=_SPARING_SECONDS), self._options.seed)
+            self.plans = station_plans(search.formulation, schedule)
             self.cost = incumbent.cost
         self.impossible = (self._has_conflict or search.is_impossible) and not self.plans
         if incumbent.infeasible and not self.impossible:

@@ -214,7 +214,7 @@ class Assignments:
         places = sorted({seat.position or seat.profile for seat in seats})
         if not 0 < len(places) <= _MAX_POSITIONS:
             places = sorted({seat.profile for seat in seats} or {row.profile for row in rows})
-        worked = {self._crew(seat.shift) for seat in seats} or {row.shift for row in rows}
+        worked = {self._crew(seat.shift) for seat in seats} or {row.shift or "" for row in rows}
         shifts = [name for name in self._shifts if name in worked and self._shifts[1:]]
         return list(filter(None, (wording.names_text(places), ", ".join(shifts))))
 

@@ -115,7 +115,7 @@ def named_operators(schedule: Schedule) -> Iterator[str]:
 def one_position_each(plant: Plant, schedules: Iterable[Schedule]) -> Iterator[str]:
     """Nobody usually holds two positions, unless dated rows move them from one to the other."""
     held = defaultdict(list)
-    places = defaultdict(list)
+    places: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     for schedule in schedules:
         station, regular = schedule.station.name, schedule.calendar.shift_names
         in_turn = schedule.team_rule == "listed" and schedule.has_seats

@@ -33,7 +33,9 @@ def status(plant: Plant, plan: PlanResult) -> Breaches:
                 yield each.station, "It is called optimal, but its finish is not its finish bound."
         elif each.status == "optimal" and not _meets_bound(each):
             # Beside a station with another goal, the plan's bound on cost need not be met.
-            is_joint = proven or (plan.status == "optimal" and timed and each.station in sharing)
+            is_joint = proven or (
+                plan.status == "optimal" and bool(timed) and each.station in sharing
+            )
             if each.lower_bound is not None or not is_joint:
                 yield each.station, _UNPROVEN
         if plan.status in ("optimal", "feasible") and each.status not in ("optimal", "feasible"):

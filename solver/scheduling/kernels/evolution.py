@@ -37,11 +37,11 @@ _OVERRUN_WEIGHT = 50  # Of a minute past a Due or a max lag, against one of fini
 class Tuning(NamedTuple):
     """The parameters of the search."""
 
-    size_factor: float = 0.25  # Members, per square root of the children that there is time for.
+    size_factor: float = 0.35  # Members, per square root of the children that there is time for.
     spacing: float = 0.4  # What counts as close at first, as a share of the mean distance then.
     windows: int = 3  # The densest of so many is inherited.
-    mutation_probability: float = 0.3
-    forward_probability: float = 0.3  # That a child is first scheduled forward.
+    mutation_probability: float = 0.7
+    forward_probability: float = 0.05  # That a child is first scheduled forward.
     undecided_share: float = 0.3  # At most, of the jobs, which choose their mode anew in a pass.
     lateness_weight: float = 0.9  # Ties go to the schedule that has its work done sooner.
 

@@ -26,7 +26,7 @@ def usual_holders(
         for shift in plant.calendar(plan.station).shift_names
         for profile, size in (plan.operators_by_shift or {}).get(shift, plan.operators).items()
     }
-    holders = {}
+    holders: dict[Post, str] = {}
     for post, names in _match(plant, posts, attendances, before).items():
         station, shift, profile = post
         places = [(station, shift, position_name(profile, i)) for i in range(posts[post])]

@@ -11,7 +11,8 @@ _DAYS_IN_WEEK = 7
 
 def last_change(plant: Plant, stations: Sequence[str]) -> int:
     """The minute after which every week has the same people, areas and resources."""
-    dates = {when for row in (*plant.absences, *plant.operators) for when in (row.since, row.until)}
+    dates = {when for row in plant.absences for when in (row.since, row.until)}
+    dates |= {when for row in plant.operators for when in (row.since, row.until)}
     days = {when.date() if isinstance(when, datetime) else when for when in dates if when}
     last = 0
     for timeline in map(plant.timeline, stations if days else ()):

@@ -85,7 +85,8 @@ class Naming:
 
     def _kept(self, entry: PlannedOrder) -> _Names:
         """Book the people that the entry names, as far as they can take their seats."""
-        given, kept = names_of(entry), defaultdict(list)
+        given = names_of(entry)
+        kept: _Names = defaultdict(list)
         for shift, minutes in self._attendance.shifts(self._begins(entry), entry.end).items():
             for profile, count in entry.seats.items():
                 for name in given[shift, profile][:count]:

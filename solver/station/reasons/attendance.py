@@ -96,7 +96,7 @@ class _Facts:
 
     def __init__(self, formulation: Formulation, station: int, start: int, end: int) -> None:
         self._plant, self._station = formulation.plant, formulation.stations[station]
-        self._attendance = Attendance(self._plant, self._station, end)
+        self._attendance = Attendance(self._plant, self._station, 2 * end)  # To see them end.
         self._roster, self._start, self._end = self._attendance.roster, start, end
 
     def on(self, work: list[tuple[WorkOrder, PlantMode]]) -> Iterator[str]:
@@ -108,6 +108,9 @@ class _Facts:
         for name in dict.fromkeys(name for order, _ in work for name in order.assigned_to):
             if when := self._in_words(self._roster.absent("operator", name)):
                 yield f"{name} is absent {when}"
+            for row in self._plant.rows_of[name]:
+                if row.until and self._attendance.timeline.latest(row.until) < self._end:
+                    yield f"{name}'s row for {row.profile} ends on {row.until:%A %d %b}"
         for name in dict.fromkeys(name for order, _ in work for name in order.areas):
             if when := self._in_words(self._roster.absent("area", name)):
                 yield f"{titled('area', name)} is out {when}"
@@ -117,6 +120,7 @@ class _Facts:
 
     def _of_profile(self, profile: str, size: int) -> Iterator[str]:
         shifts = self._attendance.shifts(self._start, self._end)
+        onward = self._attendance.shifts(self._start, self._roster.until)
         pools = {shift: self._attendance.pools.get((shift, profile), []) for shift in shifts}
         if shifts and not any(pools.values()):
             yield f"nobody with {profile} is in at {self._station}"
@@ -130,9 +134,9 @@ class _Facts:
             covered = merged(
                 (p.start, p.end) for p in spells if profile in p.profiles.get(shift, ())
             )
-            edges = [0, *(edge for each in covered for edge in each), self._end]
+            edges = [0, *(edge for each in covered for edge in each), self._roster.until]
             lacking = list(zip(edges[::2], edges[1::2], strict=True))
-            gaps += [(max(a, c), min(b, d)) for a, b in shifts[shift] for c, d in lacking]
+            gaps += [(max(a, c), min(b, d)) for a, b in onward[shift] for c, d in lacking]
         own_shifts = [
             gap
             for gap in merged(gap for gap in gaps if gap[0] < gap[1])
@@ -142,7 +146,7 @@ class _Facts:
             yield f"nobody with {profile} is in {when}"
 
     def _in_words(self, periods: Intervals) -> str:
-        within = [(max(a, self._start), b) for a, b in periods if b > self._start]
+        within = [(max(a, self._start), b) for a, b in periods if b > self._start and a < self._end]
         return listed((self._period(*each) for each in within), "and", _MOST_PERIODS)
 
     def _period(self, start: int, end: int) -> str:
@@ -152,7 +156,7 @@ class _Facts:
         since = (
             f"{first.on:%A %d %b}" if opens_day else f"{timeline.start_at(start):%A %d %b %H:%M}"
         )
-        if end >= self._end > self._plant.cycle_end(self._station):
+        if end >= self._roster.until:
             return f"from {since} on"
         if timeline.day_of_end(end + 1) == last.day:
             return f"from {since} to {timeline.end_at(end):%A %d %b %H:%M}"

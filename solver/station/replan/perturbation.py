@@ -9,6 +9,7 @@ from taktline.solver.scheduling.min_perturbation import NO_BASELINE, MinPerturba
 from taktline.solver.scheduling.problem import Capacities, Problem, Schedule
 from taktline.solver.scheduling.relaxations import with_limits
 from taktline.solver.station.formulation import Formulation
+from taktline.solver.station.left_shift import left_justified
 from taktline.solver.station.levelling import Entries
 from taktline.solver.station.replan.remaining import RemainingWork
 from taktline.solver.station.results import capacity_in
@@ -83,7 +84,20 @@ def least_perturbed(
     else:
         found = perturbation.fit(capacities, budget.part(0.3)) or found
     found = perturbation.improve(capacities, found, budget, options.workers)
-    return perturbation.with_kept_crews(capacities, found)
+    found = perturbation.with_kept_crews(capacities, found)
+    return left_justified(problem, found, budget) if _has_unused_overtime(remaining) else found
+
+
+def _has_unused_overtime(remaining: RemainingWork) -> bool:
+    """Overtime is entered to get ahead, so work moves up into it."""
+    return any(
+        span.is_overtime
+        and span.end > state.now
+        and not any(e.start < span.end and e.end > span.start for e in state.before.work_orders)
+        for name, state in remaining.states.items()
+        if state.before
+        for span in remaining.timelines[name].spans(state.before.finish or 0)
+    )
 
 
 def _within(

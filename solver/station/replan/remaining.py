@@ -241,7 +241,10 @@ class RemainingWork:
         """The published team is there whether it is needed or not."""
 
         def staying(resource: Resource) -> dict[str, int]:
-            return self.teams[self.stations[resource.station]][resource.shift]
+            station = self.plant.station[self.stations[resource.station]]
+            if station.team == "listed" and station.max_operators is not None:
+                return {}  # Its people change trades, so an idle position takes nobody's place.
+            return self.teams[station.name][resource.shift]
 
         resources = list(problem.resources)
         for index, each in enumerate(resources):

@@ -67,7 +67,7 @@ def _lines(
     for each in who.work:
         order = each.order
         for period in each.periods or [(order.start, order.end)]:
-            marks = [order.state] if progress.is_reported(station, order) else []
+            marks: list[str] = [order.state] if progress.is_reported(station, order) else []
             if period[0] == order.resumes:
                 marks = ["resumes"]
             if any(seat.since is not None for seat in each.seats):
