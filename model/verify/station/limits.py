@@ -167,7 +167,10 @@ def outages(schedule: Schedule, activity: Activity) -> Iterator[tuple[str, int]]
 def max_operators(schedule: Schedule) -> Iterator[str]:
     """On each shift, profiles and the whole team keep to Max operators or the committed team."""
     if schedule.team_rule != "size by shift":
-        yield from _above_max(schedule, schedule.team, schedule.profile_peaks)
+        team, highest = schedule.team, schedule.profile_peaks
+        if schedule.team_rule == "listed":  # Its people change trades, and leave positions idle.
+            team = {name: peak.amount for name, peak in highest.items()}
+        yield from _above_max(schedule, team, highest)
         return
     for shift, team in schedule.shift_teams.items():
         for text in _above_max(schedule, team, schedule.shift_peaks[shift]):
