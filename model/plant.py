@@ -200,6 +200,18 @@ class Plant(InputRecord):
             choices.append(seats)
         return choices
 
+    def in_minutes(self, rule: Constraint) -> Constraint:
+        """A rule with its percentage as minutes, where clock time is involved.
+
+        That of elapsed work is clock time, and that of other work is taken of its longest mode.
+        """
+        first, second = self.work_order[rule.first], self.work_order[rule.second]
+        if not rule.percent or "elapsed" not in (rule.clock, first.clock, second.clock):
+            return rule
+        lag = rule.lag_after(max(mode.duration for mode in self.modes(first)))
+        clock = "elapsed" if first.clock == "elapsed" else rule.clock
+        return rule.model_copy(update={"lag": lag, "percent": 0, "clock": clock})
+
     def cost(self, operators: Mapping[str, int], resources: Mapping[str, int]) -> float:
         """The objective of one station, from its peaks and, for consumables, its totals."""
         priced = [(self.profile[name].cost, count) for name, count in operators.items()]

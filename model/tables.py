@@ -1,4 +1,4 @@
-"""One record per row of a plant's tables. All lengths of time are whole working minutes."""
+"""One record per row of a plant's tables. Lengths of time are whole minutes, working by default."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,17 @@ from pydantic import (
 
 from taktline.model.record import Record
 
-ConstraintType = Literal["precedence", "max lag", "non-parallel", "same day"]
+ConstraintType = Literal[
+    "precedence",
+    "max lag",
+    "non-parallel",
+    "same day",
+    "start-start",
+    "finish-finish",
+    "start-finish",
+]
+Clock = Literal["working", "elapsed"]
+Event = Literal["start", "finish"]
 Team = Literal["size", "size by shift", "listed"]
 Goal = Literal["fewest operators", "earliest finish"]
 Incident = Literal["F", "P", "Q", "I", "M"]
@@ -103,6 +113,10 @@ class WorkOrder(Record):
     `workload` (one operator alone), of which `setup` is the part that more hands do not shorten.
     `stations` are those it may be done at. No `profiles` means any. `also_needs` are further
     people by profile, who are there throughout and do not shorten it. `assigned_to` names people.
+
+    By the `elapsed` clock its time runs on through nights and weekends, and it takes nobody.
+    `uninterrupted` work starts and ends on one working day. A `fixed_start` that is a date means
+    that day's first shift.
     """
 
     name: str
@@ -125,6 +139,9 @@ class WorkOrder(Record):
     travels: bool = True  # Whether, if unfinished, it goes on with its product or holds it.
     also_needs: dict[str, PositiveInt] = Field(default_factory=dict)
     assigned_to: tuple[str, ...] = ()
+    clock: Clock = "working"
+    uninterrupted: bool = False
+    fixed_start: TimeLimit | None = None
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -134,6 +151,12 @@ class WorkOrder(Record):
             raise ValueError("min_operators is above max_operators")
         if self.workload is not None and self.setup > self.workload:
             raise ValueError("setup is longer than the workload")
+        if self.clock == "elapsed":
+            crews = [mode.operators for mode in self.modes] or [self.max_operators]
+            if any(crews) or self.also_needs:
+                raise ValueError("elapsed work is unattended, so it takes 0 operators")
+            if len({mode.duration for mode in self.modes}) > 1:
+                raise ValueError("elapsed work has one duration")
         return self
 
 
@@ -144,16 +167,46 @@ class Constraint(Record):
     max lag: it starts after `first` ends, and at most `lag` later.
     same day: as precedence, and it ends on the working day on which `first` ends.
     non-parallel: either order, never at once.
+    start-start, finish-finish, start-finish: as precedence, between those events of the two.
+
+    `lag` counts by the `clock`, and grows by `percent` of the length of `first`. Those of a
+    precedence and of the three other links may be negative.
     """
 
     type: ConstraintType
     first: str
     second: str
-    lag: NonNegativeInt = 0
+    lag: int = 0
+    clock: Clock = "working"
+    percent: float = Field(0, ge=-10_000, le=10_000)
+
+    @model_validator(mode="after")
+    def _has_a_fitting_lag(self) -> Self:
+        if self.type in ("max lag", "non-parallel", "same day") and (self.lag < 0 or self.percent):
+            raise ValueError(f"the lag of a {self.type} rule is neither negative nor a percentage")
+        return self
+
+    @property
+    def events(self) -> tuple[Event, Event]:
+        """The event of `first`, and that of `second`, between which its lag counts."""
+        return (
+            "start" if self.type in ("start-start", "start-finish") else "finish",
+            "finish" if self.type in ("finish-finish", "start-finish") else "start",
+        )
+
+    @property
+    def keeps_apart(self) -> bool:
+        """Whether `second` cannot start before `first` has ended. Other linked work may overlap."""
+        is_finish_start = self.is_ordered and self.events == ("finish", "start")
+        return is_finish_start and self.lag >= 0 and self.percent >= 0
+
+    def lag_after(self, length: int) -> int:
+        """The lag if `first` takes so long. A percentage counts to two decimals, and rounds up."""
+        return self.lag - (-length * round(100 * self.percent) // 10_000)
 
     @property
     def is_ordered(self) -> bool:
-        """Whether `second` must follow `first`."""
+        """Whether it is a link, which leads from `first` to `second`."""
         return self.type != "non-parallel"
 
     @property
@@ -163,8 +216,8 @@ class Constraint(Record):
 
     @property
     def least_gap(self) -> int:
-        """The shortest wait from the end of `first` to the start of `second`, if ordered."""
-        return self.lag if self.type in ("precedence", "same day") else 0
+        """The shortest wait between its `events`, if ordered, without the percentage."""
+        return 0 if self.type in ("max lag", "non-parallel") else self.lag
 
 
 class Actual(Record):

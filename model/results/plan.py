@@ -6,7 +6,7 @@ from pydantic import AwareDatetime, Field, PlainSerializer
 
 from taktline.model.record import ResultRecord
 from taktline.model.results.ledger import LedgerExtract, OpenWork
-from taktline.model.tables import Actual, Goal, Team
+from taktline.model.tables import Actual, Clock, Goal, Team
 
 Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
@@ -58,6 +58,7 @@ class PlannedOrder(ResultRecord):
     also_crew: tuple[str, ...] = ()
     people: tuple[Seat, ...] = ()
     vacancies: tuple[Seat, ...] = ()
+    clock: Clock = "working"  # Elapsed work has its true dates, and the minutes that they fall on.
     resumes: int | None = None  # Started work that must wait stands still until this minute.
     pauses: tuple[tuple[int, int], ...] = ()  # The minutes of the past in which it stood still.
 
@@ -170,6 +171,7 @@ class StationPlan(ResultRecord):
     reasons: tuple[str, ...] = ()
     shortest_cycle_time: int | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # On rules that it keeps, but perhaps not as they were meant.
     replan: Replan | None = None
     stale_since: AwareDatetime | None = None
     cycle_is_over: bool = False  # And no other follows.
