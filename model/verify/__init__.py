@@ -10,7 +10,8 @@ some totals, from the same code in `model`, so the verifier cannot find a fault 
 - Overtime: `Calendar.crew_shifts`, and `Timeline.after_regular`, which gives `cycle_end`.
 - Who and what is there, in model/roster.py: `Roster.stretches`, `Roster.people`, `Roster.presence`
   and `Roster.absent`. tests/model/test_roster.py pins these, and overtime.
-- Constraints: `Constraint.is_ordered`, `Constraint.least_gap` and `Constraint.needs_one_station`.
+- Constraints: `Constraint.is_ordered` and `Constraint.needs_one_station`. A link's events, lag and
+  clock are worked out again in station/links.py.
 - Reports from the floor: `Actual.shows_progress`. From the ledger, which cycle a report belongs to
   and what the reports add up to (`Attribution`, `reports_in_force`), and the work of a product
   (`Plant.applies`, `station_plant`, `product_plant`). tests/model/ledger pins these.

@@ -42,16 +42,16 @@ ROOT = Path(__file__).parents[2]
 PINNED = {
     *("modes", "able_profiles", "areas_at", "cost"),
     *("calendar", "timeline", "shift_names"),
-    *("start_at", "end_at", "day_of_end", "earliest", "latest"),
+    *("start_at", "end_at", "minute_at", "day_of_end", "earliest", "latest"),
     *("spans", "crew_shifts", "after_regular", "cycle_end", "seats"),
     *("stretches", "people", "presence", "absent"),
-    *("is_ordered", "least_gap", "needs_one_station"),
+    *("is_ordered", "needs_one_station"),
     *("cycle_time_of", "at_cycle_time", "of"),
     *("steady_time", "time_after", "task_time", "model_time", "exact", "as_decimal"),
     *("folded_use", "ramp_up_time", "has_schedule", "listed", "hours_text"),
 }
 # One side calls these through those, or through the ledger.
-PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "minute_at", "shows_progress"}
+PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "shows_progress"}
 LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace", "rows_of"}
 # Properties of results that at most one side reads; the other has an attribute of the same name.
 HOMONYMS = {"name", "reasons", "title", "value", "add", "has_begun", "may_be_late", "time", "moved"}

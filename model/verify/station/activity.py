@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from typing import NamedTuple
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
-from taktline.model.tables import Mode, WorkOrder
+from taktline.model.tables import Event, Mode, WorkOrder
 from taktline.model.wording import listed
 
 
@@ -28,8 +29,9 @@ class Activity(NamedTuple):
             entry = _with_further_people(plant, order, entry)
         if entry.state != "planned":
             return cls(order.name, entry.start, entry.end, entry, order, _as_done(plant, entry))
+        length = _length(order, entry)
         modes = [
-            mode for mode in plant.modes(_with_crew_size(order, entry)) if _matches(entry, mode)
+            m for m in plant.modes(_with_crew_size(order, entry)) if _matches(entry, length, m)
         ]
         if len(modes) > 1:
             modes.sort(key=lambda mode: (plant.cost({}, mode.resources), len(mode.resources)))
@@ -47,8 +49,31 @@ class Activity(NamedTuple):
 
     @property
     def takes_time(self) -> bool:
-        """False for a milestone, which takes no capacity and clashes with nothing."""
+        """False with no working minute, as for a milestone: it takes no capacity in any."""
         return self.end > self.start
+
+    @property
+    def is_elapsed(self) -> bool:
+        """As its work order says, since another tool's entry need not."""
+        return self.order.clock == "elapsed"
+
+    @property
+    def length(self) -> int:
+        """The minutes that it takes, by its own clock."""
+        return _length(self.order, self.entry)
+
+    @property
+    def on_the_clock(self) -> "Activity":
+        """With clock minutes since 1970 as its start and end."""
+        start, end = (
+            int(at.timestamp() // 60) for at in (self.entry.starts_at, self.entry.ends_at)
+        )
+        return self._replace(start=start, end=end)
+
+    def at(self, event: Event) -> tuple[int, datetime]:
+        """The minute and the date of its start or finish."""
+        entry = self.entry
+        return (self.start, entry.starts_at) if event == "start" else (self.end, entry.ends_at)
 
     @property
     def operators(self) -> int:
@@ -64,6 +89,17 @@ class Activity(NamedTuple):
     def resources(self) -> Mapping[str, int]:
         """What it needs; with no valid mode, what every mode would."""
         return (self.mode or self.order).resources
+
+
+def true_minutes(since: datetime, until: datetime) -> int:
+    """True time, also across a clock change. The odd seconds of a report count for nothing."""
+    return int((until.timestamp() - since.timestamp()) / 60)
+
+
+def _length(order: WorkOrder, entry: PlannedOrder) -> int:
+    if order.clock == "elapsed":
+        return true_minutes(entry.starts_at, entry.ends_at)
+    return entry.end - entry.start
 
 
 def _with_further_people(plant: Plant, order: WorkOrder, entry: PlannedOrder) -> PlannedOrder:
@@ -100,8 +136,8 @@ def _with_crew_size(order: WorkOrder, entry: PlannedOrder) -> WorkOrder:
     return order
 
 
-def _matches(entry: PlannedOrder, mode: Mode) -> bool:
-    if entry.end - entry.start != mode.duration:
+def _matches(entry: PlannedOrder, length: int, mode: Mode) -> bool:
+    if length != mode.duration:
         return False
     if entry.resources is not None and without_zeros(entry.resources) != mode.resources:
         return False

@@ -8,12 +8,16 @@ from taktline.model.verify.station.schedule import Schedule
 
 
 def completed_plan(plant: Plant, plan: StationPlan) -> StationPlan:
-    """The plan with its cycle's dates, resources and further people, where it states none."""
+    """The plan with its cycle's dates, resources, further people and clocks, if it has none."""
     if plan.starts_at or not (start := cycle_start(plant, plan)):
         return plan
     schedule = Schedule.of(plant, plan)
     needs = {
-        each.name: {"resources": dict(each.resources), "also": each.entry.also}
+        each.name: {
+            "resources": dict(each.resources),
+            "also": each.entry.also,
+            "clock": each.order.clock,
+        }
         for each in schedule.activities
     }
     timeline = Timeline(schedule.calendar, start)

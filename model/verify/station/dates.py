@@ -8,11 +8,12 @@ from zoneinfo import ZoneInfo, available_timezones
 from taktline.model.calendar import HORIZON_YEARS, Calendar, Timeline
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
+from taktline.model.verify.station.activity import true_minutes
 from taktline.model.verify.station.schedule import Schedule
 
 
 def dates(schedule: Schedule) -> Iterator[str]:
-    """Every date is the one that the calendar gives for its working minute."""
+    """Every date is one that the calendar gives for its working minute."""
     timeline, plan = schedule.timeline, schedule.plan
     if timeline is None:
         if schedule.activities or plan.starts_at:
@@ -24,11 +25,18 @@ def dates(schedule: Schedule) -> Iterator[str]:
         last = timeline.end_at(schedule.cycle_end)
         yield from _compare("The cycle ends", plan.ends_at, last)
     for activity in filter(schedule.in_cycle, schedule.planned):
-        first, last = timeline.start_at(activity.start), timeline.end_at(activity.end)
-        if not activity.takes_time:  # A milestone may stand on either side of a pause.
-            first = last = last if same_moment(activity.entry.starts_at, last) else first
-        yield from _compare(f"{activity.name} starts", activity.entry.starts_at, first)
-        yield from _compare(f"{activity.name} ends", activity.entry.ends_at, last)
+        name, entry = activity.name, activity.entry
+        if activity.takes_time and not activity.is_elapsed:
+            yield from _compare(
+                f"{name} starts", entry.starts_at, timeline.start_at(activity.start)
+            )
+            yield from _compare(f"{name} ends", entry.ends_at, timeline.end_at(activity.end))
+            continue
+        # Elapsed work and milestones may stand anywhere in a pause.
+        yield from _falls_on(timeline, f"{name} starts", entry.starts_at, activity.start)
+        yield from _falls_on(timeline, f"{name} ends", entry.ends_at, activity.end)
+        if not (activity.is_elapsed or same_moment(entry.starts_at, entry.ends_at)):
+            yield f"{name} takes no time, but starts and ends at different dates."
 
 
 def with_timeline(schedule: Schedule, zone: str | None) -> Schedule:
@@ -86,6 +94,14 @@ def same_moment(first: datetime, second: datetime) -> bool:
 def _compare(what: str, given: datetime, true: datetime) -> Iterator[str]:
     if not same_moment(given, true):
         yield f"{what} at {given.isoformat(' ')}, but the calendar gives {true.isoformat(' ')}."
+
+
+def _falls_on(timeline: Timeline, what: str, given: datetime, minute: int) -> Iterator[str]:
+    first, last = timeline.end_at(minute), timeline.start_at(minute)
+    if given.timestamp() < first.timestamp():
+        yield from _compare(what, given, first)
+    elif true_minutes(last, given) > 0:
+        yield from _compare(what, given, last)
 
 
 def _timeline(schedule: Schedule, calendar: Calendar) -> Timeline | None:

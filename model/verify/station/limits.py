@@ -36,9 +36,11 @@ def cycle_time(schedule: Schedule) -> Iterator[str]:
 def modes(schedule: Schedule) -> Iterator[str]:
     """Each work order has a profile, crew size, time and resources that go together."""
     for activity in schedule.activities:
+        entry = activity.entry
+        if entry.clock == "elapsed" and not (activity.is_elapsed or activity.has_begun):
+            yield f"{activity.name} is planned by the clock, but takes working time."
         if activity.mode is None:
-            entry = activity.entry
-            given = _mode_text(entry, activity.end - activity.start)
+            given = _mode_text(entry, activity.length)
             allowed = listed(
                 _mode_text(mode, mode.duration) for mode in schedule.plant.modes(activity.order)
             )
@@ -50,33 +52,6 @@ def _mode_text(mode: Mode | PlannedOrder, minutes: int) -> str:
     needs = " and ".join(f"{amount} {name}" for name, amount in further)
     crew = f"{mode.operators} {mode.profile or 'operators'}"
     return f"{crew} in {minutes} min" + (f" with {needs}" if needs else "")
-
-
-def not_before(schedule: Schedule) -> Iterator[str]:
-    """No work order starts before its Not before."""
-    for activity in schedule.planned:
-        if schedule.timeline and activity.order.not_before is not None:
-            limit = schedule.timeline.earliest(activity.order.not_before)
-            if activity.start < limit:
-                yield (
-                    f"{activity.name} starts at minute {activity.start}; its Not before is "
-                    f"minute {limit}."
-                )
-
-
-def due(schedule: Schedule) -> Iterator[str]:
-    """No work order ends after it is Due, unless the plan is marked late."""
-    return iter(()) if schedule.may_be_late else missed_dues(schedule)
-
-
-def missed_dues(schedule: Schedule) -> Iterator[str]:
-    """The work still to begin that ends after it is Due."""
-    for activity in schedule.planned:
-        if schedule.timeline and activity.order.due is not None:
-            limit = schedule.timeline.latest(activity.order.due)
-            if activity.end > limit:
-                when = f"at minute {limit}" if limit >= 0 else "before the cycle starts"
-                yield f"{activity.name} ends at minute {activity.end}, but is due {when}."
 
 
 def area_capacity(schedule: Schedule) -> Iterator[str]:
@@ -143,11 +118,14 @@ def resource_capacity(schedule: Schedule) -> Iterator[str]:
 
 
 def absences(schedule: Schedule) -> Iterator[str]:
-    """No work uses an area or a resource while that is out, unless its end is reported."""
+    """No work uses an area or a resource while that is out, unless it cannot wait.
+
+    Begun work cannot if its end is reported, or if it runs by the clock.
+    """
     reports = schedule.plan.replan.actuals if schedule.plan.replan else ()
     ended = {each.work_order for each in reports if each.end}
     for activity in schedule.unfinished if schedule.plant.absences else ():
-        if not (activity.has_begun and activity.name in ended):
+        if not (activity.has_begun and (activity.is_elapsed or activity.name in ended)):
             for name, minute in outages(schedule, activity):
                 yield f"{activity.name} uses {name} at minute {minute}, when that is out."
 

@@ -5,6 +5,7 @@ Every rule is one function. Those that span stations are here; the others are in
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -13,6 +14,7 @@ from taktline.model.results.plan import PlanResult
 from taktline.model.tables import Constraint, ConstraintType
 from taktline.model.verify.station import (
     dates,
+    elapsed,
     figures,
     limits,
     people,
@@ -20,8 +22,10 @@ from taktline.model.verify.station import (
     replan,
     seats,
     status,
+    windows,
 )
 from taktline.model.verify.station.activity import Activity
+from taktline.model.verify.station.links import Link
 from taktline.model.verify.station.schedule import Schedule
 from taktline.model.verify.station.seating import Seating
 from taktline.model.verify.violation import Violation
@@ -37,6 +41,7 @@ class _Context(NamedTuple):
 
 
 _Breaches = Iterator[tuple[str | None, str]]  # Station and message.
+_VERBS = {"start": "starts", "finish": "ends"}
 
 
 def verify_plan(plant: Plant, plan: PlanResult) -> list[Violation]:
@@ -143,31 +148,28 @@ def _has_lapsed(schedule: Schedule, first: Activity, second: Activity) -> bool:
 
 
 def _follows(context: _Context, kind: ConstraintType) -> _Breaches:
-    """What precedence, max lag and same day have in common: To comes after From."""
+    """What all links have in common: a least wait or, across stations, the order of those."""
     rank = {name: index for index, name in enumerate(context.plant.station)}
     for rule, here, first, there, second in _pairs(context, kind):
         if here == there:
-            if second.start < first.end + rule.least_gap:
-                wait = f"at least {rule.least_gap} min " if rule.least_gap else ""
-                need = f"{wait}after {first.name}, which ends at minute {first.end}"
-                yield there, f"{second.name} starts at minute {second.start}, but must come {need}."
+            link = Link.of(context.schedules[here], rule, first, second)
+            if link.is_too_soon:
+                does = f"{second.name} {_VERBS[link.target]} {link.span_text(link.wait)}"
+                least = f"the earliest is {link.span_text(link.min_lag)}"
+                yield there, f"{does} {first.name} {_VERBS[link.source]}; {least}."
         elif rule.needs_one_station:
             yield there, f"{second.name} must be at one station with {first.name}, now at {here}."
         elif rank[here] > rank[there]:
             yield there, f"{second.name} must follow {first.name}, at the later station {here}."
 
 
-def _precedence(context: _Context) -> _Breaches:
-    yield from _follows(context, "precedence")
-
-
 def _max_lag(context: _Context) -> _Breaches:
     yield from _follows(context, "max lag")
     for rule, here, first, there, second in _pairs(context, "max lag"):
-        if _has_lapsed(context.schedules[here], first, second):
+        if here != there or _has_lapsed(context.schedules[here], first, second):
             continue
-        if here == there and (wait := second.start - first.end) > rule.lag:
-            late = f"{second.name} starts {wait} min after {first.name} ends"
+        if (link := Link.of(context.schedules[here], rule, first, second)).is_too_late:
+            late = f"{second.name} starts {link.span_text(link.wait)} {first.name} ends"
             yield here, f"{late}; at most {rule.lag} are allowed."
 
 
@@ -197,7 +199,10 @@ def _one_position_each(context: _Context) -> _Breaches:
 # On the work of one product.
 _WORK_RULES: dict[str, Callable[[_Context], _Breaches]] = {
     "work orders": _work_orders,
-    "precedence": _precedence,
+    "precedence": partial(_follows, kind="precedence"),
+    "start-start": partial(_follows, kind="start-start"),
+    "finish-finish": partial(_follows, kind="finish-finish"),
+    "start-finish": partial(_follows, kind="start-finish"),
     "max lag": _max_lag,
     "same day": _same_day,
     "non-parallel": _non_parallel,
@@ -219,11 +224,14 @@ _PLAN_RULES: dict[str, Callable[[_Context], _Breaches]] = {
 _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "cycle time": limits.cycle_time,
     "mode": limits.modes,
-    "not before": limits.not_before,
-    "due": limits.due,
+    "not before": windows.not_before,
+    "due": windows.due,
+    "fixed start": windows.fixed_start,
+    "uninterrupted": windows.uninterrupted,
     "area capacity": limits.area_capacity,
     "closed area": limits.closed_areas,
     "resource capacity": limits.resource_capacity,
+    "clash on the clock": elapsed.clashes,
     "absence": limits.absences,
     "max operators": limits.max_operators,
     "declared operators": limits.declared_operators,
@@ -238,6 +246,7 @@ _STATION_RULES: dict[str, Callable[[Schedule], Iterator[str]]] = {
     "named operators": people.named_operators,
     "dates": dates.dates,
     "now": replan.now,
+    "now on the clock": elapsed.now,
     "actuals": replan.actuals,
     "resumes": replan.resumes,
     "pauses": replan.pauses,

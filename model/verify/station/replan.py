@@ -6,10 +6,11 @@ from datetime import datetime
 from taktline.model.calendar import Timeline
 from taktline.model.results.plan import Replan
 from taktline.model.tables import Actual
-from taktline.model.verify.station.activity import Activity
+from taktline.model.verify.station.activity import Activity, true_minutes
 from taktline.model.verify.station.dates import same_moment
-from taktline.model.verify.station.limits import missed_dues, outages
+from taktline.model.verify.station.limits import outages
 from taktline.model.verify.station.schedule import Schedule
+from taktline.model.verify.station.windows import misses_a_date
 
 
 def now(schedule: Schedule) -> Iterator[str]:
@@ -73,13 +74,13 @@ def _may_wait(schedule: Schedule, rest: Activity) -> bool:
 
 
 def late(schedule: Schedule) -> Iterator[str]:
-    """The overrun is the true one, and `late` stands for an overrun or a missed Due."""
+    """The overrun is the true one, and `late` stands for an overrun or a missed date."""
     replan = schedule.plan.replan
     overrun = max(0, schedule.finish - schedule.cycle_end)
     if replan and replan.overrun != overrun:
         yield f"The plan gives an overrun of {replan.overrun} min, but it is {overrun}."
-    if schedule.may_be_late and not (overrun or any(missed_dues(schedule))):
-        yield "It is called late, but it ends within the cycle and misses no Due."
+    if schedule.may_be_late and not (overrun or misses_a_date(schedule)):
+        yield "It is called late, but it ends within the cycle and misses no Due or Fixed start."
 
 
 def lapsed(schedule: Schedule) -> Iterator[str]:
@@ -138,6 +139,8 @@ class _Reports:
             for wait in (0, self._wait(activity))
         }:
             yield "is assumed to have gone to plan, but is not where the plan had it"
+        elif activity.is_elapsed and activity.length != self._duration(activity):
+            yield f"is assumed to have gone to plan, but takes {activity.length} clock min"
         else:
             yield from self._dated("starts", activity.entry.starts_at, activity.start)
             yield from self._dated("ends", activity.entry.ends_at, activity.end)
@@ -161,6 +164,8 @@ class _Reports:
                 yield "is reported to have ended, but is only started"
         elif finished:
             yield "is finished, but has no Actual end"
+        elif activity.is_elapsed:
+            yield from self._end_on_the_clock(activity, report)
         elif report.remaining is not None and activity.end != minute + wait + report.remaining:
             left = f"{report.remaining} min left at {minute + wait}"
             yield f"ends at minute {activity.end}, but has {left}"
@@ -170,6 +175,23 @@ class _Reports:
             yield f"ends at minute {activity.end}, which is not when its standard time is used up"
         else:
             yield from self._dated("ends", activity.entry.ends_at, activity.end)
+
+    def _duration(self, activity: Activity) -> int:
+        return max(mode.duration for mode in self._schedule.plant.modes(activity.order))
+
+    def _end_on_the_clock(self, activity: Activity, report: Actual) -> Iterator[str]:
+        """Its Remaining after the time of planning, or else its duration after its start."""
+        entry, duration = activity.entry, self._duration(activity)
+        as_of = self._schedule.as_of or self._timeline.start_at(self._replan.now)
+        left = report.left_of(duration)
+        if left is None:
+            left = max(0, duration + true_minutes(as_of, entry.starts_at))
+        # With odd seconds in the report or the time of planning, it may be rounded either way.
+        has_seconds = bool(as_of.timestamp() % 60 or entry.starts_at.timestamp() % 60)
+        if abs(true_minutes(as_of, entry.ends_at) - left) > has_seconds:
+            yield f"ends at {entry.ends_at.isoformat(' ')}, but has {left} clock min left"
+        elif activity.end != max(self._replan.now, self._timeline.minute_at(entry.ends_at)):
+            yield from self._dated("ends", entry.ends_at, activity.end)
 
     def _standard_ends(self, activity: Activity, report: Actual) -> set[int]:
         """By today's tables or, if they no longer allow its crew, by the plan it began under."""

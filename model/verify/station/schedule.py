@@ -120,6 +120,29 @@ class Schedule:
         """What remains, without the work that is finished."""
         return [activity for activity in self.remaining if activity.entry.state != "finished"]
 
+    @cached_property
+    def by_the_clock(self) -> set[str]:
+        """The work whose dates say more than its minutes.
+
+        That is elapsed work, and each milestone that clock time reaches through other milestones.
+        """
+        found = {each.name for each in self.activities if each.is_elapsed}
+        milestones = {each.name for each in self.activities if not each.length}
+        here = {each.name for each in self.activities}
+        neighbours: dict[str, set[str]] = defaultdict(set)
+        for rule in self.plant.constraints if milestones else ():
+            if rule.is_ordered and (ends := {rule.first, rule.second}) <= here:
+                for name in ends:
+                    neighbours[name] |= ends & milestones
+                if rule.clock == "elapsed":
+                    found |= ends & milestones
+        waiting = list(found)
+        while waiting:
+            new = neighbours[waiting.pop()] - found
+            found |= new
+            waiting += new
+        return found
+
     @property
     def has_fixed_means(self) -> bool:
         """Whether the plan cannot just add operators until the work fits the cycle."""
