@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from taktline.model.ledger.progress import StationState
 from taktline.model.ledger.state import PlantState
+from taktline.model.overnight import overnight_warnings
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.verify import verify_plan
@@ -148,6 +149,11 @@ def _verified(
         staffed = plan.model_copy(update={"stations": tuple(staff(plant, plan.stations, before))})
         if broken := verify_plan(plant, staffed):
             raise RuntimeError(f"the schedule broke a rule: {broken[0]}")
+        warned = tuple(
+            each.model_copy(update={"warnings": overnight_warnings(plant, each)})
+            for each in plan.stations
+        )
+        plan = plan.model_copy(update={"stations": warned})
     except Exception as error:
         _log.exception("Planning %s failed", title(stations))
         reason = f"Planning failed through a fault in Taktline, not in the input ({error})."
