@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from datetime import time
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -53,10 +53,11 @@ class SourceSettings(ReadOptions):
 
 
 class OutputSettings(Record):
-    """`[output]`. No `keep_days` means that every run is kept."""
+    """`[output]`. No `keep_days` means that every run is kept. `export` is for plans."""
 
     folder: Path = Path("out")
     keep_days: int | None = Field(default=None, ge=1, le=36_500)
+    export: Literal["msproject"] | None = None
 
 
 class StoreSettings(Record):

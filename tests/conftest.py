@@ -10,7 +10,7 @@ import pytest
 from taktline.model.plant import Plant
 from taktline.model.tables import Area, Constraint, Profile, Station, WorkOrder
 
-pytest_plugins = [f"tests.support.{name}" for name in ("browser", "mariadb", "mpxj", "postgres")]
+pytest_plugins = [f"tests.support.{name}" for name in ("browser", "postgres", "mariadb", "mpxj")]
 
 # Numba reads both when it is imported. Its cache ignores the bounds flag, so tests keep their own.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")

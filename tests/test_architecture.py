@@ -25,7 +25,7 @@ LAYERS = {
     "solver": [".", "backends", "scheduling", "line", "station balance layout rampup"],
     "solver/scheduling": ["problem", "kernels", "."],
     "templates": ["text", "excel", "html", "plan balance layout rampup inputs", "tradeoff"],
-    "templates/plan": [".", "workbooks report"],
+    "templates/plan": [".", "workbooks report msproject"],
 }
 MOST_MODULES = 18
 

@@ -2,13 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from taktline.api.kinds import KINDS, LINE_PROBLEMS, kind_of
 from taktline.api.plan import Plan
-from taktline.api.rendering import REPORT_FILE, render, report_sections
+from taktline.api.rendering import REPORT_FILE, render, render_export, report_sections
 from taktline.connector.output.preserve_edits import Published, publish_preserving_edits
 from taktline.connector.output.publish import OutputError
 from taktline.connector.output.results import read_one_of, read_plan
@@ -77,7 +77,9 @@ def verify(given: Plant | Line, result: ResultRecord) -> list[Violation]:
     return kind.verify(given, result)
 
 
-def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list[Path]:
+def export(
+    result: ResultRecord, folder: str | os.PathLike[str] = "out", *, also: str | None = None
+) -> list[Path]:
     """Verify a result, and write its workbooks, its JSON file and `report.html`.
 
     A workbook that somebody edited is kept as a copy, and one that is open gets the new one beside
@@ -88,28 +90,45 @@ def export(result: ResultRecord, folder: str | os.PathLike[str] = "out") -> list
         result: A `Plan`, `Tradeoff`, `Balance`, `LayoutComparison` or `RampUp`. These carry their
             input, which a result read from a file does not.
         folder: Where to write. It is created if need be.
+        also: `"msproject"` also writes a plan as `plan.xml`, for MS Project. Without it, the
+            `plan.xml` of an earlier plan is renamed as out of date, with a warning.
 
     Returns:
-        The paths written: the workbooks, the JSON file, then `report.html`.
+        The paths written: the workbooks, the JSON file, any `plan.xml`, then `report.html`.
 
     Raises:
         BrokenPlanError: The result breaks a rule.
         OutputError: A file cannot be written.
         TypeError: `result` is not a result.
+        ValueError: The result cannot be written in the format that `also` names.
     """
-    paths, remarks = write_result(result, Path(folder))
+    if also is not None and also not in (kind := kind_of(result)).exports:
+        choices = f" Choose from: {', '.join(kind.exports)}." if kind.exports else ""
+        raise ValueError(f"A {kind.name} cannot be written as {also!r}.{choices}")
+    paths, remarks = write_result(result, Path(folder), also)
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
     return paths
 
 
-def write_result(result: ResultRecord, folder: Path) -> Published:
-    """As `export`, but the warnings are returned instead of issued."""
+def write_result(
+    result: ResultRecord, folder: Path, also: str | None = None, inputs: Collection[Path] = ()
+) -> Published:
+    """As `export`, but the warnings are returned instead of issued.
+
+    An earlier export that is among the result's `inputs`, which are resolved, keeps its name.
+    """
     kind = kind_of(result)
     given = kind.input_of(result)
     if violations := kind.verify(given, result):
         raise BrokenPlanError(violations)
     files, section = render(given, result)
+    files |= render_export(given, result, also)
+    superseded = [
+        name
+        for name in kind.export_files.values()
+        if name not in files and (folder / name).resolve() not in inputs
+    ]
     others = _contents(
         folder, [REPORT_FILE, *(each.json_file for each in KINDS if each is not kind)]
     )
@@ -117,7 +136,7 @@ def write_result(result: ResultRecord, folder: Path) -> Published:
         report_sections(others | files, [section], others.get(REPORT_FILE))
     )
     remarks = _keep_ended_cycles(result, folder) if isinstance(result, Plan) else []
-    paths, of_edits = publish_preserving_edits(folder, files)
+    paths, of_edits = publish_preserving_edits(folder, files, superseded)
     return Published(paths, [*of_edits, *remarks])
 
 

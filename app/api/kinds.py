@@ -1,7 +1,7 @@
 """The kinds of result, and how each is read, verified, written and summarised."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
@@ -31,6 +31,7 @@ from taktline.templates.layout import console as layout_console
 from taktline.templates.layout.section import layout_section
 from taktline.templates.layout.workbook import layout_workbook
 from taktline.templates.plan import console as plan_console
+from taktline.templates.plan.msproject.project import project_xml
 from taktline.templates.plan.report.section import plan_section
 from taktline.templates.plan.workbooks.bar_chart import bar_chart
 from taktline.templates.plan.workbooks.tracker import tracker
@@ -60,6 +61,10 @@ class Kind(Generic[Given, Result]):
     verdict: Callable[[Given, Result], Iterable[str]]  # What `verify` prints if it is valid.
     found_any: Callable[[Result], bool]
     is_complete: Callable[[Result], bool]
+    # The files that are written only on request, by the format's name.
+    exports: Mapping[str, tuple[str, Callable[[Given, Result], bytes]]] = field(
+        default_factory=dict
+    )
 
     @property
     def json_file(self) -> str:
@@ -70,6 +75,11 @@ class Kind(Generic[Given, Result]):
     def files(self) -> tuple[str, ...]:
         """The names of its own files. `report.html` is shared between kinds."""
         return (*self.workbooks, self.json_file)
+
+    @property
+    def export_files(self) -> dict[str, str]:
+        """The name of each export's file."""
+        return {name: file for name, (file, _) in self.exports.items()}
 
 
 @dataclass(frozen=True)
@@ -104,6 +114,7 @@ PLAN = Kind(
     verdict=plan_console.verdict_lines,
     found_any=lambda plan: any(each.has_schedule for each in plan.stations),
     is_complete=plan_console.is_complete,
+    exports={"msproject": ("plan.xml", project_xml)},
 )
 TRADEOFF = Kind(
     name="tradeoff",

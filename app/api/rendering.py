@@ -29,6 +29,12 @@ def render(given: InputRecord, result: ResultRecord) -> Rendered:
     return Rendered(files, with_checksum(section, files[kind.json_file]))
 
 
+def render_export(given: InputRecord, result: ResultRecord, name: str | None) -> dict[str, bytes]:
+    """A verified result's file in a further format; nothing if its kind has no such format."""
+    exports = kind_of(result).exports
+    return {file: write(given, result) for key, (file, write) in exports.items() if key == name}
+
+
 def report_sections(
     files: Mapping[str, bytes], fresh: list[Section], earlier: bytes | None
 ) -> list[Section]:

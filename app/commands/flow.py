@@ -39,19 +39,24 @@ def solve_and_write(
     flags: Mapping[str, object],
     preamble: Callable[[Given, float], Iterable[str]] = lambda given, seconds: (),
     headline: Callable[[Result], Iterable[str]] | None = None,
+    export: str | None = None,
 ) -> ExitStatus:
     """Run a command. `flags` that are not None override the solver's settings of the same name.
 
     `solve` takes the input and, by keyword, the settings that `flags` names, `on_progress` and
     `stop`. `preamble` gives the lines to print first, from the input and the time limit.
-    `headline` replaces the summary and the list of files, if the result is complete.
+    `headline` replaces the summary and the list of files, if the result is complete. `export`
+    overrides the setting of that name.
     """
     settings = load_settings(config)
     solver = {key: value for key, value in settings.solver if key in flags}
     solver.update({key: flag for key, flag in flags.items() if flag is not None})
     folder = out or settings.output.folder
     request = ReadRequest.of(source_of(sources), settings)
-    _check_folder(folder, [*kind.files, REPORT_FILE], sources or [])
+    export = export or settings.output.export
+    exported = [file for name, file in kind.export_files.items() if name == export]
+    inputs = {Path(each).resolve(): each for each in sources or () if not is_url(each)}
+    _check_folder(folder, [*kind.files, *exported, REPORT_FILE], inputs)
     given, findings = kind.read(request)
     for line in finding_lines(each for each in findings if each.severity != "note" or not quiet):
         print_err(line)
@@ -66,7 +71,7 @@ def solve_and_write(
             print_err("Stopped before any plan was found. Nothing was written.")
             return ExitStatus.NO_VALID_RESULT
         print_err("Stopped early. Writing the best plan found.")
-    paths, remarks = write_result(result, folder)
+    paths, remarks = write_result(result, folder, export, inputs)
     if headline and kind.is_complete(result):
         lines = list(headline(result))
     else:
@@ -76,14 +81,13 @@ def solve_and_write(
     return ExitStatus.DONE if kind.is_complete(result) else ExitStatus.NO_VALID_RESULT
 
 
-def _check_folder(folder: Path, files: Collection[str], sources: list[str]) -> None:
+def _check_folder(folder: Path, files: Collection[str], inputs: Mapping[Path, str]) -> None:
     """Refuse an unusable folder now, rather than after the search."""
     try:
         check_publishable(folder, files)
     except OutputError as error:
         raise InputError([Finding(message=str(error))]) from error
-    written = [(folder / name).resolve() for name in files]
-    for source in sources:
-        if not is_url(source) and Path(source).resolve() in written:
+    for name in files:
+        if source := inputs.get((folder / name).resolve()):
             message = f"The results would overwrite the input, {source}. Choose another --out."
             raise InputError([Finding(message=message)])

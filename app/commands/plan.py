@@ -50,6 +50,9 @@ AsOf = Annotated[
     str | None,
     Option(metavar="TIME", help='When to plan from, as in "2027-01-05 16:00". Default: now.'),
 ]
+Export = Annotated[
+    str | None, Option(metavar="FORMAT", help="msproject: also write plan.xml, for MS Project.")
+]
 CycleTimes = Annotated[
     list[float] | None,
     Option(
@@ -75,6 +78,7 @@ def plan(
     team: Team = None,
     goal: Goal = None,
     initial: Initial = None,
+    export: Export = None,
 ) -> ExitStatus:
     """Level each station, and write the bar chart and the tracker.
 
@@ -92,6 +96,9 @@ def plan(
     from taktline.commands.flow import solve_and_write
     from taktline.settings import load_settings
 
+    if export is not None and export not in PLAN.exports:
+        message = f'There is no format "{export}". Choose from: {", ".join(PLAN.exports)}.'
+        raise BadParameter(message, param_hint="--export")
     states: list[tuple[PlantState, PlanResult | None]] = []
 
     def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
@@ -111,7 +118,7 @@ def plan(
 
     kind, preamble = replace(PLAN, read=read), partial(_linked_station_notes, station)
     flags = {"time_limit": time_limit, "workers": workers, "seed": seed, "method": method}
-    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preamble)
+    return solve_and_write(kind, solve, sources, out, config, quiet, flags, preamble, export=export)
 
 
 def tradeoff(

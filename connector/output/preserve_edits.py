@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from taktline.connector.output.publish import check_writable, keep_copy, publish, was_edited
 
-_WORKBOOK = ".xlsx"
+_WORKBOOK, _PROJECT = ".xlsx", ".xml"
+_OUR_PROJECT = b"<Author>Taktline</Author>"
 
 
 class Published(NamedTuple):
@@ -24,8 +25,13 @@ def check_publishable(folder: Path, names: Collection[str]) -> None:
     check_writable(folder, [_free_name(folder / name).name for name in names])
 
 
-def publish_preserving_edits(folder: Path, files: Mapping[str, bytes]) -> Published:
-    """As `publish`, but first copy each edited workbook, and write beside one that is open."""
+def publish_preserving_edits(
+    folder: Path, files: Mapping[str, bytes], superseded: Collection[str] = ()
+) -> Published:
+    """As `publish`, but first copy each edited file, and write beside a workbook that is open.
+
+    Project files of the `superseded` names are renamed as out of date, unless they are not ours.
+    """
     check_publishable(folder, files)
     targets = {name: _free_name(folder / name) for name in files}
     remarks, outdated = [], []
@@ -39,7 +45,13 @@ def publish_preserving_edits(folder: Path, files: Mapping[str, bytes]) -> Publis
                 outdated.append(old)
         if target != usual:
             remarks.append(f"{usual} is open or read-only, so the new one is {target}.")
-    paths = publish(folder, {targets[name].name: content for name, content in files.items()})
+    for old in (folder / name for name in files if name.endswith(_PROJECT)):
+        if was_edited(old):
+            remarks.append(f"{old} is not as Taktline wrote it, and is kept as {keep_copy(old)}.")
+    stale = [folder / name for name in superseded if _is_ours(folder / name)]
+    for old in stale:
+        remarks.append(f"{old} showed an earlier plan, and is now {keep_copy(old, 'out of date')}.")
+    paths = publish(folder, {targets[name].name: each for name, each in files.items()}, stale)
     for old in outdated:
         with suppress(OSError):
             old.unlink()
@@ -51,6 +63,12 @@ def versions(workbook: Path) -> list[Path]:
     pattern = re.compile(rf"{re.escape(workbook.stem)}(?: \(new(?: \d+)?\))?")
     found = [each for each in workbook.parent.glob(f"*{_WORKBOOK}") if pattern.fullmatch(each.stem)]
     return sorted(filter(Path.is_file, found), key=lambda each: each.stat().st_mtime)
+
+
+def _is_ours(project: Path) -> bool:
+    with suppress(OSError):
+        return _OUR_PROJECT in project.read_bytes()
+    return False
 
 
 def _free_name(path: Path) -> Path:

@@ -24,6 +24,7 @@ _REMEDIES = {
 }
 
 _ZIP_END, _ZIP_END_BYTES = b"PK\x05\x06", 22  # A zip's last record ends in its comment's length.
+_XML_START, _XML_STAMP = b"<?xml", b"<!-- Taktline %b -->\n"
 
 
 class OutputError(OSError):
@@ -31,28 +32,30 @@ class OutputError(OSError):
 
 
 def stamped(content: bytes) -> bytes:
-    """A workbook with a digest of itself as its zip comment. Anything else is left as it is."""
+    """A workbook or XML with a digest of itself as a comment. Anything else is left as it is."""
+    if content.startswith(_XML_START):
+        return content if _is_intact(content) else content + _xml_stamp(content)
     if not (content[-_ZIP_END_BYTES:].startswith(_ZIP_END) and content.endswith(b"\0\0")):
         return content
     return content[:-2] + _stamp(content[:-2])
 
 
 def was_edited(path: Path) -> bool:
-    """Whether a workbook is there that is not, byte for byte, one that `publish` wrote."""
+    """Whether a workbook or XML is there that is not, byte for byte, one that `publish` wrote."""
     try:
         content = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         return False
     except OSError:
         return True  # What cannot be read may hold anything.
-    return not content.endswith(_stamp(content[: -len(_stamp(b""))]))
+    return not _is_intact(content)
 
 
-def keep_copy(path: Path) -> Path:
+def keep_copy(path: Path, reason: str = "edited") -> Path:
     """Copy a file beside itself, named after the time of its last change. Raises OutputError."""
     with _explained(path), ExitStack() as cleanup:
         content = path.read_bytes()
-        mark = f"edited {datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H.%M}"
+        mark = f"{reason} {datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H.%M}"
         marks = (mark if number == 1 else f"{mark}, {number}" for number in count(1))
         names = (path.with_stem(f"{path.stem} ({each})") for each in marks)
         copy = next(each for each in names if not each.exists() or each.read_bytes() == content)
@@ -61,6 +64,15 @@ def keep_copy(path: Path) -> Path:
             _write(temporary, content)
             renames.replace(temporary, copy)
         return copy
+
+
+def _is_intact(content: bytes) -> bool:
+    stamp = _xml_stamp if content.startswith(_XML_START) else _stamp
+    return content.endswith(stamp(content[: -len(stamp(b""))]))
+
+
+def _xml_stamp(body: bytes) -> bytes:
+    return _XML_STAMP % hashlib.sha256(body).hexdigest().encode()
 
 
 def _stamp(body: bytes) -> bytes:
@@ -80,10 +92,11 @@ def check_writable(folder: Path, names: Iterable[str]) -> None:
             (folder / name).open("r+b").close()  # Windows refuses this while Excel has the file.
 
 
-def publish(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+def publish(folder: Path, files: Mapping[str, bytes], remove: Iterable[Path] = ()) -> list[Path]:
     """Put all the files in the folder and return their paths, or raise OutputError.
 
-    Each file is swapped in whole. If one cannot be, those already swapped are put back.
+    Each file is swapped in whole. If one cannot be, those already swapped are put back, and so are
+    the files to `remove`.
     """
     check_writable(folder, files)
     with _explained(folder):
@@ -100,6 +113,11 @@ def publish(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
                     backups[target] = _temporary(folder, cleanup)
                     shutil.copy2(target, backups[target])
                     shutil.copymode(target, fresh[target])
+        for old in remove:
+            with _explained(old):
+                aside = _temporary(folder, cleanup)
+                renames.rename(old, aside)
+            undo.callback(renames.rename, aside, old)
         for target, temporary in fresh.items():
             with _explained(target):
                 renames.replace(temporary, target)

@@ -1,4 +1,4 @@
 """A station plan: its console summary, and the content that `workbooks` and `report` share.
 
-May import `text`, `excel` and `html`, but neither of its own sub-folders.
+May import `text`, `excel` and `html`, but none of its own sub-folders.
 """

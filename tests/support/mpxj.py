@@ -38,6 +38,10 @@ class Mpxj:
         self._ask("_convert", str(path), str(target), _FORMATS[target.suffix])
         return target
 
+    def schema_order(self, name):
+        """The children of an MSPDI element such as `Project$Tasks$Task`, in lower case."""
+        return self._ask("_schema_order", name)
+
     def _ask(self, *request):
         print(json.dumps(request), file=self._child.stdin, flush=True)
         if not (line := self._child.stdout.readline()):
@@ -88,6 +92,14 @@ def _convert(path, target, form):
     writer.write(_open(path), target)
 
 
+def _schema_order(name):
+    import jpype
+
+    annotation = jpype.JClass("jakarta.xml.bind.annotation.XmlType")
+    order = _java(f"mspdi.schema.{name}").class_.getAnnotation(annotation).propOrder()
+    return [str(each).lower() for each in order]
+
+
 def _read(path, days, reschedule):
     project = _open(path)
     properties = project.getProjectProperties()
@@ -128,6 +140,7 @@ def _task(task, minutes):
         "notes": _text(task.getNotes()),
         "parent": _uid(task.getParentTask()),
         "is_summary": bool(task.getSummary()),
+        "is_manual": _name(task.getTaskMode()) == "MANUALLY_SCHEDULED",
         "is_milestone": bool(task.getMilestone()),
         "calendar": _uid(task.getEffectiveCalendar()),
         "start": _text(task.getStart()),
@@ -227,7 +240,7 @@ def _serve():
     for line in sys.stdin:
         name, *arguments = json.loads(line)
         try:
-            answer = {"result": {"_read": _read, "_convert": _convert}[name](*arguments)}
+            answer = {"result": globals()[name](*arguments)}
         except Exception:
             answer = {"error": traceback.format_exc()}
         print(json.dumps(answer), file=answers, flush=True)

@@ -180,10 +180,9 @@ def _earlier_plan(run: Run) -> dict[str, bytes] | None:
     folder = run.runs.folder(current.id)
     if PLAN not in checksums(folder):
         return {}
-    files = {
-        name: content for name in kinds.PLAN.files if (content := read_if_intact(folder, name))
-    }
-    if len(files) < len(kinds.PLAN.files):
+    names = (*kinds.PLAN.files, *kinds.PLAN.export_files.values())
+    files = {name: content for name in names if (content := read_if_intact(folder, name))}
+    if not files.keys() >= set(kinds.PLAN.files):
         return None
     if baseline := read_if_intact(folder, BASELINE):
         run.next_state[BASELINE] = baseline

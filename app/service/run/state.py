@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 
 from taktline.api.export import BrokenPlanError
 from taktline.api.kinds import kind_of
-from taktline.api.rendering import render
+from taktline.api.rendering import render, render_export
 from taktline.connector.output.durable import digest
 from taktline.connector.output.publish import stamped
 from taktline.connector.runs.folders import Runs
@@ -125,6 +125,7 @@ class Run:
         if violations := kind.verify(given, result):
             raise BrokenPlanError(violations)
         files, section = render(given, result)
+        files = files | render_export(given, result, self.settings.output.export)
         self.lines += kind.summary(result)
         self.sections.append(section)
         return {name: stamped(content) for name, content in files.items()}
