@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from taktline.connector.plant.links import Link
+from taktline.connector.plant.links.reading import Link
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.precedence import find_loops, topological_order

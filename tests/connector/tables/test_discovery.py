@@ -293,7 +293,7 @@ def test_the_limit_on_work_orders(read, monkeypatch):
 
 
 def test_the_limit_on_the_pairs_of_one_link(read, monkeypatch):
-    monkeypatch.setattr("taktline.connector.plant.links._MOST_PAIRS", 1)
+    monkeypatch.setattr("taktline.connector.plant.links.reading._MOST_PAIRS", 1)
     assert "milestone" in said(read(project(None)), "error")
 
 

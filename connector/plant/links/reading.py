@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from taktline.connector.cells.placeholders import means_no_id
 from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.plant.link_cells import LinkTerms
+from taktline.connector.plant.links.cells import LinkTerms
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site

@@ -1,0 +1,1 @@
+"""The links between work orders: their cells, their merging and their checks."""
