@@ -16,6 +16,7 @@ _NUMBER_KINDS = (
     "crew",
     "duration",
     "durations",
+    "lag",
     "limit",
     "amounts",
     "share",

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
-from taktline.connector.cells import clocks, counts, dates, numerals, percents, zones
+from taktline.connector.cells import clocks, counts, dates, links, numerals, percents, zones
 from taktline.connector.cells.conventions import DATE_KINDS, Conventions
+from taktline.connector.cells.elapsed import elapsed_time, is_marked_elapsed
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.placeholders import means_no_id, means_no_value, read_as_blank
 from taktline.connector.cells.quantities import WorkingTime, working_time
@@ -67,7 +68,11 @@ def _parse(column: Column, cell: Cell, unit: str, conventions: Conventions) -> o
             pieces = re.split(r"[\s;,/+]+", text_of(cell))
             return tuple(_choice(piece, column) for piece in pieces if piece)
         case "duration":
-            return working_time(cell, unit, conventions.decimal_mark)
+            is_elapsed = column.may_be_elapsed and is_marked_elapsed(cell)
+            read = elapsed_time if is_elapsed else working_time
+            return read(cell, unit, conventions.decimal_mark)
+        case "lag":
+            return links.lag(cell, unit, conventions.decimal_mark)
         case "durations":
             return _durations(cell, unit, conventions)
         case "limit":

@@ -14,7 +14,7 @@ from taktline.model.schema.aliases import CHOICE_NAMES
 from taktline.model.schema.line import LINKS
 
 _ENDS = ("From", "To", "Task")
-_PLAIN = frozenset(map(fold, ("", "precedence", "finish-start", *CHOICE_NAMES["precedence"])))
+_PLAIN = frozenset(map(fold, ("", "precedence", *CHOICE_NAMES["precedence"])))
 
 
 def holds_links(grid: Grid, tasks: ColumnMapping) -> bool:

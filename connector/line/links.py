@@ -1,18 +1,23 @@
 """The links of a line, however they are written, as each task's Predecessors."""
 
+import re
 from collections.abc import Iterable
+from itertools import product
 
+from taktline.connector.cells.links import written_links
 from taktline.connector.cells.placeholders import means_no_id
 from taktline.connector.names import Names, id_key
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row, flag_once
+
+_COLUMNS = ("Predecessors", "Successors", "From", "To")
 
 
 def clear_no_links(rows: list[Row], ids: Names | None) -> None:
     """Take `0`, `-` and the like out of the links, unless a task has that id."""
     if ids is None:
         return
-    for column in ("Predecessors", "Successors", "From", "To"):
+    for column in _COLUMNS:
         cleared = []
         for row in rows:
             texts = list(split_commas(row.get(column, ()), ids.find))
@@ -22,6 +27,25 @@ def clear_no_links(rows: list[Row], ids: Names | None) -> None:
         if cleared:
             message = f'No task is called "{cleared[0].text(column)}", so it means no link.'
             flag_once(cleared, "note", column, message)
+
+
+def refuse_timed_links(rows: list[Row], ids: Names | None) -> None:
+    """Leave the id of an entry such as `3FS`. One with another type or a lag gets an error."""
+    if ids is None:
+        return
+    for row, column in product(rows, _COLUMNS):
+        texts = split_commas(row.get(column, ()), ids.find)
+        plain = [text if ids.find(text) else _plain(row, column, text, ids) for text in texts]
+        if plain:
+            row.values[column] = tuple(plain)
+
+
+def _plain(row: Row, column: str, text: str, ids: Names) -> str:
+    link = next((each for each in written_links(text) if ids.find(each.name)), None)
+    if link and (link.type not in (None, "precedence") or re.search("[1-9]", link.lag)):
+        message = f'"{text}" cannot be kept: a line has only finish-to-start links, with no lag.'
+        row.error(column, message, f'Write "{link.name}" alone, and make any wait a task.')
+    return link.name if link else text
 
 
 def add_successors(tasks: list[Row], ids: Names | None) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from taktline.connector.cells.quantities import MINUTES_IN
 from taktline.connector.line.link_sheet import add_sheet_links, holds_links, taken_for_links
-from taktline.connector.line.links import add_successors, clear_no_links
+from taktline.connector.line.links import add_successors, clear_no_links, refuse_timed_links
 from taktline.connector.line.tasks import (
     check_learning,
     check_resources,
@@ -130,6 +130,7 @@ def _line(
     links = tables.get(LINKS.name, [])
     clear_no_links(every, ids)
     clear_no_links(links, ids)
+    refuse_timed_links([*every, *links], ids)
     resolve(tables, TASKS, ids)
     add_successors(every, ids)
     add_sheet_links(every, links)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 from typing import Literal
 
+from taktline.connector.cells.elapsed import DAY_MINUTES, ElapsedTime
 from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.names import Names, fold
 from taktline.connector.plant.confirmations import without_void_remaining
@@ -23,7 +24,6 @@ PROGRESS = (*_TIMES, "Remaining", "Complete")
 _REPORTED = (*_TIMES, "Remaining", "Incident", "Note")
 _UNMARKED = frozenset({"", "no", *CHOICE_NAMES["no"]})
 
-_DAY_MINUTES = 24 * 60
 _MOST_UNKNOWN = 5  # Beyond this, one warning stands for them all.
 _LONG_AGO = timedelta(days=14)  # Before the table's newest report.
 
@@ -155,7 +155,13 @@ class _Reader:
                 message = f"The Actual end is before the Actual start, {start:%Y-%m-%d %H:%M}."
                 row.error("Actual end", message, "Correct one of the two.")
         left = row.get("Remaining")
-        remaining = None if left is None else left.rounded_up(calendar.day_minutes)
+        is_marked = isinstance(left, ElapsedTime) and any(left)
+        is_elapsed = order.clock == "elapsed" if order else is_marked
+        if is_marked and not is_elapsed:
+            message = f'This is elapsed time, but "{name}" takes working time.'
+            row.error("Remaining", message, "Give it in min, h or days.")
+        day = DAY_MINUTES if is_elapsed else calendar.day_minutes
+        remaining = None if left is None else left.rounded_up(day)
         notes = row.fields(incidents="Incident", note="Note", cycle="Cycle id")
         if remaining is None and 0 < row.get("Complete", 0) < 100:
             notes["complete"] = float(row.get("Complete"))
@@ -191,9 +197,9 @@ class _Reader:
         """The clock minute that a bare date stands for. Midnight also parses as a bare date."""
         hours = calendar.stretches(day.weekday())
         day_before = calendar.stretches((day.weekday() - 1) % 7)
-        works_at_midnight = any(last >= _DAY_MINUTES for _, last, _ in day_before)
+        works_at_midnight = any(last >= DAY_MINUTES for _, last, _ in day_before)
         if works_at_midnight and self._has_clock_times and ":" in row.text(column):
             return 0
         if column == "Actual start":
             return hours[0][0] if hours else 0
-        return max((last for _, last, _ in hours), default=_DAY_MINUTES - 1)
+        return max((last for _, last, _ in hours), default=DAY_MINUTES - 1)

@@ -6,29 +6,15 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
+from taktline.connector.cells.links import WrittenLink, written_links
 from taktline.connector.names import Names
 from taktline.connector.plant.exports.outline import refuse_unplaced, summaries
 from taktline.connector.plant.exports.skipped import inactive_rows
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row
+from taktline.model.tables import ConstraintType
 from taktline.model.wording import listed
 
-FINISH_TO_START = "finish-to-start"
-# MS Project's link types, in English, Spanish, French and German.
-LINK_TYPES = {
-    code: name
-    for name, codes in {
-        FINISH_TO_START: "FS FC FD EA",
-        "start-to-start": "SS CC DD AA",
-        "finish-to-finish": "FF EE",
-        "start-to-finish": "SF CF DF AE",
-    }.items()
-    for code in codes.split()
-}
-_LINK = re.compile(
-    rf"(?i)(.{{1,200}}?) ?:? ?({'|'.join(LINK_TYPES)}) ?"
-    r"(?:([+-]|(?<= )) ?(\d+(?:[.,]\d+)? ?[^\d,]*))?"
-)
 _NUMBER = re.compile(r"\d{1,18}")
 
 
@@ -37,9 +23,8 @@ class LinkEntry(NamedTuple):
 
     text: str
     names: list[str]
-    type: str = FINISH_TO_START
-    sign: str | None = None
-    lag: str | None = None
+    type: ConstraintType | None = None
+    lag: str = ""
 
 
 def join_operations(rows: list[Row]) -> dict[Row, str]:
@@ -105,8 +90,11 @@ class OrderIds:
             if text in self._plain:
                 yield LinkEntry(text, [text])
             elif (link := self._link(row, text)) and not self._meanings(row, text):
-                names = self.every(row, column, link[1])
-                yield LinkEntry(text, names, LINK_TYPES[link[2].upper()], link[3], link[4])
+                if link.type != "precedence" and link.whole and self._meanings(row, link.whole):
+                    message = f'"{text}" may be a link to "{link.name}" or to "{link.whole}".'
+                    row.error(column, message, "Write the id, a space, and then FS, SS, FF or SF.")
+                else:
+                    yield LinkEntry(text, self.every(row, column, link.name), link.type, link.lag)
             elif strays is not None and not self.knows(row, text):
                 strays.append(row)
                 yield LinkEntry(text, [])
@@ -159,9 +147,8 @@ class OrderIds:
             return []
         return names
 
-    def _link(self, row: Row, text: str) -> re.Match[str] | None:
-        link = _LINK.fullmatch(text)
-        return link if link and self._meanings(row, link[1]) else None
+    def _link(self, row: Row, text: str) -> WrittenLink | None:
+        return next((each for each in written_links(text) if self._meanings(row, each.name)), None)
 
     def _meanings(self, row: Row, text: str) -> list[list[str]]:
         own = self._order_of.get(self._main.get(row, row))

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from taktline.connector.cells.elapsed import DAY_MINUTES
 from taktline.connector.cells.quantities import WorkingTime
 from taktline.connector.names import id_key
-from taktline.connector.plant.exports.limits import apply_constraints
+from taktline.connector.plant.exports.fixed_ends import with_fixed_end
+from taktline.connector.plant.exports.limits import FIXED_END, apply_constraints
 from taktline.connector.plant.exports.outline import inherit_from_summaries
 from taktline.connector.plant.exports.skipped import flag_done, without_empty, without_repeats
 from taktline.connector.plant.exports.times import (
@@ -13,6 +15,13 @@ from taktline.connector.plant.exports.times import (
     apply_unit_of_dates,
     derive_crew,
     is_from_project,
+)
+from taktline.connector.plant.modes import extreme_modes
+from taktline.connector.plant.order_clocks import (
+    UNATTENDED,
+    is_elapsed_work,
+    refuse_crews,
+    require_rules,
 )
 from taktline.connector.plant.order_ids import OrderIds, join_operations
 from taktline.connector.plant.serials import match_products
@@ -33,6 +42,7 @@ _TIME_FIELDS = (
     ("duration", "Duration", WorkingTime.rounded_up),
     ("not_before", "Not before", WorkingTime.rounded_up),
     ("due", "Due", WorkingTime.rounded_down),
+    ("fixed_start", "Fixed start", WorkingTime.rounded_up),
 )
 
 
@@ -66,6 +76,7 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
     """The work orders by id."""
     active = [row for row in tables["Work orders"] if row not in ids.inactive]
     rows = [row for row in active if row not in ids.summaries]
+    require_rules(active)
     apply_constraints(active)
     inherit_from_summaries(ids.summaries)
     flag_done(rows)
@@ -96,6 +107,12 @@ def read_orders(tables: Tables, present: set[str], site: Site, ids: OrderIds) ->
 
 def _derive_crews(rows: list[Row], site: Site) -> None:
     both = [row for row in rows if all(map(row.get, _TIMES)) and not any(map(row.has, _CREW))]
+    elapsed = dict.fromkeys(filter(is_elapsed_work, both))
+    for row in elapsed:
+        if any(row.values.pop("Workload")):
+            remedy = "Clear the Work, or give 0 in a column Operators."
+            row.error("Workload", f"{UNATTENDED} Work beside a Duration gives it one.", remedy)
+    both = [row for row in both if row not in elapsed]
     for row in both:
         stations = tuple(row.get("Station") or site.calendars)
         in_days = "Duration" if row.get("Duration").days else "Workload"
@@ -153,7 +170,13 @@ def _flag_unused_times(rows: list[Row], mode_rows: dict[str, list[Row]]) -> None
 
 def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
     stations = _stations(row, site)
-    fields = _times(row, stations, site) | _crew(row)
+    is_elapsed = is_elapsed_work(row, mode_rows)
+    fields = _times(row, stations, site, is_elapsed)
+    if is_elapsed:
+        refuse_crews(row, mode_rows)
+        fields |= {"clock": "elapsed", "min_operators": 0, "max_operators": 0}
+    else:
+        fields |= _crew(row) | {"also_needs": _also_needs(row)}
     fields |= row.fields(
         designation="Designation",
         profiles="Profiles",
@@ -164,13 +187,19 @@ def _order(row: Row, mode_rows: list[Row], site: Site) -> Order:
         variants="Variants",
     )
     fields["travels"] = row.get("Travels") != "no"
-    fields["also_needs"] = _also_needs(row)
-    modes = [_mode(each, stations, site) for each in mode_rows]
+    fields["uninterrupted"] = row.get("Uninterrupted") == "yes"
+    modes = [_mode(each, stations, site, is_elapsed) for each in mode_rows]
+    if is_elapsed and len({mode.duration for mode in modes if mode}) > 1:
+        mode_rows[-1].error("Duration", "Elapsed work has one duration.", "Keep one of its modes.")
+        return Order(row, stations, None)
     is_whole = all(modes) and bool(modes or any(map(row.get, _TIMES)))
     if not (stations and is_whole and row.is_valid("Work order", "Setup", *_TIMES, *_CREW)):
         return Order(row, stations, None)
     fields.setdefault("resources", {})  # Quicker than the record's own default.
     record = WorkOrder(name=row.get("Work order"), stations=stations, modes=modes, **fields)
+    if FIXED_END in row.values:
+        durations = {mode.duration for mode in extreme_modes(record)}
+        record = with_fixed_end(record, row, durations, [site.calendars[n] for n in stations])
     return Order(row, stations, record)
 
 
@@ -200,13 +229,15 @@ def _stations(row: Row, site: Site) -> tuple[str, ...]:
     return tuple(stations)
 
 
-def _times(row: Row, stations: tuple[str, ...], site: Site) -> dict[str, Any]:
+def _times(row: Row, stations: tuple[str, ...], site: Site, is_elapsed: bool) -> dict[str, Any]:
     fields = {}
     for field, column, in_minutes in _TIME_FIELDS:
         if (value := row.values.get(column)) is None:
             continue
         if isinstance(value, WorkingTime):
-            value = in_minutes(value, site.day_minutes(row, column, stations))
+            by_clock = is_elapsed and column in (*_TIMES, "Setup")
+            day = DAY_MINUTES if by_clock else site.day_minutes(row, column, stations)
+            value = in_minutes(value, day)
         fields[field] = value
     if "workload" in fields and fields.get("setup", 0) > fields["workload"]:
         message = (
@@ -257,10 +288,11 @@ def _also_needs(row: Row) -> dict[str, int]:
     return needs
 
 
-def _mode(row: Row, stations: tuple[str, ...], site: Site) -> Mode | None:
+def _mode(row: Row, stations: tuple[str, ...], site: Site, is_elapsed: bool) -> Mode | None:
     _refuse_huge_crews(row)
     if row.faulty:
         return None
-    minutes = row.get("Duration").rounded_up(site.day_minutes(row, "Duration", stations))
+    day = DAY_MINUTES if is_elapsed else site.day_minutes(row, "Duration", stations)
+    minutes = row.get("Duration").rounded_up(day)
     fields = row.fields(profile="Profile", operators="Operators", resources="Resources")
     return Mode(duration=minutes, **fields)

@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from taktline.connector.names import Names, fold
 from taktline.connector.plant.actual_rows import by_work_order, reports_in
-from taktline.connector.plant.checks import check_cycle_times, check_links, check_orders
+from taktline.connector.plant.checks import check_orders
+from taktline.connector.plant.links.checks import check_cycle_times, check_links
 from taktline.connector.plant.links.reading import read_links
 from taktline.connector.plant.order_actuals import report_rows, with_order_actuals
 from taktline.connector.plant.order_ids import OrderIds

@@ -5,6 +5,7 @@ MS Project and Primavera give unstarted work its whole time as its Remaining Dur
 
 import re
 
+from taktline.connector.cells.elapsed import DAY_MINUTES
 from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.names import fold
 from taktline.connector.plant.statuses import says_not_begun
@@ -41,5 +42,6 @@ def clear_unstarted(named: dict[Row, str], plant: Plant) -> None:
 def _is_full(row: Row, name: str, plant: Plant) -> bool:
     if (order := plant.work_order.get(name)) is None:
         return False
-    left = row.get("Remaining").rounded_up(plant.calendar(order.stations[0]).day_minutes)
+    day = plant.calendar(order.stations[0]).day_minutes
+    left = row.get("Remaining").rounded_up(DAY_MINUTES if order.clock == "elapsed" else day)
     return any(left >= mode.duration for mode in plant.modes(order))

@@ -165,12 +165,11 @@ def _fill_in_children(mapping: ColumnMapping) -> None:
             parents[index] = parent
     children = [mapping.rows[index] for index in parents]
     # What was reported of one operation says nothing of the next.
-    limits = [each.name for each in mapping.table.columns if each.kind == "limit"]
     products = ("Serial", "Variants", *(["Quantity"] if "Run time" in mapping.columns else []))
     shared = {
         name: at
         for name, (at, *_) in mapping.columns.items()
-        if name in (key_name, "Station", *products) or name in limits
+        if name in (key_name, "Station", "Not before", "Due", *products)
         if all(child.at(at) is None for child in children)
     }
     for index, above in parents.items():

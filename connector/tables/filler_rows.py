@@ -32,7 +32,7 @@ _FOOTER = re.compile(
     r"|\W*end of (?:report|list|data)\W*"
 )
 _FIGURE = re.compile(r"[-=]?[\d.,: ]+[a-z]{0,7}\.?")
-_NUMERIC_KINDS = ("duration", "whole", "crew", "number")
+_NUMERIC_KINDS = ("duration", "lag", "whole", "crew", "number")
 _FOOTER_WORDS = 3
 
 

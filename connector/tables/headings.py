@@ -221,6 +221,7 @@ class Headings:
             if match.column.name not in without and match.rank != VAGUE and len(key) > 2
             if not match.column.is_incidental or match.column in self._offered
             if match.column not in LINKS.columns
+            if match.column.name != "Clock" or key[0] == fold(words)[:1]  # Not "Block".
         }
         near = get_close_matches(fold(words), known, n=1, cutoff=NEAR_MISS)
         if without:  # "Predecessor ids" matters only where there is no Predecessors.

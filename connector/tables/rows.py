@@ -10,6 +10,7 @@ from typing import Any
 
 from taktline.connector.cells.conventions import DATE_KINDS, conventions_of, marks_of
 from taktline.connector.cells.dates import may_be_swapped
+from taktline.connector.cells.elapsed import by_the_clock
 from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import Assumed, CellError
 from taktline.connector.cells.piece_rates import piece_rate
@@ -101,8 +102,8 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
     ]
     same_file = [mapping, *(each for each in beside if each.grid.source == mapping.grid.source)]
     marks_in_file = cache(lambda: set().union(*map(_marks_in, same_file)))
-    # The Unit column goes first, since the times depend on it.
-    for name in sorted(mapping.columns, key=lambda name: name != "Unit"):
+    # These two go first, since the times depend on them.
+    for name in sorted(mapping.columns, key=lambda name: name not in ("Unit", "Clock")):
         column, mapped = mapping.table.column(name), mapping.columns[name]
         cells = cells_of(mapping, name, [row.raw for row in rows])
         if name == "Run time" and not mapped.unit and (rate := piece_rate(mapped.heading)):
@@ -111,6 +112,11 @@ def read_rows(mapping: ColumnMapping, beside: Iterable[ColumnMapping] = ()) -> l
             remedy = f'Use s, min, h or days, as in "{name} (min)".'
             fault = Unreadable("", f'"{mapped.unit}" is not a unit of time.', remedy)
             cells = [None if cell is None else fault for cell in cells]
+        if "Clock" in mapping.columns and (column.may_be_elapsed or column.kind == "lag"):
+            cells = [
+                by_the_clock(cell) if row.get("Clock") == "elapsed" else cell
+                for row, cell in zip(rows, cells, strict=True)
+            ]
         units = [row.get("Unit") or mapped.unit or column.unit or "" for row in rows]
         conventions = conventions_of(column, cells, marks_in_file, mapping.options, mapped.heading)
         _fill_in(rows, column, parse_column(column, cells, units, conventions))

@@ -5,6 +5,7 @@ from typing import get_args
 from taktline.model.schema.columns import (
     UNIT,
     duration_column,
+    or_elapsed,
     order_column,
     serial_column,
 )
@@ -29,12 +30,15 @@ ACTUALS = Table(
             "When it was finished; a date alone means the end of that working day.",
             aliases=("Actual finish", "Finished", "Finished at", "Ended", "Ended at", "Real end"),
         ),
-        duration_column(
-            "Remaining",
-            "The working time that its crew still needs, from the time of planning.",
-            "Remaining time",
-            "Remaining duration",
-            "Time left",
+        or_elapsed(
+            duration_column(
+                "Remaining",
+                "The working time that its crew still needs, from the time of planning; for "
+                "elapsed work, the time by the clock.",
+                "Remaining time",
+                "Remaining duration",
+                "Time left",
+            )
         ),
         UNIT,
         Column(

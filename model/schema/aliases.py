@@ -6,6 +6,8 @@ MS Project. The systems' names come from public sources, and are not tested on r
 
 from typing import NamedTuple
 
+from taktline.model.tables import ConstraintType
+
 
 def _split(entries: dict[str, str]) -> dict[str, tuple[str, ...]]:
     return {key: tuple(names.split(", ")) for key, names in entries.items()}
@@ -84,6 +86,9 @@ _HEADINGS = _split(
         "Variant": "Variante",
         "Variants": "Variantes, Variante, Varianten",
         "Travels": "Viaja, Voyage, Wandert",
+        "Clock": "Reloj, Horloge, Zeitbasis",
+        "Uninterrupted": "Sin interrupción, Sans interruption, Ohne Unterbrechung",
+        "Fixed start": "Inicio fijo, Début imposé, Fester Anfang, Fester Start",
         "Status": "Estado, Statut, État, System status, Systemstatus",
         "Outline level": "Nivel de esquema, Niveau hiérarchique, Gliederungsebene",
         "Sequence": "Secuencia, Reihenfolge, Sequence ID",
@@ -178,10 +183,44 @@ CLOCK_HEADINGS = {"Actual start": ("ISDZ",), "Actual end": ("IEDZ",)}
 # Headings that any table may have for its own ends. They yield to a more telling one.
 VAGUE_HEADINGS = ("ID", "Nº", "N°", "Nr.", "Name", "Nombre", "Nom")
 
+# MS Project's abbreviations, in English, Spanish, French and German.
+LINK_CODES: dict[ConstraintType, tuple[str, ...]] = {
+    "precedence": ("FS", "FC", "FD", "EA"),
+    "start-start": ("SS", "CC", "DD", "AA"),
+    "finish-finish": ("FF", "EE"),
+    "start-finish": ("SF", "CF", "DF", "AE"),
+}
+_EVENTS = {
+    "S": ("start", "start", "comienzo", "inicio", "début", "Anfang"),
+    "F": ("finish", "end", "fin", "fin", "fin", "Ende"),
+}
+_JOINING = ("to", "to", "a", "a", "à", "zu")
+
+
+def _link_names(kind: ConstraintType, *more: str) -> str:
+    """A type's codes, Primavera's too, and its names such as "start to start (SS)"."""
+    codes = LINK_CODES[kind]
+    first, second = (_EVENTS[letter] for letter in codes[0])
+    names = [
+        name
+        for one, word, other in zip(first, _JOINING, second, strict=True)
+        for name in (f"{one}-{other}", f"{one} {word} {other}")
+    ]
+    coded = [f"{name} ({code})" for name in names for code in codes]
+    return ", ".join((*codes, f"PR_{codes[0]}", *names, *coded, *more))
+
+
 CHOICE_NAMES = _split(
     {
-        "precedence": "FS, finish to start, precedencia, antériorité, fin-début, Vorrang, "
-        "Ende-Anfang, Normalfolge",
+        "precedence": _link_names(
+            "precedence", "precedencia", "antériorité", "Vorrang", "Normalfolge"
+        ),
+        "start-start": _link_names("start-start", "Anfangsfolge"),
+        "finish-finish": _link_names("finish-finish", "Endfolge"),
+        "start-finish": _link_names("start-finish", "Sprungfolge"),
+        "working": "working time, work, laborable, ouvré, Arbeitszeit",
+        "elapsed": "elapsed time, clock, clock time, calendar, calendar time, transcurrido, "
+        "écoulé, fortlaufend",
         "max lag": "maximum lag, espera máxima, desfase máximo, délai max, délai maximal, "
         "maximaler Abstand, Höchstabstand",
         "non-parallel": "not parallel, no paralelo, non parallèle, nicht parallel",

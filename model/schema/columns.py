@@ -1,10 +1,23 @@
 """Columns that several of a plant's tables have."""
 
+from dataclasses import replace
+from typing import get_args
+
 from taktline.model.schema.declaration import Column, Kind
+from taktline.model.tables import Clock
 
 
 def duration_column(name: str, help: str, *aliases: str, required: bool = False) -> Column:
     return Column(name, "duration", help, aliases=aliases, unit="h", required=required)
+
+
+def or_elapsed(column: Column) -> Column:
+    return replace(column, may_be_elapsed=True)
+
+
+def clock_column(help: str) -> Column:
+    choices = get_args(Clock)
+    return Column("Clock", "choice", help, choices=choices, default="working", is_incidental=True)
 
 
 def station_column(help: str, kind: Kind = "name") -> Column:

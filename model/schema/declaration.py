@@ -18,6 +18,7 @@ Kind = Literal[
     "number",
     "duration",  # A length of working time.
     "durations",  # A list of them.
+    "lag",  # A length of working or elapsed time, or a percentage, which may be negative.
     "share",  # 0.85 or 85 %.
     "percent",  # 25 or 25 %, up to 100.
     "counts",  # Whole numbers in order: `2,1`.
@@ -54,6 +55,7 @@ class Column:
     refers_to: str | None = None
     needs: str | None = None
     is_incidental: bool = False
+    may_be_elapsed: bool = False  # Whether a duration may be written as `24 eh`.
 
     @property
     def key(self) -> str:
@@ -68,7 +70,8 @@ class Column:
     @property
     def heading(self) -> str:
         """The name with its unit, as a blank workbook shows it."""
-        return f"{self.name} ({self.unit})" if self.kind.startswith("duration") else self.name
+        has_unit = self.kind in ("duration", "durations", "lag")
+        return f"{self.name} ({self.unit})" if has_unit else self.name
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from taktline.model.schema.columns import UNIT
+from taktline.model.schema.columns import UNIT, clock_column, or_elapsed
 from taktline.model.schema.declaration import Column, Kind, Table
 
 
@@ -33,14 +33,14 @@ WORK_ORDER_EXTRAS = (
     incidental(
         "Link type",
         "text",
-        "The type of the row's links, one for all or one for each. Only FS is planned.",
+        "The type of the row's links, FS, SS, FF or SF: one for all or one for each.",
         "Relationship, Relationship type, Relation, Relation type, Dependency type, "
         "Predecessor type, pred_type",
     ),
     incidental(
         "Lag",
         "text",
-        "The least wait on the row's links, one for all or one for each.",
+        "The least wait on the row's links, as in Constraints: one for all or one for each.",
         "Lags, Lag time, Time lag, Link lag, Predecessor lag, Relationship lag, lag_hr_cnt",
         "h",
     ),
@@ -68,7 +68,7 @@ WORK_ORDER_EXTRAS = (
     incidental(
         "Constraint type",
         "text",
-        "Such as Start No Earlier Than, or Finish On or Before.",
+        "Such as Start No Earlier Than, Must Start On, or Finish On or Before.",
         "Constraint, Primary constraint, Primary constraint type, cstr_type, "
         "Tipo de restricción, Type de contrainte, Einschränkungsart",
     ),
@@ -126,12 +126,14 @@ WORK_ORDER_EXTRAS = (
     ),
     incidental("Actual start", "moment", "As in Actuals.", "Started, Started at, Real start"),
     incidental("Actual end", "moment", "As in Actuals.", "Actual finish, Finished at, Real end"),
-    incidental(
-        "Remaining",
-        "duration",
-        "As in Actuals.",
-        "Remaining time, Remaining duration, Time left",
-        "h",
+    or_elapsed(
+        incidental(
+            "Remaining",
+            "duration",
+            "As in Actuals.",
+            "Remaining time, Remaining duration, Time left",
+            "h",
+        )
     ),
     incidental(
         "Complete",
@@ -151,7 +153,7 @@ def _end(name: str, help: str, aliases: str) -> Column:
 
 LINKS = Table(
     "Links",
-    "Precedences as project tools export them. It needs two of the first three columns.",
+    "Links as project tools export them. It needs two of the first three columns.",
     (
         _end(
             "Predecessor",
@@ -174,6 +176,7 @@ LINKS = Table(
         replace(_EXTRA["Link type"], aliases=(*_EXTRA["Link type"].aliases, "Type", "Tipo", "Typ")),
         _EXTRA["Lag"],
         replace(UNIT, is_incidental=True),
+        clock_column("As in Constraints."),
     ),
     aliases=(
         *("Relationships", "Activity relationships", "Relations", "Dependencies", "Predecessors"),

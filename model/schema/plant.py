@@ -6,7 +6,9 @@ from taktline.model.schema.actuals import ACTUALS
 from taktline.model.schema.columns import (
     SERIAL_HEADINGS,
     UNIT,
+    clock_column,
     duration_column,
+    or_elapsed,
     order_column,
     resources_column,
     serial_column,
@@ -68,8 +70,10 @@ WORK_ORDERS = Table(
             "Where it is done: one, a list or 'any'; blank in a one-station plant.", "names"
         ),
         Column("Designation", "text", "What the work is.", aliases=("Description", "Name")),
-        duration_column("Workload", "The time that one operator needs alone.", "Work"),
-        duration_column("Duration", "The elapsed time whatever the crew, in place of a Workload."),
+        or_elapsed(duration_column("Workload", "The time that one operator needs alone.", "Work")),
+        or_elapsed(
+            duration_column("Duration", "The time whatever the crew, in place of a Workload.")
+        ),
         Column(
             "Setup",
             "duration",
@@ -124,7 +128,8 @@ WORK_ORDERS = Table(
         Column(
             "Predecessors",
             "names",
-            "The work orders that must end before it starts.",
+            "The work orders that must end before it starts. Other links are written as 'A SS+2h', "
+            "'3FF', '3FS-1d', '3FS+50%' or '3FS+2ed'.",
             aliases=("Predecessor", "Depends on"),
             refers_to="Work orders",
         ),
@@ -163,6 +168,26 @@ WORK_ORDERS = Table(
         ),
         ALSO_NEEDS,
         ASSIGNED_TO,
+        clock_column(
+            "Elapsed work, such as curing, takes nobody and runs on through nights and weekends. "
+            "A time such as '24 eh' or '2 edays' says so too."
+        ),
+        Column(
+            "Uninterrupted",
+            "choice",
+            "Whether it must start and end on one working day.",
+            choices=("yes", "no"),
+            default="no",
+            is_incidental=True,
+        ),
+        Column(
+            "Fixed start",
+            "limit",
+            "Just when it starts: a date, a date and time, or working time from the Start.",
+            aliases=("Must start on",),
+            unit="h",
+            is_incidental=True,
+        ),
     ),
     aliases=("Work order", "Orders"),
     required=True,
@@ -217,7 +242,7 @@ MODES = Table(
             refers_to="Profiles",
         ),
         Column("Operators", "whole", "The crew size.", aliases=("Crew",), required=True),
-        duration_column("Duration", "The elapsed time with this crew.", required=True),
+        or_elapsed(duration_column("Duration", "The time with this crew.", required=True)),
         UNIT,
         resources_column("Amounts that replace the work order's, resource by resource."),
     ),
@@ -228,17 +253,25 @@ CONSTRAINTS = Table(
     "Constraints",
     "Rules between two work orders.",
     (
-        Column("Type", "choice", "The rule.", choices=get_args(ConstraintType), required=True),
+        Column(
+            "Type",
+            "choice",
+            "The rule. FS, SS, FF and SF are read too.",
+            choices=get_args(ConstraintType),
+            required=True,
+        ),
         order_column("From", "The work order that comes first.", "Predecessor"),
         order_column("To", "The work order that follows.", "Successor"),
         Column(
             "Lag",
-            "duration",
-            "The least wait from the end of From to the start of To; for max lag, the longest.",
+            "lag",
+            "The least wait from From to To; for max lag, the longest. That of a precedence or "
+            "another link may be negative, or a percentage of the time of From.",
             unit="h",
             default="0",
         ),
         UNIT,
+        clock_column("An elapsed Lag, such as a pot life, counts nights and weekends too."),
     ),
     aliases=("Constraint",),
 )

@@ -39,6 +39,7 @@ _PLANT_STEPS = (
     _HEADINGS_STEP,
     "Give each work order a Workload, which a larger crew shortens, or a Duration, which is fixed.",
     "Times are working time, in hours unless the cell says otherwise: 1.5, 90 min, 1:30 or 2 days.",
+    "Curing runs on through nights and weekends: write its Duration as 24 eh, for elapsed hours.",
     "Separate the items of a list with a semicolon: Cabin; Cargo hold.",
     "To plan with the people you have, fill in Operators and Absences, and set Team to listed.",
     "To have products move down the line by themselves, list them in Serials, in build order.",

@@ -1,4 +1,4 @@
-"""Not before and Due from the date constraints of MS Project and Primavera."""
+"""Not before, Due and Fixed start from the date constraints of MS Project and Primavera."""
 
 from datetime import date, datetime, time
 from typing import Any
@@ -7,6 +7,9 @@ from taktline.connector.cells.quantities import WorkingTime
 from taktline.connector.names import fold
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.findings import Severity
+
+# Among a row's values: the column that fixes its end, and that end.
+FIXED_END = "Fixed end"
 
 # In English, Spanish, French and German, then the codes of MS Project and of Primavera.
 _MEANINGS = {
@@ -21,6 +24,10 @@ _MEANINGS = {
         "CS_MSOA",
         "Due": "Finish no later than, Finish not later than, Finish on or before, FNLT, Deadline, "
         "Due, No finalizar después del, Fin au plus tard le, Ende nicht später als, 7, CS_MEOB",
+        "Fixed start": "Must start on, MSO, Start on, Mandatory start, Fixed start, "
+        "Debe comenzar el, Doit commencer le, Muss anfangen am, 2, CS_MSO, CS_MANDSTART",
+        FIXED_END: "Must finish on, MFO, Finish on, Mandatory finish, Debe finalizar el, "
+        "Doit finir le, Muss enden am, 3, CS_MEO, CS_MANDFIN",
     }.items()
     for name in names.split(", ")
 }
@@ -28,7 +35,10 @@ _PAIRS = (
     ("Constraint type", "Constraint date"),
     ("Second constraint type", "Second constraint date"),
 )
-_KEPT = "Use Start No Earlier Than or Finish No Later Than, or clear the type and its date."
+_KEPT = (
+    "Use Start No Earlier Than, Must Start On or Finish No Later Than, "
+    "or clear the type and its date."
+)
 
 
 def tighter(column: str, one: Any, other: Any) -> Any:
@@ -75,6 +85,8 @@ def _apply_pair(rows: list[Row], kind: str, when: str) -> None:
             undated.append(row)
         elif not is_dated:
             row.error(kind, f'"{text}" has no date.', f"Give it under {when}, or clear the type.")
+        elif meaning in ("Fixed start", FIXED_END):
+            _fix(row, meaning, when)
         elif meaning:
             _tighten(row, meaning, when)
         else:
@@ -87,6 +99,17 @@ def _apply_pair(rows: list[Row], kind: str, when: str) -> None:
     message = f"This date has no {kind}, so it cannot be kept."
     remedy = f'Give its {kind}, or move it to a column "Not before" or "Due".'
     flag_once(untyped, severity, when, message, remedy)
+
+
+def _fix(row: Row, column: str, source: str) -> None:
+    if (when := row.needed(source)) is None:
+        return
+    value = (source, when) if column == FIXED_END else when
+    if column == FIXED_END:  # It still holds once the work has begun.
+        _tighten(row, "Due", source)
+    given = row.values.setdefault(column, value)
+    if (given[1] if column == FIXED_END else given) != when:
+        row.error(source, f"The row has another {column.lower()}.", "Keep one of the two.")
 
 
 def _tighten(row: Row, column: str, source: str) -> None:

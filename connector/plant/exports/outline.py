@@ -4,8 +4,10 @@ import math
 import re
 from collections import Counter, defaultdict
 
+from taktline.connector.cells.elapsed import ElapsedTime
+from taktline.connector.cells.links import written_links
 from taktline.connector.names import fold
-from taktline.connector.plant.exports.limits import tighter
+from taktline.connector.plant.exports.limits import FIXED_END, tighter
 from taktline.connector.tables.precedence import topological_order
 from taktline.connector.tables.rows import Row, flag_once
 
@@ -96,7 +98,7 @@ def _by_number(rows: list[Row], column: str) -> Below:
             continue
         if _is_flagged(row):
             below[row] = parts
-        elif not any(row.get("Work order") in _named_before(each) for each in parts):
+        elif not any(_is_linked_to(each, row.get("Work order")) for each in parts):
             if _is_borne_out(row, parts) or (is_outline and _may_span(row, parts)):
                 below[row] = parts
             elif is_outline or (parts[1:] and _may_span(row, parts)):
@@ -151,7 +153,15 @@ def _named_before(row: Row) -> list[str]:
     return [name.strip() for piece in row.get("Predecessors", ()) for name in piece.split(",")]
 
 
+def _is_linked_to(row: Row, name: str) -> bool:
+    texts = _named_before(row)
+    return name in texts or any(link.name == name for t in texts for link in written_links(t))
+
+
 def _minutes(row: Row, column: str) -> float:
+    """In working time, of which elapsed work may take none."""
+    if row.get("Clock") == "elapsed" or isinstance(row.get(column), ElapsedTime):
+        return 0
     return float(row.get(column).exact(_DAY_MINUTES)) if column in row.values else 0
 
 
@@ -195,6 +205,7 @@ def refuse_unplaced(summary: Row, row: Row, column: str) -> None:
 
 def inherit_from_summaries(below: Below) -> None:
     """Give each row the station, products and dates of its summary rows, the nearest first."""
+    _loosen_fixed_dates(sorted(below, key=_place))
     for summary, rows in reversed(below.items()):
         for column in filter(summary.values.__contains__, _INHERITED):
             if not rows and column not in ("Station", "Travels"):
@@ -205,6 +216,21 @@ def inherit_from_summaries(below: Below) -> None:
         ruled = sorted((row for row in below if column in row.values), key=_place)
         message = f"The {column} of a summary row have no effect."
         flag_once(ruled, "warning", column, message, "Give them on the rows under it.")
+
+
+def _loosen_fixed_dates(rows: list[Row]) -> None:
+    """Nothing says which row under a summary is to start or end on its date."""
+    for row in rows:
+        if (start := row.get("Fixed start")) is not None:
+            limit = tighter("Not before", row.get("Not before", start), start)
+            row.values["Not before"] = start if limit is None else limit
+    fixed = [row for row in rows if "Fixed start" in row.values or FIXED_END in row.values]
+    message = "A summary's fixed start counts only as a Not before, and its fixed end as a Due."
+    flag_once(fixed, "warning", "Work order", message, "Fix the date of a row under it.")
+    for column, value in (("Clock", "elapsed"), ("Uninterrupted", "yes")):
+        message = f"{column} has no effect on a summary row."
+        marked = [row for row in rows if row.get(column) == value]
+        flag_once(marked, "warning", column, message, "Give it on the rows under it.")
 
 
 def _inherit(row: Row, summary: Row, column: str) -> None:

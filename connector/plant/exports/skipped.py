@@ -62,7 +62,9 @@ def _adds_link(row: Row, earlier: Row) -> bool:
     if row.faulty or any(earlier.get(name) != value for name, value in rest.items()):
         return False
     ends = ("Predecessors", "Successors")
-    if not any(row.has(name) and row.get(name) != earlier.get(name) for name in ends):
+    if not any(
+        row.has(name) and row.get(name) != earlier.get(name) for name in (*ends, "Link type")
+    ):
         return False
     # A full copy that waits for the same id, or follows one with no link, may be other work.
     is_copy = row.has("Workload") or row.has("Duration") or row.has("Run time")

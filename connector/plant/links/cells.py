@@ -6,30 +6,31 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
+from taktline.connector.cells import links
+from taktline.connector.cells.elapsed import by_the_clock
+from taktline.connector.cells.links import Lag, link_type, written_links
 from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.placeholders import means_no_value
-from taktline.connector.cells.quantities import WorkingTime, working_time
-from taktline.connector.names import fold
-from taktline.connector.plant.order_ids import FINISH_TO_START, LINK_TYPES, LinkEntry
+from taktline.connector.plant.order_ids import LinkEntry
 from taktline.connector.sources.grids import address, text_of
 from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.rows import Row, flag_once
-from taktline.model.schema.aliases import CHOICE_NAMES
+from taktline.model.schema.exports import LINKS
+from taktline.model.tables import ConstraintType
 
-_NO_LAG = WorkingTime()
 _MAY_BE_LAG = re.compile(r"(?i)\b(?:lag|delay|offset|wait(?:ing)?|gap)\b")
-_TYPES = {
-    fold(word.replace("finish", finish)): name
-    for code, name in LINK_TYPES.items()
-    for word in (code, f"PR_{code}", name, name.replace("to", ""), f"{name} {code}")
-    for finish in ("finish", "end")
-} | dict.fromkeys(map(fold, ("precedence", *CHOICE_NAMES["precedence"])), FINISH_TO_START)
+_TERMS = ("Link type", "Lag")
 
 
-class _Terms(NamedTuple):
-    type: str = ""
-    lag: str = ""
+class Terms(NamedTuple):
+    """A link's type, if one is given, and its least lag."""
+
+    type: ConstraintType | None = None
+    lag: Lag = Lag()
+
+
+_NO_TERMS = Terms()
 
 
 class LinkTerms:
@@ -43,31 +44,30 @@ class LinkTerms:
         self._unknown: dict[str, list[Row]] = {"Link type": [], "Lag": []}
         # A column of which no cell makes sense is about something else.
         types = {row.get("Link type", "") for row in rows}
-        self._has_types = any(fold(each) in _TYPES for text in types for each in _split(text))
+        self._has_types = any(_typed(each) for text in types for each in _split(text))
         self._has_lags = any(re.search(r"\d", row.get("Lag", "")) for row in rows)
 
-    def lags(
+    def of(
         self, row: Row, column: str, entries: list[LinkEntry], has_terms: bool
-    ) -> Iterator[tuple[LinkEntry, WorkingTime]]:
-        """Each link that can be planned, with its least lag. The others get an error."""
-        beside = [_Terms()] * len(entries)
+    ) -> Iterator[tuple[LinkEntry, Terms]]:
+        """Each link that can be read, with its terms. The others get an error."""
+        types = lags = [""] * len(entries)
         if entries:
             self._linked.append(row)
-        if has_terms and entries and (row.unread or row.has("Link type") or row.has("Lag")):
+        if has_terms and entries and (row.unread or any(map(row.has, _TERMS))):
             self._read.add(row)
+            entries = _with_repeats(row, column, entries)
             types = self._each(row, "Link type", column, len(entries), self._has_types)
             lags = self._each(row, "Lag", column, len(entries), self._has_lags)
-            beside = list(map(_Terms, types, lags))
-        for entry, terms in zip(entries, beside, strict=False):
-            own = _entry_lag(row, column, entry)
-            if own is None or not self._is_planned(row, terms.type):
+        for entry, kind, lag in zip(entries, types, lags, strict=False):
+            if not (entry.type or entry.lag or kind or lag):
+                yield entry, _NO_TERMS
                 continue
-            if (lag := self._lag(row, terms.lag)) is None:
-                continue
-            if any(own) and any(lag) and own != lag:
-                row.error("Lag", f'"{entry.text}" has another lag.', "Keep one of the two.")
-            else:
-                yield entry, max(own, lag)
+            terms = _written_terms(row, column, entry.text, entry.type, entry.lag)
+            terms = terms and _joined(row, "Link type", entry, terms, _type_terms(row, kind))
+            terms = terms and _joined(row, "Lag", entry, terms, self._lag_terms(row, lag))
+            if terms:
+                yield entry, terms
 
     def flag_assumed(self) -> None:
         """Report, once each, what was assumed or not read."""
@@ -118,27 +118,18 @@ class LinkTerms:
         row.error(column, message, "Give one for all, or one for each with semicolons between.")
         return []
 
-    def _is_planned(self, row: Row, text: str) -> bool:
-        kind = _TYPES.get(fold(text)) if text and not means_no_value(text) else FINISH_TO_START
-        if kind is None:
-            remedy = "Use FS, or put the rule in Constraints."
-            row.error("Link type", f'"{text}" is not a type of link.', remedy)
-        elif kind != FINISH_TO_START:
-            _refuse_type(row, "Link type", text, kind)
-        return kind == FINISH_TO_START
-
-    def _lag(self, row: Row, text: str) -> WorkingTime | None:
+    def _lag_terms(self, row: Row, text: str) -> Terms | None:
         if not text or means_no_value(text):
-            return _NO_LAG
+            return _NO_TERMS
         mapped = row.mapping.columns["Lag"]
         stated = "h" if mapped.heading == "lag_hr_cnt" else mapped.unit or row.get("Unit")
-        size = text.lstrip("+- ")
-        lag = (
-            _length(row, size, stated or self._unit) if stated in (None, *UNITS.values()) else None
-        )
-        if lag and any(lag) and not stated and is_bare_number(size):
+        lag = _lag(row, text, stated or self._unit) if stated in (None, *UNITS.values()) else None
+        if lag is None:
+            _refuse_lag(row, "Lag", text, "2 days")
+            return None
+        if not (lag.is_zero or stated) and is_bare_number(text.lstrip("+-−– ")):
             self._bare[row] = None
-        return _checked(row, "Lag", text, lag, text.startswith("-"))
+        return Terms(lag=lag)
 
 
 def _split(text: str) -> list[str]:
@@ -146,38 +137,72 @@ def _split(text: str) -> list[str]:
     return [each.strip() for each in re.split(r";|\r?\n|(?<!\d),|,(?!\d)", text)]
 
 
-def _refuse_type(row: Row, column: str, text: str, kind: str) -> None:
-    message = f'"{text}" is a {kind} link; only finish-to-start is planned.'
-    row.error(column, message, "Split the work order where the other may start or end.")
+def _with_repeats(row: Row, column: str, entries: list[LinkEntry]) -> list[LinkEntry]:
+    """`A; A` beside `SS; FF` is two links, though a list of ids holds each once."""
+    by_text, written = {entry.text: entry for entry in entries}, _split(row.text(column))
+    is_matched = any(len(_split(row.get(name, ""))) == len(written) for name in _TERMS)
+    is_known = by_text.keys() == set(written)
+    return [by_text[text] for text in written] if is_matched and is_known else entries
 
 
-def _entry_lag(row: Row, column: str, entry: LinkEntry) -> WorkingTime | None:
-    if entry.type != FINISH_TO_START:
-        _refuse_type(row, column, entry.text, entry.type)
-        return None
-    if not entry.lag or entry.lag == "0":
-        return _NO_LAG
-    # A bare number's unit is a setting of MS Project's.
-    lag = None if entry.lag[-1].isdigit() else _length(row, entry.lag, "h")
-    return _checked(row, column, entry.text, lag, entry.sign == "-")
+def _typed(text: str) -> tuple[ConstraintType, str] | None:
+    """The type in a cell of Link type, and any lag after it, as in `SS+2h`."""
+    if kind := link_type(text):
+        return kind, ""
+    readings = written_links(f"_ {text}")
+    return next(
+        ((each.type, each.lag) for each in readings if each.type and each.name == "_"), None
+    )
 
 
-def _length(row: Row, text: str, unit: str) -> WorkingTime | None:
-    with suppress(CellError):
-        length = working_time(text, unit, row.mapping.options.decimal_mark)
-        return length if isinstance(length, WorkingTime) else None
+def _type_terms(row: Row, text: str) -> Terms | None:
+    if not text or means_no_value(text):
+        return _NO_TERMS
+    if typed := _typed(text):
+        return _written_terms(row, "Link type", text, *typed)
+    remedy = "Use FS, SS, FF or SF, or put the rule in Constraints."
+    row.error("Link type", f'"{text}" is not a type of link.', remedy)
     return None
 
 
-def _checked(
-    row: Row, column: str, text: str, lag: WorkingTime | None, is_negative: bool
-) -> WorkingTime | None:
-    if lag is None:
-        message = f'The lag in "{text}" is not a length of working time.'
-        example = "2 days" if column == "Lag" else "3FS+2 days"
-        row.error(column, message, f"Give it in min, h or days, as in {example}.")
-    elif is_negative and any(lag):
-        message = f'"{text}" has a negative lag, and linked work cannot overlap.'
-        row.error(column, message, "Remove the lag, or split the earlier work order.")
+def _written_terms(
+    row: Row, column: str, text: str, kind: ConstraintType | None, written: str
+) -> Terms | None:
+    if not written:
+        return Terms(kind)
+    lag = _lag(row, written, "h")
+    # A bare number's unit is a setting of MS Project's.
+    if lag is None or (written[-1].isdigit() and not lag.is_zero):
+        _refuse_lag(row, column, text, "3FS+2 days")
         return None
-    return lag
+    return Terms(kind, lag)
+
+
+def _joined(
+    row: Row, column: str, entry: LinkEntry, terms: Terms, beside: Terms | None
+) -> Terms | None:
+    """A link's terms with those in a column beside it, or None after an error."""
+    if beside is None:
+        return None
+    if terms.type and beside.type not in (None, terms.type):
+        row.error(column, f'"{entry.text}" has another type.', "Keep one of the two.")
+    elif not (terms.lag.is_zero or beside.lag.is_zero) and terms.lag != beside.lag:
+        row.error(column, f'"{entry.text}" has another lag.', "Keep one of the two.")
+    else:
+        return Terms(terms.type or beside.type, terms.lag if beside.lag.is_zero else beside.lag)
+    return None
+
+
+def _lag(row: Row, text: str, unit: str) -> Lag | None:
+    # In Work orders, the Clock is that of the work.
+    is_elapsed = row.mapping.table.name == LINKS.name and row.get("Clock") == "elapsed"
+    with suppress(CellError):
+        cell = by_the_clock(text) if is_elapsed else text
+        lag = links.lag(cell, unit, row.mapping.options.decimal_mark)
+        return lag if isinstance(lag, Lag) else None
+    return None
+
+
+def _refuse_lag(row: Row, column: str, text: str, example: str) -> None:
+    remedy = f"Give it in min, h, days, eh, edays or %, as in {example}."
+    row.error(column, f'The lag in "{text}" is not a length of time.', remedy)

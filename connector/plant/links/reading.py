@@ -1,31 +1,30 @@
 """Constraints from the work orders' columns of links, and the tables Links and Constraints."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator
 from itertools import islice, product
-from typing import NamedTuple
 
+from taktline.connector.cells.elapsed import DAY_MINUTES
+from taktline.connector.cells.links import Lag
 from taktline.connector.cells.placeholders import means_no_id
-from taktline.connector.cells.quantities import WorkingTime
-from taktline.connector.plant.links.cells import LinkTerms
+from taktline.connector.names import fold
+from taktline.connector.plant.links.cells import LinkTerms, Terms
+from taktline.connector.plant.links.merging import Link, merged
+from taktline.connector.plant.order_clocks import is_elapsed, is_elapsed_work, require_clocks
 from taktline.connector.plant.order_ids import OrderIds
 from taktline.connector.plant.orders import Order
 from taktline.connector.plant.site import Site
 from taktline.connector.tables.references import Tables
 from taktline.connector.tables.rows import Row, flag_once
+from taktline.connector.tables.table_names import table_named
+from taktline.model.schema.aliases import LINK_CODES
+from taktline.model.schema.exports import LINKS
+from taktline.model.schema.plant import CONSTRAINTS
 from taktline.model.tables import Constraint
 
 _MOST_PAIRS = 250_000  # For one link between two orders or summaries.
 _BEFORE = ("Predecessors", "Predecessor details")
 _AFTER = ("Successors", "Successor details")
-
-
-class Link(NamedTuple):
-    """A constraint, and the cell that names its first work order."""
-
-    rule: Constraint
-    row: Row
-    column: str
 
 
 def read_links(tables: Tables, orders: dict[str, Order], site: Site, ids: OrderIds) -> list[Link]:
@@ -35,59 +34,15 @@ def read_links(tables: Tables, orders: dict[str, Order], site: Site, ids: OrderI
     found = [
         *reader.in_columns(_BEFORE[:1]),
         *_sequences(tables, ids),
-        *_constraints(tables, reader, site, ids),
+        *_constraints(tables[CONSTRAINTS.name], reader, ids),
     ]
-    # Exports give a link at both its ends, and often its lag at only one.
     again = [*reader.in_columns(_BEFORE[1:] + _AFTER), *reader.in_sheet(tables["Links"])]
     reader.terms.flag_assumed()
-    lags = {
-        (rule.first, rule.second): rule.lag
-        for rule, *_ in (found if again else ())
-        if rule.type == "precedence"
-    }
-    found += [link for link in again if link.rule.lag > lags.get(_ends(link), -1)]
-    lagged = {_ends(link) for link in again if link.rule.lag}
-    links: dict[tuple[str, str, str, int], Link] = {}
-    for link in _bypassing({row.get("Work order") for row in ids.inactive}, found):
-        rule = link.rule
-        if rule.first == rule.second:
-            message = f'"{rule.first}" is tied to itself.'
-            link.row.error(link.column, message, "Name another work order, or remove it.")
-        elif rule.lag or rule.type != "precedence" or _ends(link) not in lagged:
-            links.setdefault((rule.type, rule.first, rule.second, rule.lag), link)
-    return list(links.values())
-
-
-def _ends(link: Link) -> tuple[str, str]:
-    return link.rule.first, link.rule.second
-
-
-def _bypassing(inactive: Collection[str], links: list[Link]) -> Iterator[Link]:
-    """The links between active work. A chain through inactive work becomes one precedence."""
-    onward: dict[str, list[Link]] = defaultdict(list)
-    entering: dict[str, list[Link]] = defaultdict(list)
-    for link in links:
-        first, second = _ends(link)
-        if first not in inactive and second not in inactive:
-            yield link
-        elif link.rule.is_ordered:
-            (onward if first in inactive else entering)[first].append(link)
-    for first, waiting in entering.items():
-        seen = set()
-        while waiting:
-            link = waiting.pop()
-            if (second := link.rule.second) not in inactive:
-                # The wait that counts is the one that the active successor asks for.
-                lag = 0 if link.rule.type == "max lag" else link.rule.lag
-                rule = Constraint(type="precedence", first=first, second=second, lag=lag)
-                yield link._replace(rule=rule)
-            elif second not in seen:
-                seen.add(second)
-                waiting += onward.get(second, ())
+    return merged(found, again, {row.get("Work order") for row in ids.inactive})
 
 
 class _Reader:
-    """Makes precedences of the cells that list work orders."""
+    """Makes links of the cells that list work orders."""
 
     def __init__(
         self, rows: list[Row], orders: dict[str, Order], site: Site, ids: OrderIds
@@ -116,9 +71,9 @@ class _Reader:
                     row.needed(column)
                 entries = list(self._ids.entries(row, column, strays))
                 own = self._ids.own_work(row, column) if entries else []
-                for entry, lag in self.terms.lags(row, column, entries, has_terms):
+                for entry, terms in self.terms.of(row, column, entries, has_terms):
                     ends = (entry.names, own) if column in _BEFORE else (own, entry.names)
-                    yield from self._links(row, column, *ends, lag)
+                    yield from self.links(row, column, *ends, terms)
             if strays is not None:
                 strays = [row for row in rows if column in row.unread] + strays
                 message = "This names something that is no work order, so that link is not kept."
@@ -137,7 +92,8 @@ class _Reader:
             message = "This table names no work order, so it is not read."
             rows[0].flag("warning", first, message, "If it holds links, use the work orders' ids.")
             return
-        terms, halves = LinkTerms(rows, self._unit), []
+        require_clocks(rows)
+        reader, halves = LinkTerms(rows, self._unit), []
         for row in rows:
             filled = [
                 name
@@ -145,14 +101,25 @@ class _Reader:
                 if row.needed(name) and not self._is_none(row, row.text(name))
             ]
             if len(filled) == 2:
-                seconds = [name for each in self._ids.entries(row, second) for name in each.names]
-                for entry, lag in terms.lags(row, first, list(self._ids.entries(row, first)), True):
-                    yield from self._links(row, first, entry.names, seconds, lag)
+                seconds = self._seconds(row, second)
+                entries = list(self._ids.entries(row, first))
+                for entry, (kind, lag) in reader.of(row, first, entries, True):
+                    lag = lag._replace(is_elapsed=is_elapsed(row, lag.is_elapsed))
+                    for names in seconds:
+                        yield from self.links(row, first, entry.names, names, Terms(kind, lag))
             elif filled and filled != ["Work order"] and row.is_valid(first, second):
                 halves.append(row)
         message = "This row names only one end of a link, so it has no effect."
         flag_once(halves, "warning", first, message, "Name both work orders in each row.")
-        terms.flag_assumed()
+        reader.flag_assumed()
+
+    def _seconds(self, row: Row, column: str) -> list[list[str]]:
+        entries = list(self._ids.entries(row, column))
+        for entry in entries:
+            if entry.type not in (None, "precedence") or re.search("[1-9]", entry.lag):
+                message = f'The type and the lag in "{entry.text}" cannot be read here.'
+                row.error(column, message, "Give them in the columns Link type and Lag.")
+        return [entry.names for entry in entries]
 
     def _is_none(self, row: Row, text: str) -> bool:
         return (text == "0" or means_no_id(text)) and not self._ids.knows(row, text)
@@ -170,20 +137,36 @@ class _Reader:
         left = [name for name in there if at[name] < terms]
         return max(left, key=at.__getitem__, default=there[0] if there else "")
 
-    def _links(
-        self, row: Row, column: str, firsts: list[str], seconds: list[str], lag: WorkingTime
+    def links(
+        self, row: Row, column: str, firsts: list[str], seconds: list[str], terms: Terms
     ) -> Iterator[Link]:
+        """A rule from each of some work orders to each of others, named in a cell."""
+        kind, lag = terms.type or "precedence", terms.lag
+        if lag.percent and firsts[1:]:
+            message = "A percentage cannot be taken of a summary or a whole order."
+            row.error(column, message, "Give the lag as a time, or link one work order.")
+            return
+        groups, is_zero, percent = (tuple(firsts), tuple(seconds)), lag.is_zero, float(lag.percent)
+        rounded = lag.length.rounded_down if kind == "max lag" else lag.length.rounded_up
+        at_fault = "Lag" if column == "From" else column
         for first, second in _pairs(row, column, firsts, seconds):
-            minutes = 0
-            if any(lag):
-                day = self._site.day_minutes(row, column, self.stations(second), lag)
-                minutes = lag.rounded_up(day)
-            rule = Constraint(type="precedence", first=first, second=second, lag=minutes)
-            yield Link(rule, row, column)
+            day = DAY_MINUTES
+            if not (is_zero or lag.is_elapsed):
+                day = self._site.day_minutes(row, at_fault, self.stations(second), lag.length)
+            rule = Constraint(
+                type=kind,
+                first=first,
+                second=second,
+                lag=0 if is_zero else rounded(day),
+                clock="elapsed" if lag.is_elapsed else "working",
+                percent=percent,
+            )
+            yield Link(rule, row, column, is_typed=bool(terms.type), groups=groups)
 
 
 def _usual_unit(rows: list[Row]) -> str:
     """The unit in which the work's times are given, as far as they agree."""
+    rows = [row for row in rows if not is_elapsed_work(row)]
     for column in ("Duration", "Workload", "Run time"):
         if times := [row.get(column) for row in rows if any(row.get(column, ()))]:
             if all(time.days for time in times):
@@ -213,7 +196,7 @@ def _sequences(tables: Tables, ids: OrderIds) -> Iterator[Link]:
             first, second = earlier.get("Work order"), later.get("Work order")
             if first != second:  # A repeated id already has an error.
                 rule = Constraint(type="precedence", first=first, second=second)
-                yield Link(rule, later, "Operation")
+                yield Link(rule, later, "Operation", is_typed=False, stands_alone=True)
     elif mapping.columns.keys().isdisjoint(_BEFORE + _AFTER) and not (
         tables["Constraints"] or tables["Links"]
     ):
@@ -223,31 +206,36 @@ def _sequences(tables: Tables, ids: OrderIds) -> Iterator[Link]:
             later.flag("warning", "Operation", message, remedy)
 
 
-def _constraints(tables: Tables, reader: _Reader, site: Site, ids: OrderIds) -> Iterator[Link]:
-    for row in tables["Constraints"]:
+def _constraints(rows: list[Row], reader: _Reader, ids: OrderIds) -> Iterator[Link]:
+    require_clocks(rows)
+    # Under another name, the table is more likely an export's list of the work's links.
+    stands_alone = not rows or fold(rows[0].mapping.grid.name) not in table_named([LINKS])
+    for row in rows:
         kind = row.get("Type")
-        ends = [
+        firsts, seconds = (
             ids.every(row, column, row.get(column))
-            if kind in ("precedence", "non-parallel") and column in row.values
+            if kind in (*LINK_CODES, "non-parallel") and column in row.values
             else ids.one(row, column)
             for column in ("From", "To")
-        ]
-        if kind and all(ends):
-            lag = _lag(row, reader.stations(ends[1][0]), site)
-            for first, second in _pairs(row, "From", *ends):
-                yield Link(Constraint(type=kind, first=first, second=second, lag=lag), row, "From")
+        )
+        if kind and firsts and seconds:
+            for link in reader.links(row, "From", firsts, seconds, Terms(kind, _lag(row))):
+                yield link._replace(stands_alone=stands_alone)
 
 
-def _lag(row: Row, stations: tuple[str, ...], site: Site) -> int:
-    kind, lag = row.get("Type"), row.get("Lag")
+def _lag(row: Row) -> Lag:
+    kind = row.get("Type")
+    lag: Lag = row.get("Lag", Lag())
     if kind == "max lag" and not row.has("Lag"):
         message = "With no Lag, To must start the moment that From ends."
         row.flag("warning", "Lag", message, "Give the longest wait, or 0 if that is meant.")
-    if lag is None or not any(lag):
-        return 0
     if kind == "non-parallel":
-        message = "A non-parallel rule has no Lag, so no wait is kept between the two."
-        row.flag("warning", "Lag", message, "Clear it, or use a precedence with that Lag.")
-        return 0
-    day = site.day_minutes(row, "Lag", stations)
-    return int(lag.rounded_down(day) if kind == "max lag" else lag.rounded_up(day))
+        if not lag.is_zero:
+            message = "A non-parallel rule has no Lag, so no wait is kept between the two."
+            row.flag("warning", "Lag", message, "Clear it, or use a precedence with that Lag.")
+        return Lag()
+    if kind not in LINK_CODES and (lag.percent or min(lag.length) < 0):
+        message = f"The Lag of a {kind} rule cannot be negative or a percentage."
+        row.error("Lag", message, "Give a time of 0 or more.")
+        return Lag()
+    return lag._replace(is_elapsed=is_elapsed(row, lag.is_elapsed))

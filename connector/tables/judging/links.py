@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from taktline.connector.cells.links import LINK_TYPE
 from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.names import Names, to_half_width
 from taktline.connector.tables.judging.words import Side, is_ordinary, is_parent, side_of
 from taktline.connector.tables.precedence import topological_order
-
-LINK_TYPE = "FS|SS|FF|SF|FC|CC|CF|FD|DD|DF|EA|AA|EE|AE"
 
 _SEPARATOR = re.compile(r"[;,\n、]")
 _LOOSE_SEPARATOR = re.compile(r"\s+(?:and|y|et|und|e)\s+|[\s+&/|.-]+")

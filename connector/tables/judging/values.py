@@ -5,12 +5,12 @@ from contextlib import suppress
 from datetime import date
 
 from taktline.connector.cells import dates
+from taktline.connector.cells.links import LINK_TYPE
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.names import fold
 from taktline.connector.sources.grids import Cell
 from taktline.connector.sources.units import UNITS
-from taktline.connector.tables.judging.links import LINK_TYPE
 from taktline.connector.tables.judging.sample import Sample, leading_number
 from taktline.connector.tables.judging.words import is_ordinary, is_progress
 from taktline.model.schema.aliases import CHOICE_NAMES
@@ -40,7 +40,7 @@ def _units(sample: Sample, index: int, values: set[str]) -> None:
     words = {fold(each) for each in values} & UNITS.keys()
     if not words or 2 * sum(fold(each) in UNITS for each in values) < len(values):
         return
-    times = [m for m in sample.header.matches if m and m.column.kind == "duration"]
+    times = [m for m in sample.header.matches if m and m.column.kind in ("duration", "lag")]
     is_declared = sample.lacks("Unit") or sample.position("Unit") is not None
     if not (times and is_declared):
         return

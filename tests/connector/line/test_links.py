@@ -56,3 +56,11 @@ def test_a_link_that_a_line_cannot_have_is_an_error(row):
 @pytest.mark.parametrize(("name", "row"), [("Hours", ["06:00", "14:00"]), ("Links unused", "AB")])
 def test_another_sheet_with_those_headings_is_left_alone(name, row):
     assert links(read([], "A", "B", **{name: [["From", "To"], list(row)]})) == []
+
+
+@pytest.mark.parametrize("column", ["Predecessors", "Successors"])
+def test_an_entry_with_a_type_or_a_lag_is_refused_unless_it_is_plain(column):
+    assert len(links(read([column], ["A"], ["B", "AFS"]))) == 1
+    for text in ("A SS", "AFS-2h"):
+        (error,) = [f for f in read([column], ["A"], ["B", text]).findings if f.severity == "error"]
+        assert "only finish-to-start" in error.message

@@ -114,7 +114,7 @@ def test_a_sheet_that_only_has_the_name_refuses_nothing(sheet):
     assert links(THREE, Links=sheet) == []
 
 
-@pytest.mark.parametrize("row", ["A,B,SS,0", "A,B,FS,-1", "A,Z,FS,0", "A,B,FS,2 ed"])
+@pytest.mark.parametrize("row", ["A,B,SS,2 pcs", "A,B,FS,2 weeks", "A,Z,FS,0", "A,BSS,,"])
 def test_a_row_of_links_that_cannot_be_kept_is_an_error(row):
     assert cells("error", THREE, Links=f"Predecessor,Successor,Link type,Lag (h)|{row}")
 
@@ -191,14 +191,13 @@ def test_a_date_constraint_is_a_limit(orders, not_before, due):
 @pytest.mark.parametrize(
     ("orders", "cell"),
     [
-        (LINKED + "C,1,A,SS,", "D4"),
-        (LINKED + "C,1,A,FS,-1", "E4"),
+        (LINKED + "C,1,AFF,SS,", "D4"),
+        (LINKED + "C,1,A,FS,-1 week", "E4"),
         (LINKED + "C,1,A;B,FS,1;2;3", "E4"),
         (LINKED + 'C,1,A;B,FS,"1,5"', "E4"),
         (LINKED + "C,1,AFS+1h,FS,2", "E4"),
         (LINKED + "C,1,A,FS,|C,2,B,FS,", "A5"),
         ("ID,Duration,Successors|A,1,B|B,1,Z", "C3"),
-        (LIMITED + "Must Start On,2027-01-13,", "C2"),
         (LIMITED + "Start No Later Than,2027-01-13,", "C2"),
         (LIMITED + "SNET,,", "C2"),
         (LIMITED + "SNET,soon,", "D2"),

@@ -220,11 +220,9 @@ def test_ms_project(read):
 @pytest.mark.parametrize(
     ("link", "words"),
     [
-        ("3SS", "start-to-start"),
-        ("3FF+1 day", "finish-to-finish"),
-        ("3FS-1 day", "negative lag"),
-        ("3FS+50%", "not a length"),
-        ("3FS+2 edays", "not a length"),
+        ("3SS+2", "not a length"),
+        ("3FF+1 week", "not a length"),
+        ("2FS+50%", "of a summary"),
         ("9FS", "no work order"),
     ],
 )
