@@ -30,6 +30,7 @@ def edited(plan, replan=None, entry=None, **fields):
     old = plan.stations[0]
     orders = [e.model_copy(update=(entry or {}).get(e.work_order, {})) for e in old.work_orders]
     update = {"replan": old.replan.model_copy(update=replan or {}), "work_orders": tuple(orders)}
+    update["finish"] = max(each.end for each in orders)
     new = old.model_copy(update=update | fields)
     return plan.model_copy(update={"stations": (new,), "status": None, "cost": None})
 
