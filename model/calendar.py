@@ -27,6 +27,17 @@ def _minutes_between(first: time, second: time) -> int:
     return ((second.hour - first.hour) * 60 + second.minute - first.minute) % _DAY_MINUTES
 
 
+def clock_minutes(since: datetime, until: datetime) -> int:
+    """The minutes that pass between two moments, to the nearest, also if the clocks change."""
+    return round((until.timestamp() - since.timestamp()) / 60)
+
+
+def clock_after(moment: datetime, minutes: int) -> datetime:
+    """So many minutes after a moment, rounded up to the minute. It is in UTC."""
+    later = moment.astimezone(UTC) + (minutes + 1) * _MINUTE - timedelta.resolution
+    return later.replace(second=0, microsecond=0)
+
+
 class Shift(Record):
     """Working hours on some weekdays (Monday is 0). An end at or before the start is next day's.
 

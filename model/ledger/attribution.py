@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
-from graphlib import TopologicalSorter
 
-from taktline.model.calendar import Timeline
+from taktline.model.calendar import Timeline, clock_minutes
 from taktline.model.ledger.combining import Combined, combine
+from taktline.model.network import earliest_starts, links_into
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, Report
+from taktline.model.tables import Constraint
 
 # Work of a cycle may be started this long before the cycle.
 EARLY_START = timedelta(hours=12)
@@ -162,13 +163,17 @@ class Attribution:
             return False
         if cycle.station not in self.plant.station:
             return True
-        elapsed = Timeline(self.plant.calendar(cycle.station), cycle.starts_at).minute_at(moment)
+        passed = Timeline(self.plant.calendar(cycle.station), cycle.starts_at).minute_at(moment)
+        if self.plant.work_order[name].clock == "elapsed":
+            passed = clock_minutes(cycle.starts_at, moment)
         start, length = self._earliest[name]
         length = max(0, length - (report.actual.left_of(length) or 0))
-        waiting = [first for first in self._predecessors[name] if first in self._work[cycle.id]]
+        waiting = {rule.first for rule in self._links[name] if rule.keeps_apart} & self._work[
+            cycle.id
+        ]
         if not all(self._is_finished(cycle, first, moment) for first in waiting):
-            return elapsed >= start + length
-        return 2 * elapsed >= length  # A crew may beat its standard time, but not by half.
+            return passed >= start + length
+        return 2 * passed >= length  # A crew may beat its standard time, but not by half.
 
     def _doubt_if_open_earlier(self, report: Report, cycle: Cycle) -> None:
         name = report.actual.work_order
@@ -196,23 +201,25 @@ class Attribution:
         return moment is not None and self.combined(cycle, name).is_finished_by(moment)
 
     @cached_property
-    def _predecessors(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {name: [] for name in self.plant.work_order}
+    def _links(self) -> dict[str, list[Constraint]]:
+        """Those within one station, since time is not counted across stations."""
         orders = self.plant.work_order
-        for rule in self.plant.constraints:
-            if rule.is_ordered and orders[rule.first].stations == orders[rule.second].stations:
-                found[rule.second].append(rule.first)
-        return found
+        return {
+            name: [rule for rule in rules if orders[rule.first].stations == orders[name].stations]
+            for name, rules in links_into(self.plant).items()
+        }
 
     @cached_property
     def _earliest(self) -> dict[str, tuple[int, int]]:
         """Each work order's earliest start by its links, and its shortest duration."""
-        found: dict[str, tuple[int, int]] = {}
-        for name in TopologicalSorter(self._predecessors).static_order():
-            modes = self.plant.modes(self.plant.work_order[name])
-            start = max((sum(found[first]) for first in self._predecessors[name]), default=0)
-            found[name] = start, min((mode.duration for mode in modes), default=0)
-        return found
+        orders = self.plant.work_order
+        lengths = {
+            name: min((mode.duration for mode in self.plant.modes(order)), default=0)
+            for name, order in orders.items()
+        }
+        working = {name: n if orders[name].clock == "working" else 0 for name, n in lengths.items()}
+        starts = earliest_starts(self._links, working)
+        return {name: (start, lengths[name]) for name, start in starts.items()}
 
 
 def _start_of(cycle: Cycle) -> datetime:

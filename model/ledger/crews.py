@@ -12,19 +12,26 @@ from taktline.model.tables import Mode, WorkOrder
 def crew_mode(plant: Plant, order: WorkOrder, entry: PlannedOrder | None) -> Mode:
     """The crew that it was given, with today's standard time; for new work, the least crew."""
     modes = plant.modes(order)
-    if entry is None or (entry.profile and entry.profile not in plant.profile):
+    if (
+        entry is None
+        or "elapsed" in (order.clock, entry.clock)
+        or (entry.profile and entry.profile not in plant.profile)
+    ):
         return min(modes, key=lambda mode: mode.operators)
-    start, end = entry.standard or (entry.start, entry.end)
     same = [m for m in modes if (m.profile, m.operators) == (entry.profile, entry.operators)]
     kept = {k: n for k, n in (entry.resources or {}).items() if k in plant.resource}
     also = {k: n for k, n in entry.also.items() if k in plant.profile}
     mode = min(
         same,
-        key=lambda m: (m.resources != kept, m.also != also, abs(m.duration - (end - start))),
+        key=lambda m: (
+            m.resources != kept,
+            m.also != also,
+            abs(m.duration - entry.standard_length),
+        ),
         default=Mode(
             profile=entry.profile,
             operators=entry.operators,
-            duration=end - start,
+            duration=entry.standard_length,
             resources=kept,
         ),
     )

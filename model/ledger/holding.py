@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from taktline.model.calendar import clock_after
 from taktline.model.ledger.combining import Combined, combine
 from taktline.model.ledger.crews import standard_time, waited
 from taktline.model.ledger.night import Night, fixed
@@ -53,6 +54,14 @@ def _expected_end(night: Night, cycle: Cycle, name: str, found: Combined) -> dat
     length = min(mode.duration for mode in night.plant.modes(night.plant.work_order[name]))
     left = actual.left_of(standard_time(night.plant, cycle, name, plan)) if actual else None
     entry = night.entry_of(cycle, name)
+    if night.plant.work_order[name].clock == "elapsed":
+        if left is not None and remaining_at:
+            ends_at = clock_after(remaining_at, left)
+        elif actual and actual.start:
+            ends_at = clock_after(actual.start, length)
+        else:
+            ends_at = max(clock_after(night.as_of, length), entry.ends_at if entry else night.as_of)
+        return fixed(max(night.as_of, ends_at).astimezone(timeline.zone))
     if left is not None and remaining_at:
         since = timeline.earliest(remaining_at)
         end = since + left + waited(plan, entry, since)

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from taktline.model.calendar import clock_after, clock_minutes
 from taktline.model.ledger.attribution import Attribution
 from taktline.model.ledger.combining import Combined, combine
 from taktline.model.ledger.crews import pauses, travelled_time
-from taktline.model.ledger.night import Night
+from taktline.model.ledger.night import Night, fixed
 from taktline.model.results.ledger import Cycle, OpenWork, Report
+from taktline.model.tables import Actual
 
 # A product is settled once this many others have entered its last station after it.
 _SETTLED_AFTER = 3
@@ -121,8 +123,9 @@ class _Product:
         night = self._night
         for name, known in self._candidates(cycle).items():
             reports = self._attribution.reports(cycle, name)
+            until = night.as_of
             if taker and self._travels(name):
-                found = _before(taker, reports)
+                found, until = _before(taker, reports), taker.starts_at
             else:
                 found = combine(reports)
                 if self._is_struck_off(cycle, found):
@@ -131,7 +134,11 @@ class _Product:
                         night.warn(cycle.station, text)
                     continue
             if not found.is_finished_by(night.as_of):
-                yield self._with_remaining(cycle, known or self._as_planned(cycle, name), found)
+                work = self._with_remaining(cycle, known or self._as_planned(cycle, name), found)
+                if work.ends_at:
+                    left = max(0, clock_minutes(until, work.ends_at))
+                    work = work.model_copy(update={"remaining": left})
+                yield work
 
     def _candidates(self, cycle: Cycle) -> dict[str, OpenWork | None]:
         """The work that may be open, with what was known of it."""
@@ -168,7 +175,11 @@ class _Product:
         for entry in plan.work_orders:
             if entry.end > last:
                 work = self._as_planned(cycle, entry.work_order)
-                if entry.start < last:
+                if entry.clock == "elapsed":
+                    if entry.starts_at <= cycle.left_at and not work.ends_at:
+                        dates = {"started_at": entry.starts_at, "ends_at": entry.ends_at}
+                        work = work.model_copy(update=dates)
+                elif entry.start < last:
                     left = entry.end - max(last, entry.resumes or 0)
                     update = {"remaining": left, "started_at": entry.starts_at}
                     work = work.model_copy(update=update)
@@ -186,8 +197,7 @@ class _Product:
         entry, order = self._night.entry_of(cycle, name), self._night.plant.work_order.get(name)
         arrived = next((each for each in cycle.travelled if each.work_order == name), None)
         if entry:
-            start, end = entry.standard or (entry.start, entry.end)
-            operators, duration = entry.operators, end - start
+            operators, duration = entry.operators, entry.standard_length
         elif arrived:
             operators, duration = arrived.operators, arrived.remaining
         else:
@@ -200,10 +210,11 @@ class _Product:
             operators=operators,
             started_at=arrived and arrived.started_at,
             pauses=pauses(self._night.plan_of(cycle), entry),
+            ends_at=arrived and arrived.ends_at,
         )
 
     def _with_remaining(self, cycle: Cycle, work: OpenWork, found: Combined) -> OpenWork:
-        """Time runs down only while the product is at the station."""
+        """Working time runs down only while the product is at the station."""
         update: dict[str, object] = {
             "serial": cycle.serial,
             "station": cycle.station,
@@ -216,9 +227,15 @@ class _Product:
             return work.model_copy(update=update)
         if arrived and not any(is_news(each, cycle) and not each.withdrawn_at for each in reports):
             if not cycle.assumed:
-                update |= {"remaining": arrived.remaining, "started_at": arrived.started_at}
+                update |= arrived.model_dump(include={"remaining", "started_at", "ends_at"})
         elif not (actual and found.has_begun):
-            update |= {"remaining": work.duration, "started_at": None}
+            update |= {"remaining": work.duration, "started_at": None, "ends_at": None}
+        elif (order := self._night.plant.work_order.get(work.work_order)) and (
+            order.clock == "elapsed"
+        ):
+            started_at = actual.start or work.started_at or cycle.left_at or cycle.ends_at
+            ends_at = self._end_by_the_clock(work, actual, remaining_at, started_at)
+            update |= {"started_at": started_at, "ends_at": ends_at}
         elif cycle.left_at and cycle.station in self._night.plant.station:
             timeline = self._night.timeline_of(cycle)
             whole = travelled_time(self._night.plant, work) if arrived else work.duration
@@ -232,8 +249,18 @@ class _Product:
                 done = _worked(work, began, timeline.minute_at(cycle.left_at))
                 left = max(0, work.duration - done)
             started_at = actual.start or work.started_at or cycle.left_at
-            update |= {"remaining": left, "started_at": started_at}
+            update |= {"remaining": left, "started_at": started_at, "ends_at": None}
         return work.model_copy(update=update)
+
+    def _end_by_the_clock(
+        self, work: OpenWork, actual: Actual, remaining_at: datetime | None, started_at: datetime
+    ) -> datetime:
+        whole = travelled_time(self._night.plant, work)
+        if (left := actual.left_of(whole)) is not None and remaining_at:
+            end = clock_after(remaining_at, left)
+        else:
+            end = actual.end or clock_after(started_at, whole)
+        return fixed(end.astimezone(self._night.plant.zone))
 
 
 def _worked(work: OpenWork, since: int, until: int) -> int:

@@ -1,9 +1,9 @@
 """Which work orders a cycle holds, and the plant of that work alone."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from graphlib import TopologicalSorter
 
+from taktline.model.ledger.crews import travelled_time
+from taktline.model.network import links_into, rules_among
 from taktline.model.plant import Plant
 from taktline.model.results.ledger import Cycle, OpenWork
 from taktline.model.roster import Roster
@@ -27,9 +27,9 @@ def fully_placed(plant: Plant, placed: Mapping[str, str]) -> dict[str, str]:
     if len(placed) == len(plant.work_orders):
         return dict(placed)
     rank = {name: index for index, name in enumerate(plant.station)}
-    found, before = dict(placed), _predecessors(plant)
-    for name in TopologicalSorter(before).static_order():
-        least = max((rank[found[first]] for first in before[name]), default=0)
+    found = dict(placed)
+    for name, links in links_into(plant).items():
+        least = max((rank[found[rule.first]] for rule in links), default=0)
         allowed = sorted(plant.work_order[name].stations, key=rank.__getitem__)
         found.setdefault(name, next((s for s in allowed if rank[s] >= least), allowed[-1]))
     return found
@@ -73,13 +73,18 @@ def station_plant(plant: Plant, cycle: Cycle) -> Plant:
         for order in filter(None, map(plant.work_order.get, work_to_plan(cycle)))
     ]
     orders = [_assigned_here(plant, order, station) for order in orders]
-    rules = _rules_among(plant, {order.name for order in orders})
+    started = {name: work for name, work in travelled.items() if work.started_at}
+    rules = [
+        _after_started(plant, rule, started)
+        for rule in rules_among(plant, {order.name for order in orders})
+        if not (rule.second in started and rule.events == ("start", "start"))
+    ]
     return plant.part([station], work_orders=orders, constraints=rules, serials=(), actuals=())
 
 
 def plant_of(plant: Plant, orders: Sequence[WorkOrder]) -> Plant:
     """The whole line with only this work, as a plant with no serials."""
-    rules = _rules_among(plant, {order.name for order in orders})
+    rules = rules_among(plant, {order.name for order in orders})
     return plant.replace(work_orders=orders, constraints=rules, serials=(), actuals=())
 
 
@@ -112,11 +117,13 @@ def _remainder(plant: Plant, order: WorkOrder, work: OpenWork, cycle: Cycle) -> 
     update: dict[str, object] = {"stations": (cycle.station,), "areas": (), "closes": ()}
     if isinstance(order.not_before, int):
         update["not_before"] = None
-    if isinstance(order.due, int) or (
-        order.due and plant.timeline(cycle.station).latest(order.due) < 1
-    ):
-        update["due"] = None
+    for field, limit, least in (("due", order.due, 1), ("fixed_start", order.fixed_start, 0)):
+        if isinstance(limit, int) or (
+            limit and plant.timeline(cycle.station).latest(limit) < least
+        ):
+            update[field] = None
     if work.started_at:
+        update |= {"fixed_start": None, "uninterrupted": False}
         modes = plant.modes(order)
         used_up = {k: 0 for k, each in plant.resource.items() if each.type == "consumable"}
         update["modes"] = tuple(
@@ -131,26 +138,13 @@ def _remainder(plant: Plant, order: WorkOrder, work: OpenWork, cycle: Cycle) -> 
     return order.model_copy(update=update)
 
 
-def _rules_among(plant: Plant, names: set[str]) -> list[Constraint]:
-    """Work that is left out still keeps its predecessors before its successors."""
-    rules = [rule for rule in plant.constraints if rule.first in names and rule.second in names]
-    if len(names) == len(plant.work_orders):
-        return rules
-    before = _predecessors(plant)
-    nearest: dict[str, frozenset[str]] = {}  # Of the work kept, before each that is left out.
-    for name in TopologicalSorter(before).static_order():
-        through = frozenset[str]().union(*(nearest[n] for n in before[name] if n not in names))
-        if name in names:
-            firsts = sorted(through.difference(before[name]))
-            rules += [Constraint(type="precedence", first=each, second=name) for each in firsts]
-        else:
-            nearest[name] = through | names.intersection(before[name])
-    return rules
-
-
-def _predecessors(plant: Plant) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = defaultdict(list, {name: [] for name in plant.work_order})
-    for rule in plant.constraints:
-        if rule.is_ordered:
-            found[rule.second].append(rule.first)
-    return found
+def _after_started(plant: Plant, rule: Constraint, started: Mapping[str, OpenWork]) -> Constraint:
+    """A link from a remainder: a percentage is of the whole, and a start lies in the past."""
+    work = started.get(rule.first)
+    if not (work and rule.is_ordered):
+        return rule
+    whole, rule = travelled_time(plant, work), plant.in_minutes(rule)
+    lag = rule.lag_after(whole)
+    if rule.events[0] == "start" and plant.work_order[rule.first].clock in ("working", rule.clock):
+        lag -= max(0, whole - work.remaining)
+    return rule.model_copy(update={"lag": lag, "percent": 0})

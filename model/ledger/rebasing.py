@@ -91,6 +91,8 @@ class _Conversion:
         return start, max(start, self.end(times[1]))
 
     def entry(self, entry: PlannedOrder) -> PlannedOrder:
+        if entry.clock == "elapsed":
+            return self._elapsed(entry)
         start, end = self.period((entry.start, entry.end))
         resumes = entry.resumes and self.start(entry.resumes)
         left = entry.end - max(entry.start, entry.resumes or 0, self._old_now)
@@ -110,6 +112,25 @@ class _Conversion:
             "people": tuple(map(self._seat, entry.people)),
             "vacancies": tuple(map(self._seat, entry.vacancies)),
         }
+        return entry.model_copy(update=update)
+
+    def _elapsed(self, entry: PlannedOrder) -> PlannedOrder:
+        """It keeps its dates, so it may gain or lose working minutes."""
+
+        def at(times: tuple[int, int], dates: tuple[datetime, datetime]) -> tuple[int, int]:
+            start, end = (
+                _converted(_converted(minute, self._old, (), False), (), self._new, False, moment)
+                for minute, moment in zip(times, dates, strict=True)
+            )
+            return start, max(start, end)
+
+        dates = entry.starts_at, entry.ends_at
+        start, end = at((entry.start, entry.end), dates)
+        standard = entry.standard and at(entry.standard, entry.standard_at or dates)
+        first = entry.first and self.period(entry.first)
+        if entry.first == (entry.start, entry.end):
+            first = start, end
+        update = {"start": start, "end": end, "standard": standard, "first": first}
         return entry.model_copy(update=update)
 
     def _seat(self, seat: Seat) -> Seat:

@@ -8,12 +8,13 @@ from functools import partial
 
 from taktline.model.ledger import product_work
 from taktline.model.ledger.attribution import Attribution
+from taktline.model.ledger.begun import station_state
 from taktline.model.ledger.combining import taken_back
 from taktline.model.ledger.entries import Ledger
 from taktline.model.ledger.night import Night, day_and_time
 from taktline.model.ledger.open_work import still_listed, with_open_work
 from taktline.model.ledger.previous import renamed_stations, under_new_names, with_ledger
-from taktline.model.ledger.progress import StationState, reports_in_force, station_state
+from taktline.model.ledger.progress import StationState, reports_in_force
 from taktline.model.ledger.pulse import Pulse, Turn
 from taktline.model.ledger.successive import successive_cycles
 from taktline.model.plant import Plant

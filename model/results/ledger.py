@@ -56,7 +56,8 @@ class OpenWork(ResultRecord):
 
     `duration` is what a crew of `operators` was given there, and `remaining` what it still needs,
     both in working minutes. `started_at` is its Actual start, and `pauses` are the minutes of that
-    cycle in which its plans had it stand still.
+    cycle in which its plans had it stand still. Elapsed work counts clock minutes instead, and
+    once started runs down to `ends_at` wherever its product is.
     """
 
     work_order: str
@@ -68,6 +69,7 @@ class OpenWork(ResultRecord):
     operators: int = 0
     started_at: AwareDatetime | None = None
     pauses: tuple[tuple[int, int], ...] = ()
+    ends_at: AwareDatetime | None = None
 
 
 class Cycle(ResultRecord):

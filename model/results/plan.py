@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, Field, PlainSerializer
 
+from taktline.model.calendar import clock_minutes
 from taktline.model.record import ResultRecord
 from taktline.model.results.ledger import LedgerExtract, OpenWork
 from taktline.model.tables import Actual, Clock, Goal, Team
@@ -59,6 +60,7 @@ class PlannedOrder(ResultRecord):
     people: tuple[Seat, ...] = ()
     vacancies: tuple[Seat, ...] = ()
     clock: Clock = "working"  # Elapsed work has its true dates, and the minutes that they fall on.
+    standard_at: tuple[AwareDatetime, AwareDatetime] | None = None  # Its `standard`, if elapsed.
     resumes: int | None = None  # Started work that must wait stands still until this minute.
     pauses: tuple[tuple[int, int], ...] = ()  # The minutes of the past in which it stood still.
 
@@ -66,6 +68,14 @@ class PlannedOrder(ResultRecord):
     def waited(self) -> int:
         """The minutes of its `pauses`."""
         return sum(end - start for start, end in self.pauses)
+
+    @property
+    def standard_length(self) -> int:
+        """The minutes that it was planned to take, by its own clock."""
+        if self.clock == "elapsed":
+            return clock_minutes(*self.standard_at or (self.starts_at, self.ends_at))
+        start, end = self.standard or (self.start, self.end)
+        return end - start
 
     @property
     def seats(self) -> dict[str, int]:
