@@ -119,7 +119,7 @@ def _plan_headline(plan: "PlanResult") -> Iterator[str]:
     yield f"  {operators} at {counted(len(plan.stations), 'station')} ({plan.status})."
     for station in plan.stations:
         warnings = station.replan.warnings if station.replan else ()
-        yield from (f"  warning: {each}" for each in warnings)
+        yield from (f"  warning: {each}" for each in (*station.warnings, *warnings))
 
 
 def _balance_headline(result: "BalanceResult") -> Iterator[str]:

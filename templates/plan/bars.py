@@ -54,12 +54,16 @@ def planned_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
         return Bar(order.work_order, order.start, order.end, colour)
     # The minute that ends a shift also opens the next; the date says which of them is meant.
     minute = order.start - 1 if order.starts_at < timeline.start_at(order.start) else order.start
-    return Bar(order.work_order, max(minute, 0), max(minute, 0), WHITE)
+    minute = max(minute, 0)
+    if order.clock == "elapsed" and order.standard_length:  # It lies in a pause, and must show.
+        return Bar(order.work_order, minute, minute + 1, colour)
+    return Bar(order.work_order, minute, minute, WHITE)
 
 
 def real_bar(plant: Plant, timeline: Timeline, order: PlannedOrder) -> Bar:
     """The bar of a REAL row. Work done outside working hours gets a minute, so that it shows."""
-    if order.start == order.end and progress.standard_minutes(plant, order):
+    is_unseen = order.start == order.end and order.clock == "working"
+    if is_unseen and progress.standard_minutes(plant, order):
         order = order.model_copy(update={"end": order.end + 1})
     return planned_bar(plant, timeline, order)
 

@@ -69,7 +69,8 @@ def standstill(station: StationPlan) -> str:
 def other_warnings(station: StationPlan) -> list[str]:
     """The plan's warnings, without the one that `standstill` gives."""
     said = standstill(station)
-    return [each for each in station.replan.warnings if each != said] if station.replan else []
+    of_replan = station.replan.warnings if station.replan else ()
+    return [each for each in (*station.warnings, *of_replan) if each != said]
 
 
 def open_count(*stations: StationPlan) -> str:

@@ -97,18 +97,21 @@ def at_standard_times(timeline: Timeline, order: PlannedOrder) -> PlannedOrder |
     if order.standard is None:
         return None
     start, end = order.standard
-    if start == end == order.start == order.end:
+    if order.standard_at:
+        starts_at, ends_at = order.standard_at
+    elif start == end == order.start == order.end:
         return order  # Between two shifts, only its own date tells which is meant.
-    ends_at = timeline.end_at(end)
-    starts_at = timeline.start_at(start) if end > start else ends_at
+    else:
+        ends_at = timeline.end_at(end)
+        starts_at = timeline.start_at(start) if end > start else ends_at
     update = {"start": start, "end": end, "starts_at": starts_at, "ends_at": ends_at}
     return order.model_copy(update=update)
 
 
 def standard_minutes(plant: Plant, order: PlannedOrder) -> int:
-    """The work order's standard duration for its crew, whatever it actually took."""
-    if order.standard:
-        return order.standard[1] - order.standard[0]
+    """The work order's standard duration for its crew, by its clock, whatever it actually took."""
+    if order.standard or order.clock == "elapsed":
+        return order.standard_length
     if order.state != "planned" and not order.travelled_from:
         for mode in plant.modes(plant.work_order[order.work_order]):
             if (mode.profile, mode.operators) == (order.profile, order.operators):
@@ -124,7 +127,7 @@ def headcount(order: PlannedOrder) -> int:
 def work_ends_at(station: StationPlan) -> datetime | None:
     """When its last work order ends, if it has any."""
     orders = station.work_orders
-    return max(orders, key=lambda order: order.end).ends_at if orders else None
+    return max(orders, key=lambda order: (order.end, order.ends_at)).ends_at if orders else None
 
 
 def progress(plant: Plant, station: StationPlan) -> Progress:

@@ -1,11 +1,12 @@
 """A station's status and progress, in words."""
 
-from taktline.model.calendar import Timeline
+from taktline.model.calendar import Timeline, clock_minutes
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
 from taktline.model.tables import Actual
 from taktline.templates.plan import products, team
 from taktline.templates.plan.progress import (
+    actuals,
     is_assumed,
     is_under_way,
     now_minute,
@@ -82,8 +83,22 @@ def state_text(station: StationPlan, order: PlannedOrder) -> str:
     """How far reported work has got."""
     if order.state == "finished":
         return "finished"
+    if order.clock == "elapsed":
+        is_due = _has_run_out(order, actuals(station).get(order.work_order))
+        return "started, " + (
+            "end not reported" if is_due else f"to {datetime_text(order.ends_at)}"
+        )
     rest, state = remaining(station, order), "paused" if pause(station, order) else "started"
     return f"{state}, {duration_text(rest)} to go" if rest > 0 else "started, end not reported"
+
+
+def _has_run_out(order: PlannedOrder, actual: Actual | None) -> bool:
+    """Whether started elapsed work ends at the time of planning only for want of a report."""
+    if actual is None or actual.end:
+        return False
+    if actual.remaining is not None:
+        return not actual.remaining
+    return clock_minutes(order.starts_at, order.ends_at) > order.standard_length
 
 
 def handovers(timeline: Timeline, station: StationPlan, order: PlannedOrder) -> list[str]:

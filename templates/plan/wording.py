@@ -6,11 +6,11 @@ from operator import attrgetter
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, Position, StationPlan
-from taktline.model.tables import WorkOrder
+from taktline.model.tables import Clock, Constraint, WorkOrder
 from taktline.model.wording import counted
 from taktline.templates.plan.products import open_count
 from taktline.templates.plan.team import has_finish_goal, shortage_flag, size_parts
-from taktline.templates.text.wording import crew_text
+from taktline.templates.text.wording import crew_text, duration_text
 
 UNSTAFFED, UNNAMED = "to be staffed", "no name recorded"
 MOVABLE = "↔"
@@ -19,7 +19,7 @@ SHORT_DATE_TIME = "d mmm hh:mm"
 
 def by_start(station: StationPlan) -> list[PlannedOrder]:
     """A station's work in order of start."""
-    return sorted(station.work_orders, key=attrgetter("start", "end", "starts_at", "work_order"))
+    return sorted(station.work_orders, key=attrgetter("start", "starts_at", "end", "work_order"))
 
 
 def headline(station: StationPlan) -> str:
@@ -52,10 +52,29 @@ def names_text(names: Iterable[str]) -> str:
 
 
 def crew_label(order: PlannedOrder) -> str:
-    """Its `workers`; without any, the profile, `milestone` or `unattended`."""
-    start, end = order.standard or (order.start, order.end)
-    nobody = "milestone" if start == end else "unattended"
-    return names_text(workers(order)) or order.profile or nobody
+    """Its `workers`; without any, the profile, `milestone`, `unattended` or the clock hours."""
+    length = order.standard_length
+    nobody = length_text(length, order.clock) if order.clock == "elapsed" else "unattended"
+    return names_text(workers(order)) or order.profile or (nobody if length else "milestone")
+
+
+def length_text(minutes: int, clock: Clock) -> str:
+    """`2 h`, or `2 h elapsed`."""
+    return duration_text(minutes) + " elapsed" * (clock == "elapsed")
+
+
+def link_text(rule: Constraint) -> str:
+    """Whatever a link adds to plain precedence, such as `start to start, lag 2 h`."""
+    if rule.type == "max lag":
+        return f"max lag {length_text(rule.lag, rule.clock)}"
+    terms = ["same day"] if rule.type == "same day" else []
+    if rule.events != ("finish", "start"):
+        terms.append(" to ".join(rule.events))
+    sizes = length_text(abs(rule.lag), rule.clock), f"{abs(rule.percent):g} %"
+    for value, size in zip((rule.lag, rule.percent), sizes, strict=True):
+        if value:
+            terms.append(f"{'lag' if value > 0 else 'lead'} {size}")
+    return ", ".join(terms)
 
 
 def team(station: StationPlan) -> list[Position]:

@@ -6,15 +6,17 @@ Dates are put into words here, so that they show the plant's wall clock wherever
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import datetime
 
-from taktline.model.calendar import Span, Timeline
+from taktline.model.calendar import Span, Timeline, clock_minutes
 from taktline.model.ledger.product_work import product_plant
 from taktline.model.plant import Plant
 from taktline.model.results.plan import Change, PlannedOrder, PlanResult, StationPlan
+from taktline.model.tables import TimeLimit
 from taktline.templates.excel.drawing import bar_style
 from taktline.templates.plan import absences, changes, products, progress, status, wording
 from taktline.templates.plan.assignments import Assignment, Assignments, Row
-from taktline.templates.plan.bars import Bar, profile_colour, real_bars
+from taktline.templates.plan.bars import Bar, planned_bar, profile_colour, real_bars
 from taktline.templates.plan.periods import without
 from taktline.templates.text.wording import datetime_text, duration_text
 
@@ -146,13 +148,17 @@ def _orders(team: Assignments) -> Iterator[dict[str, object]]:
             if wording.is_movable(plant, order)
             else None,
         }
+        if from_input.fixed_start is not None and not order.travelled_from:
+            entry["fixedStart"] = _start_text(timeline, from_input.fixed_start)
+        entry["uninterrupted"] = from_input.uninterrupted
         if order.slip:
             direction = "later" if order.slip > 0 else "sooner"
             entry["slip"] = f"{duration_text(abs(order.slip))} {direction} than first planned"
         standard = progress.at_standard_times(timeline, order)
         if standard or not progress.is_reported(station, order):
             standard = standard or order
-            entry |= {"std": (standard.start, standard.end), "planned": _times(standard)}
+            bar = planned_bar(plant, timeline, standard) if order.clock == "elapsed" else standard
+            entry |= {"std": (bar.start, bar.end), "planned": _times(standard)}
         bars = real_bars(plant, timeline, station, order)
         # Work that was interrupted is one bar from its start, with the pauses drawn over it.
         for kind in ("real", "rest"):
@@ -173,8 +179,17 @@ def _times(order: PlannedOrder) -> str:
         return start
     if order.starts_at.date() == order.ends_at.date():
         end = f"{order.ends_at:%H:%M}"
-    unbroken = duration_text(order.end - order.start).replace(" ", "\N{NO-BREAK SPACE}")
+    minutes = order.end - order.start
+    if order.clock == "elapsed":
+        minutes = clock_minutes(order.starts_at, order.ends_at)
+    unbroken = wording.length_text(minutes, order.clock).replace(" ", "\N{NO-BREAK SPACE}")
     return f"{start} – {end} ({unbroken})"
+
+
+def _start_text(timeline: Timeline, limit: TimeLimit) -> str:
+    if isinstance(limit, datetime):
+        return datetime_text(limit.astimezone(timeline.zone) if limit.tzinfo else limit)
+    return datetime_text(timeline.start_at(timeline.earliest(limit)))
 
 
 def _change_text(change: Change) -> str:
@@ -188,10 +203,5 @@ def _predecessors(plant: Plant, station: StationPlan) -> dict[str, list[tuple[st
     found = defaultdict(list)
     for rule in product_plant(plant, station.serial).constraints:
         if rule.is_ordered and rule.second in here:
-            terms = ["same day"] if rule.type == "same day" else []
-            if rule.type == "max lag":
-                terms.append(f"max lag {duration_text(rule.lag)}")
-            elif rule.lag:
-                terms.append(f"lag {duration_text(rule.lag)}")
-            found[rule.second].append((rule.first, ", ".join(terms)))
+            found[rule.second].append((rule.first, wording.link_text(rule)))
     return found

@@ -5,6 +5,8 @@ function orderDetails(order, { find, go, close }) {
   const facts = {
     "Travelled from": order.travelled,
     Planned: order.planned,
+    "Fixed start": order.fixedStart,
+    Uninterrupted: order.uninterrupted && "starts and ends on one working day",
     Actual: order.actual,
     State: order.state,
     "Expected end": order.expected,

@@ -22,6 +22,7 @@ from taktline.templates.plan.workbooks.actuals import INCIDENTS, draw_actuals, d
 from taktline.templates.plan.workbooks.canvas import Canvas
 from taktline.templates.plan.workbooks.no_schedule import explain_no_schedule
 from taktline.templates.plan.workbooks.work_lists import draw_work_lists
+from taktline.templates.text.wording import period_text
 
 _GRID_PIXELS = 1_300
 _MAX_CELLS = 4_000
@@ -254,6 +255,11 @@ class _StationTracker:
             for order in wording.by_start(station)
             if (actual := self.actuals.get(order.work_order)) and actual.note
         ]
+        for order in wording.by_start(station):  # The grid has no room for nights and weekends.
+            if order.clock == "elapsed" and order.standard_length > order.end - order.start:
+                when = period_text(order.starts_at, order.ends_at)
+                at = real_bar(self.plant, self.grid.timeline, order).start
+                dated.append((at, f"{order.work_order} · runs by the clock, {when}.", _NOTE))
         for window in windows:  # A narrow bar has no room to say where it is from.
             start, end = self.grid.edges[window.first], self.grid.edges[window.stop]
             shown = (

@@ -74,6 +74,10 @@ def _lines(
                 marks.append("stand-in")
             if has_trades:
                 marks.append(f"as {each.seats[0].profile}")
+            from_input = plant.work_order[order.work_order]
+            if order.state == "planned" and not order.travelled_from:
+                marks += ["fixed start"] * (from_input.fixed_start is not None)
+                marks += ["uninterrupted"] * from_input.uninterrupted
             what = wording.designation(plant, order)
             others = (
                 row.title
