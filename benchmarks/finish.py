@@ -1,6 +1,7 @@
 """Earliest finish, beside PyJobShop and the published values. Every plan is verified.
 
-A file's family is its name up to the first hyphen. PyJobShop comes with the extra `benchmarks`.
+A file's family is its name up to the first hyphen. `--networks N` adds generated networks of
+start-to-start links, from the seeds 0 to N - 1. PyJobShop comes with the extra `benchmarks`.
 """
 
 import time
@@ -13,16 +14,22 @@ from typing import Any
 
 import taktline
 from benchmarks import harness, peer
+from benchmarks.generate import overlapping_network
 from taktline.model.results.plan import PlanResult
 
 _SOLVERS = {"taktline": ["taktline"], "peer": ["peer"], "both": ["taktline", "peer"]}
 
+_NETWORK_SIZE = 100
+
 Row = dict[str, Any]
+Case = Path | int  # A file, or the seed of a network.
 
 
-def measure(file: Path, solver: str, given: Namespace) -> Row:
-    """Solve one file with Taktline, or with the peer."""
-    plant = harness.with_stations(harness.read_plant(file), goal="earliest finish")
+def measure(case: Case, solver: str, given: Namespace) -> Row:
+    """Solve one case with Taktline, or with the peer."""
+    is_file = isinstance(case, Path)
+    plant = harness.read_plant(case) if is_file else overlapping_network(_NETWORK_SIZE, case)
+    plant = harness.with_stations(plant, goal="earliest finish")
     trace = harness.Trace()
     if solver == "peer":
         try:
@@ -53,13 +60,15 @@ def peers_plan(plant: taktline.Plant, given: Namespace) -> tuple[PlanResult, flo
     return plan, seconds
 
 
-def _row(file: Path, solver: str, given: Namespace) -> Row:
-    found, megabytes = harness.in_fresh_process(measure, file, solver, given)
-    recorded = next(iter(harness.references(file)), {}).get("published_finish_min")
+def _row(case: Case, solver: str, given: Namespace) -> Row:
+    found, megabytes = harness.in_fresh_process(measure, case, solver, given)
+    is_file = isinstance(case, Path)
+    references = harness.references(case) if is_file else []
+    recorded = next(iter(references), {}).get("published_finish_min")
     published = int(recorded) if recorded else None
     finish, bound = found["Finish"], found["Bound"]
     return {
-        "Case": file.stem,
+        "Case": case.stem if is_file else f"network-{case}",
         "Solver": solver,
         "Published": published,
         "Finish": finish,
@@ -119,9 +128,10 @@ def main(arguments: list[str] | None = None) -> None:
     parser = harness.parser(__doc__, time_limit=10)
     parser.add_argument("--solver", choices=_SOLVERS, default="both")
     parser.add_argument("--only", default="", help="the files whose names hold this text")
+    parser.add_argument("--networks", type=int, default=0, help="how many to generate")
     given = parser.parse_args(arguments)
     files = [file for file in harness.files(given.paths) if given.only in file.name]
-    if not files:
+    if not files and (given.paths or given.networks < 1):
         parser.error("no workbook matches")
     if len(given.methods) > 1:
         parser.error("give one method")
@@ -129,9 +139,9 @@ def main(arguments: list[str] | None = None) -> None:
         parser.error('the peer needs pip install -e ".[benchmarks]"; or give --solver taktline')
     harness.print_set_up(given)
     cases, families = harness.Table(), harness.Table()
-    for file in files:
+    for case in (*files, *range(given.networks)):
         for solver in _SOLVERS[given.solver]:
-            cases.add(_row(file, solver, given))
+            cases.add(_row(case, solver, given))
     print()
     for row in summary(cases.rows):
         families.add(row)

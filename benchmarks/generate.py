@@ -1,4 +1,4 @@
-"""Generated stations, of the shape that Borreguero et al. (2021) describe."""
+"""Generated stations, most of the shape that Borreguero et al. (2021) describe."""
 
 import heapq
 import random
@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from taktline import Area, Constraint, Operator, Plant, Profile, Shift, Station, WorkOrder
-from taktline.model.tables import Absence
+from taktline.model.tables import Absence, Resource
 
 _TRADES = {"Mechanic": 0.42, "Electrician": 0.28, "Fluids": 0.18, "Inspector": 0.12}
 _AREAS = [f"Area {letter}" for letter in "ABCDE"]
@@ -114,6 +114,38 @@ def phased_station(size: int, seed: int) -> Plant:
                 _Job(start, start + (end - start) * 4 // 5, trade, crew, rng.choice(_AREAS))
             )
     return _plant(jobs, links, rng)
+
+
+def overlapping_network(size: int, seed: int) -> Plant:
+    """Work joined by start-to-start links with lags, one or two each, that shares four tight rigs.
+
+    A rig has room for about three of the work orders that use it, and the cycle for all in a row.
+    """
+    rng = random.Random(seed)
+    rigs = [Resource(name=f"Rig {letter}", capacity=rng.randint(14, 20)) for letter in "ABCD"]
+    orders = [
+        WorkOrder(
+            name=f"{10 * (index + 1):06}",
+            stations=["S"],
+            duration=60 * rng.randint(1, 10),
+            resources={rig.name: rng.randint(1, 10) for rig in rng.sample(rigs, rng.randint(1, 4))},
+        )
+        for index in range(size)
+    ]
+    rules = [
+        Constraint(
+            type="start-start", first=first.name, second=order.name, lag=60 * rng.randint(1, 10)
+        )
+        for index, order in enumerate(orders)
+        for first in rng.sample(orders[max(0, index - 20) : index], min(index, rng.randint(1, 2)))
+    ]
+    rng.shuffle(orders)
+    return Plant(
+        stations=[Station(name="S", cycle_time=600 * size, start=date(2027, 1, 4))],
+        work_orders=orders,
+        resources=rigs,
+        constraints=rules,
+    )
 
 
 def _plant(jobs: list[_Job], links: list[tuple[int, int]], rng: random.Random) -> Plant:

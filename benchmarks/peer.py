@@ -5,8 +5,9 @@ with it, and has a mode for each group of people who can fill it. People with th
 absences are one counted resource, and get their names afterwards. Head counts by profile, which
 follow from the seats, and a coarser unit of time are there to help the solver.
 
-It plans within the cycle. It cannot state several stations, same-day rules or Assigned to; nor
-listed people who work in shifts, whose profiles change, or whose work has a choice of modes.
+It plans within the cycle. It cannot state several stations, same-day rules, Assigned to, clock
+time, percentage lags, Uninterrupted or Fixed start; nor listed people who work in shifts, whose
+profiles change, or whose work has a choice of modes.
 """
 
 import math
@@ -77,6 +78,12 @@ class _Model:
             "several stations": len(plant.stations) > 1,
             "same-day rules": any(rule.type == "same day" for rule in plant.constraints),
             "Assigned to": any(order.assigned_to for order in plant.work_orders),
+            "clock time": any(
+                each.clock == "elapsed" for each in (*plant.work_orders, *plant.constraints)
+            ),
+            "percentage lags": any(rule.percent for rule in plant.constraints),
+            "Uninterrupted": any(order.uninterrupted for order in plant.work_orders),
+            "Fixed start": any(order.fixed_start is not None for order in plant.work_orders),
             "teams by shift": self.station.team != "size" and has_shifts,
             "listed people with a choice of modes": self.is_listed
             and any(len(modes) > 1 for modes in self.modes.values()),
@@ -205,10 +212,16 @@ class _Model:
                 self.mode_of.append(group)
 
     def _add_links(self) -> None:
+        add = {
+            ("finish", "start"): self.model.add_end_before_start,
+            ("start", "start"): self.model.add_start_before_start,
+            ("finish", "finish"): self.model.add_end_before_end,
+            ("start", "finish"): self.model.add_start_before_end,
+        }
         for rule in self.plant.constraints:
             first, second = self.tasks[rule.first], self.tasks[rule.second]
             if rule.is_ordered:
-                self.model.add_end_before_start(first, second, rule.least_gap // self.unit)
+                add[rule.events](first, second, rule.least_gap // self.unit)
             if rule.type == "max lag":
                 self.model.add_start_before_end(second, first, -(rule.lag // self.unit))
 

@@ -1,13 +1,13 @@
 """A whole cycle, night by night, with random slips: re-planning beside planning afresh.
 
 Each day the floor follows the last plan as far as it can: a work order starts once it is due and
-its predecessors, its crew and its areas are free. Some take longer than their standard, some less.
+its links and its crew allow. Some take longer than their standard, some less. It has no clock time.
 Planning afresh knows the same actuals and keeps the same team, but no earlier times.
 """
 
 import random
 from argparse import Namespace
-from collections import Counter, defaultdict
+from collections import Counter
 from datetime import date
 
 import taktline
@@ -15,8 +15,9 @@ from benchmarks import harness
 from benchmarks.generate import packed_station
 from taktline import Plant
 from taktline.api.replanning import current_state
+from taktline.model.network import links_into
 from taktline.model.results.plan import PlannedOrder, PlanResult, StationPlan
-from taktline.model.tables import Actual
+from taktline.model.tables import Actual, Constraint
 from taktline.solver.station import methods
 from taktline.solver.station.planning import plan_from, plan_plant
 
@@ -33,29 +34,36 @@ class Floor:
             for name in sorted(plant.work_order)
         }
         self.times: dict[str, tuple[int, int]] = {}
-        self.waits_for = defaultdict(list)
-        for rule in plant.constraints:
-            if rule.is_ordered:
-                self.waits_for[rule.second].append(rule)
+        self.waits_for = links_into(plant)
+        if any(each.clock == "elapsed" for each in (*plant.work_orders, *plant.constraints)):
+            raise ValueError("the simulated floor knows only working time")
 
     def work(self, plan: StationPlan, now: int, until: int) -> None:
         """Start what can be started before `until`."""
         free_from: Counter[str] = Counter()
-        for entry in sorted(
-            plan.work_orders, key=lambda e: (e.work_order not in self.times, e.start)
-        ):
+        planned = {entry.work_order: entry for entry in plan.work_orders}
+        in_link_order = (planned[name] for name in self.waits_for)
+        for entry in sorted(in_link_order, key=lambda e: (e.work_order not in self.times, e.start)):
             name = entry.work_order
             if name not in self.times:
                 start = max(now, entry.start, *(free_from[position] for position in entry.crew))
+                length = round(entry.standard_length * self.factor[name])
                 for rule in self.waits_for[name]:
-                    start = max(start, self.times.get(rule.first, (0, until))[1] + rule.least_gap)
+                    ready = self._ready(rule, planned[rule.first], entry, until)
+                    start = max(start, ready - length * (rule.events[1] == "finish"))
                 if start < until:
-                    self.times[name] = (
-                        start,
-                        start + round((entry.end - entry.start) * self.factor[name]),
-                    )
+                    self.times[name] = start, start + length
             for position in entry.crew:
                 free_from[position] = max(free_from[position], self.times.get(name, (0, until))[1])
+
+    def _ready(
+        self, rule: Constraint, first: PlannedOrder, second: PlannedOrder, until: int
+    ) -> int:
+        """From when a link allows the event of its second. A first not yet begun is put off."""
+        expected = first.start if first.start > second.start else until
+        times = self.times.get(rule.first, (expected, expected + first.standard_length))
+        lag = rule.lag_after(first.standard_length) if rule.percent else rule.least_gap
+        return times[rule.events[0] == "finish"] + lag
 
     def reports(self, now: int) -> list[Actual]:
         """Everything begun so far; work under way has its true Remaining."""

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from benchmarks import finish, harness, peer
+from benchmarks import finish, generate, harness, peer
 from taktline import Constraint, Mode, Operator, Plant, Profile, Shift, Station, WorkOrder
 from taktline.model.tables import Absence, Resource
 
@@ -36,6 +36,13 @@ def test_a_family_is_summed_up_and_compared_with_the_peer():
     assert (ours["Mean distance (%)"], theirs["Mean distance (%)"]) == (1.33, 7)
     assert ours["Better / equal / worse than the peer"] == "2 / 1 / 1"
     assert other["Better / equal / worse than the peer"] == "0 / 0 / 0"
+
+
+def test_a_network_has_a_start_to_start_link_into_all_but_its_first_work_order():
+    plant = generate.overlapping_network(100, 0)
+    assert {(rule.type, rule.lag > 0) for rule in plant.constraints} == {("start-start", True)}
+    assert len({rule.second for rule in plant.constraints}) == 99
+    assert plant == generate.overlapping_network(100, 0) != generate.overlapping_network(100, 1)
 
 
 def station(a=None, b=None, team="size", **tables):
@@ -72,6 +79,10 @@ TEAM = [("Ann", "Mechanic"), ("Bo", "Mechanic"), ("Bo", "Inspector")]
 CASES = {
     "no rule": (station(), 60),
     "lag": (station(**link("precedence", 15)), 105),
+    "start-start": (station(**link("start-start", 45)), 75),
+    "finish-finish": (station(**link("finish-finish", 10)), 70),
+    "start-finish": (station(**link("start-finish", 80)), 80),
+    "lead": (station(**link("precedence", -15)), 75),
     "non-parallel": (station(**link("non-parallel")), 90),
     "max lag": (station(b={"not_before": 200}, **link("max lag", 10)), 230),
     "renewable": (station(RIG, RIG, resources=[Resource(name="Rig", capacity=1)]), 90),
@@ -108,6 +119,8 @@ def test_the_peer_refuses_what_it_cannot_state():
     shifts = [Shift(name=str(at), start=time(at), end=time(at + 8)) for at in (6, 14)]
     for plant in (
         station(**link("same day")),
+        station({"fixed_start": 0}),
+        station({"clock": "elapsed", "min_operators": 0, "max_operators": 0}),
         listed(*TEAM, shifts=shifts),
         station({"duration": 961}),
     ):
