@@ -117,7 +117,7 @@ class _Conversion:
     def _elapsed(self, entry: PlannedOrder) -> PlannedOrder:
         """It keeps its dates, so it may gain or lose working minutes."""
 
-        def at(times: tuple[int, int], dates: tuple[datetime, datetime]) -> tuple[int, int]:
+        def minutes_of(times: tuple[int, int], dates: tuple[datetime, datetime]) -> tuple[int, int]:
             start, end = (
                 _converted(_converted(minute, self._old, (), False), (), self._new, False, moment)
                 for minute, moment in zip(times, dates, strict=True)
@@ -125,8 +125,8 @@ class _Conversion:
             return start, max(start, end)
 
         dates = entry.starts_at, entry.ends_at
-        start, end = at((entry.start, entry.end), dates)
-        standard = entry.standard and at(entry.standard, entry.standard_at or dates)
+        start, end = minutes_of((entry.start, entry.end), dates)
+        standard = entry.standard and minutes_of(entry.standard, entry.standard_at or dates)
         first = entry.first and self.period(entry.first)
         if entry.first == (entry.start, entry.end):
             first = start, end
