@@ -4,13 +4,21 @@ import re
 from collections.abc import Iterable
 from itertools import product
 
-from taktline.connector.cells.links import written_links
+from taktline.connector.cells.links import link_type, written_links
 from taktline.connector.cells.placeholders import means_no_id
-from taktline.connector.names import Names, id_key
+from taktline.connector.names import Names, fold, id_key
+from taktline.connector.sources.grids import text_of
+from taktline.connector.tables.headings import split_unit
 from taktline.connector.tables.references import split_commas
 from taktline.connector.tables.rows import Row, flag_once
+from taktline.model.schema.plant import WORK_ORDERS
 
 _COLUMNS = ("Predecessors", "Successors", "From", "To")
+_ONLY = "a line has only finish-to-start links, with no lag."
+_HEADINGS = {
+    name: frozenset(map(fold, (name, *WORK_ORDERS.column(name).aliases)))
+    for name in ("Link type", "Lag")
+}
 
 
 def clear_no_links(rows: list[Row], ids: Names | None) -> None:
@@ -43,9 +51,24 @@ def refuse_timed_links(rows: list[Row], ids: Names | None) -> None:
 def _plain(row: Row, column: str, text: str, ids: Names) -> str:
     link = next((each for each in written_links(text) if ids.find(each.name)), None)
     if link and (link.type not in (None, "precedence") or re.search("[1-9]", link.lag)):
-        message = f'"{text}" cannot be kept: a line has only finish-to-start links, with no lag.'
+        message = f'"{text}" cannot be kept: {_ONLY}'
         row.error(column, message, f'Write "{link.name}" alone, and make any wait a task.')
     return link.name if link else text
+
+
+def refuse_link_terms(tasks: list[Row]) -> None:
+    """An error on an unread column that gives the tasks' links another type, or a lag."""
+    linked = [row for row in tasks if row.has("Predecessors") or row.has("Successors")]
+    for at, each in tasks[0].mapping.unread_columns() if linked else ():
+        texts = {part for row in linked for part in re.split("[;,]", text_of(row.raw.at(at)))}
+        is_lag = fold(split_unit(each.heading)[0]) in _HEADINGS["Lag"]
+        is_type = fold(each.heading) in _HEADINGS["Link type"]
+        if (is_lag and any(re.search("[1-9]", text) for text in texts)) or (
+            is_type and any(link_type(text) not in (None, "precedence") for text in texts)
+        ):
+            message = f'"{each.heading}" cannot be kept: {_ONLY}'
+            remedy = "Clear it and make any wait a task, or ignore the column in the settings."
+            tasks[0].mapping.flag("error", message, remedy, cell=each.cell, value=each.heading)
 
 
 def add_successors(tasks: list[Row], ids: Names | None) -> None:

@@ -9,7 +9,12 @@ from typing import Any
 
 from taktline.connector.cells.quantities import MINUTES_IN
 from taktline.connector.line.link_sheet import add_sheet_links, holds_links, taken_for_links
-from taktline.connector.line.links import add_successors, clear_no_links, refuse_timed_links
+from taktline.connector.line.links import (
+    add_successors,
+    clear_no_links,
+    refuse_link_terms,
+    refuse_timed_links,
+)
 from taktline.connector.line.tasks import (
     check_learning,
     check_resources,
@@ -131,6 +136,7 @@ def _line(
     clear_no_links(every, ids)
     clear_no_links(links, ids)
     refuse_timed_links([*every, *links], ids)
+    refuse_link_terms(every)
     resolve(tables, TASKS, ids)
     add_successors(every, ids)
     add_sheet_links(every, links)

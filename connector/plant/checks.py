@@ -5,7 +5,7 @@ other stations still get their plans.
 """
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from taktline.connector.plant.modes import PlainMode, extreme_modes, working_minutes
@@ -168,6 +168,8 @@ def _check_fixed_start(
         message = "From this start it ends after the cycle."
     elif timeline and minutes and isinstance(fixed, datetime) and not _is_worked(fixed, timeline):
         message = "It is to start outside working time."
+    elif timeline and type(fixed) is date and timeline.latest(fixed) == start:
+        message = "No shift starts on that date."
     else:
         return
     column = next(filter(row.has, ("Fixed start", "Constraint date")), "Work order")

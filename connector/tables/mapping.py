@@ -1,6 +1,8 @@
 """A table as found in a grid: which column is where, and which rows hold its data."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from taktline.connector.sources.grids import Grid, GridRow, address
@@ -29,6 +31,14 @@ class ColumnMapping:
     unusable: set[str] = field(default_factory=set)
     rows: list[GridRow] = field(default_factory=list)
     understood: list[Understood] = field(default_factory=list)
+
+    def unread_columns(self) -> Iterator[tuple[int, Understood]]:
+        """The index and heading of each column that is neither read nor ignored by the settings."""
+        ignored = {name.rpartition(".")[2] for name in self.options.ignore}
+        for each in self.understood:
+            if not each.column and each.heading not in ignored:
+                letters = each.cell.rstrip("0123456789")
+                yield next(at for at in count() if address(at, 1) == f"{letters}1"), each
 
     def flag(self, severity: Severity, message: str, remedy: str, **where: str | None) -> None:
         """Add a finding on this table; `where` may give its cell, column and value."""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import count
 from typing import NamedTuple
 
 from taktline.connector.cells import links
@@ -13,7 +12,7 @@ from taktline.connector.cells.numerals import is_bare_number
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.placeholders import means_no_value
 from taktline.connector.plant.order_ids import LinkEntry
-from taktline.connector.sources.grids import address, text_of
+from taktline.connector.sources.grids import text_of
 from taktline.connector.sources.units import UNITS
 from taktline.connector.tables.rows import Row, flag_once
 from taktline.model.schema.exports import LINKS
@@ -88,13 +87,9 @@ class LinkTerms:
         """A column headed Delay may be the links' lag, or how late the work is."""
         if not self._linked or "Lag" in (mapping := self._linked[0].mapping).columns:
             return
-        for each in mapping.understood:
-            if each.column or not _MAY_BE_LAG.search(each.heading.replace("_", " ")):
+        for at, each in mapping.unread_columns():
+            if not _MAY_BE_LAG.search(each.heading.replace("_", " ")):
                 continue
-            if any(each.heading == name.rpartition(".")[2] for name in mapping.options.ignore):
-                continue
-            letters = each.cell.rstrip("0123456789")
-            at = next(index for index in count() if address(index, 1) == f"{letters}1")
             if any(re.search("[1-9]", text_of(row.raw.at(at))) for row in self._linked):
                 message = f'"{each.heading}" is not read, so the links have no lag.'
                 remedy = 'If it is their lag, head it "Lag". If not, ignore it in the settings.'

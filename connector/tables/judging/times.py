@@ -2,6 +2,7 @@
 
 import re
 
+from taktline.connector.cells.elapsed import elapsed_time, is_marked_elapsed
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.cells.quantities import working_time
 from taktline.connector.names import fold
@@ -49,7 +50,8 @@ def is_time(sample: Sample, index: int) -> bool:
     count = 0
     for row in sample.rows[:_TIMES_TRIED]:
         try:
-            count += row.at(index) is not None and bool(working_time(row.at(index), "h", None))
+            read = elapsed_time if is_marked_elapsed(cell := row.at(index)) else working_time
+            count += cell is not None and bool(read(cell, "h", None))
         except CellError:
             count += bool(_NUMBER.fullmatch(text_of(row.at(index))))  # 1,250 is ambiguous.
     return count >= MOST * len(texts)

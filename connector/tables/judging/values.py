@@ -17,6 +17,7 @@ from taktline.model.schema.aliases import CHOICE_NAMES
 
 _YES, _NO = ({fold(each) for each in (w, *CHOICE_NAMES[w])} - {"0", "1"} for w in ("yes", "no"))
 _LINK_TYPES = re.compile(rf"(?i)(?:(?:PR_)?(?:{LINK_TYPE})[;, ]*)+|(?:finish|start)\W+to\W+\w+")
+_PLAINLY_LINK_TYPE = re.compile("fs|ss|ff|pr[fs][fs]|(?:finish|start)to(?:finish|start)")
 _PER_CENT = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(%?)")
 _OUTLINE = re.compile(r"\d+(?:\.\d+)*")
 _MOST_DAYS_OFF = 92
@@ -69,7 +70,7 @@ def _units(sample: Sample, index: int, values: set[str]) -> None:
 
 def _link_types(sample: Sample, index: int, values: set[str]) -> None:
     has_links = sample.position("Predecessors", "Successors") is not None
-    is_known = any(fold(each) in ("fs", "prfs", "ss", "prss", "finishtostart") for each in values)
+    is_known = any(_PLAINLY_LINK_TYPE.fullmatch(fold(each)) for each in values)
     if has_links and is_known and sample.lacks("Link type") and are_link_types(values):
         sample.assume(index, "Link type", "it holds types of link")
 

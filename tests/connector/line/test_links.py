@@ -64,3 +64,9 @@ def test_an_entry_with_a_type_or_a_lag_is_refused_unless_it_is_plain(column):
     for text in ("A SS", "AFS-2h"):
         (error,) = [f for f in read([column], ["A"], ["B", text]).findings if f.severity == "error"]
         assert "only finish-to-start" in error.message
+
+
+@pytest.mark.parametrize(("column", "plain", "other"), [("Link type", "FS", "SS"), ("Lag", 0, 2)])
+def test_a_column_that_gives_a_link_a_type_or_a_lag_is_refused(column, plain, other):
+    assert links(read(["Predecessors", column], ["A"], ["B", "A", plain])) == [("A", "B")]
+    assert read(["Predecessors", column], ["A"], ["B", "A", other]).line is None

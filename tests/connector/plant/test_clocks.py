@@ -132,6 +132,7 @@ def test_uninterrupted_is_yes_or_no():
         ("ID,Duration,Uninterrupted|A,8,yes|B,8.5,yes", ["C3"]),
         ("ID,Duration,Fixed start|A,1,2027-01-05 15:59|B,1,2027-01-05 16:00", ["C3"]),
         ("ID,Duration,Fixed start|A,1 eh,2027-01-09 20:00|B,1,2027-01-01", ["C3"]),
+        ("ID,Duration,Fixed start|A,1,2027-01-08|B,1,2027-01-09", ["C3"]),
         ("ID,Duration,Fixed start|A,8,19 days|B,9,19 days", ["C3"]),
         ("ID,Duration,WBS|S,1 day,1|A,1 h,1.1|B,2 ed,1.2", ["C2"]),
         ("ID,Duration,Outline level,Fixed start|S,1,1,8|A,1,2,", ["A2"]),

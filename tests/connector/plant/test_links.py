@@ -30,24 +30,27 @@ def rules(orders, **others):
     return sorted((c.first, c.second, c.type, c.lag) for c in found)
 
 
-def test_every_form_gives_the_same_link():
-    rng = random.Random(1)
-    for text, expected in LAGS.items():
-        kind = rng.choice(list(CODES))
-        code, lag = rng.choice(CODES[kind].split()), text.lstrip("+")
-        gap = rng.choice(["", " ", ": "])
-        forms = [
-            (f"ID,Duration,Predecessors|A,1,|B,1,A{gap}{code}{text}", {}),
-            (f"ID,Duration,Successors|A,1,B: {code} {lag}|B,1,", {}),
-            (f"ID,Duration,Predecessors,Link type,Lag|A,1,,,|B,1,A,{code},{lag}", {}),
-            (f"ID,Duration,Predecessors,Link type|A,1,,|B,1,A,{code}{text}", {}),
-            (THREE, {"Links": f"Predecessor,Successor,Link type,Lag|A,B,{code},{lag}"}),
-            (THREE, {"Constraints": f"Type,From,To,Lag|{rng.choice([kind, code])},A,B,{lag}"}),
-        ]
-        for orders, others in forms:
-            (rule,) = plant(orders, **others).constraints
-            found = rule.first, rule.second, rule.type, rule.lag, rule.percent, rule.clock
-            assert found == ("A", "B", kind, *expected), (orders, others)
+@pytest.mark.parametrize(
+    "text",
+    [pytest.param(t, marks=() if t in ("-1d", "+50e%") else pytest.mark.sweep) for t in LAGS],
+)
+def test_every_form_gives_the_same_link(text):
+    rng, expected = random.Random(text), LAGS[text]
+    kind = rng.choice(list(CODES))
+    code, lag = rng.choice(CODES[kind].split()), text.lstrip("+")
+    gap = rng.choice(["", " ", ": "])
+    forms = [
+        (f"ID,Duration,Predecessors|A,1,|B,1,A{gap}{code}{text}", {}),
+        (f"ID,Duration,Successors|A,1,B: {code} {lag}|B,1,", {}),
+        (f"ID,Duration,Predecessors,Link type,Lag|A,1,,,|B,1,A,{code},{lag}", {}),
+        (f"ID,Duration,Predecessors,Link type|A,1,,|B,1,A,{code}{text}", {}),
+        (THREE, {"Links": f"Predecessor,Successor,Link type,Lag|A,B,{code},{lag}"}),
+        (THREE, {"Constraints": f"Type,From,To,Lag|{rng.choice([kind, code])},A,B,{lag}"}),
+    ]
+    for orders, others in forms:
+        (rule,) = plant(orders, **others).constraints
+        found = rule.first, rule.second, rule.type, rule.lag, rule.percent, rule.clock
+        assert found == ("A", "B", kind, *expected), (orders, others)
 
 
 @pytest.mark.parametrize("name", ["Constraints", "Links"])
@@ -165,3 +168,9 @@ def test_a_chain_is_too_long_only_if_it_is_with_its_overlaps(link, least):
 
     assert warnings(least) == []
     assert f"A → B takes at least {least} min" in warnings(least - 1)[0]
+
+
+def test_types_and_elapsed_times_are_known_under_any_heading():
+    orders = "ID,Zeitbedarf,Predecessors,Kind|A,24 eh,,|B,1 h,A,FF"
+    assert rules(orders) == [("A", "B", FF, 0)]
+    assert [order.clock for order in plant(orders).work_orders] == ["elapsed", "working"]
