@@ -23,7 +23,7 @@ LAYERS = {
     "model": [".", "schema results", "ledger", "verify"],
     "model/verify": [".", "station", "line"],
     "solver": [".", "backends", "scheduling", "line", "station balance layout rampup"],
-    "solver/scheduling": ["problem", "kernels", "."],
+    "solver/scheduling": ["links", "problem", "kernels", "."],
     "templates": ["text", "excel", "html", "plan balance layout rampup inputs", "tradeoff"],
     "templates/plan": [".", "workbooks report msproject"],
 }

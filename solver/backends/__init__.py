@@ -1,1 +1,1 @@
-"""The only modules that run CP-SAT, SCIP and numba. Imports `budget` and `control`."""
+"""The only modules that run CP-SAT, SCIP, GLOP and numba. Imports `budget` and `control`."""

@@ -6,7 +6,8 @@ from decimal import Decimal
 from itertools import accumulate
 
 from taktline.model.line import Line
-from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource, Schedule
+from taktline.solver.scheduling.links import Link
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Resource, Schedule
 
 
 class LineJobs:

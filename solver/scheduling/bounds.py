@@ -15,6 +15,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.scheduling.energy import ModeTable, busiest_window
 from taktline.solver.scheduling.problem import Capacities, Problem
 
+_MANY_JOBS, _SECONDS_FOR_THE_MODEL = 500, 0.1  # Then windows are left out, to keep the time.
 _MAX_GROUP_SIZE = 3
 _MOST_RESOURCES_FOR_ALL_SUBSETS = 6
 
@@ -55,7 +56,7 @@ def lower_bound(problem: Problem, budget: Budget) -> Bound | None:
     requirements = tuple(
         each
         for resources in _resource_sets(problem)
-        for each in _requirements(problem, table, resources)
+        for each in _requirements(problem, table, resources, budget)
     )
     model, capacities, _ = capacity_model(problem, requirements)
     answer = cpsat.solve(model, budget, lambda values: tuple(map(values.value, capacities)))
@@ -117,7 +118,7 @@ def _resource_sets(problem: Problem) -> set[tuple[int, ...]]:
 
 
 def _requirements(
-    problem: Problem, every_mode: ModeTable, resources: tuple[int, ...]
+    problem: Problem, every_mode: ModeTable, resources: tuple[int, ...], budget: Budget
 ) -> Iterator[Requirement]:
     """The largest unavoidable crew, the work over the time there is, and the busiest window."""
     table, ones = every_mode.always_using(resources), (1,) * len(resources)
@@ -138,6 +139,8 @@ def _requirements(
     work = int(table.min_by_job(amounts * table.duration).sum())
     yield _room_for(problem, work, dict(zip(resources, spans, strict=True)))
     if len({problem.resources[resource].station for resource in resources}) > 1:
+        return
+    if budget.seconds_left < _SECONDS_FOR_THE_MODEL and len(problem.jobs) > _MANY_JOBS:
         return
     strongest = Requirement(every, ones, crew)
     # Counted in whole pairs or threes, a team of 5 holds two crews of 2, and one crew of 3.

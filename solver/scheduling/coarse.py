@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from taktline.solver.scheduling.links import FINISH, START
 from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
 
@@ -28,13 +29,17 @@ def coarsen(problem: Problem) -> Coarse:
         t for job in problem.jobs for mode in job.modes for t in (mode.duration, mode.earliest)
     }
     times |= {t for link in problem.links for t in (link.min_lag, link.max_lag or 0)}
+    for link in (each for each in problem.links if each.first_at not in (START, FINISH)):
+        lengths = {mode.duration for mode in problem.jobs[link.first].modes}
+        # A part of a duration must be exact, or it would round differently in another unit.
+        times |= {1 if n * link.first_at % FINISH else n * link.first_at // FINISH for n in lengths}
     horizon = problem.horizon
     steps = {moment for resource in problem.resources for moment, _ in resource.changes}
     steps |= {period.start for period in problem.staff.periods}
     times |= {moment for moment in (*steps, *problem.origins) if moment < horizon}
     tick = math.gcd(problem.period, *times)
-    # Work may have to end just one moment into a day, to share that day with its successor.
-    if tick <= 1 or any(link.same_day for link in problem.links):
+    # Under a curve, work may have to end just one moment into a day.
+    if tick <= 1 or any(link.floor or link.ceiling for link in problem.links):
         return Coarse(problem, 1)
     jobs = (
         Job(
@@ -63,7 +68,6 @@ def coarsen(problem: Problem) -> Coarse:
         origins=tuple(origin // tick for origin in problem.origins),
         jobs=tuple(jobs),
         links=tuple(links),
-        day_ends=(),
         period=problem.period // tick,
     )
     return Coarse(coarse, tick)

@@ -2,14 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from taktline.solver.backends.cpsat import Values
 from taktline.solver.scheduling.cp_crews import CrewModel
+from taktline.solver.scheduling.links import FINISH, START, Curve, offset
 from taktline.solver.scheduling.problem import Capacities, Job, Mode, Problem, Schedule
 
 _Users = dict[int, list[int]]  # For each job, the indices of its modes that use a resource or area.
+
+
+class _OnCurve(NamedTuple):
+    """A curve's value at a job's point, and for each piece its range and whether it holds that."""
+
+    value: cp_model.IntVar
+    pieces: list[tuple[int, int, cp_model.IntVar]]
 
 
 class JobVariables:
@@ -49,6 +58,12 @@ class JobVariables:
             return values[0]
         return cp_model.LinearExpr.weighted_sum(self.picks, values)
 
+    def point(self, at: int) -> cp_model.LinearExprT:
+        """When the job reaches a point of a link."""
+        if at in (START, FINISH):
+            return self.start if at == START else self.end
+        return self.start + self.total([offset(mode.duration, at) for mode in self.modes])
+
     def chosen(self, values: Values) -> int:
         """The mode in a solution."""
         return sum(mode * values.value(pick) for mode, pick in enumerate(self.picks))
@@ -83,7 +98,7 @@ class ScheduleModel:
         self.cost = cp_model.LinearExpr.weighted_sum(
             self.capacities, [p.price for p in problem.resources]
         )
-        self._days: dict[int, list[cp_model.IntVar]] = {}
+        self._curves: dict[tuple[int, int, Curve], _OnCurve] = {}
         self._copies: dict[int, list[cp_model.IntervalVar]] = {}
         self._keep_links()
         self._keep_pairs_apart()
@@ -117,9 +132,11 @@ class ScheduleModel:
             model.add_hint(
                 self.capacities[index], capacity if sized else self.problem.resources[index].limit
             )
-        for first, days in self._days.items():
-            for number, day in enumerate(days):
-                model.add_hint(day, number == self.problem.day_of_end(ends[first]))
+        for (first, at, curve), on_curve in self._curves.items():
+            moment = schedule.starts[first] + offset(ends[first] - schedule.starts[first], at)
+            model.add_hint(on_curve.value, curve.at(moment))
+            for low, high, holds in on_curve.pieces:
+                model.add_hint(holds, low <= moment <= high)
 
     def bound_work_by_capacities(self) -> None:
         """Add redundant energy constraints, which tie the choice of modes directly to the cost."""
@@ -143,23 +160,32 @@ class ScheduleModel:
 
     def _keep_links(self) -> None:
         for link in self.problem.links:
-            first, second = self.jobs[link.first], self.jobs[link.second]
-            self.model.add(second.start >= first.end + link.min_lag)
+            first = self.jobs[link.first].point(link.first_at)
+            second = self.jobs[link.second].point(link.second_at)
+            self.model.add(second >= first + link.min_lag)
             if link.max_lag is not None:
-                self.model.add(second.start <= first.end + link.max_lag)
-            if link.same_day:
-                self.model.add(second.end <= self._end_of_day(link.first))
+                self.model.add(second <= first + link.max_lag)
+            if link.floor:
+                self.model.add(second >= self._on_curve(link.first, link.first_at, link.floor))
+            if link.ceiling:
+                self.model.add(second <= self._on_curve(link.first, link.first_at, link.ceiling))
 
-    def _end_of_day(self, job: int) -> cp_model.LinearExprT:
-        """The last moment of the day on which a job ends."""
-        ends = self.problem.day_ends
-        if job not in self._days:
-            self._days[job] = days = [self.model.new_bool_var("") for _ in ends]
-            self.model.add_exactly_one(days)
-            for day, before, last in zip(days, (-1, *ends), ends, strict=False):
-                within = self.model.add_linear_constraint(self.jobs[job].end, before + 1, last)
-                within.only_enforce_if(day)
-        return cp_model.LinearExpr.weighted_sum(self._days[job], ends)
+    def _on_curve(self, job: int, at: int, curve: Curve) -> cp_model.IntVar:
+        if (job, at, curve) not in self._curves:
+            model, modes, point = self.model, self.jobs[job].modes, self.jobs[job].point(at)
+            low = min(mode.earliest + offset(mode.duration, at) for mode in modes)
+            high = max(mode.latest - mode.duration + offset(mode.duration, at) for mode in modes)
+            value, pieces = model.new_int_var(curve.at(low), curve.at(high), ""), []
+            for first, last, height, slope in curve.pieces(low, high):
+                holds = model.new_bool_var("")
+                model.add_linear_constraint(point, first, last).only_enforce_if(holds)
+                model.add(value == (point + (height - first) if slope else height)).only_enforce_if(
+                    holds
+                )
+                pieces.append((first, last, holds))
+            model.add_exactly_one(holds for _, _, holds in pieces)
+            self._curves[job, at, curve] = _OnCurve(value, pieces)
+        return self._curves[job, at, curve].value
 
     def _keep_pairs_apart(self) -> None:
         for pair in self.problem.non_parallel:

@@ -4,21 +4,25 @@ Work is also counted through dual feasible functions (Fekete and Schepers 2001),
 area for three holds one crew of two at a time.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.backends.compiled import Ints, ints
+from taktline.solver.backends import lp
+from taktline.solver.backends.compiled import Floats, Ints, ints
+from taktline.solver.budget import Budget
 from taktline.solver.scheduling.energy import ModeTable
 from taktline.solver.scheduling.problem import Problem, Resource
 
 _HEADS = 10
 _MOST_SIZES = 8
 _MOST_JOBS_FOR_PAIRS = 2500
+_MOST_MODES_FOR_LP = 4000
+_LP_TOLERANCE = 1e-5
 _MOST_CELLS = 10_000_000
 
 _Flags = NDArray[np.bool_]
@@ -43,6 +47,7 @@ def finish_bound(problem: Problem) -> int:
     bound = chain_bound(problem)
     if not problem.jobs or any(problem.origins):  # Several stations are bounded by chains alone.
         return bound
+    problem = problem.with_gaps_for_links()
     table = ModeTable.of(problem)
     heads, shortest = table.min_by_job(table.earliest), table.min_by_job(table.duration)
     capacities = list(_capacities(problem, table))
@@ -66,6 +71,48 @@ def finish_bound(problem: Problem) -> int:
     return max([bound, *(_work_bound(load, heads, tails) for load in loads)])
 
 
+class ModeRelaxation(NamedTuple):
+    """A bound, and by mode the share of its job that it takes, and what choosing it would cost."""
+
+    finish: int
+    shares: Floats
+    reduced_costs: Floats
+
+
+def mode_relaxation(problem: Problem, budget: Budget) -> ModeRelaxation | None:
+    """With each job in a blend of its modes, under the links and each resource's total."""
+    table, jobs = ModeTable.of(problem), range(len(problem.jobs))
+    count, edges = len(table.job), [*table.job_offsets.tolist(), len(table.job)]
+    if count > _MOST_MODES_FOR_LP or any(problem.origins):
+        return None
+    finish = count + len(jobs)  # The columns are the modes, the starts and the finish.
+
+    def less(values: Ints, job: int) -> dict[int, float]:
+        return {mode: -float(values[mode]) for mode in range(edges[job], edges[job + 1])}
+
+    rows: list[lp.Row] = []
+    for job in jobs:
+        rows.append((dict.fromkeys(range(edges[job], edges[job + 1]), 1), 1, 1))
+        rows.append(({count + job: 1} | less(table.earliest, job), 0, math.inf))
+        rows.append(({finish: 1, count + job: -1} | less(table.duration, job), 0, math.inf))
+    for first, second, lag, *_ in problem.gaps:
+        between = {count + second: 1, count + first: -1} | less(table.duration, first)
+        rows.append((between, lag, math.inf))
+    for resource, amounts in zip(problem.resources, table.amounts, strict=True):
+        used = amounts if resource.kind == "consumable" else amounts * table.duration
+        total = {mode: float(used[mode]) for mode in np.flatnonzero(used).tolist()}
+        if resource.kind == "consumable":
+            rows.append((total, -math.inf, resource.limit))
+        else:
+            rows.append((total | {finish: -resource.limit}, -math.inf, 0))
+    if not (found := lp.minimise(finish, finish + 1, rows, budget)):
+        return None
+    bound = math.ceil(found.values[finish] * (1 - _LP_TOLERANCE) - _LP_TOLERANCE)
+    return ModeRelaxation(
+        bound, np.array(found.values[:count]), np.array(found.reduced_costs[:count]).clip(0)
+    )
+
+
 def _loads(
     problem: Problem, table: ModeTable, capacities: list[tuple[Resource, Ints]]
 ) -> Iterator[_Load]:
@@ -80,7 +127,7 @@ def _ancestors(problem: Problem) -> _Flags:
     """For each job, those that must have ended before it starts."""
     before = np.zeros((len(problem.jobs), len(problem.jobs)), np.bool_)
     for job, links in enumerate(problem.links_into):
-        for link in links:
+        for link in (each for each in links if each.min_lag >= 0):
             before[job] |= before[link.first]
             before[job, link.first] = True
     return before

@@ -1,7 +1,7 @@
 """The search for the earliest finish within the limits, with proofs beside it.
 
 Evolution does most of the work. CP-SAT bounds the finish and solves small problems, first with
-people only counted. The searches for a fixed deadline close the last gap where crews can vary.
+people only counted. The searches for a fixed deadline close the last gap where modes can vary.
 """
 
 import math
@@ -10,18 +10,16 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
-from ortools.sat.python import cp_model
-
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.capacity_search import CapacitySearch
 from taktline.solver.scheduling.coarse import coarsen
-from taktline.solver.scheduling.cp import JobVariables, ScheduleModel
+from taktline.solver.scheduling.cp import ScheduleModel
 from taktline.solver.scheduling.cp_crews import is_small_enough
 from taktline.solver.scheduling.energy import ModeTable
 from taktline.solver.scheduling.feasibility import PreparedProblem
-from taktline.solver.scheduling.finish_bounds import finish_bound
+from taktline.solver.scheduling.finish_bounds import finish_bound, mode_relaxation
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.kernels.evolution import Evolution
@@ -29,7 +27,7 @@ from taktline.solver.scheduling.problem import Capacities, Schedule
 from taktline.solver.scheduling.windows import tighten
 
 _SMALL_JOBS, _MEDIUM_JOBS = 60, 150  # CP-SAT gets most of a thread, or a little.
-_MOST_JOBS_FOR_MODES = 1000
+_SCARCITY_SHARE = 0.2
 _SHARING_FROM = 0.3  # Of its time left, an evolution adopts the best schedule of the others.
 _SCARCITY_SCALE = 10_000
 
@@ -40,12 +38,12 @@ def search_finish(incumbent: Incumbent, budget: Budget, workers: int, seed: int)
     search = _FinishSearch(incumbent)
     if budget.exhausted:
         return
-    search.choose_modes(budget.part(0.05, 0.5))
+    search.choose_modes(budget.part(0.1, 1.0))
     search.evolve(budget.part(0.02, 0.1), seed)
 
     def assist(within: Budget) -> None:
         search.prove(within, seed)
-        if search.has_crew_sizes or incumbent.problem.joint_limits:
+        if search.has_choices or incumbent.problem.joint_limits:
             search.evolve(within.part(0.2), seed + 1)
             search.squeeze(within, seed)
 
@@ -84,13 +82,9 @@ class _FinishSearch:
             self._outer.offer(self._coarse.to_original(best.schedule))
 
     @property
-    def has_crew_sizes(self) -> bool:
-        """Whether work can be done by more people or fewer, which the repair search exploits."""
-        profiles = {i for i, each in enumerate(self._problem.resources) if each.kind == "profile"}
-        return any(
-            len({sum(n for r, n in mode.demands if r in profiles) for mode in job.modes}) > 1
-            for job in self._problem.jobs
-        )
+    def has_choices(self) -> bool:
+        """Whether some work has several modes, which the repair search is good at choosing."""
+        return any(job.modes[1:] for job in self._problem.jobs)
 
     @cached_property
     def _capacities(self) -> Capacities:
@@ -125,46 +119,14 @@ class _FinishSearch:
         return Arrays(replace(self._problem, resources=tuple(resources)))
 
     def choose_modes(self, budget: Budget) -> None:
-        """Modes that keep the consumables, and make chains and the work on each resource short."""
-        problem = self._problem
-        waste, first = self._arrays.forward.modes.waste, self._arrays.forward.modes.first
-        self._modes = [int(waste[a:b].argmin()) for a, b in pairwise(first)]
-        is_consumable = [resource.kind == "consumable" for resource in problem.resources]
-        if (
-            not any(is_consumable)
-            or len(problem.jobs) > _MOST_JOBS_FOR_MODES
-            or any(problem.origins)
-        ):
-            return
-        model = cp_model.CpModel()
-        jobs = [JobVariables(model, job) for job in problem.jobs]
-        finish = model.new_int_var(
-            self._incumbent.bound, problem.horizon + self._incumbent.bound, ""
-        )
-        for link in problem.links:
-            model.add(jobs[link.second].start >= jobs[link.first].end + link.min_lag)
-        for job in jobs:
-            model.add(job.end <= finish)
-        for index, resource in enumerate(problem.resources):
-            once = is_consumable[index]
-            used = (
-                j.total([dict(m.demands).get(index, 0) * (once or m.duration) for m in j.modes])
-                for j in jobs
-            )
-            model.add(
-                cp_model.LinearExpr.sum(list(used)) <= resource.limit * (1 if once else finish)
-            )
-        model.minimize(finish)
-        answer = cpsat.solve(
-            model,
-            budget,
-            lambda values: [job.chosen(values) for job in jobs],
-            parameters={"linearization_level": 2, "cp_model_presolve": False},
-        )
-        self._modes = answer.solution or self._modes
-        self._incumbent.prove_at_least(cpsat.whole_bound(answer.bound))
-        if answer.status == "infeasible":
-            self._outer.prove_infeasible()
+        """Start from the modes of a linear relaxation, and take their reduced costs as waste."""
+        modes = self._arrays.forward.modes
+        preference = -modes.waste
+        if relaxed := self.has_choices and mode_relaxation(self._problem, budget):
+            self._incumbent.prove_at_least(relaxed.finish)
+            modes.waste[:] = _SCARCITY_SHARE * modes.waste + relaxed.reduced_costs
+            preference = relaxed.shares
+        self._modes = [int(preference[a:b].argmax()) for a, b in pairwise(modes.first)]
 
     def evolve(self, budget: Budget, seed: int) -> None:
         """Run one population for the whole of a budget."""
@@ -262,7 +224,7 @@ class _FinishSearch:
             return True
         trial = Incumbent(problem)
         if best:
-            trial.guide = problem.nearest_to(whole, best.schedule)
+            trial.guide = problem.renumbered_from(whole, best.schedule)
         budget = budget.until(lambda: bool(trial.best) or self._incumbent.cost <= deadline)
         CapacitySearch(PreparedProblem(problem), bound, trial, seed).run(budget)
         if trial.best:

@@ -162,7 +162,7 @@ class MinPerturbation:
         budget.spend(len(jobs) / JOBS_TIGHTENED_PER_STEP)
         if not (problem := tighten(replace(self._problem, jobs=tuple(jobs)))):
             return None
-        guide = problem.nearest_to(self._problem, guide)._replace(starts=starts)
+        guide = problem.renumbered_from(self._problem, guide._replace(starts=starts))
         seed = self._random.getrandbits(63)
         attempt = FeasibilitySearch(PreparedProblem(problem), capacities, guide, seed)
         while attempt.distance and not budget.exhausted:

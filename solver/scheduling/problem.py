@@ -7,11 +7,13 @@ Capacity varies over time through one step function for each resource. Where it 
 job, its modes have seats, and a schedule names a person for each seat on each shift.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
+
+from taktline.solver.scheduling.links import Link, offset
 
 ResourceKind = Literal["profile", "area", "renewable", "consumable", "folded", "people"]
 Capacities = tuple[int, ...]  # One capacity for each resource.
@@ -75,7 +77,7 @@ class Mode(NamedTuple):
 
     `demands` are (resource, amount). `enters` and `closes` index `Problem.closable_areas`: while a
     job runs, no other may be in an area that it closes. `mode_id` numbers the job's modes in the
-    input; it survives tightening, and modes at different stations may share one. `seats` gives
+    input; it survives tightening, and modes at other stations or times may share one. `seats` gives
     the role of each person who must be named.
     """
 
@@ -96,24 +98,10 @@ class Job(NamedTuple):
     name: str
     modes: tuple[Mode, ...]
 
-
-class Link(NamedTuple):
-    """A finish-to-start precedence with time lags.
-
-    `second` starts from `min_lag` to `max_lag` after `first` ends. With `same_day`, it also ends on
-    the day on which `first` ends.
-    """
-
-    first: int
-    second: int
-    min_lag: int = 0
-    max_lag: int | None = None
-    same_day: bool = False
-
     @property
-    def bounds_lag(self) -> bool:
-        """Whether a late `second` forces `first` later too."""
-        return self.max_lag is not None or self.same_day
+    def has_windows(self) -> bool:
+        """Whether one way to do it comes as several modes, each with a window of its own."""
+        return len({(mode.mode_id, mode.station) for mode in self.modes}) < len(self.modes)
 
 
 class JointLimit(NamedTuple):
@@ -168,8 +156,7 @@ class Problem:
     """Find the schedule whose required capacities cost least.
 
     `non_parallel` are pairs of jobs that never overlap. `closable_areas` are the areas that some
-    job closes. `day_ends` holds the end of each day, up to the horizon if any link is `same_day`.
-    The finish is counted from the `origins`, one for each station.
+    job closes. The finish is counted from the `origins`, one for each station.
     """
 
     horizon: int
@@ -179,7 +166,6 @@ class Problem:
     non_parallel: tuple[tuple[int, int], ...] = ()
     closable_areas: tuple[str, ...] = ()
     joint_limits: tuple[JointLimit, ...] = ()
-    day_ends: tuple[int, ...] = ()
     period: int = 0  # Of the folded resources. Jobs that use one have modes of a single length.
     staff: Staff = Staff()  # noqa: RUF009
     origins: tuple[int, ...] = ()
@@ -199,6 +185,27 @@ class Problem:
         for link in self.links:
             links[link.first].append(link)
         return links
+
+    @cached_property
+    def gaps(self) -> list[Link]:
+        """The links relaxed to the least time from finish to start, in order.
+
+        Only jobs with a gap of 0 or more cannot overlap.
+        """
+        found = []
+        for link in self.links:
+            if link.is_plain:
+                found.append(Link(*link[:3]))
+                continue
+            first, second = ({m.duration for m in self.jobs[job].modes} or {0} for job in link[:2])
+            beyond = min(offset(length, link.first_at) - length for length in first)
+            within = max(offset(length, link.second_at) for length in second)
+            found.append(Link(link.first, link.second, beyond + link.min_lag - within))
+        return sorted(found, key=lambda link: link[:3])
+
+    def with_gaps_for_links(self) -> "Problem":
+        """A relaxation whose links all run from finish to start, with no greatest lag."""
+        return replace(self, links=tuple(self.gaps))
 
     @cached_property
     def sized_resources(self) -> tuple[int, ...]:
@@ -256,32 +263,27 @@ class Problem:
         horizon = max([1, *(mode.latest for job in jobs for mode in job.modes)])
         return replace(self, jobs=jobs, horizon=horizon)
 
-    def day_of_end(self, moment: int) -> int:
-        """The day on which work that ends at this moment ends."""
-        return bisect_left(self.day_ends, moment)
-
     def chosen_modes(self, schedule: Schedule) -> list[Mode]:
         """Each job's mode in a schedule."""
         return [job.modes[mode] for job, mode in zip(self.jobs, schedule.modes, strict=True)]
 
-    def renumbered_from(self, narrower: "Problem", schedule: Schedule) -> Schedule:
-        """A schedule of `narrower`, a copy with fewer modes, in this problem's mode numbers."""
-        modes = [
-            [(each.station, each.mode_id) for each in job.modes].index((mode.station, mode.mode_id))
-            for job, mode in zip(self.jobs, narrower.chosen_modes(schedule), strict=True)
-        ]
-        return schedule._replace(modes=modes)
+    def renumbered_from(self, other: "Problem", schedule: Schedule) -> Schedule:
+        """A schedule of another copy in this one's mode numbers; the nearest where one is gone."""
 
-    def nearest_to(self, other: "Problem", schedule: Schedule) -> Schedule:
-        """A schedule of another copy as a guide here, with any mode where its own is gone."""
-        modes = [
-            max(
-                range(len(job.modes)),
-                key=[m.mode_id == mode.mode_id for m in job.modes].__getitem__,
-            )
-            for job, mode in zip(self.jobs, other.chosen_modes(schedule), strict=True)
-        ]
-        return schedule._replace(modes=modes)
+        def nearest(job: Job, start: int, chosen: Mode) -> int:
+            faults = [
+                (
+                    mode.mode_id != chosen.mode_id,
+                    max(0, mode.earliest - start, start + mode.duration - mode.latest),
+                    mode.station != chosen.station,
+                    mode.duration != chosen.duration,
+                )
+                for mode in job.modes
+            ]
+            return faults.index(min(faults))
+
+        modes = map(nearest, self.jobs, schedule.starts, other.chosen_modes(schedule))
+        return schedule._replace(modes=list(modes))
 
     def required_capacities(self, schedule: Schedule) -> Capacities:
         """The least capacities within which a schedule fits."""

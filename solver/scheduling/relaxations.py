@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from taktline.solver.scheduling.problem import Capacities, Job, Link, Mode, Problem, Resource
+from taktline.solver.scheduling.links import Link
+from taktline.solver.scheduling.problem import Capacities, Job, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 
 
@@ -41,11 +42,26 @@ def without_people(problem: Problem) -> Problem:
     return replace(problem, jobs=tuple(jobs)).counted()
 
 
+def without_occupancy(problem: Problem, names: Collection[str]) -> Problem:
+    """With these jobs, which are linked by their starts, taking no time and holding nothing."""
+
+    def free(job: Job) -> Job:
+        stations = dict.fromkeys(mode.station for mode in job.modes)
+        modes = []
+        for station in stations:
+            starts = [(m.earliest, m.latest) for m in job.modes if m.station == station]
+            modes.append(Mode(0, min(starts)[0], max(end for _, end in starts), station=station))
+        return Job(job.name, tuple(modes))
+
+    return replace(problem, jobs=tuple(free(j) if j.name in names else j for j in problem.jobs))
+
+
 def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: int) -> Problem:
     """Only these resources, and the `count` jobs with most work on them for their time window.
 
     The other jobs stay as lags between those. Max lags and same-day rules are left out.
     """
+    problem = problem.with_gaps_for_links()
     density = [min(_energy_density(mode, resources) for mode in job.modes) for job in problem.jobs]
     ranked = sorted(range(len(density)), key=lambda job: -density[job])
     heavy = {job for job in ranked[:count] if density[job]}
@@ -57,7 +73,7 @@ def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: 
         gaps: dict[int, int] = {}
         for link in problem.links_into[index]:
             for earlier, gap in since[link.first].items():
-                gaps[earlier] = max(gaps.get(earlier, 0), gap + link.min_lag)
+                gaps[earlier] = max(gaps.get(earlier, gap + link.min_lag), gap + link.min_lag)
         if index in heavy:
             jobs.append(Job(job.name, tuple(_only(mode, resources) for mode in job.modes)))
             links += [Link(earlier, number[index], gap) for earlier, gap in gaps.items()]

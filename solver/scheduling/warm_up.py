@@ -20,9 +20,14 @@ def _run_shared_kernels() -> None:
     arrays = Arrays(ONE_JOB)
     schedule = Schedule([0], [0])
     ListSearch(arrays, (), schedule, seed=0).advance()
-    Evolution(arrays, (), schedule, steps=1, seed=0).advance(1.0)
     if net := network(arrays):
         Repair(arrays, net, (), schedule, RepairSettings(), seed=0).advance()
+
+
+@cache
+def run_evolution() -> None:
+    """The kernel of the search for the earliest finish, which a sized first plan does without."""
+    Evolution(Arrays(ONE_JOB), (), Schedule([0], [0]), steps=1, seed=0).advance(1.0)
 
 
 def compile_kernels(

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from taktline.solver.scheduling.links import FINISH, START, offset
 from taktline.solver.scheduling.openings import Openings
 from taktline.solver.scheduling.problem import Job, Mode, Problem, Schedule
 
@@ -23,7 +24,7 @@ def tighten(problem: Problem) -> Problem | None:
     for _ in range(_ROUNDS):
         before = list(bounds)
         for job in (*range(count), *reversed(range(count))):
-            limits = _propagated(problem, job, bounds)
+            limits = _propagated(problem, job, bounds, modes)
             if limits != bounds[job]:
                 modes[job] = _within(modes[job], limits, openings)
                 if not modes[job]:
@@ -46,6 +47,8 @@ def _usable(problem: Problem, job: Job) -> list[Mode]:
         if mode.earliest + mode.duration <= mode.latest
         and all(amount <= problem.resources[resource].limit for resource, amount in mode.demands)
     ]
+    if len(fitting) < 2 or job.has_windows:  # Comparing many windows would take too long.
+        return fitting
     return [
         mode
         for index, mode in enumerate(fitting)
@@ -78,23 +81,39 @@ def _time_bounds(modes: list[Mode]) -> _TimeBounds:
     )
 
 
-def _propagated(problem: Problem, job: int, bounds: list[_TimeBounds]) -> _TimeBounds:
+def _propagated(
+    problem: Problem, job: int, bounds: list[_TimeBounds], modes: list[list[Mode]]
+) -> _TimeBounds:
     earliest_start, earliest_end, latest_start, latest_end = bounds[job]
     for link in problem.links_into[job]:
-        _, other_earliest_end, _, other_latest_end = bounds[link.first]
-        earliest_start = max(earliest_start, other_earliest_end + link.min_lag)
-        if link.max_lag is not None:
-            latest_start = min(latest_start, other_latest_end + link.max_lag)
-        if link.same_day:
-            latest_end = min(latest_end, problem.day_ends[problem.day_of_end(other_latest_end)])
+        soonest, last = _point_bounds(bounds[link.first], modes[link.first], link.first_at)
+        if link.second_at == START:
+            earliest_start = max(earliest_start, link.earliest_second(soonest))
+            latest_start = min(latest_start, link.latest_second(last))
+        else:
+            earliest_end = max(earliest_end, link.earliest_second(soonest))
+            latest_end = min(latest_end, link.latest_second(last))
     for link in problem.links_from[job]:
-        other_earliest_start, other_earliest_end, other_latest_start, _ = bounds[link.second]
-        latest_end = min(latest_end, other_latest_start - link.min_lag)
-        if link.max_lag is not None:
-            earliest_end = max(earliest_end, other_earliest_start - link.max_lag)
-        if link.same_day and (day := problem.day_of_end(other_earliest_end)):
-            earliest_end = max(earliest_end, problem.day_ends[day - 1] + 1)
+        soonest, last = _point_bounds(bounds[link.second], modes[link.second], link.second_at)
+        soonest, last = link.earliest_first(soonest), link.latest_first(last)
+        if link.first_at == FINISH:
+            earliest_end, latest_end = max(earliest_end, soonest), min(latest_end, last)
+        else:
+            offsets = [offset(mode.duration, link.first_at) for mode in modes[job]]
+            earliest_start = max(earliest_start, soonest - max(offsets))
+            latest_start = min(latest_start, last - min(offsets))
     return earliest_start, earliest_end, latest_start, latest_end
+
+
+def _point_bounds(bounds: _TimeBounds, modes: list[Mode], point: int) -> tuple[int, int]:
+    if point == FINISH:
+        return bounds[1], bounds[3]
+    if point == START:
+        return bounds[0], bounds[2]
+    return (
+        min(mode.earliest + offset(mode.duration, point) for mode in modes),
+        max(mode.latest - mode.duration + offset(mode.duration, point) for mode in modes),
+    )
 
 
 def _within(modes: list[Mode], limits: _TimeBounds, openings: Openings | None) -> list[Mode]:

@@ -12,7 +12,10 @@ from taktline.model.tables import Mode as PlantMode
 from taktline.model.tables import WorkOrder
 from taktline.solver.scheduling.problem import JointLimit, Mode, Resource, ResourceKind
 from taktline.solver.station.people.seats import Kept, Seating, as_changes
+from taktline.solver.station.timing.events import Past
+from taktline.solver.station.timing.windows import Windows
 
+KnownModes = dict[str, tuple[WorkOrder, tuple[PlantMode, ...]]]
 _Key = tuple[ResourceKind, str]
 # Shifts alternate for a while after the end too, so that a search can tell how far it overruns.
 _OVERRUN_FACTOR = 1.3
@@ -24,13 +27,15 @@ class Terms:
 
     `ends` replace the ends of the cycles. With `all_named`, only listed people work, whatever the
     Team. A `steady` problem is a relaxation with no people, absences or shifts. `kept` has the
-    people of work that has begun.
+    people of work that has begun. `known_modes` saves listing a work order's modes again.
     """
 
     ends: Mapping[str, int] = field(default_factory=dict)
     all_named: bool = False
     steady: bool = False
     kept: Mapping[str, Kept] = field(default_factory=dict)
+    past: Past = field(default_factory=Past)
+    known_modes: KnownModes = field(default_factory=dict)
 
 
 class Parts(NamedTuple):
@@ -38,6 +43,7 @@ class Parts(NamedTuple):
 
     unit: Fraction
     seating: Seating
+    windows: Windows
     resources: list[Resource]
     closable_areas: list[str]
     joint_limits: list[JointLimit]
@@ -112,32 +118,35 @@ class StationBuilder:
 
     def modes(self, order: WorkOrder, plant_modes: tuple[PlantMode, ...]) -> list[Mode]:
         """A work order's modes here."""
-        earliest, latest = 0, self._end
-        if order.not_before is not None:
-            earliest = self.timeline.earliest(order.not_before)
-        if order.due is not None:
-            latest = min(latest, self.timeline.latest(order.due))
         enters, closes = (
             tuple(sorted({self._area_number[a] for a in areas if a in self._area_number}))
             for areas in (order.areas, order.closes)
         )
         kept = self._terms.kept.get(order.name)
-        return [
-            Mode(
-                duration=plant_mode.duration,
-                earliest=self._offset + earliest,
-                latest=self._offset + latest,
-                demands=self._demands(order, plant_mode),
-                enters=enters if plant_mode.duration else (),
-                closes=closes if plant_mode.duration else (),
-                mode_id=number,
-                station=self._index,
-                seats=seats,
-            )
-            for number, plant_mode in enumerate(plant_modes)
-            for seats in [self._seats.seats(order, plant_mode, kept) if self._names_people else ()]
-            if seats is not None
-        ]
+        modes = []
+        for number, plant_mode in enumerate(plant_modes):
+            seats = self._seats.seats(order, plant_mode, kept) if self._names_people else ()
+            if seats is None:
+                continue
+            demands, resources = self._demands(order, plant_mode), self._parts.resources
+            for first, last, length in self._parts.windows.of(
+                order, self._station.name, plant_mode.duration
+            ):
+                consumed = (each for each in demands if resources[each[0]].kind == "consumable")
+                modes.append(
+                    Mode(
+                        duration=length,
+                        earliest=self._offset + first,
+                        latest=self._offset + last + length,
+                        demands=demands if length else tuple(consumed),
+                        enters=enters if length else (),
+                        closes=closes if length else (),
+                        mode_id=number,
+                        station=self._index,
+                        seats=seats,
+                    )
+                )
+        return modes
 
     def _declare(self, key: _Key, total: int) -> None:
         kind, name = key

@@ -13,13 +13,17 @@ from graphlib import TopologicalSorter
 
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
-from taktline.model.tables import Constraint
+from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
-from taktline.solver.scheduling.problem import NOBODY, Crew, Job, Link, Mode, Problem, Schedule
-from taktline.solver.station.builder import Parts, StationBuilder, Terms, exact
+from taktline.solver.scheduling.problem import NOBODY, Crew, Job, Mode, Problem, Schedule
+from taktline.solver.station.builder import KnownModes, Parts, StationBuilder, Terms, exact
 from taktline.solver.station.people.placings import is_placed_otherwise, placed_modes
 from taktline.solver.station.people.seats import Seating
+from taktline.solver.station.timing.events import Events
+from taktline.solver.station.timing.linking import Linking
+from taktline.solver.station.timing.windows import Windows
 
+END_OF_CYCLE = ""  # A job that follows a station's elapsed work. No work order has this name.
 _PRICE_SCALE = 10**6
 
 
@@ -29,7 +33,8 @@ class Formulation:
 
     Station `i` starts at `offsets[i]` and has `ends[i]` minutes; job `j` has `plant_modes[j]`; a
     price of 1 is a cost of `unit`. If it `is_posted`, somebody's station or shift was chosen
-    beforehand, so what is proven of the problem need not hold for the plant.
+    beforehand, so what is proven of the problem need not hold for the plant. Nor need it if some
+    elapsed work is `approximated`, as holding its resources a little too long.
     """
 
     plant: Plant
@@ -39,9 +44,11 @@ class Formulation:
     plant_modes: tuple[tuple[PlantMode, ...], ...]
     unit: Fraction
     problem: Problem
+    events: Events
     role_profiles: tuple[str, ...] = ()
     is_posted: bool = False
     was_steadied: bool = False
+    approximated: frozenset[str] = frozenset()
 
     @property
     def title(self) -> str:
@@ -49,11 +56,17 @@ class Formulation:
         return title(self.stations)
 
     @property
+    def is_restricted(self) -> bool:
+        """Whether the plant may have schedules that the problem lacks."""
+        return self.is_posted or bool(self.approximated)
+
+    @property
     def is_steady(self) -> bool:
         """Whether every minute offers the same, and nobody is named."""
         is_whole = all(job.modes for job in self.problem.jobs)
         counts_people = any(resource.kind == "people" for resource in self.problem.resources)
-        return not (self.problem.varies or counts_people) and (is_whole or self.was_steadied)
+        is_plain = is_whole and not (self.problem.varies or counts_people or self.events.clocked)
+        return is_plain or self.was_steadied
 
     def guide(self, entries: Mapping[str, Iterable[PlannedOrder]]) -> tuple[Schedule, list[bool]]:
         """Each station's entries as a schedule, and for each job whether it is just as they say.
@@ -128,53 +141,79 @@ def formulate(plant: Plant, stations: Sequence[str], terms: Terms | None = None)
     here = {o.name: o for o in plant.work_orders if not set(o.stations).isdisjoint(stations)}
     rules = [rule for rule in plant.constraints if rule.first in here and rule.second in here]
     orders = [here[name] for name in _topological_order(list(here), rules)]
-    number = {order.name: index for index, order in enumerate(orders)}
-    plant_modes = tuple(placed_modes(plant, order) for order in orders)
-    parts = Parts(_price_unit(plant), Seating(plant, stations), [], [], [])
-    gap = 1 + max((rule.lag for rule in rules), default=0)
+    plant_modes = [modes_of(plant, order, terms.known_modes) for order in orders]
+    lengths = [max((mode.duration for mode in each), default=0) for each in plant_modes]
+    events = Events(plant, orders, lengths, rules, terms.past)
+    parts = Parts(_price_unit(plant), Seating(plant, stations), Windows(events), [], [], [])
     ends = tuple(terms.ends.get(name) or plant.cycle_end(name) for name in stations)
 
     modes: list[list[Mode]] = [[] for _ in orders]
-    offsets, day_ends = [0], []
+    offsets, last_jobs, ends_of_cycles = [0], [], {}
     for index, (name, end) in enumerate(zip(stations, ends, strict=True)):
         offset = offsets[-1]
+        events.add_station(name, offset, end)
         builder = StationBuilder(plant, name, index, (offset, end), terms, parts)
         present = [job for job, order in enumerate(orders) if name in order.stations]
         builder.declare([(orders[job], plant_modes[job]) for job in present])
         for job in present:
             modes[job] += builder.modes(orders[job], plant_modes[job])
-        day_ends += [offset + min(each, end) for each in builder.timeline.day_ends(end)]
-        offsets.append(offset + end + gap)
+        if not terms.steady and any(orders[job].name in events.clocked for job in present):
+            ends_of_cycles[name] = len(orders) + len(last_jobs)
+            last_jobs.append(Job(END_OF_CYCLE, (Mode(0, offset, offset + end, station=index),)))
+        offsets.append(offset + end + events.gap)
 
     non_parallel = {
         (min(pair), max(pair))
         for rule in rules
         if not rule.is_ordered
-        for pair in [(number[rule.first], number[rule.second])]
+        for pair in [(events.number[rule.first], events.number[rule.second])]
     }
     problem = Problem(
-        horizon=offsets[-1] - gap,
-        jobs=tuple(Job(o.name, tuple(each)) for o, each in zip(orders, modes, strict=True)),
+        horizon=offsets[-1] - events.gap,
+        jobs=(
+            *(Job(o.name, tuple(each)) for o, each in zip(orders, modes, strict=True)),
+            *last_jobs,
+        ),
         resources=tuple(parts.resources),
-        links=_links(rules, number),
+        links=Linking(events).links(ends_of_cycles),
         non_parallel=tuple(sorted(non_parallel)),
         closable_areas=tuple(parts.closable_areas),
         joint_limits=tuple(parts.joint_limits),
-        day_ends=tuple(day_ends),
         staff=parts.seating.staff(),
     )
+    plant_modes += [(PlantMode(operators=0, duration=0),)] * len(last_jobs)
     return Formulation(
         plant,
         tuple(stations),
         tuple(offsets[:-1]),
         ends,
-        plant_modes,
+        tuple(plant_modes),
         parts.unit,
         problem,
+        events,
         tuple(parts.seating.role_profiles),
         parts.seating.is_posted,
         terms.steady,
+        parts.windows.approximated(_times(problem, events)),
     )
+
+
+def modes_of(plant: Plant, order: WorkOrder, known_modes: KnownModes) -> tuple[PlantMode, ...]:
+    """A work order's modes, listed only once for as long as it stays the same record."""
+    known = known_modes.get(order.name)
+    if not (known and known[0] is order):
+        known_modes[order.name] = known = order, placed_modes(plant, order)
+    return known[1]
+
+
+def _times(problem: Problem, events: Events) -> set[int]:
+    """Every length and moment that work by the clock may have to meet."""
+    if not events.clocked:
+        return set()
+    modes = [m for job in problem.jobs if job.name not in events.clocked for m in job.modes]
+    times = {time for mode in modes for time in mode[:3]}
+    times |= {moment for resource in problem.resources for moment, _ in resource.changes}
+    return times | {period.start for period in problem.staff.periods}
 
 
 def steady(formulation: Formulation) -> Formulation:
@@ -197,18 +236,3 @@ def _topological_order(names: list[str], rules: list[Constraint]) -> list[str]:
         if rule.is_ordered:
             sorter.add(rule.second, rule.first)
     return list(sorter.static_order())
-
-
-def _links(rules: list[Constraint], number: dict[str, int]) -> tuple[Link, ...]:
-    """One link for each ordered pair, however many rules it has."""
-    links: dict[tuple[int, int], Link] = {}
-    for rule in rules:
-        if rule.is_ordered:
-            pair = number[rule.first], number[rule.second]
-            link = links.get(pair) or Link(*pair)
-            max_lag = link.max_lag
-            if rule.type == "max lag":
-                max_lag = rule.lag if max_lag is None else min(max_lag, rule.lag)
-            same_day = link.same_day or rule.type == "same day"
-            links[pair] = Link(*pair, max(link.min_lag, rule.least_gap), max_lag, same_day)
-    return tuple(links.values())

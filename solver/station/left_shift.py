@@ -1,13 +1,16 @@
 """Left-justifying a schedule. Each move keeps it feasible, so it is safe to stop at any time."""
 
 from collections.abc import Collection
+from operator import le
 
 import networkx as nx
 import numpy as np
 
 from taktline.solver.budget import Budget
-from taktline.solver.scheduling.kernels.arrays import capacity_at
-from taktline.solver.scheduling.problem import Link, Mode, Problem, Schedule
+from taktline.solver.scheduling.kernels.annealing import ListSearch
+from taktline.solver.scheduling.kernels.arrays import Arrays, capacity_at
+from taktline.solver.scheduling.links import offset
+from taktline.solver.scheduling.problem import Mode, Problem, Schedule
 from taktline.solver.station.people.timetable import Timetable
 
 _JOBS_PER_STEP = 600
@@ -18,12 +21,28 @@ def left_justified(problem: Problem, schedule: Schedule, budget: Budget) -> Sche
 
     Sweeps until nothing moves or the budget ends, but at least once.
     """
-    shifter = _LeftShifter(problem, schedule)
+    shifter = _LeftShifter(problem, schedule := _in_first_windows(problem, schedule))
     while True:
         moved = shifter.sweep()
         budget.spend(len(problem.jobs) / _JOBS_PER_STEP)
         if not moved or budget.exhausted:
             return schedule._replace(starts=shifter.starts)
+
+
+def _in_first_windows(problem: Problem, schedule: Schedule) -> Schedule:
+    """One pass of the list search, which unlike a shift can take work to an earlier window."""
+    if not any(job.has_windows for job in problem.jobs):
+        return schedule
+    capacities = tuple(
+        needed if index in problem.sized_resources or resource.kind == "profile" else resource.limit
+        for index, (resource, needed) in enumerate(
+            zip(problem.resources, problem.required_capacities(schedule), strict=True)
+        )
+    )
+    search = ListSearch(Arrays(problem), capacities, schedule, seed=0)
+    search.decode_guide()
+    is_sooner = not search.overrun and all(map(le, search.schedule.starts, schedule.starts))
+    return search.schedule if is_sooner else schedule
 
 
 class _Usage:
@@ -145,22 +164,19 @@ class _LeftShifter:
 
     def _earliest_start(self, job: int, group: Collection[int]) -> int:
         """The first start that its window and its links out of the group allow."""
-        mode = self._modes[job]
-        earliest = mode.earliest
+        earliest, duration = self._modes[job].earliest, self._modes[job].duration
         for link in self._problem.links_into[job]:
             if link.first not in group:
-                earliest = max(earliest, self._end(link.first) + link.min_lag)
+                point = link.earliest_second(self._point(link.first, link.first_at))
+                earliest = max(earliest, point - offset(duration, link.second_at))
         for link in self._problem.links_from[job]:
             if link.bounds_lag and link.second not in group:
-                earliest = max(earliest, self._min_end(link, 0) - mode.duration)
+                point = link.earliest_first(self._point(link.second, link.second_at))
+                earliest = max(earliest, point - offset(duration, link.first_at))
         return earliest
 
-    def _min_end(self, link: Link, shift: int) -> int:
-        """How soon the first job may end once the second has moved left by `shift`."""
-        least = 0 if link.max_lag is None else self.starts[link.second] - shift - link.max_lag
-        if link.same_day and (day := self._problem.day_of_end(self._end(link.second) - shift)):
-            return max(least, self._problem.day_ends[day - 1] + 1)
-        return least
+    def _point(self, job: int, at: int) -> int:
+        return self.starts[job] + offset(self._modes[job].duration, at)
 
     def _feasible_shift(self, group: Collection[int], shift: int) -> int:
         """`shift` if these unreserved jobs fit there, else the next smaller one worth trying."""
@@ -176,8 +192,14 @@ class _LeftShifter:
             ]
             delay = self._usage.first_fit(job, wanted, self.starts[job], avoid) - wanted
             for link in self._problem.links_from[job]:
-                if link.same_day and link.second in group:
-                    delay = max(delay, self._min_end(link, shift) - self._end(job) + shift)
+                if link.second in group:  # A curve need not hold once both have moved.
+                    first = self._point(job, link.first_at) - shift
+                    second = self._point(link.second, link.second_at) - shift
+                    late, soon = (
+                        link.earliest_first(second) - first,
+                        link.earliest_second(first) - second,
+                    )
+                    delay = max(delay, late, soon)
             if delay:
                 break
         for job in placed[:-1]:

@@ -61,10 +61,10 @@ def level(
         named = partial(formulate, plant, stations, Terms(all_named=True))
         plans = first_plans(search, named, options, budget)
         return with_bound(plant, with_notes(plans, reasons.binding_constraints(search)), bound)
-    if search.incumbent.infeasible and formulation.is_posted:
+    if search.incumbent.infeasible and formulation.is_restricted:
         unposted = formulate(plant.model_copy(update={"postings": {}}), stations)
         if not (search.is_impossible or reasons.direct_conflict(unposted)):
-            return without_schedule(plant, stations, "unknown", [reasons.POSTED])
+            return without_schedule(plant, stations, "unknown", [reasons.restricted(formulation)])
         formulation, part = unposted, None
     if search.incumbent.infeasible:
         why = reasons.why_impossible(formulation, options, budget, part)
@@ -106,7 +106,7 @@ def spared(search: Search, budget: Budget, seed: int) -> Schedule:
 
 def with_finish_bound(plans: list[StationPlan], search: Search) -> list[StationPlan]:
     """A station that is planned alone gets the finish that its chains force."""
-    if len(plans) > 1 or search.formulation.is_posted:
+    if len(plans) > 1 or search.formulation.is_restricted:
         return plans
     bound = min(chain_bound(search.formulation.problem), plans[0].finish or 0)
     return [plans[0].model_copy(update={"finish_bound": bound})]

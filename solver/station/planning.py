@@ -70,6 +70,8 @@ def plan_from(
         for group in groups_of(state)
         if stations is None or group.states.keys() & set(stations)
     ]
+    may_be_late = any(each.may_be_late for each in state.stations.values())
+    methods.prepare(options, may_be_late=may_be_late or _seeks_a_finish(state.plant))
     parts = _side_by_side(groups, options, plan_group)
     return state.recorded_in(assemble_plan(state.plant, parts, state.previous))
 
@@ -123,13 +125,17 @@ def solve_groups(
     if plant.operators:
         plant = plant.replace(postings=choose_postings(plant, [plant], {}))
     groups = [g for g in station_groups(plant) if stations is None or set(g) & set(stations)]
+    methods.prepare(options, may_be_late=_seeks_a_finish(plant))
     return _side_by_side(groups, options, partial(solve, plant))
+
+
+def _seeks_a_finish(plant: Plant) -> bool:
+    return any(each.team == "listed" or each.goal == "earliest finish" for each in plant.stations)
 
 
 def _side_by_side(
     parts: Sequence[Part], options: Options, solve: Callable[[Part, Options], Result]
 ) -> list[Result]:
-    methods.prepare(options)
     at_once = max(1, min(options.workers, len(parts)))
     share = replace(options, workers=options.workers // at_once)
     with ThreadPoolExecutor(at_once) as executor:

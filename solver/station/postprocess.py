@@ -10,6 +10,8 @@ from random import Random
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.feasibility import pushed_along
+from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.openings import members
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station.formulation import Formulation
@@ -38,6 +40,7 @@ def postprocessed_plans(
     """
     budget, rng = budget.part(at_most=_SECONDS), Random(seed)
     schedule = left_justified(formulation.problem, schedule, budget.part(_JUSTIFY_SHARE))
+    schedule = _with_pot_lives_begun_fresh(formulation, schedule, budget)
     plant, plain = formulation.plant, station_plans(formulation, schedule)
     if schedule.crews and budget.exhausted:
         return plain
@@ -47,6 +50,35 @@ def postprocessed_plans(
         plans.append(_with_improved_crews(plant, plan, budget.part(share), rng))
         remaining -= len(plan.work_orders)
     return _with_best_names(plant, plain, plans) if schedule.crews else plans
+
+
+def _with_pot_lives_begun_fresh(
+    formulation: Formulation, schedule: Schedule, budget: Budget
+) -> Schedule:
+    """Work that starts a clock-time max lag waits for the morning rather than lie overnight.
+
+    Ending a minute into the next day keeps the rule, but not what it is for.
+    """
+    problem, events = formulation.problem, formulation.events
+    rules = (rule for rule in events.rules if (rule.type, rule.clock) == ("max lag", "elapsed"))
+    jobs = {events.number[rule.first] for rule in rules if rule.first not in events.clocked}
+    if not jobs:
+        return schedule
+    arrays, finish = Arrays(problem), problem.finish(schedule)
+    capacities = problem.with_unsized_at_limit(problem.required_capacities(schedule))
+    for job in sorted(jobs, key=schedule.starts.__getitem__):
+        mode, starts = problem.jobs[job].modes[schedule.modes[job]], list(schedule.starts)
+        station, origin = formulation.stations[mode.station], formulation.offsets[mode.station]
+        days = origin + events.clock(station).day_ends
+        morning, evening, *_ = *days[days > starts[job]].tolist(), 0, 0
+        if morning < starts[job] + mode.duration and mode.duration <= evening - morning:
+            starts[job] = morning
+            pushed = pushed_along(arrays, capacities, schedule._replace(starts=starts))
+            if pushed and (problem.finish(pushed) <= finish or not problem.origins):
+                schedule = pushed
+        if budget.exhausted:
+            break
+    return schedule
 
 
 def _with_best_names(

@@ -9,7 +9,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Seat, StationPlan, Status
 from taktline.model.tables import Mode, WorkOrder
 from taktline.solver.scheduling.problem import UNLISTED, Resource, Schedule
-from taktline.solver.station.formulation import Formulation
+from taktline.solver.station.formulation import END_OF_CYCLE, Formulation
 from taktline.solver.station.people.attendance import Attendance
 from taktline.solver.station.people.crews import assign_crews
 
@@ -48,7 +48,11 @@ def entries_of(formulation: Formulation, schedule: Schedule) -> dict[str, list[P
     plant, problem = formulation.plant, formulation.problem
     timelines, staff = [plant.timeline(name) for name in formulation.stations], problem.staff
     entries: dict[str, list[PlannedOrder]] = {name: [] for name in formulation.stations}
-    for job, mode in enumerate(problem.chosen_modes(schedule)):
+    modes = problem.chosen_modes(schedule)
+    durations = [mode.duration for mode in modes]
+    for job, mode in enumerate(modes):
+        if problem.jobs[job].name == END_OF_CYCLE:
+            continue
         order, start = plant.work_order[problem.jobs[job].name], schedule.starts[job]
         entry = planned_order(
             order,
@@ -56,6 +60,14 @@ def entries_of(formulation: Formulation, schedule: Schedule) -> dict[str, list[P
             start - formulation.offsets[mode.station],
             timelines[mode.station],
         )
+        if order.name in formulation.events.clocked:
+            station, minute_at = (
+                formulation.stations[mode.station],
+                timelines[mode.station].minute_at,
+            )
+            starts_at, ends_at = formulation.events.dates(order.name, station, schedule, durations)
+            dated = {"starts_at": starts_at, "ends_at": ends_at, "end": minute_at(ends_at)}
+            entry = entry.model_copy(update={**dated, "clock": order.clock})
         if mode.seats:
             shifts = (period.shift for _, _, period in staff.pieces(start, start + mode.duration))
             people = tuple(

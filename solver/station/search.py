@@ -13,7 +13,7 @@ from taktline.solver.scheduling.feasibility import pushed_along
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.scheduling.relaxations import without_people
+from taktline.solver.scheduling.relaxations import without_occupancy, without_people
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.methods import METHODS
@@ -52,21 +52,23 @@ class Search:
 
     @property
     def is_impossible(self) -> bool:
-        """Whether it is proven that no schedule exists, wherever people are posted."""
-        if not (self.incumbent.infeasible and self.formulation.is_posted):
+        """Whether it is proven that no schedule exists, even one that the problem lacks."""
+        if not (self.incumbent.infeasible and self.formulation.is_restricted):
             return self.incumbent.infeasible
-        return self._bound_without_people is None
+        return self._relaxed_bound is None
 
     @property
     def proven_cost(self) -> int:
-        """The lower bound that holds wherever people are posted."""
-        if self.formulation.is_posted:
-            return self._bound_without_people or 0
+        """The lower bound that holds for the plant, even if the problem is restricted."""
+        if self.formulation.is_restricted:
+            return self._relaxed_bound or 0
         return self.incumbent.bound
 
     @cached_property
-    def _bound_without_people(self) -> int | None:
-        problem = tighten(without_people(self._untightened))
+    def _relaxed_bound(self) -> int | None:
+        problem = tighten(
+            without_occupancy(without_people(self._untightened), self.formulation.approximated)
+        )
         bound = problem and lower_bound(problem, Budget(time.monotonic() + _BOUND_SECONDS))
         return bound.cost if bound else None
 
@@ -75,6 +77,8 @@ class Search:
         incumbent, options = self.incumbent, self._options
         self._send_progress()
         if incumbent.settled():
+            return
+        if incumbent.best and budget.exhausted:
             return
         self.bound = self.bound or lower_bound(incumbent.problem, budget.part(0.5))
         if self.bound is None:
@@ -92,6 +96,6 @@ class Search:
                 "searching",
                 time.monotonic() - self._began,
                 money(best.cost) if best else None,
-                None if self.formulation.is_posted else money(self.incumbent.bound),
+                None if self.formulation.is_restricted else money(self.incumbent.bound),
             )
         )

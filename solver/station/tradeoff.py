@@ -127,7 +127,7 @@ class _Point:
             self.cost = incumbent.cost
         self.impossible = (self._has_conflict or search.is_impossible) and not self.plans
         if incumbent.infeasible and not self.impossible:
-            self.why = [reasons.POSTED]
+            self.why = [reasons.restricted(search.formulation)]
 
     def learn_from(self, other: "_Point") -> None:
         """A plan holds for any cycle that its work fits in, and a proof for every shorter one."""

@@ -1,4 +1,4 @@
 """The compiled searches (list search, repair and evolution), and the arrays that they read.
 
-May import `backends.compiled` and `scheduling.problem`, and nothing else of the solver.
+May import `backends.compiled`, `links` and `problem`, and nothing else of the solver.
 """

@@ -174,8 +174,13 @@ class ListSearch:
     def hold(self) -> None:
         """Try the guide with no job sooner than it is there. Call it before `advance`."""
         self._workspace.release[:] = self._state.current.start
+        self.decode_guide()
+        self._workspace.release[:] = 0
+
+    def decode_guide(self) -> None:
+        """Try the guide's order and modes, and no more."""
         self._move(1)
-        self._workspace.release[:] = self._state.moves[0] = 0
+        self._state.moves[0] = 0
 
     def advance(self, share: float = 1.0) -> None:
         """Search for one step of a budget, or a share of one."""

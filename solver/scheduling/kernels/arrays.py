@@ -12,6 +12,8 @@ import numpy as np
 from taktline.solver.backends.compiled import Floats, Ints, ints
 from taktline.solver.scheduling.kernels.capacity import NEVER, PackedDemands, Supply
 from taktline.solver.scheduling.kernels.crews import WORD_BITS, Staffing
+from taktline.solver.scheduling.kernels.lags import LinkTable, link_table
+from taktline.solver.scheduling.links import Link
 from taktline.solver.scheduling.problem import NO_SHIFT, NOBODY, Mode, Problem, Resource, Schedule
 
 
@@ -36,16 +38,19 @@ class Modes(NamedTuple):
     mode_id: Ints
     waste: Floats
     extra: Ints
+    has_windows: Ints  # By job: whether a mode has several windows at a station, in order.
 
 
 class Arcs(NamedTuple):
-    """The links into job `j`, in rows `first[j]` to `first[j + 1]`, each from job `other`."""
+    """The links into job `j`, in rows `first[j]` to `first[j + 1]`, each from job `other`.
+
+    `min_lag` is from finish to start, and -NEVER for a link that is not plain.
+    """
 
     first: Ints
     other: Ints
     min_lag: Ints
-    max_lag: Ints
-    same_day: Ints
+    link: Ints  # Its row in the table of links.
 
 
 class Instance(NamedTuple):
@@ -63,7 +68,8 @@ class Instance(NamedTuple):
     non_parallel: Rows
     blocks: Rows
     block_of: Ints
-    day_ends: Ints
+    links: LinkTable
+    is_special: Ints  # By job: whether a link into it is not plain.
     staffing: Staffing
 
 
@@ -117,16 +123,17 @@ class Arrays:
             non_parallel_with[one].append(other)
             non_parallel_with[other].append(one)
         blocks = _blocks(problem)
-        horizon, day_ends = problem.horizon, ints(problem.day_ends)
+        horizon, links = problem.horizon, link_table(problem.links)
         self.forward = Instance(
             horizon, False, modes, demands, _arcs(problem, mirrored=False), rows(non_parallel_with),
-            rows(blocks), _block_of(blocks), day_ends, staffing,
+            rows(blocks), _block_of(blocks), links, _special(problem.links_into), staffing,
         )  # fmt: skip
         blocks = [block[::-1] for block in reversed(blocks)]
         self.backward = self.forward._replace(
             mirrored=True,
             modes=modes._replace(earliest=horizon - modes.latest, latest=horizon - modes.earliest),
             arcs=_arcs(problem, mirrored=True),
+            is_special=_special(problem.links_from),
             blocks=rows(blocks),
             block_of=_block_of(blocks),
         )
@@ -209,6 +216,7 @@ class Arrays:
             mode_id=ints([mode.mode_id for mode in every_mode]),
             waste=(work - np.repeat(least_work, counts)) / minute,
             extra=consumed - np.repeat(least_consumed, counts, axis=0),
+            has_windows=ints([job.has_windows for job in self.problem.jobs]),
         )
         return modes, least_consumed.sum(axis=0)
 
@@ -317,15 +325,19 @@ def _add_demand(words: dict[int, list[int]], word: int, need: int, take: int, gu
 
 
 def _arcs(problem: Problem, *, mirrored: bool) -> Arcs:
-    lists = problem.links_from if mirrored else problem.links_into
-    links = list(chain.from_iterable(lists))
+    own, other = (0, 1) if mirrored else (1, 0)
+    numbers = sorted(range(len(problem.links)), key=lambda n: problem.links[n][:2][own])
+    links = [problem.links[number] for number in numbers]
     return Arcs(
-        first=offsets(lists),
-        other=ints([link.second if mirrored else link.first for link in links]),
-        min_lag=ints([link.min_lag for link in links]),
-        max_lag=ints([NEVER if link.max_lag is None else link.max_lag for link in links]),
-        same_day=ints([link.same_day for link in links]),
+        first=offsets(problem.links_from if mirrored else problem.links_into),
+        other=ints([link[other] for link in links]),
+        min_lag=ints([link.min_lag if link.is_plain else -NEVER for link in links]),
+        link=ints(numbers),
     )
+
+
+def _special(links_by_job: list[list[Link]]) -> Ints:
+    return ints([not all(link.is_plain for link in links) for links in links_by_job])
 
 
 def _blocks(problem: Problem) -> list[list[int]]:

@@ -43,6 +43,7 @@ class Tuning(NamedTuple):
     mutation_probability: float = 0.7
     forward_probability: float = 0.05  # That a child is first scheduled forward.
     undecided_share: float = 0.3  # At most, of the jobs, which choose their mode anew in a pass.
+    waste_weight: float = 30.0  # At most: what a minute of waste counts against one job's end.
     lateness_weight: float = 0.9  # Ties go to the schedule that has its work done sooner.
 
 
@@ -97,6 +98,17 @@ def _dense_window(
 
 
 @subroutine
+def _promising_mode(instance: Instance, job: int, rng: Rng) -> int:
+    """The less wasteful of two that are drawn."""
+    first, count = (
+        instance.modes.first[job],
+        instance.modes.first[job + 1] - instance.modes.first[job],
+    )
+    one, other = first + below(rng, count), first + below(rng, count)
+    return int(one if instance.modes.waste[one] <= instance.modes.waste[other] else other)
+
+
+@subroutine
 def _conceive(
     instance: Instance,
     workspace: Workspace,
@@ -130,7 +142,7 @@ def _conceive(
         workspace.priority[job] = (moment + side * span) * (-1 if backward else 1)
     for _ in range(below(rng, 3) if mutates else 0):
         job = below(rng, jobs)
-        child.mode[job] = modes.first[job] + below(rng, modes.first[job + 1] - modes.first[job])
+        child.mode[job] = _promising_mode(instance, job, rng)
         if uniform(rng) < 0.5:
             workspace.priority[job] = workspace.priority[below(rng, jobs)]
     return int(population.finish[one])
@@ -141,20 +153,24 @@ def _fit_consumables(
     instance: Instance, availability: Availability, spare: Ints, mode: Ints, rng: Rng
 ) -> None:
     """Change modes at random for as long as that lessens a shortage."""
-    modes, short = instance.modes, 0
+    modes, short, tolerance = instance.modes, 0, 0.0
+    for each in range(len(modes.waste) if len(spare) else 0):
+        tolerance = max(tolerance, modes.waste[each] / 25)
     for each in range(len(spare)):
         spare[each] = availability.spare[each]
         for job in range(len(mode)):
             spare[each] -= modes.extra[mode[job], each]
         short += max(0, -spare[each])
-    for _ in range(4 * len(mode)):
+    for attempt in range(6 * len(mode)):
         if not short:
             break
         job, then = below(rng, len(mode)), 0
         other = modes.first[job] + below(rng, modes.first[job + 1] - modes.first[job])
         for each in range(len(spare)):
             then += max(0, modes.extra[other, each] - modes.extra[mode[job], each] - spare[each])
-        if then < short:
+        # At first, only changes that waste little are taken.
+        allowed = tolerance * attempt * attempt / (len(mode) * len(mode))
+        if then < short and modes.waste[other] - modes.waste[mode[job]] <= allowed:
             for each in range(len(spare)):
                 spare[each] -= modes.extra[other, each] - modes.extra[mode[job], each]
             mode[job], short = other, then
@@ -209,7 +225,7 @@ def _evolve(
             passes = 3 if uniform(rng) < tuning.forward_probability else 2
             finish = _conceive(forward, workspace, population, tuning, passes == 2, rng)
         _fit_consumables(forward, availability, workspace.spare, child.mode, rng)
-        overrun, waste_weight = 0.0, 12 * uniform(rng) ** 2
+        overrun, waste_weight = 0.0, tuning.waste_weight * uniform(rng) ** 2
         undecided_share = tuning.undecided_share * uniform(rng) if unrated else 0.0
         for left in range(passes, 0, -1):
             is_backward = left == 2

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from taktline.solver.backends.compiled import Ints, ints
 from taktline.solver.scheduling.kernels.arrays import Arrays, Modes, Rows, offsets, rows
-from taktline.solver.scheduling.kernels.capacity import NEVER
+from taktline.solver.scheduling.kernels.lags import LinkTable
 from taktline.solver.scheduling.problem import Problem
 
 # Memory: a cell for each resource and time unit, and a weight for each non-parallel pair.
@@ -24,17 +24,6 @@ class Uses(NamedTuple):
     amount: Ints
 
 
-class Links(NamedTuple):
-    """Every link; `of_job` lists those at either end of each job."""
-
-    of_job: Rows
-    first: Ints
-    second: Ints
-    min_lag: Ints
-    max_lag: Ints
-    same_day: Ints
-
-
 class Pairs(NamedTuple):
     """Every pair that must not overlap, by rule or by a closed area; `of_job` lists each job's."""
 
@@ -48,12 +37,12 @@ class Network(NamedTuple):
 
     modes: Modes
     uses: Uses
-    links: Links
+    links: LinkTable
+    links_of_job: Rows  # At either end.
     pairs: Pairs
     cells: Ints
     origin: Ints
     period: Ints  # By resource; 0 unless it is folded, and then its cells repeat.
-    day_ends: Ints
     typical_duration: int
 
 
@@ -85,25 +74,15 @@ def network(arrays: Arrays) -> Network | None:
         )
     ):
         return None
-    links = [
-        (
-            link.first,
-            link.second,
-            link.min_lag,
-            NEVER if link.max_lag is None else link.max_lag,
-            link.same_day,
-        )
-        for link in problem.links
-    ]
     return Network(
         modes=modes,
         uses=Uses(offsets(uses), *_columns(list(chain.from_iterable(uses)), 2)),
-        links=Links(_of_job(problem, links), *_columns(links, 5)),
+        links=arrays.forward.links,
+        links_of_job=_of_job(problem, [link[:2] for link in problem.links]),
         pairs=Pairs(_of_job(problem, pairs), *_columns(pairs, 2)),
         cells=cells,
         origin=cells[:-1] - ints(opens),
         period=ints(folded) * problem.period,
-        day_ends=arrays.forward.day_ends,
         typical_duration=max(
             1, int(modes.duration.sum()) // max(1, int((modes.duration > 0).sum()))
         ),
@@ -138,6 +117,6 @@ def _pairs(problem: Problem) -> list[tuple[int, int]] | None:
             if len(pairs) > _MOST_PAIRS:
                 return None
     ancestors = [0] * len(problem.jobs)
-    for link in sorted(problem.links):
+    for link in (each for each in problem.gaps if each.min_lag >= 0):  # Others may overlap.
         ancestors[link.second] |= ancestors[link.first] | 1 << link.first
     return sorted((one, other) for one, other in pairs if not ancestors[other] >> one & 1)

@@ -7,9 +7,20 @@ from numpy.typing import NDArray
 
 from taktline.solver.backends.compiled import Ints, subroutine
 from taktline.solver.scheduling.kernels.capacity import NEVER
+from taktline.solver.scheduling.kernels.lags import (
+    FIRST,
+    FIRST_AT,
+    IS_PLAIN,
+    MAX_LAG,
+    MIN_LAG,
+    SECOND,
+    SECOND_AT,
+    first_limit,
+    offset,
+    second_limit,
+)
 from taktline.solver.scheduling.kernels.network import Network
 from taktline.solver.scheduling.kernels.rng import Rng, below, uniform
-from taktline.solver.scheduling.kernels.serial import day_of_end
 
 Cells = NDArray[np.int16]
 Costs = NDArray[np.int32]
@@ -89,16 +100,43 @@ def occupy(net: Network, working: WorkingSchedule, job: int, sign: int) -> None:
 
 
 @subroutine
+def _linked_starts(
+    net: Network, working: WorkingSchedule, link: int, job: int, length: int
+) -> tuple[int, int]:
+    """The first and last start that a link allows one of its jobs, if that takes so long."""
+    links, row = net.links, net.links.rows[link]
+    is_first = row[FIRST] == job
+    other = row[SECOND] if is_first else row[FIRST]
+    if row[IS_PLAIN]:
+        if is_first:
+            return working.start[other] - row[MAX_LAG] - length, working.start[other] - row[
+                MIN_LAG
+            ] - length
+        return working.end[other] + row[MIN_LAG], working.end[other] + row[MAX_LAG]
+    own_at, other_at = (
+        (row[FIRST_AT], row[SECOND_AT]) if is_first else (row[SECOND_AT], row[FIRST_AT])
+    )
+    point = working.start[other] + offset(working.end[other] - working.start[other], other_at)
+    if is_first:
+        earliest, latest = (
+            first_limit(links, link, point, False),
+            first_limit(links, link, point, True),
+        )
+    else:
+        earliest, latest = (
+            second_limit(links, link, point, False),
+            second_limit(links, link, point, True),
+        )
+    return earliest - offset(length, own_at), latest - offset(length, own_at)
+
+
+@subroutine
 def link_violation(net: Network, working: WorkingSchedule, link: int) -> int:
     """By how much a link is violated; 0 or less if it holds."""
-    links = net.links
-    first_end = working.end[links.first[link]]
-    gap = working.start[links.second[link]] - first_end
-    violation: int = max(links.min_lag[link] - gap, gap - links.max_lag[link])
-    if links.same_day[link]:
-        day_end = net.day_ends[day_of_end(net.day_ends, first_end)]
-        violation = max(violation, working.end[links.second[link]] - day_end)
-    return violation
+    job = net.links.rows[link, SECOND]
+    start: int = working.start[job]
+    earliest, latest = _linked_starts(net, working, link, job, working.end[job] - start)
+    return max(earliest - start, start - latest)
 
 
 @subroutine
@@ -165,21 +203,9 @@ def _add_link_costs(
     cost: Costs,
 ) -> None:
     """Add to the cost of each start, from `first` on, its distance from what each link allows."""
-    links, day_ends = net.links, net.day_ends
-    for row in range(links.of_job.first[job], links.of_job.first[job + 1]):
-        link = links.of_job.item[row]
-        if links.first[link] == job:
-            other = links.second[link]
-            earliest = working.start[other] - links.max_lag[link] - length
-            latest = working.start[other] - links.min_lag[link] - length
-            day = day_of_end(day_ends, working.end[other]) if links.same_day[link] else 0
-            if day:
-                earliest = max(earliest, day_ends[day - 1] + 1 - length)
-        else:
-            end = working.end[links.first[link]]
-            earliest, latest = end + links.min_lag[link], end + links.max_lag[link]
-            if links.same_day[link]:
-                latest = min(latest, day_ends[day_of_end(day_ends, end)] - length)
+    for row in range(net.links_of_job.first[job], net.links_of_job.first[job + 1]):
+        link = net.links_of_job.item[row]
+        earliest, latest = _linked_starts(net, working, link, job, length)
         price = weights.link[link]
         _add_slope(cost[: max(0, earliest - first)], price * (earliest - first), -price)
         _add_slope(cost[max(0, latest - first) :], price * max(0, first - latest), price)
@@ -223,16 +249,16 @@ def relocate(
     margin: int,
 ) -> None:
     """Try every mode and every start within `radius`, and at most `margin` past the job's links."""
-    modes, links = net.modes, net.links
+    modes, start = net.modes, working.start[job]
     occupy(net, working, job, -1)
-    ready, due = 0, NEVER
-    for row in range(links.of_job.first[job], links.of_job.first[job + 1]):
-        link = links.of_job.item[row]
-        if links.first[link] == job:
-            due = min(due, working.start[links.second[link]] - links.min_lag[link])
+    ready, due, length = 0, NEVER, working.end[job] - start
+    for row in range(net.links_of_job.first[job], net.links_of_job.first[job + 1]):
+        link = net.links_of_job.item[row]
+        earliest, latest = _linked_starts(net, working, link, job, length)
+        if net.links.rows[link, FIRST] == job:
+            due = min(due, latest + length)
         else:
-            ready = max(ready, working.end[links.first[link]] + links.min_lag[link])
-    start = working.start[job]
+            ready = max(ready, earliest)
     first_start = max(min(ready, start, due) - margin, start - radius)
     last_end = min(max(due, working.end[job], ready) + margin, working.end[job] + radius)
     baseline_start, baseline_mode = weights.baseline.start[job], weights.baseline.mode[job]

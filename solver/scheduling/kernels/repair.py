@@ -63,7 +63,7 @@ class _State(NamedTuple):
 
 @subroutine
 def _is_in_violation(net: Network, working: WorkingSchedule, job: int) -> bool:
-    mode, uses, links, pairs = working.mode[job], net.uses, net.links, net.pairs
+    mode, uses, links, pairs = working.mode[job], net.uses, net.links_of_job, net.pairs
     for use in range(uses.first[mode], uses.first[mode + 1]):
         if working.overload[uses.resource[use]]:
             origin, lowest = net.origin[uses.resource[use]], np.int16(0)
@@ -72,8 +72,8 @@ def _is_in_violation(net: Network, working: WorkingSchedule, job: int) -> bool:
                 lowest = min(lowest, free[at])
             if lowest < 0:
                 return True
-    for row in range(links.of_job.first[job], links.of_job.first[job + 1]):
-        if link_violation(net, working, links.of_job.item[row]) > 0:
+    for row in range(links.first[job], links.first[job + 1]):
+        if link_violation(net, working, links.item[row]) > 0:
             return True
     for row in range(pairs.of_job.first[job], pairs.of_job.first[job + 1]):
         pair = pairs.of_job.item[row]
@@ -217,7 +217,7 @@ class Repair:
         overload = np.zeros(len(capacities), np.int64)
         link, pair, consumable = (
             np.full(len(rules), _BASE_WEIGHT, np.int64)
-            for rules in (net.links.first, net.pairs.one, spare)
+            for rules in (net.links.rows, net.pairs.one, spare)
         )
         baseline_start, baseline_mode = arrays.numbered(baseline or guide)
         baseline_mode[slice(None) if baseline is None else ints(baseline.modes) < 0] = -1

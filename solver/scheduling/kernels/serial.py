@@ -25,6 +25,15 @@ from taktline.solver.scheduling.kernels.capacity import (
     reset,
 )
 from taktline.solver.scheduling.kernels.crews import Bench, find_crew, new_bench, toggle
+from taktline.solver.scheduling.kernels.lags import (
+    FINISH,
+    FIRST_AT,
+    MAX_LAG,
+    SECOND_AT,
+    first_limit,
+    offset,
+    second_limit,
+)
 
 ANY_MODE = -1
 _RETRIES = 40
@@ -89,6 +98,16 @@ def _has_seats(instance: Instance, mode: int) -> bool:
 
 
 @subroutine
+def _has_later_window(instance: Instance, job: int, mode: int) -> bool:
+    modes, following = instance.modes, mode - 1 if instance.mirrored else mode + 1
+    return bool(
+        modes.first[job] <= following < modes.first[job + 1]
+        and modes.has_windows[job]
+        and modes.mode_id[following] == modes.mode_id[mode]
+    )
+
+
+@subroutine
 def _set_aside(instance: Instance, workspace: Workspace, job: int, mode: int) -> None:
     """Give back the consumables that a job holds, and take those of a mode, if it has one."""
     held, workspace.consuming[job] = workspace.consuming[job], mode
@@ -100,16 +119,29 @@ def _set_aside(instance: Instance, workspace: Workspace, job: int, mode: int) ->
 
 
 @subroutine
-def day_of_end(day_ends: Ints, moment: int) -> int:
-    """The day on which work that ends at this moment ends; the last day never ends."""
-    low, high = 0, len(day_ends) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if day_ends[middle] < moment:
-            low = middle + 1
+def _point(instance: Instance, start: int, duration: int, at: int) -> int:
+    """The time of a link's point, in the direction of the instance."""
+    return start + (duration - offset(duration, at) if instance.mirrored else offset(duration, at))
+
+
+@subroutine
+def _linked_start(
+    instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int, duration: int
+) -> int:
+    """The first start that a job's links allow, if it takes so long."""
+    arcs, links, horizon, least = instance.arcs, instance.links, instance.horizon, -NEVER
+    own, theirs = (FIRST_AT, SECOND_AT) if instance.mirrored else (SECOND_AT, FIRST_AT)
+    for arc in range(arcs.first[job], arcs.first[job + 1]):
+        link, start = arcs.link[arc], partial.start[arcs.other[arc]]
+        other = _point(
+            instance, start, workspace.end[arcs.other[arc]] - start, links.rows[link, theirs]
+        )
+        if instance.mirrored:
+            point = horizon - first_limit(links, link, horizon - other, True)
         else:
-            high = middle
-    return low
+            point = second_limit(links, link, other, False)
+        least = max(least, point - _point(instance, 0, duration, links.rows[link, own]))
+    return least
 
 
 @subroutine
@@ -212,9 +244,15 @@ def _place(
                 continue
             duration, penalty = modes.duration[mode], waste_weight * modes.waste[mode]
             start = max(ready, modes.earliest[mode], workspace.min_end[job] - duration)
+            if instance.is_special[job]:
+                start = max(start, _linked_start(instance, workspace, partial, job, duration))
+            if start + duration > modes.latest[mode] and _has_later_window(instance, job, mode):
+                continue
             cutoff = int(best_score - penalty) - duration
             start = _first_fit(instance, workspace, partial, job, mode, start, cutoff)
             late = max(0, start + duration - modes.latest[mode])
+            if late and _has_later_window(instance, job, mode):
+                continue
             if late:
                 late += instance.horizon  # A mode that is on time is always better.
             score = start + duration + penalty + late
@@ -257,25 +295,33 @@ def _unschedule(
 def _delay_predecessors(
     instance: Instance, workspace: Workspace, partial: PartialSchedule, job: int
 ) -> int:
-    """Raise the minimum times of predecessors whose max lag or same-day rule this job violates.
+    """Raise the minimum times of predecessors whose greatest lag this job exceeds.
 
     Returns the total violation.
     """
-    arcs, day_ends, horizon = instance.arcs, instance.day_ends, instance.horizon
-    excess = 0
+    arcs, links, horizon, excess = instance.arcs, instance.links, instance.horizon, 0
+    own, theirs = (FIRST_AT, SECOND_AT) if instance.mirrored else (SECOND_AT, FIRST_AT)
+    start, duration = partial.start[job], workspace.end[job] - partial.start[job]
     for arc in range(arcs.first[job], arcs.first[job + 1]):
-        other = arcs.other[arc]
-        min_end = partial.start[job] - arcs.max_lag[arc]
-        if arcs.same_day[arc] and instance.mirrored:
-            min_start = horizon - day_ends[day_of_end(day_ends, horizon - partial.start[job])]
-            workspace.min_start[other] = max(workspace.min_start[other], min_start)
-            excess += max(0, min_start - partial.start[other])
-        elif arcs.same_day[arc]:
-            day = day_of_end(day_ends, workspace.end[job])
-            min_end = max(min_end, day_ends[day - 1] + 1 if day else 0)
-        if min_end > workspace.end[other]:
-            workspace.min_end[other] = max(workspace.min_end[other], min_end)
-            excess += min_end - workspace.end[other]
+        other, link = arcs.other[arc], arcs.link[arc]
+        if links.rows[link, MAX_LAG] == NEVER:
+            continue
+        point, at = (
+            _point(instance, start, duration, links.rows[link, own]),
+            links.rows[link, theirs],
+        )
+        if instance.mirrored:
+            needed = horizon - second_limit(links, link, horizon - point, True)
+        else:
+            needed = first_limit(links, link, point, False)
+        begins, ends = partial.start[other], workspace.end[other]
+        short = needed - _point(instance, begins, ends - begins, at)
+        if short > 0:
+            excess += short
+            if (at == FINISH) != instance.mirrored:
+                workspace.min_end[other] = max(workspace.min_end[other], ends + short)
+            else:
+                workspace.min_start[other] = max(workspace.min_start[other], begins + short)
     return excess
 
 

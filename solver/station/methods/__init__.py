@@ -6,7 +6,7 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import Options, Progress
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.warm_up import compile_kernels
+from taktline.solver.scheduling.warm_up import compile_kernels, run_evolution
 from taktline.solver.station import portfolio
 from taktline.solver.station.methods import cp, heuristic, lns
 from taktline.solver.station.methods.on_off import OnOffModel
@@ -25,12 +25,14 @@ METHODS: dict[str, Method] = {
 }
 
 
-def prepare(options: Options) -> None:
+def prepare(options: Options, *, may_be_late: bool = True) -> None:
     """Compile what the method needs, so that it never eats into a time limit."""
 
     def announce() -> None:
         options.on_progress(Progress("", "compiling"))
 
     compile_kernels(announce)
+    if may_be_late:
+        compile_kernels(announce, run_evolution)
     if options.method == "heuristic":
         compile_kernels(announce, heuristic.warm_up)

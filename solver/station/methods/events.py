@@ -22,7 +22,8 @@ from taktline.solver.control import MethodRefusedError
 from taktline.solver.scheduling.bounds import Bound
 from taktline.solver.scheduling.coarse import coarsen
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Link, Mode, Problem, Schedule
+from taktline.solver.scheduling.links import FINISH, Link
+from taktline.solver.scheduling.problem import Mode, Problem, Schedule
 
 MOST_JOBS = 40  # The rows grow with the cube of this.
 _MOST_MODES = 200
@@ -34,6 +35,12 @@ Sum: TypeAlias = mathopt.LinearExpression
 def total(terms: Iterable[mathopt.LinearTypes]) -> Sum:
     """A sum that is worked out once, however many rows use it."""
     return mathopt.as_flat_linear_expression(mathopt.fast_sum(terms))
+
+
+def _is_in_the_paper(link: Link) -> bool:
+    if link.same_day:
+        return link.first_at == link.second_at == FINISH
+    return link.is_plain and link.min_lag >= 0
 
 
 class EventModel(ABC):
@@ -62,6 +69,11 @@ class EventModel(ABC):
             raise MethodRefusedError(
                 "The MILP methods cannot take listed people, Assigned to, teams by shift, or "
                 "absent areas and resources. Use method auto."
+            )
+        if not all(map(_is_in_the_paper, incumbent.problem.links)):
+            raise MethodRefusedError(
+                "The MILP methods take only finish-to-start links with lags of 0 or more working "
+                "minutes, and no elapsed work. Use method auto."
             )
         coarse = coarsen(incumbent.problem)
         _refuse_if_too_large(coarse.problem, coarse.tick)
@@ -98,7 +110,6 @@ class EventModel(ABC):
             if budget.exhausted:
                 return
             self._keep_link(link)
-            self.order_events(link)
         self._keep_within_capacities()
         self._keep_apart(budget)
         prices = (resource.price for resource in self.problem.resources)
@@ -143,12 +154,13 @@ class EventModel(ABC):
 
     def _keep_link(self, link: Link) -> None:
         end = self._end(link.first)
-        self.require(self.starts[link.second] >= end + link.min_lag)
-        if link.max_lag is not None:
-            self.require(self.starts[link.second] <= end + link.max_lag)  # (14), (44)
-        if link.same_day:
-            lasts = self.problem.day_ends
-            firsts = [0, *(last + 1 for last in lasts[:-1])]
+        if link.is_plain:
+            self.require(self.starts[link.second] >= end + link.min_lag)
+            if link.max_lag is not None:
+                self.require(self.starts[link.second] <= end + link.max_lag)  # (14), (44)
+            self.order_events(link)
+        elif link.ceiling:  # The end of the day, which is flat within each.
+            firsts, _, lasts, _ = zip(*link.ceiling.pieces(0, self.problem.horizon), strict=True)
             days = self.binaries(len(lasts))
             self.require(total(days) == 1)
             self.require(end >= total(t * day for t, day in zip(firsts, days, strict=True)))

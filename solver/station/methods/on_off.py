@@ -2,7 +2,7 @@
 
 from ortools.math_opt.python import mathopt
 
-from taktline.solver.scheduling.problem import Link
+from taktline.solver.scheduling.links import Link
 from taktline.solver.station.methods.events import EventModel, total
 
 

@@ -2,7 +2,8 @@
 
 from ortools.math_opt.python import mathopt
 
-from taktline.solver.scheduling.problem import Link, Problem
+from taktline.solver.scheduling.links import Link
+from taktline.solver.scheduling.problem import Problem
 from taktline.solver.station.methods.events import EventModel, Sum, total
 
 

@@ -4,6 +4,7 @@ from taktline.solver.station.reasons.attendance import (
     POSTED,
     absences_in_words,
     no_opening,
+    restricted,
     too_few_hours,
 )
 from taktline.solver.station.reasons.binding import binding_constraints
@@ -21,6 +22,7 @@ __all__ = [
     "direct_conflict",
     "impossible_part",
     "no_opening",
+    "restricted",
     "too_few_hours",
     "why_impossible",
     "why_none_found",

@@ -8,6 +8,7 @@ from taktline.model.wording import listed
 from taktline.solver.scheduling.openings import Intervals, Openings, merged
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.people.attendance import Attendance
+from taktline.solver.station.reasons.chains import no_window
 from taktline.solver.station.reasons.wording import Conflict, hours, titled
 
 POSTED = (
@@ -18,11 +19,25 @@ _MOST_FACTS = 4
 _MOST_PERIODS = 3
 
 
+def restricted(formulation: Formulation) -> str:
+    """Why a problem that has no schedule proves nothing of the plant."""
+    if formulation.is_posted:
+        return POSTED
+    return (
+        "No schedule was found with the starts of "
+        f"{listed(sorted(formulation.approximated), 'and')}"
+        " counted in round steps. Give the times in round minutes, or allow more time."
+    )
+
+
 def no_opening(formulation: Formulation) -> Conflict | None:
     """A work order that finds no time at which its people, areas and resources are all there."""
     problem, openings = formulation.problem, Openings(formulation.problem)
     for job, plant_modes in zip(problem.jobs, formulation.plant_modes, strict=True):
-        order = formulation.plant.work_order[job.name]
+        if not (order := formulation.plant.work_order.get(job.name)):
+            continue
+        if not job.modes and (conflict := no_window(formulation, order)):
+            return conflict
         if not job.modes and order.assigned_to:
             return Conflict(
                 f"{job.name} is assigned to {listed(order.assigned_to, 'and')}, but the Operators "
@@ -78,7 +93,7 @@ def absences_in_words(formulation: Formulation, station: int, since: int) -> lis
     work = [
         (order, mode)
         for job, modes in zip(formulation.problem.jobs, formulation.plant_modes, strict=True)
-        if name in (order := plant.work_order[job.name]).stations
+        if (order := plant.work_order.get(job.name)) and name in order.stations
         for mode in modes[:1]
         if mode.duration
     ]

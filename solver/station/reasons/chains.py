@@ -1,11 +1,13 @@
 """Conflicts of time alone: chains that are too long, and positive cycles of time lags."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
+from taktline.model.tables import WorkOrder
 from taktline.model.wording import listed
-from taktline.solver.scheduling.problem import Link, Mode
+from taktline.solver.scheduling.links import FINISH, START, Link, offset
+from taktline.solver.scheduling.problem import Mode
+from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.reasons.wording import Conflict, Wording, as_given, chained, hours
 from taktline.solver.station.reasons.workload import Workload
 
@@ -13,30 +15,97 @@ from taktline.solver.station.reasons.workload import Workload
 _ROUNDS = 12
 
 
+def no_window(formulation: Formulation, order: WorkOrder) -> Conflict | None:
+    """For a work order that has no mode, if the calendar is why."""
+    if order.fixed_start is not None:
+        fault = f"{order.name} has a Fixed start of {as_given(order.fixed_start)}, but "
+        if order.uninterrupted:
+            fault += "it is Uninterrupted, and cannot start then and end on that working day."
+        else:
+            fault += "no shift of its cycle works then."
+        return Conflict(fault, f"Move the Fixed start of {order.name}, or add a shift.")
+    if order.uninterrupted:
+        length = hours(min(mode.duration for mode in formulation.plant.modes(order)))
+        return Conflict(
+            f"{order.name} is Uninterrupted and takes {length}, but no working day within its dates"
+            " and the cycle has that much time.",
+            "Shorten or split it, lengthen a day, or let it be interrupted.",
+        )
+    return None
+
+
 def long_chain(load: Workload) -> Conflict | None:
-    """The chain that overruns its cycle or its Due by most."""
+    """The chain that overruns its cycle, its Due or its Fixed start by most."""
     problem = load.wording.problem
-    ends: list[int] = []
+    times: list[list[tuple[int, int]]] = []  # For each mode that does best, its start and length.
     causes: list[Link | None] = []
     worst, last = 0, 0
     for job, modes in enumerate(load.modes):
-        ready, cause = min(mode.earliest for mode in modes), None
-        for link in problem.links_into[job]:
-            if ends[link.first] + link.min_lag > ready:
-                ready, cause = ends[link.first] + link.min_lag, link
-        tries = [(max(ready, mode.earliest) + mode.duration, mode.latest) for mode in modes]
-        overrun, end = min((max(0, end - latest), end) for end, latest in tries)
-        ends.append(end)
+        links = problem.links_into[job]
+        points = [
+            link.earliest_second(min(at + offset(n, link.first_at) for at, n in times[link.first]))
+            for link in links
+        ]
+        tries = []
+        for mode in modes:
+            start, cause = mode.earliest, None
+            for link, point in zip(links, points, strict=True):
+                if point - offset(mode.duration, link.second_at) > start:
+                    start, cause = point - offset(mode.duration, link.second_at), link
+            tries.append((max(0, start + mode.duration - mode.latest), start, mode.duration, cause))
+        overrun, _, _, cause = min(tries, key=lambda each: (each[0], each[1] + each[2]))
+        times.append([(start, length) for late, start, length, _ in tries if late == overrun])
+        if cause is None and problem.jobs[job].has_windows:  # It waited for its day.
+            cause = max(zip(points, links, strict=True), key=lambda p: p[0], default=(0, None))[1]
         causes.append(cause)
         if overrun > worst:
             worst, last = overrun, job
     if not worst:
         return None
-    jobs, lags = [last], 0
+    jobs, links = [last], []
     while cause := causes[jobs[-1]]:
         jobs.append(cause.first)
-        lags += cause.min_lag
-    return _chain_conflict(load, jobs[::-1], lags, worst)
+        links.append(cause)
+    orders = [load.wording.plant.work_order[name] for name in load.wording.names(jobs[::-1])]
+    is_odd = any(
+        o.fixed_start is not None or o.uninterrupted or o.clock == "elapsed" for o in orders
+    )
+    if is_odd or not all(link.is_plain and link.min_lag >= 0 for link in links):
+        return _calendar_conflict(load.wording, orders)
+    return _chain_conflict(load, jobs[::-1], sum(link.min_lag for link in links), worst)
+
+
+def _calendar_conflict(wording: Wording, orders: list[WorkOrder]) -> Conflict:
+    """For a chain whose length is no plain sum."""
+    head, tail = orders[0], orders[-1]
+    goal, remedies = "end within the cycle", ["allow a longer cycle"]
+    if tail.due is not None:
+        goal = f"end by its Due, {as_given(tail.due)}, and within the cycle"
+        remedies.append(f"put the Due of {tail.name} later")
+    if tail.fixed_start is not None:
+        goal = f"start at its Fixed start, {as_given(tail.fixed_start)}, and {goal}"
+        remedies.append(f"move the Fixed start of {tail.name}")
+    causes = []
+    if len(orders) > 1:
+        causes.append(f"the links {chained([order.name for order in orders])} hold it back")
+        remedies += ["shorten this work", "loosen a link"]
+        if head.fixed_start is not None:
+            causes.append(f"{head.name} has a Fixed start of {as_given(head.fixed_start)}")
+            remedies.append(f"move the Fixed start of {head.name}")
+    if head.not_before is not None:
+        causes.append(f"{head.name} may not start before {as_given(head.not_before)}")
+    for order in orders:
+        length = hours(min(mode.duration for mode in wording.plant.modes(order)))
+        if order.clock == "elapsed":
+            causes.append(f"{order.name} takes {length} by the clock")
+        elif order.uninterrupted:
+            causes.append(f"{order.name} takes {length} within one day")
+        elif len(orders) == 1:
+            causes.append(f"it takes {length}")
+    remedy = listed(remedies[::-1], "or")
+    return Conflict(
+        f"{tail.name} cannot {goal}: {listed(causes, 'and')}.", f"{remedy[0].upper()}{remedy[1:]}."
+    )
 
 
 def _chain_conflict(load: Workload, jobs: list[int], lags: int, overrun: int) -> Conflict:
@@ -123,21 +192,20 @@ def positive_cycle(load: Workload) -> Conflict | None:
 
 def _distance_graph(load: Workload) -> list[_Arc]:
     problem = load.wording.problem
-    day = max(end - start for start, end in pairwise((0, *problem.day_ends)))
-    if not load.wording.single_station:  # The pause between two stations is no part of a day.
-        plant, names = load.wording.plant, load.wording.formulation.stations
-        days = (plant.timeline(n).day_ends(plant.cycle_end(n)) for n in names)
-        day = max(end - start for ends in days for start, end in pairwise((0, *ends)))
     forward, back = [], []
     for job, shortest in enumerate(load.shortest.tolist()):
         start, end = 2 * job, 2 * job + 1
         for link in problem.links_into[job]:
-            before = 2 * link.first + 1
-            forward.append(_Arc(before, start, link.min_lag))
+            if link.first_at not in (START, FINISH):  # Leaving it out only misses a loop.
+                continue
+            before = 2 * link.first + (link.first_at == FINISH)
+            after = end if link.second_at == FINISH else start
+            if not link.same_day:
+                forward.append(_Arc(before, after, link.min_lag))
             if link.max_lag is not None:
-                back.append(_Arc(start, before, -link.max_lag, "max lag"))
-            if link.same_day:
-                back.append(_Arc(end, before, -day, "same day"))
+                back.append(
+                    _Arc(after, before, -link.max_lag, "same day" if link.same_day else "max lag")
+                )
         forward.append(_Arc(start, end, shortest))
         back.append(_Arc(end, start, -max(mode.duration for mode in load.modes[job])))
     return forward + back[::-1]
@@ -174,7 +242,7 @@ def _loop_conflict(wording: Wording, loop: list[_Arc]) -> Conflict:
             terms.append(f"the same-day rule from {first} to {second}")
         else:
             terms.append(f"{first} at its slowest")
-    if len(back) == 1:
+    if len(back) == 1 and all(arc.length >= 0 for arc in loop if arc not in back):
         event = "starts" if back[0].rule == "max lag" else "ends"
         fault = f"{names[-1]} {event} at least {hours(needed)} after {names[0]} ends"
         fault = f"{chained(names)}: {fault}, but {terms[0]} allows {hours(allowed)}."

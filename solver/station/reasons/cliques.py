@@ -42,8 +42,8 @@ def non_parallel_set(load: Workload) -> Conflict | None:
     seeds = sorted(
         conflicts.keys() & bit.keys(), key=lambda job: (-conflicts[job].bit_count(), job)
     )
-    for link in load.wording.problem.links:
-        if link.first in conflicts and link.second in conflicts:
+    for link in load.wording.problem.gaps:
+        if link.min_lag >= 0 and link.first in conflicts and link.second in conflicts:
             conflicts[link.first] |= bit.get(link.second, 0)
             conflicts[link.second] |= bit.get(link.first, 0)
 
@@ -133,5 +133,9 @@ def _conflict(load: Workload, window: WindowLoad, disjunctions: list[_Disjunctio
 
 
 def _links_among(load: Workload, jobs: set[int]) -> list[str]:
-    linked = any(link.first in jobs and link.second in jobs for link in load.wording.problem.links)
+    linked = any(
+        link.first in jobs and link.second in jobs
+        for link in load.wording.problem.gaps
+        if link.min_lag >= 0
+    )
     return ["the links between them"] if linked else []

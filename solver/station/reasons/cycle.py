@@ -17,11 +17,11 @@ from taktline.solver.station.people.staffing import staff
 from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.results import plant_plan, station_plans
 from taktline.solver.station.search import Search
+from taktline.solver.station.timing.horizon import all_in_a_row, last_release
 
 _FIRST_SECONDS, _TRIAL_SECONDS = 1.5, 0.8
 _GROWTH = 0.15  # Doubled after each search that ends undecided.
 _NEAR_ENOUGH = 0.01  # Where no proof is in reach.
-_DAYS_IN_WEEK = 7
 
 
 class Cycles(NamedTuple):
@@ -46,18 +46,19 @@ def with_cycle_time(plant: Plant, stations: Sequence[str], cycle: int) -> Plant:
 def ample_cycle(formulation: Formulation) -> int:
     """Time for all work and lags end to end after the last Not before and absence.
 
-    A longer cycle allows nothing more, except that a same-day rule may wait for a long day: each
-    is given a week for that, and so is work that waits for its people's shift.
+    A longer cycle allows nothing more, except that work may wait for a long day or for its
+    people's shift: each such wait is given a week.
     """
-    problem, offsets, plant = formulation.problem, formulation.offsets, formulation.plant
-    modes = [mode for job in problem.jobs for mode in job.modes]
-    day = max(plant.calendar(name).day_minutes for name in formulation.stations)
+    plant, stations = formulation.plant, formulation.stations
+    orders = [order for order in plant.work_orders if not set(order.stations).isdisjoint(stations)]
+    names = {order.name for order in orders}
+    rules = [rule for rule in plant.constraints if rule.first in names and rule.second in names]
+    lengths = formulation.events.lengths
     return (
-        max((mode.earliest - offsets[mode.station] for mode in modes), default=0)
-        + last_change(plant, formulation.stations)
-        + waits_for_shifts(plant, formulation.stations)
-        + sum(max((mode.duration for mode in job.modes), default=0) for job in problem.jobs)
-        + sum(link.min_lag + link.same_day * _DAYS_IN_WEEK * day for link in problem.links)
+        last_release(plant, orders)
+        + last_change(plant, stations)
+        + waits_for_shifts(plant, stations)
+        + all_in_a_row(plant, stations, orders, lengths, rules)
     )
 
 

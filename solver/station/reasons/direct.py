@@ -14,7 +14,7 @@ def direct_conflict(formulation: Formulation) -> list[str]:
     if not formulation.is_steady:
         if found := direct_conflict(steady(formulation)):
             return found
-        if formulation.is_posted:
+        if formulation.is_restricted:
             return []
         if lacking := attendance.too_few_hours(formulation):
             return list(attendance.no_opening(formulation) or (*lacking, _MORE_PEOPLE))
@@ -22,6 +22,9 @@ def direct_conflict(formulation: Formulation) -> list[str]:
     wording, usable = Wording(formulation), usable_modes(formulation)
     if not usable:
         return []
+    for job in (each for each in formulation.problem.jobs if not each.modes):
+        if conflict := chains.no_window(formulation, formulation.plant.work_order[job.name]):
+            return list(conflict)
     if conflict := limits.unusable(wording, usable):
         return list(conflict)
     load = Workload(wording, usable)

@@ -90,7 +90,7 @@ def _with_ample_cycle(formulation: Formulation) -> Formulation:
 
 
 def _no_cycle_helps(formulation: Formulation) -> str:
-    if any(link.same_day for link in formulation.problem.links):
+    if any(link.ceiling for link in formulation.problem.links):
         longest = max(ample_cycle(formulation), *Wording(formulation).cycles)
         return f"A longer cycle time does not mend this (checked up to {hours(longest)})."
     return "No cycle time can mend this."

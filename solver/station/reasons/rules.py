@@ -15,6 +15,8 @@ Kind = Literal[
     "constraint",
     "not_before",
     "due",
+    "fixed_start",
+    "uninterrupted",
     "closes",
     "assigned_to",
     "absence",
@@ -50,6 +52,8 @@ def rules_of(plant: Plant, stations: Sequence[str], orders: Collection[int]) -> 
         "constraint": [i for i, c in enumerate(plant.constraints) if {c.first, c.second} <= names],
         "not_before": [row for row, order in work.items() if order.not_before is not None],
         "due": [row for row, order in work.items() if order.due is not None],
+        "fixed_start": [row for row, order in work.items() if order.fixed_start is not None],
+        "uninterrupted": [row for row, order in work.items() if order.uninterrupted],
         "closes": [row for row, order in work.items() if order.closes],
         "assigned_to": [row for row, order in work.items() if order.assigned_to],
         "absence": [i for i, row in enumerate(plant.absences) if row.name in needed[row.kind]],
@@ -78,6 +82,7 @@ def restricted_to(plant: Plant, rules: Collection[Rule]) -> Plant:
         ]
 
     blank: dict[str, object] = {"not_before": None, "due": None, "closes": (), "assigned_to": ()}
+    blank |= {"fixed_start": None, "uninterrupted": False}
     orders = [
         order.model_copy(update={cell: v for cell, v in blank.items() if (cell, row) not in kept})
         for row, order in enumerate(plant.work_orders)
@@ -133,6 +138,10 @@ def in_words(plant: Plant, rule: Rule) -> str:
         limited = plant.profiles[row] if kind == "profile" else plant.stations[row]
         return f"the Max operators of {kind} {limited.name} is {limited.max_operators}"
     order = plant.work_orders[row]
+    if kind == "fixed_start" and order.fixed_start is not None:
+        return f"{order.name} has a Fixed start of {as_given(order.fixed_start)}"
+    if kind == "uninterrupted":
+        return f"{order.name} is Uninterrupted"
     if kind == "assigned_to":
         return f"{order.name} is assigned to {listed(order.assigned_to, 'and')}"
     if kind == "closes":
@@ -142,6 +151,7 @@ def in_words(plant: Plant, rule: Rule) -> str:
     if crew > 1:
         profiles = dict.fromkeys(mode.profile or "" for mode in modes)
         needs += f" and a crew of {crew}, {listed(profiles, 'or')}"
+    needs += " by the clock" if order.clock == "elapsed" else ""
     varies = len({(mode.duration, mode.operators) for mode in modes}) > 1
     return f"{order.name} ({'at least ' if varies else ''}{needs})"
 
@@ -149,8 +159,19 @@ def in_words(plant: Plant, rule: Rule) -> str:
 def _constraint_in_words(rule: Constraint) -> str:
     if rule.type == "non-parallel":
         return f"{rule.first} and {rule.second} are non-parallel"
+    by_clock = " by the clock" if rule.clock == "elapsed" else ""
     if rule.type == "max lag":
-        return f"{rule.second} follows {rule.first} within {hours(rule.lag)}"
-    lag = f" after at least {hours(rule.lag)}" if rule.lag else ""
-    day = " and ends on the same day" if rule.type == "same day" else ""
-    return f"{rule.second} follows {rule.first}{lag}{day}"
+        return f"{rule.second} follows {rule.first} within {hours(rule.lag)}{by_clock}"
+    if rule.keeps_apart and not rule.percent:
+        lag = f" after at least {hours(rule.lag)}{by_clock}" if rule.lag else ""
+        day = " and ends on the same day" if rule.type == "same day" else ""
+        return f"{rule.second} follows {rule.first}{lag}{day}"
+    first, second = ("starts" if event == "start" else "ends" for event in rule.events)
+    parts = [f"{'plus' if rule.lag > 0 else 'less'} {hours(abs(rule.lag))}{by_clock}"] * bool(
+        rule.lag
+    )
+    if rule.percent:
+        parts.append(
+            f"{'plus' if rule.percent > 0 else 'less'} {abs(rule.percent):g} % of its time"
+        )
+    return ", ".join([f"{rule.second} {second} no sooner than {rule.first} {first}", *parts])

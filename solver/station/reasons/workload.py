@@ -44,7 +44,7 @@ class Workload:
     def narrow_by_links(self) -> None:
         """Leave each job time for the work before it and after it."""
         opens, closes = self._opens.tolist(), self._closes.tolist()
-        shortest, links = self.shortest.tolist(), self.wording.problem.links
+        shortest, links = self.shortest.tolist(), self.wording.problem.gaps
         in_order = sorted((link.first, link.second, link.min_lag) for link in links)
         for first, second, lag in in_order:
             opens[second] = max(opens[second], opens[first] + shortest[first] + lag)

@@ -11,6 +11,7 @@ from taktline.solver.scheduling.finish_bounds import finish_bound
 from taktline.solver.scheduling.finish_search import search_finish
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Schedule
+from taktline.solver.scheduling.relaxations import without_occupancy
 from taktline.solver.scheduling.windows import carried_over, tighten
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import Formulation
@@ -78,7 +79,7 @@ def earliest_finish(
         if extra == most or (
             not refuted and (budget.exhausted or budget.seconds_left <= last_chance)
         ):
-            is_proof = refuted and extra == remaining.ample and not formulation.is_posted
+            is_proof = refuted and extra == remaining.ample and not formulation.is_restricted
             return Earliest(why=[] if is_proof else None)
         extra, is_first = min(most, extra * _GROWTH), False
     return Earliest(why=[])
@@ -99,7 +100,7 @@ def _measured(remaining: RemainingWork, relaxation: Relaxation) -> Formulation:
 def _incumbent(formulation: Formulation, options: Options, began: float) -> Incumbent:
     def tell() -> None:
         finish = incumbent.best.cost if incumbent.best else None
-        bound = None if formulation.is_posted else incumbent.bound
+        bound = None if formulation.is_restricted else incumbent.bound
         seconds = time.monotonic() - began
         options.on_progress(
             Progress(formulation.title, "searching", seconds, None, None, finish, bound)
@@ -131,10 +132,14 @@ def _continued(
 def _proven(
     remaining: RemainingWork, formulation: Formulation, incumbent: Incumbent, relaxation: Relaxation
 ) -> int:
-    """The bound that holds wherever people are posted."""
-    if not formulation.is_posted:
+    """The bound that holds for the plant, even if the problem is restricted."""
+    if not formulation.is_restricted:
         return min(incumbent.bound, int(incumbent.cost))
-    problem = tighten(_measured(_unposted(remaining), relaxation).problem)
+    problem = tighten(
+        without_occupancy(
+            _measured(_unposted(remaining), relaxation).problem, formulation.approximated
+        )
+    )
     return (coarse := coarsen(problem)).tick * finish_bound(coarse.problem) if problem else 0
 
 

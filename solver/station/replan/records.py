@@ -1,25 +1,27 @@
 """A re-plan as the planner's records: entries, team, lateness and changes."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 
 from taktline.model.ledger.progress import StationState
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Replan, StationPlan
-from taktline.model.tables import WorkOrder
 from taktline.model.verify import breaches_by_begun_work
 from taktline.solver.budget import Budget
+from taktline.solver.scheduling.links import FINISH, Link, offset
 from taktline.solver.scheduling.problem import Schedule
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.levelling import with_bound
 from taktline.solver.station.people.attendance import Attendance
 from taktline.solver.station.people.naming import names_of, with_names
-from taktline.solver.station.reasons.wording import chained, hours
+from taktline.solver.station.reasons.wording import as_given, chained, hours
 from taktline.solver.station.replan.changes import changes
 from taktline.solver.station.replan.kept_crews import kept_crews
 from taktline.solver.station.replan.remaining import Relaxation, RemainingWork
 from taktline.solver.station.replan.standing import Standing
 from taktline.solver.station.results import entries_of, plant_plan, summed_up
+from taktline.solver.station.timing.clock import clock_of
 
 _ASSUMED = "Nothing has been reported in this cycle, so the past is taken to have gone to plan."
 
@@ -166,44 +168,72 @@ def _overrun(
 
 
 def _longest_chain(remaining: RemainingWork, station: str) -> list[str]:
-    into: dict[str, list[tuple[WorkOrder, int]]] = {}
-    for rule in remaining.rules:
-        first = remaining.plant.work_order[rule.first]
-        if rule.is_ordered and first.stations == (station,):
-            into.setdefault(rule.second, []).append((first, rule.least_gap))
-    here = [order for order in remaining.orders if order.stations == (station,)]
-    chain = [max(here, key=lambda order: remaining.earliest_times(order)[1])]
-    while holding := [
-        first
-        for first, gap in into.get(chain[0].name, ())
-        if remaining.earliest_times(first)[1] + gap == remaining.earliest_times(chain[0])[0]
-    ]:
-        chain.insert(0, holding[0])
-    return [order.name for order in chain]
+    """Back from the last work order, each time along the link that holds it back most."""
+    problem = remaining.formulation(Relaxation()).problem
+    here = {order.name: order for order in remaining.orders if order.stations == (station,)}
+    times = {
+        job: remaining.earliest_times(here[each.name])
+        for job, each in enumerate(problem.jobs)
+        if each.name in here
+    }
+
+    def holds(link: Link) -> bool:
+        (start, end), second = times[link.first], times[link.second]
+        point = link.earliest_second(origin + start + offset(end - start, link.first_at))
+        return point - origin == second[link.second_at == FINISH]
+
+    origin = remaining.formulation(Relaxation()).offsets[remaining.stations.index(station)]
+    chain = [max(times, key=lambda job: times[job][1])]
+    while holding := [k for k in problem.links_into[chain[0]] if k.first in times and holds(k)]:
+        chain.insert(0, holding[0].first)
+    return [problem.jobs[job].name for job in chain]
 
 
 def _missed(
     remaining: RemainingWork, station: str, orders: tuple[PlannedOrder, ...]
 ) -> Iterator[str]:
-    for entry in orders:
-        due = remaining.plant.work_order[entry.work_order].due
-        if due is not None and entry.state == "planned":
-            late = entry.end - remaining.timelines[station].latest(due)
+    timeline = remaining.timelines[station]
+    for entry in (each for each in orders if each.state == "planned"):
+        order = remaining.plant.work_order[entry.work_order]
+        if (due := order.due) is not None:
+            late = entry.end - timeline.latest(due)
+            if entry.clock == "elapsed" and not isinstance(due, int):
+                limit = (
+                    due
+                    if isinstance(due, datetime)
+                    else timeline.end_at(max(0, timeline.latest(due)))
+                )
+                late = clock_of(entry.ends_at, timeline) - clock_of(limit, timeline)
             if late > 0:
                 yield f"{entry.work_order} ends {hours(late)} after it is due."
+        if (fixed := order.fixed_start) is not None:
+            if isinstance(fixed, datetime):
+                is_missed = clock_of(entry.starts_at, timeline) > clock_of(fixed, timeline)
+            else:
+                is_missed = entry.start > timeline.earliest(fixed) or not (
+                    isinstance(fixed, int) or timeline.spans(entry.start + 1)[-1].on == fixed
+                )
+            if is_missed:
+                yield (
+                    f"{entry.work_order} cannot keep its Fixed start of {as_given(fixed)}, and "
+                    f"starts on {entry.starts_at:%a %d %b at %H:%M}."
+                )
 
 
 def _lapsed(
     remaining: RemainingWork, station: str, orders: tuple[PlannedOrder, ...]
 ) -> Iterator[tuple[str, str]]:
-    entries = {entry.work_order: entry for entry in orders}
-    day_of_end = remaining.timelines[station].day_of_end
+    entries, timeline = {entry.work_order: entry for entry in orders}, remaining.timelines[station]
     for rule in remaining.rules:
         if rule.needs_one_station and rule.first in remaining.begun and rule.second in entries:
             first, second = entries[rule.first], entries[rule.second]
-            if rule.type == "max lag" and second.start - first.end > rule.lag:
+            wait = second.start - first.end
+            if rule.clock == "elapsed":
+                wait = clock_of(second.starts_at, timeline) - clock_of(first.ends_at, timeline)
+            days = {timeline.day_of_end(entry.end) for entry in (first, second)}
+            if rule.type == "max lag" and wait > rule.lag:
                 what = f"start within {hours(rule.lag)} of"
-            elif rule.type == "same day" and day_of_end(second.end) != day_of_end(first.end):
+            elif rule.type == "same day" and len(days) > 1:
                 what = "end on the same day as"
             else:
                 continue

@@ -17,11 +17,14 @@ from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
 from taktline.solver.scheduling.problem import Job, JointLimit, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
-from taktline.solver.station.builder import Terms
-from taktline.solver.station.formulation import Formulation, formulate
+from taktline.solver.station.builder import KnownModes, Terms
+from taktline.solver.station.formulation import Formulation, formulate, modes_of
 from taktline.solver.station.people.horizon import last_change, waits_for_shifts
 from taktline.solver.station.replan.standing import Standing, going_on
 from taktline.solver.station.results import needs, shift_peaks
+from taktline.solver.station.timing.clock import clock_of
+from taktline.solver.station.timing.events import Past
+from taktline.solver.station.timing.horizon import all_in_a_row, last_release
 
 
 class Relaxation(NamedTuple):
@@ -57,6 +60,8 @@ class RemainingWork:
         }
         self.teams = {name: self._staying(name) for name in states}
         self.rules = [rule for rule in plant.constraints if self._still_binds(rule)]
+        self._known_modes: KnownModes = {}
+        self._in_time: Formulation | None = None
         self.ample = self._ample()
         self._earliest_times: dict[tuple[str, str], tuple[int, int]] = {}
         self._least_cycles = {name: plant.cycle_end(name) for name in states}
@@ -90,23 +95,34 @@ class RemainingWork:
         self, relaxation: Relaxation, *, steady: bool = False, all_named: bool = False
     ) -> Formulation:
         """The problem under this relaxation. The flags are those of `Terms`."""
+        is_in_time = relaxation == Relaxation() and not (steady or all_named)
+        if is_in_time and self._in_time:
+            return self._in_time
         ends = {
             name: max(1, self.least_cycle(name) + relaxation.cycle)
             for name, state in self.states.items()
             if state.may_be_late
         }
         relaxed = {order.name: self._relaxed_order(order, relaxation) for order in self.orders}
+        if steady:  # Over a very long time, a window for each day would be too many.
+            relaxed |= {n: _with_one_window(o) for n, o in relaxed.items() if n not in self.begun}
         plant = self.plant.replace(
             work_orders=[relaxed.get(order.name, order) for order in self.plant.work_orders],
             constraints=[self._relaxed_rule(rule, relaxation) for rule in self.rules],
         )
         kept = {name: self._going_on.get(name, {}) for name in self.begun}
-        made = formulate(plant, self.stations, Terms(ends, all_named, steady, kept))
-        return replace(made, problem=self._with_published_team(self._with_started_work_fixed(made)))
+        now = {name: (each.now, each.as_of) for name, each in self.states.items()}
+        past = Past(self.begun, frozenset(self.waiting), now, self._late_starts(relaxation))
+        terms = Terms(ends, all_named, steady, kept, past, self._known_modes)
+        made = formulate(plant, self.stations, terms)
+        made = replace(made, problem=self._with_published_team(self._with_started_work_fixed(made)))
+        self._in_time = made if is_in_time else self._in_time
+        return made
 
     def relaxable_limits(self) -> list[tuple[str, str]]:
         """The limits that may be relaxed, as `Relaxation.exempt` names them."""
-        dues = [o.name for o in self.orders if o.due is not None and o.name not in self.begun]
+        dated = (o for o in self.orders if o.due is not None or o.fixed_start is not None)
+        dues = [order.name for order in dated if order.name not in self.begun]
         lags = [r.second for r in self.rules if r.needs_one_station and r.first in self.begun]
         return [*(("due", name) for name in dues), *(("lag", name) for name in dict.fromkeys(lags))]
 
@@ -117,41 +133,41 @@ class RemainingWork:
 
     def _ample(self) -> int:
         """A relaxation that leaves room for all open work in a row."""
-        longest = sum(
-            max(plant_mode.duration for plant_mode in self.plant.modes(order))
+        lengths = {
+            order.name: max(
+                mode.duration for mode in modes_of(self.plant, order, self._known_modes)
+            )
             for order in self.orders
-            if order.name not in self.begun
-        )
-        longest += sum(self.begun[name].end for name in self.waiting)
-        waits = sum(rule.least_gap for rule in self.rules)
-        days = sum(rule.type == "same day" for rule in self.rules)
+        }
+        lengths |= {name: entry.end - entry.start for name, entry in self.begun.items()}
+        ahead = [o for o in self.orders if o.name not in self.begun or o.name in self.waiting]
+        past = [*(e.end for e in self.begun.values()), *(s.now for s in self.states.values())]
         day = max(self.plant.calendar(name).day_minutes for name in self.stations)
-        past = max(
-            [0, *(e.end for e in self.begun.values()), *(s.now for s in self.states.values())]
-        )
-        release = max(
-            (
-                self.timelines[station].earliest(order.not_before)
-                for order in self.orders
-                if order.not_before is not None
-                for station in order.stations
-            ),
-            default=0,
-        )
-        return max(past, release) + longest + waits + (days + 1) * day
+        rules = [rule for rule in self.rules if rule.first in lengths]
+        in_a_row = all_in_a_row(self.plant, self.stations, ahead, lengths, rules)
+        return max(*past, last_release(self.plant, ahead)) + in_a_row + day
+
+    def _late_starts(self, relaxation: Relaxation) -> dict[str, tuple[int, int]]:
+        """The limits on a start that a late plan may miss, like a Due."""
+        return {
+            order.name: (self.earliest_times(order)[0], relaxation.of("due", order.name))
+            for order in self.orders
+            if order.fixed_start is not None or (order.clock == "elapsed" and order.due is not None)
+            if all(self.states[station].may_be_late for station in order.stations)
+        }
 
     def _relaxed_order(self, order: WorkOrder, relaxation: Relaxation) -> WorkOrder:
         station = order.stations[0]
         if entry := self.begun.get(order.name):
             return self._pinned(order, entry, self.states[station].now)
         limits: dict[str, int] = {}
-        if len(order.stations) == 1 and order.due is not None:
+        if len(order.stations) == 1 and order.due is not None and order.clock == "working":
             due = self.timelines[station].latest(order.due)
             if self.states[station].may_be_late:
                 limits["due"] = max(0, due, self.earliest_times(order)[1]) + relaxation.of(
                     "due", order.name
                 )
-        return order.model_copy(update=limits)
+        return order.model_copy(update=limits) if limits else order
 
     def _pinned(self, order: WorkOrder, entry: PlannedOrder, now: int) -> WorkOrder:
         left = entry.end - now if entry.state == "started" else 0
@@ -161,9 +177,10 @@ class RemainingWork:
             duration=left,
             resources=dict.fromkeys(order.resources, 0) | (entry.resources or {}),
         )
-        limits: dict[str, int | None] = {"not_before": entry.end - left, "due": entry.end}
+        limits: dict[str, object] = {"not_before": entry.end - left, "due": entry.end}
         if order.name in self.waiting:
             limits["due"] = None
+        limits |= {"clock": "working", "uninterrupted": False, "fixed_start": None}
         return order.model_copy(update={"modes": (plant_mode,), "also_needs": entry.also, **limits})
 
     def _relaxed_rule(self, rule: Constraint, relaxation: Relaxation) -> Constraint:
@@ -175,10 +192,20 @@ class RemainingWork:
         if rule.first in self.waiting:  # It can wait for the second as well.
             earliest_start = earliest_end = end
         extra = relaxation.of("lag", rule.second)
+        timeline = self.timelines[self.plant.work_order[rule.first].stations[0]]
+        if rule.type == "max lag" and rule.clock == "elapsed":
+            ended = clock_of(self.begun[rule.first].ends_at, timeline)
+            at_once = (
+                timeline.end_at if second.clock == "elapsed" and not extra else timeline.start_at
+            )
+            as_of = self.states[second.stations[0]].as_of or self.begun[rule.first].ends_at
+            reached = max(
+                clock_of(each, timeline) for each in (at_once(earliest_start + extra), as_of)
+            )
+            return rule.model_copy(update={"lag": max(rule.lag + extra, reached - ended)})
         if rule.type == "max lag":
             return rule.model_copy(update={"lag": max(rule.lag, earliest_start - end) + extra})
-        day_of_end = self.timelines[self.plant.work_order[rule.first].stations[0]].day_of_end
-        lapsed = extra or day_of_end(earliest_end) > day_of_end(end)
+        lapsed = extra or timeline.day_of_end(earliest_end) > timeline.day_of_end(end)
         return rule.model_copy(update={"type": "precedence"}) if lapsed else rule
 
     def _with_started_work_fixed(self, made: Formulation) -> Problem:
@@ -283,3 +310,10 @@ class RemainingWork:
             shift: {name: size for name, size in each.items() if size and name in plant.profile}
             for shift, each in teams.items()
         }
+
+
+def _with_one_window(order: WorkOrder) -> WorkOrder:
+    if order.clock == "elapsed":
+        modes = tuple(mode.model_copy(update={"resources": {}}) for mode in order.modes)
+        return order.model_copy(update={"areas": (), "closes": (), "resources": {}, "modes": modes})
+    return order.model_copy(update={"uninterrupted": False}) if order.uninterrupted else order

@@ -33,7 +33,7 @@ def replan(
     fingerprint = _fingerprint(plant, states, as_of)
     if not initial and (unchanged := records.unchanged(plant, states, fingerprint)):
         return unchanged
-    standings = {name: Standing.of(state) for name, state in states.items()}
+    standings = {name: Standing.of(state, as_of) for name, state in states.items()}
     plan = stages.solve(plant, standings, options, initial)
     return records.with_replan_details(plan, states, fingerprint)
 
@@ -70,6 +70,8 @@ def _fingerprint(plant: Plant, states: Mapping[str, StationState], as_of: dateti
         parts += [[calendar.stretches(day) for day in range(7)], sorted(calendar.holidays)]
         parts += [(each.on, each.name, each.stretches()) for each in calendar.overtime]
         parts += [plant.timeline(name).earliest(as_of), [a.model_dump_json() for a in each.actuals]]
+        by_clock = any(order.clock == "elapsed" for order in plant.work_orders)
+        parts += [as_of.timestamp()] if by_clock and each.has_begun else []
         parts += [each.cycle.starts_at.isoformat(), each.warnings]
         parts += [] if each.assumed else [(e.work_order, e.state) for e in each.begun.values()]
     parts += [plant.work_order[name] for name in sorted(orders)]

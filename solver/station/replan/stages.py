@@ -33,6 +33,7 @@ from taktline.solver.station.workable import reserve_for_people, workable
 _IMPOSSIBLE = "The remaining work cannot keep its rules, however long it may take."
 _NOTHING_FOUND = "No schedule for the remaining work was found in the time given."
 _SHARED_GOAL = "It shares movable work with a station whose goal is the earliest finish."
+_NAMED_PER_SECOND = 900
 _ONLY_AUTO = "Only method auto searches for the earliest finish."
 # Shares of the time that is left at each stage.
 _IN_TIME_SHARE, _RELAXING_SHARE, _LATE_SHARE, _FINISH_SHARE = 0.3, 0.06, 0.6, 0.85
@@ -86,7 +87,9 @@ class _Stages:
         initial: Entries,
         is_new: bool,
     ) -> None:
-        self._budget = Budget.of(options)
+        # Names and the verifier come afterwards, and take long where every seat has a person.
+        after = len(plant.work_orders) * bool(plant.operators) / _NAMED_PER_SECOND
+        self._budget = Budget.of(options).leaving(0.3, after)
         self._plant, self._stations, self._is_new = plant, list(standings), is_new
         self._remaining = RemainingWork(plant, standings)
         self._asked, self._options = options, replace(options, method="auto")
@@ -124,6 +127,10 @@ class _Stages:
         return levelling.with_bound(self._plant, plans, self._bound(search, plans))
 
     def _in_time(self) -> Earliest:
+        formulation = self._remaining.formulation(Relaxation())
+        if reasons.too_few_hours(formulation):
+            self._proven_late = not formulation.is_restricted
+            return Earliest()
         search = self._any_schedule(Relaxation(), self._options, self._budget.part(_IN_TIME_SHARE))
         self._proven_late = search.is_impossible
         return Earliest(search if search.incumbent.best else None)
@@ -167,7 +174,8 @@ class _Stages:
         """Relax every limit, find the least overrun, and tighten the others by importance."""
         remaining, budget = self._remaining, self._budget
         loose, found = Relaxation(0, remaining.ample, remaining.ample), Earliest()
-        if in_time_will_do and remaining.relaxable_limits():
+        lacks_hours = in_time_will_do and reasons.too_few_hours(remaining.formulation(Relaxation()))
+        if in_time_will_do and remaining.relaxable_limits() and not lacks_hours:
             search = self._any_schedule(loose, self._quiet, budget.part(_IN_TIME_SHARE))
             found = Earliest(search, loose) if search.incumbent.best else found
         if not found.search:
@@ -266,7 +274,9 @@ class _Stages:
                 if s.may_be_late
             }
             orders = [
-                o.model_copy(update={"due": None}) if o.stations[0] in ends else o
+                o.model_copy(update={"due": None, "fixed_start": None})
+                if o.stations[0] in ends
+                else o
                 for o in plant.work_orders
             ]
             loose = formulate(plant.replace(work_orders=orders), stations, Terms(ends, steady=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Self
 
 from taktline.model.ledger.progress import StationState
@@ -22,11 +23,13 @@ class Standing:
     before: StationPlan | None = None
     has_begun: bool = False
     may_be_late: bool = False
+    as_of: datetime | None = None  # Nothing starts before it, once the cycle has begun.
 
     @classmethod
-    def of(cls, state: StationState) -> Self:
+    def of(cls, state: StationState, as_of: datetime) -> Self:
         """From the ledger's state."""
-        return cls(state.now, state.begun, state.before, state.has_begun, state.may_be_late)
+        since = as_of if state.has_begun else None
+        return cls(state.now, state.begun, state.before, state.has_begun, state.may_be_late, since)
 
 
 def going_on(plant: Plant, station: str, standing: Standing) -> dict[str, Kept]:
@@ -50,7 +53,7 @@ def _is_shut_out(plant: Plant, attendance: Attendance, entry: PlannedOrder, now:
     absent = attendance.roster.absent
     periods = [p for name in plant.work_order[entry.work_order].areas for p in absent("area", name)]
     periods += [p for name in entry.resources or {} for p in absent("resource", name)]
-    return any(start < entry.end and end > now for start, end in periods)
+    return entry.clock == "working" and any(a < entry.end and b > now for a, b in periods)
 
 
 def _kept(attendance: Attendance, entry: PlannedOrder, now: int) -> Kept:

@@ -7,7 +7,8 @@ import pytest
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource
+from taktline.solver.scheduling.links import Link
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station import proofs
 from taktline.solver.station.formulation import formulate

@@ -13,7 +13,8 @@ from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.scheduling.bounds import lower_bound
 from taktline.solver.scheduling.incumbent import Incumbent
-from taktline.solver.scheduling.problem import Job, Link, Mode, Problem, Resource, Schedule
+from taktline.solver.scheduling.links import Link
+from taktline.solver.scheduling.problem import Job, Mode, Problem, Resource, Schedule
 from taktline.solver.station.methods import METHODS, events, lns
 from tests.support.random_cases import (
     case,
