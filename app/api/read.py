@@ -38,6 +38,7 @@ class ReadKeywords(TypedDict, total=False):
     ignore: Sequence[str]
     queries: Mapping[str, str]
     timeout: float
+    cycle_time: str | float
 
 
 @dataclass(frozen=True, repr=False)  # The source may hold a password.
@@ -85,6 +86,11 @@ class ReadRequest:
         fields = chosen(team, goal)
         return replace(self, team=fields.get("team", self.team), goal=fields.get("goal", self.goal))
 
+    def with_cycle_time(self, cycle_time: str | None) -> "ReadRequest":
+        """A copy with this cycle time for a project file, if one is given."""
+        given = {} if cycle_time is None else {"cycle_time": cycle_time}
+        return replace(self, options=self.options.model_copy(update=given))
+
     def read_all(self) -> tuple[reading.Reading | None, line_reading.LineReading | None]:
         """Read the plant, the line or both. A source with neither is read as an invalid plant."""
         options = self.options
@@ -127,6 +133,8 @@ def read_plant(
         ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+        cycle_time: For an MS Project XML or Primavera XER file: hours, or text such as "5 days".
+            Default: the working time up to the project's own finish.
 
     Returns:
         The plant, with lengths of time in working minutes.
@@ -176,6 +184,8 @@ def check(
         ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+        cycle_time: For an MS Project XML or Primavera XER file: hours, or text such as "5 days".
+            Default: the working time up to the project's own finish.
         team: The team that a plan is to be asked for, as for `plan`.
         goal: The goal that it is to be asked for.
 

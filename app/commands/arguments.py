@@ -44,6 +44,13 @@ CycleTime = Annotated[
         help="Find the fewest stations for this cycle: 90s, or a number in the tasks' unit.",
     ),
 ]
+ProjectCycle = Annotated[
+    str | None,
+    Option(
+        metavar="TIME",
+        help='For a project file: hours, or as in "5 days". Default: up to its own finish.',
+    ),
+]
 StationCount = Annotated[
     int | None, Option(metavar="N", help="Find the shortest cycle time with so many stations.")
 ]

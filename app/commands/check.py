@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from taktline.commands.arguments import Config, Goal, Sources, Team, source_of
+from taktline.commands.arguments import Config, Goal, ProjectCycle, Sources, Team, source_of
 from taktline.commands.console import print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
@@ -25,12 +25,13 @@ def check(
     quiet: Annotated[bool, Option("--quiet", "-q", help="Show no columns and no notes.")] = False,
     team: Team = None,
     goal: Goal = None,
+    cycle_time: ProjectCycle = None,
 ) -> ExitStatus:
     """Show how each column is read, and all that is wrong with the input, without solving."""
     from taktline.api.read import ReadRequest
     from taktline.settings import load_settings
 
-    request = ReadRequest.of(source_of(sources), load_settings(config))
+    request = ReadRequest.of(source_of(sources), load_settings(config)).with_cycle_time(cycle_time)
     plant_reading, line_reading = request.asking(team, goal).read_all()
     verdicts = []
     if plant_reading:

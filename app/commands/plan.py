@@ -14,6 +14,7 @@ from taktline.commands.arguments import (
     Goal,
     Method,
     Out,
+    ProjectCycle,
     Quiet,
     Seed,
     Sources,
@@ -77,6 +78,7 @@ def plan(
     as_of: AsOf = None,
     team: Team = None,
     goal: Goal = None,
+    cycle_time: ProjectCycle = None,
     initial: Initial = None,
     export: Export = None,
 ) -> ExitStatus:
@@ -102,7 +104,7 @@ def plan(
     states: list[tuple[PlantState, PlanResult | None]] = []
 
     def read(request: "ReadRequest") -> tuple["Plant", list["Finding"]]:
-        plant, findings = PLAN.read(request.asking(team, goal))
+        plant, findings = PLAN.read(request.asking(team, goal).with_cycle_time(cycle_time))
         now = time_of_planning(as_of, plant, request.options.date_order)
         state, more = current_state(plant, previous, source_of(actuals), now, request.options)
         if previous is None:

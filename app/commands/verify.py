@@ -4,7 +4,15 @@ from typing import Annotated
 
 from typer import Argument, BadParameter
 
-from taktline.commands.arguments import SOURCE_HELP, Actuals, Config, Goal, Team, source_of
+from taktline.commands.arguments import (
+    SOURCE_HELP,
+    Actuals,
+    Config,
+    Goal,
+    ProjectCycle,
+    Team,
+    source_of,
+)
 from taktline.commands.console import print_err, print_out
 from taktline.commands.exit_status import ExitStatus
 from taktline.model.wording import counted
@@ -19,6 +27,7 @@ def verify(
     actuals: Actuals = None,
     team: Team = None,
     goal: Goal = None,
+    cycle_time: ProjectCycle = None,
 ) -> ExitStatus:
     """Judge a result against every rule of its input, without a solver.
 
@@ -43,7 +52,7 @@ def verify(
     kind = kind_of(result)
     # The result's own zone comes before the machine's, so that it can be judged anywhere.
     timezone = settings.timezone or getattr(result, "timezone", None)
-    request = ReadRequest.of(source_of(sources), settings, timezone)
+    request = ReadRequest.of(source_of(sources), settings, timezone).with_cycle_time(cycle_time)
     given, findings = kind.read(request.asking(team, goal))
     if actuals:
         if not isinstance(result, PlanResult):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from taktline.connector.cells.clocks import WEEKS, days_named, seconds_of_day
 from taktline.connector.cells.outcomes import CellError
 from taktline.connector.names import unaccented
-from taktline.connector.sources.grids import Cell, text_of
+from taktline.connector.sources.grids import Cell, ExactTime, text_of
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 
@@ -153,6 +153,8 @@ def moment(cell: Cell, order: str | None) -> date | datetime:
         if isinstance(when, datetime) and 0 <= (when.replace(tzinfo=None) - _DAY_ZERO).days <= 2:
             raise CellError(f'"{when:%H:%M}" is a time of day with no date.', _SPELLING)
         raise CellError(f"The year {when.year} is too early.", "Check the cell and its format.")
+    if isinstance(when, ExactTime):
+        return datetime.combine(when, when.time())
     return when.date() if isinstance(when, datetime) and when.time() == time() else when
 
 

@@ -223,7 +223,8 @@ class Inbox:
         try:
             if Path(name).suffix.lower() not in SUFFIXES:
                 raise RefusalError(
-                    "It is not a CSV file or a workbook.", "Save it as .xlsx or .csv."
+                    "It is not a CSV file, a workbook or a project file.",
+                    "Save it as .xlsx or .csv, or a project as .xml or .xer.",
                 )
             check(stamp[1], MOST_FILE_BYTES, "bytes")
             content = self._folder.content(name, stamp)

@@ -20,6 +20,7 @@ from taktline.connector.plant.site import read_site
 from taktline.connector.sources.dispatch import Source
 from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.options import DEFAULT_OPTIONS, ReadOptions
+from taktline.connector.sources.projects.tables import ProjectGrid
 from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.tables.detect_kind import mistaken_for_plant, without_line
 from taktline.connector.tables.pipeline import Gathered, gather, interpret
@@ -45,6 +46,11 @@ class Reading:
 def read_plant(source: Source, *, timezone: str, options: ReadOptions = DEFAULT_OPTIONS) -> Reading:
     """Read files, a database or a dict of DataFrames. Faults become findings."""
     gathered = gather(source, PLANT_TABLES, options)
+    is_project = any(isinstance(grid, ProjectGrid) for grid in gathered.grids or ())
+    if gathered.grids and options.cycle_time is not None and not is_project:
+        message = "A cycle time can be given in this way only for a project file."
+        remedy = "Leave out --cycle-time or cycle_time, and change the Cycle time in Stations."
+        return Reading(None, (Finding(source=gathered.name, message=message, remedy=remedy),))
     read = plant_from(gathered, timezone=timezone, options=options)
     mistakes = (
         () if read.plant else mistaken_for_plant(gathered.grids or (), gathered.name, options)

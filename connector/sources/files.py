@@ -13,6 +13,7 @@ from taktline.connector.sources.grids import Grid
 from taktline.connector.sources.limits import MOST_FILE_BYTES, Budget, RefusalError, check
 from taktline.connector.sources.options import ReadOptions
 from taktline.connector.sources.precedence_files import is_precedence_file, read_precedence_file
+from taktline.connector.sources.projects.reading import is_project, is_project_file, read_project
 from taktline.connector.sources.workbook.detect import is_workbook, read_workbook
 from taktline.connector.sources.workbook.markup import is_markup, read_markup
 from taktline.connector.sources.workbook.sheets import Sheet
@@ -22,7 +23,7 @@ from taktline.model.schema.declaration import Table
 # Reports and other programs leave such files about, so in a folder they need a table's name.
 _PAGES = (".htm", ".html", ".xml")
 SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".alb", ".in2"),
+    *(".csv", ".tsv", ".txt", ".alb", ".in2", ".xer"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mht", ".mhtml", *_PAGES),
 )
 _TEMPORARY = (".tmp", ".part", ".partial", ".crdownload", ".bak", "~", "thumbs.db", "desktop.ini")
@@ -41,7 +42,7 @@ class Files:
     def __init__(
         self, declared: Sequence[Table], options: ReadOptions, findings: list[Finding]
     ) -> None:
-        self.encoding, self.findings, self.budget = options.encoding, findings, Budget()
+        self.options, self.findings, self.budget = options, findings, Budget()
         names = [name for table in declared for name in (table.name, *table.aliases)]
         self.tables = {fold(name) for name in (*names, *options.tables.values())}
         columns = [column for table in declared for column in table.columns]
@@ -74,21 +75,27 @@ class Files:
             each for each in sorted(folder.iterdir()) if not (each.is_dir() or is_ignored(each))
         ]
         tables = [each for each in paths if self._is_table(each)]
+        if not tables:  # Beside tables, a project file is more likely their origin or an export.
+            tables = list(filter(is_project_file, paths))
         if not tables:
             message = "The folder holds no CSV file or workbook."
             remedy = "Name a workbook, or a folder with a file per table, such as stations.csv."
             raise InputError([Finding(source=str(folder), message=message, remedy=remedy)])
         message = "Not read, as it is not a CSV file or a workbook."
+        beside = "Not read: a project file beside tables must be named as a source of its own."
         self.findings += [
-            Finding(severity="note", source=each.name, message=message)
-            for each in paths
-            if not self._is_table(each)
+            Finding(
+                severity="note",
+                source=each.name,
+                message=beside if is_project_file(each) else message,
+            )
+            for each in sorted(set(paths) - set(tables))
         ]
         return tables
 
     def _is_table(self, path: Path) -> bool:
         suffix = path.suffix.lower()
-        return self._names_a_table(path) if suffix in _PAGES else suffix in SUFFIXES
+        return self._names_a_table(path) if suffix in (*_PAGES, ".xer") else suffix in SUFFIXES
 
     def _names_a_table(self, path: Path) -> bool:
         return not self.tables.isdisjoint([fold(path.stem), fold(path.name)])
@@ -100,6 +107,10 @@ class Files:
         content = path.read_bytes()
         if not content:
             raise RefusalError("The file is empty.", "Save or copy it again, or remove it.")
+        if is_project(content):
+            return read_project(content, path, self.options, self.budget, self.findings)
+        if path.suffix.lower() == ".mpp":
+            raise RefusalError("MS Project's own format is not read.", "Save the project as XML.")
         if is_workbook(content):
             sheets = read_workbook(content, self.budget)
         elif is_markup(content):
@@ -107,7 +118,7 @@ class Files:
         elif is_precedence_file(content):
             return read_precedence_file(content, path, self.findings)
         else:
-            text = decode(content, self.encoding, path.name, self.findings)
+            text = decode(content, self.options.encoding, path.name, self.findings)
             rows = read_csv_rows(text, self.headings, self.budget)
             return [Grid(path.name, path.stem, rows, is_delimited=True)]
         grids = [each.grid(path.name, self.findings) for each in sheets]
@@ -118,7 +129,7 @@ class Files:
 
     def _markup(self, content: bytes, path: Path) -> list[Sheet]:
         def decoded(part: bytes, declared: str | None) -> str:
-            return decode(part, self.encoding, path.name, self.findings, declared)
+            return decode(part, self.options.encoding, path.name, self.findings, declared)
 
         sheets = read_markup(content, decoded, self.headings, self.budget)
         # A report's list is its largest table, among those of its title and footer.

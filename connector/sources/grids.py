@@ -1,7 +1,7 @@
 """What a source yields: grids of raw cells, with nothing interpreted yet."""
 
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 
@@ -20,6 +20,10 @@ class Unreadable:
     text: str
     message: str
     remedy: str
+
+
+class ExactTime(datetime):
+    """A date whose time of day is meant, even if that is midnight."""
 
 
 Cell = str | float | date | time | timedelta | Shown | Unreadable | None

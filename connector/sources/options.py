@@ -25,7 +25,7 @@ class ReadOptions(Record):
 
     `encoding`, `decimal_mark` and `date_order` settle only what the source leaves open.
     `ignore` names sheets and headings that are not to be read; `work_orders.Rank` is a heading of
-    one table.
+    one table. `cycle_time` is that of a project file, written as in a cell of Stations.
     """
 
     encoding: str | None = None
@@ -37,6 +37,7 @@ class ReadOptions(Record):
     ignore: tuple[str, ...] = ()
     queries: dict[str, str] = Field(default_factory=dict)
     timeout: PositiveFloat = 60  # Seconds for a database to connect, and to answer each query.
+    cycle_time: str | float | None = None
 
 
 DEFAULT_OPTIONS = ReadOptions()

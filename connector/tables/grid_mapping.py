@@ -1,6 +1,7 @@
 """One grid as one table: its columns judged and mapped, and its rows made ready to read."""
 
 from taktline.connector.sources.limits import MOST_TASKS, MOST_WORK_ORDERS
+from taktline.connector.sources.projects.tables import ProjectGrid
 from taktline.connector.tables.export_rows import normalise_rows
 from taktline.connector.tables.filler_rows import drop_filler_rows
 from taktline.connector.tables.headings import Headings
@@ -55,7 +56,8 @@ def map_grid(sample: Sample) -> None:
         number = grid.rows[header.start].number
         mapping.flag("note", f"The rows above the headings in row {number} are not read.", "")
     mapper = ColumnMapper(sample)
-    drop_filler_rows(mapping, headings, header)
+    if not isinstance(grid, ProjectGrid):
+        drop_filler_rows(mapping, headings, header)
     mapper.flag_unheaded()
     join_links(sample)
     normalise_rows(mapping, mapper.clocks)

@@ -17,6 +17,7 @@ from pydantic import ValidationError
 from taktline.connector.sources.dispatch import Source, read_grids, source_name
 from taktline.connector.sources.grids import Grid, text_of
 from taktline.connector.sources.options import ReadOptions
+from taktline.connector.sources.projects.tables import ProjectGrid
 from taktline.connector.sources.sql.grids import DatabaseGrid
 from taktline.connector.sources.sql.url import is_url, sqlite_url
 from taktline.connector.tables.default_units import with_default_units
@@ -121,7 +122,10 @@ def interpret(
     findings = without_follow_on(findings, mappings, declared)
     names = [table.name for table in declared]
     ranked = sorted(dict.fromkeys(findings), key=partial(_sort_key, names))
-    understood = [each for name in names if name in mappings for each in mappings[name].understood]
+    found = [mappings[name] for name in names if name in mappings]
+    understood = [
+        e for each in found if type(each.grid) is not ProjectGrid for e in each.understood
+    ]
     return built, tuple(_with_row_ids(ranked, mappings)), tuple(understood)
 
 
@@ -134,13 +138,18 @@ def _sort_key(tables: list[str], finding: Finding) -> tuple[int, int, int, str]:
 def _with_row_ids(
     findings: Iterable[Finding], mappings: Mapping[str, ColumnMapping]
 ) -> list[Finding]:
-    """A database has no cells to look up, so name the row's id in each finding on one."""
+    """A database or a project file has no cells to look up, so a finding names the row."""
     ids = {name: _ids(each) for name, each in mappings.items() if type(each.grid) is DatabaseGrid}
     named = []
     for finding in findings:
         row = re.sub(r"\D", "", finding.cell or "")
         if label := ids.get(finding.table or "", {}).get(row):
             finding = finding.model_copy(update={"message": f"{label}: {finding.message}"})
+        elif mapping := mappings.get(finding.table or ""):
+            grid = mapping.grid
+            if isinstance(grid, ProjectGrid) and (label := grid.labels.get(int(row or 0))):
+                update = {"cell": None, "message": f"{label}: {finding.message}"}
+                finding = finding.model_copy(update=update)
         named.append(finding)
     return named
 

@@ -18,7 +18,7 @@ from taktline.connector.sources.workbook.xml2003 import read_xml2003
 
 Decoder = Callable[[bytes, str | None], str]  # From bytes, and the encoding that they declare.
 
-_OPENING = 8_000
+OPENING = 8_000
 _TAG = re.compile(
     rb"\s*<(?:[!?]|(?:\w+:)?(?:html|table|head|meta|body|div|style|workbook|h[1-6]|p|br|b|font|span"
     rb"|center|title|link|script|form)[\s/>])"
@@ -36,7 +36,7 @@ _SHEET_NAME = re.compile(
 
 def is_markup(content: bytes) -> bool:
     """Whether the bytes begin as XML, a web page or a web archive does."""
-    opening = _opening(content)
+    opening = opening_of(content)
     return bool(_TAG.match(opening) or _ARCHIVE.match(opening))
 
 
@@ -45,10 +45,10 @@ def read_markup(
 ) -> list[Sheet]:
     """Every sheet; one with no name has "". Raises RefusalError unless it is read whole."""
     try:
-        if _ARCHIVE.match(_opening(content)):
+        if _ARCHIVE.match(opening_of(content)):
             sheets = _read_archive(content, decode, headings, budget)
         else:
-            sheets = _read_pages({"": _text(content, decode)}, Formats(), headings, budget)
+            sheets = _read_pages({"": markup_text(content, decode)}, Formats(), headings, budget)
     except ExpatError as error:
         message = f"The file is cut short, or its XML is damaged in line {error.lineno}."
         raise RefusalError(message, "Export it again.") from error
@@ -59,13 +59,14 @@ def read_markup(
     return sheets
 
 
-def _opening(content: bytes) -> bytes:
+def opening_of(content: bytes) -> bytes:
     """The first characters, if they are ASCII, whatever the encoding."""
-    return content[:_OPENING].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return content[:OPENING].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
 
 
-def _text(content: bytes, decode: Decoder, declared: str | None = None) -> str:
-    found = _CHARSET.search(content[:_OPENING])
+def markup_text(content: bytes, decode: Decoder, declared: str | None = None) -> str:
+    """The text, in the encoding that is `declared` for it or that it names itself."""
+    found = _CHARSET.search(content[:OPENING])
     return decode(content, declared or (found[1].decode() if found else None))
 
 
@@ -82,21 +83,21 @@ def _read_archive(
         if not isinstance(payload, bytes):
             continue
         if kind == "text/css":
-            formats.add(_text(payload, decode, part.get_content_charset()))
+            formats.add(markup_text(payload, decode, part.get_content_charset()))
         elif kind == "text/html" or (
             kind.startswith(("text/", "application/")) and _is_page(payload)
         ):
-            text = _text(payload, decode, part.get_content_charset())
+            text = markup_text(payload, decode, part.get_content_charset())
             name = _file_name(str(part.get("Content-Location", "")))
             pages[f"{position}" if name in pages else name] = text
     is_open = any(isinstance(each, CloseBoundaryNotFoundDefect) for each in archive.defects)
-    if is_open and "</html>" not in text[-_OPENING:].lower():
+    if is_open and "</html>" not in text[-OPENING:].lower():
         raise EOFError
     return _read_pages(pages, formats, headings, budget)
 
 
 def _is_page(payload: bytes) -> bool:
-    return bool(re.search(rb"(?i)<(?:table|(?:\w+:)?workbook)\b", payload[:_OPENING]))
+    return bool(re.search(rb"(?i)<(?:table|(?:\w+:)?workbook)\b", payload[:OPENING]))
 
 
 def _file_name(address: str) -> str:
