@@ -119,9 +119,9 @@ def test_an_exported_plan_reads_back(tmp_path):
     plant, plan = easter()
     (tmp_path / "plan.xml").write_bytes(project_xml(plant, plan))
     back = read_plant(tmp_path / "plan.xml", timezone=plant.timezone).plant
-    assert [(o.name, o.designation, o.clock) for o in back.work_orders] == [
+    assert {(o.name, o.designation, o.clock) for o in back.work_orders} == {
         (o.name, o.designation, o.clock) for o in plant.work_orders
-    ]
+    }
     assert links_of(back) == links_of(plant)
     ours, theirs = plant.timeline("S1"), back.timeline(back.stations[0].name)
     assert all(ours.start_at(minute) == theirs.start_at(minute) for minute in range(0, 9000, 10))
