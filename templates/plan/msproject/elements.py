@@ -30,8 +30,8 @@ def one_line(text: str, limit: int = MAX_NAME) -> str:
 
 
 def length_format(minutes: int, is_elapsed: bool) -> int:
-    """The unit in which a length is shown: hours, or minutes where hours would be rounded."""
-    return (3 if minutes % 15 else 5) + is_elapsed
+    """The unit in which a length is shown: hours, or minutes for less than one."""
+    return (3 if 0 < abs(minutes) < 60 else 5) + is_elapsed
 
 
 def _text(value: Value) -> str:
