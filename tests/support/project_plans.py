@@ -1,8 +1,10 @@
 """Plans written out by their dates, to be exported as project files."""
 
-from datetime import UTC, date, datetime, time, timedelta
+import random
+from datetime import date, datetime, time, timedelta
+from itertools import combinations
 
-from taktline.model.calendar import Holiday, Shift
+from taktline.model.calendar import Holiday, Shift, clock_minutes
 from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder, PlanResult, Seat, StationPlan
 from taktline.model.tables import Constraint, Operator, Profile, Station, WorkOrder
@@ -37,7 +39,7 @@ def dated_plan(jobs, rules=(), *, start=THURSDAY, entries=None, orders=None, **t
     for name, (begins, ends, *clock) in jobs.items():
         begins, ends = (each.replace(tzinfo=plant.zone) for each in (begins, ends))
         first, last = timeline.minute_at(begins), timeline.minute_at(ends)
-        true = (ends.astimezone(UTC) - begins.astimezone(UTC)) // timedelta(minutes=1)
+        true = clock_minutes(begins, ends)
         crew = int(not clock and last > first)
         both = {"clock": clock[0] if clock else "working"}
         row = {
@@ -121,3 +123,36 @@ def easter():
             }
         },
     )
+
+
+def random_dated_plan(seed):
+    """Round a clock change, with links of every kind, which the dates keep or break by chance."""
+    rng = random.Random(seed)
+    start = rng.choice([THURSDAY, date(2027, 10, 28)])
+    extra = Shift(name="Extra", start=time(7), end=time(11), on=start + timedelta(2))
+    tables = {
+        "shifts": [*rng.choice([TWO_SHIFTS, NIGHTS, ()]), *rng.choice([(), [extra]])],
+        "holidays": [Holiday(day=start + timedelta(rng.choice([1, 4])))],
+    }
+    timeline, jobs = dated_plan({}, start=start, **tables)[0].timeline("S1"), {}
+    for number, minute in enumerate(sorted(rng.choices(range(0, 1800, 30), k=12))):
+        length, kind = rng.choice([7, 30, 120, 500]), rng.choice(["work"] * 3 + ["mark", "cure"])
+        begins = rng.choice([timeline.start_at, timeline.end_at])(minute)
+        jobs[f"W{number}"] = {
+            "work": (timeline.start_at(minute), timeline.end_at(minute + length)),
+            "mark": (begins, begins),
+            "cure": (begins, begins + timedelta(minutes=5 * length), "elapsed"),
+        }[kind]
+    rules = [
+        link(
+            *pair,
+            rng.choice(["precedence", "start-start", "finish-finish", "start-finish"]),
+            clock=rng.choice(["working", "working", "elapsed"]),
+            **rng.choice(
+                [{}, {"lag": rng.randrange(-300, 600, 30)}, {"percent": rng.choice([-25, 50])}]
+            ),
+        )
+        for pair in combinations(jobs, 2)
+        if rng.random() < 0.2
+    ]
+    return dated_plan(jobs, rules, start=start, **tables)

@@ -61,6 +61,12 @@ class WallCalendar:
         """Whether the minute before it is working time."""
         return self.can_start(moment - MINUTE)
 
+    def ends_day(self, moment: datetime) -> bool:
+        """Whether its date's last working period ends then, before midnight."""
+        midnight = datetime.combine(moment, time())
+        is_last = moment > midnight and not self.minutes(moment, midnight + _DAY)
+        return is_last and self.can_end(moment)
+
     def write(self, calendars: Element) -> None:
         """Add it as a base calendar."""
         element = add(

@@ -146,7 +146,7 @@ def _write_summary(rows: Element, plant: Plant, summary: _Summary, number: str) 
         "Cycle: {} to {}.".format(*map(datetime_text, summary.cycle)),
         f"Times are those of {plant.timezone}.",
         status.progress_text(plant, station),
-        *dict.fromkeys((*station.reasons, *status.alerts(plant, station), *station.warnings)),
+        *status.alerts(plant, station),
     ]
     if summary.calendar.lacks_breaks:
         notes.append(

@@ -1,13 +1,12 @@
 """A plant's rules as links between tasks or, where MS Project has no such rule, as notes."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC
 from xml.etree.ElementTree import Element
 
+from taktline.model.calendar import clock_minutes
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.model.tables import Constraint
-from taktline.model.wording import plain
 from taktline.templates.plan import progress, wording
 from taktline.templates.plan.msproject.calendars import MINUTE
 from taktline.templates.plan.msproject.elements import add, length_format, one_line
@@ -64,7 +63,7 @@ def _link(plant: Plant, rule: Constraint, first: Task, second: Task) -> None:
         link = link.model_copy(update={"lag": lag, "percent": 0})
     is_further = first.uid in second.links
     if is_further or rule.needs_one_station or link.percent != rule.percent:
-        second.notes.append(_sentence(rule))
+        second.notes.append(f"Link from {rule.first}: {wording.link_text(rule) or 'no lag'}.")
     if not is_further:
         second.links[first.uid] = link
         second.is_pushed |= _could_push(link, first, second)
@@ -80,22 +79,6 @@ def _could_push(link: Constraint, first: Task, second: Task) -> bool:
     if link.clock == "elapsed" or not lag:
         return until < since + lag * MINUTE
     return second.calendar.minutes(since, until) < lag
-
-
-def _sentence(rule: Constraint) -> str:
-    lag = _lag_text(rule)
-    if rule.type == "max lag":
-        return f"Max lag: starts after {rule.first} ends, and at most {lag or '0 min'} later."
-    wait = f", with a lag of {lag}" if lag else ""
-    if rule.type == "same day":
-        return f"Same day: follows {rule.first}{wait}, and ends on the same working day."
-    return f"{'-to-'.join(rule.events).capitalize()} link from {rule.first}{wait}."
-
-
-def _lag_text(rule: Constraint) -> str:
-    parts = [f"{'-' * (rule.lag < 0)}{duration_text(abs(rule.lag))}"] if rule.lag else []
-    parts += [f"{plain(rule.percent)} %"] if rule.percent else []
-    return " and ".join(parts) + (" elapsed" if parts and rule.clock == "elapsed" else "")
 
 
 def _own_notes(plant: Plant, station: StationPlan, task: Task) -> Iterator[str]:
@@ -119,7 +102,7 @@ def _own_notes(plant: Plant, station: StationPlan, task: Task) -> Iterator[str]:
         yield f"Stands still from {since} to {until}, which its duration includes."
     minutes = entry.end - entry.start
     if task.is_elapsed:
-        minutes = (entry.ends_at.astimezone(UTC) - entry.starts_at.astimezone(UTC)) // MINUTE
+        minutes = clock_minutes(entry.starts_at, entry.ends_at)
     if abs(minutes - task.duration) > (task.now is not None):  # Reports may have seconds.
         has_change = entry.starts_at.utcoffset() != entry.ends_at.utcoffset()
         cause = "the clocks change meanwhile" if has_change else "the calendar here differs"

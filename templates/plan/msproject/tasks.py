@@ -81,7 +81,7 @@ class Task:
     def is_pinned(self) -> bool:
         """Whether it needs Must Start On. Other tasks stay free to follow a delay."""
         is_in_hours = self.calendar.can_start(self.start) or (
-            self.is_milestone and self.calendar.can_end(self.start)
+            self.is_milestone and self.calendar.ends_day(self.start)
         )
         return self.is_pushed or self.order.fixed_start is not None or not is_in_hours
 

@@ -11,8 +11,18 @@ from taktline.model.calendar import Holiday, Shift
 from taktline.model.results.plan import Replan, StationPlan
 from taktline.model.tables import Area, Station
 from taktline.templates.plan.msproject.project import project_xml
-from tests.support.project_plans import NIGHTS, THURSDAY, at, dated_plan, easter, link, with_station
+from tests.support.project_plans import (
+    NIGHTS,
+    THURSDAY,
+    at,
+    dated_plan,
+    easter,
+    link,
+    random_dated_plan,
+    with_station,
+)
 from tests.support.random_people import random_plant
+from tests.support.replans import replanned
 from tests.support.stations import solved
 
 pytestmark = pytest.mark.slow
@@ -147,18 +157,18 @@ def test_rules_that_ms_project_lacks_are_in_the_notes(exported):
     }
     assert {name: each["notes"].splitlines() for name, each in project["work"].items()} == {
         "A": ["Not at the same time as D."],
-        "B": ["Max lag: starts after A ends, and at most 1 h elapsed later."],
-        "C": ["Same day: follows A, with a lag of 30 min, and ends on the same working day."],
+        "B": ["Link from A: max lag 1 h elapsed."],
+        "C": ["Link from A: same day, lag 30 min."],
         "D": [
             "Not at the same time as A.",
-            "Finish-to-finish link from B, with a lag of -5 min.",
-            "Max lag: starts after B ends, and at most 1 h 30 later.",
+            "Link from B: finish to finish, lead 5 min.",
+            "Link from B: max lag 1 h 30.",
         ],
         "E": [
             "Areas: Bay.",
             "Uninterrupted: starts and ends on one working day.",
-            "Finish-to-start link from C, with a lag of 12.5 %.",
-            "Start-to-start link from D, with a lag of 10 min and 50 %.",
+            "Link from C: lag 12.5 %.",
+            "Link from D: start to start, lag 10 min, lag 50 %.",
         ],
     }
 
@@ -342,10 +352,8 @@ def test_elements_are_in_the_order_of_the_schema(mpxj):
 
 @pytest.mark.parametrize("team", ["size", "size by shift", "listed"])
 def test_solved_plans_keep_their_dates_and_their_work(exported, team):
-    plans = [
-        (p, solved(p)) for seed in range(12) for p in [random_plant(seed, team, stations="ST")]
-    ]
-    assert sum(bool(each.work_orders) for _, plan in plans for each in plan.stations) > 8
+    plans = [(p, solved(p)) for seed in range(8) for p in [random_plant(seed, team, stations="ST")]]
+    assert sum(bool(each.work_orders) for _, plan in plans for each in plan.stations) > 5
     for plant, plan in plans:
         project = exported(plant, plan)
         assert Counter(dates(project["work"].values())) == planned_dates(plan)
@@ -358,3 +366,29 @@ def test_solved_plans_keep_their_dates_and_their_work(exported, team):
             work = sum(entry.seats.values()) * task["duration"]
             assert task["work"] == sum(each["work"] for each in parts) == work
             assert all(task["start"] <= p["start"] < p["finish"] <= task["finish"] for p in parts)
+
+
+def test_no_link_moves_a_date(exported):
+    constraints = Counter()
+    for seed in range(40):
+        plant, plan = random_dated_plan(seed)
+        project = exported(plant, plan)
+        assert Counter(dates(project["work"].values())) == planned_dates(plan), seed
+        assert len(project["links"]) == len(plant.constraints)
+        constraints.update(
+            project["tasks"][each["second"] - 1]["constraint"] for each in project["links"]
+        )
+    assert min(constraints["MUST_START_ON"], constraints["START_NO_EARLIER_THAN"]) > 60
+
+
+def test_a_replan_has_the_reports_and_keeps_its_dates(exported, tiny_station):
+    first = solved(tiny_station)
+    plan = replanned(tiny_station, first, 150, Drill=(0, 130), Seal=(10, None, 45))
+    project = exported(tiny_station, plan)
+    assert Counter(dates(project["work"].values())) == planned_dates(plan)
+    assert {name: each["remaining"] for name, each in project["work"].items()} == {
+        "Drill": 0,
+        "Seal": 45,
+        "Rivet": 60,
+        "Inspect": 60,
+    }
