@@ -48,7 +48,7 @@ class MinPerturbation:
     def __init__(self, problem: Problem, baseline: Schedule, seed: int) -> None:
         self._problem, self._baseline, self._random = problem, baseline, random.Random(seed)
         self._arrays = Arrays(problem)
-        self._network = network(self._arrays)
+        self._network = network(self._arrays) if problem.jobs else None
         self._guide = baseline._replace(modes=[max(mode, 0) for mode in baseline.modes])
 
     def moved(self, schedule: Schedule) -> list[int]:

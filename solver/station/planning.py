@@ -96,7 +96,8 @@ def plan_group(group: Group, options: Options) -> PlanResult:
     """The verified plan of one group of stations; `unknown`, with the reason, after a fault."""
 
     def solve(plant: Plant, stations: Sequence[str], options: Options) -> PlanResult:
-        return replan(plant, group.states, options, group.as_of, group.initial)
+        plan = replan(plant, group.states, options, group.as_of, group.initial)
+        return plan.model_copy(update={"as_of": group.as_of})  # Clock time is verified by it.
 
     before = [state.before for state in group.states.values() if state.before]
     return _verified(solve, before, group.plant, list(group.states), options)
