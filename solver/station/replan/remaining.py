@@ -15,7 +15,7 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
-from taktline.solver.scheduling.problem import Job, JointLimit, Problem, Resource
+from taktline.solver.scheduling.problem import Job, JointLimit, Mode, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.builder import KnownModes, Terms
 from taktline.solver.station.formulation import Formulation, formulate, modes_of
@@ -246,6 +246,8 @@ class RemainingWork:
                     resources[resource] = resources[resource].with_limit(
                         max(limit, taken[resource])
                     )
+                if job in started and self.begun[jobs[job].name].clock == "elapsed":
+                    resources[resource] = _open_for(resources[resource], mode, taken[resource])
                 demands += [(resource, amount)] if amount else []
             if jobs[job].name in self.waiting:
                 jobs[job] = Job(jobs[job].name, (mode._replace(demands=tuple(demands)),))
@@ -310,6 +312,20 @@ class RemainingWork:
             shift: {name: size for name, size in each.items() if size and name in plant.profile}
             for shift, each in teams.items()
         }
+
+
+def _open_for(resource: Resource, mode: Mode, amount: int) -> Resource:
+    """Elapsed work cannot stop for an outage, so that leaves it what it holds and no more."""
+    if not resource.changes:
+        return resource
+    left = 0 if resource.price else amount - resource.limit
+    before, after = (resource.change_at(moment) for moment in (mode.earliest, mode.latest))
+    steps = dict(sorted([*resource.changes, (mode.earliest, before), (mode.latest, after)]))
+    changes = tuple(
+        (moment, max(change, left) if mode.earliest <= moment < mode.latest else change)
+        for moment, change in steps.items()
+    )
+    return resource._replace(changes=changes)
 
 
 def _with_one_window(order: WorkOrder) -> WorkOrder:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taktline.model.plant import Plant
+from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
 from taktline.solver.backends.compiled import Ints
 from taktline.solver.station.timing.clock import StationClock
@@ -37,14 +38,16 @@ def clocked_work(
     orders: Mapping[str, WorkOrder],
     lengths: Mapping[str, int],
     rules: Sequence[Constraint],
-    running: Collection[str],
-    fixed: Collection[str],
+    begun: Mapping[str, PlannedOrder],
 ) -> dict[str, Clocked]:
-    """`lengths` are the longest durations. Of the `fixed`, begun work, `running` is elapsed."""
-    names = _with_milestones(orders, lengths, rules, running, fixed)
+    """`lengths` are the longest durations."""
+    fixed = {name: entry for name, entry in begun.items() if name in orders}
+    by_clock = [name for name, entry in fixed.items() if entry.clock == "elapsed"]
+    names = _with_milestones(orders, lengths, rules, by_clock, fixed)
     if not names:
         return {}
-    elapsed = [name for name in (*names, *running) if lengths[name]]
+    elapsed = [name for name in names if lengths[name]]
+    elapsed += [name for name in by_clock if fixed[name].state == "started"]
     held = {name: set(_held(plant, orders[name])) for name in elapsed}
     limited, follows_wait = set(), set()
     for rule in rules:
@@ -61,8 +64,10 @@ def clocked_work(
     for name in names:
         order, things = orders[name], held.get(name, set())
         has_limit = name in limited or order.due is not None or order.fixed_start is not None
+        has_limit |= order.uninterrupted
         floats = name in follows_wait and not (things or has_limit or order.stations[1:])
         waits = (name in follows_wait and not floats) or any(users[each] > 1 for each in things)
+        waits |= order.uninterrupted and bool(lengths[name])
         found[name] = Clocked(lengths[name], bool(things), floats, waits)
     return found
 
@@ -77,10 +82,10 @@ def _with_milestones(
     orders: Mapping[str, WorkOrder],
     lengths: Mapping[str, int],
     rules: Sequence[Constraint],
-    running: Collection[str],
+    by_clock: Collection[str],
     fixed: Collection[str],
 ) -> set[str]:
-    names = {name for name, order in orders.items() if order.clock == "elapsed"} | {*running}
+    names = {name for name, order in orders.items() if order.clock == "elapsed"} | {*by_clock}
     milestones = {name for name, length in lengths.items() if not length and name not in fixed}
     names |= {name for name in milestones if orders[name].fixed_start is not None}
     beside: dict[str, list[str]] = defaultdict(list)
@@ -118,7 +123,7 @@ def _held(plant: Plant, order: WorkOrder) -> Iterator[tuple[str, str]]:
 
 
 def occupancy(
-    clock: StationClock, ends: Ints, first: int, last: int
+    clock: StationClock, ends: Ints, first: int, last: int, grid: int | None = None
 ) -> tuple[list[tuple[int, int, int]], int]:
     """Windows of starts, each with the most working minutes that the job then covers.
 
@@ -129,7 +134,7 @@ def occupancy(
     covered = clock.minute(ends[first : last + 1]) - starts
     changes = np.append(1, np.diff(covered))
     shrinks = changes == -1
-    grid = next((g for g in _GRIDS if shrinks.sum() <= g * _MOST_WINDOWS), _GRIDS[-1])
+    grid = grid or next((g for g in _GRIDS if shrinks.sum() <= g * _MOST_WINDOWS), _GRIDS[-1])
     goes_on = np.append(shrinks[1:], False)
     cuts = np.flatnonzero((changes != 0) & ~(shrinks & goes_on & (starts % grid != 0)))
     most = np.maximum.reduceat(covered, cuts).tolist()

@@ -60,10 +60,7 @@ class Events:
         self.number = {order.name: index for index, order in enumerate(orders)}
         self.lengths = dict(zip(self.orders, lengths, strict=True))
         self.rules = [plant.in_minutes(rule) for rule in rules]
-        running = [n for n, e in past.begun.items() if e.clock == "elapsed" and n in self.orders]
-        self.clocked = clocked_work(
-            plant, self.orders, self.lengths, self.rules, running, past.begun.keys()
-        )
+        self.clocked = clocked_work(plant, self.orders, self.lengths, self.rules, past.begun)
         self.into: dict[str, list[Constraint]] = defaultdict(list)
         for rule in self.rules:
             if rule.is_ordered:

@@ -8,7 +8,7 @@ import numpy as np
 
 from taktline.model.tables import WorkOrder
 from taktline.solver.backends.compiled import Ints, ints
-from taktline.solver.station.timing.clock import clock_of
+from taktline.solver.station.timing.clock import StationClock, clock_of
 from taktline.solver.station.timing.elapsed import occupancy
 from taktline.solver.station.timing.events import Events
 
@@ -99,11 +99,29 @@ class Windows:
             limit = min(limit, timeline.earliest(fixed))
         late = self._events.past.late_starts.get(order.name)
         last = min(last, max(limit, late[0]) + late[1] if late else limit)
+        if not (late or fixed is None or isinstance(fixed, datetime)) and not self._is_start_of(
+            station, timeline.earliest(fixed), fixed
+        ):
+            return []
+        if order.uninterrupted and work.duration:
+            return self._within_days(clock, ends, Window(first, last, work.duration * work.holds))
         if not work.holds or first > last:
             return [Window(first, last, 0)]
         windows, grid = occupancy(clock, ends, first, last)
         self._grids[order.name] = max(grid, self._grids.get(order.name, 1))
         return [Window(a, max(a, min(b, end - covered)), covered) for a, b, covered in windows]
+
+    def _within_days(self, clock: StationClock, ends: Ints, whole: Window) -> list[Window]:
+        """The starts of elapsed work that ends before its day does, exact across breaks too."""
+        found, days = [], [day for day in clock.day_ends.tolist() if day <= clock.last]
+        for opens, closes in zip([0, *days], days, strict=False):
+            first = max(whole.first, opens)
+            last = min(whole.last, _last_within(ends, clock.closing[closes]))
+            if first <= last and whole.duration:
+                found += [Window(*each) for each in occupancy(clock, ends, first, last, 1)[0]]
+            elif first <= last:
+                found.append(Window(first, last, 0))
+        return found
 
 
 def _last_within(clocks: Ints, limit: int) -> int:
