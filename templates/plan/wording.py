@@ -52,9 +52,9 @@ def names_text(names: Iterable[str]) -> str:
 
 
 def crew_label(order: PlannedOrder) -> str:
-    """Its `workers`; without any, the profile, `milestone`, `unattended` or the clock hours."""
+    """Its `workers`; else the profile, `milestone`, or `unattended` with any clock hours."""
     length = order.standard_length
-    nobody = length_text(length, order.clock) if order.clock == "elapsed" else "unattended"
+    nobody = "unattended" + f", {length_text(length, order.clock)}" * (order.clock == "elapsed")
     return names_text(workers(order)) or order.profile or (nobody if length else "milestone")
 
 
