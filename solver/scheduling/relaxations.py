@@ -56,6 +56,17 @@ def without_occupancy(problem: Problem, names: Collection[str]) -> Problem:
     return replace(problem, jobs=tuple(free(j) if j.name in names else j for j in problem.jobs))
 
 
+def without_links(problem: Problem, names: Collection[str]) -> Problem:
+    """With these jobs free of all links and dates."""
+    if not names:
+        return problem
+    free = {index for index, job in enumerate(problem.jobs) if job.name in names}
+    anywhere = (Mode(0, 0, problem.horizon),)
+    jobs = tuple(Job(j.name, anywhere) if j.name in names else j for j in problem.jobs)
+    links = tuple(link for link in problem.links if free.isdisjoint(link[:2]))
+    return replace(problem, jobs=jobs, links=links)
+
+
 def relax_to_heaviest_jobs(problem: Problem, resources: Collection[int], count: int) -> Problem:
     """Only these resources, and the `count` jobs with most work on them for their time window.
 

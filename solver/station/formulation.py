@@ -16,6 +16,7 @@ from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
 from taktline.solver.scheduling.problem import NOBODY, Crew, Job, Mode, Problem, Schedule
+from taktline.solver.scheduling.relaxations import without_links, without_occupancy
 from taktline.solver.station.builder import KnownModes, Parts, StationBuilder, Terms, exact
 from taktline.solver.station.people.placings import is_placed_otherwise, placed_modes
 from taktline.solver.station.people.seats import Seating
@@ -58,7 +59,20 @@ class Formulation:
     @property
     def is_restricted(self) -> bool:
         """Whether the plant may have schedules that the problem lacks."""
-        return self.is_posted or bool(self.approximated)
+        return self.is_posted or bool(self.approximated or self.held_back)
+
+    @property
+    def held_back(self) -> frozenset[str]:
+        """Work by the clock that waits for working time only because a pause has no minutes."""
+        clocked = self.events.clocked.items()
+        orders = self.events.orders
+        return frozenset(
+            n for n, c in clocked if c.waits and not (c.holds or orders[n].uninterrupted)
+        )
+
+    def loosened(self, problem: Problem) -> Problem:
+        """A copy of its problem without what restricts work by the clock."""
+        return without_links(without_occupancy(problem, self.approximated), self.held_back)
 
     @property
     def is_steady(self) -> bool:

@@ -13,7 +13,7 @@ from taktline.solver.scheduling.feasibility import pushed_along
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.kernels.arrays import Arrays
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.scheduling.relaxations import without_occupancy, without_people
+from taktline.solver.scheduling.relaxations import without_people
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.formulation import Formulation
 from taktline.solver.station.methods import METHODS
@@ -66,9 +66,7 @@ class Search:
 
     @cached_property
     def _relaxed_bound(self) -> int | None:
-        problem = tighten(
-            without_occupancy(without_people(self._untightened), self.formulation.approximated)
-        )
+        problem = tighten(self.formulation.loosened(without_people(self._untightened)))
         bound = problem and lower_bound(problem, Budget(time.monotonic() + _BOUND_SECONDS))
         return bound.cost if bound else None
 

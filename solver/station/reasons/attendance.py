@@ -23,6 +23,11 @@ def restricted(formulation: Formulation) -> str:
     """Why a problem that has no schedule proves nothing of the plant."""
     if formulation.is_posted:
         return POSTED
+    if names := sorted(formulation.held_back):
+        return (
+            f"No schedule was found in which {listed(names, 'and')}, after a wait by the clock, "
+            "start in working time. Loosen their Due, Fixed start, max lag or same-day rule."
+        )
     return (
         "No schedule was found with the starts of "
         f"{listed(sorted(formulation.approximated), 'and')}"

@@ -1,6 +1,9 @@
 """The checks that prove a problem impossible with no search."""
 
+from dataclasses import replace
+
 from taktline.solver.scheduling.problem import Mode
+from taktline.solver.scheduling.relaxations import without_links
 from taktline.solver.station.formulation import Formulation, steady
 from taktline.solver.station.reasons import attendance, chains, cliques, limits
 from taktline.solver.station.reasons.wording import Wording
@@ -19,6 +22,9 @@ def direct_conflict(formulation: Formulation) -> list[str]:
         if lacking := attendance.too_few_hours(formulation):
             return list(attendance.no_opening(formulation) or (*lacking, _MORE_PEOPLE))
         return list(attendance.no_opening(formulation) or ())
+    if formulation.held_back:
+        loose = without_links(formulation.problem, formulation.held_back)
+        formulation = replace(formulation, problem=loose)
     wording, usable = Wording(formulation), usable_modes(formulation)
     if not usable:
         return []

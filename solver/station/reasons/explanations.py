@@ -1,8 +1,10 @@
 """The reasons of a station that has no schedule."""
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from taktline.model.wording import counted
+from taktline.model.wording import counted, listed
 from taktline.solver.budget import Budget
 from taktline.solver.control import Options
 from taktline.solver.station.formulation import Formulation, formulate
@@ -15,7 +17,7 @@ from taktline.solver.station.reasons.cycle import (
 )
 from taktline.solver.station.reasons.direct import direct_conflict
 from taktline.solver.station.reasons.rules import Rule, restricted_to
-from taktline.solver.station.reasons.wording import Wording, hours
+from taktline.solver.station.reasons.wording import Wording, as_given, hours
 
 _SECONDS, _CORE_SECONDS = 7.0, 4.0
 
@@ -44,6 +46,7 @@ def why_impossible(
         reasons = core_in_words(formulation, core, cycle_matters=not no_cycle_helps)
         if not core.minimal:
             reasons = direct_conflict(core_only) or reasons
+    reasons = [*reasons, *_on_the_clock(formulation, reasons)]
     if no_cycle_helps or budget.exhausted:
         return Explanation([*reasons, no_cycle_helps] if no_cycle_helps else reasons)
     if remaining := direct_conflict(_with_ample_cycle(formulation)):
@@ -82,6 +85,26 @@ def why_none_found(formulation: Formulation, options: Options, budget: Budget) -
     elif cycles.works:
         reasons.append(_working_cycle_text(formulation, cycles))
     return Explanation(reasons, cycles.works)
+
+
+def _on_the_clock(formulation: Formulation, reasons: list[str]) -> Iterator[str]:
+    """The Fixed starts, and the loading in working time, of the work that the reasons name."""
+    said = " ".join(reasons)
+
+    def is_named(name: str) -> bool:
+        return bool(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", said))
+
+    fixed = [
+        f"{name} ({as_given(order.fixed_start)})"
+        for name, order in formulation.events.orders.items()
+        if order.fixed_start is not None and "Fixed start" not in said and is_named(name)
+    ]
+    if fixed:
+        yield f"A Fixed start ties {listed(fixed, 'and')}: move or clear it."
+    if loaded := [
+        n for n, each in formulation.events.clocked.items() if each.waits and is_named(n)
+    ]:
+        yield f"Elapsed work that needs its place free starts in working time: {listed(loaded, 'and')}."
 
 
 def _with_ample_cycle(formulation: Formulation) -> Formulation:

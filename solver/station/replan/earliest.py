@@ -11,7 +11,6 @@ from taktline.solver.scheduling.finish_bounds import finish_bound
 from taktline.solver.scheduling.finish_search import search_finish
 from taktline.solver.scheduling.incumbent import Incumbent
 from taktline.solver.scheduling.problem import Schedule
-from taktline.solver.scheduling.relaxations import without_occupancy
 from taktline.solver.scheduling.windows import carried_over, tighten
 from taktline.solver.station import reasons
 from taktline.solver.station.formulation import Formulation
@@ -135,16 +134,12 @@ def _proven(
     """The bound that holds for the plant, even if the problem is restricted."""
     if not formulation.is_restricted:
         return min(incumbent.bound, int(incumbent.cost))
-    problem = tighten(
-        without_occupancy(
-            _measured(_unposted(remaining), relaxation).problem, formulation.approximated
-        )
-    )
+    problem = tighten(formulation.loosened(_measured(_unposted(remaining), relaxation).problem))
     return (coarse := coarsen(problem)).tick * finish_bound(coarse.problem) if problem else 0
 
 
 def _never_possible(remaining: RemainingWork, relaxation: Relaxation) -> list[str] | None:
-    """Work that finds no time even once every week is the same."""
+    """Work that finds no time even once every week is the same, or rules that no time can mend."""
     plant, stations = remaining.plant, remaining.stations
     week = max(7 * plant.calendar(name).day_minutes for name in stations)
     longest = max(mode.duration for order in remaining.orders for mode in plant.modes(order))
@@ -152,7 +147,10 @@ def _never_possible(remaining: RemainingWork, relaxation: Relaxation) -> list[st
     conflict = reasons.no_opening(
         _unposted(remaining).formulation(relaxation._replace(cycle=extra))
     )
-    return list(conflict) if conflict else None
+    if conflict or remaining.begun:  # Begun work may break limits, which the quick checks forbid.
+        return list(conflict) if conflict else None
+    loosest = Relaxation(remaining.ample, remaining.ample, remaining.ample)
+    return reasons.direct_conflict(remaining.formulation(loosest, steady=True)) or None
 
 
 def _unposted(remaining: RemainingWork) -> RemainingWork:

@@ -49,13 +49,13 @@ def clocked_work(
     elapsed = [name for name in names if lengths[name]]
     elapsed += [name for name in by_clock if fixed[name].state == "started"]
     held = {name: set(_held(plant, orders[name])) for name in elapsed}
-    limited, follows_wait = set(), set()
+    limited, follows_wait, waited_for = set(), set(), {*names, *by_clock}
     for rule in rules:
         pair = rule.first, rule.second
         if not rule.is_ordered:
             for name in held.keys() & pair:
                 held[name].add(("rule", repr(pair)))
-        elif rule.second in names and rule.first not in fixed and is_wait(rule, names):
+        elif rule.second in names and is_wait(rule, waited_for):
             follows_wait.add(rule.second)
         if rule.needs_one_station:
             limited.update(pair)
