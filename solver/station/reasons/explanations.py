@@ -104,7 +104,7 @@ def _on_the_clock(formulation: Formulation, reasons: list[str]) -> Iterator[str]
     if loaded := [
         n for n, each in formulation.events.clocked.items() if each.waits and is_named(n)
     ]:
-        yield f"Elapsed work that needs its place free starts in working time: {listed(loaded, 'and')}."
+        yield f"This work by the clock can start only in working time: {listed(loaded, 'and')}."
 
 
 def _with_ample_cycle(formulation: Formulation) -> Formulation:
