@@ -113,7 +113,7 @@ def _project(plan: PlanResult, summaries: list[_Summary]) -> Element:
         Element("Project", xmlns=_NAMESPACE),
         SaveVersion=14,
         Name="plan.xml",
-        Title=one_line(f"Plan of {', '.join(each.station for each in plan.stations)}"),
+        Title=one_line(", ".join(each.station for each in plan.stations)),
         Author="Taktline",
         ScheduleFromStart=1,
         StartDate=min(moments),

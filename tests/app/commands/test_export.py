@@ -42,6 +42,16 @@ def test_an_unknown_format_is_refused_before_the_search(run, workbook):
 
 
 @pytest.mark.slow
+def test_it_can_be_planned_from_where_it_lies_but_not_be_overwritten(run, workbook):
+    workbook()
+    run(*EXPORT)
+    before, again = projects(), ("plan", str(XML), *PLAN[2:])
+    assert run(*again).exit_code == 0
+    assert "would overwrite the input" in run(*again, "--export", "msproject").output
+    assert projects() == before
+
+
+@pytest.mark.slow
 def test_the_setting_stands_for_the_flag(run, workbook, monkeypatch):
     workbook()
     monkeypatch.setenv("TAKTLINE_OUTPUT__EXPORT", "msproject")
