@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from pydantic import ValidationError
 
+from taktline.api import kinds
 from taktline.connector.output.durable import digest, read_if_intact
 from taktline.connector.plant.actuals import actuals_from, read_actuals
 from taktline.connector.plant.added_rows import added_reports, index_of
@@ -22,6 +23,8 @@ from taktline.model.wording import counted
 from taktline.service.run.bookings import load_index, save_index
 from taktline.service.run.inputs import Inputs, inbox_for
 from taktline.service.run.state import Run
+
+_EXPORTS = tuple(f"_{name}" for name in kinds.PLAN.export_files.values())
 
 
 def keep_edits(run: Run) -> None:
@@ -56,6 +59,11 @@ class _Collector:
         for path, run_id in run.runs.kept_files():
             origin = f"kept/{path.name}"
             if path.suffix.lower() not in SUFFIXES or self.journal.position(origin, "kept"):
+                continue
+            if path.name.endswith(_EXPORTS):
+                # Saved again, it would report the plan's own estimates as news from the floor.
+                run.add_message(f"Progress is not read from {origin}. Report it in the tracker.")
+                self.take(origin, "kept", (), ())
                 continue
             readings, findings = read_actuals(path, self._plant)
             if not (readings or any(each.table == ACTUALS.name for each in findings)):

@@ -8,12 +8,19 @@ import taktline
 from taktline.connector.output import renames
 from taktline.connector.output.publish import was_edited
 from taktline.settings import OutputSettings
-from tests.support.nights import Site
+from tests.support.nights import Site, monday
 from tests.support.quick_runs import quicken
 
 PLAN = ("plan", "plant.xlsx", "--time-limit", "5", "--workers", "1")
 EXPORT = (*PLAN, "--export", "msproject")
 XML = Path("out/plan.xml")
+
+
+class Exporting(Site):
+    @property
+    def settings(self):
+        output = OutputSettings(folder=self.out, export="msproject")
+        return super().settings.model_copy(update={"output": output})
 
 
 @pytest.fixture
@@ -25,6 +32,7 @@ def projects():
     return {each.name: each.read_bytes() for each in Path("out").glob("*.xml")}
 
 
+@pytest.mark.slow
 def test_it_is_written_on_request_and_marked_once_a_newer_plan_is_not_exported(run, workbook):
     workbook()
     assert f"Wrote {XML}" in run(*EXPORT).stdout
@@ -107,15 +115,23 @@ def test_a_failure_leaves_it_with_the_plan_that_it_shows(plan, monkeypatch, also
 
 @pytest.mark.slow
 def test_the_nightly_run_publishes_it_for_as_long_as_the_setting_says(tmp_path, monkeypatch):
-    class Exporting(Site):
-        @property
-        def settings(self):
-            output = OutputSettings(folder=self.out, export="msproject")
-            return super().settings.model_copy(update={"output": output})
-
     quicken(monkeypatch)
     site = Exporting(tmp_path)
     folder = site.folder(site.run())
     assert (site.latest / "plan.xml").read_bytes() == (folder / "plan.xml").read_bytes()
     assert Site(tmp_path).run().outcome == "done"
     assert not (site.latest / "plan.xml").exists()
+
+
+@pytest.mark.slow
+def test_the_nightly_run_keeps_an_edited_one_and_says_once_that_it_is_no_report(
+    tmp_path, monkeypatch
+):
+    quicken(monkeypatch)
+    site = Exporting(tmp_path)
+    site.run()
+    file, begun = site.latest / "plan.xml", b"<ActualStart>2027-01-04T08:00:00</ActualStart>"
+    file.write_bytes(file.read_bytes().replace(b"<ActualDuration>", begun + b"<ActualDuration>"))
+    said = [" ".join(site.run(monday(hour)).messages) for hour in (9, 10)]
+    assert ["Progress is not read" in each for each in said] == [True, False]
+    assert (site.actuals, len(list(site.out.glob("kept/*plan.xml")))) == ({}, 1)
