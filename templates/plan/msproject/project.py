@@ -57,7 +57,8 @@ def project_xml(plant: Plant, plan: PlanResult) -> bytes:
     summaries, uids = [], count(1)
     for station in plan.stations:
         calendar, timeline = calendars[station.station], plant.timeline(station.station)
-        uid, tasks = next(uids), {}
+        uid = next(uids)
+        tasks: dict[str, Task] = {}
         as_of = None if station.stale_since else plan.as_of
         now = calendar.wall(as_of or timeline.end_at(progress.now_minute(station)))
         for entry in wording.by_start(station):
