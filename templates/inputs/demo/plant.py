@@ -1,4 +1,4 @@
-"""The demo plant: three stations of an invented aircraft line that use every rule and table."""
+"""The demo plant: three stations of an invented aircraft line, with every table and most rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -184,7 +184,7 @@ def _cells(step: Step, area: str, start: date) -> dict[str, Value]:
     if step.delivery_days is not None:
         cells["Not before"] = start + timedelta(days=step.delivery_days)
     if step.profile is None:
-        return cells | {"Duration": step.hours, "Operators": 0}
+        return cells | {"Duration": step.hours, "Clock": "elapsed" if step.hours else ""}
     cells["Profiles"] = step.profile
     if step.modes:
         return cells

@@ -25,15 +25,15 @@ PRODUCTS = {
 class Step:
     """A work order of a chain. `{}` in its text stands for the area; `hours` is its workload.
 
-    With no profile it is unattended, and with no hours either, a milestone. `link` is its rule to
-    the step before, with a lag in hours; `modes` are crew sizes with their hours and resources.
+    With no profile it runs by the clock, and with no hours either, it is a milestone. `link` is its
+    rule to the step before, with a lag; `modes` are crew sizes with their hours and resources.
     """
 
     text: str
     hours: float = 0
     profile: str | None = None
     crew: tuple[int, int] = (1, 1)
-    link: tuple[ConstraintType, float] | None = None
+    link: tuple[ConstraintType, str] | None = None
     modes: tuple[tuple[int, float, str], ...] = ()
     cells: Mapping[str, str | float] = field(default_factory=dict)
     delivery_days: int | None = None  # Its parts come so many days after the start.
@@ -52,6 +52,7 @@ class Chain(NamedTuple):
 _ONE_OR_TWO, _TWO, _TWO_OR_THREE = (1, 2), (2, 2), (2, 3)
 _DRILL_JIG: dict[str, str | float] = {"Resources": "Drill jig: 1", "Setup": 1}
 _SEALANT = {"Resources": "Sealant kit: 1"}
+_POT_LIFE: tuple[ConstraintType, str] = ("max lag", "4 h elapsed")
 _TRACKER = {"Resources": "Laser tracker: 1"}
 _CRANE = {"Areas": "Crane"}
 _TEST_RIG = {"Resources": "Test rig: 1"}
@@ -64,7 +65,7 @@ _ROOTS = ("Left wing root", "Right wing root")
 _TANKS = ("Left tank", "Right tank")
 _GEAR_BAYS = ("Left gear bay", "Right gear bay", "Nose gear bay")
 _WINGS = ("Left wing", "Right wing")
-_ON_JACKS = {"Closes": "; ".join(_GEAR_BAYS), "Travels": "no"}
+_ON_JACKS = {"Closes": "; ".join(_GEAR_BAYS), "Travels": "no", "Uninterrupted": "yes"}
 _PRESSURISED = {"Closes": "; ".join(_CABINS + _HOLDS), "Also needs": f"{INSPECTOR}: 1"}
 _LOADER: dict[str, str | float] = {"Not before": "8 h", "Variants": STANDARD}
 
@@ -87,7 +88,7 @@ _FUSELAGE = (
         Step("Drill butt strap, {}", 11, MECHANIC, _ONE_OR_TWO, cells=_DRILL_JIG),
         Step("Deburr and clean holes, {}", 4, MECHANIC, _ONE_OR_TWO),
         Step("Apply interfay sealant, {}", 2, MECHANIC, cells=_SEALANT),
-        Step("Rivet butt strap, {}", 13, MECHANIC, _TWO, link=("max lag", 4)),
+        Step("Rivet butt strap, {}", 13, MECHANIC, _TWO, link=_POT_LIFE),
         Step("Inspect rivets, {}", 2.5, INSPECTOR),
     ), after=("align",)),
     Chain("x-ray", ("Dock",), (
@@ -97,13 +98,13 @@ _FUSELAGE = (
     Chain("floor", _CABINS, (
         Step("Fit floor beams, {}", 14, MECHANIC, (1, 3), cells={"Setup": 0.5}),
         Step("Fit seat rails, {}", 12, MECHANIC, _ONE_OR_TWO),
-        Step("Inspect floor grid, {}", 3, INSPECTOR),
+        Step("Inspect floor grid, {}", 3, INSPECTOR, link=("finish-finish", "1 h")),
         Step("Lay floor panels, {}", 11, MECHANIC, _ONE_OR_TWO),
     )),
     Chain("keel", ("Keel",), (
         Step("Splice keel beam", profile=MECHANIC, modes=((2, 9, ""), (3, 5, "Drill jig: 1"))),
         Step("Seal keel splice", 3, MECHANIC, cells={"Resources": "Sealant kit: 2"}),
-        Step("Cure keel sealant under heat", 6, link=("max lag", 1), cells={"Areas": "Heater"}),
+        Step("Cure keel sealant under heat", 12, cells={"Areas": "Heater"}),
         Step("Inspect keel splice", 3, INSPECTOR),
     ), after=("align",)),
     Chain("harness", (*_HOLDS, "Forward cabin", "Aft cabin"), (
@@ -111,7 +112,7 @@ _FUSELAGE = (
         Step("Route main harness, {}", 13, ELECTRICIAN, _ONE_OR_TWO),
         Step("Mate section connectors, {}", 6, ELECTRICIAN, _ONE_OR_TWO),
         Step("Measure bonding, {}", 1.5, ELECTRICIAN),
-        Step("Sign off bonding, {}", 1.5, INSPECTOR, link=("same day", 0)),
+        Step("Sign off bonding, {}", 1.5, INSPECTOR, link=("same day", "")),
     )),
     Chain("extra tank", ("Aft hold",), (
         Step("Fit auxiliary tank mounts", 3, MECHANIC, cells={"Variants": LONG_RANGE}),
@@ -133,15 +134,15 @@ _WING = (
         Step("Drill lower triform, {}", 18, MECHANIC, _ONE_OR_TWO, cells=_DRILL_JIG),
         Step("Eddy-current test of holes, {}", 6, INSPECTOR),
         Step("Wet-install root bolts, {}", 18, MECHANIC, _TWO_OR_THREE, cells=_SEALANT),
-        Step("Torque root bolts, {}", 6, MECHANIC, _TWO, link=("max lag", 3)),
-        Step("Witness torque marks, {}", 2, INSPECTOR, link=("same day", 0)),
+        Step("Torque root bolts, {}", 6, MECHANIC, _TWO, link=_POT_LIFE),
+        Step("Witness torque marks, {}", 2, INSPECTOR, link=("same day", "")),
     ), after=("offer",)),
     Chain("tank", _TANKS, (
         Step("Connect fuel pipes, {}", 12, MECHANIC),
         Step("Wire fuel probes, {}", 9, ELECTRICIAN),
         Step("Seal rib 1, {}", 8, MECHANIC, cells={"Resources": "Sealant kit: 3"}),
-        Step("Cure sealant under heat, {}", 10, cells={"Areas": "Heater"}),
-        Step("Leak test, {}", 6, INSPECTOR, link=("precedence", 2), cells=_TEST_RIG),
+        Step("Cure sealant, {}", 48),
+        Step("Leak test, {}", 6, INSPECTOR, link=("precedence", "2 h"), cells=_TEST_RIG),
         Step("Close access panels, {}", 5, MECHANIC),
     ), after=("offer",)),
     Chain("gear", _GEAR_BAYS, (
@@ -185,7 +186,7 @@ _SYSTEMS = (
         Step("Test displays and warnings", 10, AVIONICS),
         Step("Test radios and transponder", 7, AVIONICS, cells=_TEST_RIG),
         Step("Test air data system", 8, AVIONICS, _ONE_OR_TWO, cells=_TEST_RIG),
-        Step("Sign off avionics tests", 2, INSPECTOR, link=("same day", 0)),
+        Step("Sign off avionics tests", 2, INSPECTOR, link=("same day", "")),
     ), after=("power",)),
     Chain("rigging", (*_WINGS, "Tail"), (
         Step("Connect actuators, {}", 7, MECHANIC, _ONE_OR_TWO),

@@ -43,7 +43,7 @@ def test_nobody_works_at_christmas_or_new_year(read):
         assert calendar.works_on(date(2029, 1, 2))
 
 
-def test_it_uses_every_table_and_rule(read):
+def test_it_uses_every_table_and_most_rules(read):
     plant = read(MONDAY).plant
     orders = plant.work_orders
     tables = plant.model_dump()
@@ -63,9 +63,13 @@ def test_it_uses_every_table_and_rule(read):
         "serial",
         "variants",
         "also_needs",
+        "uninterrupted",
     ):
         assert any(getattr(order, field) for order in orders), field
-    assert {rule.type for rule in plant.constraints} == set(get_args(ConstraintType))
+    unused = set(get_args(ConstraintType)) - {rule.type for rule in plant.constraints}
+    assert unused == {"start-start", "start-finish"}
+    assert {rule.clock for rule in plant.constraints if rule.type == "max lag"} == {"elapsed"}
+    assert {order.clock for order in orders if order.designation.startswith("Cure")} == {"elapsed"}
     assert {area.counts for area in plant.areas} == {"operators", "work orders"}
     assert {each.type for each in plant.resources} == {"renewable", "consumable"}
     assert any(profile.covers for profile in plant.profiles)
