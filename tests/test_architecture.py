@@ -149,7 +149,7 @@ def test_no_other_part_of_the_solver_imports_a_problem(problem):
 
 def test_each_solver_library_is_run_from_one_file():
     assert callers("CpSolver") == {"backends/cpsat.py"}
-    assert callers("CreateSolver") == {"backends/milp.py"}
+    assert callers("CreateSolver") == {"backends/milp.py", "backends/lp.py"}
     assert importers("numba") == {"backends/compiled.py"}
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeVar
 
 from taktline.model.ledger.progress import StationState
 from taktline.model.ledger.state import PlantState
-from taktline.model.overnight import overnight_warnings
 from taktline.model.plant import Plant
+from taktline.model.results.overnight import overnight_warnings
 from taktline.model.results.plan import PlanResult, StationPlan
 from taktline.model.verify import verify_plan
 from taktline.solver.control import Options, Progress

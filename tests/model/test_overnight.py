@@ -5,7 +5,7 @@ from datetime import date, time
 import pytest
 
 from taktline.model.calendar import Holiday, Shift
-from taktline.model.overnight import overnight_warnings
+from taktline.model.results.overnight import overnight_warnings
 from tests.support.clock_plans import cure, link, plant_of, work, written
 
 A, B = work("A", 1), work("B", 2)
