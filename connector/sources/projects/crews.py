@@ -74,8 +74,8 @@ class Crews:
         self._is_loaded = any(self._uses[each] for each in self._profile)
         self._needs_default = False
         self._largest: Counter[Resource] = Counter()
-        if len({each.rate for each, uses in self._uses.items() if uses}) > 1:
-            remarks.warn("Rates are not carried over, so all operators cost alike")
+        if len({e.rate for e, uses in self._uses.items() if uses and e.kind != "material"}) > 1:
+            remarks.warn("Rates are not carried over: operators cost alike, and equipment is free")
 
     def _name_apart(self) -> None:
         seen: Counter[str] = Counter()
@@ -101,6 +101,10 @@ class Crews:
         for each in self._of_task[task]:
             if each.resource.kind == "material" or task.duration:
                 units[each.resource] += each.units
+            is_part = each.work and each.work < 0.98 * each.units * (task.duration or 0)
+            if is_part and each.resource.kind == "equipment" and not task.is_elapsed:
+                message = "Equipment that serves part of a task is held for all of it"
+                self._remarks.warn(message, f"{each.resource.name} on {task.label}")
         seats: Counter[str] = Counter()
         things, people = {}, []
         for resource, amount in units.items():
@@ -200,7 +204,9 @@ class Crews:
             limits = [self._most(each) for each in its]
             is_limited = None not in limits and any(each not in self._people for each in its)
             most = sum(filter(None, limits)) if is_limited else None
-            yield {"Profile": name, "Max operators": most}
+            # Anybody may do the work that nobody was assigned to.
+            covers = self._default if self._needs_default and name != self._default else None
+            yield {"Profile": name, "Max operators": most, "Covers": covers}
 
     def operators(self) -> Iterator[Cells]:
         """The rows of Operators."""

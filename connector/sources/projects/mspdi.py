@@ -75,11 +75,12 @@ def _task_elements(root: Element, remarks: Remarks) -> dict[str, Element]:
     """By UID, in the order of the outline."""
     every, found = root.all("Tasks", "Task"), {}
     check(len(every), MOST_WORK_ORDERS, "tasks")
+    for each in every:
+        each.owner = f'task {each.get("UID", "")} "{each.get("Name", "")}"'
     if all("ID" in each for each in every):
         every.sort(key=lambda each: each.whole("ID"))
     for each in every:
         uid = each.get("UID", "")
-        each.owner = f'task {uid} "{each.get("Name", "")}"'
         if each.flag("IsNull"):
             remarks.note("Blank rows are left out", each.get("ID", uid))
         elif each.flag("ExternalTask"):

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, partial
 
@@ -21,8 +22,9 @@ from taktline.connector.sources.projects.working_time import (
     never_stops,
     station_calendar,
 )
-from taktline.model.calendar import Timeline
+from taktline.model.calendar import HORIZON_YEARS, Timeline
 
+_MOST_ODD_DAYS = 500  # Each becomes a shift, and every shift is compared with every other.
 _LONGEST_SHIFT = 12 * 60
 _INHERITED: dict[str, Bound] = {"start": "or later", "finish": "or sooner"}
 _GIVE_CYCLE = 'Give one, as in --cycle-time "40 h", or set source.cycle_time.'
@@ -40,7 +42,7 @@ class Schedule:
         self._never_stops = cache(partial(never_stops, since=self.since))
         self._are_alike = cache(partial(are_alike, since=self.since))
         self.work_calendar = self._chosen_calendar()
-        self.calendar = station_calendar(self.work_calendar)
+        self.calendar = station_calendar(self._within_reach(self.work_calendar))
         self._timeline = self.start and Timeline(self.calendar, self.start)
         if not self.start:
             remarks.warn("The project has no start, so it is planned from the next working day")
@@ -61,6 +63,22 @@ class Schedule:
         message = f'No task uses the calendar "{own.name}", so the station works by the commonest'
         self._remarks.warn(message, f'"{stopping[0].name}"')
         return stopping[0]
+
+    def _within_reach(self, calendar: WorkCalendar) -> WorkCalendar:
+        """Without the exceptions that no plan can reach, as one may recur for a century."""
+        today = self.since if self.start else date.today()
+        near = sorted(d for d in calendar.exceptions if abs(d.year - today.year) <= HORIZON_YEARS)
+        odd = [day for day in near if calendar.on(day) not in (0, calendar.week[day.weekday()])]
+        coming = [day for day in odd if (today - day).days <= 2]  # A night may have begun before.
+        if beyond := coming[_MOST_ODD_DAYS:]:
+            message = (
+                f"Over {_MOST_ODD_DAYS} dates have hours of their own, so from {beyond[0]} on "
+                "the usual ones hold"
+            )
+            self._remarks.warn(message, remedy="Make these hours the calendar's usual week.")
+        dropped = set(odd) - set(coming[:_MOST_ODD_DAYS])
+        kept = {day: calendar.on(day) for day in near if day not in dropped}
+        return replace(calendar, exceptions=kept)
 
     def _settle_clock(self, task: Task, is_attended: bool) -> None:
         own = task.calendar or self._project.calendar

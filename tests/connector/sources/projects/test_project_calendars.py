@@ -125,3 +125,12 @@ def test_any_calendar_keeps_its_working_hours(seed):
         when = midnight + timedelta(hours=hour)
         worked = timeline.minute_at(when + timedelta(hours=1)) - timeline.minute_at(when)
         assert worked == 60 * (when.hour in odd.get(when.date(), week[when.weekday()])), when
+
+
+@pytest.mark.slow
+def test_other_hours_that_recur_for_ever_are_cut_off_with_a_warning(tmp_path):
+    fridays = exception("2020-01-01", "2149-12-31", "08:00-12:00", Type=6, DaysOfWeek=32)
+    reading = read(mspdi(tmp_path, [task(1)], [calendar(exceptions=[fridays])]))
+    dates = [shift.on for shift in reading.plant.shifts if shift.on]
+    assert dates == [date(2027, 1, 8) + timedelta(weeks=n) for n in range(500)]
+    assert f"from {dates[-1] + timedelta(weeks=1)} on" in said(reading, "hours of their own")

@@ -114,3 +114,8 @@ def test_what_resources_lose_is_named(tmp_path):
         "Rates": "cost alike",
     }.items():
         assert name in said(reading, text)
+
+
+def test_anybody_may_do_work_that_nobody_is_assigned_to(tmp_path):
+    plant = read(mspdi(tmp_path, [task(1)], None, [resource(1, "Ann", Group="Fitter")])).plant
+    assert plant.able_profiles(plant.work_orders[0].profiles) == ("Fitter", "Operator")
