@@ -7,7 +7,7 @@ from typing import NamedTuple
 from taktline.model.plant import Plant
 from taktline.model.tables import Constraint, ConstraintType, Event
 
-_TYPES: dict[tuple[Event, Event], ConstraintType] = {
+LINK_BETWEEN: dict[tuple[Event, Event], ConstraintType] = {
     ("finish", "start"): "precedence",
     ("start", "start"): "start-start",
     ("finish", "finish"): "finish-finish",
@@ -90,7 +90,7 @@ def _bridge(origin: _Origin, working: int, last: Constraint) -> Constraint:
     """A lead by the clock is never longer than one of as many working minutes."""
     lag = min(0, working + min(0, origin.elapsed))
     return Constraint(
-        type=_TYPES[origin.event, last.events[1]],
+        type=LINK_BETWEEN[origin.event, last.events[1]],
         first=origin.first,
         second=last.second,
         lag=lag,

@@ -6,16 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from taktline.connector.tables.rows import Row, flag_once
+from taktline.model.network import LINK_BETWEEN
 from taktline.model.schema.aliases import LINK_CODES
-from taktline.model.tables import Constraint, ConstraintType, Event
+from taktline.model.tables import Constraint, Event
 from taktline.model.wording import listed
-
-_TYPE_OF: dict[tuple[Event, Event], ConstraintType] = {
-    ("finish", "start"): "precedence",
-    ("start", "start"): "start-start",
-    ("finish", "finish"): "finish-finish",
-    ("start", "finish"): "start-finish",
-}
 
 
 class Link(NamedTuple):
@@ -186,7 +180,7 @@ def _bypassing(inactive: Collection[str], links: list[Link]) -> Iterator[Link]:
                 # percentage was a part of the inactive work.
                 lag = max(link.rule.least_gap, 0)
                 rule = Constraint(
-                    type=_TYPE_OF[event, link.rule.events[1]],
+                    type=LINK_BETWEEN[event, link.rule.events[1]],
                     first=first,
                     second=second,
                     lag=lag,
