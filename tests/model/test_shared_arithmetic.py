@@ -52,10 +52,10 @@ PINNED = {
 }
 # One side calls these through those, or through the ledger.
 PINNED_INDIRECTLY = {"crew_minutes", "resolution", "price_of", "shows_progress"}
-LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace", "rows_of"}
+LOOK_UPS = {"station", "work_order", "profile", "resource", "task", "replace", "rows_of", "zone"}
 # Properties of results that at most one side reads; the other has an attribute of the same name.
 HOMONYMS = {"name", "reasons", "title", "value", "add", "has_begun", "may_be_late", "time", "moved"}
-HOMONYMS |= {"start", "end"}
+HOMONYMS |= {"start", "end", "rows"}
 
 
 def nodes(folder, leaving_out=None):

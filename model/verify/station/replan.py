@@ -1,7 +1,7 @@
 """The verifier's rules on a plan made while its cycle is under way."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 
 from taktline.model.calendar import Timeline
 from taktline.model.results.plan import Replan
@@ -182,8 +182,8 @@ class _Reports:
     def _end_on_the_clock(self, activity: Activity, report: Actual) -> Iterator[str]:
         """Its Remaining after the time of planning, or else its duration after its start."""
         entry, duration = activity.entry, self._duration(activity)
-        as_of = self._schedule.as_of or self._timeline.start_at(self._replan.now)
         left = report.left_of(duration)
+        as_of = self._schedule.as_of or self._moment_of_now(entry.ends_at, left or 0)
         if left is None:
             left = max(0, duration + true_minutes(as_of, entry.starts_at))
         # With odd seconds in the report or the time of planning, it may be rounded either way.
@@ -192,6 +192,12 @@ class _Reports:
             yield f"ends at {entry.ends_at.isoformat(' ')}, but has {left} clock min left"
         elif activity.end != max(self._replan.now, self._timeline.minute_at(entry.ends_at)):
             yield from self._dated("ends", entry.ends_at, activity.end)
+
+    def _moment_of_now(self, ends_at: datetime, left: int) -> datetime:
+        """A plan that gives only its minute may be from any moment of a pause: the fittest."""
+        timeline, minute = self._timeline, self._replan.now
+        first, last = timeline.end_at(minute).timestamp(), timeline.start_at(minute).timestamp()
+        return datetime.fromtimestamp(min(max(ends_at.timestamp() - 60 * left, first), last), UTC)
 
     def _standard_ends(self, activity: Activity, report: Actual) -> set[int]:
         """By today's tables or, if they no longer allow its crew, by the plan it began under."""

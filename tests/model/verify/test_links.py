@@ -247,6 +247,13 @@ def test_begun_elapsed_work_ends_by_the_clock(report, as_of, end, wrong):
     assert broken(plant, as_of=as_of, C=f"Fri 15 - {wrong}") == {"actuals"}
 
 
+def test_a_plan_with_no_time_of_planning_may_be_from_any_moment_of_its_minute():
+    plant = plant_of(CURE, actuals=[Actual(work_order="C", start=when("Fri 15"), remaining=120)])
+    for end, rules in (("Sat 12", set()), ("Mon 10", set()), ("Mon 11", {"actuals"})):
+        plan = written(plant, as_of="Sat 10", C=f"Fri 15 - {end}")
+        assert broken(plant, plan.model_copy(update={"as_of": None})) == rules
+
+
 def test_the_time_of_planning_divides_elapsed_work_within_a_weekend():
     plant = plant_of(CURE)
     plan = written(plant, as_of="Sat 10", C="Fri 17")
