@@ -195,13 +195,13 @@ class Rules:
             or self.team_with(name, places, lapsed) is None
         ]
 
-    def needs_working_time(self, name):
-        """Whether the solver says that it starts this work only in working time."""
+    def needs_working_time(self, name, for_proof):
+        """Whether the solver starts it only in working time. A proof may rest on less of that."""
         order, others = self.orders[name], self.elapsed - {name}
         pairs = [r for r in self.rules if name in (r.first, r.second)]
         apart = {n for r in pairs if r.type == "non-parallel" for n in (r.first, r.second)}
         shares = any(order.resources.keys() & self.orders[n].resources.keys() for n in others)
-        if name in self.elapsed and (shares or apart & others):
+        if name in self.elapsed and (shares or apart & others or order.uninterrupted):
             return True
         follows_a_wait = any(
             r.second == name and (r.clock == "elapsed" or r.first in self.dated)
@@ -210,7 +210,8 @@ class Rules:
         )
         is_bound = any(r.type in ("max lag", "same day") for r in pairs) or order.stations[1:]
         has_limit = order.due is not None or order.fixed_start is not None
-        return follows_a_wait and bool(order.resources or apart or is_bound or has_limit)
+        holds = name in self.elapsed and (order.resources or apart)
+        return follows_a_wait and bool(holds or (not for_proof and (is_bound or has_limit)))
 
     def starts_at_once(self, name, place, places):
         """Whether it could not start a minute sooner, for its links or its own limits."""
@@ -222,26 +223,26 @@ class Rules:
             if rule.second == name
         )
 
-    def options(self, name, last, any_hour):
+    def options(self, name, last, for_proof):
         """Each place that ends by minute `last`, and whether it is only for a start at once."""
         hours = self.hours.starts[: last // HOUR + 1]
         is_free = name in self.elapsed | self.milestones
         starts = range(hours[0], hours[-1] + 1, HOUR) if is_free else hours
-        may_wait = not self.needs_working_time(name)
+        may_wait = not self.needs_working_time(name, for_proof)
         for at, crew in product(starts, self.lengths(name)):
-            place, after_hours = self.placed_at(name, at, crew), not (any_hour or at in hours)
+            place, after_hours = self.placed_at(name, at, crew), at not in hours
             if place.end <= last and self.fits_alone(name, place) and (may_wait or not after_hours):
                 yield place, after_hours
 
-    def best(self, score, last=None, most=None, any_hour=False):
+    def best(self, score, last=None, most=None, for_proof=False):
         """The least `score(team, finish)`, which must rise with both, and its places; or None.
 
-        Unless `any_hour`, work starts outside working time only where the solver says that it may.
+        Work starts outside working time only at once, and where the solver says that it may.
         The work orders must be listed with each after its predecessors.
         """
         last = self.station.cycle_time if last is None else last
         names = [name for name in self.orders if name not in self.begun]
-        options = {name: list(self.options(name, last, any_hour)) for name in names}
+        options = {name: list(self.options(name, last, for_proof)) for name in names}
         found = None
 
         def search(places, team, finish, options):
@@ -275,7 +276,7 @@ class Rules:
         return options
 
 
-def fewest_operators(plant, any_hour=False):
+def fewest_operators(plant, for_proof=False):
     """The least sum of the stations' teams, over every placing of movable work; or None."""
     rank, totals, known = {each.name: at for at, each in enumerate(plant.stations)}, [], {}
     for choice in product(*(each.stations for each in plant.work_orders)):
@@ -291,7 +292,7 @@ def fewest_operators(plant, any_hour=False):
             key = station.name, frozenset(name for name in at if at[name] == station.name)
             if key not in known:
                 rules, most = Rules(plant, station, key[1]), station.max_operators
-                known[key] = rules.best(lambda team, _: team, most=most, any_hour=any_hour)
+                known[key] = rules.best(lambda team, _: team, most=most, for_proof=for_proof)
             teams.append(known[key])
         if None not in teams:
             totals.append(sum(team for team, _ in teams))
