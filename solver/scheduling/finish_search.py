@@ -175,7 +175,8 @@ class _FinishSearch:
         built = ScheduleModel(problem)
         finish = built.model.new_int_var(min(incumbent.bound, cutoff - 1), cutoff - 1, "")
         for job in built.jobs:
-            built.model.add(finish + job.total(list(map(problem.origin, job.modes))) >= job.end)
+            origin = job.total(list(map(problem.origin, job.modes)))
+            built.model.add(cp_model.LinearExpr.sum([finish, origin]) >= job.end)
         built.model.minimize(finish)
 
         def offer(schedule: Schedule) -> None:

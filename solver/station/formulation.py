@@ -162,7 +162,8 @@ def formulate(plant: Plant, stations: Sequence[str], terms: Terms | None = None)
     ends = tuple(terms.ends.get(name) or plant.cycle_end(name) for name in stations)
 
     modes: list[list[Mode]] = [[] for _ in orders]
-    offsets, last_jobs, ends_of_cycles = [0], [], {}
+    last_jobs: list[Job] = []
+    offsets, ends_of_cycles = [0], {}
     for index, (name, end) in enumerate(zip(stations, ends, strict=True)):
         offset = offsets[-1]
         events.add_station(name, offset, end)

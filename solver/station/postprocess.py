@@ -7,6 +7,8 @@ more.
 from collections.abc import Sequence
 from random import Random
 
+import numpy as np
+
 from taktline.model.plant import Plant
 from taktline.model.results.plan import StationPlan
 from taktline.solver.budget import Budget
@@ -70,7 +72,7 @@ def _with_pot_lives_begun_fresh(
         mode, starts = problem.jobs[job].modes[schedule.modes[job]], list(schedule.starts)
         station, origin = formulation.stations[mode.station], formulation.offsets[mode.station]
         days = origin + events.clock(station).day_ends
-        morning, evening, *_ = *days[days > starts[job]].tolist(), 0, 0
+        morning, evening = np.append(days[days > starts[job]], (0, 0))[:2].tolist()
         if morning < starts[job] + mode.duration and mode.duration <= evening - morning:
             starts[job] = morning
             pushed = pushed_along(arrays, capacities, schedule._replace(starts=starts))

@@ -46,9 +46,9 @@ class StationClock:
 
     def latest_after(self, clocks: Ints, lag: int) -> Ints:
         """The last times that are within a working lag of these."""
-        return self.opening[(self.minute(clocks) + lag).clip(0, self.last)]
+        return ints(self.opening[(self.minute(clocks) + lag).clip(0, self.last)])
 
     def end_of_day(self, clocks: Ints) -> Ints:
         """The last times that fall on the same working day as work that ends at these."""
         days = np.searchsorted(self.day_ends, self.minute(clocks)).clip(0, len(self.day_ends) - 1)
-        return self.opening[self.day_ends[days].clip(0, self.last)]
+        return ints(self.opening[self.day_ends[days].clip(0, self.last)])

@@ -49,7 +49,8 @@ def clocked_work(
     elapsed = [name for name in names if lengths[name]]
     elapsed += [name for name in by_clock if fixed[name].state == "started"]
     held = {name: set(_held(plant, orders[name])) for name in elapsed}
-    limited, follows_wait, waited_for = set(), set(), {*names, *by_clock}
+    limited: set[str] = set()
+    follows_wait, waited_for = set(), {*names, *by_clock}
     for rule in rules:
         pair = rule.first, rule.second
         if not rule.is_ordered:
