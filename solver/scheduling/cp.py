@@ -62,7 +62,9 @@ class JobVariables:
         """When the job reaches a point of a link."""
         if at in (START, FINISH):
             return self.start if at == START else self.end
-        return cp_model.LinearExpr.sum([self.start, self.total([offset(m.duration, at) for m in self.modes])])
+        return cp_model.LinearExpr.sum(
+            [self.start, self.total([offset(m.duration, at) for m in self.modes])]
+        )
 
     def chosen(self, values: Values) -> int:
         """The mode in a solution."""

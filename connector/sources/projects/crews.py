@@ -57,7 +57,7 @@ class Crews:
                 remarks.warn(message, each.task.label, "Assign them to the tasks below.")
         self._name_apart()
         for resource, uses in self._uses.items():
-            is_unattended = bool(uses) and all(each.task.is_elapsed for each in uses)
+            is_unattended = bool(uses) and all(use.task.is_elapsed for use in uses)
             if resource.kind == "labour" and is_unattended:
                 resource.kind = "equipment"
                 remarks.warn("Resources on elapsed work alone count as equipment", resource.name)

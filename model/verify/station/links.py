@@ -37,12 +37,12 @@ class Link(NamedTuple):
         lag = rule.lag + _share(schedule, rule, first, second)
         limits = (0, lag) if rule.type == "max lag" else (lag, None)
         if rule.clock == "elapsed" or (rule.percent and first.is_elapsed):
-            return cls(source, target, elapsed, *limits, "clock min")
+            return cls(source, target, elapsed, limits[0], limits[1], "clock min")
         # A whole night or weekend is one working minute, so only the dates tell the order in it.
         is_dated = first.name in schedule.by_the_clock or second.name in schedule.by_the_clock
         if is_dated and elapsed < 0 <= limits[0] <= working:
             return cls(source, target, elapsed, 0, None, "clock min")
-        return cls(source, target, working, *limits, "min")
+        return cls(source, target, working, limits[0], limits[1], "min")
 
     @property
     def is_too_soon(self) -> bool:
