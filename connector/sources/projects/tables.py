@@ -107,13 +107,16 @@ def _of_resources(rows: Iterable[Cells]) -> Iterator[_Row]:
 def _actuals(
     project: Project, work: list[Task], schedule: Schedule, remarks: Remarks
 ) -> Iterator[_Row]:
-    for task in work:
-        if cells := schedule.progress(task):
-            yield f"Task {task.label}", {"Work order": task.name, **cells}
-            when = project.status_date and f"{project.status_date:%Y-%m-%d %H:%M}"
-            message = "The project has progress, so what remains is planned from now"
-            remedy = f'To plan from its status date, give --as-of "{when}".' if when else ""
-            remarks.warn(message, remedy=remedy or "To plan from another time, give --as-of.")
+    begun = {task: cells for task in work if (cells := schedule.progress(task))}
+    times = [
+        each for cells in begun.values() for each in cells.values() if isinstance(each, datetime)
+    ]
+    if times:
+        latest = max(*times, project.status_date or times[0])
+        remedy = f'To plan from the time of its progress, give --as-of "{latest:%Y-%m-%d %H:%M}".'
+        remarks.warn("The project has progress, so what remains is planned from now", remedy=remedy)
+    for task, cells in begun.items():
+        yield f"Task {task.label}", {"Work order": task.name, **cells}
 
 
 def _grid(source: str, name: str, rows: list[_Row], budget: Budget) -> ProjectGrid:

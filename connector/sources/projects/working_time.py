@@ -85,6 +85,17 @@ def _working_day(today: Hours, tomorrow: Hours, cut: int) -> tuple[int, Hours]:
     return (0, hours) if hours & WHOLE_DAY else (1, hours >> DAY)
 
 
+def _is_holiday(calendar: WorkCalendar, day: date, regular: Hours, cut: int) -> bool:
+    """Whether the regular shifts that start on a date cannot stand."""
+    if not regular:
+        return not calendar.exceptions.get(day, True)
+    worked = _worked(calendar, day) | _worked(calendar, day + _ONE_DAY) << DAY
+    # Work is counted date by date, so one date's shift cannot lie in a pause of another's.
+    night = (1 << regular.bit_length()) - 1 & ~WHOLE_DAY
+    dawn = (1 << cut) - 1 & -(regular & -regular)
+    return bool(regular & ~worked or worked & ~regular & (night | dawn))
+
+
 def station_calendar(calendar: WorkCalendar) -> Calendar:
     """The same working minutes. A date with fewer or other hours is a holiday with overtime."""
     cut = _cut(calendar)
@@ -100,13 +111,7 @@ def station_calendar(calendar: WorkCalendar) -> Calendar:
         raise RefusalError(message, "Give it working hours, or choose another calendar.")
     name = "Night" if cut >= DAY * 3 // 4 else "Day"
     near = sorted({day + n * _ONE_DAY for day in calendar.exceptions for n in (-1, 0, 1)})
-    holidays = {
-        day
-        for day in near
-        if regular[day.weekday()]
-        & ~(_worked(calendar, day) | _worked(calendar, day + _ONE_DAY) << DAY)
-        or not (regular[day.weekday()] or calendar.exceptions.get(day, True))
-    }
+    holidays = {day for day in near if _is_holiday(calendar, day, regular[day.weekday()], cut)}
     kept = WorkCalendar("", tuple(regular), dict.fromkeys(holidays, 0))
     overtime = []
     for day in sorted({each + n * _ONE_DAY for each in near for n in (-1, 0)}):
