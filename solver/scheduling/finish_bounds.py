@@ -83,7 +83,7 @@ def mode_relaxation(problem: Problem, budget: Budget) -> ModeRelaxation | None:
     """With each job in a blend of its modes, under the links and each resource's total."""
     table, jobs = ModeTable.of(problem), range(len(problem.jobs))
     count, edges = len(table.job), [*table.job_offsets.tolist(), len(table.job)]
-    if count > _MOST_MODES_FOR_LP or any(problem.origins):
+    if budget.exhausted or count > _MOST_MODES_FOR_LP or any(problem.origins):
         return None
     finish = count + len(jobs)  # The columns are the modes, the starts and the finish.
 

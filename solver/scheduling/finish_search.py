@@ -10,6 +10,8 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
+from ortools.sat.python import cp_model
+
 from taktline.solver.backends import cpsat
 from taktline.solver.budget import Budget
 from taktline.solver.scheduling.bounds import lower_bound
@@ -33,13 +35,20 @@ _SCARCITY_SCALE = 10_000
 
 
 def search_finish(incumbent: Incumbent, budget: Budget, workers: int, seed: int) -> None:
-    """Improve an incumbent that goes `by_finish`, until it is settled or the budget ends."""
+    """Improve an incumbent that goes `by_finish`, until it is settled or the budget ends.
+
+    With no schedule yet, it takes one step even if no time is left: a late plan beats none.
+    """
     budget = budget.until(incumbent.settled)
     search = _FinishSearch(incumbent)
-    if budget.exhausted:
+    if incumbent.settled():
         return
     search.choose_modes(budget.part(0.1, 1.0))
     search.evolve(budget.part(0.02, 0.1), seed)
+    if not (incumbent.best or incumbent.infeasible):
+        search.evolve(Budget(math.inf, 1), seed)
+    if budget.exhausted:
+        return
 
     def assist(within: Budget) -> None:
         search.prove(within, seed)

@@ -48,13 +48,13 @@ class Crews:
         self._schedule, self._remarks = schedule, remarks
         self._of_task: dict[Task, list[Assignment]] = {task: [] for task in work}
         self._uses: dict[Resource, list[Assignment]] = {each: [] for each in project.resources}
-        for each in project.assignments:
-            if each.task in self._of_task and each.units > 0:
-                self._of_task[each.task].append(each)
-                self._uses[each.resource].append(each)
-            elif each.task.is_summary and each.task.is_active:
+        for use in project.assignments:
+            if use.task in self._of_task and use.units > 0:
+                self._of_task[use.task].append(use)
+                self._uses[use.resource].append(use)
+            elif use.task.is_summary and use.task.is_active:
                 message = "Resources on summary tasks are left out"
-                remarks.warn(message, each.task.label, "Assign them to the tasks below.")
+                remarks.warn(message, use.task.label, "Assign them to the tasks below.")
         self._name_apart()
         for resource, uses in self._uses.items():
             is_unattended = bool(uses) and all(use.task.is_elapsed for use in uses)
