@@ -1,7 +1,7 @@
 """One record per row of a plant's tables. Lengths of time are whole minutes, working by default."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, Literal, Self
 
@@ -83,6 +83,13 @@ class Resource(Record):
     type: Literal["renewable", "consumable"] = "renewable"
 
 
+def seats_by_profile(profile: str | None, crew: int, also: Mapping[str, int]) -> dict[str, int]:
+    """A crew and its further people together, the crew's profile first."""
+    if not (profile and crew):
+        return dict(also)
+    return {profile: 0, **also} | {profile: crew + also.get(profile, 0)}
+
+
 class Mode(Record):
     """One way to do a work order: a crew of one profile, and how long it takes.
 
@@ -100,10 +107,7 @@ class Mode(Record):
     @property
     def seats(self) -> dict[str, int]:
         """Everybody that it takes, by profile."""
-        if not (self.profile and self.operators):
-            return dict(self.also)
-        crew = self.operators + self.also.get(self.profile, 0)
-        return {self.profile: crew} | {k: n for k, n in self.also.items() if k != self.profile}
+        return seats_by_profile(self.profile, self.operators, self.also)
 
 
 class WorkOrder(Record):

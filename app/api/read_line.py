@@ -37,6 +37,7 @@ def read_line(
         ignore: Sheets and headings that are not to be read, as in `["Notes", "work_orders.Rank"]`.
         queries: The SQL query that yields a table, as in `{"work_orders": "SELECT ..."}`.
         timeout: Seconds for a database to connect, and to answer each query. Default: 60.
+        cycle_time: Only for a plant's project file; a line takes its cycle time when it is solved.
 
     Returns:
         The line, with times in its own `unit`.

@@ -7,7 +7,7 @@ from pydantic import AwareDatetime, Field, PlainSerializer
 from taktline.model.calendar import clock_minutes
 from taktline.model.record import ResultRecord
 from taktline.model.results.ledger import LedgerExtract, OpenWork
-from taktline.model.tables import Actual, Clock, Goal, Team
+from taktline.model.tables import Actual, Clock, Goal, Team, seats_by_profile
 
 Status = Literal["optimal", "feasible", "late", "infeasible", "unknown"]
 
@@ -80,10 +80,7 @@ class PlannedOrder(ResultRecord):
     @property
     def seats(self) -> dict[str, int]:
         """Everybody that it takes, by profile."""
-        if not (self.profile and self.operators):
-            return dict(self.also)
-        crew = self.operators + self.also.get(self.profile, 0)
-        return {self.profile: crew} | {k: n for k, n in self.also.items() if k != self.profile}
+        return seats_by_profile(self.profile, self.operators, self.also)
 
     @property
     def slip(self) -> int:

@@ -15,12 +15,13 @@ from taktline.model.plant import Plant
 from taktline.model.results.plan import PlannedOrder
 from taktline.model.tables import Constraint, WorkOrder
 from taktline.model.tables import Mode as PlantMode
-from taktline.solver.scheduling.problem import Job, JointLimit, Mode, Problem, Resource
+from taktline.solver.scheduling.problem import JointLimit, Problem, Resource
 from taktline.solver.scheduling.windows import tighten
 from taktline.solver.station.builder import KnownModes, Terms
 from taktline.solver.station.formulation import Formulation, formulate, modes_of
 from taktline.solver.station.people.horizon import last_change, waits_for_shifts
 from taktline.solver.station.replan.standing import Standing, going_on
+from taktline.solver.station.replan.started import with_started_work_fixed
 from taktline.solver.station.results import needs, shift_peaks
 from taktline.solver.station.timing.clock import clock_of
 from taktline.solver.station.timing.events import Past
@@ -59,7 +60,8 @@ class RemainingWork:
             if entry.state == "started" and entry.end > state.now and name not in self._going_on
         }
         self.teams = {name: self._staying(name) for name in states}
-        self.rules = [rule for rule in plant.constraints if self._still_binds(rule)]
+        # A percentage is of the whole work order, not of what remains of it.
+        self.rules = list(map(plant.in_minutes, filter(self._still_binds, plant.constraints)))
         self._known_modes: KnownModes = {}
         self._in_time: Formulation | None = None
         self.ample = self._ample()
@@ -115,7 +117,12 @@ class RemainingWork:
         past = Past(self.begun, frozenset(self.waiting), now, self._late_starts(relaxation))
         terms = Terms(ends, all_named, steady, kept, past, self._known_modes)
         made = formulate(plant, self.stations, terms)
-        made = replace(made, problem=self._with_published_team(self._with_started_work_fixed(made)))
+        made = replace(
+            made,
+            problem=self._with_published_team(
+                with_started_work_fixed(made, past, self._going_on.keys())
+            ),
+        )
         self._in_time = made if is_in_time else self._in_time
         return made
 
@@ -208,64 +215,6 @@ class RemainingWork:
         lapsed = extra or timeline.day_of_end(earliest_end) > timeline.day_of_end(end)
         return rule.model_copy(update={"type": "precedence"}) if lapsed else rule
 
-    def _with_started_work_fixed(self, made: Formulation) -> Problem:
-        """Open work starts from now. Started work goes on even where it breaks a limit."""
-        problem, jobs = made.problem, []
-        for each, plant_modes in zip(problem.jobs, made.plant_modes, strict=True):
-            if entry := self.begun.get(each.name):
-                modes = [
-                    w
-                    for w in each.modes
-                    if plant_modes[w.mode_id].profile in (entry.profile, None)
-                    and (plant_modes[w.mode_id].also == entry.also or not w.duration)
-                ]
-            else:
-                nows = [self.states[name].now for name in self.stations]
-                modes = [
-                    w._replace(earliest=max(w.earliest, made.offsets[w.station] + nows[w.station]))
-                    for w in each.modes
-                ]
-            jobs.append(Job(each.name, tuple(modes)))
-        started = [j for j, job in enumerate(jobs) if job.name in self._going_on]
-        started.sort(key=lambda job: -jobs[job].modes[0].duration)
-        closed = {area for job in started for area in jobs[job].modes[0].closes}
-        resources, taken, non_parallel = (
-            list(problem.resources),
-            [0] * len(problem.resources),
-            set(problem.non_parallel),
-        )
-        others = [j for j, job in enumerate(jobs) if job.name in self.begun and j not in started]
-        for job in (*started, *others):  # The others still count for what they consumed.
-            mode, demands = jobs[job].modes[0], []
-            for resource, amount in mode.demands:
-                kind, limit = resources[resource].kind, resources[resource].limit
-                if kind in ("area", "renewable"):
-                    amount = min(amount, limit - taken[resource] * (job in started))
-                if kind == "consumable" or (job in started and kind != "people"):
-                    taken[resource] += amount
-                    resources[resource] = resources[resource].with_limit(
-                        max(limit, taken[resource])
-                    )
-                if job in started and self.begun[jobs[job].name].clock == "elapsed":
-                    resources[resource] = _open_for(resources[resource], mode, taken[resource])
-                demands += [(resource, amount)] if amount else []
-            if jobs[job].name in self.waiting:
-                jobs[job] = Job(jobs[job].name, (mode._replace(demands=tuple(demands)),))
-                continue
-            # Inside an area that started work closes, it still keeps other closers out.
-            for other, each in enumerate(jobs) if closed.intersection(mode.enters) else ():
-                closes = {area for w in each.modes for area in w.closes}
-                if other not in started and closes & closed & set(mode.enters):
-                    non_parallel.add((min(job, other), max(job, other)))
-            enters = tuple(area for area in mode.enters if area not in closed)
-            jobs[job] = Job(jobs[job].name, (mode._replace(demands=tuple(demands), enters=enters),))
-        return replace(
-            problem,
-            jobs=tuple(jobs),
-            resources=tuple(resources),
-            non_parallel=tuple(sorted(non_parallel)),
-        )
-
     def _with_published_team(self, problem: Problem) -> Problem:
         """The published team is there whether it is needed or not."""
 
@@ -312,20 +261,6 @@ class RemainingWork:
             shift: {name: size for name, size in each.items() if size and name in plant.profile}
             for shift, each in teams.items()
         }
-
-
-def _open_for(resource: Resource, mode: Mode, amount: int) -> Resource:
-    """Elapsed work cannot stop for an outage, so that leaves it what it holds and no more."""
-    if not resource.changes:
-        return resource
-    left = 0 if resource.price else amount - resource.limit
-    before, after = (resource.change_at(moment) for moment in (mode.earliest, mode.latest))
-    steps = dict(sorted([*resource.changes, (mode.earliest, before), (mode.latest, after)]))
-    changes = tuple(
-        (moment, max(change, left) if mode.earliest <= moment < mode.latest else change)
-        for moment, change in steps.items()
-    )
-    return resource._replace(changes=changes)
 
 
 def _with_one_window(order: WorkOrder) -> WorkOrder:
