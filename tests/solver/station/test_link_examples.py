@@ -8,7 +8,7 @@ from taktline.model.calendar import Holiday
 from tests.support.brute_force.clock import fewest_operators
 from tests.support.clock_plans import cure, link, plant_of, when, work
 from tests.support.random_links import linked_station
-from tests.support.replans import entries
+from tests.support.replans import entries, replanned, times
 from tests.support.stations import solved
 
 METHODS = ["cp", "lns", "heuristic", "milp-start-end", "milp-on-off"]
@@ -105,6 +105,12 @@ def test_the_default_method_finds_the_plan_on_paper(name):
     check_example(name, plan)
     warned = [text.partition(" pass")[0] for text in plan.stations[0].warnings]
     assert warned == (["64 clock hours"] if name == "max lag over a weekend" else [])
+
+
+def test_a_percentage_before_a_cure_stays_that_of_the_whole_work_once_it_has_begun():
+    plant = plant_of(MASK, cure("Cure", 20), link("Mask", "Cure", percent=50))
+    plan = replanned(plant, solved(plant), 300, Mask=(0, None, 120))
+    assert times(plan)["Cure"][0] == 300 + 120 + 360 // 2
 
 
 def test_a_pot_life_is_kept_on_the_clock_or_the_plan_is_infeasible():
