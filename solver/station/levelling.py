@@ -85,7 +85,8 @@ def first_plans(
     plans = postprocessed_plans(
         formulation, schedule, budget.part(0.5 if plant.operators else 1), options.seed
     )
-    if plant.operators and any(plan.shortages for plan in staff(plant, plans)):
+    may_lack = plant.operators and any(plan.team != "listed" for plan in plans)
+    if may_lack and any(plan.shortages for plan in staff(plant, plans)):
         entries = {plan.station: plan.work_orders for plan in plans}
         within = search_budget(budget).part(0.9, _WORKABLE_SHARE * options.time_limit)
         if (other := workable(named(), plans, entries, options, within)) and other.incumbent.best:
