@@ -22,7 +22,7 @@ from taktline.solver.station.workable import reserve_for_people, workable
 
 Entries = Mapping[str, Sequence[PlannedOrder]]  # By station.
 
-_ONE_SIZE_SHARE = 0.5
+_ONE_SIZE_SHARE = 0.9  # With less, teams by shift come out larger on stations that are full.
 _SPARING_SECONDS = 2.0
 _WORKABLE_SHARE = 0.3  # Of the time limit, at most.
 # Kept back from the search, for the crews and the explanations.
