@@ -48,6 +48,12 @@ def subroutine(function: Function) -> Function:
     )
 
 
+def rare_subroutine(function: Function) -> Function:
+    """As `subroutine`, but left out of line, so that it does not slow the loops that skip it."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
 def ints(values: Any) -> Ints:
     """The array type that kernels take, so that each is compiled once."""
     return np.ascontiguousarray(values, dtype=np.int64)

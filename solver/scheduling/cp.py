@@ -178,13 +178,18 @@ class ScheduleModel:
             low = min(mode.earliest + offset(mode.duration, at) for mode in modes)
             high = max(mode.latest - mode.duration + offset(mode.duration, at) for mode in modes)
             value, pieces = model.new_int_var(curve.at(low), curve.at(high), ""), []
-            for first, last, height, slope in curve.pieces(low, high):
+            parts = list(curve.pieces(low, high))
+            is_flat = not any(slope and first < last for first, last, _, slope in parts)
+            for first, last, height, slope in parts:
                 holds = model.new_bool_var("")
                 model.add_linear_constraint(point, first, last).only_enforce_if(holds)
-                model.add(value == (point + (height - first) if slope else height)).only_enforce_if(
-                    holds
-                )
+                if not is_flat:
+                    own = point + (height - first) if slope else height
+                    model.add(value == own).only_enforce_if(holds)
                 pieces.append((first, last, holds))
+            if is_flat:  # As with the ends of days. One sum propagates better.
+                flags, heights = [each[2] for each in pieces], [each[2] for each in parts]
+                model.add(value == cp_model.LinearExpr.weighted_sum(flags, heights))
             model.add_exactly_one(holds for _, _, holds in pieces)
             self._curves[job, at, curve] = _OnCurve(value, pieces)
         return self._curves[job, at, curve].value

@@ -31,6 +31,8 @@ class Curve:
     def __init__(self, values: Ints) -> None:
         steps = np.append(np.diff(values), 1)
         slopes = np.minimum(steps, 1)
+        ends_flat = np.flatnonzero((steps[1:] > 1) & (steps[:-1] == 0)) + 1
+        slopes[ends_flat] = 0  # The value before a jump belongs to the piece that leads up to it.
         starts = np.flatnonzero(np.append(True, (np.diff(slopes) != 0) | (steps[:-1] > 1)))
         self.xs: list[int] = [-_FAR, *starts.tolist()]
         self.ys: list[int] = [int(values[0]) - _FAR, *values[starts].tolist()]

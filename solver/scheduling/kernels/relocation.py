@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taktline.solver.backends.compiled import Ints, subroutine
+from taktline.solver.backends.compiled import Ints, rare_subroutine, subroutine
 from taktline.solver.scheduling.kernels.capacity import NEVER
 from taktline.solver.scheduling.kernels.lags import (
     FIRST,
@@ -15,6 +15,7 @@ from taktline.solver.scheduling.kernels.lags import (
     MIN_LAG,
     SECOND,
     SECOND_AT,
+    LinkTable,
     first_limit,
     offset,
     second_limit,
@@ -99,35 +100,37 @@ def occupy(net: Network, working: WorkingSchedule, job: int, sign: int) -> None:
         working.spare[consumable] -= sign * net.modes.extra[mode, consumable]
 
 
+@rare_subroutine
+def _specially_linked_starts(
+    links: LinkTable, link: int, is_first: bool, other_start: int, other_end: int, length: int
+) -> tuple[int, int]:
+    own_at = links.rows[link, FIRST_AT if is_first else SECOND_AT]
+    other_at = links.rows[link, SECOND_AT if is_first else FIRST_AT]
+    point, own = other_start + offset(other_end - other_start, other_at), offset(length, own_at)
+    if is_first:
+        return first_limit(links, link, point, False) - own, first_limit(
+            links, link, point, True
+        ) - own
+    return second_limit(links, link, point, False) - own, second_limit(
+        links, link, point, True
+    ) - own
+
+
 @subroutine
 def _linked_starts(
     net: Network, working: WorkingSchedule, link: int, job: int, length: int
 ) -> tuple[int, int]:
     """The first and last start that a link allows one of its jobs, if that takes so long."""
-    links, row = net.links, net.links.rows[link]
-    is_first = row[FIRST] == job
-    other = row[SECOND] if is_first else row[FIRST]
-    if row[IS_PLAIN]:
-        if is_first:
-            return working.start[other] - row[MAX_LAG] - length, working.start[other] - row[
-                MIN_LAG
-            ] - length
-        return working.end[other] + row[MIN_LAG], working.end[other] + row[MAX_LAG]
-    own_at, other_at = (
-        (row[FIRST_AT], row[SECOND_AT]) if is_first else (row[SECOND_AT], row[FIRST_AT])
-    )
-    point = working.start[other] + offset(working.end[other] - working.start[other], other_at)
+    row = np.uint64(link)  # Unsigned indices need no check for wrapping round.
+    rows = net.links.rows
+    is_first = rows[row, FIRST] == job
+    other = np.uint64(rows[row, FIRST] + rows[row, SECOND] - job)
+    start, end = working.start[other], working.end[other]
+    if not rows[row, IS_PLAIN]:
+        return _specially_linked_starts(net.links, link, is_first, start, end, length)
     if is_first:
-        earliest, latest = (
-            first_limit(links, link, point, False),
-            first_limit(links, link, point, True),
-        )
-    else:
-        earliest, latest = (
-            second_limit(links, link, point, False),
-            second_limit(links, link, point, True),
-        )
-    return earliest - offset(length, own_at), latest - offset(length, own_at)
+        return start - rows[row, MAX_LAG] - length, start - rows[row, MIN_LAG] - length
+    return end + rows[row, MIN_LAG], end + rows[row, MAX_LAG]
 
 
 @subroutine
