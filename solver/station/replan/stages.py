@@ -33,7 +33,7 @@ from taktline.solver.station.workable import reserve_for_people, workable
 _IMPOSSIBLE = "The remaining work cannot keep its rules, however long it may take."
 _NOTHING_FOUND = "No schedule for the remaining work was found in the time given."
 _SHARED_GOAL = "It shares movable work with a station whose goal is the earliest finish."
-_NAMED_PER_SECOND = 600
+_NAMED_PER_SECOND = 420
 _ONLY_AUTO = "Only method auto searches for the earliest finish."
 # Shares of the time that is left at each stage.
 _IN_TIME_SHARE, _RELAXING_SHARE, _LATE_SHARE, _FINISH_SHARE = 0.3, 0.06, 0.6, 0.85
